@@ -1,0 +1,79 @@
+"""Numba compilation with a disk cache that may be damaged or read-only, and threads over draws."""
+
+import contextlib
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.ccallback import CFunc
+
+_OPTIONS = {"error_model": "numpy"}  # division by zero gives inf, as in NumPy
+_FEWEST_ROWS_FOR_A_THREAD = 500
+
+
+class _ForgivingCache(FunctionCache):
+    """Numba's cache, except that an unreadable entry is compiled again and a failed write is let go."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged pickle can raise nearly anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, data)
+
+
+def _cached(compiled: Any, function: Callable[..., Any]) -> Any:
+    with contextlib.suppress(RuntimeError):  # no folder can be written
+        compiled._cache = _ForgivingCache(function)
+    return compiled
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call. Keep it in its caller's file: the cache watches that file."""
+    return numba.njit(function, **_OPTIONS)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """As `inner`, for a small function in a hot loop."""
+    return numba.njit(function, inline="always", **_OPTIONS)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function on first use. It releases the GIL, so threads run it in parallel."""
+    return _cached(numba.njit(function, nogil=True, **_OPTIONS), function)
+
+
+def callback(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile a function now, behind a C pointer."""
+    compiled = _cached(CFunc(function, (signature.args, signature.return_type), {}, dict(_OPTIONS)), function)
+    compiled.compile()
+    return compiled
+
+
+def cores() -> int:
+    """How many processors this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def over_rows(function: Callable[..., None], rows: int, *arguments: Any) -> None:
+    """Call `function(start, stop, *arguments)` on blocks of rows, a thread to a block.
+
+    Numba's own thread pools are avoided: one is unsafe under `fork`, another under Python threads.
+    """
+    threads = max(1, min(cores(), rows // _FEWEST_ROWS_FOR_A_THREAD))
+    if threads == 1:
+        function(0, rows, *arguments)
+        return
+    bounds = [rows * i // threads for i in range(threads + 1)]
+    with ThreadPoolExecutor(threads) as pool:
+        for future in [pool.submit(function, start, stop, *arguments) for start, stop in pairwise(bounds)]:
+            future.result()

@@ -1,0 +1,207 @@
+"""Compiled root finders over values at age. `reference_points` and `lotka` prepare their arguments.
+
+Yield and spawning output share one form, T(F) = sum of alive(F) * value * present(F), and yield is F T(F).
+A "life" is one draw's (natural hazard, fishing hazard for F = 1, value, growth, exp(growth)) in each step.
+A "form" is (plus group, mean abundance, share of F before spawning).
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._compile import inline, inner, kernel
+
+HIGHEST_F = 1e4  # a year; beyond it nothing survives an hour, and a root is taken not to exist
+YIELD_SLOPE, LOG_SPAWNING, BEVERTON_HOLT, RICKER = range(4)
+
+
+@inline
+def _row(matrix: Any, i: int) -> Any:
+    return matrix[i if matrix.shape[0] > 1 else 0]
+
+
+@inner
+def _load(life: Any, arrays: Any, duration: Any, i: int) -> None:
+    M, selectivity = _row(arrays[0], i), _row(arrays[1], i)
+    value, growth = _row(arrays[2], i), _row(arrays[3], i)
+    for j in range(life.shape[0]):
+        life[j, 0] = M[j if M.size > 1 else 0] * duration[j]
+        life[j, 1] = selectivity[j if selectivity.size > 1 else 0] * duration[j]
+        life[j, 2] = value[j if value.size > 1 else 0]
+        life[j, 3] = growth[j if growth.size > 1 else 0] * duration[j]
+        life[j, 4] = math.exp(life[j, 3]) if life[j, 3] != 0 else 1.0
+        life[j, 5] = life[j, 1] / duration[j]
+
+
+@inner
+def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
+    """T(F) and its first two derivatives."""
+    plus_group, mean, before = form
+    last = life.shape[0] - 1
+    alive, exposure, total, slope, curve = 1.0, 0.0, 0.0, 0.0, 0.0
+    hazard, survival = -1.0, 1.0
+    for j in range(last + 1):
+        s = life[j, 1]
+        x = life[j, 0] + F * s
+        if x != hazard:
+            hazard, survival = x, math.exp(-x)
+        if mean:
+            u = x - life[j, 3]
+            if abs(u) < 5e-3:
+                h0 = 1 - u * (1 / 2 - u * (1 / 6 - u * (1 / 24 - u / 120)))
+                h1 = -1 / 2 + u * (1 / 3 - u * (1 / 8 - u / 30))
+                h2 = 1 / 3 - u * (1 / 4 - u / 10)
+            else:
+                left, inverse = survival * life[j, 4], 1 / u
+                h0 = (1 - left) * inverse
+                h1 = (left - h0) * inverse
+                h2 = -(left + 2 * h1) * inverse
+            h1, h2 = h1 * s, h2 * s * s
+        elif before > 0:
+            rate = before * life[j, 5]
+            h0 = math.exp(-rate * F)
+            h1, h2 = -rate * h0, rate * rate * h0
+        else:
+            h0, h1, h2 = 1.0, 0.0, 0.0
+        if plus_group and j == last:
+            p0 = -1 / math.expm1(-x)
+            p1 = -s * survival * p0 * p0
+            p2 = -s * p1 * (1 + 2 * survival * p0)
+            h0, h1, h2 = h0 * p0, h1 * p0 + h0 * p1, h2 * p0 + 2 * h1 * p1 + h0 * p2
+        weight = alive * life[j, 2]
+        total += weight * h0
+        slope += weight * (h1 - exposure * h0)
+        curve += weight * (h2 - exposure * (2 * h1 - exposure * h0))
+        alive *= survival
+        exposure += s
+    return total, slope, curve
+
+
+@inner
+def _objective(F: float, goal: int, level: float, unfished: float, lives: Any, forms: Any) -> tuple[float, float]:
+    """A function that is positive at F = 0 and crosses zero at the reference point, and its slope."""
+    t0, t1, t2 = _total(F, lives[0], forms[0])
+    if goal == LOG_SPAWNING:
+        return (math.log(t0) - level, t1 / t0) if t0 > 0 else (-1.0, 0.0)
+    y0, y1, y2 = F * t0, t0 + F * t1, 2 * t1 + F * t2
+    if goal == YIELD_SLOPE:
+        return y1 - level, y2
+    p0, p1, p2 = _total(F, lives[1], forms[1])
+    p0, p1, p2 = p0 / unfished, p1 / unfished, p2 / unfished
+    if p0 <= level:  # here `level` is the SPR at which the stock crashes
+        return -1.0, 0.0
+    if goal == BEVERTON_HOLT:
+        r0, r1, r2 = 1 - level / p0, level / p0**2, -2 * level / p0**3
+    else:
+        q = math.log(p0 / level)
+        r0, r1, r2 = q / p0, (1 - q) / p0**2, (2 * q - 3) / p0**3
+    return y1 * r0 + y0 * r1 * p1, y2 * r0 + 2 * y1 * r1 * p1 + y0 * (r2 * p1 * p1 + r1 * p2)
+
+
+@inner
+def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any, forms: Any) -> float:
+    """Newton's method from the left, given (F, value, slope) at a point short of the root.
+
+    From the left it cannot step over the root of a convex stretch. Yield curves are not convex everywhere,
+    so their steps are also capped at about doubling F. Once the root is bracketed, bisection guards it.
+    """
+    F, value, slope = start
+    low, high = F, np.inf
+    for _ in range(200):
+        proposal = F - value / slope if slope < 0 else np.inf
+        if abs(proposal - F) <= 1e-6 * min(F, 10.0):  # the error left is about the square of this step
+            return proposal
+        if high == np.inf:
+            if F >= HIGHEST_F:
+                return np.inf
+            proposal = min(proposal, HIGHEST_F if goal == LOG_SPAWNING else min(2 * F + 0.1, HIGHEST_F))
+        elif high - low <= 1e-13 * high:
+            return high
+        elif not low < proposal < high:
+            proposal = (low + high) / 2
+        F = proposal
+        value, slope = _objective(F, goal, level, unfished, lives, forms)
+        if value > 0:
+            low = F
+        else:
+            high = F
+    return F
+
+
+@kernel
+def solve(
+    start: int, stop: int, goal: int, targets: Any, arrays: Any, duration: Any, forms: Any, roots: Any
+) -> None:
+    """Fill `roots[draw, target]`. A target is a share of the yield's first slope, an SPR, or the crash SPR."""
+    lives = (np.empty((duration.size, 6)), np.empty((duration.size, 6)))
+    for i in range(start, stop):
+        _load(lives[0], arrays[0], duration, i)
+        t0, t1, _ = _total(0.0, lives[0], forms[0])
+        unfished = 1.0
+        if goal >= BEVERTON_HOLT:
+            _load(lives[1], arrays[1], duration, i)
+            unfished = _total(0.0, lives[1], forms[1])[0]
+        wanted = _row(targets, i)
+        for k in range(wanted.size):
+            target = wanted[k]
+            if math.isnan(t0 + unfished + target):
+                roots[i, k] = np.nan
+            elif not (t0 > 0 and unfished > 0) or (goal == LOG_SPAWNING and target <= 0):
+                roots[i, k] = np.inf
+            elif target >= 1:
+                roots[i, k] = 0.0
+            else:
+                F, level = 0.0, target
+                if goal == LOG_SPAWNING:
+                    level, value, slope = math.log(target * t0), -math.log(target), t1 / t0
+                else:
+                    if goal == YIELD_SLOPE:
+                        level = target * t0
+                    if k > 0 and target < wanted[k - 1]:  # this root lies beyond the last one
+                        F = roots[i, k - 1]
+                    if np.isinf(F):
+                        roots[i, k] = F
+                        continue
+                    value, slope = _objective(F, goal, level, unfished, lives, forms)
+                roots[i, k] = _first_root((F, value, slope), goal, level, unfished, lives, forms)
+
+
+@kernel
+def totals(start: int, stop: int, F: Any, arrays: Any, duration: Any, form: Any, out: Any) -> None:
+    """Fill `out[draw, k]` with T(F[k])."""
+    life = np.empty((duration.size, 6))
+    for i in range(start, stop):
+        _load(life, arrays, duration, i)
+        for k in range(F.size):
+            out[i, k] = _total(F[k], life, form)[0]
+
+
+@kernel
+def lotka(start: int, stop: int, ages: Any, births: Any, tail: Any, roots: Any) -> None:
+    """Solve sum(births exp(-r age)) = 1, where the last term goes on yearly with survival `tail`.
+
+    The log of the sum is convex and falls with r, so Newton's method converges from any start.
+    """
+    for i in range(start, stop):
+        age, born, survival = _row(ages, i), _row(births, i), _row(tail, i)[0]
+        lowest = math.log(survival) if survival > 0 else -np.inf  # below it the tail has no sum
+        r, roots[i] = 0.0, np.inf
+        for _ in range(200):
+            total, moment = 0.0, 0.0
+            for j in range(age.size):
+                if born[j] != 0:
+                    term, mean_age = born[j] * math.exp(-r * age[j]), age[j]
+                    if survival > 0 and j == age.size - 1:
+                        ratio = survival * math.exp(-r)
+                        term, mean_age = term / (1 - ratio), mean_age + ratio / (1 - ratio)
+                    total += term
+                    moment += term * mean_age
+            if not moment > 0:
+                roots[i] = np.nan if math.isnan(total) else np.inf if total > 0 else -np.inf
+                break
+            step = math.log(total) * total / moment
+            r = r + step if r + step > lowest else (r + lowest) / 2
+            if abs(step) < 1e-9:
+                roots[i] = r
+                break

@@ -1,0 +1,15 @@
+"""The age composition of the catch from a stock in equilibrium."""
+
+from ._arrays import Array, as_array, column, mean_decay, shares
+from .mortality import survivorship
+
+
+def mean_abundance(Z: Array, plus_group: bool = True) -> Array:
+    """Fish alive on average through each year of age, for one recruit."""
+    return survivorship(Z, plus_group) * mean_decay(as_array(Z))
+
+
+def catch_proportions(F: Array, M: Array, selectivity: Array, plus_group: bool = True) -> Array:
+    """Share of the catch at each age. F has one value a draw; M and selectivity broadcast over ages."""
+    selectivity = as_array(selectivity)
+    return shares(selectivity * mean_abundance(M + column(F) * selectivity, plus_group))

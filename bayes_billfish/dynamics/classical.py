@@ -1,0 +1,70 @@
+"""The classical estimators of Z from the descending limb of a catch curve."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ._arrays import Array
+
+
+class Estimate(NamedTuple):
+    """Total mortality a year, its standard error, and the yearly survival."""
+
+    Z: float
+    se: float
+    S: float
+
+
+def _limb(ages: Array, counts: Array) -> tuple[np.ndarray, np.ndarray]:
+    """Years since the first age, and the counts, with a zero for each absent age."""
+    ages, counts = np.asarray(ages, dtype=float), np.asarray(counts, dtype=float)
+    if ages.shape != counts.shape or not np.all(counts >= 0) or np.any(ages % 1):
+        raise ValueError("Give whole ages, and for each a count that is neither missing nor negative.")
+    filled = np.bincount((ages - ages.min()).astype(int), counts)
+    return np.arange(filled.size), filled
+
+
+def catch_curve_regression(ages: Array, counts: Array, weighted: bool = False) -> Estimate:
+    """Z as the slope of ln(count) on age. Zeros have no logarithm and are left out.
+
+    Weighted, each age counts by the plain line's ln(count), or not at all where that is negative.
+    """
+    x, y = _limb(ages, counts)
+    x, y = x[y > 0], np.log(y[y > 0])
+    weight = np.ones(x.size)
+    if weighted and x.size > 2:
+        weight = np.maximum(np.polyval(np.polyfit(x, y, 1), x), 0)
+    if (used := np.count_nonzero(weight)) < 3:
+        raise ValueError(f"A catch-curve regression needs fish at three ages or more; there are {used}.")
+    x, y = x - np.average(x, weights=weight), y - np.average(y, weights=weight)
+    Z = -(weight @ (x * y)) / (weight @ x**2)
+    variance = weight @ (y + Z * x) ** 2 / (used - 2) / (weight @ x**2)
+    return Estimate(float(Z), float(np.sqrt(variance)), float(np.exp(-Z)))
+
+
+def chapman_robson(ages: Array, counts: Array, overdispersed: bool = True) -> Estimate:
+    """Chapman and Robson's (1960) survival, and their Z corrected for bias. An absent age is a zero.
+
+    With `overdispersed`, the standard error is scaled by the chi-square of the fit, as in R's fishmethods.
+    """
+    x, y = _limb(ages, counts)
+    n, T = y.sum(), x @ y
+    if T <= 0 or n <= 1:
+        raise ValueError("The Chapman-Robson estimator needs two fish or more, and some past the first age.")
+    S = T / (n + T - 1)
+    variance = (1 - S) ** 2 / (n * S)
+    if overdispersed:
+        expected = n * (1 - S) * S**x
+        variance *= np.sum((y - expected) ** 2 / expected) / (x.size - 1)
+    Z = -np.log(S) - (n - 1) * (n - 2) / (n * (T + 1) * (n + T - 1))
+    return Estimate(float(Z), float(np.sqrt(variance)), float(S))
+
+
+def maximum_likelihood_Z(ages: Array, counts: Array, plus_group: bool = False) -> Estimate:
+    """The Z of greatest likelihood for a geometric age distribution, whose last age may be a plus group."""
+    x, y = _limb(ages, counts)
+    T, deaths = x @ y, y.sum() - (y[-1] if plus_group else 0)
+    if T <= 0 or deaths <= 0:
+        raise ValueError("An estimate of Z needs fish at two ages or more.")
+    S = T / (T + deaths)
+    return Estimate(float(-np.log(S)), float(np.sqrt((1 - S) / T)), float(S))

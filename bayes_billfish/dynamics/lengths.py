@@ -1,0 +1,90 @@
+"""Length about the growth curve, and the length-based methods of Beverton and Holt and of Jones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ._arrays import Array, as_array, column, join, normal_cdf
+
+
+def length_distribution(edges: Array, mean: Array, sd: Array) -> Array:
+    """Share of fish in each length class, where length is normal. The classes are a new last axis.
+
+    `edges` are the bounds between classes: the first class and the last are open-ended.
+    """
+    below = normal_cdf((as_array(edges) - column(mean)) / column(sd))
+    return join([below[..., :1], below[..., 1:] - below[..., :-1], 1 - below[..., -1:]])
+
+
+def beverton_holt_Z(mean_length: Array, first_length: Array, Linf: Array, K: Array) -> Array:
+    """Z from the mean length of fish above the length at full selection (Beverton and Holt 1956).
+
+    It is NaN for a draw whose Linf is not above the mean length: no Z gives such a sample.
+    """
+    mean_length = as_array(mean_length)
+    possible = (Linf > mean_length) & (mean_length > first_length)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(possible, K * (Linf - mean_length) / (mean_length - first_length), np.nan)
+
+
+class LengthCohort(NamedTuple):
+    """For each length class: fish that reach its lower edge, and the share of its deaths due to fishing."""
+
+    N: np.ndarray
+    exploitation: np.ndarray
+
+
+def jones_cohort_analysis(
+    lower_edges: Array, catch: Array, Linf: Array, M_over_K: Array, terminal_exploitation: Array
+) -> LengthCohort:
+    """Jones' (1974) cohort analysis by length. The last class is open, with the F/Z that is given.
+
+    F in a class is M E / (1 - E). A single Linf that does not exceed every lower edge is an error that names
+    the classes; among many draws, such draws are NaN.
+    """
+    edges, catch, limit = as_array(lower_edges), as_array(catch), column(Linf)
+    if np.ndim(Linf) == 0 and edges[-1] >= Linf:
+        raise ValueError(
+            f"Jones' method cannot take the classes from {', '.join(f'{x:g}' for x in edges[edges >= Linf])}, "
+            f"at or beyond Linf = {Linf:g}. Pool them into the last class below Linf."
+        )
+    left = np.where(limit > edges[-1], limit - edges, np.nan)
+    half_decay = (left[..., :-1] / left[..., 1:]) ** (column(M_over_K) / 2)
+    N = [catch[-1] / column(terminal_exploitation) + 0 * left[..., :1]]
+    for i in range(edges.size - 2, -1, -1):
+        factor = half_decay[..., i : i + 1]
+        N.insert(0, (N[0] * factor + catch[i]) * factor)
+    numbers = join(N)
+    deaths = join([-np.diff(numbers, axis=-1), numbers[..., -1:]])
+    return LengthCohort(numbers, catch / deaths)
+
+
+_POWERS, _CUBE = np.arange(4), np.array([1, -3, 3, -1])
+
+
+def _ungrown(first_length: Array, Linf: Array) -> Array:
+    left = 1 - as_array(first_length) / Linf
+    return np.where(left > 0, left, np.nan)
+
+
+def beverton_holt_yield(E: Array, first_length: Array, Linf: Array, M_over_K: Array) -> Array:
+    """Beverton and Holt's (1966) relative yield Y' at exploitation rate E = F/Z, with knife-edge capture.
+
+    Y' is yield as a share of the asymptotic weight, for each fish alive at t0; weight goes as length cubed.
+    It is NaN for a draw whose Linf is not above the length at first capture.
+    """
+    left = _ungrown(first_length, Linf)
+    terms = _CUBE * column(left) ** _POWERS / (1 + _POWERS * column((1 - as_array(E)) / M_over_K))
+    return E * left**M_over_K * terms.sum(axis=-1)
+
+
+def beverton_holt_Emax(first_length: Array, Linf: Array, M_over_K: Array) -> Array:
+    """The exploitation rate that gives the most yield: 1 where yield never turns down, NaN where it has none."""
+    left, step = column(_ungrown(first_length, Linf)), _POWERS / column(M_over_K)
+    low = 0 * (left + step)[..., 0]
+    high = low + 1
+    for _ in range(40):
+        E = (low + high) / 2
+        rising = (_CUBE * left**_POWERS * (1 + step) / (1 + step * column(1 - E)) ** 2).sum(axis=-1) > 0
+        low, high = np.where(rising, E, low), np.where(rising, high, E)
+    return high

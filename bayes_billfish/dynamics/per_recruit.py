@@ -1,0 +1,93 @@
+"""Yield and spawning output over the life of one recruit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._arrays import Array, as_array, column, cumsum, exp, mean_decay
+from .mortality import survivorship
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """What a recruit meets at each step of its life. Steps run along the last axis, draws along the others.
+
+    Attributes:
+        M: Natural mortality a year.
+        selectivity: The share of F that kills fish in this step.
+        catch_weight: Weight landed for each fish killed by fishing.
+        spawning: Spawning output of each fish alive, such as maturity times weight.
+        plus_group: Whether the last step repeats for ever.
+        spawning_F_fraction, spawning_M_fraction: The shares of a year's F and M that act before spawning.
+        mean_spawning: Count spawners at their mean abundance over the step instead (Arocha, equation 3).
+        duration: Length of the step in years.
+        catch_growth, spawning_growth: Yearly exponential growth within the step, for Ricker's mean
+            biomass. `catch_weight` and `spawning` are then the values at the start of the step.
+    """
+
+    M: Array
+    selectivity: Array
+    catch_weight: Array = 1.0
+    spawning: Array = 1.0
+    plus_group: bool = True
+    spawning_F_fraction: float = 0.0
+    spawning_M_fraction: float = 0.0
+    mean_spawning: bool = False
+    duration: Array = 1.0
+    catch_growth: Array = 0.0
+    spawning_growth: Array = 0.0
+
+
+def _alive(F: Array, schedule: Schedule) -> tuple[Array, Array, Array]:
+    fishing = column(F) * as_array(schedule.selectivity)
+    Z = fishing + as_array(schedule.M)
+    return survivorship(Z * schedule.duration, schedule.plus_group), fishing, Z
+
+
+def yield_at_age(F: Array, schedule: Schedule) -> Array:
+    """Yield of one recruit in each step."""
+    alive, fishing, Z = _alive(F, schedule)
+    time = schedule.duration * mean_decay((Z - schedule.catch_growth) * schedule.duration)
+    return alive * time * fishing * as_array(schedule.catch_weight)
+
+
+def spawning_at_age(F: Array, schedule: Schedule) -> Array:
+    """Spawning output of one recruit in each step."""
+    alive, fishing, Z = _alive(F, schedule)
+    if schedule.mean_spawning:
+        present = schedule.duration * mean_decay((Z - schedule.spawning_growth) * schedule.duration)
+    else:
+        before = schedule.spawning_F_fraction * fishing + schedule.spawning_M_fraction * as_array(schedule.M)
+        present = exp(-before)
+    return alive * present * as_array(schedule.spawning)
+
+
+def yield_per_recruit(F: Array, schedule: Schedule) -> Array:
+    """Lifetime yield of one recruit, where F is the yearly rate on a fully selected fish."""
+    return yield_at_age(F, schedule).sum(axis=-1)
+
+
+def spawning_per_recruit(F: Array, schedule: Schedule) -> Array:
+    """Lifetime spawning output of one recruit: biomass or eggs, as `schedule.spawning` has it."""
+    return spawning_at_age(F, schedule).sum(axis=-1)
+
+
+def spawning_potential_ratio(F: Array, schedule: Schedule) -> Array:
+    """SPR: spawning output as a share of that with no fishing."""
+    return spawning_per_recruit(F, schedule) / spawning_per_recruit(0.0, schedule)
+
+
+def years_to_equilibrium(F: Array, schedule: Schedule, share: float = 0.95) -> Array:
+    """Years from recruitment to the end of the step in which `share` of the yield has been taken.
+
+    This is Conser and others' measure. Within a plus group the time is not rounded to a step.
+    """
+    landed = yield_at_age(F, schedule)
+    wanted = share * landed.sum(axis=-1, keepdims=True)
+    duration = np.broadcast_to(schedule.duration, landed.shape)
+    begun = cumsum(landed, axis=-1) - landed < wanted
+    if not schedule.plus_group:
+        return (duration * begun).sum(axis=-1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        in_plus = np.log(landed[..., -1] / (landed.sum(axis=-1) - wanted[..., 0])) / _alive(F, schedule)[2][..., -1]
+    return (duration * begun)[..., :-1].sum(axis=-1) + np.where(begun[..., -1], in_plus, 0.0)

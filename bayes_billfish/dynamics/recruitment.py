@@ -1,0 +1,34 @@
+"""Stock-recruitment curves in terms of steepness: the share of unfished recruitment at 20% of the spawners."""
+
+import numpy as np
+
+from ._arrays import Array, as_array
+
+
+def _is_ricker(curve: str) -> bool:
+    if curve not in ("beverton_holt", "ricker"):
+        raise ValueError(f"{curve!r} is not a stock-recruitment curve. Choose beverton_holt or ricker.")
+    return curve == "ricker"
+
+
+def compensation_ratio(steepness: Array, curve: str = "beverton_holt") -> Array:
+    """Recruits a spawner at the lowest density, relative to the unfished stock."""
+    h = as_array(steepness)
+    with np.errstate(divide="ignore"):
+        return (5 * h) ** 1.25 if _is_ricker(curve) else 4 * h / (1 - h)
+
+
+def equilibrium_recruitment(spr: Array, steepness: Array, curve: str = "beverton_holt") -> Array:
+    """Recruitment as a share of the unfished, for a stock held at this SPR. It is 0 past the crash."""
+    ratio, spr = compensation_ratio(steepness, curve), np.maximum(spr, 1e-300)
+    if _is_ricker(curve):
+        return np.maximum((1 + np.log(spr) / np.log(ratio)) / spr, 0)
+    return np.maximum((1 - 1 / (ratio * spr)) / (1 - 1 / ratio), 0)
+
+
+def steepness_from_spr(spr: Array, curve: str = "beverton_holt") -> Array:
+    """The steepness of the curve whose surplus of recruits over replacement is greatest at this SPR."""
+    spr = as_array(spr)
+    if _is_ricker(curve):
+        return np.exp(0.8 * (1 - spr - np.log(spr))) / 5
+    return 1 / (1 + 4 * spr**2)

@@ -1,0 +1,88 @@
+"""Fishing rates that solve the per-recruit equations, for all draws at once.
+
+Each is the first root from F = 0, good to 1e-8, and `inf` where there is none.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array, as_array, as_rows, column
+from .per_recruit import Schedule
+from .recruitment import compensation_ratio
+
+_Terms = tuple[tuple[Array, ...], tuple[bool, bool, float]]
+
+
+def _yield_terms(s: Schedule) -> _Terms:
+    value = as_array(s.selectivity) * (as_array(s.catch_weight) * s.duration)
+    return (s.M, s.selectivity, value, s.catch_growth), (bool(s.plus_group), True, 0.0)
+
+
+def _spawning_terms(s: Schedule) -> _Terms:
+    value = as_array(s.spawning)
+    if s.mean_spawning:
+        value = value * s.duration
+    elif s.spawning_M_fraction:
+        value = value * np.exp(-s.spawning_M_fraction * as_array(s.M))
+    form = (bool(s.plus_group), bool(s.mean_spawning), float(s.spawning_F_fraction))
+    return (s.M, s.selectivity, value, s.spawning_growth), form
+
+
+def _durations(schedule: Schedule, arrays: list[np.ndarray]) -> np.ndarray:
+    steps = np.broadcast_shapes(np.shape(schedule.duration), *(array.shape[1:] for array in arrays))
+    return np.full(steps, schedule.duration, dtype=float)
+
+
+def _solve(goal: str, targets: Array, schedule: Schedule, first: _Terms, second: _Terms | None = None) -> Any:
+    from .._compile import over_rows
+    from . import _roots
+
+    draws, (wanted, *arrays) = as_rows(targets, *first[0], *(second[0] if second else ()))
+    roots = np.empty((int(np.prod(draws)), wanted.shape[1]))
+    lives, forms = (tuple(arrays[:4]), tuple(arrays[-4:])), (first[1], (second or first)[1])
+    duration = _durations(schedule, arrays)
+    over_rows(_roots.solve, len(roots), getattr(_roots, goal), wanted, lives, duration, forms, roots)
+    return roots.reshape(*draws, wanted.shape[1])
+
+
+def yield_reference_points(schedule: Schedule) -> tuple[Array, Array]:
+    """F0.1, where the yield curve's slope is a tenth of that at F = 0, and Fmax, where it is zero."""
+    roots = _solve("YIELD_SLOPE", [0.1, 0.0], schedule, _yield_terms(schedule))
+    return roots[..., 0], roots[..., 1]
+
+
+def F_at_spr(schedule: Schedule, targets: Array) -> Array:
+    """F%SPR: the F that leaves each target fraction of the unfished spawning output.
+
+    Several targets run along the last axis, of `targets` and of the result.
+    """
+    if np.any(np.asarray(targets) > 1):
+        raise ValueError("SPR targets are fractions: write 0.3 for 30%.")
+    roots = _solve("LOG_SPAWNING", targets, schedule, _spawning_terms(schedule))
+    return roots if np.ndim(targets) else roots[..., 0]
+
+
+def msy_reference_points(schedule: Schedule, steepness: Array, curve: str = "beverton_holt") -> tuple[Array, Array]:
+    """FMSY, and Fcrash, the F at which the stock can no longer replace itself."""
+    crash_spr = column(1 / compensation_ratio(steepness, curve))
+    FMSY = _solve(curve.upper(), crash_spr, schedule, _yield_terms(schedule), _spawning_terms(schedule))
+    return FMSY[..., 0], F_at_spr(schedule, crash_spr)[..., 0]
+
+
+def _along(F: np.ndarray, schedule: Schedule, terms: _Terms) -> np.ndarray:
+    from .._compile import over_rows
+    from . import _roots
+
+    draws, arrays = as_rows(*terms[0])
+    out = np.empty((int(np.prod(draws)), F.size))
+    over_rows(_roots.totals, len(out), F, tuple(arrays), _durations(schedule, arrays), terms[1], out)
+    return out.reshape(*draws, F.size)
+
+
+def per_recruit_curves(F: Array, schedule: Schedule) -> tuple[Array, Array]:
+    """Yield per recruit and SPR for every draw at every F of a grid, which becomes the last axis."""
+    grid = np.array(F, dtype=float, ndmin=1)
+    spawning = _along(np.append(0.0, grid), schedule, _spawning_terms(schedule))
+    with np.errstate(invalid="ignore"):
+        return grid * _along(grid, schedule, _yield_terms(schedule)), spawning[..., 1:] / spawning[..., :1]

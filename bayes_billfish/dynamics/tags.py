@@ -1,0 +1,32 @@
+"""Returns of tagged fish."""
+
+import numpy as np
+
+from ._arrays import Array, as_array
+from .mortality import baranov_catch, survivorship
+
+
+def tag_return_probabilities(
+    F: Array, M: Array, reporting_rate: Array = 1.0, tag_loss: Array = 0.0, tagging_mortality: Array = 0.0
+) -> Array:
+    """The chance that a tag comes back in each year at liberty (Hoenig and others 1998).
+
+    F has a value for each year, along the last axis. `tag_loss` is a yearly rate, like M;
+    `tagging_mortality` is the share of fish that die, or shed the tag, at once.
+    """
+    other = M + tag_loss
+    return baranov_catch(survivorship(as_array(F) + other), F, other) * reporting_rate * (1 - tagging_mortality)
+
+
+def F_from_tag_total(returned: Array, released: Array, M: Array, years: Array) -> Array:
+    """The constant F at which this many tags come back within `years`, if every one is reported (Caddy 1977)."""
+    share = as_array(returned) / released
+    if np.any((share < 0) | (share >= 1)):
+        raise ValueError("Returns must be at least 0 and fewer than the releases.")
+    low = 0 * share * M * years
+    high = low + 1  # in E = F / Z
+    for _ in range(55):
+        E = (low + high) / 2
+        too_few = -E * np.expm1(-as_array(M) * years / (1 - E)) < share
+        low, high = np.where(too_few, E, low), np.where(too_few, high, E)
+    return M * low / (1 - low)

@@ -1,0 +1,17 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user gave cannot be used. The message names the cause and the remedy."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or failing that all of them."""
+    options = {option.lower(): option for option in known}
+    nearest = get_close_matches(word.lower(), options, n=1)
+    if nearest:
+        return f"Did you mean {options[nearest[0]]}?"
+    return f"Choose from: {', '.join(options.values())}." if options else "There are none to choose from."
