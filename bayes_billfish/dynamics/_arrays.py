@@ -71,6 +71,11 @@ def shares(x: Array) -> Array:
     return x / x.sum(axis=-1, keepdims=True)
 
 
+def gather(x: Array, matrix: np.ndarray) -> Array:
+    """Sum the last axis into groups: `x @ matrix`."""
+    return (x[..., None] * matrix).sum(axis=-2) if is_tensor(x) else x @ matrix
+
+
 def mean_decay(x: Array) -> Array:
     """(1 - exp(-x)) / x: the mean of exp(-x t) for t from 0 to 1. It is 1 at x = 0."""
     x = where(abs(x) < 1e-12, 1e-12, x)

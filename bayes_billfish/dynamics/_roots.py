@@ -79,7 +79,9 @@ def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
 
 
 @inner
-def _objective(F: float, goal: int, level: float, unfished: float, lives: Any, forms: Any) -> tuple[float, float]:
+def _objective(
+    F: float, goal: int, level: float, unfished: float, lives: Any, forms: Any
+) -> tuple[float, float]:
     """A function that is positive at F = 0 and crosses zero at the reference point, and its slope."""
     t0, t1, t2 = _total(F, lives[0], forms[0])
     if goal == LOG_SPAWNING:

@@ -4,7 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._arrays import Array, as_array, as_rows, column, exp, expm1, is_tensor, join, log1p, maximum, mean_decay
+from ._arrays import (
+    Array,
+    as_array,
+    as_rows,
+    column,
+    exp,
+    expm1,
+    gather,
+    is_tensor,
+    join,
+    log1p,
+    maximum,
+    mean_decay,
+)
 
 _NEWTON_STEPS = 3
 
@@ -99,7 +112,9 @@ def vpa(
     """
     catch = np.asarray(catch, dtype=float)
     if (bad := np.argwhere(~(catch >= 0))).size:
-        raise ValueError(f"The catch at index {tuple(map(int, bad[0]))} is missing or negative. Write 0 for none.")
+        raise ValueError(
+            f"The catch at index {tuple(map(int, bad[0]))} is missing or negative. Write 0 for none."
+        )
     years, ages = catch.shape[-2:]
     M = np.broadcast_to(M, np.broadcast_shapes(np.shape(M), (years, ages)))
     terminal_F = as_array(terminal_F) * np.ones(ages)
@@ -134,10 +149,11 @@ def single_cohort(
     return join(N), join(F)
 
 
-def smooth_F(F: Array, window: int) -> Array:
+def smooth_F(F: Array, ages: int, window: int) -> Array:
     """At each age, the mean F of that age and the next `window - 1`, or as many as there are."""
-    F = np.asarray(F, dtype=float)
-    return np.stack([F[..., age : age + window].mean(axis=-1) for age in range(F.shape[-1])], axis=-1)
+    offsets = np.subtract.outer(np.arange(ages), np.arange(ages))
+    averaged = (offsets >= 0) & (offsets < window)
+    return gather(F, averaged / averaged.sum(axis=0))
 
 
 def mohns_rho(peeled: Array, full: Array) -> float:

@@ -1,0 +1,283 @@
+"""One sex's biology and fishery at age, for a set of draws or for the tensors of a PyMC model."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import dynamics
+from ..dynamics._arrays import Array, column, join, minimum, ramp
+from ..dynamics.growth import GROWTH_CURVES
+from ..dynamics.selectivity import SELECTIVITY_SHAPES
+from .limits import MAX_AGE
+from .schema import Selectivity
+
+if TYPE_CHECKING:
+    from .description import Makeup
+
+Values = Mapping[str, Array]
+"""Each parameter's value by name: one number, one a draw, or a tensor."""
+_STEPS = ((4, 4), (6, 2), (MAX_AGE + 1, 1))  # so many ages, each in so many steps: young fish grow fastest
+LENGTH_CELLS = 40  # between zero and Linf
+
+
+class Fish:
+    """Looks up parameters by key and evaluates the curves. What the stock cannot give is None.
+
+    `fish[key]` and every value at age have a last axis for age; `fish.value(key)` has none.
+    """
+
+    def __init__(self, stock: "Makeup", values: Values, sex: str, ages: np.ndarray | None = None) -> None:
+        self.stock, self.values, self.sex = stock, values, sex
+        self.spec, self.parameters = stock.specs[sex], stock.parameters[sex]
+        self.ages = np.asarray(stock.ages if ages is None else ages, dtype=float)
+        self.fleets = list(self.spec.fishery.fleets) or [""]
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.parameters
+
+    def __getitem__(self, key: str) -> Array:
+        return column(self.value(key))
+
+    def value(self, key: str) -> Array:
+        return self.values[self.parameters[key].name] if key in self else None
+
+    def tabled(self, name: str, ages: np.ndarray | None = None) -> Array:
+        """A schedule column at these ages. Past its ends it keeps its nearest value."""
+        found = self.stock.schedules[self.sex].get(name)
+        return None if found is None else np.interp(np.floor(self.ages if ages is None else ages), *found)
+
+    @property
+    def grows(self) -> bool:
+        return all(f"growth.{name}" in self for name in ("Linf", "K", "t0"))
+
+    @property
+    def varies_in_length(self) -> bool:
+        return "growth.length_cv" in self or "growth.length_sd" in self
+
+    def length(self, age: Array) -> Array:
+        if not self.grows:
+            return None
+        return GROWTH_CURVES[self.spec.growth.curve](
+            age, self["growth.Linf"], self["growth.K"], self["growth.t0"]
+        )
+
+    def length_sd(self, mean: Array) -> Array:
+        return (
+            self["growth.length_cv"] * mean
+            if "growth.length_cv" in self
+            else self["growth.length_sd"] + 0 * mean
+        )
+
+    def age_at(self, length: Array) -> Array:
+        growth = (self[f"growth.{name}"] for name in ("Linf", "K", "t0"))
+        return dynamics.age_at_length(length, *growth, self.spec.growth.curve)  # type: ignore[call-arg]
+
+    def weight_of(self, length: Array) -> Array:
+        if length is None or "growth.weight_a" not in self:
+            return None
+        return dynamics.weight_at_length(length, self["growth.weight_a"], self["growth.weight_b"])
+
+    def weight(self, age: np.ndarray) -> Array:
+        tabled = self.tabled("weight", age)
+        return self.weight_of(self.length(age)) if tabled is None else tabled
+
+    def catch_weight(self, age: np.ndarray) -> Array:
+        tabled = self.tabled("catch_weight", age)
+        return self.weight(age) if tabled is None else tabled
+
+    def eggs_of(self, size: Array) -> Array:
+        if size is None or self.spec.fecundity is None:
+            return None
+        curve = (self[f"fecundity.{name}"] for name in ("intercept", "slope", "exponent"))
+        return dynamics.fecundity(size, *curve, self.spec.fecundity.pivot)  # type: ignore[call-arg]
+
+    def eggs(self, age: np.ndarray) -> Array:
+        """Eggs of a mature female. Fecundity by age goes by the whole age."""
+        tabled = self.tabled("fecundity", age)
+        if tabled is not None or self.spec.fecundity is None:
+            return tabled
+        return self.eggs_of(
+            {"weight": self.weight, "length": self.length, "age": np.floor}[self.spec.fecundity.of](age)
+        )
+
+    @cached_property
+    def age_at_maturity(self) -> Array:
+        """α, one value a draw. It is `inf` where Linf is below the length at maturity."""
+        if "life_history.length_at_maturity" in self and self.grows:
+            return self.age_at(self["life_history.length_at_maturity"])[..., 0]
+        return self.value("life_history.age_at_maturity")
+
+    def maturity_of(self, size: Array) -> Array:
+        """The share mature at an age, or at a length if the stock gives maturity by length."""
+        by = "length" if "life_history.length_at_maturity" in self else "age"
+        slope = self["life_history.maturity_slope"] if "life_history.maturity_slope" in self else None
+        return dynamics.maturity(size, self[f"life_history.{by}_at_maturity"], slope)
+
+    @cached_property
+    def maturity(self) -> Array:
+        if (tabled := self.tabled("maturity")) is not None or self.age_at_maturity is None:
+            return tabled
+        if "life_history.maturity_slope" not in self:
+            return dynamics.maturity(self.ages, column(self.age_at_maturity))
+        return self.maturity_of(
+            self.length(self.ages) if "life_history.length_at_maturity" in self else self.ages
+        )
+
+    def scale_M(self, tabled: Array) -> Array:
+        return tabled * self["life_history.M_multiplier"] if "life_history.M_multiplier" in self else tabled
+
+    @cached_property
+    def adult_M(self) -> Array:
+        """One value a draw. For tabled M, it is that of the last age."""
+        tabled = self.tabled("M", self.stock.ages[-1:])
+        return self.value("life_history.M") if tabled is None else self.scale_M(tabled)[..., 0]
+
+    @cached_property
+    def M(self) -> Array:
+        if (tabled := self.tabled("M")) is not None:
+            return self.scale_M(tabled)
+        if "life_history.M" not in self:
+            return None
+        life = self.spec.life_history
+        if life.M_by_size is None:
+            return self["life_history.M"] * np.ones(self.ages.size)
+        reference = minimum(column(life.M_reference_age or self.age_at_maturity), float(MAX_AGE))
+        sizes, exponent = [self.length(self.ages + 0.5), self.length(reference + 0.5)], -1.0
+        if life.M_by_size == "lorenzen_1996":
+            sizes, exponent = [self.weight_of(length) for length in sizes], -0.288
+        return dynamics.lorenzen_M(sizes[0], self["life_history.M"], sizes[1], exponent)
+
+    @cached_property
+    def steps(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The middle, the duration and the age's index of each part of a year in which lengths are worked out."""
+        parts = np.repeat([k for _, k in _STEPS], [n for n, _ in _STEPS])[: self.ages.size]
+        parts[-1] = 1
+        index = np.repeat(np.arange(parts.size), parts)
+        duration = 1 / parts[index]
+        return self.ages[0] + np.cumsum(duration) - duration / 2, duration, index
+
+    def _yearly(self, by_step: Array) -> Array:
+        duration, blocks = self.steps[1], []
+        for parts in (4, 2, 1):
+            if (found := np.flatnonzero(duration == 1 / parts)).size:
+                first, stop = int(found[0]), int(found[-1]) + 1
+                blocks.append(sum(by_step[..., first + i : stop : parts] for i in range(parts)) / parts)
+        return join(blocks)
+
+    def share(self, fleet: str) -> Array:
+        """The fleet's share of F."""
+        if len(self.fleets) == 1:
+            return 1.0
+        return self[f"fishery.fleets.{fleet}.share"] / sum(
+            self[f"fishery.fleets.{f}.share"] for f in self.fleets
+        )
+
+    def gear(self, fleet: str) -> tuple[Selectivity | None, list[Array]]:
+        """A fleet's selectivity settings and the arguments of its curve. A table stands in place of both."""
+        shape = self.spec.fishery.fleets[fleet].selectivity if fleet else self.spec.fishery.selectivity
+        if shape is None or self.tabled("selectivity") is not None:
+            return None, []
+        prefix = f"fishery.fleets.{fleet}.selectivity" if fleet else "fishery.selectivity"
+        return shape, [self[f"{prefix}.{name}"] for name in shape.arguments]
+
+    @property
+    def is_fished(self) -> bool:
+        """Whether the stock says which fish are caught."""
+        sized = "fishery.age_at_first_capture" in self or "fishery.length_at_first_capture" in self
+        return sized or self.tabled("selectivity") is not None or self.gear(self.fleets[0])[0] is not None
+
+    def _contact_at_age(self, fleet: str) -> Array:
+        shape, arguments = self.gear(fleet)
+        if shape is None:
+            return np.ones(self.ages.size) if (tabled := self.tabled("selectivity")) is None else tabled
+        curve = SELECTIVITY_SHAPES[shape.shape]
+        if not shape.by_length:
+            return curve(self.ages, *arguments)
+        if shape.shape == "knife_edge":
+            return curve(self.ages, self.age_at(arguments[0]))
+        return self._yearly(curve(self.length(self.steps[0]), *arguments))
+
+    def _kept_at_age(self) -> Array:
+        if "fishery.age_at_first_capture" in self:
+            return dynamics.knife_edge_selectivity(self.ages, self["fishery.age_at_first_capture"])
+        if "fishery.length_at_first_capture" in self:
+            return dynamics.knife_edge_selectivity(
+                self.ages, self.age_at(self["fishery.length_at_first_capture"])
+            )
+        return None
+
+    def killed_of(self, contact: Array, landed: Array) -> Array:
+        """Fish killed, from those hooked and those kept."""
+        if "fishery.release_mortality" not in self:
+            return landed
+        return landed + (contact - landed) * self["fishery.release_mortality"]
+
+    def length_key(self, edges: np.ndarray) -> Array:
+        """The share of each step's fish in each cell between `edges`. The outer cells take the tails too."""
+        mean = self.length(self.steps[0])
+        return dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
+
+    def by_length(self, fleet: str, edges: np.ndarray) -> tuple[Array, Array, Array, Array]:
+        """The chance of being hooked, and of being landed, each as a factor by step and a factor by length cell."""
+        shape, arguments = self.gear(fleet)
+        index, cells = self.steps[2], np.ones(edges.size - 1)
+
+        def above(length: Array) -> Array:
+            return ramp((edges[1:] - length) / np.diff(edges))
+
+        if shape is None or not shape.by_length:
+            step, cell = self._contact_at_age(fleet)[..., index], cells
+        elif shape.shape == "knife_edge":
+            step, cell = np.ones(index.size), above(arguments[0])
+        else:
+            step, cell = (
+                np.ones(index.size),
+                SELECTIVITY_SHAPES[shape.shape]((edges[1:] + edges[:-1]) / 2, *arguments),
+            )
+        if "fishery.length_at_first_capture" in self:
+            return step, cell, step, cell * above(self["fishery.length_at_first_capture"])
+        return step, cell, step if (kept := self._kept_at_age()) is None else step * kept[..., index], cell
+
+    def at_steps(self, fleet: str, edges: np.ndarray, key: Array) -> tuple[Array, Array]:
+        """The shares of each step's fish that are hooked and landed, over their lengths."""
+        step, cell, kept_step, kept_cell = self.by_length(fleet, edges)
+        hooked = (key * cell[..., None, :]).sum(axis=-1)
+        kept = hooked if kept_cell is cell else (key * kept_cell[..., None, :]).sum(axis=-1)
+        return step * hooked, kept_step * kept
+
+    @cached_property
+    def _standard_key(self) -> tuple[np.ndarray, Array]:
+        # Rounded to a power of 2^(1/4), so that a small change to the prior keeps the compiled model.
+        Linf = 2 ** (np.ceil(4 * np.log2(self.stock.median("growth.Linf", self.sex))) / 4)
+        edges = np.linspace(0, 1.4 * Linf, int(1.4 * LENGTH_CELLS) + 1)
+        return edges, self.length_key(edges)
+
+    @cached_property
+    def catching(self) -> dict[str, tuple[Array, Array]]:
+        """For each fleet, the shares of its F at each age that hook fish and that land them."""
+        found = {}
+        for fleet in self.fleets:
+            shape = self.gear(fleet)[0]
+            sized = (shape is not None and shape.by_length) or "fishery.length_at_first_capture" in self
+            if sized and self.varies_in_length:
+                hooked, landed = map(self._yearly, self.at_steps(fleet, *self._standard_key))
+            else:
+                hooked, kept = self._contact_at_age(fleet), self._kept_at_age()
+                landed = hooked if kept is None else hooked * kept
+            found[fleet] = hooked, landed
+        return found
+
+    def landed(self, fleet: str | None = None) -> Array:
+        """The share of the stock's F at each age that lands fish, by one fleet or by all."""
+        return sum(self.share(name) * self.catching[name][1] for name in ([fleet] if fleet else self.fleets))
+
+    @cached_property
+    def hooked(self) -> Array:
+        return sum(self.share(name) * self.catching[name][0] for name in self.fleets)
+
+    @cached_property
+    def selectivity(self) -> Array:
+        """The share of F at each age that kills fish, landed or released."""
+        return self.killed_of(self.hooked, self.landed())

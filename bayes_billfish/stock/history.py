@@ -1,0 +1,185 @@
+"""The inputs of a cohort analysis: catches, and whatever else varies by year and age."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..dynamics import age_at_length, length_at_weight, raising_factors, slice_catch, weight_at_length
+from ..errors import InputError
+from .parameters import Parameter
+from .schema import CatchAtAge, Spec
+from .sources import Sources, check_length_scale, require, single_sizes, whole_ages
+from .tables import Table
+
+BY_YEAR_AND_AGE = ("weight", "catch_weight", "maturity", "M", "spawning_F_fraction", "spawning_M_fraction")
+RECENT_YEARS = 3  # whose mean weights, maturity and M serve the per-recruit analysis
+
+
+@dataclass(frozen=True)
+class History:
+    """Numbers caught, and any of `BY_YEAR_AND_AGE`, with years down and ages across; landings in kg."""
+
+    years: np.ndarray
+    catch: np.ndarray
+    matrices: Mapping[str, np.ndarray]
+    landings: np.ndarray | None
+    tables: tuple[Table, ...]
+
+    def without_last(self, peel: int) -> "History":
+        keep = slice(self.years.size - peel)
+        matrices = {name: matrix[keep] for name, matrix in self.matrices.items()}
+        return replace(self, years=self.years[keep], catch=self.catch[keep], matrices=matrices, landings=None)
+
+
+def _matrix(table: Table, role: str, years: np.ndarray, ages: np.ndarray, what: str) -> np.ndarray:
+    require(table, "year", "age")
+    table = whole_ages(table)
+    table = table.select(np.isin(table["year"], years) & np.isin(table["age"], ages))
+    remedy = "Write 0 if there was none: an empty cell is not a zero." if role == "count" else "Fill it in."
+    if (empty := np.flatnonzero(np.isnan(table[role]))).size:
+        row = empty[0]
+        table.fail(row, f"{what} is empty for age {table['age'][row]:g} in {table['year'][row]:g}. {remedy}")
+    cell = ((table["year"] - years[0]).astype(int), (table["age"] - ages[0]).astype(int))
+    matrix = np.full((years.size, ages.size), np.nan)
+    matrix[cell] = 0
+    np.add.at(matrix, cell, table[role])
+    if (absent := np.argwhere(np.isnan(matrix))).size:
+        year, age = absent[0]
+        raise InputError(f"{table.name} has no {what} for age {ages[age]} in {years[year]}. Add it. {remedy}")
+    return matrix
+
+
+def _tabled_catch(table: Table, ages: np.ndarray, plus_group: bool) -> tuple[np.ndarray, np.ndarray, Table]:
+    require(table, "year", "age")
+    years = np.arange(int(table["year"].min()), int(table["year"].max()) + 1)
+    table = table.keep(table["age"] >= ages[0], "younger than ages.first")
+    oldest = int(table["age"].max())
+    table.refuse(
+        (table["plus"] > 0) & (table["age"] < oldest), "{}+ is not the oldest age. Correct it.", "age"
+    )
+    if not plus_group:
+        table.refuse(
+            (table["plus"] > 0) & (oldest <= ages[-1]),
+            "{}+ is a plus group. Set ages.plus_group = true.",
+            "age",
+        )
+        table = table.keep(table["age"] <= ages[-1], "older than ages.last, with no plus group")
+    if oldest < ages[-1]:
+        raise InputError(
+            f"{table.name} ends at age {oldest}, but ages.last is {ages[-1]}. Set ages.last = {oldest}."
+        )
+    catch = _matrix(table, "count", years, np.arange(ages[0], int(table["age"].max()) + 1), "the catch")
+    return years, np.column_stack([catch[:, : ages.size - 1], catch[:, ages.size - 1 :].sum(axis=1)]), table
+
+
+def _stratum_labels(table: Table) -> np.ndarray:
+    years = table["year"].astype(int).astype(str)
+    return np.char.add(np.char.add(years, " "), table["stratum"]) if "stratum" in table else years
+
+
+def _raising(table: Table, weight: np.ndarray, landings: Table) -> np.ndarray:
+    if "stratum" in landings and "stratum" not in table:
+        raise InputError(
+            f"{table.name} has no stratum column, but {landings.name} has. Add it, or sum the landings."
+        )
+    sampled = _stratum_labels(table) if "stratum" in landings else table["year"].astype(int).astype(str)
+    landed = _stratum_labels(landings)
+    table.refuse(
+        ~np.isin(sampled, landed), f"its year and stratum have no row in {landings.name}. Add their landings."
+    )
+    landings.refuse(
+        ~np.isin(landed, sampled[table["count"] * weight > 0]) & (landings["value"] > 0),
+        f"these landings have no fish in {table.name}. Give them the sample of a similar stratum.",
+    )
+    order = np.argsort(landed)
+    return raising_factors(
+        order[np.searchsorted(landed[order], sampled)], weight, table["count"], landings["value"]
+    )
+
+
+def _sliced_catch(
+    table: Table, landings: Table | None, spec: Spec, parameters: Mapping[str, Parameter], ages: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, Table]:
+    size = "length" if "length" in table else "weight"
+    needs = ["Linf", "K", "t0"] + (["weight_a", "weight_b"] if landings or size == "weight" else [])
+    if missing := [name for name in needs if f"growth.{name}" not in parameters]:
+        raise InputError(f"{table.name}: ageing fish by size needs growth.{missing[0]}. Add it.")
+    if not spec.ages.plus_group:
+        raise InputError(
+            f"{table.name}: fish beyond the asymptote need a plus group. Set ages.plus_group = true."
+        )
+    growth = {name: float(parameters[f"growth.{name}"].prior.quantile(0.5)) for name in needs}
+    table = table.complete(size, "count")
+    require(table, "year", *(["month"] if "month" in table else []))
+    if f"{size}_upper" in table:
+        upper = table[f"{size}_upper"]
+        middle = np.where(np.isfinite(upper), (table[size] + upper) / 2, table[size])
+        table = table.with_columns(**{size: middle}).noting(
+            "A size class is aged at its middle, or an open one's edge."
+        )
+    length = table[size]
+    if size == "weight":
+        length = length_at_weight(table[size], growth["weight_a"], growth["weight_b"])
+    check_length_scale(table.with_columns(length=length), growth["Linf"], spec.growth.length_unit)
+    raising = np.ones(len(table))
+    if landings:
+        raising = _raising(table, weight_at_length(length, growth["weight_a"], growth["weight_b"]), landings)
+    age = age_at_length(length, growth["Linf"], growth["K"], growth["t0"], spec.growth.curve)
+    date = table["year"] + ((table["month"] - 0.5) / 12 if "month" in table else 0.5)
+    sliced = slice_catch(age, date, table["count"], ages[0], ages[-1], raising)
+    if (empty := sliced.years[sliced.catch.sum(axis=1) == 0]).size:
+        raise InputError(
+            f"{table.name} has no fish in {empty[0]}. A cohort analysis needs every year's catch."
+        )
+    note = (
+        "Fish are aged from size by the growth curve at its priors' medians. "
+        f"{sliced.beyond_asymptote:,.0f} sampled fish lie beyond the asymptote and go to the plus group."
+    )
+    return sliced.years, sliced.catch, table.noting(note)
+
+
+def _by_year(
+    data: CatchAtAge, sources: Sources, years: np.ndarray, ages: np.ndarray, tables: list[Table]
+) -> dict[str, np.ndarray]:
+    matrices = {}
+    for name in BY_YEAR_AND_AGE:
+        if (source := getattr(data, name)) is None:
+            continue
+        table = sources.read(source, "year_age", weighs=("value",) if "weight" in name else ())
+        single_sizes(table)
+        if name == "M":
+            table.refuse(
+                (table["value"] == 0) | (table["value"] > 50), "M is {}. It must be in (0, 50].", "value"
+            )
+        elif "weight" not in name:
+            table.refuse(table["value"] > 1, f"{name} is {{}}. Write a fraction from 0 to 1.", "value")
+        matrices[name] = _matrix(table, "value", years, ages, name)
+        tables.append(table)
+    return matrices
+
+
+def read_history(
+    data: CatchAtAge, spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, ages: np.ndarray
+) -> History:
+    landed = sources.read(data.landings, "by_year", weighs=("value",)) if data.landings else None
+    if landed:
+        require(landed, "year", "value")
+    if data.from_sizes:
+        years, catch, table = _sliced_catch(
+            sources.read(data, "catch_at_size"), landed, spec, parameters, ages
+        )
+    else:
+        years, catch, table = _tabled_catch(sources.read(data, "catch_at_age"), ages, spec.ages.plus_group)
+    if years.size < 2 or ages.size < 3 or not catch.any():
+        raise InputError(
+            f"{table.name}: a cohort analysis needs catches for two years and three ages or more."
+        )
+    tables = [table, *([landed] if landed else [])]
+    landings = None
+    if landed:
+        if absent := sorted(set(years) - set(landed["year"])):
+            raise InputError(f"{landed.name} has no landings for {absent[0]}. Add them.")
+        landings = np.array([landed["value"][landed["year"] == year].sum() for year in years])
+    matrices = _by_year(data, sources, years, ages, tables)
+    return History(years, catch * data.fish_per_unit, matrices, landings, tuple(tables))

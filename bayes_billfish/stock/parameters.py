@@ -1,0 +1,201 @@
+"""The list of a stock's parameters, each with its prior and its place in the results."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..dynamics.mortality import M_ESTIMATORS
+from ..errors import InputError, suggest
+from .priors import Prior
+from .schema import Composition, Meaning, Section, Selectivity, Spec
+
+_MOST_OUTSIDE = 0.01  # of a prior may be cut, with a note, for lying where the parameter cannot
+_VARIABLES = {
+    "data.age_length_key.theta": "key_theta",
+    "data.length_composition.theta": "length_theta",
+    "data.length_weight.log_sd": "weight_log_sd",
+    "data.fecundity.log_sd": "fecundity_log_sd",
+}
+ESTIMATOR_INPUTS = {name: needs for name, (needs, _) in M_ESTIMATORS.items()} | {"taylor": ("K", "t0")}
+INPUT_KEYS = {
+    "Linf": "growth.Linf",
+    "K": "growth.K",
+    "t0": "growth.t0",
+    "max_age": "life_history.max_age",
+    "temperature": "life_history.temperature",
+}
+FEMALE_ONLY = ("fecundity.", "demography.", "recruitment.")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One input of the model.
+
+    Attributes:
+        key: Its dotted key in the stock file.
+        variable: Its name in the results, where `labels` say which sex, fleet or index it is for.
+        coords: The axes of a parameter that is an array of independent values.
+        above_M: The prior is that of Z, and the parameter is the F that it leaves over M.
+    """
+
+    key: str
+    variable: str
+    prior: Prior
+    long_name: str
+    units: str
+    labels: Mapping[str, Any] = field(default_factory=dict)
+    coords: Mapping[str, Any] = field(default_factory=dict)
+    above_M: bool = False
+
+    @property
+    def name(self) -> str:
+        """Its name in the PyMC model."""
+        return "_".join(
+            [self.variable, *(re.sub(r"[/\s]", "_", str(label)) for label in self.labels.values())]
+        )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.coords.values()))
+
+    @property
+    def is_free(self) -> bool:
+        return not self.prior.is_fixed
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return (0.0, math.inf) if self.above_M else self.prior.support
+
+
+def _walk(section: Section, path: str = "") -> Iterator[tuple[str, Prior, Meaning, Section]]:
+    for key, info in type(section).model_fields.items():
+        value = getattr(section, key)
+        if isinstance(value, Prior):
+            if not (isinstance(section, Composition) and section.likelihood == "multinomial"):
+                yield path + key, value, next(m for m in info.metadata if isinstance(m, Meaning)), section
+        elif isinstance(value, Section):
+            yield from _walk(value, f"{path}{key}.")
+        elif isinstance(value, dict):
+            for label, item in value.items():
+                if isinstance(item, Section):
+                    yield from _walk(item, f"{path}{key}.{label}.")
+
+
+def _units(meaning: Meaning, section: Section, spec: Spec) -> str:
+    length = spec.growth.length_unit
+    by_length = isinstance(section, Selectivity) and section.by_length
+    return {
+        "length": length,
+        "selection": length if by_length else "years",
+        "1/maturity": f"1/{length}" if spec.life_history.length_at_maturity else "1/year",
+    }.get(meaning.units, meaning.units)
+
+
+def _check_estimators(key: str, prior: Prior, spec: Spec, keys: set[str], where: str) -> None:
+    allowed = {"life_history.M": list(M_ESTIMATORS), "life_history.max_age": ["taylor"]}.get(key, [])
+    for name, _ in prior.estimators:
+        if not allowed:
+            raise InputError(f'{where} is "{name}". Write a number, without quotation marks, or a prior.')
+        if name not in allowed:
+            raise InputError(f'{where} names "{name}", which is not an estimator. {suggest(name, allowed)}')
+        if missing := [INPUT_KEYS[need] for need in ESTIMATOR_INPUTS[name] if INPUT_KEYS[need] not in keys]:
+            raise InputError(
+                f"{where} uses {name}, which needs {' and '.join(missing)}. Add what is missing."
+            )
+        if "K" in ESTIMATOR_INPUTS[name] and spec.growth.curve != "von_bertalanffy":
+            raise InputError(
+                f"{where} uses {name}, which needs von Bertalanffy growth. Choose another estimator."
+            )
+
+
+def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[str]) -> Prior:
+    """The prior, kept to the values that the parameter can take."""
+    if prior.estimators:
+        if prior.b > 3:
+            raise InputError(
+                f"{where} has a log-sd of {prior.b:g}, which spans many powers of ten. Narrow it."
+            )
+        return prior
+    low, high = meaning.lower, meaning.upper
+    allowed = f"{'at least' if meaning.may_be_zero else 'above'} {low:g}"
+    allowed += f" and at most {high:g}" if math.isfinite(high) else ""
+    if prior.is_fixed:
+        if not (low + 1e-30 < prior.a <= high or (meaning.may_be_zero and prior.a == low)):
+            raise InputError(f"{where} is {prior.a:g}. It must be {allowed}.")
+    elif (inside := prior.within(low, high)).support != prior.support:
+        lost = 1 - max(prior.cdf(inside.upper) - prior.cdf(inside.lower), 0) / prior.mass()
+        if lost > _MOST_OUTSIDE:
+            bound = f"lower = {low:g}" if prior.support[0] < low else f"upper = {high:g}"
+            raise InputError(
+                f"{where} must be {allowed}, but {lost:.0%} of its prior is not. "
+                f"Truncate it with {bound}, or choose a prior that fits."
+            )
+        if lost > 1e-6:
+            notes.append(f"{where} must be {allowed}, so {lost:.2%} of its prior is cut off.")
+        prior = inside
+    if not abs(median := float(prior.quantile(0.5))) <= meaning.most:
+        raise InputError(
+            f"{where} is about {median:g}, beyond the limit of {meaning.most:g}. Check its units."
+        )
+    if not prior.is_fixed and not abs(prior.quantile([1e-6, 1 - 1e-6])).max() <= 1e8 * meaning.most:
+        raise InputError(
+            f"{where} has a prior that spans too many powers of ten. Narrow it, or give it bounds."
+        )
+    return prior
+
+
+def parameters_of(spec: Spec, where: str, notes: list[str]) -> dict[str, Parameter]:
+    """The parameters by key, each after those that it depends on. `where` opens each message."""
+    found = list(_walk(spec))
+    keys = {key for key, *_ in found}
+    parameters = {}
+    for key, prior, meaning, section in found:
+        _check_estimators(key, prior, spec, keys, where + key)
+        if key == "recruitment.steepness" and spec.recruitment.curve == "beverton_holt":
+            meaning = replace(meaning, upper=1)
+        parts = key.split(".")
+        variable, labels = _VARIABLES.get(key, parts[-1]), {}
+        if key.startswith("fishery.fleets.") and len(spec.fishery.fleets) > 1:
+            labels["fleet"] = parts[2]
+        if key.startswith("data.indices."):
+            variable, labels = "index_log_sd", {"index": parts[2]}
+        units, long_name, above_M = _units(meaning, section, spec), meaning.long_name, key == "fishery.Z"
+        if above_M and (prior.family not in ("fixed", "normal", "lognormal") or prior.is_truncated):
+            raise InputError(f"{where}{key} must be a number, or a normal or lognormal prior without bounds.")
+        if not above_M or prior.is_fixed:
+            prior = _confined(prior, meaning, where + key, notes)
+        if key in ("fishery.F", "fishery.Z"):
+            variable, long_name = "F", "Fishing mortality on fully selected fish, F"
+            if spec.data.catch_at_age:
+                variable, long_name = "F_terminal", "F on fully recruited fish in the last year"
+        parameter = Parameter(key, variable, prior, long_name, units, labels, above_M=above_M)
+        parameters["fishery.F" if above_M else key] = parameter
+    return parameters
+
+
+def _depends_on(parameter: Parameter) -> list[str]:
+    inputs = [INPUT_KEYS[need] for name, _ in parameter.prior.estimators for need in ESTIMATOR_INPUTS[name]]
+    return inputs + (["life_history.M"] if parameter.above_M else [])
+
+
+def split_by_sex(
+    by_sex: dict[str, dict[str, Parameter]], own_keys: set[str]
+) -> dict[str, dict[str, Parameter]]:
+    """Label what differs by sex: keys set under a sex, and priors centred on those. The rest is one shared draw."""
+    differ = {"fishery.F" if key == "fishery.Z" else key for key in own_keys}
+    for _ in range(3):  # growth reaches F through max_age and M
+        differ |= {
+            key for found in by_sex.values() for key, p in found.items() if differ & set(_depends_on(p))
+        }
+    differ = {key for key in differ if not key.startswith(FEMALE_ONLY)}
+    both = set(by_sex["female"]) & set(by_sex["male"])
+    return {
+        sex: {
+            key: replace(p, labels={"sex": sex, **p.labels}) if key in differ & both else p
+            for key, p in found.items()
+            if sex == "female" or not key.startswith(FEMALE_ONLY)
+        }
+        for sex, found in by_sex.items()
+    }

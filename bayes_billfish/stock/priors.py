@@ -1,0 +1,141 @@
+"""Prior distributions: their densities, quantiles and draws."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from ..dynamics._arrays import Array, exp, gammaln, log, log1p, maximum, normal_cdf
+
+_SUPPORT = {"lognormal": (0.0, math.inf), "gamma": (0.0, math.inf), "beta": (0.0, 1.0)}
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A fixed value or a distribution, truncated to `lower` and `upper`.
+
+    `a` and `b` are: the value (fixed); mean and sd (normal); the mean and sd of the log (lognormal);
+    alpha and beta (beta); shape and rate (gamma). A uniform has its bounds alone. With `estimators`, the value
+    or the median comes from the rest of each draw, and several make a mixture by their weights.
+    """
+
+    family: str
+    a: float = 0.0
+    b: float = 0.0
+    lower: float = -math.inf
+    upper: float = math.inf
+    estimators: tuple[tuple[str, float], ...] = ()
+    text: str = ""
+    source: str = ""
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.family == "fixed"
+
+    @property
+    def support(self) -> tuple[float, float]:
+        low, high = _SUPPORT.get(self.family, (-math.inf, math.inf))
+        return max(low, self.lower), min(high, self.upper)
+
+    @property
+    def is_truncated(self) -> bool:
+        return self.family != "uniform" and self.support != _SUPPORT.get(self.family, (-math.inf, math.inf))
+
+    def within(self, lower: float, upper: float) -> "Prior":
+        return replace(self, lower=max(self.lower, lower), upper=min(self.upper, upper))
+
+    def cdf(self, x: Array, a: Array | None = None) -> Array:
+        """The share of the untruncated distribution below x."""
+        a, x = self.a if a is None else a, np.asarray(x, dtype=float)
+        if self.family == "uniform":
+            return np.clip((x - self.lower) / (self.upper - self.lower), 0, 1)
+        if self.family == "gamma":
+            return special.gammainc(a, self.b * np.maximum(x, 0))
+        if self.family == "beta":
+            return special.betainc(a, self.b, np.clip(x, 0, 1))
+        with np.errstate(divide="ignore"):
+            return special.ndtr(
+                ((np.log(np.maximum(x, 0)) if self.family == "lognormal" else x) - a) / self.b
+            )
+
+    def mass(self, a: Array | None = None) -> Array:
+        """The share of the untruncated distribution that lies between the bounds."""
+        return self.cdf(self.upper, a) - self.cdf(self.lower, a)
+
+    def quantile(self, p: Array, a: Array | None = None, above: Array = -math.inf) -> Array:
+        """Quantiles between the bounds. `a` stands in for the prior's own, and `above` raises the lower bound."""
+        a = self.a if a is None else a
+        if self.is_fixed:
+            return a + 0 * np.asarray(p)
+        low = self.cdf(np.maximum(self.lower, above), a)
+        p = np.clip(low + np.asarray(p) * (self.cdf(self.upper, a) - low), 1e-300, 1 - 1e-16)
+        if self.family == "uniform":
+            return self.lower + p * (self.upper - self.lower)
+        if self.family == "gamma":
+            return np.maximum(special.gammaincinv(a, p) / self.b, 1e-300)
+        if self.family == "beta":
+            return special.betaincinv(a, self.b, p)
+        x = a + self.b * special.ndtri(p)
+        return np.exp(x) if self.family == "lognormal" else x
+
+    def draw(self, u: np.ndarray, choice: np.ndarray, centres: Sequence[Array]) -> Array:
+        """Draws about the estimators' values, from two uniform numbers each: one picks the estimator."""
+        logs = np.array([np.log(centre) + 0 * u for centre in centres])
+        weights = np.array([weight for _, weight in self.estimators])[:, None] * self.mass(logs)
+        picked = (np.cumsum(weights, axis=0)[:-1] < choice * weights.sum(axis=0)).sum(axis=0)
+        return self.quantile(u, logs[picked, np.arange(u.size)])
+
+    def numbers(self) -> dict[str, float]:
+        """The settings that a compiled model takes as inputs."""
+        lower, upper = self.support
+        numbers = {"a": self.a, "b": self.b, "lower": lower, "upper": upper}
+        numbers |= {f"weight_{i}": weight for i, (_, weight) in enumerate(self.estimators)}
+        if not self.is_fixed and not self.estimators:
+            numbers["mass"] = float(self.mass())
+        return {name: value for name, value in numbers.items() if math.isfinite(value)}
+
+    def log_density(
+        self,
+        x: Array,
+        numbers: Mapping[str, Array],
+        centres: Sequence[Array] = (),
+        above: Array | None = None,
+    ) -> Array:
+        """The log density within the bounds, for arrays or tensors. `above` is a lower bound that varies."""
+        if self.family == "uniform":
+            return 0 * x - log(numbers["upper"] - numbers["lower"])
+        a, b = numbers["a"], numbers["b"]
+        if centres:
+            parts = [_log_density(self.family, x, log(centre), b) for centre in centres]
+            weights = [numbers[f"weight_{i}"] for i in range(len(centres))]
+            top = parts[0]
+            for part in parts[1:]:
+                top = maximum(top, part)
+            density = sum(w * exp(part - top) for w, part in zip(weights, parts, strict=True))
+            mass = sum(w * self._normal_mass(log(c), numbers) for w, c in zip(weights, centres, strict=True))
+            return top + log(density / mass)
+        if above is not None:
+            bound = log(above) if self.family == "lognormal" else above
+            return _log_density(self.family, x, a, b) - log(normal_cdf((a - bound) / b))
+        return _log_density(self.family, x, a, b) - log(numbers["mass"])
+
+    def _normal_mass(self, centre: Array, numbers: Mapping[str, Array]) -> Array:
+        high = normal_cdf((log(numbers["upper"]) - centre) / numbers["b"]) if "upper" in numbers else 1.0
+        return high - normal_cdf((log(numbers["lower"]) - centre) / numbers["b"]) if self.lower > 0 else high
+
+
+def normal_log_density(x: Array, mean: Array, sd: Array) -> Array:
+    z = (x - mean) / sd
+    return -0.5 * z * z - log(sd) - 0.5 * math.log(2 * math.pi)
+
+
+def _log_density(family: str, x: Array, a: Array, b: Array) -> Array:
+    if family == "normal":
+        return normal_log_density(x, a, b)
+    if family == "lognormal":
+        return normal_log_density(log(x), a, b) - log(x)
+    if family == "gamma":
+        return a * log(b) - gammaln(a) + (a - 1) * log(x) - b * x
+    return gammaln(a + b) - gammaln(a) - gammaln(b) + (a - 1) * log(x) + (b - 1) * log1p(-x)

@@ -1,0 +1,292 @@
+"""Rules that span several settings: what must go together, and what cannot be a real fish."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..dynamics.mortality import CM_PER_UNIT
+from ..errors import InputError
+from . import lifetime
+from .draws import centres, draw_priors, own_parameters
+from .fish import Fish
+from .schema import Selectivity, Spec
+from .settings import find
+from .sources import check_length_scale
+
+if TYPE_CHECKING:
+    from .description import Makeup
+
+_EITHER = (
+    ("life_history.age_at_maturity", "life_history.length_at_maturity"),
+    ("growth.length_cv", "growth.length_sd"),
+    ("fishery.F", "fishery.Z"),
+    ("fishery.selectivity", "fishery.fleets"),
+    ("fishery.age_at_first_capture", "fishery.length_at_first_capture"),
+)
+_TOGETHER = (("growth.Linf", "growth.K", "growth.t0"), ("growth.weight_a", "growth.weight_b"))
+_REPLACES = {
+    "weight": "growth.weight_a",
+    "maturity": "life_history.maturity_slope",
+    "fecundity": "fecundity",
+    "selectivity": "fishery.selectivity",
+    "M": "life_history.M",
+}
+PLAUSIBLE_KG = (1e-5, 5e3)  # from the smallest fish that is fished to beyond the largest billfish
+_MOST_IMPOSSIBLE = 0.01
+
+
+def _given(spec: Spec, key: str) -> bool:
+    value = spec
+    for part in key.split("."):
+        value = getattr(value, part)
+    return bool(value)
+
+
+def _check_selectivity(shape: Selectivity, key: str, fish: Fish, where: str) -> None:
+    takes = f'shape = "{shape.shape}" takes {" and ".join(shape.arguments)}'
+    for name in set(Selectivity.model_fields) - {"shape", "of", *shape.arguments}:
+        if getattr(shape, name):
+            raise InputError(f"{where}{key}.{name} is not used: {takes}. Remove it, or change the shape.")
+    for name in shape.arguments:
+        if not getattr(shape, name):
+            raise InputError(f"{where}{key}.{name} is missing: {takes}. Add it.")
+    if shape.by_length and not fish.grows:
+        raise InputError(f"{where}{key} goes by length, which needs growth.Linf, K and t0. Add them.")
+
+
+def _check_keys(fish: Fish, where: str) -> None:
+    spec, life = fish.spec, fish.spec.life_history
+    for first, second in _EITHER:
+        if _given(spec, first) and _given(spec, second):
+            raise InputError(f"{where}{first} and {second} say the same thing in two ways. Remove one.")
+    for keys in _TOGETHER:
+        missing = [key for key in keys if not _given(spec, key)]
+        if 0 < len(missing) < len(keys) and (len(keys) == 2 or not (life.M and life.M.estimators)):
+            raise InputError(f"{where}{missing[0]} is missing: {', '.join(keys)} go together. Add it.")
+    if spec.fishery.selectivity:
+        _check_selectivity(spec.fishery.selectivity, "fishery.selectivity", fish, where)
+    for name, fleet in spec.fishery.fleets.items():
+        _check_selectivity(fleet.selectivity, f"fishery.fleets.{name}.selectivity", fish, where)
+    for name in (*spec.fishery.fleets, *spec.data.indices):
+        if "." in name or not name.strip() or not name.isprintable():
+            raise InputError(
+                f'{where}"{name}" cannot name a fleet or an index. Use a word without full stops.'
+            )
+    sized = spec.fishery.age_at_first_capture or spec.fishery.length_at_first_capture
+    tabled_M, rules = fish.tabled("M") is not None, spec.reference_points
+    needs = {
+        "fishery.length_at_first_capture": (fish.grows, "growth.Linf, K and t0"),
+        "fishery.release_mortality": (
+            sized,
+            "an age or length at first capture, below which fish are released",
+        ),
+        "fishery.Z": (tabled_M or life.M, "life_history.M"),
+        "fishery.fleets": (fish.tabled("selectivity") is None, "a schedule without a selectivity column"),
+        "life_history.M_multiplier": (tabled_M, "a table of M"),
+        "life_history.M_reference_age": (life.M_by_size, "life_history.M_by_size"),
+        "life_history.M_by_size": (
+            fish.grows
+            and not tabled_M
+            and (life.M_reference_age or life.age_at_maturity or life.length_at_maturity)
+            and (life.M_by_size == "lorenzen_2000" or spec.growth.weight_a),
+            "a growth curve (with weight for lorenzen_1996), M_reference_age or maturity, and no table of M",
+        ),
+        "reference_points.spawning_F_fraction": (rules.spawning == "instant", 'spawning = "instant"'),
+        "reference_points.spawning_M_fraction": (rules.spawning == "instant", 'spawning = "instant"'),
+    }
+    for key, (met, what) in needs.items():
+        if _given(spec, key) and not met:
+            raise InputError(f"{where}{key} needs {what}. Provide that, or remove the key.")
+    if rules.mean_biomass == "exponential" and any(
+        fish.tabled(n) is not None for n in ("weight", "catch_weight")
+    ):
+        raise InputError(
+            f'{where}mean_biomass = "exponential" needs weights from a growth curve, not a table.'
+        )
+    if rules.last_age is not None and not fish.ages[0] < rules.last_age <= fish.ages[-1]:
+        raise InputError(
+            f"{where}reference_points.last_age must lie above ages.first, and not above ages.last."
+        )
+    if len(set(rules.spr_targets)) < len(rules.spr_targets):
+        raise InputError(f"{where}reference_points.spr_targets has a value twice. Keep one.")
+    if fish.sex and fish.tabled("female_fraction") is not None:
+        raise InputError(
+            f"{where}with [sexes], the sex ratio at age follows from mortality. Drop female_fraction."
+        )
+
+
+def _note_replaced_curves(fish: Fish, where: str) -> None:
+    own = fish.stock.recipe.own
+    for column, key in _REPLACES.items():
+        if fish.tabled(column) is None or not _given(fish.spec, key):
+            continue
+        if column == "M" and (find(own, key) or find(own, f"sexes.{fish.sex}.{key}")):
+            raise InputError(
+                f"{where}M is given twice, by life_history.M and by a table. Remove one; "
+                "to make a tabled M uncertain, put a prior on life_history.M_multiplier."
+            )
+        fish.stock.notes.append(f"The table's {column} is used in place of {key}.")
+        if column != "weight":
+            _drop(fish, key)
+
+
+def _drop(fish: Fish, key: str) -> None:
+    """Forget a parameter, or a section's, that nothing will use."""
+    for unused in [name for name in fish.parameters if name == key or name.startswith(f"{key}.")]:
+        del fish.parameters[unused]
+
+
+def _check_draws(fish: Fish, where: str) -> None:
+    """Refuse priors under which more than a few fish are impossible."""
+    stock, alpha, w = (
+        fish.stock,
+        fish.value("life_history.age_at_maturity"),
+        fish.value("life_history.max_age"),
+    )
+    for p in fish.parameters.values():
+        estimates = centres(stock, p, fish.values)
+        if any(np.mean(estimate <= 1e-6) > _MOST_IMPOSSIBLE for estimate in estimates):
+            raise InputError(
+                f"{where}{p.key}: its estimator is zero or negative for this growth. Choose another."
+            )
+        if estimates and p.is_free and max(np.mean(p.prior.mass(np.log(x))) for x in estimates) < 1e-3:
+            raise InputError(f"{where}{p.key} has bounds that leave almost none of its prior. Move them.")
+    if fish.spec.fishery.Z:
+        Z = fish.parameters["fishery.F"].prior
+        share = np.mean(fish.adult_M >= Z.a) if Z.is_fixed else np.mean(Z.cdf(fish.adult_M))
+        if share > (0 if Z.is_fixed else 0.2) or (Z.is_fixed and _unbounded_M(fish)):
+            raise InputError(
+                f"{where}fishery.Z can fall below M, making F negative. Bound M, or give fishery.F."
+            )
+        if share > 1e-4:
+            stock.notes.append(f"Z cannot be below M, so {share:.1%} of the prior on fishery.Z is cut off.")
+    if w is not None and np.max(w) > lifetime.FARTHEST_AGE:
+        raise InputError(
+            f"{where}life_history.max_age reaches {np.max(w):,.0f} years. Narrow it, or set upper."
+        )
+    learnt = fish.spec.data.maturity is not None
+    if (
+        alpha is not None
+        and w is not None
+        and not learnt
+        and (share := np.mean(alpha > w)) > _MOST_IMPOSSIBLE
+    ):
+        raise InputError(
+            f"{where}life_history.age_at_maturity is above life_history.max_age in {share:.0%} of draws. "
+            "Lower the one or raise the other."
+        )
+    if len(fish.fleets) > 1:
+        total = sum(fish.value(f"fishery.fleets.{name}.share") for name in fish.fleets)
+        if np.any(total == 0):
+            raise InputError(f"{where}the fleets' shares are all 0. Give one a share.")
+        if np.any(abs(total - 1) > 1e-6):
+            stock.notes.append("The fleets' shares of F are scaled to sum to 1 in each draw.")
+
+
+def _unbounded_M(fish: Fish) -> bool:
+    Z = fish.parameters["fishery.F"].prior.a
+    if multiplier := fish.parameters.get("life_history.M_multiplier"):
+        return multiplier.is_free and multiplier.support[1] * fish.tabled("M")[-1] > Z
+    return "life_history.M" in fish and (M := fish.parameters["life_history.M"]).is_free and M.support[1] > Z
+
+
+def _check_typical_fish(fish: Fish, where: str) -> None:
+    stock, oldest = fish.stock, fish.ages[-1:]
+    if fish.grows and fish.length(oldest).item() < 1e-6:
+        raise InputError(
+            f"{where}the growth curve gives fish of age {oldest[0]:g} no length. Check growth.t0 and K."
+        )
+    if fish.tabled("weight") is None and (weight := fish.weight(oldest)) is not None:
+        kg = weight.item()
+        if not 1e-100 < kg < 1e100:
+            raise InputError(
+                f"{where}an adult weighs {kg:.2g} kg. Correct growth.weight_a and growth.weight_b."
+            )
+        cm = fish.length(oldest).item() * CM_PER_UNIT[fish.spec.growth.length_unit]
+        if not (PLAUSIBLE_KG[0] < kg < PLAUSIBLE_KG[1] and 2e-7 < kg / cm**3 < 2e-4):
+            stock.notes.append(
+                f"Warning: an adult of {cm:.3g} cm weighs {kg:.2g} kg. Units are likely mixed up: growth.weight_a "
+                f"must turn {fish.spec.growth.length_unit} into kg, and is often published for grams or another length."
+            )
+    if fish.sex == "male" or fish.M is None:
+        return
+    for basis in lifetime.bases(fish) if fish.spec.data.maturity is None else ():
+        if not np.max(lifetime.schedule(fish, basis).spawning) > 1e-200:
+            raise InputError(
+                f"{where}no fish spawns ({basis}) between ages {fish.ages[0]:g} and {oldest[0]:g}. "
+                "Check maturity, fecundity, spawning_from_age and ages.last."
+            )
+    if lifetime.has_lotka(fish) and np.isfinite(fish.age_at_maturity).all():
+        w = np.maximum(fish.value("life_history.max_age"), fish.age_at_maturity).item()
+        if not lifetime.lotka_table(fish, w).daughters.sum() > 0:
+            raise InputError(
+                f"{where}fecundity is 0 from age_at_maturity to max_age. Correct one of the three."
+            )
+
+
+def _check_data(stock: "Makeup") -> None:
+    data = stock.spec.data
+    if data.catch_at_age:
+        if len(stock.sexes) > 1 or len(stock.spec.fishery.fleets) > 1:
+            raise InputError(
+                f"{stock.origin}: data.catch_at_age is for one sex and one fleet. Combine them, and give the "
+                "share of females at age in a schedule column, female_fraction."
+            )
+        for kind in ("age_composition", "age_length_key", "length_composition"):
+            if getattr(data, kind):
+                raise InputError(
+                    f"{stock.origin}: data.{kind} assumes equilibrium, and data.catch_at_age does not; they would "
+                    "also count the catch twice. Use one, or run two stocks and compare them."
+                )
+    elif data.indices:
+        raise InputError(f"{stock.origin}: data.indices tune a cohort analysis. Add [data.catch_at_age].")
+    for first, second in (
+        ("age_length_key", "age_composition"),
+        ("age_length_key", "length_composition"),
+        ("age_length_key", "length_at_age"),
+        ("length_composition", "age_composition"),
+        ("length_composition", "length_at_age"),
+    ):
+        a, b = getattr(data, first), getattr(data, second)
+        files = [a, getattr(a, "measured", None)] if a and b else []
+        if any(x and (x.file, x.sheet) == (b.file, b.sheet) for x in files):
+            raise InputError(
+                f"{stock.origin}: data.{first} and data.{second} both read {b.file}, so its fish would count "
+                "twice. Keep one of them, or split the fish between two files."
+            )
+    for kind, table in stock.tables.items():
+        if "length" in table and "growth.Linf" in stock.parameters[stock.sexes[0]] and kind != "schedule":
+            check_length_scale(table, stock.median("growth.Linf"), stock.spec.growth.length_unit)
+    for kind in ("age_composition", "length_composition", "age_length_key"):
+        source = getattr(data, kind)
+        if source is None or source.sample_size:
+            continue
+        table = stock.tables[kind]
+        remedy = f"If these are raised catches or rates, add sample_size to [data.{kind}]: the fish actually sampled."
+        table.refuse(table["count"] % 1 > 0, "count is {}, not a whole number of fish. " + remedy, "count")
+        if table.is_tally and kind != "age_length_key" and (total := np.nansum(table["count"])) > 20_000:
+            stock.notes.append(f"Warning: {table.name} is taken as a sample of {total:,.0f} fish. {remedy}")
+
+
+def settle(stock: "Makeup") -> None:
+    """Raise an error at the first rule that is broken, note what is doubtful, and drop curves that tables replace."""
+    places = {sex: f"{stock.origin}: " + (f"for {sex}s, " if sex else "") for sex in stock.sexes}
+    for sex, where in places.items():
+        _check_keys(Fish(stock, {}, sex), where)
+        _note_replaced_curves(Fish(stock, {}, sex), where)
+    if len({tuple(spec.fishery.fleets) for spec in stock.specs.values()}) > 1:
+        raise InputError(
+            f"{stock.origin}: the sexes have different fleets. Name every fleet under [fishery.fleets]."
+        )
+    _check_data(stock)
+    with np.errstate(all="ignore"):
+        parameters = own_parameters(stock)
+        draws, typical = (
+            draw_priors(stock, parameters, np.random.default_rng(0), 4000),
+            draw_priors(stock, parameters, None),
+        )
+        for sex, where in places.items():
+            _check_draws(Fish(stock, draws, sex), where)
+            _check_typical_fish(Fish(stock, typical, sex), where)
+        if not lifetime.has_lotka(female := Fish(stock, typical, stock.sexes[0])):
+            _drop(female, "demography")

@@ -1,0 +1,68 @@
+"""The `[schedule]` table: values at age in place of curves."""
+
+import numpy as np
+
+from ..errors import InputError
+from .sources import check_sexes, require, single_sizes, whole_ages
+from .tables import Table
+from .tables.kinds import SCHEDULE_COLUMNS
+
+AtAge = dict[str, tuple[np.ndarray, np.ndarray]]
+"""For each column, its ages and its values."""
+
+
+def read_schedule(table: Table, sex: str, ages: np.ndarray, notes: list[str]) -> AtAge:
+    """One sex's columns. Every age needs a value, save that fecundity may start late and end early."""
+    if "sex" in table:
+        check_sexes(table)
+        if not sex:
+            table.refuse(
+                table["sex"] == "male", "the table has males, but the stock has no [sexes]. Add them."
+            )
+        table = table.select(np.isin(table["sex"], [sex or "female", ""]))
+        if not len(table):
+            raise InputError(f"{table.name} has no rows for {sex}s. Add them.")
+    single_sizes(table)
+    table = whole_ages(table).select(np.argsort(table["age"], kind="stable"))
+    table.refuse(np.diff(table["age"], prepend=-1) == 0, "age {} is repeated. Keep one of them.", "age")
+    table.refuse(
+        np.diff(table["age"], prepend=table["age"][0]) > 1, "the age before {} has no row. Add it.", "age"
+    )
+    columns = [name for name in SCHEDULE_COLUMNS if name in table and not np.isnan(table[name]).all()]
+    if not columns:
+        raise InputError(f"{table.name} has ages but no values. Fill in a column.")
+    blank = np.all([np.isnan(table[name]) for name in columns], axis=0)
+    if columns != ["fecundity"]:
+        table.refuse(blank, "age {} has no values. Fill in the row, or delete it.", "age")
+    return {name: _column(table, name, ages, notes) for name in columns}
+
+
+def _column(table: Table, name: str, ages: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    if name == "fecundity":
+        given = np.flatnonzero(~np.isnan(table[name]))
+        table = table.select(np.arange(given[0], given[-1] + 1))
+    table.refuse(np.isnan(table[name]), f"{name} is empty at age {{}}. Fill it in; write 0 for none.", "age")
+    own, values = table["age"], table[name]
+    if name == "fecundity":
+        notes.append(
+            f"{table.name}: fecundity outside ages {own[0]:g} to {own[-1]:g} is that of the nearest of them."
+        )
+    elif own[0] > ages[0] or own[-1] < ages[-1]:
+        raise InputError(
+            f"{table.name} has ages {own[0]:g} to {own[-1]:g}, but the stock's are {ages[0]} to {ages[-1]}. "
+            "Add the missing rows, or set ages.first and ages.last to match."
+        )
+    if name == "M":
+        table.refuse(~((values > 0) & (values <= 50)), "M is {}. It must be above 0 and at most 50.", "M")
+    peak = values.max() if name == "fecundity" else values[np.isin(own, ages)].max()
+    if peak == 0:
+        raise InputError(f"{table.name}: {name} is 0 at every age. Give some age a value above 0.")
+    if name == "selectivity" and peak != 1:
+        notes.append(f"{table.name}: selectivity peaks at {peak:g}, so it was scaled to a maximum of 1.")
+        values = values / peak
+    return own, values
+
+
+def age_range(table: Table) -> tuple[int, int]:
+    require(table, "age")
+    return int(table["age"].min()), int(table["age"].max())

@@ -1,0 +1,129 @@
+"""A stock's settings as nested dictionaries: reading them, layering them, and changing one key."""
+
+import copy
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .limits import MAX_STOCK_FILE_BYTES
+from .text import decode, read_bytes
+
+Settings = dict[str, Any]
+_RIVALS = (
+    {"age_at_maturity", "length_at_maturity"},
+    {"length_cv", "length_sd"},
+    {"F", "Z"},
+    {"selectivity", "fleets"},
+    {"age_at_first_capture", "length_at_first_capture"},
+)
+_SHAPE_FAMILIES = {"logistic": "a50 l50 width", "knife_edge": "a50 l50", "normal": "peak sd"}
+_SHAPE_FAMILIES["double_normal"] = "peak sd_left sd_right"
+
+
+def read_settings(path: Path, name: str) -> Settings:
+    text, _ = decode(read_bytes(path, name, MAX_STOCK_FILE_BYTES), name)
+    for line, found in enumerate(text.split("\n"), 1):
+        if re.search(r'\bfile\s*=\s*"[^"\\]*(?:\\\\[^"\\]*)*\\[^\\u]', found.split("#")[0]):
+            raise InputError(
+                f"{name}, line {line}: a path has backslashes. Use forward slashes, as in data/ages.csv."
+            )
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        remedy = "Write key = value, with text in straight quotation marks and a point for the decimal mark."
+        raise InputError(f"{name} is not valid TOML: {error}. {remedy}") from None
+
+
+def plain_values(value: Any) -> Any:
+    """A deep copy in the types that TOML has, so that NumPy numbers, tuples and paths are welcome."""
+    if isinstance(value, Mapping):
+        return {str(key): plain_values(item) for key, item in value.items()}
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [plain_values(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def is_section(value: Any) -> bool:
+    """Whether a value is a table of settings, not a single prior."""
+    return isinstance(value, dict) and "dist" not in value and "value" not in value
+
+
+def _displaced(base: Settings, over: Settings) -> set[str]:
+    """Keys of `base` that make no sense beside `over`: the other way to say a thing, or another shape's."""
+    gone = {key for rivals in _RIVALS if rivals & set(over) for key in rivals - set(over)}
+    if "length_at_maturity" in set(base) & gone or "age_at_maturity" in set(base) & gone:
+        gone.add("maturity_slope")
+    if "shape" in base or "a50" in base or "l50" in base:
+        by_length = base.get("of") == "length" or "l50" in base
+        if (
+            ("a50" in over or over.get("of") == "age")
+            if by_length
+            else ("l50" in over or over.get("of") == "length")
+        ):
+            gone |= set(base) - {"shape"}
+        if isinstance(shape := over.get("shape"), str) and shape in _SHAPE_FAMILIES:
+            gone |= set(base) - {"of", *_SHAPE_FAMILIES[shape].split()}
+    return gone
+
+
+def merge(base: Settings, over: Settings) -> Settings:
+    """`over` laid on `base`. Sections merge, a prior is replaced whole, and None removes a key."""
+    gone = _displaced(base, over)
+    merged = {key: copy.deepcopy(value) for key, value in base.items() if key not in gone}
+    for key, value in over.items():
+        if value is None:
+            merged.pop(key, None)
+        elif is_section(value):
+            below = merged.get(key)
+            merged[key] = merge(below if isinstance(below, dict) and is_section(below) else {}, value)
+        else:
+            merged[key] = copy.deepcopy(value)
+    return merged
+
+
+def find(settings: Any, path: str) -> Any:
+    """The value at a dotted key, or None."""
+    for key in path.split("."):
+        settings = settings.get(key) if isinstance(settings, dict) else None
+    return settings
+
+
+def flatten(settings: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value or prior with its dotted key."""
+    for key, value in settings.items():
+        if is_section(value) and value:
+            yield from flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _nested(path: str, value: Any) -> Settings:
+    head, _, rest = path.partition(".")
+    return {head: _nested(rest, value) if rest else value}
+
+
+def override(own: Settings, library: Settings, path: str, value: Any) -> tuple[Settings, Settings]:
+    """A stock's own settings and its library's, after one dotted key is set. None or "none" removes it."""
+    if isinstance(value, str) and value == "none":
+        value = None
+    parent, _, key = path.rpartition(".")
+    prior = find(merge(library, own), parent)
+    if isinstance(prior, dict) and not is_section(prior):  # one argument of a prior
+        changed = {**prior, "source": "", key: value}
+        path, value = parent, {name: item for name, item in changed.items() if item not in (None, "")}
+    if value is None:
+        own, library = (
+            merge(x, _nested(path, None)) if find(x, path) is not None else x for x in (own, library)
+        )
+        return own, library
+    return merge(own, _nested(path, value)), library

@@ -1,0 +1,133 @@
+"""Reading the tables that a stock names, in the stock's own units."""
+
+import json
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..dynamics.growth import KG_PER_LB
+from ..dynamics.mortality import CM_PER_UNIT
+from ..errors import InputError
+from .schema import Source
+from .tables import ReadOptions, Table, read_table
+
+_KG_PER_UNIT = {"kg": 1.0, "g": 1e-3, "t": 1e3, "lb": KG_PER_LB}
+
+
+@dataclass
+class Sources:
+    """Reads each table once. `known` holds those read before, as by the stock that this one was copied from."""
+
+    folder: Path
+    length_unit: str
+    known: dict[str, Table]
+    used: dict[str, Table] = field(default_factory=dict)
+
+    def read(self, source: Source, kind: str, weighs: tuple[str, ...] = ("weight", "catch_weight")) -> Table:
+        """A table with lengths in the stock's unit, the `weighs` columns in round kg, and sexes by name."""
+        s = source
+        options = ReadOptions(s.sheet, s.encoding, s.separator, s.decimal, s.columns, s.rows, s.repeats)
+        key = json.dumps([kind, s.file, {k: v for k, v in asdict(options).items() if v}], sort_keys=True)
+        if key not in self.known:
+            self.known[key] = read_table(self.folder / s.file.replace("\\", "/"), kind, options, s.file)
+        table = self.used[key] = self.known[key]
+        if "length" in table:
+            unit = _unit(table, "length", s.length_unit, "length_unit", CM_PER_UNIT)
+            if unit:
+                table = replace(table, units={**table.units, "stated_length": unit})
+                table = _scaled(
+                    table, "length", CM_PER_UNIT[unit] / CM_PER_UNIT[self.length_unit], self.length_unit
+                )
+        for role in set(weighs) & set(table.columns):
+            table = _scaled(table, role, _kg_per_unit(table, role, s), "kg of round weight")
+        if "sex" in table and s.sex_codes:
+            named = table["sex"].astype(object)
+            named[~np.isin(named, ["female", "male"])] = ""
+            for sex, code in s.sex_codes.items():
+                named[table["sex"] == str(code)] = sex
+            table = table.with_columns(sex=named.astype(str))
+        if s.years:
+            if "year" not in table:
+                raise InputError(
+                    f"{table.name} has no year column for years = {s.years} to choose from. Remove it."
+                )
+            chosen = (table["year"] >= s.years[0]) & (table["year"] <= s.years[1])
+            if kind in ("age_composition", "length_composition", "catch_at_age") and chosen.any():
+                return table.select(chosen).noting(f"Only {s.years[0]} to {s.years[1]} are used.")
+            table = table.keep(chosen, f"outside years = {s.years}")
+        return table
+
+
+def _unit(table: Table, role: str, given: str | None, key: str, known: dict[str, float]) -> str | None:
+    stated = next((word for word in table.units.get(role, "").split() if word in known), None)
+    if stated and given and stated != given:
+        raise InputError(
+            f'{table.name}: the header says {stated}, but {key} = "{given}". Correct one of them.'
+        )
+    return stated or given
+
+
+def _kg_per_unit(table: Table, role: str, source: Source) -> float:
+    if "dressed" in table.units.get(role, "") and source.dressed_fraction is None:
+        raise InputError(
+            f"{table.name} has dressed weights. Add dressed_fraction, the dressed share of a whole fish, such as 0.75."
+        )
+    unit = _unit(table, role, source.weight_unit, "weight_unit", _KG_PER_UNIT) or "kg"
+    return _KG_PER_UNIT[unit] / (source.dressed_fraction or 1)
+
+
+def _scaled(table: Table, role: str, factor: float, unit: str) -> Table:
+    if factor == 1:
+        return table
+    scaled = {name: table[name] * factor for name in (role, f"{role}_upper") if name in table}
+    table = replace(table, units={**table.units, f"{role}_factor": repr(factor)})
+    return table.with_columns(**scaled).noting(f"The {role} column is converted to {unit}.")
+
+
+def check_length_scale(table: Table, Linf: float, unit: str) -> None:
+    """Refuse lengths that are several times too large or too small for the growth curve."""
+    weights = np.nan_to_num(table["count"]) if "count" in table else np.ones(len(table))
+    lengths = table["length"][(weights > 0) & ~np.isnan(table["length"])]
+    if lengths.size and not 1 / 6 < (typical := np.quantile(lengths, 0.9)) / Linf < 2.2:
+        if "stated_length" in table.units and typical < Linf:
+            return
+        likely = min(
+            CM_PER_UNIT, key=lambda u: abs(np.log(typical * CM_PER_UNIT[u] / CM_PER_UNIT[unit] / Linf + 1e-9))
+        )
+        raise InputError(
+            f"{table.name}: its larger lengths are about {typical:g}, but Linf is about {Linf:g} {unit}. Give the "
+            f'table its unit, as length_unit = "{likely}", or correct growth.Linf or growth.length_unit.'
+        )
+
+
+def check_sexes(table: Table) -> None:
+    remedy = "Write F, M or U, or name your codes, as sex_codes = { female = 2, male = 1 }."
+    table.refuse(~np.isin(table["sex"], ["female", "male", ""]), 'sex is "{}". ' + remedy, "sex")
+
+
+def whole_ages(table: Table) -> Table:
+    """The table with each age rounded down to its class. A tally must have whole ages already."""
+    fractional = table["age"] % 1 > 0
+    if not fractional.any():
+        return table
+    if table.is_tally:
+        table.refuse(
+            fractional,
+            "age is {}. Write whole ages: 2 for fish from their second birthday to their third.",
+            "age",
+        )
+    return table.with_columns(age=np.floor(table["age"])).noting("Ages are rounded down to whole years.")
+
+
+def require(table: Table, *roles: str) -> None:
+    """Refuse an empty cell in these columns, and a size class where one size is needed."""
+    for role in roles:
+        table.refuse(np.isnan(table[role]), f"{role} is empty. Fill it in, or delete the row.")
+
+
+def single_sizes(table: Table) -> None:
+    for role in ("length", "weight"):
+        if f"{role}_upper" in table:
+            problem = f"{role} is a class, but this table needs one value a row. Write the class's midpoint."
+            table.refuse(~np.isnan(table[f"{role}_upper"]), problem)
