@@ -1,0 +1,95 @@
+"""The functions and the result that users call. This file alone joins the layers."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from .inference import storage
+from .inference.plan import make_plan
+from .inference.result import Result
+from .inference.run import run
+from .stock.description import Stock, load_stock, makeup
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+    from .checks import Check
+
+StockLike: TypeAlias = Stock | str | os.PathLike[str] | Mapping[str, Any]
+
+
+class Fit(Result):
+    """The draws of one assessment, from `assess` or `load_fit`."""
+
+    def checks(self) -> list["Check"]:
+        """Every check that applies, as records with `name`, `passed`, `value` and `message`."""
+        from .checks import run_checks
+
+        return run_checks(self)
+
+    def report(self, path: str | os.PathLike[str] = "report.html") -> Path:
+        """Write the report: one HTML file that needs nothing else."""
+        from .report.page import write_report
+
+        return write_report(self, path)
+
+    def __repr__(self) -> str:
+        sizes = self.tree["posterior"].sizes
+        basis = "prior only" if self.prior_only else "fitted to data"
+        return f"<Fit of {self.stock.name!r}: {basis}, {sizes['chain']} chains of {sizes['draw']} draws>"
+
+    def _repr_html_(self) -> str:
+        from .report.page import notebook_html
+
+        return notebook_html(self)
+
+
+def assess(
+    stock: StockLike,
+    *,
+    seed: int = 1,
+    draws: int = 1000,
+    chains: int = 4,
+    progress: Callable[[str], None] | None = None,
+) -> Fit:
+    """Fit a stock to its data, or with none draw from its priors, and solve every draw for the reference points.
+
+    Args:
+        stock: A `Stock`, or anything that `load_stock` takes.
+        seed: The same seed gives the same draws.
+        draws: Kept from each chain.
+        progress: Called with a few words at each step; `print` will do.
+
+    A fit that does not converge is tried once more with longer tuning. If that fails too, it is returned with a
+    warning, and `fit.converged` is False.
+    """
+    fit = assess_quietly(load_stock(stock), seed, draws, chains, progress or (lambda _: None))
+    if fit.tree.attrs["converged"] == 0:
+        warnings.warn(f"The fit of {fit.stock.name} did not converge. See fit.checks().", stacklevel=2)
+    return fit
+
+
+def assess_quietly(stock: Stock, seed: int, draws: int, chains: int, say: Callable[[str], None]) -> Fit:
+    return Fit(run(make_plan(makeup(stock)), seed, draws, chains, say), stock)
+
+
+def load_fit(path: str | os.PathLike[str]) -> Fit:
+    """Open a file that `Fit.save` or the command line wrote, or the folder that holds its posterior.nc."""
+    return Fit(*storage.read(path))
+
+
+def build_model(stock: StockLike, *, derived: bool = False) -> "pm.Model":
+    """The stock's PyMC model, to extend or to sample in your own way.
+
+    With `derived`, it also has `r`, `F01` and `F_spr` as differentiable nodes.
+    """
+    from .inference.implicit import add_derived
+    from .inference.model import build
+
+    plan = make_plan(makeup(load_stock(stock)))
+    model, population = build(plan)
+    if derived:
+        add_derived(model, plan, population)
+    return model

@@ -1,0 +1,143 @@
+"""From the PyTensor graph of a PyMC model's log density to a tape.
+
+Every shape is known, so an operation that only moves data is carried out on the slot numbers themselves.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from pytensor.graph.basic import Constant
+from pytensor.raise_op import CheckAndRaise
+from pytensor.tensor.elemwise import CAReduce, DimShuffle, Elemwise
+
+from . import tape as t
+from .recorder import Recorder
+from .tape import Tape
+
+_DIRECT = {
+    "Add": t.ADD, "Mul": t.MUL, "Sub": t.SUB, "TrueDiv": t.DIV, "Exp": t.EXP, "Log": t.LOG, "Expm1": t.EXPM1,
+    "Log1p": t.LOG1P, "Pow": t.POW, "Sigmoid": t.SIGMOID, "Softplus": t.SOFTPLUS, "GammaLn": t.GAMMALN,
+    "Erfc": t.ERFC, "Maximum": t.MAX, "ScalarMaximum": t.MAX, "Minimum": t.MIN, "ScalarMinimum": t.MIN,
+    "Abs": t.ABS, "Floor": t.FLOOR, "LT": t.LESS, "EQ": t.EQUAL, "AND": t.MUL, "OR": t.MAX,
+}  # fmt: skip
+_COMPOUND: dict[str, Callable[..., np.ndarray]] = {
+    "Neg": lambda r, a: r.emit(t.SUB, r.zero, a),
+    "Sqr": lambda r, a: r.emit(t.MUL, a, a),
+    "Sqrt": lambda r, a: r.emit(t.POW, a, r.constant(0.5)),
+    "Reciprocal": lambda r, a: r.emit(t.DIV, r.one, a),
+    "GT": lambda r, a, b: r.emit(t.LESS, b, a),
+    "GE": lambda r, a, b: r.emit(t.SUB, r.one, r.emit(t.LESS, a, b)),
+    "LE": lambda r, a, b: r.emit(t.SUB, r.one, r.emit(t.LESS, b, a)),
+    "NEQ": lambda r, a, b: r.emit(t.SUB, r.one, r.emit(t.EQUAL, a, b)),
+    "Invert": lambda r, a: r.emit(t.SUB, r.one, a),
+    "IsInf": lambda r, a: r.emit(t.EQUAL, r.emit(t.ABS, a), r.constant(np.inf)),
+    "Switch": lambda r, c, a, b: r.emit(t.ADD, r.emit(t.KEEP, c, a), r.emit(t.DROP, c, b)),
+    "Clip": lambda r, x, low, high: r.emit(t.MIN, r.emit(t.MAX, x, low), high),
+    "Second": lambda r, a, b: np.broadcast_arrays(a, b)[1],
+    "Identity": lambda r, a: a,
+    "Cast": lambda r, a: a,  # only whole numbers and truth values are ever cast
+}
+_MOVERS = ("Subtensor", "AdvancedSubtensor", "AdvancedSubtensor1", "Reshape")
+_UNCHANGED = ("SpecifyShape", "ViewOp", "TypeCastingOp", "ScalarFromTensor", "TensorFromScalar", "DeepCopyOp")
+
+
+@dataclass(frozen=True)
+class _Slots:
+    """A value that is not known until the tape runs."""
+
+    numbers: np.ndarray
+
+
+def _name(op: Any) -> str:
+    return type(op).__name__
+
+
+def _perform(node: Any, arguments: list[Any]) -> Any:
+    outputs: list[list[Any]] = [[None] for _ in node.outputs]
+    with np.errstate(all="ignore"):
+        node.op.perform(node, arguments, outputs)
+    return outputs[0][0]
+
+
+def _elementwise(r: Recorder, name: str, known: list[Any], slots: list[np.ndarray]) -> np.ndarray:
+    if name == "Pow" and not isinstance(known[1], _Slots) and np.all(known[1] == 2):
+        return r.emit(t.MUL, *np.broadcast_arrays(slots[0], slots[0], slots[1])[:2])
+    if name in _COMPOUND:
+        return _COMPOUND[name](r, *slots)
+    if name not in _DIRECT:
+        raise NotImplementedError(name)
+    if len(slots) == 1:
+        return slots[0] if name in ("Add", "Mul") else r.emit(_DIRECT[name], slots[0])
+    return reduce(lambda a, b: r.emit(_DIRECT[name], a, b), slots)
+
+
+def _along_axis(r: Recorder, op: Any, x: np.ndarray) -> np.ndarray:
+    if isinstance(op, CAReduce):
+        axes = tuple(range(x.ndim)) if op.axis is None else tuple(op.axis)
+        x = np.moveaxis(x, axes, range(len(axes)))
+        return r.reduce(_DIRECT[_name(op.scalar_op)], x.reshape(-1, *x.shape[len(axes) :]))
+    rows = list(x.ravel() if op.axis is None else np.moveaxis(x, op.axis, 0))
+    for i in range(1, len(rows)):
+        rows[i] = r.emit({"add": t.ADD, "mul": t.MUL}[op.mode], rows[i - 1], rows[i])
+    return np.moveaxis(np.array(rows), 0, op.axis or 0)
+
+
+def _lower(r: Recorder, node: Any, arguments: list[Any]) -> Any:
+    op, name = node.op, _name(node.op)
+    if isinstance(op, CheckAndRaise) or name in _UNCHANGED:
+        return arguments[0]
+    if not any(isinstance(x, _Slots) for x in arguments):
+        return _perform(node, arguments)
+
+    def slots(values: list[Any]) -> list[np.ndarray]:
+        return [x.numbers if isinstance(x, _Slots) else r.constant(x) for x in values]
+
+    first = slots(arguments[:1])[0]
+    if name in ("Shape", "Shape_i"):
+        return _perform(node, [first])
+    if isinstance(op, Elemwise):
+        result = _elementwise(r, _name(op.scalar_op), arguments, slots(arguments))
+    elif isinstance(op, CAReduce) or name == "CumOp":
+        result = _along_axis(r, op, first)
+    elif isinstance(op, DimShuffle) or name in _MOVERS:
+        result = _perform(node, [first, *arguments[1:]])
+    elif name == "Join":
+        axis, parts = (op.axis, arguments) if hasattr(op, "axis") else (int(arguments[0]), arguments[1:])
+        result = np.concatenate(slots(parts), axis=axis)
+    elif name == "MakeVector":
+        result = np.array(slots(arguments))
+    elif name == "Alloc":
+        result = np.broadcast_to(first, [int(n) for n in arguments[1:]])
+    else:
+        raise NotImplementedError(name)
+    return _Slots(np.asarray(result))
+
+
+def lower(model: Any, shapes: dict[str, tuple[int, ...]]) -> Tape:
+    """The tape of `model.logp()`. `shapes` names the free variables, in the order that the tape takes them."""
+    r, output = Recorder(), model.logp()
+    found: dict[Any, Any] = {
+        model.rvs_to_values[model[name]]: _Slots(r.parameter(shape)) for name, shape in shapes.items()
+    }
+    found |= {data: _Slots(r.input(data.name, data.get_value().shape)) for data in model.data_vars}
+    found |= {length: np.asarray(len(model.coords[dim])) for dim, length in model.dim_lengths.items()}
+    waiting = [output]
+    while waiting:
+        variable = waiting[-1]
+        if variable in found:
+            waiting.pop()
+        elif isinstance(variable, Constant):
+            found[variable] = variable.data
+        else:
+            if (node := variable.owner) is None:
+                raise NotImplementedError(variable)
+            # The stock's validation has done the work of PyMC's own checks on parameters.
+            needs = node.inputs[:1] if isinstance(node.op, CheckAndRaise) else node.inputs
+            if missing := [x for x in needs if x not in found]:
+                waiting += missing
+            else:
+                found[variable] = _lower(r, node, [found[x] for x in needs])
+    return r.finish(found[output].numbers)

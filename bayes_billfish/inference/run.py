@@ -1,0 +1,118 @@
+"""From a plan to a tree of draws."""
+
+import json
+from collections.abc import Callable
+from importlib.metadata import version
+from numbers import Integral
+from platform import python_version
+
+import numpy as np
+import xarray as xr
+
+from .._version import __version__
+from ..errors import InputError
+from ..stock.draws import complete, draw_priors
+from ..stock.fish import Values
+from . import datasets
+from .diagnostics import diagnose
+from .plan import Plan
+from .storage import FORMAT
+
+Say = Callable[[str], None]
+_LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz-stats", "numpy", "scipy", "numba", "xarray")
+_NEVER = 1e-60  # a share this small is a class that the model rules out
+
+
+def check_request(seed: int, draws: int, chains: int) -> None:
+    for name, value, least, most in (
+        ("seed", seed, 0, 2**63 - 1),
+        ("draws", draws, 10, 10**9),
+        ("chains", chains, 1, 64),
+    ):
+        if isinstance(value, bool) or not isinstance(value, Integral) or not least <= value <= most:
+            raise InputError(f"{name} is {value!r}. It must be a whole number from {least} to {most:,}.")
+
+
+def _refuse_impossible_data(plan: Plan, best: Values) -> None:
+    for name, (p, *_) in datasets.expectations(plan, best, 1).items():
+        o = next(o for o in plan.observations if o.name == name)
+        if o.style in ("composition", "returns") and (ruled_out := (p[0] < _NEVER) & (o.observed > 0)).any():
+            raise InputError(
+                f"{o.table.name} has fish at {o.x_label.lower()} {o.x[ruled_out][0]:g}, where the stock file lets none "
+                "be caught. Change the selectivity or the age at first capture, or set fit_ages."
+            )
+
+
+def sample_posterior(
+    plan: Plan, seed: int, draws: int, chains: int, say: Say
+) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray], dict[str, int]]:
+    """Every parameter's draws, the sampler's statistics, and whether it was `retried` and `converged`."""
+    from .cache import tape_for
+    from .geometry import find_geometry
+    from .sampler import FIRST_TRY, SECOND_TRY, sample
+
+    geometry = find_geometry(plan, tape_for(plan, say))
+    mode = geometry.values(np.zeros((1, geometry.tape.dimension)))
+    _refuse_impossible_data(plan, complete(plan.stock, plan.parameters, mode))
+    free, statistics = sample(geometry, seed, draws, chains, FIRST_TRY, say)
+    if retry := not (converged := diagnose(free, statistics).passed):
+        free, statistics = sample(
+            geometry, seed, draws, chains, SECOND_TRY, lambda text: say(f"{text}, with longer tuning")
+        )
+        converged = diagnose(free, statistics).passed
+    outcome = {"retried": int(retry), "converged": int(converged)}
+    return complete(plan.stock, plan.parameters, free), statistics, outcome
+
+
+def run(plan: Plan, seed: int, draws: int, chains: int, say: Say) -> xr.DataTree:
+    check_request(seed, draws, chains)
+    seed, total = int(seed), int(draws * chains)
+    plan.refuse_too_many(total)
+    for_prior, for_replicates, for_key = np.random.default_rng(seed).spawn(3)
+    prior = draw_priors(plan.stock, plan.parameters, for_prior, total)
+    values, groups, outcome = prior, {}, {"retried": 0, "converged": 1}
+    if plan.is_sampled:
+        values, statistics, outcome = sample_posterior(plan, seed, draws, chains, say)
+        groups["sample_stats"] = datasets.statistics_dataset(statistics)
+    say("Solving for reference points")
+    keys = [key.draw(for_key, total) for o in plan.observations for key in o.facts.get("keys", ())]
+    posterior = datasets.draws_dataset(
+        plan, values, chains, total, {"key_proportion": np.stack(keys, 1)} if keys else {}
+    )
+    if not posterior.data_vars:
+        raise InputError(
+            f'{plan.stock.origin} has no priors or values to work from. Start with priors = "swordfish".'
+        )
+    groups["prior"] = (
+        datasets.draws_dataset(plan, prior, chains, total, {}) if plan.is_sampled else posterior.copy()
+    )
+    if plan.observations:
+        expected = datasets.expectations(plan, values, total)
+        with np.errstate(all="ignore"):
+            groups |= {
+                "observed_data": datasets.observed_dataset(plan),
+                "posterior_predictive": datasets.predictive_dataset(plan, expected, chains, for_replicates),
+                "log_likelihood": datasets.likelihood_dataset(plan, expected, chains),
+                "prior_predictive": datasets.predictive_dataset(
+                    plan, datasets.expectations(plan, prior, total), chains, for_replicates
+                ),
+            }
+    if plan.is_sampled:
+        groups["log_prior"] = datasets.log_prior_dataset(plan, values, chains)
+    if plan.stock.spec.data.indices:
+        from .retrospective import retrospective
+
+        groups |= {} if (peels := retrospective(plan.stock, say)) is None else {"retrospective": peels}
+    posterior.attrs["basis"] = "posterior" if plan.is_sampled else "prior only"
+    versions = {"bayes_billfish": __version__, "python": python_version()} | {
+        name: version(name) for name in _LIBRARIES
+    }
+    attrs = {
+        "format": FORMAT,
+        "name": plan.stock.spec.name.encode("utf-8", "replace").decode().replace("\0", ""),
+        "basis": posterior.attrs["basis"],
+        "seed": seed,
+        **outcome,
+        "versions": json.dumps(versions),
+    }
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), "posterior": posterior, **groups})

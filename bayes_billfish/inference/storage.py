@@ -1,0 +1,114 @@
+"""The result file: one netCDF file with the draws, the stock and its tables. docs/results.md gives the layout."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError
+from ..stock.description import Recipe, Stock, makeup
+from ..stock.tables import Table
+
+FORMAT = 1
+_ENGINE = "h5netcdf"
+
+
+def identity(stock: Stock) -> dict[str, str]:
+    """Digests of where a stock file lies and of what it says, to tell its results from another's."""
+    recipe = makeup(stock).recipe
+    place = os.fsencode(recipe.folder / Path(recipe.origin).name) + ascii(stock.name).encode()
+    content = hashlib.sha256(json.dumps(recipe.own, sort_keys=True).encode())
+    for table in recipe.tables.values():
+        for column in table.columns.values():
+            content.update(column.tobytes())
+    return {"stock_place": hashlib.sha256(place).hexdigest()[:16], "stock_content": content.hexdigest()[:16]}
+
+
+def _table_dataset(key: str, table: Table) -> xr.Dataset:
+    about = {
+        "key": key,
+        "name": table.name,
+        "units": table.units,
+        "notes": table.notes,
+        "is_tally": table.is_tally,
+    }
+    variables: dict[str, Any] = {role: ("row", np.array(column)) for role, column in table.columns.items()}
+    variables["line"] = ("row", np.array(table.lines))
+    return xr.Dataset(variables, attrs={"about": json.dumps(about), "left_out": json.dumps(table.left_out)})
+
+
+def _table(dataset: xr.Dataset) -> tuple[str, Table]:
+    about = json.loads(dataset.attrs["about"])
+    columns = {
+        str(role): x.to_numpy().astype(float if x.dtype.kind == "f" else str) for role, x in dataset.items()
+    }
+    del columns["line"]
+    left_out = tuple((line, reason) for line, reason in json.loads(dataset.attrs["left_out"]))
+    lines = dataset["line"].to_numpy()
+    return about["key"], Table(
+        about["name"], columns, lines, about["units"], tuple(about["notes"]), left_out, about["is_tally"]
+    )
+
+
+def to_bytes(tree: xr.DataTree, stock: Stock, marks: dict[str, str] | None = None) -> bytes:
+    """The file's content. `marks` stand in for the stock's `identity`."""
+    recipe = makeup(stock).recipe
+    settings = {"own": recipe.own, "library": recipe.library, "origin": Path(recipe.origin).name}
+    groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
+    groups["/"] = groups["/"].assign_attrs(marks or identity(stock))
+    groups["/stock"] = xr.Dataset(
+        attrs={"settings": json.dumps(settings), "toml": stock.to_toml().encode("utf-8", "replace").decode()}
+    )
+    groups |= {f"/stock/table_{i}": _table_dataset(*item) for i, item in enumerate(recipe.tables.items())}
+    checksums = {
+        path: {
+            name: {"fletcher32": True}
+            for name, x in dataset.data_vars.items()
+            if x.dtype.kind in "fiub" and x.size
+        }
+        for path, dataset in groups.items()
+    }
+    return bytes(xr.DataTree.from_dict(groups).to_netcdf(engine=_ENGINE, encoding=checksums))
+
+
+def _damaged(path: str | os.PathLike[str]) -> InputError:
+    return InputError(
+        f"{path} is damaged, or is not a result of bayes_billfish. Copy it again, or repeat the run."
+    )
+
+
+def read_marks(path: Path) -> dict[str, Any]:
+    """The attributes of a result file, or none if it cannot be read."""
+    try:
+        with xr.open_dataset(path, engine=_ENGINE) as root:
+            return dict(root.attrs)
+    except Exception:
+        return {}
+
+
+def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
+    file = Path(path) / "posterior.nc" if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise InputError(f"{file}: there is no such file. Give the posterior.nc that a run wrote.")
+    if not isinstance(number := read_marks(file).get("format"), int | np.integer):
+        raise _damaged(file)
+    if number > FORMAT:
+        raise InputError(
+            f"{file} has format {number}, but this version reads up to {FORMAT}. Upgrade bayes_billfish."
+        )
+    try:
+        tree = xr.load_datatree(file, engine=_ENGINE)
+        saved = json.loads(tree["stock"].attrs["settings"])
+        tables = dict(_table(node.to_dataset()) for node in tree["stock"].children.values())
+        recipe = Recipe(saved["own"], saved["library"], saved["origin"], Path.cwd(), tables)
+        tree["posterior"]
+    except Exception:  # HDF5 and JSON raise many kinds of error on damaged bytes
+        raise _damaged(file) from None
+    tree = tree.drop_nodes("stock")
+    for node in tree.subtree:
+        node.dataset = node.to_dataset(inherit=False).drop_encoding()
+    return tree, Stock(recipe)

@@ -1,0 +1,222 @@
+"""A model's log density as a list of scalar instructions, and the one compiled function that runs any such list.
+
+Compiling a PyMC model to machine code takes seconds for each structure, in each process. A tape takes no compiler:
+it is saved as plain arrays, and this file's kernels, compiled once, give its value and gradient.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numba
+import numpy as np
+
+from .._compile import inline, inner, kernel
+
+# KEEP(a, b) is b where a is not 0, else 0; DROP is its opposite. A switch is their sum.
+OPERATIONS = (
+    "ADD", "MUL", "SUB", "DIV", "EXP", "LOG", "EXPM1", "LOG1P", "POW", "SIGMOID", "SOFTPLUS", "GAMMALN", "ERFC",
+    "MAX", "MIN", "ABS", "FLOOR", "LESS", "EQUAL", "KEEP", "DROP",
+)  # fmt: skip
+(
+    ADD, MUL, SUB, DIV, EXP, LOG, EXPM1, LOG1P, POW, SIGMOID, SOFTPLUS, GAMMALN, ERFC,
+    MAX, MIN, ABS, FLOOR, LESS, EQUAL, KEEP, DROP,
+) = range(len(OPERATIONS))  # fmt: skip
+_HEADER = 6
+
+
+@dataclass(frozen=True)
+class Tape:
+    """Rows of (operation, slot, slot). Each row's result takes the next slot, and the last is the log density.
+
+    The first slots hold the unconstrained parameters, then the named inputs, then the constants.
+    The first `fixed` rows do not depend on the parameters, and run once for each set of inputs.
+    """
+
+    code: np.ndarray
+    fixed: int
+    dimension: int
+    inputs: tuple[str, ...]
+    constants: np.ndarray
+
+
+@inline
+def _gammaln(x: float) -> tuple[float, float]:
+    """ln Γ(x) and its slope for x > 0: raise x past 10, then Stirling's series, which share one logarithm."""
+    product, shift = 1.0, 0.0
+    while 0 < x < 10:
+        shift += 1 / x
+        product *= x
+        x += 1
+    u, logarithm = 1 / x, math.log(x)
+    v = u * u
+    series = u * (
+        1 / 12 - v * (1 / 360 - v * (1 / 1260 - v * (1 / 1680 - v * (1 / 1188 - v * 691 / 360360))))
+    )
+    slope = logarithm - u / 2 - v * (1 / 12 - v * (1 / 120 - v * (1 / 252 - v * (1 / 240 - v / 132)))) - shift
+    value = (x - 0.5) * logarithm - x + 0.9189385332046728 + series
+    return (value - math.log(product) if shift else value), slope
+
+
+@inline
+def _apply(op: int, a: float, b: float) -> tuple[float, float, float]:
+    """An operation's value, and its slope in each argument."""
+    if op == ADD:
+        return a + b, 1.0, 1.0
+    if op == MUL:
+        return a * b, b, a
+    if op == SUB:
+        return a - b, 1.0, -1.0
+    if op == DIV:
+        inverse = 1 / b
+        return a * inverse, inverse, -a * inverse * inverse
+    if op == EXP:
+        value = math.exp(a)
+        return value, value, 0.0
+    if op == LOG:
+        return math.log(a), 1 / a, 0.0
+    if op == EXPM1:
+        value = math.expm1(a)
+        return value, value + 1, 0.0
+    if op == LOG1P:
+        return math.log1p(a), 1 / (1 + a), 0.0
+    if op == POW:
+        value = a**b
+        return value, b * a ** (b - 1), value * math.log(a) if a > 0 else 0.0
+    if op == SIGMOID:
+        value = 1 / (1 + math.exp(-a))
+        return value, value * (1 - value), 0.0
+    if op == SOFTPLUS:
+        return max(a, 0.0) + math.log1p(math.exp(-abs(a))), 1 / (1 + math.exp(-a)), 0.0
+    if op == GAMMALN:
+        value, slope = _gammaln(a)
+        return value, slope, 0.0
+    if op == ERFC:
+        return math.erfc(a), -1.1283791670955126 * math.exp(-a * a), 0.0
+    if op == MAX:
+        return (b, 0.0, 1.0) if a < b else (a, 1.0, 0.0)
+    if op == MIN:
+        return (b, 0.0, 1.0) if a > b else (a, 1.0, 0.0)
+    if op == ABS:
+        return abs(a), math.copysign(1.0, a), 0.0
+    if op == FLOOR:
+        return np.floor(a), 0.0, 0.0
+    if op == LESS:
+        return 1.0 if a < b else 0.0, 0.0, 0.0
+    if op == EQUAL:
+        return 1.0 if a == b else 0.0, 0.0, 0.0
+    return (b, 0.0, 1.0) if (a != 0) == (op == KEEP) else (0.0, 0.0, 0.0)
+
+
+@inner
+def _forward(code: Any, slots: Any, slopes: Any) -> None:
+    first = slots.size - code.shape[0]
+    for i in range(code.shape[0]):
+        slots[first + i], slopes[i, 0], slopes[i, 1] = _apply(
+            code[i, 0], slots[code[i, 1]], slots[code[i, 2]]
+        )
+
+
+@kernel
+def _run_once(code: Any, slots: Any) -> None:
+    _forward(code, slots, np.empty((code.shape[0], 2)))
+
+
+@inner
+def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
+    """The log density and its gradient at z, in the coordinates that `pack` describes."""
+    rows, known, pairs, dense, start = (
+        np.int64(whole[0]),
+        np.int64(whole[1]),
+        np.int64(whole[2]),
+        np.int64(whole[3]),
+        np.int64(whole[4]),
+    )
+    code, ridge = whole[_HEADER : _HEADER + 3 * rows].reshape(rows, 3), whole[_HEADER + 3 * rows :]
+    scale = real[start : start + dense * dense].reshape(dense, dense)
+    slots, slopes, pull = np.empty(known + rows), np.empty((rows, 2)), np.zeros(known + rows)
+    for i in range(known):
+        slots[i] = real[start + dense * dense + i]
+    for i in range(z.size):
+        if i >= dense:
+            slots[i] += z[i]
+        for j in range(dense if i < dense else 0):
+            slots[i] += scale[i, j] * z[j]
+    share = np.empty(pairs)
+    for k in range(pairs):
+        m, f = ridge[2 * k], ridge[2 * k + 1]
+        share[k] = 1 / (1 + math.exp(-slots[f]))
+        slots[m] -= np.logaddexp(0.0, slots[f])
+        slots[f] += slots[m]
+    _forward(code, slots, slopes)
+    pull[-1] = 1.0
+    for i in range(rows - 1, -1, -1):
+        weight = pull[known + i]
+        if weight != 0:  # a branch not taken may have no slope
+            pull[code[i, 1]] += weight * slopes[i, 0]
+            pull[code[i, 2]] += weight * slopes[i, 1]
+    for k in range(pairs):
+        m, f = ridge[2 * k], ridge[2 * k + 1]
+        pull[m] += pull[f]
+        pull[f] -= share[k] * pull[m]
+    for j in range(z.size):
+        gradient[j] = 0.0 if j < dense else pull[j]
+    for i in range(dense):
+        for j in range(dense):
+            gradient[j] += scale[i, j] * pull[i]
+    return slots[-1]
+
+
+@kernel
+def _evaluate(z: Any, gradient: Any, whole: Any, real: Any) -> float:
+    return _density(z, gradient, whole, real)
+
+
+def nutpie_density(dimension: int, z: Any, gradient: Any, out: Any, packed: Any) -> int:
+    """The C function that nutpie calls. A positive code asks it to treat the step as divergent."""
+    header = numba.carray(packed, _HEADER, np.uint32)
+    whole, real = numba.carray(packed, 2 * header[4], np.uint32), numba.carray(packed, header[5], np.float64)
+    slope = numba.carray(gradient, dimension)
+    out[0] = _density(numba.carray(z, dimension), slope, whole, real)
+    return 0 if math.isfinite(out[0] + slope.sum()) else 4
+
+
+def nutpie_copy(dimension: int, expanded: int, z: Any, out: Any, packed: Any) -> int:
+    """The C function that nutpie calls to record a draw."""
+    for i in range(dimension):
+        out[i] = z[i]
+    return 0
+
+
+def load(tape: Tape, inputs: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The slots that do not change while sampling."""
+    parts = [np.zeros(tape.dimension), *(np.ravel(inputs[name]) for name in tape.inputs), tape.constants]
+    slots = np.concatenate([*parts, np.zeros(tape.fixed)], dtype=float)
+    _run_once(tape.code[: tape.fixed].copy(), slots)
+    return slots
+
+
+def pack(
+    tape: Tape, slots: np.ndarray, centre: np.ndarray, scale: np.ndarray, ridges: np.ndarray
+) -> np.ndarray:
+    """One buffer with all that the kernel needs, since C passes it one pointer.
+
+    The kernel takes z to `centre + scale @ z`; where z is longer than `scale`, the rest is only shifted. For each
+    row (m, f) of `ridges`, those two places then hold ln Z and logit(F / Z), and become ln M and ln F. The Jacobian
+    of that step is 1, so the priors are unchanged.
+    """
+    code = tape.code[tape.fixed :]
+    start = (_HEADER + code.size + ridges.size + 1) // 2
+    real = np.concatenate([np.zeros(start), scale.ravel(), centre, slots[centre.size :]])
+    header = [len(code), slots.size, len(ridges), len(scale), start, real.size]
+    real.view(np.uint32)[: _HEADER + code.size + ridges.size] = np.concatenate(
+        [header, code.ravel(), ridges.ravel()]
+    )
+    return real
+
+
+def evaluate(packed: np.ndarray, z: np.ndarray) -> tuple[float, np.ndarray]:
+    """The log density and its gradient."""
+    gradient = np.empty(z.size)
+    return _evaluate(np.array(z, dtype=float), gradient, packed.view(np.uint32), packed), gradient
