@@ -28,7 +28,7 @@ def folder() -> Path:
 
 
 @functools.cache
-def _code_digest() -> str:
+def code_digest() -> str:
     """Changes with the libraries that build the graph, and with any edit to the code that describes it."""
     digest = hashlib.sha256(" ".join(map(version, ("pymc", "pytensor"))).encode())
     package = Path(__file__).parents[1]
@@ -75,15 +75,29 @@ def _compile(plan: Plan) -> Tape:
         ) from error
 
 
+def _keep(key: str, tape: Tape) -> None:
+    if len(_tapes) >= _KEPT:
+        del _tapes[next(iter(_tapes))]
+    _tapes[key] = tape
+
+
+def _key(plan: Plan) -> str:
+    return f"{code_digest()}-{plan.structure()}"
+
+
+def remember(plan: Plan, tape: Tape) -> None:
+    """Take a tape that another process compiled for this plan."""
+    with _lock:
+        _keep(_key(plan), tape)
+
+
 def tape_for(plan: Plan, say: Callable[[str], None] = lambda _: None) -> Tape:
-    key = f"{_code_digest()}-{plan.structure()}"
+    key = _key(plan)
     with _lock:
         if key not in _tapes:
             path = folder() / f"tape-{key}.npz"
             if (tape := _read(path)) is None:
                 say("Compiling the model (once for each structure)")
                 _write(path, tape := _compile(plan))
-            if len(_tapes) >= _KEPT:
-                del _tapes[next(iter(_tapes))]
-            _tapes[key] = tape
+            _keep(key, tape)
         return _tapes[key]

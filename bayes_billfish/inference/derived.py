@@ -71,7 +71,7 @@ def _recruitment(fish: Fish, schedule: d.Schedule) -> Found:
     found = {"r_max": np.where(unbounded, np.inf, r_max)}
     if fish.is_fished and fish.catch_weight(fish.ages) is not None:
         found["FMSY"], found["Fcrash"] = d.msy_reference_points(schedule, steepness, curve)
-        F = np.minimum(found["FMSY"], 1e12)  # with no maximum, the yield and spawners in the limit
+        F = np.minimum(found["FMSY"], 1e8)  # with no maximum, the yield and spawners in the limit
         spr = d.spawning_potential_ratio(F, schedule)
         recruits = d.equilibrium_recruitment(spr, steepness, curve)
         found |= {"MSY_per_R0": recruits * d.yield_per_recruit(F, schedule), "SSBMSY_SSB0": recruits * spr}

@@ -8,31 +8,12 @@ from scipy import optimize, special
 
 from ..errors import InputError
 from ..stock.draws import draw_priors
-from ..stock.parameters import Parameter
 from . import tape as tapes
 from .plan import Plan
+from .transforms import constrain, unconstrain
 
 _STARTS = 4
 _NO_RIDGES = np.zeros((0, 2), dtype=int)
-
-
-def unconstrain(p: Parameter, x: np.ndarray) -> np.ndarray:
-    """PyMC's own transform of a parameter to the whole line."""
-    lower, upper = p.support
-    if math.isfinite(lower) and math.isfinite(upper):
-        return special.logit(np.clip((x - lower) / (upper - lower), 1e-15, 1 - 1e-15))
-    if math.isfinite(lower) or math.isfinite(upper):
-        return np.log(np.maximum(x - lower if math.isfinite(lower) else upper - x, 1e-300))
-    return x
-
-
-def constrain(p: Parameter, u: np.ndarray) -> np.ndarray:
-    lower, upper = p.support
-    if math.isfinite(lower) and math.isfinite(upper):
-        return lower + (upper - lower) * special.expit(u)
-    if math.isfinite(lower):
-        return lower + np.exp(u)
-    return upper - np.exp(u) if math.isfinite(upper) else u
 
 
 def places(plan: Plan) -> dict[str, slice]:

@@ -164,9 +164,13 @@ class Population:
         return {"": (fish, F)}
 
 
+def thinned_rows(draws: int, most: int) -> np.ndarray:
+    return np.unique(np.linspace(0, draws - 1, min(draws, most)).astype(int))
+
+
 def thinned(values: Values, draws: int, most: int) -> tuple[dict[str, Array], int]:
     """At most so many draws, evenly spaced, and their number."""
-    rows = np.unique(np.linspace(0, draws - 1, min(draws, most)).astype(int))
+    rows = thinned_rows(draws, most)
     return {name: value[rows] if np.ndim(value) else value for name, value in values.items()}, rows.size
 
 

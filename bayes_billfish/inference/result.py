@@ -71,7 +71,7 @@ def draw_count(result: Result) -> int:
 
 def values_of(result: Result, group: str = "posterior") -> dict[str, np.ndarray]:
     """Each parameter's draws by name; a fixed one is a single number."""
-    return datasets.read_values(plan_of(result), result.tree[group].to_dataset())
+    return datasets.read_values(plan_of(result), result.tree[group].to_dataset(inherit=False))
 
 
 def population_of(

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable
 from importlib.metadata import version
-from numbers import Integral
 from platform import python_version
 
 import numpy as np
@@ -15,22 +14,12 @@ from ..stock.draws import complete, draw_priors
 from ..stock.fish import Values
 from . import datasets
 from .diagnostics import diagnose
-from .plan import Plan
+from .plan import Plan, check_request
 from .storage import FORMAT
 
 Say = Callable[[str], None]
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz-stats", "numpy", "scipy", "numba", "xarray")
 _NEVER = 1e-60  # a share this small is a class that the model rules out
-
-
-def check_request(seed: int, draws: int, chains: int) -> None:
-    for name, value, least, most in (
-        ("seed", seed, 0, 2**63 - 1),
-        ("draws", draws, 10, 10**9),
-        ("chains", chains, 1, 64),
-    ):
-        if isinstance(value, bool) or not isinstance(value, Integral) or not least <= value <= most:
-            raise InputError(f"{name} is {value!r}. It must be a whole number from {least} to {most:,}.")
 
 
 def _refuse_impossible_data(plan: Plan, best: Values) -> None:

@@ -109,6 +109,12 @@ def schedule(fish: Fish, basis: str | None = None, killed: Array = None, landed:
     )
 
 
+def schedule_of_gears(fish: Fish, shares: dict[str, float], basis: str | None = None) -> Schedule:
+    """The per-recruit schedule if F were shared among the fleets in this way."""
+    hooked, landed = (sum(share * fish.catching[name][i] for name, share in shares.items()) for i in (0, 1))
+    return schedule(fish, basis, fish.killed_of(hooked, landed), landed)
+
+
 def has_lotka(fish: Fish) -> bool:
     needs = (fish.M, fish.age_at_maturity, fish.value("life_history.max_age"), fish.eggs(fish.ages))
     return all(need is not None for need in needs)

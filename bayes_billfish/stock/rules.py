@@ -10,6 +10,7 @@ from . import lifetime
 from .draws import centres, draw_priors, own_parameters
 from .fish import Fish
 from .schema import Selectivity, Spec
+from .season import closed_rows
 from .settings import find
 from .sources import check_length_scale
 
@@ -224,6 +225,16 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
             )
 
 
+def _check_advice(stock: "Makeup") -> None:
+    advice, targets = stock.spec.advice, stock.spec.reference_points.spr_targets
+    if advice.spr_target not in (None, *targets):
+        raise InputError(
+            f"{stock.origin}: advice.spr_target is not among reference_points.spr_targets. Add it there."
+        )
+    if advice.closure:
+        closed_rows(stock.tables["closure"], advice.closure.months, advice.closure.areas)
+
+
 def _check_data(stock: "Makeup") -> None:
     data = stock.spec.data
     if data.catch_at_age:
@@ -279,6 +290,7 @@ def settle(stock: "Makeup") -> None:
             f"{stock.origin}: the sexes have different fleets. Name every fleet under [fishery.fleets]."
         )
     _check_data(stock)
+    _check_advice(stock)
     with np.errstate(all="ignore"):
         parameters = own_parameters(stock)
         draws, typical = (

@@ -317,6 +317,13 @@ class Spec(Section):
     sexes: dict[Literal["female", "male"], dict[str, Any]] = {}
     scenarios: dict[str, dict[str, Any]] = {}
 
+    @property
+    def main_spr_target(self) -> float:
+        """The SPR that the advice goes by: `advice.spr_target`, or else the target nearest 30%."""
+        return self.advice.spr_target or min(
+            self.reference_points.spr_targets, key=lambda target: abs(target - 0.3)
+        )
+
 
 DEFAULT_F = _spread(0.2)
 DEFAULT_LENGTH_CV = _spread(0.1)

@@ -1,0 +1,21 @@
+"""What a fit means for management: functions of a result that return tables."""
+
+from .gears import gear_comparison, gear_mix
+from .limits import isopleths, production_prior, protection, risk_limited_F
+from .reference import reference_points
+from .spawning import cohort_output, eggs_against_biomass, seasonal_closure
+from .status import kobe
+
+__all__ = [
+    "cohort_output",
+    "eggs_against_biomass",
+    "gear_comparison",
+    "gear_mix",
+    "isopleths",
+    "kobe",
+    "production_prior",
+    "protection",
+    "reference_points",
+    "risk_limited_F",
+    "seasonal_closure",
+]

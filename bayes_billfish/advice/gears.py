@@ -1,0 +1,68 @@
+"""Caddy's questions: how much fishing the stock bears from each gear, and what mixes of two gears yield."""
+
+import numpy as np
+import pandas as pd
+
+from .. import dynamics as d
+from ..errors import InputError, suggest
+from ..inference.result import Result, population_of
+from ..inference.summary import quantiles
+from ..stock import lifetime
+from ..stock.fish import Fish
+from .reference import main_target, require
+
+
+def _pair(fit: Result, first: str | None, second: str | None, draws: int | None) -> tuple[Fish, str, str]:
+    require(fit, "F01")
+    fish = population_of(fit, draws)[0].female
+    if len(fish.fleets) < 2:
+        raise InputError("Comparing gears needs two fleets. Give each its own [fishery.fleets.NAME].")
+    for name in filter(None, (first, second)):
+        if name not in fish.fleets:
+            raise InputError(f'The stock has no fleet "{name}". {suggest(name, fish.fleets)}')
+    first = first or next(name for name in fish.fleets if name != second)
+    return fish, first, second or next(name for name in fish.fleets if name != first)
+
+
+def _bearable(fit: Result, fish: Fish, shares: dict[str, float]) -> dict[str, np.ndarray]:
+    schedule = lifetime.schedule_of_gears(fish, shares, next(iter(lifetime.bases(fish)), None))
+    found = dict(zip(("F01", "Fmax"), d.yield_reference_points(schedule), strict=True))
+    if lifetime.bases(fish):
+        found[f"F{main_target(fit) * 100:g}%"] = d.F_at_spr(schedule, main_target(fit))
+    with np.errstate(all="ignore"):  # with no root, the yield in the limit of ever more fishing
+        return found | {
+            f"YPR at {name}": d.yield_per_recruit(np.minimum(F, 1e8), schedule) for name, F in found.items()
+        }
+
+
+def gear_comparison(fit: Result, first: str | None = None, second: str | None = None) -> pd.DataFrame:
+    """Reference points and their yields if each of two fleets fished alone: by default, the stock's first two.
+
+    The ratio is the first's over the second's, draw by draw; where both are `inf` it counts as 1.
+    With two sexes it is for the females.
+    """
+    fish, first, second = _pair(fit, first, second, None)
+    a, b = (_bearable(fit, fish, {name: 1.0}) for name in (first, second))
+    rows = {}
+    for name in a:
+        with np.errstate(all="ignore"):
+            ratio = np.ravel(np.where(a[name] == b[name], 1, a[name] / b[name]))
+        medians = (quantiles(np.ravel(x[name]), 0.5) for x in (a, b))
+        rows[name] = [*medians, *quantiles(ratio), np.mean(ratio > 1), np.mean(ratio > 2)]
+    columns = ["first", "second", "ratio_median", "ratio_lower", "ratio_upper", "p_more", "p_twice"]
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=columns, dtype=float).rename_axis("quantity")
+    table.attrs = {"first": first, "second": second}
+    return table
+
+
+def gear_mix(fit: Result, first: str | None = None, second: str | None = None) -> pd.DataFrame:
+    """Reference points and their yields as the first fleet's share of F goes from 0 to 1, the second taking the rest."""
+    fish, first, second = _pair(fit, first, second, 1000)
+    rows = [
+        (share, name, *quantiles(np.ravel(x)))
+        for share in np.linspace(0, 1, 11).round(1)
+        for name, x in _bearable(fit, fish, {first: share, second: 1 - share}).items()
+    ]
+    table = pd.DataFrame(rows, columns=["share", "quantity", "median", "lower", "upper"])
+    table.attrs = {"first": first, "second": second}
+    return table

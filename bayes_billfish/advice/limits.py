@@ -1,0 +1,141 @@
+"""Limits on fishing that hold with a chosen probability."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .. import dynamics as d
+from ..errors import InputError
+from ..inference.result import Result, plan_of, population_of
+from ..inference.summary import flat, quantiles
+from ..stock import lifetime
+from .reference import main_target, require
+
+_ISOPLETH_DRAWS = 400
+
+
+def _probability(value: float | None, default: float, name: str) -> float:
+    if value is not None and not 0 < value < 1:
+        raise InputError(f"{name} is {value}. It is a fraction between 0 and 1, such as {default}.")
+    return default if value is None else value
+
+
+def _chosen(fit: Result, spr_target: float | None, risk: float | None) -> tuple[float, float]:
+    return _probability(spr_target, main_target(fit), "spr_target"), _probability(
+        risk, plan_of(fit).stock.spec.advice.risk, "risk"
+    )
+
+
+def _within_risk(limits: np.ndarray, risk: float) -> float:
+    """The highest F that exceeds no more than this share of the draws' limits. An undefined limit counts as 0."""
+    ordered = np.sort(np.nan_to_num(np.ravel(limits), nan=0, posinf=np.inf))
+    return float(ordered[int(risk * ordered.size + 1e-9)])
+
+
+def risk_limited_F(
+    fit: Result, *, spr_target: float | None = None, risk: float | None = None
+) -> pd.DataFrame:
+    """On each basis, the highest F at which P(SPR < target) is at most `risk`, and that probability at current F."""
+    draws, (target, risk) = require(fit, "F_spr"), _chosen(fit, spr_target, risk)
+    fish, F = next(iter(population_of(fit)[0].current.values()))
+    rows = []
+    for basis in draws["basis"].to_numpy().tolist():
+        limits = d.F_at_spr(lifetime.schedule(fish, basis), target)
+        rows.append(
+            (basis, target, risk, _within_risk(limits, risk), np.nan if F is None else np.mean(F > limits))
+        )
+    return pd.DataFrame(rows, columns=["basis", "spr_target", "risk", "F", "current_risk"]).set_index("basis")
+
+
+def protection(fit: Result, *, probability: float | None = None) -> pd.Series:
+    """The protection `age` and its `length` that suffice with this probability.
+
+    `p_peak_needed` is the probability that the age of greatest reproductive value needs protecting: that some of
+    its spawning lies within the protection age.
+    """
+    draws = require(fit, "protection_age")
+    probability = _probability(probability, plan_of(fit).stock.spec.advice.probability, "probability")
+    age, fish = (
+        np.nan_to_num(flat(draws["protection_age"]), nan=np.inf, posinf=np.inf),
+        population_of(fit)[0].female,
+    )
+    length = np.where(np.isinf(age), np.inf, fish.length(age[:, None])[:, 0]) if fish.grows else np.nan * age
+    return pd.Series(
+        {
+            "probability": probability,
+            "age": np.quantile(age, probability, method="inverted_cdf"),
+            "length": np.quantile(length, probability, method="inverted_cdf"),
+            "p_peak_needed": np.mean(age > flat(draws["peak_value_age"]) - 1),
+        }
+    )
+
+
+def F_range(fit: Result) -> float:
+    """An F that leaves current F and the main reference points in view."""
+    draws, marks = fit.posterior, [0.1]
+    for name, factor in (("F", 1.2), ("F01", 2.0), ("F_spr", 1.2)):
+        if name in draws:
+            x = np.ravel(draws[name].sel(spr_target=main_target(fit)) if name == "F_spr" else draws[name])
+            marks += [factor * np.quantile(x[np.isfinite(x)], 0.9)] if np.isfinite(x).any() else []
+    return float(min(max(marks), 5))
+
+
+def isopleths(
+    fit: Result,
+    *,
+    F: np.ndarray | None = None,
+    first_capture: np.ndarray | None = None,
+    spr_target: float | None = None,
+    risk: float | None = None,
+) -> xr.Dataset:
+    """Median `YPR` and `SPR` over F and the age at first capture, and `F_limit`, the highest F within the risk.
+
+    The gear is as it is; fish below the age are released, and die at the stock's `release_mortality` (0 by default).
+    With two sexes it is for the females. SPR is on the stock's first basis.
+    """
+    require(fit, "F01", "F_spr")
+    target, risk = _chosen(fit, spr_target, risk)
+    F = np.linspace(0, 1.5 * F_range(fit), 31) if F is None else np.asarray(F, dtype=float)
+    few, every = (
+        next(iter(population_of(fit, most)[0].current.values()))[0] for most in (_ISOPLETH_DRAWS, None)
+    )
+    if first_capture is None:
+        adult = few.ages[np.argmax(np.median(np.atleast_2d(few.maturity), axis=0) >= 0.5)]
+        span = int(min(max(2 * adult - few.ages[0], 3), few.ages.size - 1))
+        first_capture = few.ages[0] + np.arange(0, span + 0.1, 0.5 if span < 8 else np.ceil(span / 16))
+    first_capture, basis = np.asarray(first_capture, dtype=float), lifetime.bases(few)[0]
+    medians, limits = [], []
+    for age in first_capture:
+        schedules = []
+        for fish in (few, every):
+            landed = fish.hooked * d.knife_edge_selectivity(fish.ages, age)
+            schedules.append(lifetime.schedule(fish, basis, fish.killed_of(fish.hooked, landed), landed))
+        medians.append(
+            [quantiles(np.atleast_2d(curve), 0.5) for curve in d.per_recruit_curves(F, schedules[0])]
+        )
+        limits.append(_within_risk(d.F_at_spr(schedules[1], target), risk))
+    dims, surfaces = ("first_capture", "F"), np.array(medians)
+    variables = {"YPR": (dims, surfaces[:, 0]), "SPR": (dims, surfaces[:, 1]), "F_limit": (dims[:1], limits)}
+    return xr.Dataset(
+        variables,
+        {"first_capture": first_capture, "F": F},
+        {"spr_target": target, "risk": risk, "basis": basis},
+    )
+
+
+def production_prior(fit: Result) -> pd.Series:
+    """`r_max` as the lognormal prior that a surplus-production model takes: `median`, `log_sd` and `cv`.
+
+    `share_left_out` of the draws have no finite, positive r_max, and a lognormal cannot stand for them.
+    """
+    r = flat(require(fit, "r_max")["r_max"])
+    logs = np.log(r[usable := np.isfinite(r) & (r > 0)])
+    mean, sd = (logs.mean(), logs.std()) if logs.size else (np.nan, np.nan)
+    return pd.Series(
+        {
+            "median": np.exp(mean),
+            "log_sd": sd,
+            "cv": np.sqrt(np.expm1(sd**2)),
+            "share_left_out": 1 - usable.mean(),
+        }
+    )

@@ -1,0 +1,106 @@
+"""The main results in one table, with the probability that F exceeds each reference point."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..errors import InputError
+from ..inference.result import Result, plan_of, population_of
+from ..inference.summary import element_name, elements, quantiles
+from ..stock import lifetime
+
+_LIMITS = ("F01", "Fmax", "F_spr", "FMSY", "Fcrash")
+_MAIN = ("F", "M", "Z", *_LIMITS, "SPR", "YPR", "r", "protection_age", "generation_time", "r_max")
+_LABELS = {
+    "F": "Current F",
+    "M": "Natural mortality, M",
+    "Z": "Total mortality, Z",
+    "SPR": "Current SPR",
+    "r": "Rate of increase at MSY, r",
+    "r_max": "Greatest rate of increase, r_max",
+}
+
+
+def main_target(fit: Result) -> float:
+    return plan_of(fit).stock.spec.main_spr_target
+
+
+def require(fit: Result, *names: str) -> xr.Dataset:
+    """The draws, or an error that says what to add to the stock to get these variables."""
+    draws = fit.posterior
+    for name in names:
+        if name not in draws:
+            raise InputError(
+                f"This fit has no {name}. {missing_quantities(fit).get(name, 'The stock lacks its inputs.')}"
+            )
+    return draws
+
+
+def missing_quantities(fit: Result) -> dict[str, str]:
+    """For each main variable that was left out, what to add to get it."""
+    fish = population_of(fit, 1)[0].female
+    with np.errstate(all="ignore"):
+        has = {
+            "life_history.M": fish.M is not None,
+            "life_history.age_at_maturity": fish.age_at_maturity is not None,
+            "maturity": fish.maturity is not None,
+            "life_history.max_age": "life_history.max_age" in fish,
+            "[fecundity]": fish.eggs(fish.ages) is not None,
+            "[fishery.selectivity]": fish.is_fished,
+            "weights ([growth] with weight_a and weight_b)": fish.catch_weight(fish.ages) is not None,
+            "weights or fecundity": fish.maturity is None or bool(lifetime.bases(fish)),
+            "fishery.F, or data that inform it": "F" in fit.posterior,
+            "recruitment.steepness": "recruitment.steepness" in fish,
+            "[data.catch_at_age]": "N" in fit.posterior,
+        }
+    M, alpha, maturity, w, eggs, selectivity, weights, output, F, steepness, catches = has
+    lotka, spr = (M, alpha, w, eggs), (M, maturity, output, selectivity)
+    needs = {
+        **dict.fromkeys(("r", "protection_age", "reproductive_value"), lotka),
+        **dict.fromkeys(("F01", "Fmax"), (M, selectivity, weights)),
+        "F_spr": spr,
+        "F": (F,),
+        "SPR": (*spr, F),
+        "YPR": (M, selectivity, weights, F),
+        "FMSY": (*spr, weights, steepness),
+        "r_max": (M, maturity, output, steepness),
+        "N": (catches,),
+        "SSB": (catches, weights, maturity),
+    }
+    return {
+        name: f"Add {' and '.join(need for need in wanted if not has[need]) or 'its inputs for both sexes'}."
+        for name, wanted in needs.items()
+        if name not in fit.posterior
+    }
+
+
+def label_of(name: str, at: dict[str, Any], long_name: str) -> str:
+    text = f"F{at['spr_target'] * 100:g}%" if name == "F_spr" else _LABELS.get(name, long_name)
+    details = [
+        f"by {value}" if dim == "basis" else str(value) for dim, value in at.items() if dim != "spr_target"
+    ]
+    return f"{text} ({', '.join(details)})" if details else text
+
+
+def _rows(fit: Result) -> Iterator[tuple[Any, ...]]:
+    draws = fit.posterior
+    for name, at, x in elements(draws[[name for name in _MAIN if name in draws]]):
+        exceeded = np.nan
+        if name in _LIMITS and "F" in draws:
+            F = draws["F"].sel(sex=at.get("sex", "female")) if "sex" in draws["F"].dims else draws["F"]
+            exceeded = np.mean(F.to_numpy() > x)
+        label, units = label_of(name, at, draws[name].attrs["long_name"]), draws[name].attrs["units"]
+        yield element_name(name, at), label, *quantiles(x.ravel()), units, exceeded, np.isinf(x).mean()
+
+
+def reference_points(fit: Result) -> pd.DataFrame:
+    """Medians and 90% intervals of the main quantities.
+
+    `p_exceeded` is P(F > reference point), in which a draw with no root counts as not exceeded;
+    `share_inf` is the share of such draws. With two sexes, spawning reference points are set against the females' F.
+    """
+    columns = ["variable", "label", "median", "lower", "upper", "units", "p_exceeded", "share_inf"]
+    return pd.DataFrame(list(_rows(fit)), columns=columns).set_index("variable")

@@ -1,0 +1,129 @@
+"""Arocha's questions: what changes when spawning is counted in eggs, and what closing the spawning season does."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from .. import dynamics as d
+from ..dynamics._arrays import Array, column, mean_decay
+from ..errors import InputError
+from ..inference.result import Result, plan_of, population_of
+from ..inference.summary import flat, quantiles
+from ..stock import lifetime
+from ..stock.fish import Fish
+from ..stock.season import closed_rows
+from .reference import require
+
+INTERVAL = ["median", "lower", "upper"]
+
+
+def eggs_against_biomass(fit: Result) -> pd.DataFrame:
+    """SPR and each F%SPR by biomass and by eggs, the ratio of the first to the second, and P(ratio > 1).
+
+    A ratio above 1 means that biomass allows more fishing than eggs do. Where both are `inf` it counts as 1.
+    """
+    draws = require(fit, "F_spr")
+    if draws.sizes["basis"] < 2:
+        raise InputError(
+            "Comparing eggs with biomass needs both weights and fecundity. Add what the stock lacks."
+        )
+    pairs = {"SPR": draws["SPR"]} if "SPR" in draws else {}
+    pairs |= {
+        f"F{target * 100:g}%": draws["F_spr"].sel(spr_target=target)
+        for target in draws["spr_target"].to_numpy()
+    }
+    rows = []
+    for pair in pairs.values():
+        biomass, eggs = flat(pair).T
+        with np.errstate(all="ignore"):
+            ratio = np.where(biomass == eggs, 1, biomass / eggs)
+        rows.append([quantiles(biomass, 0.5), quantiles(eggs, 0.5), *quantiles(ratio), np.mean(ratio > 1)])
+    columns = ["biomass", "eggs", *(f"ratio_{name}" for name in INTERVAL), "p_biomass_higher"]
+    return pd.DataFrame(rows, pd.Index(list(pairs), name="quantity"), columns, dtype=float)
+
+
+def cohort_output(fit: Result) -> pd.DataFrame:
+    """A cohort's median spawning output at each age, as a share of its unfished lifetime's.
+
+    The columns are by basis, unfished and at current F.
+    """
+    require(fit, "F_spr")
+    fish, F = next(iter(population_of(fit, 1000)[0].current.values()))
+    ages, columns = lifetime.step_ages(fish), {}
+    for basis in lifetime.bases(fish):
+        schedule = lifetime.schedule(fish, basis)
+        for name, rate in {"unfished": 0.0, "current F": F}.items():
+            if rate is not None:
+                with np.errstate(all="ignore"):
+                    shares = d.spawning_at_age(rate, schedule) / column(d.spawning_per_recruit(0.0, schedule))
+                columns[basis, name] = quantiles(
+                    np.atleast_2d(shares) @ (ages[:, None] == np.unique(ages)), 0.5
+                )
+    return pd.DataFrame(columns, pd.Index(np.unique(ages).astype(int), name="age"))
+
+
+def _by_month(fish: Fish, F: Array, rates: np.ndarray, spawning: np.ndarray) -> tuple[Array, list[Array]]:
+    """Yield, and spawning output on each basis, where `rates` are each month's share of F on immature and mature fish."""
+    share = rates[0] + column(fish.maturity) * (rates[1] - rates[0])
+    fishing = column(column(F) * fish.selectivity) * share
+    Z = fishing + column(fish.M) / 12
+    counted = fish.ages <= (last := fish.spec.reference_points.last_age or np.inf)
+    alive = counted * d.survivorship(Z.sum(axis=-1), fish.spec.ages.plus_group and np.isinf(last))
+    present = column(alive) * d.survivorship(Z) * mean_decay(Z)
+    landed = column(F) * fish.landed() * fish.catch_weight(fish.ages + 0.5) * (present * share).sum(axis=-1)
+    sizes = {"biomass": fish.weight, "eggs": fish.eggs}
+    spawners = (present @ spawning) * lifetime.spawners(fish)
+    return landed.sum(axis=-1), [
+        (spawners * sizes[basis](fish.ages + 0.5)).sum(axis=-1) for basis in lifetime.bases(fish)
+    ]
+
+
+def seasonal_closure(
+    fit: Result, *, months: Sequence[int] | None = None, areas: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """What closing some months does, from the table in `[advice.closure]`, with the effort removed or moved.
+
+    `effort_on_spawners` is the share of effort that falls on spawning: effort times spawning activity, over all
+    effort. The rest are medians and 90% intervals of SPR, of its change, and of the relative change in yield.
+
+    It assumes one mixed stock whose F in each month follows effort; that mature fish are `spawner_catchability`
+    times as catchable in full spawning; that they spawn through the year as the activity does; and that moved effort
+    spreads over the open months and areas in proportion to their own. With two sexes it is for the females.
+    """
+    stock, bases = plan_of(fit).stock, require(fit, "SPR", "YPR")["basis"].to_numpy()
+    if (closure := stock.spec.advice.closure) is None:
+        raise InputError(
+            "A closure needs effort and spawning by month. Add [advice.closure] with a file and months."
+        )
+    table = stock.tables["closure"]
+    closed = closed_rows(
+        table, closure.months if months is None else months, closure.areas if areas is None else areas
+    )
+    effort, activity, month = table["effort"], table["spawning"], table["month"].astype(int) - 1
+    catchability = np.array([np.ones(len(table)), 1 + (closure.spawner_catchability - 1) * activity])
+    spawning = np.bincount(month, activity, 12) / activity.sum()
+    left = effort * ~closed
+    fish, F = next(iter(population_of(fit, 1000)[0].current.values()))
+    unfished = _by_month(fish, 0.0, np.zeros((2, 12)), spawning)[1]
+    rows, before = {}, None
+    for case, spent in {
+        "as now": effort,
+        "effort removed": left,
+        "effort moved": left * effort.sum() / left.sum(),
+    }.items():
+        rates = np.array([np.bincount(month, spent * q, 12) / (effort @ q) for q in catchability])
+        with np.errstate(all="ignore"):
+            landed, outputs = _by_month(fish, F, rates, spawning)
+            sprs = [output / total for output, total in zip(outputs, unfished, strict=True)]
+            before = before or (landed, sprs)
+            found = {"yield_change": np.where(before[0] > 0, landed / before[0] - 1, 0)}
+        for basis, spr, was in zip(bases, sprs, before[1], strict=True):
+            found |= {f"SPR_{basis}": spr, f"SPR_{basis}_change": spr - was}
+        rows[case] = {"effort_on_spawners": spent @ activity / spent.sum()}
+        rows[case] |= {
+            f"{name}_{at}": x
+            for name, y in found.items()
+            for at, x in zip(INTERVAL, quantiles(np.ravel(y)), strict=True)
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("case")

@@ -1,0 +1,31 @@
+"""A reconstructed stock's place on the Kobe plot."""
+
+import numpy as np
+import xarray as xr
+
+from ..inference.result import Result
+from .reference import main_target, require
+
+QUADRANTS = ("neither", "overfishing only", "overfished only", "overfished and overfishing")
+
+
+def kobe(fit: Result) -> xr.Dataset:
+    """Each year's `SSB_ratio` and `F_ratio` in each draw, and the `probability` of each quadrant in the last year.
+
+    The references are proxies: F%SPR by biomass at the advice's target, and the spawning biomass that it would
+    sustain at the mean recruitment of all years.
+    """
+    draws, target = require(fit, "SSB", "F_spr"), main_target(fit)
+    biomass = draws["SSB"] / (target * draws["SSBPR_unfished"] * draws["recruitment"].mean("year"))
+    fishing = draws["F_yearly"] / draws["F_spr"].sel(basis="biomass", spr_target=target, drop=True)
+    quadrant = 2 * (biomass.isel(year=-1) < 1) + (fishing.isel(year=-1) > 1)
+    probability = np.bincount(quadrant.to_numpy().ravel(), minlength=4) / quadrant.size
+    variables = {"SSB_ratio": biomass, "F_ratio": fishing, "probability": ("quadrant", probability)}
+    return xr.Dataset(variables, {"quadrant": list(QUADRANTS)}, {"reference": f"F{target * 100:g}%"})
+
+
+def whole_percents(shares: np.ndarray) -> np.ndarray:
+    """Percentages that sum to 100, by largest remainders."""
+    whole = np.floor(100 * shares).astype(int)
+    whole[np.argsort(whole - 100 * shares, kind="stable")[: 100 - whole.sum()]] += 1
+    return whole

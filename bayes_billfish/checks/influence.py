@@ -1,0 +1,132 @@
+"""What the data taught, and which uncertain input is most worth measuring."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..advice.reference import main_target
+from ..inference.transforms import unconstrain
+from ..inference.result import Result, plan_of, values_of
+from ..inference.summary import element_name, elements, flat, quantiles
+
+_DEGREE = 6
+
+
+def scalar_inputs(fit: Result, group: str = "posterior") -> dict[str, np.ndarray]:
+    """The draws of each uncertain input that is a single number."""
+    values = values_of(fit, group)
+    return {p.name: values[p.name] for p in plan_of(fit).free if not p.shape}
+
+
+def explained(y: np.ndarray, *inputs: np.ndarray) -> float:
+    """The share of the variance of y that knowing these inputs would remove, Var(E[y | x]) / Var(y).
+
+    E[y | x] is a polynomial in each input's rank, and the share is adjusted for the terms fitted.
+    Draws in which y is not finite have no variance to share, and are left out.
+    """
+    finite = np.isfinite(y)
+    y, degree = y[finite], min(_DEGREE, int(finite.sum()) // (10 * len(inputs)))
+    if degree < 1 or np.ptp(y) <= 1e-12 * abs(y).max():
+        return np.nan
+    columns = [np.ones((y.size, 1))]
+    for x in (x[finite] for x in inputs):
+        ranks = np.argsort(np.argsort(x)) / (y.size - 1) * 2 - 1
+        columns += [
+            np.polynomial.legendre.legvander(ranks, degree)[:, 1:],
+            ((x - x.mean()) / (x.std() or 1))[:, None],
+        ]
+    design = np.hstack(columns)
+    left = y - design @ np.linalg.lstsq(design, y, rcond=None)[0]
+    return float(np.clip(1 - (left @ left) / (y.size - design.shape[1]) / y.var(ddof=1), 0, 1))
+
+
+def _outcomes(fit: Result) -> dict[str, np.ndarray]:
+    draws = fit.posterior
+    found = {
+        element_name(n, at): x.ravel()
+        for n, at, x in elements(draws[[v for v in ("r", "protection_age", "F01") if v in draws]])
+    }
+    if "F_spr" in draws:
+        label, limit = (
+            f"F{main_target(fit) * 100:g}%",
+            draws["F_spr"].isel(basis=0).sel(spr_target=main_target(fit)),
+        )
+        found[label] = flat(limit)
+        if "F" in draws:
+            found[f"F/{label}"] = flat(draws["F"].isel(sex=0, missing_dims="ignore") / limit)
+    return found
+
+
+def variance_shares(fit: Result) -> pd.DataFrame:
+    """The share of each result's variance (columns) that each uncertain input (rows) explains on its own.
+
+    It is what measuring that input exactly would remove, on average. Inputs are taken as the posterior correlates
+    them: each is credited with what it reveals of the others too, so a column can sum to more than 1. Effects that
+    need two inputs at once are credited to neither, so it can also sum to less.
+    """
+    inputs = scalar_inputs(fit)
+    shares = {name: [explained(y, x) for x in inputs.values()] for name, y in _outcomes(fit).items()}
+    return pd.DataFrame(shares, index=pd.Index(list(inputs), name="input"), dtype=float).dropna(
+        axis=1, how="all"
+    )
+
+
+def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
+    from arviz_stats import psense
+
+    def by_chain(x: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:
+        return ("chain", "draw"), x.reshape(fit.posterior.sizes["chain"], -1)
+
+    groups = {"posterior": xr.Dataset({name: by_chain(x) for name, x in inputs.items()})}
+    for group in ("log_prior", "log_likelihood"):
+        terms = [
+            flat(x).reshape(x.sizes["chain"] * x.sizes["draw"], -1).sum(axis=1)
+            for name, x in fit.tree[group].data_vars.items()
+            if name != "catch_error"
+        ]
+        groups[group] = xr.Dataset({"total": by_chain(sum(terms))})
+    tree, found = xr.DataTree.from_dict(groups), {}
+    for part in ("prior", "likelihood"):
+        if np.ptp(groups[f"log_{part}"]["total"].to_numpy()) < 1e-9:  # a flat density has no power to scale
+            found[f"{part}_sensitivity"] = [0.0] * len(inputs)
+            continue
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            try:
+                sensitivity = psense(tree, group=part)
+            except ValueError:  # too few distinct draws to smooth the weights
+                sensitivity = dict.fromkeys(inputs, np.nan)
+        found[f"{part}_sensitivity"] = [float(sensitivity[name]) for name in inputs]
+    return pd.DataFrame(found, index=list(inputs))
+
+
+def narrowing(fit: Result) -> dict[str, float]:
+    """For each input, how much narrower its posterior is than its prior, on the scale on which it is sampled."""
+    before, after = scalar_inputs(fit, "prior"), scalar_inputs(fit)
+    free = {p.name: p for p in plan_of(fit).free}
+    return {
+        n: 1 - float(unconstrain(free[n], after[n]).std() / unconstrain(free[n], before[n]).std())
+        for n in after
+    }
+
+
+def prior_places(fit: Result) -> dict[str, float]:
+    """For each input, the share of its prior below its posterior median."""
+    before = scalar_inputs(fit, "prior")
+    return {name: float(np.mean(before[name] < np.median(x))) for name, x in scalar_inputs(fit).items()}
+
+
+def prior_against_posterior(fit: Result) -> pd.DataFrame:
+    """Each uncertain input before and after the data.
+
+    `narrowing` is 0 where the data taught nothing and 1 where they settle it. The sensitivities are ArviZ's
+    power-scaling measures: above 0.05, the posterior moves when the priors, or the data, are given more weight.
+    """
+    before, after = scalar_inputs(fit, "prior"), scalar_inputs(fit)
+    columns = [f"{when}_{what}" for when in ("prior", "posterior") for what in ("median", "lower", "upper")]
+    rows = [[*quantiles(before[name]), *quantiles(after[name])] for name in after]
+    table = pd.DataFrame(rows, index=pd.Index(list(after), name="input"), columns=columns)
+    table["narrowing"] = pd.Series(narrowing(fit))
+    return table if fit.prior_only or not after else table.join(_power_scaling(fit, after))

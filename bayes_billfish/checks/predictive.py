@@ -1,0 +1,177 @@
+"""The data against replicates of them, drawn from the priors and from the posterior."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from .._numbers import number, with_interval
+from ..errors import InputError, suggest
+from ..inference.datasets import expectations
+from ..inference.likelihoods import effective_size
+from ..inference.observations import Observation
+from ..inference.population import thinned, thinned_rows
+from ..inference.result import Result, draw_count, plan_of, values_of
+from ..inference.summary import flat, quantiles
+from .record import Check, judge
+
+TAIL = 0.01  # a statistic fails when fewer replicates than this lie beyond the data
+PRIOR_TAIL = 0.005
+_DRAWS = 2000
+_LEAST_EFFECTIVE_SHARE = 1 / 3
+_ADVICE = {
+    "age_composition": "Look at the residuals: one age standing out suggests a strong year class, and too few old "
+    "fish a dome. Try another selectivity shape, fit_ages, or a cohort analysis.",
+    "length_composition": "Look at the residuals, then try another selectivity shape, or revisit Linf and the spread.",
+    "length_at_age": "Look for mistyped or misaged fish, then try the other growth curve, length_sd, or two sexes.",
+    "tag_returns": "Look for poor mixing in the first year, tag loss, or F that changed (F_by_year).",
+}
+_ADVICE["age_length_key"] = _ADVICE["age_composition"]
+_OTHERWISE = "Look at the residuals for mistyped values, or for a pattern that the model cannot follow."
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A number made from a data set and its residuals, a row a draw. A measure of misfit fails only when high."""
+
+    name: str
+    of: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    is_misfit: bool = False
+
+
+def _neighbours(o: Observation, residuals: np.ndarray) -> np.ndarray:
+    order = np.lexsort([o.x, o.panels])
+    same = (o.panels[order][1:] == o.panels[order][:-1]) & ~np.isnan(o.x[order][1:])
+    e = residuals[..., order]
+    return (e[..., 1:] * e[..., :-1] * same).sum(axis=-1) / np.maximum((e * e).sum(axis=-1), 1e-300)
+
+
+def _statistics(o: Observation) -> Iterator[Statistic]:
+    what = o.x_label.split(" (")[0].lower()
+    if o.style == "composition":
+        order = np.argsort(o.x, kind="stable")
+        start = o.x[order][np.searchsorted(np.cumsum(o.observed[order]), 0.9 * o.observed.sum())]
+        old = o.x > start if (o.x > start).any() else o.x >= start
+        yield Statistic(f"mean {what}", lambda y, _: y @ o.x / y.sum(axis=-1))
+        yield Statistic(
+            f"share of {'old' if what == 'age' else 'large'} fish", lambda y, _: y @ old / y.sum(axis=-1)
+        )
+    elif o.style == "returns":
+        seen = ~np.isnan(o.x)
+        yield Statistic("total returned", lambda y, _: y @ seen)
+        yield Statistic(
+            "mean years at liberty", lambda y, _: y @ np.nan_to_num(o.x) / np.maximum(y @ seen, 1)
+        )
+    elif o.style == "shares":
+        yield Statistic("share mature", lambda y, _: y.sum(axis=-1) / o.size.sum())
+    else:
+        yield Statistic("mean", lambda y, _: y.mean(axis=-1))
+    yield Statistic("chi-square", lambda _, e: (e * e).sum(axis=-1), True)
+    yield Statistic("largest residual", lambda _, e: abs(e).max(axis=-1), True)
+    if o.style == "points" and np.unique(o.x).size > 4:
+        x = (o.x - o.x.mean()) / o.x.std()
+        bends = np.linalg.qr(np.vander(x, 5, increasing=True))[0]
+        yield Statistic("bend in the residuals", lambda _, e: ((e @ bends) ** 2).sum(axis=-1), True)
+    elif o.style != "points" and o.observed.size > 4:
+        yield Statistic("correlation of neighbouring residuals", lambda _, e: _neighbours(o, e), True)
+
+
+def _tail(replicated: np.ndarray, observed: np.ndarray) -> float:
+    return float(np.mean(replicated > observed) + np.mean(replicated == observed) / 2)
+
+
+def predictive_statistics(fit: Result) -> pd.DataFrame:
+    """For each kind of data and named statistic: its observed and replicated values, and the tail probability.
+
+    `tail` is the share of posterior replicates above the observed value. Near 0 or 1, the model cannot make such data.
+    """
+    plan, total, rows = plan_of(fit), draw_count(fit), []
+    values, draws = thinned(values_of(fit), total, _DRAWS)
+    expected = expectations(plan, values, draws) if plan.observations else {}
+    for o in plan.observations:
+        replicates = flat(fit.tree["posterior_predictive"][o.name])[thinned_rows(total, _DRAWS)]
+        pair = [(y, o.likelihood.residuals(y, o.size, *expected[o.name])) for y in (o.observed, replicates)]
+        for statistic in _statistics(o):
+            observed, replicated = (statistic.of(*data) for data in pair)
+            tail = _tail(replicated, observed)
+            passed = tail >= TAIL and (statistic.is_misfit or tail <= 1 - TAIL)
+            rows.append((o.name, statistic.name, np.median(observed), *quantiles(replicated), tail, passed))
+    return pd.DataFrame(
+        rows, columns=["data", "statistic", "observed", "median", "lower", "upper", "tail", "passed"]
+    )
+
+
+def quantile_residuals(fit: Result, data: str) -> np.ndarray:
+    """For each cell, the normal score of its place among the replicates: standard normal if the model is right.
+
+    A count takes the middle of its ties, so cells that are nearly always empty have residuals near 0.
+    """
+    o = observation(fit, data)
+    replicates = flat(fit.tree["posterior_predictive"][data])
+    below = (
+        replicates < o.observed
+        if o.style in ("points", "series")
+        else np.clip(o.observed - replicates + 0.5, 0, 1)
+    )
+    return special.ndtri((below.sum(axis=0) + 0.5) / (len(replicates) + 1))
+
+
+def observation(fit: Result, data: str | None) -> Observation:
+    found = {o.name: o for o in plan_of(fit).observations}
+    if not found:
+        raise InputError("This stock has no data to draw. Add a [data] section.")
+    if data is not None and data not in found:
+        raise InputError(f"The fit has no data named {data}. {suggest(data, found)}")
+    return found[data or next(iter(found))]
+
+
+def _prior_check(fit: Result, o: Observation) -> Check:
+    replicates = flat(fit.tree["prior_predictive"][o.name])
+    tails = {
+        s.name: _tail(s.of(replicates, replicates), s.of(o.observed, o.observed))
+        for s in _statistics(o)
+        if not s.is_misfit
+    }
+    name = min(tails, key=lambda key: min(tails[key], 1 - tails[key]))
+    tail = min(tails[name], 1 - tails[name])
+    return judge(
+        f"prior_predictive:{o.name}",
+        tail >= PRIOR_TAIL,
+        tail,
+        f"{o.title}: {tail:.1%} of data sets simulated from the priors have a {name} as "
+        f"{'high' if tails[name] < 0.5 else 'low'} as the observed.",
+        "The priors hardly allow these data. Check units, then widen or move the priors.",
+    )
+
+
+def _effective_size_check(fit: Result, o: Observation) -> Iterator[Check]:
+    if (
+        theta := plan_of(fit).stock.parameters[plan_of(fit).stock.sexes[0]].get(f"data.{o.name}.theta")
+    ) is None:
+        return
+    totals = o.size[list(o.likelihood.bounds[:-1])]  # type: ignore[attr-defined]
+    sizes = quantiles(effective_size(totals, np.atleast_1d(values_of(fit)[theta.name])[:, None]).sum(axis=1))
+    yield judge(
+        f"effective_sample_size:{o.name}",
+        sizes[0] >= _LEAST_EFFECTIVE_SHARE * totals.sum(),
+        sizes[0],
+        f"{o.title}: the Dirichlet-multinomial settled on an effective sample of {with_interval(*sizes)} fish, "
+        f"of {totals.sum():,.0f}.",
+        f"The data scatter far more than such a sample would; the intervals allow for that, but not for bias. "
+        f"{_ADVICE[o.name]}",
+    )
+
+
+def predictive_checks(fit: Result) -> list[Check]:
+    observations = {o.name: o for o in plan_of(fit).observations}
+    checks = [_prior_check(fit, o) for o in observations.values()]
+    for row in predictive_statistics(fit).itertuples():
+        finding = (
+            f"{observations[row.data].title}: the {row.statistic} is {number(row.observed)}; replicates give "
+            f"{with_interval(row.median, row.lower, row.upper)}, and {row.tail:.1%} are higher."
+        )
+        name = f"posterior_predictive:{row.data}:{row.statistic.replace(' ', '_').replace('-', '_')}"
+        checks.append(judge(name, row.passed, row.tail, finding, _ADVICE.get(row.data, _OTHERWISE)))
+    return checks + [check for o in observations.values() for check in _effective_size_check(fit, o)]

@@ -1,0 +1,24 @@
+"""The record that every check returns."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Check:
+    """One check of a fit. The message of a failure ends with the next step.
+
+    `caution` marks a pass whose message a reader should still see: what the result rests on.
+    """
+
+    name: str
+    passed: bool
+    value: float
+    message: str
+    caution: bool = False
+
+
+def judge(
+    name: str, passed: object, value: float, finding: str, next_step: str, caution: bool = False
+) -> Check:
+    message = finding if passed else f"{finding} {next_step}"
+    return Check(name, bool(passed), float(value), message, caution and bool(passed))

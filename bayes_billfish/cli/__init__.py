@@ -1,0 +1,72 @@
+"""The command line. Each command imports what it needs when it runs, so that --help and check are quick."""
+
+import functools
+import io
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from .._version import __version__
+from ..errors import InputError
+from . import results, stocks, studies, terminal
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Bayesian demography and reference points for billfish. Start with: bayes-billfish run swordfish
+
+    Exit codes: 0 done; 1 reproduce or calibrate found a mismatch; 2 bad input; 3 written, but not converged.
+    """
+
+
+def _explaining(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except InputError as error:
+            terminal.complain(str(error))
+            raise typer.Exit(BAD_INPUT) from None
+
+    return guarded
+
+
+for _command in (
+    stocks.run,
+    stocks.check,
+    stocks.init,
+    stocks.examples,
+    results.report,
+    results.export,
+    results.compare,
+    studies.scenarios,
+    studies.batch,
+    studies.calibrate,
+    studies.reproduce,
+):
+    app.command()(_explaining(_command))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page lacks some letters
+    app(prog_name="bayes-billfish")

@@ -1,0 +1,76 @@
+"""A run's output folder: claimed before sampling, and written so that its files always belong together."""
+
+import contextlib
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from filelock import FileLock
+
+from .._files import cannot_write, csv_bytes, staged
+from ..api import Fit
+from ..errors import InputError
+from ..inference import storage
+
+
+def check_writable(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder) as probe:
+            probe.write(b"probe")
+            probe.flush()
+    except OSError as error:
+        raise cannot_write(folder, error) from None
+
+
+def claim(folder: Path, marks: dict[str, str], force: bool) -> None:
+    """Refuse a folder that cannot be written, or that holds the results of another stock file."""
+    check_writable(folder)
+    for name in ("posterior.nc", "summary.csv", "report.html"):
+        if (folder / name).is_dir():
+            raise InputError(
+                f"{folder / name} is a folder, where a file must go. Move it, or choose another --out."
+            )
+    if force or not (folder / "posterior.nc").exists():
+        return
+    earlier = storage.read_marks(folder / "posterior.nc")
+    if not any(earlier.get(key) == mark for key, mark in marks.items()):
+        whose = (
+            f'the results of another stock file, "{earlier["name"]}"'
+            if "name" in earlier
+            else "a posterior.nc of unknown origin"
+        )
+        raise InputError(
+            f"{folder} holds {whose}. Choose another folder with --out, or add --force to overwrite."
+        )
+
+
+@contextlib.contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """Wait for any other run that is writing here. The system frees the lock of one that is killed."""
+    try:
+        with FileLock(folder / ".lock"):
+            for name in ("posterior.nc", "summary.csv", "report.html"):
+                for draft in folder.glob(f".{name}.*.tmp"):
+                    draft.unlink()
+            yield
+    except OSError as error:
+        raise cannot_write(folder, error) from None
+
+
+def write_run(
+    fit: Fit, folder: Path, marks: dict[str, str], force: bool, report: bool, step: Callable[[str], None]
+) -> list[str]:
+    """Write the draws and the summary, then the report. Returns the files' names."""
+    step("Saving the draws")
+    draws, summary = storage.to_bytes(fit.tree, fit.stock, marks), csv_bytes(fit.summary().reset_index())
+    with _alone_in(folder):
+        claim(folder, marks, force)
+        # The summary goes in first: it is the one that a spreadsheet may hold open, and then nothing has changed.
+        with staged(folder / "posterior.nc", draws), staged(folder / "summary.csv", summary):
+            pass
+        (folder / "report.html").unlink(missing_ok=True)  # it told of the earlier draws
+        if report:
+            step("Drawing the report")
+            fit.report(folder / "report.html")
+    return ["posterior.nc", "summary.csv", "report.html"][: 2 + report]

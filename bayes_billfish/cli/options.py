@@ -1,0 +1,71 @@
+"""Arguments that several commands share."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..stock import Stock
+
+NOT_CONVERGED = 3
+
+StockArgument = Annotated[str, Argument(metavar="STOCK", help="A stock file, its folder, or a bundled name.")]
+ResultArgument = Annotated[
+    Path, Argument(metavar="RESULT", help="A posterior.nc, or the folder that holds it.")
+]
+Out = Annotated[
+    Path | None, Option("--out", metavar="DIR", help="Where to write. By default, under results/.")
+]
+Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same draws.")]
+Draws = Annotated[int, Option(metavar="N", help="Draws kept from each chain.")]
+Chains = Annotated[int, Option(metavar="N", help="Number of chains.")]
+Changes = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a setting, as life_history.M=0.16. Repeatable."),
+]
+Scenario = Annotated[str | None, Option(metavar="NAME", help="Apply one of the stock file's scenarios.")]
+Force = Annotated[bool, Option("--force", help="Overwrite the results of a different stock.")]
+
+
+def parse_change(text: str, flag: str = "--set") -> tuple[str, Any]:
+    """KEY=VALUE, where the value is TOML, or else a bare word."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not key or not value:
+        raise InputError(f"{flag} {text} is not KEY=VALUE. Write it as {flag} life_history.M=0.16.")
+    # Windows shells strip the inner quotation marks of {dist="lognormal", ...}, so bare words get them back.
+    quoted = re.sub(r"([=\[,]\s*)(?!(?:true|false)\b)([A-Za-z_]\w*)(?=\s*[,}\]])", r'\1"\2"', value)
+    for candidate in (value, quoted):
+        try:
+            return key, tomllib.loads(f"value = {candidate}")["value"]
+        except (tomllib.TOMLDecodeError, RecursionError):
+            continue
+    if value[0] in "[{":
+        raise InputError(
+            f'{flag} {text} is not a valid list or prior. Write "KEY={{dist=normal, mean=1, sd=0.1}}" or "KEY=[1, 2]".'
+        )
+    return key, value
+
+
+def load(source: str, changes: list[str] | None, scenario: str | None = None) -> "Stock":
+    from ..stock import load_stock
+
+    stock = load_stock(source)
+    stock = stock if scenario is None else stock.scenario(scenario)
+    return stock.replace(dict(map(parse_change, changes))) if changes else stock
+
+
+def slug(text: str) -> str:
+    return re.sub(r"[^\w-]+", "-", text).strip("-")[:60] or "stock"
+
+
+def default_folder(source: str, *more: str | None) -> Path:
+    path = Path(source).resolve()
+    name = (
+        path.parent.name if path.name == "stock.toml" else path.stem if path.suffix == ".toml" else path.name
+    )
+    return Path("results") / slug("-".join(filter(None, (name, *more))))

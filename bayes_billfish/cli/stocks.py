@@ -1,0 +1,117 @@
+"""Commands on stock files: run, check, examples and init."""
+
+import shutil
+import tomllib
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ..errors import InputError, suggest
+from . import options as o
+from . import terminal
+
+
+def run(
+    stock: o.StockArgument,
+    out: o.Out = None,
+    seed: o.Seed = 1,
+    draws: o.Draws = 1000,
+    chains: o.Chains = 4,
+    changes: o.Changes = None,
+    scenario: o.Scenario = None,
+    no_report: Annotated[bool, Option("--no-report", help="Write the draws and the summary alone.")] = False,
+    force: o.Force = False,
+) -> None:
+    """Assess a stock, and write posterior.nc, summary.csv and report.html."""
+    from ..inference.plan import check_request, make_plan
+    from ..stock.description import makeup
+
+    original, changed = o.load(stock, None, scenario), o.load(stock, changes, scenario)
+    check_request(seed, draws, chains)
+    make_plan(makeup(changed)).refuse_too_many(draws * chains)
+    with terminal.progress("Starting") as step:
+        from ..api import assess_quietly
+        from ..inference.storage import identity
+        from .folder import claim, write_run
+
+        claim(folder := out or o.default_folder(stock, scenario), marks := identity(original), force)
+        fit = assess_quietly(changed, seed, draws, chains, step)
+        written = write_run(fit, folder, marks, force, not no_report, step)
+    terminal.show_fit(fit)
+    terminal.say(f"Wrote {', '.join(written)} in {folder}")
+    raise Exit(0 if fit.converged else o.NOT_CONVERGED)
+
+
+def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenario = None) -> None:
+    """Validate a stock, and show every prior in force and what was read from each table."""
+    from ..inference.inventory import describe_table, prior_rows, tables_in_use
+    from ..inference.plan import make_plan
+    from ..stock.description import makeup
+
+    found = o.load(stock, changes, scenario)
+    plan = make_plan(makeup(found))
+    terminal.say(found.name, "bold")
+    terminal.say(
+        f"Ages {found.ages[0]} to {found.ages[-1]}, with {'a' if plan.stock.spec.ages.plus_group else 'no'} plus group.\n"
+    )
+    terminal.table(
+        ["Parameter", "Prior", "Median", "90% interval", "Units"],
+        [row[:5] for row in prior_rows(plan)],
+        (0, 1, 4),
+    )
+    for title, table in tables_in_use(plan):
+        terminal.say(f"{title}: {table.name}", "bold")
+        terminal.say("".join(f"  {line}\n" for line in describe_table(table)))
+    for note in found.notes:
+        terminal.say(note if note.startswith("Warning") else f"Note: {note}")
+    for name in found.scenarios if scenario is None and not changes else ():
+        make_plan(makeup(found.scenario(name)))
+    if found.scenarios:
+        terminal.say(f"Scenarios: {', '.join(found.scenarios)}.")
+    terminal.say(
+        "The stock is valid."
+        + ("" if plan.is_sampled else " No data move its priors, so a run is prior only.")
+    )
+
+
+def examples() -> None:
+    """List the bundled stocks and the prior library."""
+    from ..stock.bundled import bundled
+
+    rows = [
+        [name, tomllib.loads(path.read_text("utf-8"))["description"]]
+        for name, path in bundled("models").items()
+    ]
+    terminal.table(["Stock", "What it is"], rows, (0, 1))
+    terminal.say(f"Prior library: {', '.join(bundled('priors'))}.")
+    terminal.say(
+        "Run one with `bayes-billfish run NAME`, or copy it with `bayes-billfish init DIR --like NAME`."
+    )
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder for the new stock.")],
+    like: Annotated[str, Option(metavar="NAME", help="The bundled stock to start from.")] = "swordfish",
+) -> None:
+    """Start a stock of your own: a commented stock file and tables to edit."""
+    from .._files import cannot_write
+    from ..stock.bundled import bundled
+
+    if like not in (models := bundled("models")):
+        raise InputError(f'There is no bundled stock "{like}". {suggest(like, models)}')
+    files = sorted(path for path in models[like].parent.iterdir() if path.suffix in (".toml", ".csv"))
+    try:
+        if taken := [file.name for file in files if (folder / file.name).exists()]:
+            raise InputError(
+                f"{folder} already has {', '.join(taken)}. Choose another folder; nothing was overwritten."
+            )
+        folder.mkdir(parents=True, exist_ok=True)
+        for file in files:
+            shutil.copyfile(file, folder / file.name)
+    except OSError as error:
+        raise cannot_write(folder, error) from None
+    terminal.say(f"Wrote {', '.join(file.name for file in files)} in {folder}.")
+    terminal.say(
+        f"They hold the example's own data, name, notes and sources. Replace those, then run: bayes-billfish check {folder}"
+    )

@@ -1,0 +1,188 @@
+"""Commands that make many fits: scenarios, batch, calibrate and reproduce."""
+
+import contextlib
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ..errors import InputError, suggest
+from . import options as o
+from . import terminal
+from .results import show_comparison
+
+MISMATCH = 1
+
+
+def scenarios(
+    stock: o.StockArgument,
+    out: o.Out = None,
+    seed: o.Seed = 1,
+    draws: o.Draws = 1000,
+    chains: o.Chains = 4,
+    changes: o.Changes = None,
+    force: o.Force = False,
+) -> None:
+    """Run a stock and each of its scenarios, and compare them."""
+    from ..api import assess_quietly
+    from ..inference.storage import identity
+    from .folder import claim, write_run
+
+    original, changed, folder = (
+        o.load(stock, None),
+        o.load(stock, changes),
+        out or o.default_folder(stock, "scenarios"),
+    )
+    if not changed.scenarios:
+        raise InputError(
+            f"{stock} has no scenarios. Add sections such as [scenarios.low_M], each with the keys that it changes."
+        )
+    runs = {"as written": changed} | {name: changed.scenario(name) for name in changed.scenarios}
+    places = {name: folder / o.slug(name) for name in runs}
+    if len({str(place).lower() for place in places.values()}) < len(changed.scenarios) + 1:
+        raise InputError(f"{stock}: two scenarios' names would give the same folder. Rename one.")
+    marks = {
+        name: identity(original.scenario(name) if name in original.scenarios else original) for name in runs
+    }
+    for name, place in places.items():
+        claim(place, marks[name], force)
+    fits = {}
+    with terminal.progress("Starting") as step:
+        for name, variant in runs.items():
+            step(f"Scenario {name} ({len(fits) + 1} of {len(runs)})")
+            fits[name] = assess_quietly(variant, seed, draws, chains, lambda _: None)
+            write_run(fits[name], places[name], marks[name], force, False, lambda _: None)
+    show_comparison(fits, folder / "comparison.html")
+    raise Exit(0 if all(fit.converged for fit in fits.values()) else o.NOT_CONVERGED)
+
+
+@contextlib.contextmanager
+def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is not None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                '--scheduler needs Dask. Install the cluster extra: pip install ".[cluster]".'
+            ) from None
+        try:
+            client = Client(scheduler, timeout=10)
+        except (OSError, ValueError):
+            raise InputError(
+                f"No Dask scheduler answers at {scheduler}. Start one, and give its address."
+            ) from None
+        with client:
+            yield client.get_executor(pure=False)
+    elif jobs > 1:
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_context
+
+        with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
+            yield pool
+    else:
+        yield None
+
+
+def batch(
+    stocks: Annotated[list[str], Argument(metavar="STOCKS...", help="Stocks, or a folder of them.")],
+    grid: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=A,B", help="Values to try, as life_history.M=0.16,0.21. Repeatable."),
+    ] = None,
+    out: o.Out = None,
+    seed: o.Seed = 1,
+    draws: o.Draws = 1000,
+    chains: o.Chains = 4,
+    jobs: Annotated[
+        int, Option(metavar="N", min=1, max=60, help="Runs at a time, each in its own process.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+    ] = None,
+) -> None:
+    """Run many stocks, or a grid of settings, into one table. Run it again to resume."""
+    axes = {}
+    for text in grid or ():
+        key, _, values = text.partition("=")
+        key, axes[key] = o.parse_change(
+            text if values.strip()[:1] in ("[", "") else f"{key}=[{values}]", "--grid"
+        )
+    folder = out or o.default_folder(stocks[0], "batch")
+    with terminal.progress("Starting") as step, _executor(jobs, scheduler) as executor:
+        from ..studies.batch import assess_many
+
+        table = assess_many(
+            stocks, axes, out=folder, executor=executor, seed=seed, draws=draws, chains=chains, progress=step
+        )
+    for row in table[table["status"] == "failed"].itertuples():
+        terminal.complain(f"Run {row.Index + 1}, {row.stock}: {row.error}")
+    terminal.say(
+        ", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items()) + "."
+    )
+    terminal.say(f"Wrote {folder / 'batch.csv'}")
+    raise Exit(
+        2
+        if (table["status"] == "failed").any()
+        else o.NOT_CONVERGED
+        if (table["status"] == "not converged").any()
+        else 0
+    )
+
+
+def calibrate(
+    stock: o.StockArgument,
+    replicates: Annotated[int, Option(metavar="N", help="Data sets to simulate and refit.")] = 100,
+    out: o.Out = None,
+    seed: o.Seed = 1,
+    draws: o.Draws = 500,
+    chains: o.Chains = 4,
+    changes: o.Changes = None,
+    scenario: o.Scenario = None,
+) -> None:
+    """Test by simulation that a stock's intervals hold the truth as often as they claim."""
+    found, folder = o.load(stock, changes, scenario), out or o.default_folder(stock, scenario, "calibration")
+    with terminal.progress("Starting") as step:
+        from .._files import csv_bytes, write_whole
+        from ..report.studies import write_calibration
+        from ..studies import calibration as c
+        from .folder import check_writable
+
+        check_writable(folder)
+        result = c.calibrate(
+            found, replicates=replicates, seed=seed, draws=draws, chains=chains, progress=step
+        )
+        for name, table in (("ranks.csv", result.ranks), ("coverage.csv", result.coverage)):
+            write_whole(folder / name, csv_bytes(table.reset_index()))
+        write_calibration(
+            folder / "calibration.html", found.name, result.ranks, c.coverage_rows(result), c.verdict(result)
+        )
+    terminal.table(*c.coverage_rows(result))
+    terminal.say(f"{c.verdict(result)}\nWrote ranks.csv, coverage.csv, calibration.html in {folder}")
+    raise Exit(0 if result.passed else MISMATCH)
+
+
+def reproduce(
+    papers: Annotated[
+        list[str] | None,
+        Argument(metavar="[PAPERS]...", help="au, arocha, caddy, chiang or conser. By default, all."),
+    ] = None,
+) -> None:
+    """Compute the source papers' tables now, and set them beside the printed values."""
+    from ..papers import PAPERS
+
+    for name in (papers := [name.lower() for name in papers or PAPERS]):
+        if name not in PAPERS:
+            raise InputError(f'There is no paper "{name}". {suggest(name, PAPERS)}')
+    mismatches = 0
+    for title, compute in (PAPERS[name] for name in papers):
+        with terminal.progress(f"Computing {title}"):
+            values = list(compute())
+        notes = list(dict.fromkeys(value.note for value in values if value.note))
+        terminal.say(title, "bold")
+        rows = [[*value.cells(), str(notes.index(value.note) + 1) if value.note else ""] for value in values]
+        terminal.table(["Value", "Computed", "Printed", "Held to", "Tolerance", "Result", "Note"], rows)
+        terminal.say("".join(f"{i}. {note}\n" for i, note in enumerate(notes, 1)))
+        mismatches += sum(not value.matches for value in values)
+    terminal.say(f"{mismatches} values do NOT match." if mismatches else "Every value matches.")
+    raise Exit(MISMATCH if mismatches else 0)

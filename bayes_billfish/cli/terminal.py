@@ -1,0 +1,82 @@
+"""What the commands print: progress, tables, and a fit's closing summary."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from ..api import Fit
+
+_WHEN_PIPED = 160  # columns
+
+
+def _safe(text: str) -> str:
+    """Without the control characters by which a name could steer the terminal."""
+    return "".join(c for c in text if c.isprintable() or c == "\n")
+
+
+def _console() -> Console:
+    return Console(highlight=False, width=None if sys.stdout.isatty() else _WHEN_PIPED)
+
+
+def say(text: str = "", style: str = "") -> None:
+    _console().print(Text(_safe(text), style), soft_wrap=True)
+
+
+def complain(text: str) -> None:
+    print(_safe(text), file=sys.stderr)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], words: Sequence[int] = (0,)) -> None:
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for i, name in enumerate(header):
+        grid.add_column(Text(_safe(name)), justify="left" if i in words else "right", overflow="fold")
+    for row in rows:
+        grid.add_row(*(Text(_safe(cell)) for cell in row))
+    _console().print(grid)
+    say()
+
+
+@contextlib.contextmanager
+def progress(first: str) -> Iterator[Callable[[str], None]]:
+    """A spinner with the current step; or, when not at a terminal, a line a step on standard error."""
+    if not sys.stderr.isatty():
+        complain(first)
+        yield complain
+        return
+    with Console(stderr=True).status(Text(first), spinner="line") as status:
+        yield lambda step: status.update(Text(_safe(step)))
+
+
+def show_fit(fit: "Fit") -> None:
+    from ..advice.wording import NO_ROOT_NOTE, basis_line, reference_rows
+
+    say(f"{fit.stock.name}", "bold")
+    say(basis_line(fit) + "\n")
+    header, rows = reference_rows(fit)
+    table(header, rows)
+    if any("none" in row[1] + row[2] for row in rows):
+        say(NO_ROOT_NOTE)
+    for note in fit.stock.notes:
+        say(note if note.startswith("Warning") else f"Note: {note}")
+    records = {check.name: check for check in fit.checks()}
+    for check in records.values():
+        if not check.passed or check.caution:
+            say(
+                f"{'Note' if check.passed else f'FAILED {check.name}'}: {check.message}",
+                "" if check.passed else "bold",
+            )
+    if not fit.prior_only:
+        r_hat, ess, divergences = (records[name].value for name in ("r_hat", "ess_bulk", "divergences"))
+        outcome = "Converged" if fit.converged else "NOT CONVERGED, so do not use these numbers"
+        say(
+            f"{outcome}: R-hat at most {r_hat:.3f}, bulk ESS at least {ess:,.0f}, {divergences:.0f} divergences.",
+            "bold",
+        )
+    say(f"{sum(check.passed for check in records.values())} of {len(records)} checks passed.")

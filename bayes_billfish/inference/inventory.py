@@ -1,0 +1,96 @@
+"""An account of what goes into a model, for `check` and for the report: every prior, and every table."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from .._numbers import estimate, number
+from ..stock.draws import draw_priors
+from ..stock.parameters import Parameter
+from ..stock.tables import Table
+from .plan import Plan
+
+_DRAWS = 40_000  # for the interval of a prior that is centred on others
+_TOTALLED = ("count", "returned", "examined")
+
+
+class PriorRow(NamedTuple):
+    key: str
+    prior: str
+    median: str
+    interval: str
+    units: str
+    source: str
+
+
+def _key(p: Parameter) -> str:
+    key = (
+        p.key
+        if p.key.endswith(p.variable) or p.key.startswith("fishery.") or "theta" in p.key
+        else f"{p.key}: {p.variable}"
+    )
+    details = [
+        f"age {label}" if dim == "index_age" else label
+        for dim, label in p.labels.items()
+        if dim in ("sex", "index_age")
+    ]
+    return f"{key} ({', '.join(details)})" if details else key
+
+
+def prior_rows(plan: Plan) -> list[PriorRow]:
+    """Every prior in force, with its median and 90% interval."""
+    scalars = [p for p in plan.parameters if not p.shape]
+    draws, rows = draw_priors(plan.stock, scalars, np.random.default_rng(0), _DRAWS), []
+    for p in plan.parameters:
+        levels = np.array([0.5, 0.05, 0.95])
+        values = np.quantile(draws[p.name], levels) if p.prior.estimators else p.prior.quantile(levels)
+        rows.append(
+            PriorRow(
+                _key(p), p.prior.text, *estimate(*values), "" if p.units == "1" else p.units, p.prior.source
+            )
+        )
+    return rows
+
+
+def tables_in_use(plan: Plan) -> list[tuple[str, Table]]:
+    """Each table, with its title, as it stands after the model has taken what it can use."""
+    stock = plan.stock
+    found = [(o.title, o.table) for o in plan.observations]
+    found += [
+        (kind.capitalize(), stock.tables[kind])
+        for kind in ("schedule", "measured", "closure")
+        if kind in stock.tables
+    ]
+    return found + [("Cohort analysis", table) for table in (stock.history.tables if stock.history else ())]
+
+
+def _spans(lines: list[int]) -> str:
+    runs = np.split(found := np.unique(lines), np.flatnonzero(np.diff(found) > 1) + 1)
+    return f"line{'s' * (found.size > 1)} " + ", ".join(
+        f"{run[0]}" if run.size == 1 else f"{run[0]}-{run[-1]}" for run in runs
+    )
+
+
+def describe_table(table: Table) -> list[str]:
+    """What was read: rows, columns and totals; then the notes; then every row that was left out, and why."""
+    columns = []
+    for role, x in table.columns.items():
+        if x.dtype.kind != "f":
+            labels = [str(label) for label in np.unique(x) if label]
+            columns += [f"{role} ({', '.join(labels[:6])}{', …' * (len(labels) > 6)})"] if labels else []
+        elif role in _TOTALLED:
+            columns.append(f"{role} (total {number(np.nansum(x), 6)})")
+        elif role != "plus" and not role.endswith("_upper") and not np.isnan(x).all():
+            low, high = (f"{value:g}" for value in (np.nanmin(x), np.nanmax(x)))
+            plus = "+" * bool(role == "age" and "plus" in table and table["plus"].any())
+            columns.append(f"{role} ({low} to {high}{plus})")
+    reasons = defaultdict(list)
+    for line, reason in table.left_out:
+        reasons[reason].append(line)
+    left_out = [f"Left out, {_spans(lines)}: {reason}." for reason, lines in reasons.items()]
+    return [
+        f"{np.unique(table.lines).size:,} rows. Columns: {', '.join(columns)}.",
+        *dict.fromkeys(table.notes),
+        *left_out,
+    ]

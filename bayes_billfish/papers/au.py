@@ -1,0 +1,71 @@
+"""Au (1998), Tables 3 and 4, and Figure 1."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import dynamics as d
+from ..inference.result import population_of
+from ..stock import lifetime, load_stock
+from .value import Value, fixed, one
+
+# Survival to maturity × 1e6 and r as printed; then the protection age, which Figure 1 only draws. At 2M and 3M.
+_SPECIES = {
+    "swordfish-au": ((0.142, 0.076, 8.132), (0.201, 0.118, 6.621), 13),
+    "blue-marlin": ((0.216, 0.104, 5.605), (0.298, 0.159, 4.752), 8),
+    "striped-marlin": ((0.306, 0.090, 5.092), (0.388, 0.135, 4.529), 6),
+    "sailfish": ((0.385, 0.107, 3.909), (0.472, 0.158, 3.438), 4),
+}
+_MISPRINT = "Misprint: Table 3's swordfish values at 3M do not follow from equations 3 and 4."
+_FIGURE = "Only drawn, in Figure 1."
+
+
+def _table_4() -> Iterator[Value]:
+    fit = fixed(load_stock("swordfish-au").scenario("paper_2M"))
+    yield Value("swordfish generation time", one(fit, "generation_time"), 9.542, 0.001)
+    yield Value("swordfish net reproductive rate", 1 / one(fit, "replacement_SPR"), 1.9884, 0.001)
+    inputs = lifetime.lotka_inputs(population_of(fit, 1)[0].female, 20)
+    table, value = d.life_table(*inputs), np.ravel(d.reproductive_value(*inputs, 0.07))  # type: ignore[call-arg]
+    survival = d.survival_for_rate(table, 0.07)
+    sums = np.cumsum(table.births(survival))
+    printed = zip(
+        (10.55, 11.2596, 11.9345, 12.5495, 13.0971), (0.2744, 0.5186, 0.7351, 0.9249, 1.09), strict=True
+    )
+    for age, (v, total) in enumerate(printed, 5):
+        note = "Misprint: Table 2 has a fecundity of 2.89 at age 9, where Table 4 and its sums need 2.86." * (
+            age == 9
+        )
+        yield Value(f"Table 4, v at age {age}, millions", value[age] / 1e6, v, 0.002, note=note)
+        yield Value(f"Table 4, sum to age {age}", sums[age], total, 0.002)
+    yield Value("Table 4, survival to maturity × 1e6", 1e6 * survival.item(), 0.1345, 5e-5)
+    yield Value(
+        "Table 4, protection age",
+        d.protection_age(table, survival).item(),
+        8.4,
+        5e-4,
+        8.451,
+        "Printed to one decimal, rounded down.",
+    )
+
+
+def values() -> Iterator[Value]:
+    for model, (*cases, peak) in _SPECIES.items():
+        species = model.removesuffix("-au").replace("-", " ")
+        for multiple, (survival, r, age) in zip((2, 3), cases, strict=True):  # type: ignore[misc]
+            fit, name = fixed(load_stock(model).scenario(f"paper_{multiple}M")), f"{species} at {multiple}M"
+            found = 1e6 * one(fit, "survival_to_maturity"), one(fit, "r")
+            if (species, multiple) == ("swordfish", 3):
+                yield Value(f"{name}, survival × 1e6", found[0], survival, 5e-5, 0.2059, _MISPRINT)
+                yield Value(f"{name}, r", found[1], r, 5e-5, 0.1213, _MISPRINT)
+            else:
+                rounded_down = (
+                    (5e-5, 0.2165, "Printed to three decimals, rounded down.")
+                    if survival == 0.216
+                    else (5e-4,)
+                )
+                yield Value(f"{name}, survival × 1e6", found[0], survival, *rounded_down)
+                yield Value(f"{name}, r", found[1], r, 5e-4)
+            yield Value(f"{name}, protection age", one(fit, "protection_age"), None, 5e-4, age, _FIGURE)
+            if multiple == 2:
+                yield Value(f"{name}, age of peak v", one(fit, "peak_value_age"), None, 0, peak, _FIGURE)
+    yield from _table_4()

@@ -1,0 +1,78 @@
+"""Caddy (1977): the estimates in the text, and Tables 2 and 4."""
+
+from collections.abc import Iterator
+
+from .. import dynamics as d
+from ..stock import load_stock
+from ..stock.description import makeup
+from .value import Value
+
+_GEARS = {"harpoon": (155, 210), "longline": (80, 160)}  # length at first capture, and mean length
+_Z = {(264, 0.124): (0.12, 0.16, 0.21), (365, 0.23): (0.65, 0.59, 0.43)}
+_JONES = {
+    310: (1083, 962, 820, 677, 529, 386, 261, 152, 67, 24, 4),
+    360: (848, 767, 662, 553, 438, 323, 221, 131, 57, 21, 4),
+}
+_TAGS = {
+    (20, 231, 0.2): (0.02, 0.0245),
+    (20, 231, 0.4): (0.06, 0.0399),
+    (17, 60, 0.2): (0.1, 0.0959),
+    (17, 60, 0.4): (0.15, 0.1626),
+}
+# By Linf and M/K, for each gear: Emax and Y' as printed, then as recomputed.
+_TABLE_4 = {
+    (264, 1.75): ((0.90, 0.433, 0.904, 0.0435), (0.50, 0.0314, 0.525, 0.0317)),
+    (264, 3.00): ((1.0, 0.145, 1, 0.0142), (0.60, 0.0129, 0.588, 0.0130)),
+    (365, 1.00): ((0.60, 0.0797, 0.601, 0.0802), (0.50, 0.0635, 0.480, 0.0635)),
+    (365, 1.75): ((0.65, 0.0373, 0.650, 0.0375), (0.45, 0.028, 0.462, 0.0280)),
+}
+_READ_OFF = "Table 4 was read from printed tables, with E in steps of 0.05. Misprint: its 0.433 and 0.145 each lack a zero."
+
+
+def values() -> Iterator[Value]:
+    for (Linf, K), (*Z, M) in _Z.items():
+        for (gear, (first, mean)), printed in zip(_GEARS.items(), Z, strict=True):
+            yield Value(
+                f"Beverton-Holt Z, {gear}, Linf {Linf}",
+                d.beverton_holt_Z(mean, first, Linf, K).item(),
+                printed,
+                0.005,
+            )
+        computed = d.natural_mortality("murphy_sakagawa_1976", K=K)
+        if Linf == 264:
+            yield Value(
+                f"M from K = {K}",
+                computed,
+                M,
+                5e-4,
+                0.221,
+                "The printed 0.21 does not follow from the equation.",
+            )
+        else:
+            yield Value(f"M from K = {K}", computed, M, 0.005)
+    yield Value("K from a longevity of 9", d.murphy_sakagawa_K(9), 0.21, 0.005)
+    lengths = makeup(load_stock("swordfish-caddy")).tables["length_composition"]
+    for Linf, numbers in _JONES.items():
+        cohort = d.jones_cohort_analysis(lengths["length"], lengths["count"], Linf, 1.333, 0.7)
+        for edge, computed, printed in zip(lengths["length"], cohort.N, numbers, strict=True):
+            yield Value(f"Table 2, Linf {Linf}, fish reaching {edge:g} cm", computed, printed, 1)
+    for (returned, released, M), (printed, recomputed) in _TAGS.items():
+        note = "The printed F from tags are rough, and 0.06 does not follow from the equation."
+        yield Value(
+            f"F from {returned} of {released} tags, M = {M}",
+            d.F_from_tag_total(returned, released, M, 7),
+            printed,
+            5e-5,
+            recomputed,
+            note,
+        )
+    for (Linf, ratio), cells in _TABLE_4.items():
+        for (gear, (first, _)), (E, Y, exact_E, exact_Y) in zip(_GEARS.items(), cells, strict=True):
+            best, name = (
+                d.beverton_holt_Emax(first, Linf, ratio),
+                f"Table 4, {gear}, Linf {Linf}, M/K {ratio}",
+            )
+            yield Value(f"{name}, Emax", best, E, 0.001, exact_E, _READ_OFF)
+            yield Value(
+                f"{name}, Y'", d.beverton_holt_yield(best, first, Linf, ratio), Y, 5e-5, exact_Y, _READ_OFF
+            )

@@ -1,0 +1,170 @@
+"""Figures of the evidence: posteriors over priors, the fit to the data, and what each input explains."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from .. import checks
+from ..advice.reference import label_of, require
+from ..checks.predictive import observation
+from ..errors import InputError
+from ..inference.observations import Observation
+from ..inference.result import Result
+from ..inference.summary import flat, quantiles
+from .style import BLUE, GREY, INK, axes, legend, series, text, with_units
+
+_MOST_POINTS = 1500
+
+
+def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **labels: Any) -> Axes:
+    """A variable's posterior over its prior, as `plot_posterior(fit, "F_spr", basis="eggs", spr_target=0.3)`.
+
+    A dimension without a label takes its first. Areas are shares of all draws, so they fall short by those with no root.
+    """
+    array = require(fit, name)[name]
+    at = {str(dim): labels.get(str(dim), array[dim].to_numpy().tolist()[0]) for dim in array.dims[2:]}
+    sets = {"Prior" if fit.prior_only else "Posterior": flat(array.sel(at))}
+    if not fit.prior_only and name in fit.tree["prior"]:
+        sets["Prior"] = flat(fit.tree["prior"][name].sel(at))
+    ax = axes(ax, with_units(label_of(name, at, array.attrs["long_name"]), array.attrs["units"]), "Density")
+    finite = [x[np.isfinite(x)] for x in sets.values()]
+    low, high = np.quantile(finite[0], [0.002, 0.98]) if finite[0].size else (0, 1)
+    if len(finite) > 1 and finite[1].size:
+        reach, (least, most) = high - low, np.quantile(finite[1], [0.01, 0.95])
+        low, high = max(min(low, least), low - reach), min(max(high, most), high + reach)
+    spare = 0.05 * (high - low) or 0.05 * abs(high) or 1
+    edges = np.linspace(max(low - spare, 0) if low >= 0 else low - spare, high + 2 * spare, 36)
+    looks = [
+        {"fill": True, "color": BLUE, "alpha": 0.55},
+        {"color": INK, "linestyle": "--", "linewidth": 1.1},
+    ]
+    for (label, x), shown, look in zip(sets.items(), finite, looks, strict=False):
+        missing = f" ({1 - shown.size / x.size:.0%} have none)" if shown.size < 0.995 * x.size else ""
+        ax.stairs(
+            np.histogram(shown, edges)[0] / x.size / np.diff(edges), edges, label=label + missing, **look
+        )  # type: ignore[arg-type]
+    ax.set(xlim=edges[[0, -1]], yticks=[])
+    legend(ax)
+    return ax
+
+
+def panels(o: Observation) -> list[str]:
+    return list(dict.fromkeys(map(str, o.panels)))
+
+
+def _cells(o: Observation, group: str | None) -> np.ndarray:
+    if group is not None and group not in panels(o):
+        raise InputError(f'{o.title} has no group "{group}". Choose from: {", ".join(panels(o))}.')
+    cells = np.flatnonzero((o.panels == (panels(o)[0] if group is None else group)) & ~np.isnan(o.x))
+    return cells[np.argsort(o.x[cells], kind="stable")][:: 1 + cells.size // _MOST_POINTS]
+
+
+def plot_fit(
+    fit: Result, data: str | None = None, ax: Axes | None = None, *, group: str | None = None
+) -> Axes:
+    """Observed data against the median and 90% band of their posterior replicates.
+
+    `data` names a variable of `observed_data`, and `group` a sex, fleet, release or age in it. Both default to the first.
+    """
+    o = observation(fit, data)
+    cells = _cells(o, group)
+    x, size = o.x[cells], o.size[cells] if o.style == "shares" else 1
+    replicates = flat(fit.tree["posterior_predictive"][o.name])[:, cells] / size
+    if o.style == "points":  # fish of one size have the same band, and pooling them steadies it
+        along, first = np.unique(x, return_index=True)
+        median, lower, upper = np.column_stack(
+            [quantiles(part.ravel()) for part in np.split(replicates, first[1:], axis=1)]
+        )
+    else:
+        along, (median, lower, upper) = x, quantiles(replicates)
+        median = replicates.mean(axis=0) if o.style != "series" else median
+    ax = axes(ax, o.x_label, o.y_label, whole_x=bool(np.all(x % 1 == 0)))
+    ax.fill_between(along, lower, upper, color=BLUE, alpha=0.2, linewidth=0, label="90% of replicates")
+    ax.plot(along, median, color=BLUE, marker="_" if along.size == 1 else "", label="Model")
+    ax.plot(
+        x, o.observed[cells] / size, "o", color=INK, markersize=3.5 if x.size < 100 else 2, label="Observed"
+    )
+    ax.set_ylim(bottom=0)
+    legend(ax)
+    return ax
+
+
+def plot_residuals(fit: Result, data: str | None = None, ax: Axes | None = None) -> Axes:
+    """Quantile residuals. If the model is right they show no pattern, and about 95% lie between the dotted lines."""
+    o = observation(fit, data)
+    residuals = checks.quantile_residuals(fit, o.name)
+    ax = axes(ax, o.x_label, "Quantile residual", whole_x=bool(np.all(np.nan_to_num(o.x) % 1 == 0)))
+    for group, (colour, _, marker) in zip(panels(o), series(), strict=False):
+        cells = _cells(o, group)
+        label = text(group) if 1 < len(panels(o)) <= 5 else None
+        ax.plot(
+            o.x[cells],
+            residuals[cells],
+            marker,
+            color=colour,
+            markersize=3.5 if cells.size < 100 else 2,
+            label=label,
+        )
+    for level, line in ((0, "-"), (-1.96, ":"), (1.96, ":")):
+        ax.axhline(level, color=GREY, linestyle=line, linewidth=0.9)
+    ax.set_ylim(-4, 4)
+    legend(ax)
+    return ax
+
+
+def plot_comparison(table: pd.DataFrame, variable: str, ax: Axes | None = None) -> Axes:
+    """One variable's median and 90% interval in each fit of a table from `compare`. An arrow marks an open end."""
+    rows = table[table["variable"] == variable]
+    if rows.empty:
+        raise InputError(f"No fit has {variable}. Choose from: {', '.join(table['variable'].unique())}.")
+    ax, y = axes(ax, with_units(rows["label"].iloc[0], rows["units"].iloc[0]), ""), np.arange(len(rows))
+    values = rows[["median", "lower", "upper"]].to_numpy()
+    edge = 1.1 * np.max(values, where=np.isfinite(values), initial=1e-9)
+    median, lower, upper = np.minimum(values, edge).T
+    ax.hlines(y, lower, upper, color=BLUE, linewidth=2)
+    ax.plot(np.where(median < edge, median, np.nan), y, "o", color=INK, markersize=5)
+    ax.plot(np.where(upper < edge, np.nan, edge), y, ">", color=BLUE)
+    ax.set_yticks(y, [text(name if len(name) < 19 else f"…{name[-17:]}") for name in rows["fit"]])
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    return ax
+
+
+def plot_calibration(ranks: pd.DataFrame, quantity: str, ax: Axes | None = None) -> Axes:
+    """Where the truths of `calibrate` fell in their posteriors. A right model gives bars level within the band."""
+    from scipy.stats import binom
+
+    places = ranks[quantity].dropna()
+    ax = axes(ax, f"Rank of the true {quantity} in its posterior", "Replicates")
+    ax.axhspan(
+        *binom.interval(0.99, places.size, 0.1),
+        color=GREY,
+        alpha=0.25,
+        linewidth=0,
+        label="99% if calibrated",
+    )
+    ax.stairs(*np.histogram(places, np.linspace(0, 1, 11)), color=BLUE, linewidth=2, label="Found")
+    ax.set(xlim=(0, 1), ylim=(0, None))
+    legend(ax)
+    return ax
+
+
+def plot_coverage(ranks: pd.DataFrame, quantity: str, ax: Axes | None = None) -> Axes:
+    """How often each central interval held the truth, less how often it should."""
+    from scipy.stats import binom
+
+    levels, n = np.linspace(0, 1, 51), len(ranks)
+    held = (abs(ranks[quantity].to_numpy()[:, None] - 0.5) <= levels / 2).mean(axis=0)
+    ax = axes(ax, f"Central interval of {quantity}", "Coverage, less the nominal")
+    ax.fill_between(
+        levels,
+        *(np.array(binom.interval(0.95, n, levels)) / n - levels),
+        color=GREY,
+        alpha=0.25,
+        linewidth=0,
+        label="95% if calibrated",
+    )
+    ax.plot(levels, held - levels, color=BLUE, label="Found")
+    legend(ax)
+    return ax

@@ -1,0 +1,78 @@
+"""The report of one fit."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from .._files import write_whole
+from ..advice.wording import NO_ROOT_NOTE, basis_line, reference_rows, status_sentences
+from ..checks import Check, run_checks
+from ..inference.result import Result, plan_of
+from . import grounds, results
+from .blocks import Block, Points, Table, Text, render, sections
+
+NOT_CONVERGED = "This fit did not converge. Do not use its numbers: see the failed checks below."
+
+
+def _banners(fit: Result) -> Iterator[Block]:
+    if not fit.converged:
+        yield Text(NOT_CONVERGED, "alarm")
+    yield Text(basis_line(fit), "banner" if fit.prior_only else "note")
+
+
+def _status(fit: Result, records: Sequence[Check]) -> Iterator[Block]:
+    yield Text("What the priors imply" if fit.prior_only else "Status", "heading")
+    yield Points(status_sentences(fit))
+    yield Text("Figures in brackets are 90% intervals.", "note")
+    if failed := [check.message for check in records if not check.passed]:
+        yield Text(f"{len(failed)} of {len(records)} checks failed", "heading")
+        yield Points(failed, "alarms")
+    warnings = [note for note in fit.stock.notes if note.startswith("Warning")]
+    if cautions := [
+        *warnings,
+        *plan_of(fit).stock.spec.notes[:2],
+        *(check.message for check in records if check.caution),
+    ]:
+        yield Text("Bear in mind", "heading")
+        yield Points(cautions)
+    if not failed:
+        yield Text(f"All {len(records)} checks passed.", "note")
+
+
+def _reference_table(fit: Result) -> Iterator[Block]:
+    header, rows = reference_rows(fit)
+    if rows:
+        yield Text("Reference points", "heading")
+        yield Table(header, rows, NO_ROOT_NOTE if any("none" in row[2] + row[1] for row in rows) else "")
+
+
+def write_report(fit: Result, path: str | os.PathLike[str]) -> Path:
+    records = run_checks(fit)
+    parts = {
+        "Yield and spawning against F": results.against_F(fit),
+        "The stock's history": results.history(fit),
+        "Spread under the priors" if fit.prior_only else "Posteriors and priors": results.distributions(fit),
+        "Reproductive value and growth of the stock": results.demography(fit),
+        "Management options": results.management(fit),
+        "Biology at age": results.biology(fit),
+        "Fit to the data": grounds.data_fit(fit),
+        "Checks": grounds.check_table(records),
+        "What the data taught": grounds.learning(fit),
+        "What to measure next": grounds.measure_next(fit),
+        "Priors and data": grounds.inputs(fit),
+        "Assumptions": grounds.assumptions(fit),
+        "Repeating this run": grounds.repeating(fit),
+    }
+    opening = [list(_status(fit, records)), list(_reference_table(fit))]
+    page = render(
+        "page.html", title=fit.stock.name, top=list(_banners(fit)), opening=opening, sections=sections(parts)
+    )  # type: ignore[arg-type]
+    return write_whole(path, page)
+
+
+def notebook_html(fit: Result) -> str:
+    return render(
+        "notebook.html",
+        title=fit.stock.name,
+        blocks=[*_banners(fit), *_status(fit, run_checks(fit)), *_reference_table(fit)],
+    )

@@ -1,0 +1,97 @@
+"""What all figures share. Series differ by line and marker as well as by colour, so they read in greyscale."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ..inference.summary import quantiles
+
+BLUE, ORANGE, INK, GREY = "#0072B2", "#D55E00", "#1a1a1a", "#767676"
+SIZE = (5.0, 3.5)
+_SERIES = [
+    (BLUE, "-", "o"),
+    (ORANGE, "--", "s"),
+    (INK, ":", "^"),
+    ("#009E73", "-.", "D"),
+    (GREY, (0, (5, 1, 1, 1, 1, 1)), "v"),
+]
+
+
+def series() -> Iterator[tuple[str, Any, str]]:
+    """Colours, each with its line style and marker."""
+    return cycle(_SERIES)
+
+
+def text(label: object) -> str:
+    """A user's label, which matplotlib must not read as mathematics, nor hide for its leading underscore."""
+    printable = "".join(c for c in str(label) if c.isprintable())
+    return (" " * printable.startswith("_") + printable[:60]).replace("$", r"\$")
+
+
+def with_units(label: str, units: str) -> str:
+    return label if units == "1" else f"{label} ({units.replace('1/', 'per ')})"
+
+
+def _tick(x: float, _: object) -> str:
+    return f"{x / 1e6:g}M" if 1e6 <= abs(x) < 1e12 else f"{x / 1e3:g}k" if 1e4 <= abs(x) < 1e6 else f"{x:g}"
+
+
+def axes(ax: Axes | None, x: str, y: str, whole_x: bool = False) -> Axes:
+    """The axes that were given, or those of a new figure, labelled."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=SIZE, layout="constrained")[1]
+    ax.set(xlabel=text(x), ylabel=text(y))
+    ax.spines[["top", "right"]].set_visible(False)
+    for axis, whole in ((ax.xaxis, whole_x), (ax.yaxis, False)):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
+        axis.set_major_formatter(FuncFormatter(_tick))
+    return ax
+
+
+def legend(ax: Axes) -> None:
+    """Above the plot, where it hides nothing."""
+    if labels := ax.get_legend_handles_labels()[1]:
+        columns = len(labels) if sum(len(label) + 7 for label in labels) < 62 else (len(labels) + 1) // 2
+        ax.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+            borderaxespad=0.1,
+            columnspacing=1.2,
+        )
+
+
+def band(
+    ax: Axes, x: np.ndarray, draws: np.ndarray, style: tuple[str, Any, str] = _SERIES[0], label: str = ""
+) -> np.ndarray:
+    """The median of the draws (rows) as a line in its 90% band. Returns the three curves."""
+    curves = quantiles(np.atleast_2d(draws))
+    median, lower, upper = np.where(np.isfinite(curves), curves, np.nan)
+    ax.fill_between(x, lower, upper, color=style[0], alpha=0.18, linewidth=0)
+    ax.plot(x, median, color=style[0], linestyle=style[1], label=text(label) if label else None)
+    return curves
+
+
+def mark(ax: Axes, draws: np.ndarray, label: str, colour: str = INK, line: str = "-") -> None:
+    """A quantity's median as an upright line, with its 90% interval as a bar at the foot."""
+    median, lower, upper = quantiles(np.ravel(draws))
+    if np.isfinite(median):
+        height, limits = 0.03 + 0.03 * len(ax.get_legend_handles_labels()[0]), ax.get_xlim()
+        ax.axvline(median, color=colour, linestyle=line, linewidth=1.2, label=text(label))
+        ax.plot(
+            [lower, min(upper, 1e9)],
+            [height] * 2,
+            color=colour,
+            linewidth=3,
+            solid_capstyle="butt",
+            transform=ax.get_xaxis_transform(),
+        )
+        ax.set_xlim(limits)

@@ -1,0 +1,178 @@
+"""Many stocks, or one under many settings, into one table."""
+
+import contextlib
+import hashlib
+import itertools
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, as_completed
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._files import csv_bytes, write_whole
+from .._version import __version__
+from ..advice import reference_points
+from ..api import StockLike, assess_quietly
+from ..errors import InputError
+from ..inference import cache
+from ..inference.plan import check_request, make_plan
+from ..inference.storage import identity
+from ..inference.tape import Tape
+from ..stock.description import Stock, load_stock, makeup
+from ..stock.settings import plain_values
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Job:
+    """One run. It carries its tables and its compiled model, so a worker needs no files and compiles nothing."""
+
+    stock: Stock
+    tape: Tape | None
+    seed: int
+    draws: int
+    chains: int
+
+    @property
+    def key(self) -> str:
+        what = [__version__, cache.code_digest(), identity(self.stock)["stock_content"], self.stock.to_dict()]
+        return hashlib.sha256(json.dumps([*what, self.seed, self.draws, self.chains]).encode()).hexdigest()[
+            :24
+        ]
+
+
+def _failure(error: BaseException) -> Row:
+    return {
+        "status": "failed",
+        "error": str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}",
+    }
+
+
+def _run(job: _Job) -> Row:
+    try:
+        if job.tape is not None:
+            cache.remember(make_plan(makeup(job.stock)), job.tape)
+        fit = assess_quietly(job.stock, job.seed, job.draws, job.chains, lambda _: None)
+        row: Row = {
+            "status": "prior only" if fit.prior_only else "converged" if fit.converged else "not converged",
+            "error": "",
+            "failed_checks": "; ".join(check.name for check in fit.checks() if not check.passed),
+        }
+        for name, found in reference_points(fit).iterrows():
+            parts = ["median", "lower", "upper"] + ["p_exceeded"] * bool(np.isfinite(found["p_exceeded"]))
+            row |= {
+                f"{name}_{part}": float(found[part])
+                for part in parts + ["share_inf"] * bool(found["share_inf"])
+            }
+        return row
+    except Exception as error:  # one stock's failure must not end the batch
+        return _failure(error)
+
+
+def _sources(stocks: "StockLike | Iterable[StockLike]") -> Iterator[tuple[str, StockLike]]:
+    for source in [stocks] if isinstance(stocks, Stock | str | os.PathLike | Mapping) else stocks:
+        if isinstance(source, Stock | Mapping):
+            yield source.name if isinstance(source, Stock) else str(source.get("name", "stock")), source
+        elif (folder := Path(source)).is_dir() and not (folder / "stock.toml").is_file():
+            if not (found := sorted([*folder.glob("*.toml"), *folder.glob("*/stock.toml")])):
+                raise InputError(
+                    f"{folder} has no stock files. Give it .toml files, or folders that each hold a stock.toml."
+                )
+            yield from (
+                (path.relative_to(folder).as_posix().removesuffix("/stock.toml"), path) for path in found
+            )
+        else:
+            yield str(source), source
+
+
+def _changes(grid: Mapping[str, Sequence[Any]] | None) -> list[dict[str, Any]]:
+    for key, values in (grid := plain_values(grid or {})).items():
+        if not isinstance(values, list) or not values:
+            raise InputError(f"The grid gives {key} no list of values. Write them as [0.16, 0.21].")
+    return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+
+
+def _job(source: StockLike, changes: Mapping[str, Any], seed: int, draws: int, chains: int) -> _Job:
+    stock = load_stock(source).replace(changes)
+    plan = make_plan(makeup(stock))
+    return _Job(stock, cache.tape_for(plan) if plan.is_sampled else None, seed, draws, chains)
+
+
+def _saved(folder: Path | None, job: _Job) -> Row | None:
+    with contextlib.suppress(OSError, ValueError):
+        row = json.loads((folder / f"{job.key}.json").read_text("utf-8")) if folder else None
+        return row if isinstance(row, dict) and "status" in row else None
+    return None
+
+
+def _results(jobs: Mapping[int, _Job], executor: Executor | None) -> Iterator[tuple[int, Row]]:
+    if executor is None:
+        yield from ((i, _run(job)) for i, job in jobs.items())
+        return
+    futures = {executor.submit(_run, job): i for i, job in jobs.items()}
+    try:
+        for future in as_completed(futures):
+            error = future.exception()  # as when a worker's process is killed
+            yield futures[future], _failure(error) if error else future.result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def assess_many(
+    stocks: "StockLike | Iterable[StockLike]",
+    grid: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
+    seed: int = 1,
+    draws: int = 1000,
+    chains: int = 4,
+    progress: Callable[[str], None] | None = None,
+) -> pd.DataFrame:
+    """Assess each stock under every combination of the grid, and return a row a run.
+
+    Args:
+        stocks: A stock, several, or a folder of stock files or of their folders.
+        grid: Dotted keys, each with its values, as `{"life_history.M": [0.16, 0.21]}`.
+        out: A folder for batch.csv and each finished run. A batch that is started again resumes from it.
+        executor: Any `concurrent.futures` executor. The results do not depend on it: every run uses `seed`.
+
+    A run that fails has the `status` "failed" and its `error`, and the others go on.
+    """
+    check_request(seed, draws, chains)
+    say, folder = progress or (lambda _: None), None if out is None else Path(out) / "runs"
+    if folder:
+        write_whole(
+            folder / "README.txt", "Finished runs of a batch, from which it resumes. They can be deleted.\n"
+        )
+    rows, waiting = [], {}
+    for i, ((name, source), changes) in enumerate(itertools.product(list(_sources(stocks)), _changes(grid))):
+        say(f"Preparing run {i + 1}")
+        rows.append(
+            {"stock": name}
+            | {key: json.dumps(x) if isinstance(x, dict | list) else x for key, x in changes.items()}
+        )
+        try:
+            job = _job(source, changes, seed, draws, chains)
+        except Exception as error:
+            rows[i] |= _failure(error)
+            continue
+        rows[i] |= (saved := _saved(folder, job)) or {}
+        waiting |= {} if saved else {i: job}
+    say(f"{len(rows) - len(waiting)} of {len(rows)} runs done")
+    for done, (i, row) in enumerate(_results(waiting, executor), len(rows) - len(waiting) + 1):
+        rows[i] |= row
+        if folder and row["status"] != "failed":
+            write_whole(folder / f"{waiting[i].key}.json", json.dumps(row))
+        say(f"{done} of {len(rows)} runs done")
+    table = pd.DataFrame(rows)
+    if folder:
+        write_whole(folder.parent / "batch.csv", csv_bytes(table))
+    return table

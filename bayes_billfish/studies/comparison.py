@@ -1,0 +1,126 @@
+"""Fits side by side, with leave-one-out cross-validation where they share their data."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._numbers import percent, with_interval
+from ..advice import reference_points
+from ..errors import InputError
+from ..inference.result import Result, plan_of
+
+_PARETO_K = 0.7
+
+
+class Comparison(NamedTuple):
+    """`table` has a row for each fit and quantity. `loo` has a row for each fit that shares its data with another."""
+
+    table: pd.DataFrame
+    loo: pd.DataFrame
+
+
+def _pointwise_loo(fit: Result) -> tuple[np.ndarray, int]:
+    from arviz_stats import loo
+
+    terms = np.concatenate([x.to_numpy() for x in fit.tree["log_likelihood"].data_vars.values()], axis=-1)
+    steady = (
+        np.ptp(terms, axis=(0, 1)) < 1e-9
+    )  # no parameter touches these, and they have no weights to smooth
+    likelihood = xr.Dataset({"data": (("chain", "draw", "cell"), terms[..., ~steady])})
+    pointwise = terms[0, 0].copy()
+    if steady.all():
+        return pointwise, 0
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        found = loo(
+            xr.DataTree.from_dict({"posterior": likelihood, "log_likelihood": likelihood}), pointwise=True
+        )
+    pointwise[~steady] = found.elpd_i
+    return pointwise, int((found.pareto_k > _PARETO_K).sum())
+
+
+def _loo_rows(fits: Mapping[str, Result]) -> Iterator[tuple[object, ...]]:
+    sharing = defaultdict(list)
+    for name, fit in fits.items():
+        if not fit.prior_only:
+            sharing[
+                tuple((o.name, o.observed.tobytes(), o.size.tobytes()) for o in plan_of(fit).observations)
+            ].append(name)
+    for group, names in enumerate((names for names in sharing.values() if len(names) > 1), 1):
+        found = {name: _pointwise_loo(fits[name]) for name in names}
+        best = max((pointwise for pointwise, _ in found.values()), key=np.sum)
+        for name, (pointwise, unreliable) in sorted(found.items(), key=lambda item: -item[1][0].sum()):
+            gap = pointwise - best
+            yield name, group, pointwise.sum(), gap.sum(), np.sqrt(gap.size) * gap.std(), unreliable
+
+
+def compare(fits: Mapping[str, Result] | Sequence[Result]) -> Comparison:
+    """Set fits side by side. Give a dictionary to name them; a list takes the stocks' names.
+
+    In `loo`, a higher `elpd` predicts better, and only fits of one `data_set` can be compared. A difference under
+    twice its standard error decides nothing. `unreliable` counts the cells whose Pareto k is above 0.7.
+    """
+    if not isinstance(fits, Mapping):
+        names = [fit.stock.name for fit in fits]
+        fits = {
+            f"{name} ({i + 1})" if names.count(name) > 1 else name: fits[i] for i, name in enumerate(names)
+        }
+    if not fits:
+        raise InputError("There are no fits to compare. Give two or more.")
+    tables = [
+        reference_points(fit)
+        .reset_index()
+        .assign(fit=name, converged=fit.converged, prior_only=fit.prior_only)
+        for name, fit in fits.items()
+    ]
+    table = pd.concat(tables, ignore_index=True)
+    columns = ["fit", "data_set", "elpd", "difference", "difference_se", "unreliable"]
+    return Comparison(
+        table[["fit", *table.columns.drop("fit")]], pd.DataFrame(list(_loo_rows(fits)), columns=columns)
+    )
+
+
+def side_by_side(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """A row a quantity and a column a fit, in words."""
+    cells = {
+        (r.variable, r.fit): with_interval(r.median, r.lower, r.upper)
+        + ("" if np.isnan(r.p_exceeded) else f", P {percent(r.p_exceeded)}")
+        for r in table.itertuples()
+    }
+    names, labels = list(table["fit"].unique()), dict(zip(table["variable"], table["label"], strict=True))
+    return ["Quantity", *names], [
+        [label, *(cells.get((key, name), "") for name in names)] for key, label in labels.items()
+    ]
+
+
+def loo_rows(loo: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    rows = [
+        [
+            r.fit,
+            str(r.data_set),
+            f"{r.elpd:.1f}",
+            f"{r.difference:.1f}",
+            f"{r.difference_se:.1f}",
+            str(r.unreliable),
+        ]
+        for r in loo.itertuples()
+    ]
+    return ["Fit", "Data set", "LOO elpd", "Below the best", "SE of that", "Unreliable cells"], rows
+
+
+def comparison_notes(comparison: Comparison) -> list[str]:
+    fits = comparison.table.drop_duplicates("fit")
+    notes = [f"{name} did not converge. Do not use its numbers." for name in fits["fit"][~fits["converged"]]]
+    if fits["prior_only"].any():
+        notes.append(f"Prior only, with no data fitted: {', '.join(fits['fit'][fits['prior_only']])}.")
+    if comparison.loo.empty:
+        return [*notes, "There is no LOO comparison, for no two of these were fitted to the same data."]
+    return [
+        *notes,
+        "LOO: higher elpd predicts better. A gap under twice its SE, or with unreliable cells, decides nothing.",
+    ]
