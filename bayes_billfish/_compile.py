@@ -42,6 +42,11 @@ def inner(function: Callable[..., Any]) -> Any:
     return numba.njit(function, **_OPTIONS)
 
 
+def leaf(function: Callable[..., Any]) -> Any:
+    """As `inner`, for a function that allocates nothing: it skips the counting of references to its arrays."""
+    return numba.njit(function, _nrt=False, fastmath={"contract"}, **_OPTIONS)
+
+
 def inline(function: Callable[..., Any]) -> Any:
     """As `inner`, for a small function in a hot loop."""
     return numba.njit(function, inline="always", **_OPTIONS)

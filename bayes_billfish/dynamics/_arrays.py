@@ -48,7 +48,7 @@ def column(x: Array) -> Array:
 
 
 def normal_cdf(x: Array) -> Array:
-    return 0.5 * erfc(-x / np.sqrt(2))
+    return 0.5 * erfc(x * -np.sqrt(0.5))
 
 
 def ramp(x: Array) -> Array:

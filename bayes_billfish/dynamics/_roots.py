@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._compile import inline, inner, kernel
+from .._compile import inline, kernel, leaf
 
 HIGHEST_F = 1e4  # a year; beyond it nothing survives an hour, and a root is taken not to exist
 YIELD_SLOPE, LOG_SPAWNING, BEVERTON_HOLT, RICKER = range(4)
@@ -21,7 +21,7 @@ def _row(matrix: Any, i: int) -> Any:
     return matrix[i if matrix.shape[0] > 1 else 0]
 
 
-@inner
+@leaf
 def _load(life: Any, arrays: Any, duration: Any, i: int) -> None:
     M, selectivity = _row(arrays[0], i), _row(arrays[1], i)
     value, growth = _row(arrays[2], i), _row(arrays[3], i)
@@ -34,7 +34,7 @@ def _load(life: Any, arrays: Any, duration: Any, i: int) -> None:
         life[j, 5] = life[j, 1] / duration[j]
 
 
-@inner
+@leaf
 def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
     """T(F) and its first two derivatives."""
     plus_group, mean, before = form
@@ -65,7 +65,7 @@ def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
         else:
             h0, h1, h2 = 1.0, 0.0, 0.0
         if plus_group and j == last:
-            p0 = -1 / math.expm1(-x)
+            p0 = 1 / (1 - survival if x > 0.01 else -math.expm1(-x))
             p1 = -s * survival * p0 * p0
             p2 = -s * p1 * (1 + 2 * survival * p0)
             h0, h1, h2 = h0 * p0, h1 * p0 + h0 * p1, h2 * p0 + 2 * h1 * p1 + h0 * p2
@@ -78,7 +78,7 @@ def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
     return total, slope, curve
 
 
-@inner
+@leaf
 def _objective(
     F: float, goal: int, level: float, unfished: float, lives: Any, forms: Any
 ) -> tuple[float, float]:
@@ -101,7 +101,7 @@ def _objective(
     return y1 * r0 + y0 * r1 * p1, y2 * r0 + 2 * y1 * r1 * p1 + y0 * (r2 * p1 * p1 + r1 * p2)
 
 
-@inner
+@leaf
 def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any, forms: Any) -> float:
     """Newton's method from the left, given (F, value, slope) at a point short of the root.
 
@@ -165,7 +165,9 @@ def solve(
                     if np.isinf(F):
                         roots[i, k] = F
                         continue
-                    value, slope = _objective(F, goal, level, unfished, lives, forms)
+                    value, slope = t0 - level, 2 * t1
+                    if F > 0 or goal != YIELD_SLOPE:
+                        value, slope = _objective(F, goal, level, unfished, lives, forms)
                 roots[i, k] = _first_root((F, value, slope), goal, level, unfished, lives, forms)
 
 

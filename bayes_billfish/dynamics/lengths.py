@@ -12,7 +12,7 @@ def length_distribution(edges: Array, mean: Array, sd: Array) -> Array:
 
     `edges` are the bounds between classes: the first class and the last are open-ended.
     """
-    below = normal_cdf((as_array(edges) - column(mean)) / column(sd))
+    below = normal_cdf((as_array(edges) - column(mean)) * column(1 / as_array(sd)))
     return join([below[..., :1], below[..., 1:] - below[..., :-1], 1 - below[..., -1:]])
 
 

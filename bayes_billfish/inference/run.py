@@ -38,18 +38,18 @@ def sample_posterior(
     """Every parameter's draws, the sampler's statistics, and whether it was `retried` and `converged`."""
     from .cache import tape_for
     from .geometry import find_geometry
-    from .sampler import FIRST_TRY, SECOND_TRY, sample
+    from .sampler import FIRST_TRY, sample, second_try
 
     geometry = find_geometry(plan, tape_for(plan, say))
     mode = geometry.values(np.zeros((1, geometry.tape.dimension)))
     _refuse_impossible_data(plan, complete(plan.stock, plan.parameters, mode))
     free, statistics = sample(geometry, seed, draws, chains, FIRST_TRY, say)
-    if retry := not (converged := diagnose(free, statistics).passed):
+    if retry := not (found := diagnose(free, statistics)).passed:
         free, statistics = sample(
-            geometry, seed, draws, chains, SECOND_TRY, lambda text: say(f"{text}, with longer tuning")
+            geometry, seed, draws, chains, second_try(found), lambda text: say(f"{text}, with longer tuning")
         )
-        converged = diagnose(free, statistics).passed
-    outcome = {"retried": int(retry), "converged": int(converged)}
+        found = diagnose(free, statistics)
+    outcome = {"retried": int(retry), "converged": int(found.passed)}
     return complete(plan.stock, plan.parameters, free), statistics, outcome
 
 

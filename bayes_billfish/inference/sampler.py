@@ -12,6 +12,7 @@ from numba import types
 
 from .._compile import callback, cores
 from . import tape
+from .diagnostics import Convergence
 from .geometry import Geometry
 
 with warnings.catch_warnings():
@@ -35,9 +36,16 @@ _STATISTICS = {
 class Effort:
     tune: int
     target_accept: float
+    thin: int = 1
 
 
-FIRST_TRY, SECOND_TRY = Effort(400, 0.9), Effort(2000, 0.99)
+FIRST_TRY = Effort(400, 0.9)
+
+
+def second_try(first: Convergence) -> Effort:
+    """Longer tuning; with smaller steps if the first try diverged, and thinning if its chains mixed slowly."""
+    mixed = all(first.verdicts[name] for name in ("r_hat", "ess_bulk", "ess_tail"))
+    return Effort(2000, 0.99 if first.divergences else 0.9, 1 if mixed else 2 if first.divergences else 4)
 
 
 @functools.cache
@@ -74,7 +82,7 @@ def sample(
     """The free parameters, with chains laid end to end; and the sampler's statistics by chain and draw."""
     running = nutpie.sample(
         _for_nutpie(geometry),
-        draws=draws,
+        draws=draws * effort.thin,
         tune=effort.tune,
         chains=chains,
         cores=min(chains, cores()),
@@ -99,9 +107,11 @@ def sample(
         raise
     points, statistics = trace.get_arrow_trace()
 
-    def stacked(batches: Any, name: str) -> np.ndarray:
-        columns = [pyarrow.array(batch.column(name))[-draws:] for batch in batches]
-        return np.stack([(c.flatten() if name == "z" else c).to_numpy(zero_copy_only=False) for c in columns])
+    def kept(batches: Any, name: str) -> np.ndarray:
+        columns = [pyarrow.array(batch.column(name))[-draws * effort.thin :] for batch in batches]
+        found = np.stack([(c.flatten() if name == "z" else c).to_numpy(zero_copy_only=False) for c in columns])
+        found = found.reshape(chains, draws, effort.thin, -1)
+        return found.any(axis=2) if found.dtype == bool else found[:, :, -1]  # thinning hides no alarm
 
-    z = stacked(points, "z").reshape(chains * draws, -1)
-    return geometry.values(z), {ours: stacked(statistics, theirs) for theirs, ours in _STATISTICS.items()}
+    z = kept(points, "z").reshape(chains * draws, -1)
+    return geometry.values(z), {ours: kept(statistics, theirs)[..., 0] for theirs, ours in _STATISTICS.items()}

@@ -12,7 +12,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from .._compile import inline, inner, kernel
+from .._compile import inline, inner, kernel, leaf
 
 # KEEP(a, b) is b where a is not 0, else 0; DROP is its opposite. A switch is their sum.
 OPERATIONS = (
@@ -93,6 +93,8 @@ def _apply(op: int, a: float, b: float) -> tuple[float, float, float]:
         value, slope = _gammaln(a)
         return value, slope, 0.0
     if op == ERFC:
+        if abs(a) > 6.5:  # within 1e-19 of its limit, as most of a length key is
+            return (0.0 if a > 0 else 2.0), 0.0, 0.0
         return math.erfc(a), -1.1283791670955126 * math.exp(-a * a), 0.0
     if op == MAX:
         return (b, 0.0, 1.0) if a < b else (a, 1.0, 0.0)
@@ -109,7 +111,7 @@ def _apply(op: int, a: float, b: float) -> tuple[float, float, float]:
     return (b, 0.0, 1.0) if (a != 0) == (op == KEEP) else (0.0, 0.0, 0.0)
 
 
-@inner
+@leaf
 def _forward(code: Any, slots: Any, slopes: Any) -> None:
     first = slots.size - code.shape[0]
     for i in range(code.shape[0]):

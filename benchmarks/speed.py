@@ -1,0 +1,189 @@
+"""Every speed target, as a ratio to a baseline in the same run. Prints the table of docs/performance.md.
+
+Each baseline's answer is checked against ours. Peak memory is read from the system, so this needs Linux.
+"""
+
+import math
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import brentq
+
+import bayes_billfish as bb
+import catches
+import jags
+from bayes_billfish import dynamics as d
+from bayes_billfish.stock.tables import read_table
+
+Row = tuple[str, str, str, str, str, bool]
+COMMAND = [sys.executable, "-m", "bayes_billfish"]
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The median time, after one call that warms the caches."""
+    times = []
+    for _ in range(repeats + 1):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times[1:])
+
+
+def process(*arguments: object) -> Callable[[], object]:
+    return lambda: subprocess.run(list(map(str, arguments)), check=True, capture_output=True)
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def faster(work: str, ours: float, baseline: float, target: float, unit: str = "s") -> Row:
+    ratio = baseline / ours
+    return work, f"{ours:.3g} {unit}", f"{baseline:.3g} {unit}", f"{ratio:,.3g}× faster", f"{target:g}×", ratio >= target
+
+
+def tenfold(work: str, small: Callable[[], object], large: Callable[[], object]) -> Iterator[Row]:
+    for what, unit, measure in (("time", "s", seconds), ("memory", "MB", lambda f: peak_bytes(f) / 1e6)):
+        a, b = measure(small), measure(large)
+        yield f"{work}: {what}", f"{b:.3g} {unit}", f"{a:.3g} {unit}", f"{b / a:.1f}× the cost", "12× at most", b / a <= 12
+
+
+def reference_points() -> Iterator[Row]:
+    rng, ages, draws = np.random.default_rng(1), np.arange(15), 100_000
+    M, a50 = rng.lognormal(np.log(0.21), 0.25, (draws, 1)), rng.lognormal(np.log(2), 0.2, (draws, 1))
+    selectivity = d.logistic_selectivity(ages, a50, 2.0)
+    weight, spawning = (d.von_bertalanffy(ages + t, 309, 0.124, -1.169) ** 3 * 1e-5 for t in (0.5, 0))
+    spawning = spawning * (ages >= 5)
+    schedule = d.Schedule(M, selectivity, weight, spawning)
+
+    def ours() -> np.ndarray:
+        return np.column_stack([*d.yield_reference_points(schedule), d.F_at_spr(schedule, 0.3)])
+
+    def by_scipy(i: int) -> list[float]:
+        def life(F: float) -> tuple[np.ndarray, np.ndarray]:
+            Z = M[i] + F * selectivity[i]
+            alive = np.exp(Z - np.cumsum(Z))
+            alive[-1] /= 1 - np.exp(-Z[-1])
+            return alive, Z
+
+        def landed(F: float) -> float:
+            alive, Z = life(F)
+            return alive * F * selectivity[i] / Z * (1 - np.exp(-Z)) @ weight
+
+        def slope(F: float) -> float:
+            return (landed(F + 1e-6) - landed(F - 1e-6)) / 2e-6
+
+        first, unfished = slope(0), life(0)[0] @ spawning
+        goals = (lambda F: slope(F) - 0.1 * first, slope, lambda F: life(F)[0] @ spawning - 0.3 * unfished)
+        return [brentq(goal, 0, 5, xtol=1e-8) if goal(5) < 0 else np.inf for goal in goals]
+
+    some = range(1000)
+    found, wanted = ours()[some], np.array([by_scipy(i) for i in some])
+    np.testing.assert_allclose(found[np.isfinite(wanted)], wanted[np.isfinite(wanted)], rtol=1e-5)
+    baseline = seconds(lambda: [by_scipy(i) for i in some]) / len(some)
+    work = "F0.1, Fmax and F30% for 100,000 draws, against `brentq`"
+    yield faster(work, 1e6 * seconds(ours, 7) / draws, 1e6 * baseline, 500, "µs a draw")
+
+
+def cohorts() -> Iterator[Row]:
+    catch, rng = catches.by_year_and_age(), np.random.default_rng(1)
+    M, F = rng.uniform(0.16, 0.25, (4000, 1, 1)), rng.lognormal(np.log(0.25), 0.3, (4000, 1))
+
+    def error(f: float, m: float, ratio: float) -> float:
+        return f / (f + m) * math.expm1(f + m) - ratio
+
+    def by_scipy(i: int) -> list[list[float]]:
+        m, f, C = M[i].item(), F[i].item(), catch.tolist()
+        per_catch = (f + m) / f / -math.expm1(-f - m)
+        N = [[c * per_catch for c in year] for year in C]
+        for y in range(len(C) - 2, -1, -1):
+            for a in range(len(C[0]) - 1):
+                rate = brentq(error, 0, 5, (m, C[y][a] / N[y + 1][a + 1]), 1e-8)
+                N[y][a] = N[y + 1][a + 1] * math.exp(rate + m)
+        return N
+
+    np.testing.assert_allclose(d.vpa(catch, M, F)[0][0], by_scipy(0), rtol=1e-6)
+    baseline = seconds(lambda: [by_scipy(i) for i in range(200)]) * 20
+    yield faster("Swordfish VPA for 4,000 draws, against `brentq` on each cell", seconds(lambda: d.vpa(catch, M, F), 9), baseline, 100)
+    longer = np.tile(catch + 1, (10, 1))
+    yield from tenfold("VPA of 70 years against 7", lambda: d.vpa(catch + 1, M, F), lambda: d.vpa(longer, M, F))
+
+
+def fits(folder: Path) -> Iterator[Row]:
+    from arviz_stats.base import array_stats
+
+    import plain_pymc
+
+    stock, model = bb.load_stock("swordfish"), plain_pymc.build()
+    F, medians = bb.assess(stock).posterior["F"].to_numpy(), iter(np.linspace(0.19, 0.21, 99))
+    effective = float(array_stats.ess(F))
+    refit = seconds(lambda: bb.assess(stock.replace({"fishery.F.median": next(medians)})), 7)
+    np.testing.assert_allclose(plain_pymc.sample(model)["posterior"]["F"].mean(), F.mean(), atol=0.01)
+    yield faster("A refit with another prior, against `pm.sample`", refit, seconds(lambda: plain_pymc.sample(model, next(medians))), 10)
+    yield from tenfold("10,000 draws a chain against 1,000", lambda: bb.assess(stock), lambda: bb.assess(stock, draws=10_000))
+    run = [*COMMAND, "run", "swordfish", "--no-report", "--out", folder]
+    whole = seconds(process(*run))
+    plain = seconds(process(sys.executable, plain_pymc.__file__, folder / "plain.nc"))
+    yield faster("`run swordfish --no-report`, against a plain PyMC script", whole, plain, 2)
+    if shutil.which("jags"):
+        pilot = float(array_stats.ess(jags.run(folder, 10_000)[1]))
+        taken, theirs = jags.run(folder, round(10_000 * effective / pilot))
+        np.testing.assert_allclose(theirs.mean(), F.mean(), atol=0.01)
+        taken *= effective / float(array_stats.ess(theirs))
+        yield faster(f"{effective:,.0f} effective draws of F in that refit, against JAGS", refit, taken, 20)
+        yield faster("`run swordfish --no-report`, against JAGS to the same effective draws", whole, taken, 1)
+    else:
+        print("JAGS is not installed, so its two rows are left out.", file=sys.stderr)
+    yield faster("`report`, a whole process, against `run --no-report`", seconds(process(*COMMAND, "report", folder)), whole, 1)
+    # A child starts with its parent's peak on record, so a small process stands between.
+    gauge = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], capture_output=True, check=True);"
+    gauge += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    peak = int(subprocess.check_output([sys.executable, "-c", gauge, *COMMAND, "run", "swordfish", "--out", str(folder)])) / 1e3
+    yield "Peak memory of `run swordfish`", f"{peak:.0f} MB", "", "", "under 1 GB", peak < 1000
+
+
+def starting() -> Iterator[Row]:
+    baseline = seconds(process(sys.executable, "-c", "import pymc"), 5)
+    commands = {
+        "`--help`": [*COMMAND, "--help"],
+        "`check swordfish`": [*COMMAND, "check", "swordfish"],
+        "`import bayes_billfish`": [sys.executable, "-c", "import bayes_billfish"],
+    }
+    for name, command in commands.items():
+        yield faster(f"{name}, against `import pymc`", seconds(process(*command), 5), baseline, 3)
+
+
+def reading(folder: Path) -> Iterator[Row]:
+    rng, files = np.random.default_rng(1), [folder / "few.csv", folder / "many.csv"]
+    for file, rows in zip(files, (100_000, 1_000_000), strict=True):
+        simulated = np.column_stack([rng.integers(0, 20, rows), rng.normal(150, 20, rows)])
+        np.savetxt(file, simulated, "%d,%.1f", header="age,length", comments="")
+    yield from tenfold("Reading a million rows against 100,000", *(lambda f=f: read_table(f, "length_at_age") for f in files))
+
+
+def main() -> None:
+    print(f"Python {sys.version.split()[0]}, PyMC {version('pymc')}, {os.cpu_count()} cores\n")
+    print("| Work | Ours | Baseline | Ratio | Target | Met |\n|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as name:
+        parts = {"roots": reference_points(), "cohorts": cohorts(), "fits": fits(Path(name)), "start": starting(), "tables": reading(Path(name))}
+        for part in sys.argv[1:] or parts:
+            for *cells, met in parts[part]:
+                print(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
