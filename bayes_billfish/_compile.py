@@ -12,7 +12,7 @@ from numba.core.caching import FunctionCache
 from numba.core.ccallback import CFunc
 
 _OPTIONS = {"error_model": "numpy"}  # division by zero gives inf, as in NumPy
-_FEWEST_ROWS_FOR_A_THREAD = 500
+_FEWEST_ROWS_FOR_A_THREAD = 2000
 
 
 class _ForgivingCache(FunctionCache):

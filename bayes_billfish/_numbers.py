@@ -24,10 +24,7 @@ def _place(median: float, lower: float, upper: float) -> int:
     width = upper - lower if math.isfinite(upper - lower) else min(finite)
     if width <= 1e-9 * max(finite):
         return math.floor(math.log10(finite[0])) - 3
-    return min(
-        math.floor(math.log10(width / 5)),
-        math.floor(math.log10(finite[0])) - (finite[0] < width and lower > 0),
-    )
+    return min(math.floor(math.log10(width / 5)), math.floor(math.log10(finite[0])) - (finite[0] < width and lower > 0))
 
 
 def estimate(median: float, lower: float, upper: float) -> tuple[str, str]:

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-
 from catches import counts
 
 # The counts are not whole, so the Dirichlet-multinomial enters by the zeros trick.

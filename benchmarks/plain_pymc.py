@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-
 from catches import counts
 
 
@@ -52,6 +51,6 @@ if __name__ == "__main__":
         trace = sample(model)
         pm.compute_log_likelihood(trace, progressbar=False)
         pm.sample_posterior_predictive(trace, extend_inferencedata=True, progressbar=False)
-        prior = pm.sample_prior_predictive(4000)
+        prior = pm.sample_prior_predictive(1000)
     trace.update(prior) if hasattr(trace, "subtree") else trace.extend(prior)
     trace.to_netcdf(Path(sys.argv[1]), engine="h5netcdf")

@@ -23,7 +23,9 @@ CASES = {
 }
 
 
-def simulate(rng: np.random.Generator, recruitment_sd: float = 0, trend: bool = False, dome: bool = False, ageing_cv: float = 0) -> np.ndarray:
+def simulate(
+    rng: np.random.Generator, recruitment_sd: float = 0, trend: bool = False, dome: bool = False, ageing_cv: float = 0
+) -> np.ndarray:
     """The ages of a sample of the last year's catch, from a stock followed year by year."""
     age = np.arange(80)
     selected = 1 / (1 + 19 ** ((2 - age) / 2))
@@ -47,7 +49,10 @@ def estimates(ages: np.ndarray, file: Path, seed: int) -> tuple[list[np.ndarray]
     fit = bb.assess(bb.load_stock("swordfish").replace(changes), seed=seed, draws=500)
     limb = np.arange(counts.argmax() + 1, counts.size)
     classical = [method(limb, counts[limb]) for method in (d.chapman_robson, d.catch_curve_regression)]
-    found = [np.quantile(fit.posterior["Z"], [0.5, 0.05, 0.95]), *(Z + se * np.array([0, -1.645, 1.645]) for Z, se, _ in classical)]
+    found = [
+        np.quantile(fit.posterior["Z"], [0.5, 0.05, 0.95]),
+        *(Z + se * np.array([0, -1.645, 1.645]) for Z, se, _ in classical),
+    ]
     return found, not all(check.passed for check in fit.checks())
 
 
@@ -56,7 +61,10 @@ def main(replicates: int) -> None:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a fit that does not converge is counted, as a failed check
         for name, case in CASES.items():
-            runs = [estimates(simulate(np.random.default_rng(i), **case), Path(folder) / "ages.csv", i) for i in range(replicates)]
+            runs = [
+                estimates(simulate(np.random.default_rng(i), **case), Path(folder) / "ages.csv", i)
+                for i in range(replicates)
+            ]
             median, lower, upper = np.array([found for found, _ in runs]).T
             bias, held = median.mean(axis=1) / (M + F) - 1, ((lower < M + F) & (upper > M + F)).mean(axis=1)
             cells = [f"{b:+.0%}, {h:.0%}" for b, h in zip(bias, held, strict=True)]

@@ -3,6 +3,7 @@
 Each baseline's answer is checked against ours. Peak memory is read from the system, so this needs Linux.
 """
 
+import compileall
 import math
 import os
 import shutil
@@ -16,12 +17,12 @@ from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 
+import catches
+import jags
 import numpy as np
 from scipy.optimize import brentq
 
 import bayes_billfish as bb
-import catches
-import jags
 from bayes_billfish import dynamics as d
 from bayes_billfish.stock.tables import read_table
 
@@ -53,13 +54,27 @@ def peak_bytes(work: Callable[[], object]) -> int:
 
 def faster(work: str, ours: float, baseline: float, target: float, unit: str = "s") -> Row:
     ratio = baseline / ours
-    return work, f"{ours:.3g} {unit}", f"{baseline:.3g} {unit}", f"{ratio:,.3g}× faster", f"{target:g}×", ratio >= target
+    return (
+        work,
+        f"{ours:.3g} {unit}",
+        f"{baseline:.3g} {unit}",
+        f"{ratio:,.3g}× faster",
+        f"{target:g}×",
+        ratio >= target,
+    )
 
 
 def tenfold(work: str, small: Callable[[], object], large: Callable[[], object]) -> Iterator[Row]:
     for what, unit, measure in (("time", "s", seconds), ("memory", "MB", lambda f: peak_bytes(f) / 1e6)):
         a, b = measure(small), measure(large)
-        yield f"{work}: {what}", f"{b:.3g} {unit}", f"{a:.3g} {unit}", f"{b / a:.1f}× the cost", "12× at most", b / a <= 12
+        yield (
+            f"{work}: {what}",
+            f"{b:.3g} {unit}",
+            f"{a:.3g} {unit}",
+            f"{b / a:.1f}× the cost",
+            "12× at most",
+            b / a <= 12,
+        )
 
 
 def reference_points() -> Iterator[Row]:
@@ -118,23 +133,34 @@ def cohorts() -> Iterator[Row]:
 
     np.testing.assert_allclose(d.vpa(catch, M, F)[0][0], by_scipy(0), rtol=1e-6)
     baseline = seconds(lambda: [by_scipy(i) for i in range(200)]) * 20
-    yield faster("Swordfish VPA for 4,000 draws, against `brentq` on each cell", seconds(lambda: d.vpa(catch, M, F), 9), baseline, 100)
+    yield faster(
+        "Swordfish VPA for 4,000 draws, against `brentq` on each cell",
+        seconds(lambda: d.vpa(catch, M, F), 9),
+        baseline,
+        100,
+    )
     longer = np.tile(catch + 1, (10, 1))
     yield from tenfold("VPA of 70 years against 7", lambda: d.vpa(catch + 1, M, F), lambda: d.vpa(longer, M, F))
 
 
 def fits(folder: Path) -> Iterator[Row]:
-    from arviz_stats.base import array_stats
-
     import plain_pymc
+    from arviz_stats.base import array_stats
 
     stock, model = bb.load_stock("swordfish"), plain_pymc.build()
     F, medians = bb.assess(stock).posterior["F"].to_numpy(), iter(np.linspace(0.19, 0.21, 99))
     effective = float(array_stats.ess(F))
     refit = seconds(lambda: bb.assess(stock.replace({"fishery.F.median": next(medians)})), 7)
     np.testing.assert_allclose(plain_pymc.sample(model)["posterior"]["F"].mean(), F.mean(), atol=0.01)
-    yield faster("A refit with another prior, against `pm.sample`", refit, seconds(lambda: plain_pymc.sample(model, next(medians))), 10)
-    yield from tenfold("10,000 draws a chain against 1,000", lambda: bb.assess(stock), lambda: bb.assess(stock, draws=10_000))
+    yield faster(
+        "A refit with another prior, against `pm.sample`",
+        refit,
+        seconds(lambda: plain_pymc.sample(model, next(medians))),
+        10,
+    )
+    yield from tenfold(
+        "10,000 draws a chain against 1,000", lambda: bb.assess(stock), lambda: bb.assess(stock, draws=10_000)
+    )
     run = [*COMMAND, "run", "swordfish", "--no-report", "--out", folder]
     whole = seconds(process(*run))
     plain = seconds(process(sys.executable, plain_pymc.__file__, folder / "plain.nc"))
@@ -148,11 +174,16 @@ def fits(folder: Path) -> Iterator[Row]:
         yield faster("`run swordfish --no-report`, against JAGS to the same effective draws", whole, taken, 1)
     else:
         print("JAGS is not installed, so its two rows are left out.", file=sys.stderr)
-    yield faster("`report`, a whole process, against `run --no-report`", seconds(process(*COMMAND, "report", folder)), whole, 1)
+    yield faster(
+        "`report`, a whole process, against `run --no-report`", seconds(process(*COMMAND, "report", folder)), whole, 1
+    )
     # A child starts with its parent's peak on record, so a small process stands between.
     gauge = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], capture_output=True, check=True);"
     gauge += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-    peak = int(subprocess.check_output([sys.executable, "-c", gauge, *COMMAND, "run", "swordfish", "--out", str(folder)])) / 1e3
+    peak = (
+        int(subprocess.check_output([sys.executable, "-c", gauge, *COMMAND, "run", "swordfish", "--out", str(folder)]))
+        / 1e3
+    )
     yield "Peak memory of `run swordfish`", f"{peak:.0f} MB", "", "", "under 1 GB", peak < 1000
 
 
@@ -172,14 +203,23 @@ def reading(folder: Path) -> Iterator[Row]:
     for file, rows in zip(files, (100_000, 1_000_000), strict=True):
         simulated = np.column_stack([rng.integers(0, 20, rows), rng.normal(150, 20, rows)])
         np.savetxt(file, simulated, "%d,%.1f", header="age,length", comments="")
-    yield from tenfold("Reading a million rows against 100,000", *(lambda f=f: read_table(f, "length_at_age") for f in files))
+    yield from tenfold(
+        "Reading a million rows against 100,000", *(lambda f=f: read_table(f, "length_at_age") for f in files)
+    )
 
 
 def main() -> None:
+    compileall.compile_dir(Path(bb.__file__).parent, quiet=1)  # as pip has done for the baselines' libraries
     print(f"Python {sys.version.split()[0]}, PyMC {version('pymc')}, {os.cpu_count()} cores\n")
     print("| Work | Ours | Baseline | Ratio | Target | Met |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name:
-        parts = {"roots": reference_points(), "cohorts": cohorts(), "fits": fits(Path(name)), "start": starting(), "tables": reading(Path(name))}
+        parts = {
+            "roots": reference_points(),
+            "cohorts": cohorts(),
+            "fits": fits(Path(name)),
+            "start": starting(),
+            "tables": reading(Path(name)),
+        }
         for part in sys.argv[1:] or parts:
             for *cells, met in parts[part]:
                 print(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |", flush=True)

@@ -56,7 +56,8 @@ def gear_comparison(fit: Result, first: str | None = None, second: str | None = 
 
 
 def gear_mix(fit: Result, first: str | None = None, second: str | None = None) -> pd.DataFrame:
-    """Reference points and their yields as the first fleet's share of F goes from 0 to 1, the second taking the rest."""
+    """Reference points and their yields as the first fleet's share of F goes from 0 to 1, the second taking the
+    rest."""
     fish, first, second = _pair(fit, first, second, 1000)
     rows = [
         (share, name, *quantiles(np.ravel(x)))

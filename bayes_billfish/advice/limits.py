@@ -32,18 +32,14 @@ def _within_risk(limits: np.ndarray, risk: float) -> float:
     return float(ordered[int(risk * ordered.size + 1e-9)])
 
 
-def risk_limited_F(
-    fit: Result, *, spr_target: float | None = None, risk: float | None = None
-) -> pd.DataFrame:
+def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float | None = None) -> pd.DataFrame:
     """On each basis, the highest F at which P(SPR < target) is at most `risk`, and that probability at current F."""
     draws, (target, risk) = require(fit, "F_spr"), _chosen(fit, spr_target, risk)
     fish, F = next(iter(population_of(fit)[0].current.values()))
     rows = []
     for basis in draws["basis"].to_numpy().tolist():
         limits = d.F_at_spr(lifetime.schedule(fish, basis), target)
-        rows.append(
-            (basis, target, risk, _within_risk(limits, risk), np.nan if F is None else np.mean(F > limits))
-        )
+        rows.append((basis, target, risk, _within_risk(limits, risk), np.nan if F is None else np.mean(limits < F)))
     return pd.DataFrame(rows, columns=["basis", "spr_target", "risk", "F", "current_risk"]).set_index("basis")
 
 
@@ -55,10 +51,7 @@ def protection(fit: Result, *, probability: float | None = None) -> pd.Series:
     """
     draws = require(fit, "protection_age")
     probability = _probability(probability, plan_of(fit).stock.spec.advice.probability, "probability")
-    age, fish = (
-        np.nan_to_num(flat(draws["protection_age"]), nan=np.inf, posinf=np.inf),
-        population_of(fit)[0].female,
-    )
+    age, fish = (np.nan_to_num(flat(draws["protection_age"]), nan=np.inf, posinf=np.inf), population_of(fit)[0].female)
     length = np.where(np.isinf(age), np.inf, fish.length(age[:, None])[:, 0]) if fish.grows else np.nan * age
     return pd.Series(
         {
@@ -96,9 +89,7 @@ def isopleths(
     require(fit, "F01", "F_spr")
     target, risk = _chosen(fit, spr_target, risk)
     F = np.linspace(0, 1.5 * F_range(fit), 31) if F is None else np.asarray(F, dtype=float)
-    few, every = (
-        next(iter(population_of(fit, most)[0].current.values()))[0] for most in (_ISOPLETH_DRAWS, None)
-    )
+    few, every = (next(iter(population_of(fit, most)[0].current.values()))[0] for most in (_ISOPLETH_DRAWS, None))
     if first_capture is None:
         adult = few.ages[np.argmax(np.median(np.atleast_2d(few.maturity), axis=0) >= 0.5)]
         span = int(min(max(2 * adult - few.ages[0], 3), few.ages.size - 1))
@@ -110,16 +101,12 @@ def isopleths(
         for fish in (few, every):
             landed = fish.hooked * d.knife_edge_selectivity(fish.ages, age)
             schedules.append(lifetime.schedule(fish, basis, fish.killed_of(fish.hooked, landed), landed))
-        medians.append(
-            [quantiles(np.atleast_2d(curve), 0.5) for curve in d.per_recruit_curves(F, schedules[0])]
-        )
+        medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in d.per_recruit_curves(F, schedules[0])])
         limits.append(_within_risk(d.F_at_spr(schedules[1], target), risk))
     dims, surfaces = ("first_capture", "F"), np.array(medians)
     variables = {"YPR": (dims, surfaces[:, 0]), "SPR": (dims, surfaces[:, 1]), "F_limit": (dims[:1], limits)}
     return xr.Dataset(
-        variables,
-        {"first_capture": first_capture, "F": F},
-        {"spr_target": target, "risk": risk, "basis": basis},
+        variables, {"first_capture": first_capture, "F": F}, {"spr_target": target, "risk": risk, "basis": basis}
     )
 
 
@@ -132,10 +119,5 @@ def production_prior(fit: Result) -> pd.Series:
     logs = np.log(r[usable := np.isfinite(r) & (r > 0)])
     mean, sd = (logs.mean(), logs.std()) if logs.size else (np.nan, np.nan)
     return pd.Series(
-        {
-            "median": np.exp(mean),
-            "log_sd": sd,
-            "cv": np.sqrt(np.expm1(sd**2)),
-            "share_left_out": 1 - usable.mean(),
-        }
+        {"median": np.exp(mean), "log_sd": sd, "cv": np.sqrt(np.expm1(sd**2)), "share_left_out": 1 - usable.mean()}
     )

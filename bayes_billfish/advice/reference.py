@@ -79,9 +79,7 @@ def missing_quantities(fit: Result) -> dict[str, str]:
 
 def label_of(name: str, at: dict[str, Any], long_name: str) -> str:
     text = f"F{at['spr_target'] * 100:g}%" if name == "F_spr" else _LABELS.get(name, long_name)
-    details = [
-        f"by {value}" if dim == "basis" else str(value) for dim, value in at.items() if dim != "spr_target"
-    ]
+    details = [f"by {value}" if dim == "basis" else str(value) for dim, value in at.items() if dim != "spr_target"]
     return f"{text} ({', '.join(details)})" if details else text
 
 

@@ -25,14 +25,9 @@ def eggs_against_biomass(fit: Result) -> pd.DataFrame:
     """
     draws = require(fit, "F_spr")
     if draws.sizes["basis"] < 2:
-        raise InputError(
-            "Comparing eggs with biomass needs both weights and fecundity. Add what the stock lacks."
-        )
+        raise InputError("Comparing eggs with biomass needs both weights and fecundity. Add what the stock lacks.")
     pairs = {"SPR": draws["SPR"]} if "SPR" in draws else {}
-    pairs |= {
-        f"F{target * 100:g}%": draws["F_spr"].sel(spr_target=target)
-        for target in draws["spr_target"].to_numpy()
-    }
+    pairs |= {f"F{target * 100:g}%": draws["F_spr"].sel(spr_target=target) for target in draws["spr_target"].to_numpy()}
     rows = []
     for pair in pairs.values():
         biomass, eggs = flat(pair).T
@@ -57,14 +52,13 @@ def cohort_output(fit: Result) -> pd.DataFrame:
             if rate is not None:
                 with np.errstate(all="ignore"):
                     shares = d.spawning_at_age(rate, schedule) / column(d.spawning_per_recruit(0.0, schedule))
-                columns[basis, name] = quantiles(
-                    np.atleast_2d(shares) @ (ages[:, None] == np.unique(ages)), 0.5
-                )
+                columns[basis, name] = quantiles(np.atleast_2d(shares) @ (ages[:, None] == np.unique(ages)), 0.5)
     return pd.DataFrame(columns, pd.Index(np.unique(ages).astype(int), name="age"))
 
 
 def _by_month(fish: Fish, F: Array, rates: np.ndarray, spawning: np.ndarray) -> tuple[Array, list[Array]]:
-    """Yield, and spawning output on each basis, where `rates` are each month's share of F on immature and mature fish."""
+    """Yield, and spawning output on each basis, where `rates` are each month's share of F on immature and mature
+    fish."""
     share = rates[0] + column(fish.maturity) * (rates[1] - rates[0])
     fishing = column(column(F) * fish.selectivity) * share
     Z = fishing + column(fish.M) / 12
@@ -93,13 +87,9 @@ def seasonal_closure(
     """
     stock, bases = plan_of(fit).stock, require(fit, "SPR", "YPR")["basis"].to_numpy()
     if (closure := stock.spec.advice.closure) is None:
-        raise InputError(
-            "A closure needs effort and spawning by month. Add [advice.closure] with a file and months."
-        )
+        raise InputError("A closure needs effort and spawning by month. Add [advice.closure] with a file and months.")
     table = stock.tables["closure"]
-    closed = closed_rows(
-        table, closure.months if months is None else months, closure.areas if areas is None else areas
-    )
+    closed = closed_rows(table, closure.months if months is None else months, closure.areas if areas is None else areas)
     effort, activity, month = table["effort"], table["spawning"], table["month"].astype(int) - 1
     catchability = np.array([np.ones(len(table)), 1 + (closure.spawner_catchability - 1) * activity])
     spawning = np.bincount(month, activity, 12) / activity.sum()

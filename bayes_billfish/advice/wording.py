@@ -12,9 +12,7 @@ from .limits import risk_limited_F
 from .reference import main_target, reference_points
 from .status import kobe
 
-NO_ROOT_NOTE = (
-    f'"{NO_ROOT}" means that no value meets the definition in those draws. They rank above every number.'
-)
+NO_ROOT_NOTE = f'"{NO_ROOT}" means that no value meets the definition in those draws. They rank above every number.'
 
 
 def shown(array: xr.DataArray | np.ndarray, scale: float = 1) -> str:
@@ -45,9 +43,7 @@ def reference_rows(fit: Result) -> tuple[list[str], list[list[str]]]:
         units = {"1": "", "1/year": ", per year"}.get(row.units, f", {row.units}")
         rows.append([row.label + units, median, interval, percent(row.p_exceeded)])
     columns = 4 if table["p_exceeded"].notna().any() else 3
-    return ["Quantity", "Median", "90% interval", "P(F > reference)"][:columns], [
-        row[:columns] for row in rows
-    ]
+    return ["Quantity", "Median", "90% interval", "P(F > reference)"][:columns], [row[:columns] for row in rows]
 
 
 def _fishing(fit: Result) -> list[str]:
@@ -89,13 +85,15 @@ def status_sentences(fit: Result) -> list[str]:
     if "SSB" in draws and "F_spr" in draws:
         years, status = draws["year"].to_numpy(), kobe(fit)
         sentences.append(
-            f"Spawning biomass in {years[-1]} was {shown(draws['SSB'].isel(year=-1) / draws['SSB'].isel(year=0), 100)} percent "
+            f"Spawning biomass in {years[-1]} was "
+            f"{shown(draws['SSB'].isel(year=-1) / draws['SSB'].isel(year=0), 100)} percent "
             f"of that in {years[0]}, and below the level that {status.reference} would sustain with probability "
             f"{percent(float(status['probability'][2:].sum()))}."
         )
     if "r" in draws:
         sentences.append(
-            f"Left unfished at the size that gives MSY, the stock would grow by r = {shown(draws['r'])} a year. For it to "
+            "Left unfished at the size that gives MSY, "
+            f"the stock would grow by r = {shown(draws['r'])} a year. For it to "
             f"{'hold steady' if plan_of(fit).stock.median('demography.target_r') == 0 else 'grow at the target rate'}, "
             f"females must be protected to age {shown(draws['protection_age'])}."
         )

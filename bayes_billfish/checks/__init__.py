@@ -21,9 +21,4 @@ __all__ = [
 
 
 def run_checks(fit: Result) -> list[Check]:
-    return [
-        *convergence_checks(fit),
-        *plausibility_checks(fit),
-        *predictive_checks(fit),
-        *reliance_checks(fit),
-    ]
+    return [*convergence_checks(fit), *plausibility_checks(fit), *predictive_checks(fit), *reliance_checks(fit)]

@@ -14,7 +14,7 @@ from ..inference.summary import quantiles
 from ..stock.fish import Fish
 from ..stock.lifetime import schedule_of_gears
 
-_Row = tuple[str, str, float, float, float, float, str]
+_Row = tuple[object, ...]
 _NO_ESTIMATE = (np.nan,) * 3
 _TERMINAL_E = 0.5
 
@@ -64,17 +64,13 @@ def _from_ages(o: Observation, population: Population) -> Iterator[_Row]:
 
 def _jones(lower: np.ndarray, counts: np.ndarray, peak: int, fish: Fish) -> tuple[np.ndarray, str]:
     Linf = np.atleast_1d(fish.value("growth.Linf"))
-    last = min(
-        int(np.searchsorted(lower, 0.95 * np.quantile(Linf, 0.05))) - 1, int(np.flatnonzero(counts)[-1])
-    )
+    last = min(int(np.searchsorted(lower, 0.95 * np.quantile(Linf, 0.05))) - 1, int(np.flatnonzero(counts)[-1]))
     if last <= peak:
         return np.array(
             _NO_ESTIMATE
         ), f"It cannot take the classes from {lower[max(last, 0)]:g}, which are too near Linf."
     catch = np.append(counts[:last], counts[last:].sum())
-    cohort = d.jones_cohort_analysis(
-        lower[: last + 1], catch, Linf, fish.adult_M / fish.value("growth.K"), _TERMINAL_E
-    )
+    cohort = d.jones_cohort_analysis(lower[: last + 1], catch, Linf, fish.adult_M / fish.value("growth.K"), _TERMINAL_E)
     E = catch[peak:last].sum() / (cohort.N[..., peak] - cohort.N[..., last])
     values, lost = _over_draws(fish.adult_M * E / (1 - E), "Linf is below the last class")
     return (
@@ -92,21 +88,9 @@ def _from_lengths(o: Observation, population: Population) -> Iterator[_Row]:
         mean = np.average(middle[peak:], weights=counts[peak:])
         Z = d.beverton_holt_Z(mean, lower[peak], fish.value("growth.Linf"), fish.value("growth.K"))
         values, lost = _over_draws(Z, f"Linf is below their mean length, {mean:.4g}, so it cannot take them")
-        yield (
-            f"Beverton-Holt mean length{label}",
-            "Z",
-            *values,
-            _Z(fish),
-            f"Fish from length {lower[peak]:g}.{lost}",
-        )
+        yield (f"Beverton-Holt mean length{label}", "Z", *values, _Z(fish), f"Fish from length {lower[peak]:g}.{lost}")
         values, note = _jones(lower, counts, peak, fish)
-        yield (
-            f"Jones' length cohort analysis{label}",
-            "F",
-            *values,
-            float(np.median(fish.value("fishery.F"))),
-            note,
-        )
+        yield (f"Jones' length cohort analysis{label}", "F", *values, float(np.median(fish.value("fishery.F"))), note)
 
 
 def _from_tags(o: Observation, population: Population) -> Iterator[_Row]:
@@ -150,13 +134,6 @@ def classical_estimates(fit: Result) -> pd.DataFrame:
         "tag_returns": _from_tags,
     }
     with np.errstate(all="ignore"):
-        rows = [
-            row
-            for o in plan_of(fit).observations
-            if o.name in sources
-            for row in sources[o.name](o, population)
-        ]
+        rows = [row for o in plan_of(fit).observations if o.name in sources for row in sources[o.name](o, population)]
         rows += [row for fish in population.sexes.values() for row in _from_first_capture(fish)]
-    return pd.DataFrame(
-        rows, columns=["method", "quantity", "estimate", "lower", "upper", "fit_median", "note"]
-    )
+    return pd.DataFrame(rows, columns=["method", "quantity", "estimate", "lower", "upper", "fit_median", "note"])

@@ -12,9 +12,7 @@ def convergence_checks(fit: Result) -> list[Check]:
         return []
     found = convergence(fit)
     (r_hat, worst), stuck = found.r_hat, ", ".join(map(str, found.stuck_chains))
-    retried = (
-        " The first try did not converge, so this is a second with longer tuning." * fit.tree.attrs["retried"]
-    )
+    retried = " The first try did not converge, so this is a second with longer tuning." * fit.tree.attrs["retried"]
     rows = {
         "r_hat": (
             r_hat,
@@ -34,11 +32,7 @@ def convergence_checks(fit: Result) -> list[Check]:
             f"The sampler diverged in {found.divergences} draws.",
             f"Part of the posterior may have been missed. {_NARROW}",
         ),
-        "tree_depth": (
-            found.deep_share,
-            f"{found.deep_share:.1%} of draws hit the sampler's limit on steps.",
-            _NARROW,
-        ),
+        "tree_depth": (found.deep_share, f"{found.deep_share:.1%} of draws hit the sampler's limit on steps.", _NARROW),
         "stuck_chains": (
             len(found.stuck_chains),
             f"These chains hardly move: {stuck}." if stuck else "No chain is stuck.",
@@ -46,6 +40,5 @@ def convergence_checks(fit: Result) -> list[Check]:
         ),
     }
     return [
-        judge(name, found.verdicts[name], *row, caution=name == "r_hat" and bool(retried))
-        for name, row in rows.items()
+        judge(name, found.verdicts[name], *row, caution=name == "r_hat" and bool(retried)) for name, row in rows.items()
     ]

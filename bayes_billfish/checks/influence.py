@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from ..advice.reference import main_target
-from ..inference.transforms import unconstrain
 from ..inference.result import Result, plan_of, values_of
 from ..inference.summary import element_name, elements, flat, quantiles
+from ..inference.transforms import unconstrain
 
 _DEGREE = 6
 
@@ -30,13 +30,10 @@ def explained(y: np.ndarray, *inputs: np.ndarray) -> float:
     y, degree = y[finite], min(_DEGREE, int(finite.sum()) // (10 * len(inputs)))
     if degree < 1 or np.ptp(y) <= 1e-12 * abs(y).max():
         return np.nan
-    columns = [np.ones((y.size, 1))]
+    columns: list[np.ndarray] = [np.ones((y.size, 1))]
     for x in (x[finite] for x in inputs):
         ranks = np.argsort(np.argsort(x)) / (y.size - 1) * 2 - 1
-        columns += [
-            np.polynomial.legendre.legvander(ranks, degree)[:, 1:],
-            ((x - x.mean()) / (x.std() or 1))[:, None],
-        ]
+        columns += [np.polynomial.legendre.legvander(ranks, degree)[:, 1:], ((x - x.mean()) / (x.std() or 1))[:, None]]
     design = np.hstack(columns)
     left = y - design @ np.linalg.lstsq(design, y, rcond=None)[0]
     return float(np.clip(1 - (left @ left) / (y.size - design.shape[1]) / y.var(ddof=1), 0, 1))
@@ -49,10 +46,7 @@ def _outcomes(fit: Result) -> dict[str, np.ndarray]:
         for n, at, x in elements(draws[[v for v in ("r", "protection_age", "F01") if v in draws]])
     }
     if "F_spr" in draws:
-        label, limit = (
-            f"F{main_target(fit) * 100:g}%",
-            draws["F_spr"].isel(basis=0).sel(spr_target=main_target(fit)),
-        )
+        label, limit = (f"F{main_target(fit) * 100:g}%", draws["F_spr"].isel(basis=0).sel(spr_target=main_target(fit)))
         found[label] = flat(limit)
         if "F" in draws:
             found[f"F/{label}"] = flat(draws["F"].isel(sex=0, missing_dims="ignore") / limit)
@@ -68,9 +62,7 @@ def variance_shares(fit: Result) -> pd.DataFrame:
     """
     inputs = scalar_inputs(fit)
     shares = {name: [explained(y, x) for x in inputs.values()] for name, y in _outcomes(fit).items()}
-    return pd.DataFrame(shares, index=pd.Index(list(inputs), name="input"), dtype=float).dropna(
-        axis=1, how="all"
-    )
+    return pd.DataFrame(shares, index=pd.Index(list(inputs), name="input"), dtype=float).dropna(axis=1, how="all")
 
 
 def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -86,7 +78,7 @@ def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
             for name, x in fit.tree[group].data_vars.items()
             if name != "catch_error"
         ]
-        groups[group] = xr.Dataset({"total": by_chain(sum(terms))})
+        groups[group] = xr.Dataset({"total": by_chain(np.sum(terms, axis=0))})
     tree, found = xr.DataTree.from_dict(groups), {}
     for part in ("prior", "likelihood"):
         if np.ptp(groups[f"log_{part}"]["total"].to_numpy()) < 1e-9:  # a flat density has no power to scale
@@ -106,10 +98,7 @@ def narrowing(fit: Result) -> dict[str, float]:
     """For each input, how much narrower its posterior is than its prior, on the scale on which it is sampled."""
     before, after = scalar_inputs(fit, "prior"), scalar_inputs(fit)
     free = {p.name: p for p in plan_of(fit).free}
-    return {
-        n: 1 - float(unconstrain(free[n], after[n]).std() / unconstrain(free[n], before[n]).std())
-        for n in after
-    }
+    return {n: 1 - float(unconstrain(free[n], after[n]).std() / unconstrain(free[n], before[n]).std()) for n in after}
 
 
 def prior_places(fit: Result) -> dict[str, float]:

@@ -17,9 +17,7 @@ def _oddities(fish: Fish) -> dict[str, Array]:
     found, w = {}, fish.value("life_history.max_age")
     if (weight := fish.weight(fish.ages[-1:])) is not None and fish.tabled("weight") is None:
         odd = (weight < PLAUSIBLE_KG[0]) | (weight > PLAUSIBLE_KG[1])
-        found[f"adults weigh under {PLAUSIBLE_KG[0] * 1e3:g} g or over {PLAUSIBLE_KG[1]:,.0f} kg"] = odd[
-            ..., 0
-        ]
+        found[f"adults weigh under {PLAUSIBLE_KG[0] * 1e3:g} g or over {PLAUSIBLE_KG[1]:,.0f} kg"] = odd[..., 0]
     if fish.adult_M is not None:
         found["M is under 0.01 or over 5 a year"] = (fish.adult_M < 0.01) | (fish.adult_M > 5)
     if fish.adult_M is not None and w is not None:
@@ -49,9 +47,7 @@ def _impossibilities(fish: Fish) -> dict[str, Array]:
 
 def _tally(found: list[dict[str, Array]], draws: int) -> tuple[float, str]:
     """The share of draws with any of these faults, and a list of them."""
-    faults = [
-        (what, np.broadcast_to(odd, draws)) for each in found for what, odd in each.items() if np.any(odd)
-    ]
+    faults = [(what, np.broadcast_to(odd, draws)) for each in found for what, odd in each.items() if np.any(odd)]
     listed = "; ".join(dict.fromkeys(f"in {odd.mean():.1%}, {what}" for what, odd in faults))
     return (float(np.any([odd for _, odd in faults], axis=0).mean()) if faults else 0.0), listed
 
@@ -59,9 +55,8 @@ def _tally(found: list[dict[str, Array]], draws: int) -> tuple[float, str]:
 def plausibility_checks(fit: Result) -> list[Check]:
     draws = draw_count(fit)
     with np.errstate(all="ignore"):
-        odd, oddities = _tally(
-            [_oddities(f) for f in population_of(fit, group="prior")[0].sexes.values()], draws
-        )
+        prior, prior_draws = population_of(fit, group="prior")
+        odd, oddities = _tally([_oddities(fish) for fish in prior.sexes.values()], prior_draws)
         found = [_impossibilities(fish) for fish in population_of(fit)[0].sexes.values()]
     undefined = {
         f"{name} is undefined": x.isnull().to_numpy().reshape(draws, -1).any(axis=1)

@@ -13,7 +13,7 @@ from ..inference.datasets import expectations
 from ..inference.likelihoods import effective_size
 from ..inference.observations import Observation
 from ..inference.population import thinned, thinned_rows
-from ..inference.result import Result, draw_count, plan_of, values_of
+from ..inference.result import Result, draw_count, group_of, plan_of, values_of
 from ..inference.summary import flat, quantiles
 from .record import Check, judge
 
@@ -55,15 +55,11 @@ def _statistics(o: Observation) -> Iterator[Statistic]:
         start = o.x[order][np.searchsorted(np.cumsum(o.observed[order]), 0.9 * o.observed.sum())]
         old = o.x > start if (o.x > start).any() else o.x >= start
         yield Statistic(f"mean {what}", lambda y, _: y @ o.x / y.sum(axis=-1))
-        yield Statistic(
-            f"share of {'old' if what == 'age' else 'large'} fish", lambda y, _: y @ old / y.sum(axis=-1)
-        )
+        yield Statistic(f"share of {'old' if what == 'age' else 'large'} fish", lambda y, _: y @ old / y.sum(axis=-1))
     elif o.style == "returns":
         seen = ~np.isnan(o.x)
         yield Statistic("total returned", lambda y, _: y @ seen)
-        yield Statistic(
-            "mean years at liberty", lambda y, _: y @ np.nan_to_num(o.x) / np.maximum(y @ seen, 1)
-        )
+        yield Statistic("mean years at liberty", lambda y, _: y @ np.nan_to_num(o.x) / np.maximum(y @ seen, 1))
     elif o.style == "shares":
         yield Statistic("share mature", lambda y, _: y.sum(axis=-1) / o.size.sum())
     else:
@@ -91,16 +87,14 @@ def predictive_statistics(fit: Result) -> pd.DataFrame:
     values, draws = thinned(values_of(fit), total, _DRAWS)
     expected = expectations(plan, values, draws) if plan.observations else {}
     for o in plan.observations:
-        replicates = flat(fit.tree["posterior_predictive"][o.name])[thinned_rows(total, _DRAWS)]
+        replicates = flat(group_of(fit, "posterior_predictive")[o.name])[thinned_rows(total, _DRAWS)]
         pair = [(y, o.likelihood.residuals(y, o.size, *expected[o.name])) for y in (o.observed, replicates)]
         for statistic in _statistics(o):
             observed, replicated = (statistic.of(*data) for data in pair)
             tail = _tail(replicated, observed)
             passed = tail >= TAIL and (statistic.is_misfit or tail <= 1 - TAIL)
             rows.append((o.name, statistic.name, np.median(observed), *quantiles(replicated), tail, passed))
-    return pd.DataFrame(
-        rows, columns=["data", "statistic", "observed", "median", "lower", "upper", "tail", "passed"]
-    )
+    return pd.DataFrame(rows, columns=["data", "statistic", "observed", "median", "lower", "upper", "tail", "passed"])
 
 
 def quantile_residuals(fit: Result, data: str) -> np.ndarray:
@@ -109,12 +103,8 @@ def quantile_residuals(fit: Result, data: str) -> np.ndarray:
     A count takes the middle of its ties, so cells that are nearly always empty have residuals near 0.
     """
     o = observation(fit, data)
-    replicates = flat(fit.tree["posterior_predictive"][data])
-    below = (
-        replicates < o.observed
-        if o.style in ("points", "series")
-        else np.clip(o.observed - replicates + 0.5, 0, 1)
-    )
+    replicates = flat(group_of(fit, "posterior_predictive")[data])
+    below = replicates < o.observed if o.style in ("points", "series") else np.clip(o.observed - replicates + 0.5, 0, 1)
     return special.ndtri((below.sum(axis=0) + 0.5) / (len(replicates) + 1))
 
 
@@ -128,7 +118,7 @@ def observation(fit: Result, data: str | None) -> Observation:
 
 
 def _prior_check(fit: Result, o: Observation) -> Check:
-    replicates = flat(fit.tree["prior_predictive"][o.name])
+    replicates = flat(group_of(fit, "prior_predictive")[o.name])
     tails = {
         s.name: _tail(s.of(replicates, replicates), s.of(o.observed, o.observed))
         for s in _statistics(o)
@@ -147,9 +137,7 @@ def _prior_check(fit: Result, o: Observation) -> Check:
 
 
 def _effective_size_check(fit: Result, o: Observation) -> Iterator[Check]:
-    if (
-        theta := plan_of(fit).stock.parameters[plan_of(fit).stock.sexes[0]].get(f"data.{o.name}.theta")
-    ) is None:
+    if (theta := plan_of(fit).stock.parameters[plan_of(fit).stock.sexes[0]].get(f"data.{o.name}.theta")) is None:
         return
     totals = o.size[list(o.likelihood.bounds[:-1])]  # type: ignore[attr-defined]
     sizes = quantiles(effective_size(totals, np.atleast_1d(values_of(fit)[theta.name])[:, None]).sum(axis=1))

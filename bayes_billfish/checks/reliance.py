@@ -41,9 +41,7 @@ def _share_of_F(fit: Result, log_F: np.ndarray, parameters: list[Parameter]) -> 
 
 
 def _conflict(fit: Result) -> Iterator[Check]:
-    tails = {
-        name: min(place, 1 - place) for name, place in prior_places(fit).items() if not name.endswith("theta")
-    }
+    tails = {name: min(place, 1 - place) for name, place in prior_places(fit).items() if not name.endswith("theta")}
     if tails:
         worst = min(tails, key=tails.__getitem__)
         yield judge(
@@ -96,10 +94,7 @@ def _shift_in_F(fit: Result, p: Parameter) -> float:
     for factor in (0.9999, 1.0001):
         expected = expectations(plan, {**values, p.name: values[p.name] * factor}, draws)
         totals.append(
-            sum(
-                o.likelihood.pointwise(o.observed, o.size, *expected[o.name]).sum(axis=-1)
-                for o in plan.observations
-            )
+            sum(o.likelihood.pointwise(o.observed, o.size, *expected[o.name]).sum(axis=-1) for o in plan.observations)
         )
     log_F = np.log(values[plan.stock.parameters[plan.stock.sexes[0]]["fishery.F"].name])
     return float(np.cov(log_F, (totals[1] - totals[0]) / 2e-4)[0, 1])
@@ -138,7 +133,8 @@ def _tags(fit: Result, log_F: np.ndarray) -> Check:
         share <= _HANGS,
         share,
         "Tag returns cannot separate F from the reporting rate and tagging deaths, nor M from tag loss, so these "
-        f"come from the priors. {rests if any(p.is_free for p in nuisance) else 'All are fixed, and F is only as right as they are.'}",
+        "come from the priors. "
+        f"{rests if any(p.is_free for p in nuisance) else 'All are fixed, and F is only as right as they are.'}",
         "Measure them, by high-reward tags or double tagging, and narrow their priors.",
         caution=True,
     )
@@ -180,12 +176,7 @@ def _key_gaps(o: Observation) -> Check:
     filled = f" Their ages are filled in from the nearest classes (lengths {lengths})." if lengths else ""
     finding = f"{share:.1%} of the measured fish are in length classes with no aged fish.{filled}"
     return judge(
-        "key_gaps",
-        share <= _MOST_FILLED,
-        share,
-        finding,
-        "Age some, or widen class_width.",
-        caution=share > 0,
+        "key_gaps", share <= _MOST_FILLED, share, finding, "Age some, or widen class_width.", caution=share > 0
     )
 
 
@@ -208,7 +199,8 @@ def _cohorts(fit: Result) -> Iterator[Check]:
             "retrospective",
             abs(worst) <= _MOST_RHO,
             worst,
-            f"Mohn's rho is {', '.join(f'{rho:+.2f} for {name}' for name, rho in rhos.items())} (our limit is ±{_MOST_RHO}).",
+            f"Mohn's rho is {', '.join(f'{rho:+.2f} for {name}' for name, rho in rhos.items())} "
+            f"(our limit is ±{_MOST_RHO}).",
             "Each new year revises the last in the same direction. Look for a change in catchability, M or reporting.",
         )
 
@@ -218,8 +210,7 @@ def retrospective_bias(fit: Result) -> dict[str, float]:
     runs = fit.tree["retrospective"].to_dataset()
     peels = runs["peel"].to_numpy()[1:]
     return {
-        str(name): mohns_rho(x.to_numpy()[peels, -1 - peels], x.to_numpy()[0, -1 - peels])
-        for name, x in runs.items()
+        str(name): mohns_rho(x.to_numpy()[peels, -1 - peels], x.to_numpy()[0, -1 - peels]) for name, x in runs.items()
     }
 
 
@@ -227,9 +218,7 @@ def reliance_checks(fit: Result) -> list[Check]:
     plan, log_F = plan_of(fit), _log_F(fit)
     data = {o.name: o for o in plan.observations}
     checks = [
-        _declines(fit, data[name])
-        for name in ("age_composition", "age_length_key", "tag_returns")
-        if name in data
+        _declines(fit, data[name]) for name in ("age_composition", "age_length_key", "tag_returns") if name in data
     ]
     checks += [_key_gaps(data["age_length_key"])] if "age_length_key" in data else []
     checks += _cohorts(fit) if plan.stock.history else []

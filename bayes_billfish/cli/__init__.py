@@ -1,6 +1,8 @@
 """The command line. Each command imports what it needs when it runs, so that --help and check are quick."""
 
+import atexit
 import functools
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -14,9 +16,7 @@ from . import results, stocks, studies, terminal
 
 BAD_INPUT = 2
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _version(wanted: bool) -> None:
@@ -27,9 +27,7 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def _about(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
+    _: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
 ) -> None:
     """Bayesian demography and reference points for billfish. Start with: bayes-billfish run swordfish
 
@@ -66,7 +64,9 @@ for _command in (
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports make millions of lasting objects, and scanning them takes a tenth of a run
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks some letters
+    atexit.register(gc.freeze)  # or they are all scanned once more on the way out
     app(prog_name="bayes-billfish")

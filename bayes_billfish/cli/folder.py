@@ -28,9 +28,7 @@ def claim(folder: Path, marks: dict[str, str], force: bool) -> None:
     check_writable(folder)
     for name in ("posterior.nc", "summary.csv", "report.html"):
         if (folder / name).is_dir():
-            raise InputError(
-                f"{folder / name} is a folder, where a file must go. Move it, or choose another --out."
-            )
+            raise InputError(f"{folder / name} is a folder, where a file must go. Move it, or choose another --out.")
     if force or not (folder / "posterior.nc").exists():
         return
     earlier = storage.read_marks(folder / "posterior.nc")
@@ -40,9 +38,7 @@ def claim(folder: Path, marks: dict[str, str], force: bool) -> None:
             if "name" in earlier
             else "a posterior.nc of unknown origin"
         )
-        raise InputError(
-            f"{folder} holds {whose}. Choose another folder with --out, or add --force to overwrite."
-        )
+        raise InputError(f"{folder} holds {whose}. Choose another folder with --out, or add --force to overwrite.")
 
 
 @contextlib.contextmanager

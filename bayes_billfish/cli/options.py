@@ -15,18 +15,13 @@ if TYPE_CHECKING:
 NOT_CONVERGED = 3
 
 StockArgument = Annotated[str, Argument(metavar="STOCK", help="A stock file, its folder, or a bundled name.")]
-ResultArgument = Annotated[
-    Path, Argument(metavar="RESULT", help="A posterior.nc, or the folder that holds it.")
-]
-Out = Annotated[
-    Path | None, Option("--out", metavar="DIR", help="Where to write. By default, under results/.")
-]
+ResultArgument = Annotated[Path, Argument(metavar="RESULT", help="A posterior.nc, or the folder that holds it.")]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Where to write. By default, under results/.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same draws.")]
 Draws = Annotated[int, Option(metavar="N", help="Draws kept from each chain.")]
 Chains = Annotated[int, Option(metavar="N", help="Number of chains.")]
 Changes = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Change a setting, as life_history.M=0.16. Repeatable."),
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting, as life_history.M=0.16. Repeatable.")
 ]
 Scenario = Annotated[str | None, Option(metavar="NAME", help="Apply one of the stock file's scenarios.")]
 Force = Annotated[bool, Option("--force", help="Overwrite the results of a different stock.")]
@@ -65,7 +60,5 @@ def slug(text: str) -> str:
 
 def default_folder(source: str, *more: str | None) -> Path:
     path = Path(source).resolve()
-    name = (
-        path.parent.name if path.name == "stock.toml" else path.stem if path.suffix == ".toml" else path.name
-    )
+    name = path.parent.name if path.name == "stock.toml" else path.stem if path.suffix == ".toml" else path.name
     return Path("results") / slug("-".join(filter(None, (name, *more))))

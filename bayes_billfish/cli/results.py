@@ -33,9 +33,7 @@ def report(
         from ..api import load_fit
 
         fit = load_fit(result)
-        name = (
-            "report.html" if result.is_dir() or result.stem == "posterior" else f"{result.stem}-report.html"
-        )
+        name = "report.html" if result.is_dir() or result.stem == "posterior" else f"{result.stem}-report.html"
         path = fit.report(_page(out or _beside(result), name))
     terminal.say(f"Wrote {path}" + ("" if fit.converged else ". The fit did not converge."))
     raise Exit(0 if fit.converged else o.NOT_CONVERGED)
@@ -43,9 +41,7 @@ def report(
 
 def export(
     result: o.ResultArgument,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Where to write. By default, beside the result.")
-    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Where to write. By default, beside the result.")] = None,
 ) -> None:
     """Write the draws as CSV for R and spreadsheets, and the summary and checks as JSON."""
     with terminal.progress("Exporting"):
@@ -64,9 +60,7 @@ def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:
     found = c.compare(fits)
     (header, rows), loo, notes = c.side_by_side(found.table), c.loo_rows(found.loo), c.comparison_notes(found)
     for first in range(1, len(header), 3):
-        terminal.table(
-            [header[0], *header[first : first + 3]], [[row[0], *row[first : first + 3]] for row in rows]
-        )
+        terminal.table([header[0], *header[first : first + 3]], [[row[0], *row[first : first + 3]] for row in rows])
     terminal.say("Medians with 90% intervals; P is the probability that F exceeds the reference point.\n")
     if loo[1]:
         terminal.table(*loo)
@@ -91,10 +85,7 @@ def compare(
     with terminal.progress("Reading the fits"):
         from ..api import load_fit
 
-        names = [
-            path.resolve().parent.name if path.name == "posterior.nc" else path.resolve().stem
-            for path in results
-        ]
+        names = [path.resolve().parent.name if path.name == "posterior.nc" else path.resolve().stem for path in results]
         names = [
             f"{path} ({i})" if names.count(name) > 1 else name
             for i, (name, path) in enumerate(zip(names, results, strict=True), 1)

@@ -53,12 +53,11 @@ def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenari
     plan = make_plan(makeup(found))
     terminal.say(found.name, "bold")
     terminal.say(
-        f"Ages {found.ages[0]} to {found.ages[-1]}, with {'a' if plan.stock.spec.ages.plus_group else 'no'} plus group.\n"
+        f"Ages {found.ages[0]} to {found.ages[-1]}, "
+        f"with {'a' if plan.stock.spec.ages.plus_group else 'no'} plus group.\n"
     )
     terminal.table(
-        ["Parameter", "Prior", "Median", "90% interval", "Units"],
-        [row[:5] for row in prior_rows(plan)],
-        (0, 1, 4),
+        ["Parameter", "Prior", "Median", "90% interval", "Units"], [row[:5] for row in prior_rows(plan)], (0, 1, 4)
     )
     for title, table in tables_in_use(plan):
         terminal.say(f"{title}: {table.name}", "bold")
@@ -70,8 +69,7 @@ def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenari
     if found.scenarios:
         terminal.say(f"Scenarios: {', '.join(found.scenarios)}.")
     terminal.say(
-        "The stock is valid."
-        + ("" if plan.is_sampled else " No data move its priors, so a run is prior only.")
+        "The stock is valid." + ("" if plan.is_sampled else " No data move its priors, so a run is prior only.")
     )
 
 
@@ -79,15 +77,10 @@ def examples() -> None:
     """List the bundled stocks and the prior library."""
     from ..stock.bundled import bundled
 
-    rows = [
-        [name, tomllib.loads(path.read_text("utf-8"))["description"]]
-        for name, path in bundled("models").items()
-    ]
+    rows = [[name, tomllib.loads(path.read_text("utf-8"))["description"]] for name, path in bundled("models").items()]
     terminal.table(["Stock", "What it is"], rows, (0, 1))
     terminal.say(f"Prior library: {', '.join(bundled('priors'))}.")
-    terminal.say(
-        "Run one with `bayes-billfish run NAME`, or copy it with `bayes-billfish init DIR --like NAME`."
-    )
+    terminal.say("Run one with `bayes-billfish run NAME`, or copy it with `bayes-billfish init DIR --like NAME`.")
 
 
 def init(
@@ -113,5 +106,6 @@ def init(
         raise cannot_write(folder, error) from None
     terminal.say(f"Wrote {', '.join(file.name for file in files)} in {folder}.")
     terminal.say(
-        f"They hold the example's own data, name, notes and sources. Replace those, then run: bayes-billfish check {folder}"
+        "They hold the example's own data, name, notes and sources. Replace those, then run: "
+        f"bayes-billfish check {folder}"
     )

@@ -25,7 +25,7 @@ def scenarios(
     force: o.Force = False,
 ) -> None:
     """Run a stock and each of its scenarios, and compare them."""
-    from ..api import assess_quietly
+    from ..api import Fit, assess_quietly
     from ..inference.storage import identity
     from .folder import claim, write_run
 
@@ -42,12 +42,10 @@ def scenarios(
     places = {name: folder / o.slug(name) for name in runs}
     if len({str(place).lower() for place in places.values()}) < len(changed.scenarios) + 1:
         raise InputError(f"{stock}: two scenarios' names would give the same folder. Rename one.")
-    marks = {
-        name: identity(original.scenario(name) if name in original.scenarios else original) for name in runs
-    }
+    marks = {name: identity(original.scenario(name) if name in original.scenarios else original) for name in runs}
     for name, place in places.items():
         claim(place, marks[name], force)
-    fits = {}
+    fits: dict[str, Fit] = {}
     with terminal.progress("Starting") as step:
         for name, variant in runs.items():
             step(f"Scenario {name} ({len(fits) + 1} of {len(runs)})")
@@ -63,15 +61,11 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError(
-                '--scheduler needs Dask. Install the cluster extra: pip install ".[cluster]".'
-            ) from None
+            raise InputError('--scheduler needs Dask. Install the cluster extra: pip install ".[cluster]".') from None
         try:
             client = Client(scheduler, timeout=10)
         except (OSError, ValueError):
-            raise InputError(
-                f"No Dask scheduler answers at {scheduler}. Start one, and give its address."
-            ) from None
+            raise InputError(f"No Dask scheduler answers at {scheduler}. Start one, and give its address.") from None
         with client:
             yield client.get_executor(pure=False)
     elif jobs > 1:
@@ -87,27 +81,20 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
 def batch(
     stocks: Annotated[list[str], Argument(metavar="STOCKS...", help="Stocks, or a folder of them.")],
     grid: Annotated[
-        list[str] | None,
-        Option(metavar="KEY=A,B", help="Values to try, as life_history.M=0.16,0.21. Repeatable."),
+        list[str] | None, Option(metavar="KEY=A,B", help="Values to try, as life_history.M=0.16,0.21. Repeatable.")
     ] = None,
     out: o.Out = None,
     seed: o.Seed = 1,
     draws: o.Draws = 1000,
     chains: o.Chains = 4,
-    jobs: Annotated[
-        int, Option(metavar="N", min=1, max=60, help="Runs at a time, each in its own process.")
-    ] = 1,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
-    ] = None,
+    jobs: Annotated[int, Option(metavar="N", min=1, max=60, help="Runs at a time, each in its own process.")] = 1,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
 ) -> None:
     """Run many stocks, or a grid of settings, into one table. Run it again to resume."""
     axes = {}
     for text in grid or ():
         key, _, values = text.partition("=")
-        key, axes[key] = o.parse_change(
-            text if values.strip()[:1] in ("[", "") else f"{key}=[{values}]", "--grid"
-        )
+        key, axes[key] = o.parse_change(text if values.strip()[:1] in ("[", "") else f"{key}=[{values}]", "--grid")
     folder = out or o.default_folder(stocks[0], "batch")
     with terminal.progress("Starting") as step, _executor(jobs, scheduler) as executor:
         from ..studies.batch import assess_many
@@ -117,9 +104,7 @@ def batch(
         )
     for row in table[table["status"] == "failed"].itertuples():
         terminal.complain(f"Run {row.Index + 1}, {row.stock}: {row.error}")
-    terminal.say(
-        ", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items()) + "."
-    )
+    terminal.say(", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items()) + ".")
     terminal.say(f"Wrote {folder / 'batch.csv'}")
     raise Exit(
         2
@@ -149,9 +134,7 @@ def calibrate(
         from .folder import check_writable
 
         check_writable(folder)
-        result = c.calibrate(
-            found, replicates=replicates, seed=seed, draws=draws, chains=chains, progress=step
-        )
+        result = c.calibrate(found, replicates=replicates, seed=seed, draws=draws, chains=chains, progress=step)
         for name, table in (("ranks.csv", result.ranks), ("coverage.csv", result.coverage)):
             write_whole(folder / name, csv_bytes(table.reset_index()))
         write_calibration(
@@ -164,8 +147,7 @@ def calibrate(
 
 def reproduce(
     papers: Annotated[
-        list[str] | None,
-        Argument(metavar="[PAPERS]...", help="au, arocha, caddy, chiang or conser. By default, all."),
+        list[str] | None, Argument(metavar="[PAPERS]...", help="au, arocha, caddy, chiang or conser. By default, all.")
     ] = None,
 ) -> None:
     """Compute the source papers' tables now, and set them beside the printed values."""

@@ -69,8 +69,7 @@ def show_fit(fit: "Fit") -> None:
     for check in records.values():
         if not check.passed or check.caution:
             say(
-                f"{'Note' if check.passed else f'FAILED {check.name}'}: {check.message}",
-                "" if check.passed else "bold",
+                f"{'Note' if check.passed else f'FAILED {check.name}'}: {check.message}", "" if check.passed else "bold"
             )
     if not fit.prior_only:
         r_hat, ess, divergences = (records[name].value for name in ("r_hat", "ess_bulk", "divergences"))

@@ -47,12 +47,7 @@ from .per_recruit import (
 from .recruitment import compensation_ratio, equilibrium_recruitment, steepness_from_spr
 from .reference_points import F_at_spr, msy_reference_points, per_recruit_curves, yield_reference_points
 from .reproduction import fecundity, maturity
-from .selectivity import (
-    double_normal_selectivity,
-    knife_edge_selectivity,
-    logistic_selectivity,
-    normal_selectivity,
-)
+from .selectivity import double_normal_selectivity, knife_edge_selectivity, logistic_selectivity, normal_selectivity
 from .slicing import raising_factors, slice_catch
 from .tags import F_from_tag_total, tag_return_probabilities
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import special
+import scipy  # its submodules load on first use, which `check` mostly avoids
 
 Array: TypeAlias = Any
 """A number, a NumPy array or a PyTensor tensor."""
@@ -33,9 +33,9 @@ maximum = _either(np.maximum, "maximum")
 minimum = _either(np.minimum, "minimum")
 where = _either(np.where, "where")
 cumsum = _either(np.cumsum, "cumsum")
-logistic = _either(special.expit, "sigmoid")
-erfc = _either(special.erfc, "erfc")
-gammaln = _either(special.gammaln, "gammaln")
+logistic = _either(lambda x: 1 / (1 + np.exp(-np.maximum(x, -700))), "sigmoid")
+erfc = _either(lambda x: scipy.special.erfc(x), "erfc")
+gammaln = _either(lambda x: scipy.special.gammaln(x), "gammaln")
 
 
 def as_array(x: Array) -> Array:
@@ -78,8 +78,8 @@ def gather(x: Array, matrix: np.ndarray) -> Array:
 
 def mean_decay(x: Array) -> Array:
     """(1 - exp(-x)) / x: the mean of exp(-x t) for t from 0 to 1. It is 1 at x = 0."""
-    x = where(abs(x) < 1e-12, 1e-12, x)
-    return -expm1(-x) / x
+    falling = -1e-150 - x
+    return expm1(falling) / falling
 
 
 def as_rows(*arrays: Array) -> tuple[tuple[int, ...], list[np.ndarray]]:

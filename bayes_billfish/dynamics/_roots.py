@@ -78,17 +78,24 @@ def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
     return total, slope, curve
 
 
+@inline
+def _halley(value: float, slope: float, curve: float) -> tuple[float, float]:
+    """The value, and the slope that turns Newton's step into Halley's where that is at most twice as long."""
+    bend = value * curve / (2 * slope * slope) if slope < 0 else 1.0
+    return value, slope * (1 - bend) if abs(bend) < 0.5 else slope
+
+
 @leaf
-def _objective(
-    F: float, goal: int, level: float, unfished: float, lives: Any, forms: Any
-) -> tuple[float, float]:
+def _objective(F: float, goal: int, level: float, unfished: float, lives: Any, forms: Any) -> tuple[float, float]:
     """A function that is positive at F = 0 and crosses zero at the reference point, and its slope."""
     t0, t1, t2 = _total(F, lives[0], forms[0])
     if goal == LOG_SPAWNING:
-        return (math.log(t0) - level, t1 / t0) if t0 > 0 else (-1.0, 0.0)
+        return _halley(math.log(t0) - level, t1 / t0, t2 / t0 - (t1 / t0) ** 2) if t0 > 0 else (-1.0, 0.0)
     y0, y1, y2 = F * t0, t0 + F * t1, 2 * t1 + F * t2
     if goal == YIELD_SLOPE:
-        return y1 - level, y2
+        if level > 0:  # the slope of yield decays about exponentially, so its logarithm is nearly straight
+            return (math.log(y1 / level), y2 / y1) if y1 > 0.1 * level else (y1 - level, y2)
+        return y1 / t0, (y2 - y1 * t1 / t0) / t0
     p0, p1, p2 = _total(F, lives[1], forms[1])
     p0, p1, p2 = p0 / unfished, p1 / unfished, p2 / unfished
     if p0 <= level:  # here `level` is the SPR at which the stock crashes
@@ -105,8 +112,8 @@ def _objective(
 def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any, forms: Any) -> float:
     """Newton's method from the left, given (F, value, slope) at a point short of the root.
 
-    From the left it cannot step over the root of a convex stretch. Yield curves are not convex everywhere,
-    so their steps are also capped at about doubling F. Once the root is bracketed, bisection guards it.
+    SPR has one root. A yield curve may have several, so its steps are capped at about doubling F, which is
+    far less than lies between two humps. Once the root is bracketed, bisection guards it.
     """
     F, value, slope = start
     low, high = F, np.inf
@@ -132,14 +139,12 @@ def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any
 
 
 @kernel
-def solve(
-    start: int, stop: int, goal: int, targets: Any, arrays: Any, duration: Any, forms: Any, roots: Any
-) -> None:
+def solve(start: int, stop: int, goal: int, targets: Any, arrays: Any, duration: Any, forms: Any, roots: Any) -> None:
     """Fill `roots[draw, target]`. A target is a share of the yield's first slope, an SPR, or the crash SPR."""
     lives = (np.empty((duration.size, 6)), np.empty((duration.size, 6)))
     for i in range(start, stop):
         _load(lives[0], arrays[0], duration, i)
-        t0, t1, _ = _total(0.0, lives[0], forms[0])
+        t0, t1, t2 = _total(0.0, lives[0], forms[0])
         unfished = 1.0
         if goal >= BEVERTON_HOLT:
             _load(lives[1], arrays[1], duration, i)
@@ -156,7 +161,8 @@ def solve(
             else:
                 F, level = 0.0, target
                 if goal == LOG_SPAWNING:
-                    level, value, slope = math.log(target * t0), -math.log(target), t1 / t0
+                    level = math.log(target * t0)
+                    value, slope = _halley(-math.log(target), t1 / t0, t2 / t0 - (t1 / t0) ** 2)
                 else:
                     if goal == YIELD_SLOPE:
                         level = target * t0
@@ -165,7 +171,7 @@ def solve(
                     if np.isinf(F):
                         roots[i, k] = F
                         continue
-                    value, slope = t0 - level, 2 * t1
+                    value, slope = -math.log(target) if target > 0 else 1.0, 2 * t1 / t0
                     if F > 0 or goal != YIELD_SLOPE:
                         value, slope = _objective(F, goal, level, unfished, lives, forms)
                 roots[i, k] = _first_root((F, value, slope), goal, level, unfished, lives, forms)

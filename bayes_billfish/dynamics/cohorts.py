@@ -4,20 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._arrays import (
-    Array,
-    as_array,
-    as_rows,
-    column,
-    exp,
-    expm1,
-    gather,
-    is_tensor,
-    join,
-    log1p,
-    maximum,
-    mean_decay,
-)
+from ._arrays import Array, as_array, as_rows, column, exp, expm1, gather, is_tensor, join, log1p, maximum, mean_decay
 
 _NEWTON_STEPS = 3
 
@@ -112,9 +99,7 @@ def vpa(
     """
     catch = np.asarray(catch, dtype=float)
     if (bad := np.argwhere(~(catch >= 0))).size:
-        raise ValueError(
-            f"The catch at index {tuple(map(int, bad[0]))} is missing or negative. Write 0 for none."
-        )
+        raise ValueError(f"The catch at index {tuple(map(int, bad[0]))} is missing or negative. Write 0 for none.")
     years, ages = catch.shape[-2:]
     M = np.broadcast_to(M, np.broadcast_shapes(np.shape(M), (years, ages)))
     terminal_F = as_array(terminal_F) * np.ones(ages)

@@ -1,5 +1,7 @@
 """Length and weight at age."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ._arrays import Array, as_array, exp, log, maximum, where
@@ -18,7 +20,7 @@ def gompertz(age: Array, Linf: Array, K: Array, t0: Array) -> Array:
     return Linf * exp(-exp(-K * (as_array(age) - t0)))
 
 
-GROWTH_CURVES = {"von_bertalanffy": von_bertalanffy, "gompertz": gompertz}
+GROWTH_CURVES: dict[str, Callable[..., Array]] = {"von_bertalanffy": von_bertalanffy, "gompertz": gompertz}
 
 
 def age_at_length(length: Array, Linf: Array, K: Array, t0: Array, curve: str = "von_bertalanffy") -> Array:

@@ -89,7 +89,5 @@ def years_to_equilibrium(F: Array, schedule: Schedule, share: float = 0.95) -> A
     if not schedule.plus_group:
         return (duration * begun).sum(axis=-1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        in_plus = (
-            np.log(landed[..., -1] / (landed.sum(axis=-1) - wanted[..., 0])) / _alive(F, schedule)[2][..., -1]
-        )
+        in_plus = np.log(landed[..., -1] / (landed.sum(axis=-1) - wanted[..., 0])) / _alive(F, schedule)[2][..., -1]
     return (duration * begun)[..., :-1].sum(axis=-1) + np.where(begun[..., -1], in_plus, 0.0)

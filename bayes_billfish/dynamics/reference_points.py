@@ -63,9 +63,7 @@ def F_at_spr(schedule: Schedule, targets: Array) -> Array:
     return roots if np.ndim(targets) else roots[..., 0]
 
 
-def msy_reference_points(
-    schedule: Schedule, steepness: Array, curve: str = "beverton_holt"
-) -> tuple[Array, Array]:
+def msy_reference_points(schedule: Schedule, steepness: Array, curve: str = "beverton_holt") -> tuple[Array, Array]:
     """FMSY, and Fcrash, the F at which the stock can no longer replace itself."""
     crash_spr = column(1 / compensation_ratio(steepness, curve))
     FMSY = _solve(curve.upper(), crash_spr, schedule, _yield_terms(schedule), _spawning_terms(schedule))

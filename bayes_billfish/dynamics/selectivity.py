@@ -1,5 +1,7 @@
 """Selectivity curves over age or length. Each peaks or levels off at 1."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ._arrays import Array, as_array, exp, logistic, ramp, where
@@ -25,7 +27,7 @@ def double_normal_selectivity(x: Array, peak: Array, sd_left: Array, sd_right: A
     return normal_selectivity(x, peak, where(as_array(x) < peak, sd_left, sd_right))
 
 
-SELECTIVITY_SHAPES = {
+SELECTIVITY_SHAPES: dict[str, Callable[..., Array]] = {
     "logistic": logistic_selectivity,
     "knife_edge": knife_edge_selectivity,
     "normal": normal_selectivity,

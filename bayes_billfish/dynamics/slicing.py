@@ -19,9 +19,7 @@ def raising_factors(stratum: Array, weight: Array, count: Array, landings: Array
     """For each row of a sample, its stratum's landed weight over sampled weight. Strata index `landings`."""
     sampled = np.bincount(stratum, np.asarray(weight) * count, minlength=len(landings))
     if (unsampled := np.flatnonzero((sampled == 0) & (np.asarray(landings) > 0))).size:
-        raise ValueError(
-            f"Stratum {unsampled[0]} has landings but no sampled fish. Merge it with a similar one."
-        )
+        raise ValueError(f"Stratum {unsampled[0]} has landings but no sampled fish. Merge it with a similar one.")
     return (np.asarray(landings) / np.where(sampled > 0, sampled, 1))[stratum]
 
 

@@ -15,9 +15,7 @@ def tag_return_probabilities(
     `tagging_mortality` is the share of fish that die, or shed the tag, at once.
     """
     other = M + tag_loss
-    return (
-        baranov_catch(survivorship(as_array(F) + other), F, other) * reporting_rate * (1 - tagging_mortality)
-    )
+    return baranov_catch(survivorship(as_array(F) + other), F, other) * reporting_rate * (1 - tagging_mortality)
 
 
 def F_from_tag_total(returned: Array, released: Array, M: Array, years: Array) -> Array:

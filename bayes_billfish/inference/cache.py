@@ -49,13 +49,7 @@ def _read(path: Path) -> Tape | None:
 
 def _write(path: Path, tape: Tape) -> None:
     buffer = io.BytesIO()
-    np.savez(
-        buffer,
-        code=tape.code,
-        sizes=[tape.fixed, tape.dimension],
-        inputs=tape.inputs,
-        constants=tape.constants,
-    )
+    np.savez(buffer, code=tape.code, sizes=[tape.fixed, tape.dimension], inputs=tape.inputs, constants=tape.constants)
     with contextlib.suppress(InputError, OSError):  # without a cache, the next run only starts slower
         write_whole(path, buffer.getvalue())
         for old in sorted(path.parent.glob("tape-*.npz"), key=lambda file: file.stat().st_mtime)[:-_KEPT]:

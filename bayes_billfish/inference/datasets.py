@@ -24,9 +24,7 @@ _SINGLE = ("sex", "fleet", "key_sample")  # dimensions only where there is more 
 
 def _labels(plan: Plan) -> dict[str, list[Any]]:
     """The labels that parameters go by."""
-    found: dict[str, list[Any]] = defaultdict(
-        list, sex=plan.stock.sexes, fleet=list(plan.stock.spec.fishery.fleets)
-    )
+    found: dict[str, list[Any]] = defaultdict(list, sex=plan.stock.sexes, fleet=list(plan.stock.spec.fishery.fleets))
     for p in plan.parameters:
         for dim, label in p.labels.items():
             found[dim] += [] if label in found[dim] else [label]
@@ -35,7 +33,8 @@ def _labels(plan: Plan) -> dict[str, list[Any]]:
 
 def homes(plan: Plan) -> dict[str, tuple[str, Mapping[str, Any]]]:
     """Each free parameter's variable and labels. Those that fill a whole grid share one; others keep their names."""
-    labels, families, found = _labels(plan), defaultdict(list), {}
+    labels, families = _labels(plan), defaultdict(list)
+    found: dict[str, tuple[str, Mapping[str, Any]]] = {}
     for p in plan.parameters:
         families[p.variable].append(p)
     for variable, members in families.items():
@@ -43,9 +42,7 @@ def homes(plan: Plan) -> dict[str, tuple[str, Mapping[str, Any]]]:
         alike = all((tuple(p.labels), p.units) == (dims, members[0].units) for p in members)
         whole = alike and len(members) == np.prod([len(labels[dim]) for dim in dims])
         if any(p.is_free for p in members):
-            found |= {
-                p.name: (variable, p.labels) if whole else (p.name, {}) for p in members if whole or p.is_free
-            }
+            found |= {p.name: (variable, p.labels) if whole else (p.name, {}) for p in members if whole or p.is_free}
     return found
 
 
@@ -60,9 +57,7 @@ def _dataset(variables: Mapping[str, xr.Variable], coords: Mapping[str, Any]) ->
         "draw": np.arange(dataset.sizes.get("draw", 0)),
         **coords,
     }
-    return dataset.assign_coords(
-        {dim: np.array(labels) for dim, labels in everything.items() if dim in dataset.dims}
-    )
+    return dataset.assign_coords({dim: np.array(labels) for dim, labels in everything.items() if dim in dataset.dims})
 
 
 def _parameter_variables(plan: Plan, values: Values, chains: int, draws: int) -> dict[str, xr.Variable]:
@@ -99,32 +94,21 @@ def _coords(plan: Plan, values: Values) -> dict[str, Any]:
         }
     for o in plan.observations:
         if "keys" in o.facts:
-            coords |= {
-                "key_age": o.facts["key_ages"],
-                "key_sample": [key.sex or "unsexed" for key in o.facts["keys"]],
-            }
+            coords |= {"key_age": o.facts["key_ages"], "key_sample": [key.sex or "unsexed" for key in o.facts["keys"]]}
     return coords
 
 
-def draws_dataset(
-    plan: Plan, values: Values, chains: int, draws: int, extra: Mapping[str, np.ndarray]
-) -> xr.Dataset:
+def draws_dataset(plan: Plan, values: Values, chains: int, draws: int, extra: Mapping[str, np.ndarray]) -> xr.Dataset:
     """The uncertain inputs and all that follows from them. `draws` counts every chain's."""
     variables = _parameter_variables(plan, values, chains, draws)
     derived = over_draws(derive, plan.stock, values, draws) | dict(extra)
     for name, quantity in QUANTITIES.items():
         if name in derived and (name not in variables or (quantity.by_sex and len(plan.stock.sexes) > 1)):
             dims = ("sex",) * quantity.by_sex + quantity.dims
-            variable = _by_chain(
-                derived[name], chains, dims, units=quantity.units, long_name=quantity.long_name
-            )
-            variables[name] = variable.squeeze(
-                [dim for dim in dims if dim in _SINGLE and variable.sizes[dim] == 1]
-            )
+            variable = _by_chain(derived[name], chains, dims, units=quantity.units, long_name=quantity.long_name)
+            variables[name] = variable.squeeze([dim for dim in dims if dim in _SINGLE and variable.sizes[dim] == 1])
     ranks = {name: i for i, name in enumerate(QUANTITIES)}
-    order = sorted(
-        variables, key=lambda name: (variables[name].size > 20 * draws, ranks.get(name, len(ranks)))
-    )
+    order = sorted(variables, key=lambda name: (variables[name].size > 20 * draws, ranks.get(name, len(ranks))))
     return _dataset({name: variables[name] for name in order}, _coords(plan, values))
 
 
@@ -152,10 +136,7 @@ def observed_dataset(plan: Plan) -> xr.Dataset:
         dim, labels = cell_dimension(o)
         coords: dict[str, Any] = {dim: labels}
         if dim != "age":
-            coords |= {
-                f"{o.name}_x": (dim, o.x, {"long_name": o.x_label}),
-                f"{o.name}_group": (dim, o.panels),
-            }
+            coords |= {f"{o.name}_x": (dim, o.x, {"long_name": o.x_label}), f"{o.name}_group": (dim, o.panels)}
         attrs = {"units": "fish" if o.style == "shares" else o.y_label, "long_name": o.title}
         dataset[o.name] = xr.DataArray(np.array(o.observed), coords, dim, attrs=attrs)
     return dataset
@@ -191,13 +172,9 @@ def likelihood_dataset(plan: Plan, expected: Mapping[str, list[np.ndarray]], cha
     variables, coords = {}, {}
     for o in plan.observations:
         dim, labels = cell_dimension(o)
-        coords[dim] = (
-            labels[o.likelihood.informative(o.observed)] if hasattr(o.likelihood, "informative") else labels
-        )
+        coords[dim] = labels[o.likelihood.informative(o.observed)] if hasattr(o.likelihood, "informative") else labels
         terms = o.likelihood.pointwise(o.observed, o.size, *expected[o.name])
-        variables[o.name] = _by_chain(
-            terms, chains, (dim,), units="1", long_name=f"Log likelihood: {o.title}"
-        )
+        variables[o.name] = _by_chain(terms, chains, (dim,), units="1", long_name=f"Log likelihood: {o.title}")
     return _dataset(variables, coords)
 
 

@@ -26,7 +26,7 @@ def _demography(fish: Fish) -> Found:
     survival = d.survival_to_maturity(table, fish.value("demography.msy_mortality_multiple"))
     births = table.births(survival)
     r, replacement = d.intrinsic_rate(table.ages, births), 1 / births.sum(axis=-1)
-    value = d.reproductive_value(*inputs, r)  # type: ignore[call-arg]
+    value = d.reproductive_value(*inputs, r)
     return {
         "r": r,
         "generation_time": d.generation_time(table),
@@ -50,9 +50,7 @@ def _fishery(fish: Fish, F: Array) -> Found:
     if F is not None:
         found["YPR"] = d.yield_per_recruit(F, schedule)
     if F is not None and len(fish.fleets) > 1:
-        by_fleet = [
-            lifetime.schedule(fish, None, fish.selectivity, fish.landed(fleet)) for fleet in fish.fleets
-        ]
+        by_fleet = [lifetime.schedule(fish, None, fish.selectivity, fish.landed(fleet)) for fleet in fish.fleets]
         found["YPR_fleet"] = _stack([d.yield_per_recruit(F, each) for each in by_fleet], -1)
     if fish.stock.history:
         found["F01_multiple"], found["Fmax_multiple"] = found["F01"] / F, found["Fmax"] / F
@@ -79,21 +77,17 @@ def _recruitment(fish: Fish, schedule: d.Schedule) -> Found:
 
 
 def _spawning(fish: Fish, F: Array) -> Found:
-    schedules = (
-        {basis: lifetime.schedule(fish, basis) for basis in lifetime.bases(fish)}
-        if fish.M is not None
-        else {}
-    )
+    schedules = {basis: lifetime.schedule(fish, basis) for basis in lifetime.bases(fish)} if fish.M is not None else {}
     found: Found = {}
+    unfished = [d.spawning_per_recruit(0.0, schedule) for schedule in schedules.values()]
     if "biomass" in schedules:
-        found["SSBPR_unfished"] = d.spawning_per_recruit(0.0, schedules["biomass"])
+        found["SSBPR_unfished"] = unfished[0]
     if schedules and fish.is_fished:
         targets = fish.spec.reference_points.spr_targets
         found["F_spr"] = _stack([d.F_at_spr(schedule, targets) for schedule in schedules.values()], -2)
         if F is not None:
-            found["SPR"] = _stack(
-                [d.spawning_potential_ratio(F, schedule) for schedule in schedules.values()], -1
-            )
+            fished = [d.spawning_per_recruit(F, schedule) for schedule in schedules.values()]
+            found["SPR"] = _stack(fished, -1) / _stack(unfished, -1)
         if F is not None and "biomass" in schedules:
             found["SSBPR"] = found["SPR"][..., 0] * found["SSBPR_unfished"]
     if schedules and "recruitment.steepness" in fish:
@@ -112,7 +106,7 @@ def derive(population: Population, draws: int) -> dict[str, np.ndarray]:
         shape = np.shape(value)
         return np.broadcast_to(value, (draws, *shape[len(shape) - len(QUANTITIES[name].dims) :]))
 
-    arrays = {}
+    arrays: dict[str, np.ndarray] = {}
     for name, value in found.items():
         if not QUANTITIES[name].by_sex:
             arrays |= {} if value is None else {name: each_draw(name, value)}

@@ -14,11 +14,8 @@ _STEP = 1e-6  # in the terminal F, for the derivative of numbers
 def age_groups(stock: Makeup) -> dict[str, np.ndarray]:
     """Which ages each group holds: the stock file's groups, or else thirds."""
     ages = stock.ages
-    spans = cohort_settings(stock)[0].age_groups or [part[[0, -1]] for part in np.array_split(ages, 3)]
-    return {
-        f"{a}+" if b == ages[-1] else f"{a}" if a == b else f"{a}-{b}": (ages >= a) & (ages <= b)
-        for a, b in spans
-    }
+    spans = cohort_settings(stock)[0].age_groups or [part[[0, -1]].tolist() for part in np.array_split(ages, 3)]
+    return {f"{a}+" if b == ages[-1] else f"{a}" if a == b else f"{a}-{b}": (ages >= a) & (ages <= b) for a, b in spans}
 
 
 def sex_ratios(stock: Makeup) -> dict[str, Array]:
@@ -41,16 +38,11 @@ def _spawning_biomass(population: Population, N: Array, F: Array, M: Array, year
     present = N * (mean_decay(F + M) if at_mean else np.exp(-before_F * F - before_M * M))
     weight = history.matrices.get("weight")
     if weight is None:
-        weight = fish.weight(fish.ages + (0.5 if at_mean else lifetime.spawning_fractions(fish)[1]))[
-            ..., None, :
-        ]
+        weight = fish.weight(fish.ages + (0.5 if at_mean else lifetime.spawning_fractions(fish)[1]))[..., None, :]
     maturity = _by_year([population.in_year("maturity", year) for year in years])
     mature = present * weight * maturity * (fish.ages >= rules.spawning_from_age)
     female = [(mature * share).sum(axis=-1) for share in sex_ratios(population.stock).values()]
-    return {
-        "SSB": (mature * lifetime.female_share(fish)).sum(axis=-1),
-        "SSB_female": np.stack(female, axis=-1),
-    }
+    return {"SSB": (mature * lifetime.female_share(fish)).sum(axis=-1), "SSB_female": np.stack(female, axis=-1)}
 
 
 def _in_weight(
@@ -61,9 +53,7 @@ def _in_weight(
         _by_year([population.in_year(name, year) for year in years]) for name in ("weight", "catch_weight")
     )
     biomass, at_start = N * np.exp(-(F + M) / 2) * middle, (N * start).sum(axis=-1)
-    landings = (
-        (baranov_catch(N, F, M) * middle).sum(axis=-1) if history.landings is None else history.landings
-    )
+    landings = (baranov_catch(N, F, M) * middle).sum(axis=-1) if history.landings is None else history.landings
     # The year after the last has survivors but no known recruits, so they repeat the last year's.
     left, weight = N[..., -1, :] * np.exp(-(F + M)[..., -1, :]), start[..., -1, :]
     following = (left[..., :-1] * weight[..., 1:]).sum(axis=-1) + N[..., -1, 0] * weight[..., 0]
@@ -95,9 +85,7 @@ def cohort_quantities(population: Population) -> dict[str, Array]:
         "N_group": N @ groups,
         "F_group": (N * F) @ groups / np.maximum(N @ groups, 1e-300),
         "recruitment": N[..., 0],
-        "F_yearly": column(current)
-        * weighted
-        / weighted[..., recent_years(stock)].mean(axis=-1, keepdims=True),
+        "F_yearly": column(current) * weighted / weighted[..., recent_years(stock)].mean(axis=-1, keepdims=True),
         "terminal_F_sensitivity": (nudged / total - 1) / _STEP,
     }
     if population.in_year("weight", 0) is not None:

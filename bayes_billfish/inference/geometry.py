@@ -12,15 +12,13 @@ from . import tape as tapes
 from .plan import Plan
 from .transforms import constrain, unconstrain
 
-_STARTS = 4
+_STARTS = 3
 _NO_RIDGES = np.zeros((0, 2), dtype=int)
 
 
 def places(plan: Plan) -> dict[str, slice]:
     ends = np.cumsum([math.prod(p.shape) for p in plan.free], dtype=int)
-    return {
-        p.name: slice(int(end) - math.prod(p.shape), int(end)) for p, end in zip(plan.free, ends, strict=True)
-    }
+    return {p.name: slice(int(end) - math.prod(p.shape), int(end)) for p, end in zip(plan.free, ends, strict=True)}
 
 
 @dataclass(frozen=True)
@@ -58,10 +56,7 @@ def _best_point(packed: np.ndarray, starts: np.ndarray) -> np.ndarray | None:
 
     costs = np.array([cost(z)[0] for z in starts])
     chosen = [i for i in dict.fromkeys([0, *np.argsort(costs)[: _STARTS - 1]]) if costs[i] < 1e100]
-    found = [
-        optimize.minimize(cost, starts[i], jac=True, method="L-BFGS-B", options={"maxcor": 30})
-        for i in chosen
-    ]
+    found = [optimize.minimize(cost, starts[i], jac=True, method="L-BFGS-B", options={"maxcor": 30}) for i in chosen]
     return min(found, key=lambda result: result.fun).x if found else None
 
 
@@ -103,9 +98,7 @@ def find_geometry(plan: Plan, tape: tapes.Tape) -> Geometry:
     )
     dense = places(plan)["catch_error"].start if "catch_error" in draws else tape.dimension
     spread = np.append(np.maximum(u.std(axis=0), 1e-12)[:dense], np.ones(tape.dimension - dense))
-    standard = Geometry(
-        plan, tape, tapes.load(tape, plan.inputs()), centre[0], np.diag(spread[:dense]), _NO_RIDGES
-    )
+    standard = Geometry(plan, tape, tapes.load(tape, plan.inputs()), centre[0], np.diag(spread[:dense]), _NO_RIDGES)
     packed = standard.packed()
     with np.errstate(all="ignore"):
         mode = _best_point(packed, np.vstack([0 * centre, (u - centre) / spread]))

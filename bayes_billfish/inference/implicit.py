@@ -50,14 +50,11 @@ def _implicit(solve: Callable[..., Any], arrays: list[Array], residual: Callable
     return pt.switch(found, x - residual(x) / disconnected_grad(_slope(residual, x)), root)
 
 
-def _on_schedule(
-    schedule: d.Schedule, solve: Callable[[d.Schedule], Any], residual: Callable[[Array], Array]
-) -> Array:
-    bare = replace(schedule, **dict.fromkeys(_ARRAYS, 0.0))
+def _on_schedule(schedule: d.Schedule, solve: Callable[[d.Schedule], Any], residual: Callable[[Array], Array]) -> Array:
+    zeros: dict[str, Any] = dict.fromkeys(_ARRAYS, 0.0)
+    bare = replace(schedule, **zeros)  # the solver must not hold on to the graph
     arrays = [getattr(schedule, name) for name in _ARRAYS]
-    return _implicit(
-        lambda *given: solve(replace(bare, **dict(zip(_ARRAYS, given, strict=True)))), arrays, residual
-    )
+    return _implicit(lambda *given: solve(replace(bare, **dict(zip(_ARRAYS, given, strict=True)))), arrays, residual)
 
 
 def _F01(schedule: d.Schedule) -> Array:
@@ -65,9 +62,7 @@ def _F01(schedule: d.Schedule) -> Array:
         return _slope(lambda x: d.yield_per_recruit(x, schedule), F)
 
     at_origin = slope(pt.constant(0.0, dtype="float64"))
-    return _on_schedule(
-        schedule, lambda s: d.yield_reference_points(s)[0], lambda F: slope(F) - 0.1 * at_origin
-    )
+    return _on_schedule(schedule, lambda s: d.yield_reference_points(s)[0], lambda F: slope(F) - 0.1 * at_origin)
 
 
 def _F_spr(schedule: d.Schedule, target: float) -> Array:
@@ -82,18 +77,11 @@ def add_derived(model: pm.Model, plan: Plan, population: Population) -> None:
     female = current[0]
     with model:
         if lifetime.has_lotka(female):
-            draws = Population(
-                plan.stock, draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 4000)
-            )
+            draws = Population(plan.stock, draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 4000))
             table = lifetime.lotka_table(female, 2 * np.max(draws.female.value("life_history.max_age")))
-            births = table.births(
-                d.survival_to_maturity(table, female.value("demography.msy_mortality_multiple"))
-            )
+            births = table.births(d.survival_to_maturity(table, female.value("demography.msy_mortality_multiple")))
             pm.Deterministic(
-                "r",
-                _implicit(
-                    d.intrinsic_rate, [table.ages, births], lambda r: d.lotka_sum(r, table.ages, births) - 1
-                ),
+                "r", _implicit(d.intrinsic_rate, [table.ages, births], lambda r: d.lotka_sum(r, table.ages, births) - 1)
             )
         if any(fish.M is None or not fish.is_fished for fish in current):
             return
@@ -108,7 +96,6 @@ def add_derived(model: pm.Model, plan: Plan, population: Population) -> None:
             targets = female.spec.reference_points.spr_targets
             model.add_coords({"basis": bases, "spr_target": targets})
             rows = [
-                pt.stack([_F_spr(lifetime.schedule(female, basis), target) for target in targets])
-                for basis in bases
+                pt.stack([_F_spr(lifetime.schedule(female, basis), target) for target in targets]) for basis in bases
             ]
             pm.Deterministic("F_spr", pt.stack(rows), dims=("basis", "spr_target"))

@@ -46,9 +46,7 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
         levels = np.array([0.5, 0.05, 0.95])
         values = np.quantile(draws[p.name], levels) if p.prior.estimators else p.prior.quantile(levels)
         rows.append(
-            PriorRow(
-                _key(p), p.prior.text, *estimate(*values), "" if p.units == "1" else p.units, p.prior.source
-            )
+            PriorRow(_key(p), p.prior.text, *estimate(*values), "" if p.units == "1" else p.units, p.prior.source)
         )
     return rows
 
@@ -58,9 +56,7 @@ def tables_in_use(plan: Plan) -> list[tuple[str, Table]]:
     stock = plan.stock
     found = [(o.title, o.table) for o in plan.observations]
     found += [
-        (kind.capitalize(), stock.tables[kind])
-        for kind in ("schedule", "measured", "closure")
-        if kind in stock.tables
+        (kind.capitalize(), stock.tables[kind]) for kind in ("schedule", "measured", "closure") if kind in stock.tables
     ]
     return found + [("Cohort analysis", table) for table in (stock.history.tables if stock.history else ())]
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
-from scipy import special
+import scipy
 
 from ..dynamics._arrays import Array, gammaln, log
 from ..stock.priors import normal_log_density
@@ -51,7 +51,9 @@ class Binomial:
     """Expects a probability."""
 
     def pointwise(self, y: np.ndarray, size: np.ndarray, *expected: Array) -> np.ndarray:
-        return _log_choose(size, y) + special.xlogy(y, expected[0]) + special.xlog1py(size - y, -expected[0])
+        return (
+            _log_choose(size, y) + scipy.special.xlogy(y, expected[0]) + scipy.special.xlog1py(size - y, -expected[0])
+        )
 
     def draw(self, rng: np.random.Generator, size: np.ndarray, *expected: Array) -> np.ndarray:
         return rng.binomial(np.rint(size).astype(int), np.nan_to_num(expected[0])).astype(float)
@@ -88,9 +90,7 @@ class Multinomial:
         )
 
     def _from_here(self, x: np.ndarray) -> np.ndarray:
-        return np.concatenate(
-            [np.cumsum(x[..., s][..., ::-1], axis=-1)[..., ::-1] for s in self.samples], axis=-1
-        )
+        return np.concatenate([np.cumsum(x[..., s][..., ::-1], axis=-1)[..., ::-1] for s in self.samples], axis=-1)
 
     def informative(self, y: np.ndarray) -> np.ndarray:
         """The cells that earlier ones do not settle: all but a sample's last, and those after its last fish."""
@@ -105,7 +105,7 @@ class Multinomial:
         ways = _log_choose(count + rest, count)
         if len(expected) == 1:
             return ways + count * np.log(here / (here + later)) + rest * np.log(later / (here + later))
-        return ways + special.betaln(count + here, rest + later) - special.betaln(here, later)
+        return ways + scipy.special.betaln(count + here, rest + later) - scipy.special.betaln(here, later)
 
     def draw(self, rng: np.random.Generator, size: np.ndarray, *expected: Array) -> np.ndarray:
         p = np.nan_to_num(expected[0], nan=1.0)
@@ -115,9 +115,7 @@ class Multinomial:
         else:
             logs = np.log(p)
         counts = [
-            rng.multinomial(
-                max(round(size[s.start]), 1), special.softmax(logs[..., s], axis=-1) * (1 - 1e-13)
-            )
+            rng.multinomial(max(round(size[s.start]), 1), scipy.special.softmax(logs[..., s], axis=-1) * (1 - 1e-13))
             for s in self.samples
         ]
         return np.concatenate(counts, axis=-1).astype(float)

@@ -21,19 +21,13 @@ from .population import Population
 _FAMILIES = {"normal": pm.Normal, "lognormal": pm.LogNormal, "gamma": pm.Gamma, "beta": pm.Beta}
 
 
-def _custom_prior(
-    p: Parameter, numbers: Mapping[str, Array], estimates: list[Array], M: Array, dims: Any
-) -> Array:
+def _custom_prior(p: Parameter, numbers: Mapping[str, Array], estimates: list[Array], M: Array, dims: Any) -> Array:
     """A truncated prior, a mixture of estimators, or the F that a prior on Z leaves."""
     keys = list(numbers)
 
     def unpack(arguments: tuple[Array, ...]) -> tuple[dict[str, Array], list[Array], Array]:
         rest = arguments[len(keys) :]
-        return (
-            dict(zip(keys, arguments, strict=False)),
-            list(rest[: len(estimates)]),
-            rest[-1] if p.above_M else None,
-        )
+        return (dict(zip(keys, arguments, strict=False)), list(rest[: len(estimates)]), rest[-1] if p.above_M else None)
 
     def bounds(settings: Mapping[str, Array]) -> tuple[Array, Array]:
         return (0.0, None) if p.above_M else (settings.get("lower"), settings.get("upper"))
@@ -47,14 +41,10 @@ def _custom_prior(
 
     def random(*arguments: Array, rng: np.random.Generator, size: Any) -> Array:
         settings, medians, above = unpack(arguments)
-        prior = replace(
-            p.prior, **{k: np.ravel(settings[k])[0] for k in ("a", "b", "lower", "upper") if k in settings}
-        )
-        u = rng.random(size or ())
-        if medians:
-            flat = [np.broadcast_to(median, u.shape).ravel() for median in medians]
-            return prior.draw(u.ravel(), rng.random(u.size), flat).reshape(u.shape)
-        return prior.quantile(u) if above is None else prior.quantile(u, above=above) - above
+        prior = replace(p.prior, **{k: np.ravel(settings[k])[0] for k in ("a", "b", "lower", "upper") if k in settings})
+        if above is None:
+            return prior.draw(rng, size or (), medians)
+        return prior.quantile(rng.random(size), above=above) - above
 
     def start(rv: Array, size: Any, *arguments: Array) -> Array:
         lower, upper = p.support
@@ -70,13 +60,7 @@ def _custom_prior(
     transform = transforms.Interval(bounds_fn=lambda *_: bounds(numbers))
     arguments = (*numbers.values(), *estimates, *([M] if p.above_M else []))
     return pm.CustomDist(
-        p.name,
-        *arguments,
-        logp=logp,
-        random=random,
-        support_point=start,
-        default_transform=transform,
-        dims=dims,
+        p.name, *arguments, logp=logp, random=random, support_point=start, default_transform=transform, dims=dims
     )
 
 
@@ -105,19 +89,11 @@ def _likelihood(o: Observation, population: Population, data: Mapping[str, Array
 
         def random(n: np.ndarray, *arguments: np.ndarray, rng: np.random.Generator, size: Any) -> np.ndarray:
             shape = (*(size or ()), n.shape[-1])
-            return likelihood.draw(
-                rng, n.reshape(-1, shape[-1])[0], *(np.broadcast_to(x, shape) for x in arguments)
-            )
+            return likelihood.draw(rng, n.reshape(-1, shape[-1])[0], *(np.broadcast_to(x, shape) for x in arguments))
 
         signature = ",".join(["(n)"] * (1 + len(expected))) + "->(n)"
         pm.CustomDist(
-            o.name,
-            size,
-            *expected,
-            logp=likelihood.log_density,
-            random=random,
-            signature=signature,
-            observed=y,
+            o.name, size, *expected, logp=likelihood.log_density, random=random, signature=signature, observed=y
         )
 
 

@@ -51,9 +51,7 @@ class Plan:
     def inputs(self) -> dict[str, np.ndarray]:
         """The numbers that can change without compiling again: prior settings, fixed values and observations."""
         found = {
-            f"{p.name}_prior_{k}": np.array(float(v))
-            for p in self.parameters
-            for k, v in p.prior.numbers().items()
+            f"{p.name}_prior_{k}": np.array(float(v)) for p in self.parameters for k, v in p.prior.numbers().items()
         }
         for o in self.observations:
             found |= {f"{o.name}_observed": o.observed, f"{o.name}_size": o.size}
@@ -70,9 +68,7 @@ class Plan:
             for s in stock.sexes
             if "growth.Linf" in stock.parameters[s]
         ]
-        for part in _parts(
-            [stock.specs, stock.ages, stock.schedules, history, parameters, observations, Linf]
-        ):
+        for part in _parts([stock.specs, stock.ages, stock.schedules, history, parameters, observations, Linf]):
             digest.update(part)
         return digest.hexdigest()[:32]
 
@@ -135,16 +131,12 @@ def _check_cohorts(stock: Makeup) -> None:
             raise InputError(f"{where}.age_groups has [{first}, {last}]. Give rising ages among the stock's.")
     population = Population(stock, draw_priors(stock, own_parameters(stock), np.random.default_rng(0), 4000))
     if np.min(population.female["fishery.F"] * population.female.landed()) <= 0:
-        raise InputError(
-            f"{where} needs a terminal F above 0 at every age. Change fishery.F or the selectivity."
-        )
+        raise InputError(f"{where} needs a terminal F above 0 at every age. Change fishery.F or the selectivity.")
     for year, Z in settings.oldest_Z.items():
         if int(year) not in history.years[:-1]:
             raise InputError(f"{where}.oldest_Z has {year}. Give years of the catches, other than the last.")
         if np.max(population.in_year("M", int(year) - history.years[0])[..., -1]) >= Z:
-            raise InputError(
-                f"{where}.oldest_Z for {year} can fall below M, making F negative. Bound M, or remove it."
-            )
+            raise InputError(f"{where}.oldest_Z for {year} can fall below M, making F negative. Bound M, or remove it.")
 
 
 def make_plan(stock: Makeup) -> Plan:

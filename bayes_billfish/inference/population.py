@@ -43,21 +43,11 @@ def cohort_parameters(stock: Makeup) -> list[Parameter]:
     if settings.terminal_log_sd:
         coords = {"terminal_age": stock.ages[:-closed] if averaged else stock.ages}
         name = "Departure of the last year's F at age from selectivity, in log-sds"
-        found.append(
-            Parameter("data.catch_at_age.terminal_log_sd", "terminal_error", _STANDARD, name, "1", {}, coords)
-        )
+        found.append(Parameter("data.catch_at_age.terminal_log_sd", "terminal_error", _STANDARD, name, "1", {}, coords))
     if settings.cv:
         coords = {"year": history.years, "age": stock.ages}
         found.append(
-            Parameter(
-                "data.catch_at_age.cv",
-                "catch_error",
-                _STANDARD,
-                "Error of the catch, in sds",
-                "1",
-                {},
-                coords,
-            )
+            Parameter("data.catch_at_age.cv", "catch_error", _STANDARD, "Error of the catch, in sds", "1", {}, coords)
         )
     return found
 
@@ -149,9 +139,7 @@ class Population:
             return {sex: (fish, fish.value("fishery.F")) for sex, fish in self.sexes.items()}
         settings, ages = cohort_settings(self.stock)[0], self.stock.ages
         years = recent_years(self.stock)
-        recent = smooth_F(
-            sum(self.cohorts[1][year] for year in years) / years.size, ages.size, settings.smooth_ages
-        )
+        recent = smooth_F(sum(self.cohorts[1][year] for year in years) / years.size, ages.size, settings.smooth_ages)
         if settings.fully_recruited_age is not None:
             full, partial = int(settings.fully_recruited_age - ages[0]), self.female.landed()
             young = partial[..., :full] * (recent[..., full : full + 1] / partial[..., full : full + 1])
@@ -177,13 +165,12 @@ def thinned(values: Values, draws: int, most: int) -> tuple[dict[str, Array], in
 def over_draws(
     function: Callable[[Population, int], dict[Any, np.ndarray]], stock: Makeup, values: Values, draws: int
 ) -> dict[Any, np.ndarray]:
-    """Apply `function(population, its number of draws)` to blocks of draws, and join its arrays along the first axis."""
+    """Apply `function(population, its number of draws)` to blocks of draws, and join its arrays along the first
+    axis."""
     from .._compile import cores
 
     def block(start: int) -> dict[Any, np.ndarray]:
-        part = {
-            name: value[start : start + _CHUNK] if np.ndim(value) else value for name, value in values.items()
-        }
+        part = {name: value[start : start + _CHUNK] if np.ndim(value) else value for name, value in values.items()}
         with np.errstate(all="ignore"):  # a draw that has no answer is counted by the checks
             return function(Population(stock, part), min(_CHUNK, draws - start))
 

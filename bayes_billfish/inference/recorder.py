@@ -82,6 +82,4 @@ class Recorder:
         code = rows[order[kinds[order] > _CONSTANT]]
         code[:, 1:] = place[code[:, 1:]]
         fixed, dimension = int(np.sum(kinds[order] == _FIXED)), int(np.sum(kinds == _PARAMETER))
-        return Tape(
-            code.astype(np.uint32), fixed, dimension, tuple(self._inputs), np.array(list(self._constants))
-        )
+        return Tape(code.astype(np.uint32), fixed, dimension, tuple(self._inputs), np.array(list(self._constants)))

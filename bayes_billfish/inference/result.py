@@ -64,21 +64,24 @@ def plan_of(result: Result) -> Plan:
     return result._plan
 
 
-def draw_count(result: Result) -> int:
-    sizes = result.tree["posterior"].sizes
+def group_of(result: Result, group: str) -> xr.Dataset:
+    return result.tree.children[group].to_dataset()
+
+
+def draw_count(result: Result, group: str = "posterior") -> int:
+    sizes = result.tree[group].sizes
     return sizes["chain"] * sizes["draw"]
 
 
 def values_of(result: Result, group: str = "posterior") -> dict[str, np.ndarray]:
     """Each parameter's draws by name; a fixed one is a single number."""
-    return datasets.read_values(plan_of(result), result.tree[group].to_dataset(inherit=False))
+    return datasets.read_values(plan_of(result), group_of(result, group))
 
 
-def population_of(
-    result: Result, most: int | None = None, group: str = "posterior"
-) -> tuple[Population, int]:
+def population_of(result: Result, most: int | None = None, group: str = "posterior") -> tuple[Population, int]:
     """The stock at every draw, or at so many evenly spaced ones; and their number."""
-    values, draws = thinned(values_of(result, group), draw_count(result), most or draw_count(result))
+    total = draw_count(result, group)
+    values, draws = thinned(values_of(result, group), total, most or total)
     return Population(plan_of(result).stock, values), draws
 
 

@@ -25,9 +25,7 @@ def _shortened(stock: Makeup, peel: int) -> Makeup:
     oldest_Z = {year: Z for year, Z in settings.oldest_Z.items() if int(year) < history.years[-1]}
     recent = settings.recent_years and [year - peel for year in settings.recent_years]
     settings = settings.model_copy(update={"oldest_Z": oldest_Z, "recent_years": recent})
-    spec = stock.spec.model_copy(
-        update={"data": stock.spec.data.model_copy(update={"catch_at_age": settings})}
-    )
+    spec = stock.spec.model_copy(update={"data": stock.spec.data.model_copy(update={"catch_at_age": settings})})
     return replace(stock, specs={"": spec}, history=history)
 
 
@@ -47,13 +45,9 @@ def retrospective(stock: Makeup, say: Callable[[str], None]) -> xr.Dataset | Non
             found = cohort_quantities(Population(plan.stock, mode))
         averaged = np.ravel(found["F_at_age"][..., 1:-1].mean(axis=-1))
         series = {name: np.ravel(found[name]) for name in ("SSB", "N_total", "recruitment") if name in found}
-        labels = {
-            name: {"units": QUANTITIES[name].units, "long_name": QUANTITIES[name].long_name}
-            for name in series
-        }
+        labels = {name: {"units": QUANTITIES[name].units, "long_name": QUANTITIES[name].long_name} for name in series}
         run = xr.Dataset(
-            {name: ("year", x, labels[name]) for name, x in series.items()},
-            {"year": history.years[: averaged.size]},
+            {name: ("year", x, labels[name]) for name, x in series.items()}, {"year": history.years[: averaged.size]}
         )
         run["F_mean"] = (
             "year",
@@ -61,8 +55,4 @@ def retrospective(stock: Makeup, say: Callable[[str], None]) -> xr.Dataset | Non
             {"units": "1/year", "long_name": "Mean F of the ages between the first and the last"},
         )
         runs.append(run)
-    return (
-        xr.concat(runs, "peel", join="outer").assign_coords(peel=np.arange(len(runs)))
-        if len(runs) > 1
-        else None
-    )
+    return xr.concat(runs, "peel", join="outer").assign_coords(peel=np.arange(len(runs))) if len(runs) > 1 else None

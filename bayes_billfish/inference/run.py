@@ -16,9 +16,11 @@ from . import datasets
 from .diagnostics import diagnose
 from .plan import Plan, check_request
 from .storage import FORMAT
+from .threads import one_blas_thread
 
 Say = Callable[[str], None]
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz-stats", "numpy", "scipy", "numba", "xarray")
+_PRIOR_DRAWS = 1000  # beside a posterior, for the checks and the figures
 _NEVER = 1e-60  # a share this small is a class that the model rules out
 
 
@@ -32,6 +34,7 @@ def _refuse_impossible_data(plan: Plan, best: Values) -> None:
             )
 
 
+@one_blas_thread()
 def sample_posterior(
     plan: Plan, seed: int, draws: int, chains: int, say: Say
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray], dict[str, int]]:
@@ -53,12 +56,14 @@ def sample_posterior(
     return complete(plan.stock, plan.parameters, free), statistics, outcome
 
 
+@one_blas_thread()
 def run(plan: Plan, seed: int, draws: int, chains: int, say: Say) -> xr.DataTree:
     check_request(seed, draws, chains)
     seed, total = int(seed), int(draws * chains)
     plan.refuse_too_many(total)
     for_prior, for_replicates, for_key = np.random.default_rng(seed).spawn(3)
-    prior = draw_priors(plan.stock, plan.parameters, for_prior, total)
+    prior_draws = chains * min(draws, -(-_PRIOR_DRAWS // chains)) if plan.is_sampled else total
+    prior = draw_priors(plan.stock, plan.parameters, for_prior, prior_draws)
     values, groups, outcome = prior, {}, {"retried": 0, "converged": 1}
     if plan.is_sampled:
         values, statistics, outcome = sample_posterior(plan, seed, draws, chains, say)
@@ -69,11 +74,9 @@ def run(plan: Plan, seed: int, draws: int, chains: int, say: Say) -> xr.DataTree
         plan, values, chains, total, {"key_proportion": np.stack(keys, 1)} if keys else {}
     )
     if not posterior.data_vars:
-        raise InputError(
-            f'{plan.stock.origin} has no priors or values to work from. Start with priors = "swordfish".'
-        )
+        raise InputError(f'{plan.stock.origin} has no priors or values to work from. Start with priors = "swordfish".')
     groups["prior"] = (
-        datasets.draws_dataset(plan, prior, chains, total, {}) if plan.is_sampled else posterior.copy()
+        datasets.draws_dataset(plan, prior, chains, prior_draws, {}) if plan.is_sampled else posterior.copy()
     )
     if plan.observations:
         expected = datasets.expectations(plan, values, total)
@@ -83,7 +86,7 @@ def run(plan: Plan, seed: int, draws: int, chains: int, say: Say) -> xr.DataTree
                 "posterior_predictive": datasets.predictive_dataset(plan, expected, chains, for_replicates),
                 "log_likelihood": datasets.likelihood_dataset(plan, expected, chains),
                 "prior_predictive": datasets.predictive_dataset(
-                    plan, datasets.expectations(plan, prior, total), chains, for_replicates
+                    plan, datasets.expectations(plan, prior, prior_draws), chains, for_replicates
                 ),
             }
     if plan.is_sampled:

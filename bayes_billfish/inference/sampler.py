@@ -39,7 +39,7 @@ class Effort:
     thin: int = 1
 
 
-FIRST_TRY = Effort(400, 0.9)
+FIRST_TRY = Effort(300, 0.9)
 
 
 def second_try(first: Convergence) -> Effort:

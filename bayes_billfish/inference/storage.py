@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import xarray as xr
@@ -14,7 +14,7 @@ from ..stock.description import Recipe, Stock, makeup
 from ..stock.tables import Table
 
 FORMAT = 1
-_ENGINE = "h5netcdf"
+_ENGINE: Final = "h5netcdf"
 
 
 def identity(stock: Stock) -> dict[str, str]:
@@ -29,13 +29,7 @@ def identity(stock: Stock) -> dict[str, str]:
 
 
 def _table_dataset(key: str, table: Table) -> xr.Dataset:
-    about = {
-        "key": key,
-        "name": table.name,
-        "units": table.units,
-        "notes": table.notes,
-        "is_tally": table.is_tally,
-    }
+    about = {"key": key, "name": table.name, "units": table.units, "notes": table.notes, "is_tally": table.is_tally}
     variables: dict[str, Any] = {role: ("row", np.array(column)) for role, column in table.columns.items()}
     variables["line"] = ("row", np.array(table.lines))
     return xr.Dataset(variables, attrs={"about": json.dumps(about), "left_out": json.dumps(table.left_out)})
@@ -43,9 +37,7 @@ def _table_dataset(key: str, table: Table) -> xr.Dataset:
 
 def _table(dataset: xr.Dataset) -> tuple[str, Table]:
     about = json.loads(dataset.attrs["about"])
-    columns = {
-        str(role): x.to_numpy().astype(float if x.dtype.kind == "f" else str) for role, x in dataset.items()
-    }
+    columns = {str(role): x.to_numpy().astype(float if x.dtype.kind == "f" else str) for role, x in dataset.items()}
     del columns["line"]
     left_out = tuple((line, reason) for line, reason in json.loads(dataset.attrs["left_out"]))
     lines = dataset["line"].to_numpy()
@@ -65,20 +57,14 @@ def to_bytes(tree: xr.DataTree, stock: Stock, marks: dict[str, str] | None = Non
     )
     groups |= {f"/stock/table_{i}": _table_dataset(*item) for i, item in enumerate(recipe.tables.items())}
     checksums = {
-        path: {
-            name: {"fletcher32": True}
-            for name, x in dataset.data_vars.items()
-            if x.dtype.kind in "fiub" and x.size
-        }
+        path: {name: {"fletcher32": True} for name, x in dataset.data_vars.items() if x.dtype.kind in "fiub" and x.size}
         for path, dataset in groups.items()
     }
     return bytes(xr.DataTree.from_dict(groups).to_netcdf(engine=_ENGINE, encoding=checksums))
 
 
 def _damaged(path: str | os.PathLike[str]) -> InputError:
-    return InputError(
-        f"{path} is damaged, or is not a result of bayes_billfish. Copy it again, or repeat the run."
-    )
+    return InputError(f"{path} is damaged, or is not a result of bayes_billfish. Copy it again, or repeat the run.")
 
 
 def read_marks(path: Path) -> dict[str, Any]:
@@ -97,9 +83,7 @@ def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
     if not isinstance(number := read_marks(file).get("format"), int | np.integer):
         raise _damaged(file)
     if number > FORMAT:
-        raise InputError(
-            f"{file} has format {number}, but this version reads up to {FORMAT}. Upgrade bayes_billfish."
-        )
+        raise InputError(f"{file} has format {number}, but this version reads up to {FORMAT}. Upgrade bayes_billfish.")
     try:
         tree = xr.load_datatree(file, engine=_ENGINE)
         saved = json.loads(tree["stock"].attrs["settings"])

@@ -47,15 +47,11 @@ def element_name(name: str, labels: dict[str, Any]) -> str:
 def _by_arviz(x: np.ndarray, diagnostics: bool) -> pd.DataFrame:
     from arviz_stats import summary
 
-    tree = xr.DataTree.from_dict(
-        {"posterior": xr.Dataset({"x": (("chain", "draw", "row"), x.transpose(1, 2, 0))})}
-    )
+    tree = xr.DataTree.from_dict({"posterior": xr.Dataset({"x": (("chain", "draw", "row"), x.transpose(1, 2, 0))})})
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         kind = "all" if diagnostics else "stats"
-        return summary(tree, kind=kind, ci_prob=PROBABILITY, ci_kind="eti", round_to="none").reset_index(
-            drop=True
-        )
+        return summary(tree, kind=kind, ci_prob=PROBABILITY, ci_kind="eti", round_to="none").reset_index(drop=True)
 
 
 def summarise(dataset: xr.Dataset, var_names: Sequence[str] | None, sampled: bool) -> pd.DataFrame:
@@ -63,9 +59,7 @@ def summarise(dataset: xr.Dataset, var_names: Sequence[str] | None, sampled: boo
         var_names = [str(name) for name in dataset.data_vars if name != "catch_error"]
     for name in (var_names := [var_names] if isinstance(var_names, str) else list(var_names)):
         if name not in dataset:
-            raise InputError(
-                f"The result has no variable {name}. {suggest(name, map(str, dataset.data_vars))}"
-            )
+            raise InputError(f"The result has no variable {name}. {suggest(name, map(str, dataset.data_vars))}")
     rows = list(elements(dataset[var_names]))
     x = np.array([values for *_, values in rows], dtype=float)
     draws = x.reshape(len(x), -1)
@@ -81,13 +75,9 @@ def summarise(dataset: xr.Dataset, var_names: Sequence[str] | None, sampled: boo
     table[columns] = np.nan
     if varying.size:
         # R-hat and ESS go by ranks, so a huge number can stand in for a draw that is not finite.
-        found = _by_arviz(
-            np.nan_to_num(x[varying], nan=1e150, posinf=1e150, neginf=-1e150), sampled
-        ).set_index(varying)
+        found = _by_arviz(np.nan_to_num(x[varying], nan=1e150, posinf=1e150, neginf=-1e150), sampled).set_index(varying)
         table.loc[varying, columns[:3]] = found[columns[:3]]
-        table.loc[varying[finite[varying]], ["mean", "sd", *columns[3:]]] = found[
-            ["mean", "sd", *columns[3:]]
-        ]
+        table.loc[varying[finite[varying]], ["mean", "sd", *columns[3:]]] = found[["mean", "sd", *columns[3:]]]
     table["share_inf"], table["share_undefined"] = np.isinf(draws).mean(axis=1), np.isnan(draws).mean(axis=1)
     table.loc[table["share_undefined"] > 0, ["mean", "sd"]] = np.nan
     table["units"] = [dataset[name].attrs["units"] for name, *_ in rows]

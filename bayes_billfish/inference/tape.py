@@ -44,17 +44,14 @@ class Tape:
 @inline
 def _gammaln(x: float) -> tuple[float, float]:
     """ln Γ(x) and its slope for x > 0: raise x past 10, then Stirling's series, which share one logarithm."""
-    product, shift = 1.0, 0.0
+    product, shift = 1.0, 0.0  # the factors by which x is raised, and their slope
     while 0 < x < 10:
-        shift += 1 / x
-        product *= x
+        product, shift = product * x, shift * x + product
         x += 1
     u, logarithm = 1 / x, math.log(x)
     v = u * u
-    series = u * (
-        1 / 12 - v * (1 / 360 - v * (1 / 1260 - v * (1 / 1680 - v * (1 / 1188 - v * 691 / 360360))))
-    )
-    slope = logarithm - u / 2 - v * (1 / 12 - v * (1 / 120 - v * (1 / 252 - v * (1 / 240 - v / 132)))) - shift
+    series = u * (1 / 12 - v * (1 / 360 - v * (1 / 1260 - v * (1 / 1680 - v * (1 / 1188 - v * 691 / 360360)))))
+    slope = logarithm - u / 2 - v * (1 / 12 - v * (1 / 120 - v * (1 / 252 - v * (1 / 240 - v / 132)))) - shift / product
     value = (x - 0.5) * logarithm - x + 0.9189385332046728 + series
     return (value - math.log(product) if shift else value), slope
 
@@ -115,9 +112,7 @@ def _apply(op: int, a: float, b: float) -> tuple[float, float, float]:
 def _forward(code: Any, slots: Any, slopes: Any) -> None:
     first = slots.size - code.shape[0]
     for i in range(code.shape[0]):
-        slots[first + i], slopes[i, 0], slopes[i, 1] = _apply(
-            code[i, 0], slots[code[i, 1]], slots[code[i, 2]]
-        )
+        slots[first + i], slopes[i, 0], slopes[i, 1] = _apply(code[i, 0], slots[code[i, 1]], slots[code[i, 2]])
 
 
 @kernel
@@ -199,9 +194,7 @@ def load(tape: Tape, inputs: Mapping[str, np.ndarray]) -> np.ndarray:
     return slots
 
 
-def pack(
-    tape: Tape, slots: np.ndarray, centre: np.ndarray, scale: np.ndarray, ridges: np.ndarray
-) -> np.ndarray:
+def pack(tape: Tape, slots: np.ndarray, centre: np.ndarray, scale: np.ndarray, ridges: np.ndarray) -> np.ndarray:
     """One buffer with all that the kernel needs, since C passes it one pointer.
 
     The kernel takes z to `centre + scale @ z`; where z is longer than `scale`, the rest is only shifted. For each
@@ -212,9 +205,7 @@ def pack(
     start = (_HEADER + code.size + ridges.size + 1) // 2
     real = np.concatenate([np.zeros(start), scale.ravel(), centre, slots[centre.size :]])
     header = [len(code), slots.size, len(ridges), len(scale), start, real.size]
-    real.view(np.uint32)[: _HEADER + code.size + ridges.size] = np.concatenate(
-        [header, code.ravel(), ridges.ravel()]
-    )
+    real.view(np.uint32)[: _HEADER + code.size + ridges.size] = np.concatenate([header, code.ravel(), ridges.ravel()])
     return real
 
 

@@ -25,16 +25,12 @@ def _table_4() -> Iterator[Value]:
     yield Value("swordfish generation time", one(fit, "generation_time"), 9.542, 0.001)
     yield Value("swordfish net reproductive rate", 1 / one(fit, "replacement_SPR"), 1.9884, 0.001)
     inputs = lifetime.lotka_inputs(population_of(fit, 1)[0].female, 20)
-    table, value = d.life_table(*inputs), np.ravel(d.reproductive_value(*inputs, 0.07))  # type: ignore[call-arg]
+    table, value = d.life_table(*inputs), np.ravel(d.reproductive_value(*inputs, 0.07))
     survival = d.survival_for_rate(table, 0.07)
     sums = np.cumsum(table.births(survival))
-    printed = zip(
-        (10.55, 11.2596, 11.9345, 12.5495, 13.0971), (0.2744, 0.5186, 0.7351, 0.9249, 1.09), strict=True
-    )
+    printed = zip((10.55, 11.2596, 11.9345, 12.5495, 13.0971), (0.2744, 0.5186, 0.7351, 0.9249, 1.09), strict=True)
     for age, (v, total) in enumerate(printed, 5):
-        note = "Misprint: Table 2 has a fecundity of 2.89 at age 9, where Table 4 and its sums need 2.86." * (
-            age == 9
-        )
+        note = "Misprint: Table 2 has a fecundity of 2.89 at age 9, where Table 4 and its sums need 2.86." * (age == 9)
         yield Value(f"Table 4, v at age {age}, millions", value[age] / 1e6, v, 0.002, note=note)
         yield Value(f"Table 4, sum to age {age}", sums[age], total, 0.002)
     yield Value("Table 4, survival to maturity × 1e6", 1e6 * survival.item(), 0.1345, 5e-5)
@@ -51,7 +47,7 @@ def _table_4() -> Iterator[Value]:
 def values() -> Iterator[Value]:
     for model, (*cases, peak) in _SPECIES.items():
         species = model.removesuffix("-au").replace("-", " ")
-        for multiple, (survival, r, age) in zip((2, 3), cases, strict=True):  # type: ignore[misc]
+        for multiple, (survival, r, age) in zip((2, 3), cases, strict=True):
             fit, name = fixed(load_stock(model).scenario(f"paper_{multiple}M")), f"{species} at {multiple}M"
             found = 1e6 * one(fit, "survival_to_maturity"), one(fit, "r")
             if (species, multiple) == ("swordfish", 3):
@@ -59,9 +55,7 @@ def values() -> Iterator[Value]:
                 yield Value(f"{name}, r", found[1], r, 5e-5, 0.1213, _MISPRINT)
             else:
                 rounded_down = (
-                    (5e-5, 0.2165, "Printed to three decimals, rounded down.")
-                    if survival == 0.216
-                    else (5e-4,)
+                    (5e-5, 0.2165, "Printed to three decimals, rounded down.") if survival == 0.216 else (5e-4,)
                 )
                 yield Value(f"{name}, survival × 1e6", found[0], survival, *rounded_down)
                 yield Value(f"{name}, r", found[1], r, 5e-4)

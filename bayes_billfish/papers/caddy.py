@@ -26,27 +26,21 @@ _TABLE_4 = {
     (365, 1.00): ((0.60, 0.0797, 0.601, 0.0802), (0.50, 0.0635, 0.480, 0.0635)),
     (365, 1.75): ((0.65, 0.0373, 0.650, 0.0375), (0.45, 0.028, 0.462, 0.0280)),
 }
-_READ_OFF = "Table 4 was read from printed tables, with E in steps of 0.05. Misprint: its 0.433 and 0.145 each lack a zero."
+_READ_OFF = (
+    "Table 4 was read from printed tables, with E in steps of 0.05. Misprint: its 0.433 and 0.145 each lack a zero."
+)
 
 
 def values() -> Iterator[Value]:
     for (Linf, K), (*Z, M) in _Z.items():
         for (gear, (first, mean)), printed in zip(_GEARS.items(), Z, strict=True):
             yield Value(
-                f"Beverton-Holt Z, {gear}, Linf {Linf}",
-                d.beverton_holt_Z(mean, first, Linf, K).item(),
-                printed,
-                0.005,
+                f"Beverton-Holt Z, {gear}, Linf {Linf}", d.beverton_holt_Z(mean, first, Linf, K).item(), printed, 0.005
             )
         computed = d.natural_mortality("murphy_sakagawa_1976", K=K)
         if Linf == 264:
             yield Value(
-                f"M from K = {K}",
-                computed,
-                M,
-                5e-4,
-                0.221,
-                "The printed 0.21 does not follow from the equation.",
+                f"M from K = {K}", computed, M, 5e-4, 0.221, "The printed 0.21 does not follow from the equation."
             )
         else:
             yield Value(f"M from K = {K}", computed, M, 0.005)
@@ -68,11 +62,6 @@ def values() -> Iterator[Value]:
         )
     for (Linf, ratio), cells in _TABLE_4.items():
         for (gear, (first, _)), (E, Y, exact_E, exact_Y) in zip(_GEARS.items(), cells, strict=True):
-            best, name = (
-                d.beverton_holt_Emax(first, Linf, ratio),
-                f"Table 4, {gear}, Linf {Linf}, M/K {ratio}",
-            )
+            best, name = (d.beverton_holt_Emax(first, Linf, ratio), f"Table 4, {gear}, Linf {Linf}, M/K {ratio}")
             yield Value(f"{name}, Emax", best, E, 0.001, exact_E, _READ_OFF)
-            yield Value(
-                f"{name}, Y'", d.beverton_holt_yield(best, first, Linf, ratio), Y, 5e-5, exact_Y, _READ_OFF
-            )
+            yield Value(f"{name}, Y'", d.beverton_holt_yield(best, first, Linf, ratio), Y, 5e-5, exact_Y, _READ_OFF)

@@ -72,9 +72,7 @@ def values() -> Iterator[Value]:
         for row in rows:
             yield from _tables(base, sex, row)
     estimators = {f"sexes.{sex}.life_history.M": "pauly_1980" for sex in _TABLE_4}
-    fit = fixed(
-        base.replace({"life_history.temperature": 26, "life_history.max_age": "taylor", **estimators})
-    )
+    fit = fixed(base.replace({"life_history.temperature": 26, "life_history.max_age": "taylor", **estimators}))
     for sex, M, printed, longevity in (("female", 0.26, 21, 18.7), ("male", 0.27, 13, 17.9)):
         yield Value(f"{sex}, Pauly's M", one(fit, "M", sex=sex), M, 0.005)
         computed = population_of(fit, 1)[0].sexes[sex].value("life_history.max_age")

@@ -18,9 +18,7 @@ _OLD_FISH = (160667, 151861, 141998, 132336, 121938, 115583, 105113)
 _SENSITIVITY = (-0.280, -0.362, -0.471, -0.601, -0.734, -0.853, -0.957)
 _GRID = "The paper read this from a grid with steps of 0.05."
 _STEP = "The printed values are those of a step of 0.1% in F. terminal_F_sensitivity, the derivative, is 0.1% larger."
-_EQUILIBRIUM = (
-    "The printed years were read from Figure 14, and fall short of what the paper's own inputs give."
-)
+_EQUILIBRIUM = "The printed years were read from Figure 14, and fall short of what the paper's own inputs give."
 
 
 class _Case(NamedTuple):
@@ -55,9 +53,7 @@ _CASES = {
 def _per_recruit(fit: Fit, name: str, case: _Case) -> Iterator[Value]:
     fish, F = population_of(fit, 1)[0].current[""]
     by_age = lifetime.schedule(fish, "biomass")
-    for key, label, multiple, years in zip(
-        ("F01", "Fmax"), ("F0.1", "Fmax"), case.multiples, case.years, strict=True
-    ):
+    for key, label, multiple, years in zip(("F01", "Fmax"), ("F0.1", "Fmax"), case.multiples, case.years, strict=True):
         yield Value(
             f"{name}, {label} as a multiple of current F",
             one(fit, f"{key}_multiple"),
@@ -79,21 +75,18 @@ def _per_recruit(fit: Fit, name: str, case: _Case) -> Iterator[Value]:
     )
     female = np.interp(lifetime.step_ages(fish), fish.ages, lifetime.female_share(fish))
     for ratio, weights, printed in zip(("1:1", "by age"), (1 / female, 1), case.spawners, strict=True):
-        now, at_F01 = (
-            (d.spawning_at_age(rate, by_age) * weights).sum() for rate in (F, F * case.multiples[0][0])
-        )
-        yield Value(
-            f"{name}, SSB/R over that at the printed F0.1, sex ratio {ratio}", now / at_F01, printed, 0.005
-        )
+        now, at_F01 = ((d.spawning_at_age(rate, by_age) * weights).sum() for rate in (F, F * case.multiples[0][0]))
+        yield Value(f"{name}, SSB/R over that at the printed F0.1, sex ratio {ratio}", now / at_F01, printed, 0.005)
 
 
 def _with_uncertainty() -> Iterator[Value]:
     stock = load_stock("swordfish-vpa")
     tags = makeup(stock).tables["total_mortality"]
-    note = "The paper weighs the tag estimates by recaptures, which it does not print; these weights are inverse variances."
-    yield Value(
-        "terminal Z from the tags", np.average(tags["Z"], weights=tags["se"] ** -2), 0.463, 5e-4, 0.450, note
+    note = (
+        "The paper weighs the tag estimates by recaptures, which it does not print; "
+        "these weights are inverse variances."
     )
+    yield Value("terminal Z from the tags", np.average(tags["Z"], weights=tags["se"] ** -2), 0.463, 5e-4, 0.450, note)
     draws = assess(stock).posterior
     old = draws["N_group"].sel(age_group="6+")
     found = {
@@ -116,19 +109,13 @@ def values() -> Iterator[Value]:
         for year, total in zip(_YEARS, case.totals, strict=True):
             yield Value(f"{name}, fish in {year}", one(fit, "N_total", year=year), total, 2)
         for age, F in case.current_F.items():
-            yield Value(
-                f"{name}, Table 10, F at age {age}", one(fit, "F") * one(fit, "selectivity", age=age), F, 1e-4
-            )
+            yield Value(f"{name}, Table 10, F at age {age}", one(fit, "F") * one(fit, "selectivity", age=age), F, 1e-4)
         yield from _per_recruit(fit, name, case)
         if scenario == "M021":
-            before, after = (
-                np.sum(population_of(fit, 1)[0].reconstruct(x)[0], axis=-1).ravel() for x in (1, 1.001)
-            )
+            before, after = (np.sum(population_of(fit, 1)[0].reconstruct(x)[0], axis=-1).ravel() for x in (1, 1.001))
             stepped = (after / before - 1) / 0.001
             for year, old, change in zip(_YEARS, _OLD_FISH, _SENSITIVITY, strict=True):
-                yield Value(
-                    f"{name}, ages 6+ in {year}", one(fit, "N_group", year=year, age_group="6+"), old, 2
-                )
+                yield Value(f"{name}, ages 6+ in {year}", one(fit, "N_group", year=year, age_group="6+"), old, 2)
                 yield Value(f"{name}, Table 9, {year}", stepped[year - _YEARS[0]], change, 5e-4, note=_STEP)
             fall = {
                 v: 100 - 100 * one(fit, v, year=1984, age_group="6+") / one(fit, v, year=1978, age_group="6+")

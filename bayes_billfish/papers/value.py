@@ -30,8 +30,7 @@ class Value:
     @property
     def matches(self) -> bool:
         return bool(
-            abs(self.computed - self.target) <= self.tolerance + 1e-12
-            or self.computed == self.target == math.inf
+            abs(self.computed - self.target) <= self.tolerance + 1e-12 or self.computed == self.target == math.inf
         )
 
     def cells(self) -> list[str]:

@@ -1,14 +1,7 @@
 """The report's figures. Each takes a fit and an optional matplotlib `ax`, and returns the axes."""
 
 from .biology import plot_at_age, plot_cohort_output, plot_reproductive_value
-from .evidence import (
-    plot_calibration,
-    plot_comparison,
-    plot_coverage,
-    plot_fit,
-    plot_posterior,
-    plot_residuals,
-)
+from .evidence import plot_calibration, plot_comparison, plot_coverage, plot_fit, plot_posterior, plot_residuals
 from .fishing import plot_gear_mix, plot_isopleths, plot_spr, plot_yield
 from .history import plot_kobe, plot_retrospective, plot_trend
 

@@ -1,10 +1,13 @@
 """Figures of the fish: reproductive value, the biology at age, and a cohort's output."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from .. import advice
 from ..advice.reference import require
+from ..dynamics._arrays import Array
 from ..errors import InputError, suggest
 from ..inference.result import Result, population_of
 from ..inference.summary import flat, quantiles
@@ -27,12 +30,10 @@ def plot_reproductive_value(fit: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def curves_at_age(fish: Fish) -> dict[str, tuple[str, str, dict[str, np.ndarray]]]:
+def curves_at_age(fish: Fish) -> dict[str, tuple[str, str, dict[str, Array]]]:
     """For each quantity that the stock has: its label, its units, and its draws at age, by fleet for selectivity."""
     spawns = fish.sex != "male"
-    fleets = (
-        {name: fish.killed_of(*fish.catching[name]) for name in fish.fleets} if fish.is_fished else {"": None}
-    )
+    fleets = {name: fish.killed_of(*fish.catching[name]) for name in fish.fleets} if fish.is_fished else {"": None}
     found = {
         "length": ("Length", fish.spec.growth.length_unit, {"": fish.length(fish.ages)}),
         "weight": ("Weight", "kg", {"": fish.weight(fish.ages)}),
@@ -67,8 +68,10 @@ def plot_cohort_output(fit: Result, ax: Axes | None = None) -> Axes:
     styles = dict(zip(table.columns.unique(0), series(), strict=False))
     for basis, case in table.columns:
         colour, line, marker = styles[basis]
-        look = {"color": GREY} if case == "unfished" else {"color": colour, "marker": marker, "markersize": 3}
-        ax.plot(table.index, table[basis, case], linestyle=line, label=text(f"{basis}, {case}"), **look)  # type: ignore[arg-type]
+        look: dict[str, Any] = (
+            {"color": GREY} if case == "unfished" else {"color": colour, "marker": marker, "markersize": 3}
+        )
+        ax.plot(table.index, table[basis, case], linestyle=line, label=text(f"{basis}, {case}"), **look)
     ax.set_ylim(bottom=0)
     legend(ax)
     return ax

@@ -3,7 +3,7 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -64,14 +64,12 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
 
 
-def sections(parts: dict[str, Iterable[Block]]) -> list[Section]:
+def sections(parts: Mapping[str, Iterable[Block]]) -> list[Section]:
     """The sections that have anything to show."""
     return [section for title, blocks in parts.items() if (section := Section(title, list(blocks))).blocks]
 
 
-def figure(
-    draw: Callable[..., Any], *arguments: Any, caption: str, left: float = 0.14, **options: Any
-) -> Figure:
+def figure(draw: Callable[..., Any], *arguments: Any, caption: str, left: float = 0.14, **options: Any) -> Figure:
     """Draw one figure as SVG. Its alt text names its axes and its series."""
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "bayes_billfish"}
     with mpl.style.context("default"), mpl.rc_context(settings), warnings.catch_warnings():
@@ -84,9 +82,7 @@ def figure(
         f", showing {shows}." if shows else "."
     )
     return Figure(
-        "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode(),
-        caption,
-        alt.replace(r"\$", "$"),
+        "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode(), caption, alt.replace(r"\$", "$")
     )
 
 

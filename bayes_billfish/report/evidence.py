@@ -11,7 +11,7 @@ from ..advice.reference import label_of, require
 from ..checks.predictive import observation
 from ..errors import InputError
 from ..inference.observations import Observation
-from ..inference.result import Result
+from ..inference.result import Result, group_of
 from ..inference.summary import flat, quantiles
 from .style import BLUE, GREY, INK, axes, legend, series, text, with_units
 
@@ -21,13 +21,14 @@ _MOST_POINTS = 1500
 def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **labels: Any) -> Axes:
     """A variable's posterior over its prior, as `plot_posterior(fit, "F_spr", basis="eggs", spr_target=0.3)`.
 
-    A dimension without a label takes its first. Areas are shares of all draws, so they fall short by those with no root.
+    A dimension without a label takes its first. Areas are shares of all draws, so they fall short by those with no
+    root.
     """
     array = require(fit, name)[name]
     at = {str(dim): labels.get(str(dim), array[dim].to_numpy().tolist()[0]) for dim in array.dims[2:]}
     sets = {"Prior" if fit.prior_only else "Posterior": flat(array.sel(at))}
     if not fit.prior_only and name in fit.tree["prior"]:
-        sets["Prior"] = flat(fit.tree["prior"][name].sel(at))
+        sets["Prior"] = flat(group_of(fit, "prior")[name].sel(at))
     ax = axes(ax, with_units(label_of(name, at, array.attrs["long_name"]), array.attrs["units"]), "Density")
     finite = [x[np.isfinite(x)] for x in sets.values()]
     low, high = np.quantile(finite[0], [0.002, 0.98]) if finite[0].size else (0, 1)
@@ -36,15 +37,13 @@ def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **lab
         low, high = max(min(low, least), low - reach), min(max(high, most), high + reach)
     spare = 0.05 * (high - low) or 0.05 * abs(high) or 1
     edges = np.linspace(max(low - spare, 0) if low >= 0 else low - spare, high + 2 * spare, 36)
-    looks = [
+    looks: list[dict[str, Any]] = [
         {"fill": True, "color": BLUE, "alpha": 0.55},
         {"color": INK, "linestyle": "--", "linewidth": 1.1},
     ]
     for (label, x), shown, look in zip(sets.items(), finite, looks, strict=False):
         missing = f" ({1 - shown.size / x.size:.0%} have none)" if shown.size < 0.995 * x.size else ""
-        ax.stairs(
-            np.histogram(shown, edges)[0] / x.size / np.diff(edges), edges, label=label + missing, **look
-        )  # type: ignore[arg-type]
+        ax.stairs(np.histogram(shown, edges)[0] / x.size / np.diff(edges), edges, label=label + missing, **look)
     ax.set(xlim=edges[[0, -1]], yticks=[])
     legend(ax)
     return ax
@@ -61,17 +60,16 @@ def _cells(o: Observation, group: str | None) -> np.ndarray:
     return cells[np.argsort(o.x[cells], kind="stable")][:: 1 + cells.size // _MOST_POINTS]
 
 
-def plot_fit(
-    fit: Result, data: str | None = None, ax: Axes | None = None, *, group: str | None = None
-) -> Axes:
+def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, group: str | None = None) -> Axes:
     """Observed data against the median and 90% band of their posterior replicates.
 
-    `data` names a variable of `observed_data`, and `group` a sex, fleet, release or age in it. Both default to the first.
+    `data` names a variable of `observed_data`, and `group` a sex, fleet, release or age in it. Both default to the
+    first.
     """
     o = observation(fit, data)
     cells = _cells(o, group)
     x, size = o.x[cells], o.size[cells] if o.style == "shares" else 1
-    replicates = flat(fit.tree["posterior_predictive"][o.name])[:, cells] / size
+    replicates = flat(group_of(fit, "posterior_predictive")[o.name])[:, cells] / size
     if o.style == "points":  # fish of one size have the same band, and pooling them steadies it
         along, first = np.unique(x, return_index=True)
         median, lower, upper = np.column_stack(
@@ -83,9 +81,7 @@ def plot_fit(
     ax = axes(ax, o.x_label, o.y_label, whole_x=bool(np.all(x % 1 == 0)))
     ax.fill_between(along, lower, upper, color=BLUE, alpha=0.2, linewidth=0, label="90% of replicates")
     ax.plot(along, median, color=BLUE, marker="_" if along.size == 1 else "", label="Model")
-    ax.plot(
-        x, o.observed[cells] / size, "o", color=INK, markersize=3.5 if x.size < 100 else 2, label="Observed"
-    )
+    ax.plot(x, o.observed[cells] / size, "o", color=INK, markersize=3.5 if x.size < 100 else 2, label="Observed")
     ax.set_ylim(bottom=0)
     legend(ax)
     return ax
@@ -100,12 +96,7 @@ def plot_residuals(fit: Result, data: str | None = None, ax: Axes | None = None)
         cells = _cells(o, group)
         label = text(group) if 1 < len(panels(o)) <= 5 else None
         ax.plot(
-            o.x[cells],
-            residuals[cells],
-            marker,
-            color=colour,
-            markersize=3.5 if cells.size < 100 else 2,
-            label=label,
+            o.x[cells], residuals[cells], marker, color=colour, markersize=3.5 if cells.size < 100 else 2, label=label
         )
     for level, line in ((0, "-"), (-1.96, ":"), (1.96, ":")):
         ax.axhline(level, color=GREY, linestyle=line, linewidth=0.9)
@@ -137,13 +128,7 @@ def plot_calibration(ranks: pd.DataFrame, quantity: str, ax: Axes | None = None)
 
     places = ranks[quantity].dropna()
     ax = axes(ax, f"Rank of the true {quantity} in its posterior", "Replicates")
-    ax.axhspan(
-        *binom.interval(0.99, places.size, 0.1),
-        color=GREY,
-        alpha=0.25,
-        linewidth=0,
-        label="99% if calibrated",
-    )
+    ax.axhspan(*binom.interval(0.99, places.size, 0.1), color=GREY, alpha=0.25, linewidth=0, label="99% if calibrated")
     ax.stairs(*np.histogram(places, np.linspace(0, 1, 11)), color=BLUE, linewidth=2, label="Found")
     ax.set(xlim=(0, 1), ylim=(0, None))
     legend(ax)

@@ -78,13 +78,9 @@ def plot_gear_mix(fit: Result, ax: Axes | None = None) -> Axes:
     """Yield per recruit at F0.1 and at Fmax, as F shifts from the second fleet to the first."""
     table = advice.gear_mix(fit)
     ax = axes(
-        ax,
-        f"Share of F by {table.attrs['first']}, the rest by {table.attrs['second']}",
-        "Yield per recruit (kg)",
+        ax, f"Share of F by {table.attrs['first']}, the rest by {table.attrs['second']}", "Yield per recruit (kg)"
     )
-    for (name, label), (colour, line, _) in zip(
-        {"F01": "At F0.1", "Fmax": "At Fmax"}.items(), series(), strict=False
-    ):
+    for (name, label), (colour, line, _) in zip({"F01": "At F0.1", "Fmax": "At Fmax"}.items(), series(), strict=False):
         rows = table[table["quantity"] == f"YPR at {name}"]
         ax.fill_between(rows["share"], rows["lower"], rows["upper"], color=colour, alpha=0.15, linewidth=0)
         ax.plot(rows["share"], rows["median"], color=colour, linestyle=line, label=text(label))

@@ -40,14 +40,11 @@ def data_fit(fit: Result) -> Iterator[Block]:
             )
             for group in shown
         ]
-        caption = (
-            "If the model is right, residuals show no pattern, and about 95% lie between the dotted lines."
-        )
+        caption = "If the model is right, residuals show no pattern, and about 95% lie between the dotted lines."
         yield Figures([*items, figure(plot_residuals, fit, o.name, caption=caption)])
         if len(shown) < len(groups):
             yield Text(
-                f"{len(shown)} of {len(groups)} groups are drawn; the residuals and the checks cover all.",
-                "note",
+                f"{len(shown)} of {len(groups)} groups are drawn; the residuals and the checks cover all.", "note"
             )
     if not (table := checks.classical_estimates(fit)).empty:
         yield Text("Classical estimators, as a cross-check", "heading")
@@ -88,7 +85,8 @@ def learning(fit: Result) -> Iterator[Block]:
         for name, row in zip(table.index, table.to_numpy(), strict=True)
     ]
     caption = (
-        "Medians with 90% intervals. The last two columns are power-scaling sensitivities: above 0.05, the estimate moves "
+        "Medians with 90% intervals. The last two columns are power-scaling sensitivities: above 0.05, "
+        "the estimate moves "
         "when the priors, or the data, are given more weight. High for the priors alone means that it rests on them."
     )
     yield Table(["Input", "Prior", "Posterior", "Narrowed by", "To priors", "To data"], rows, caption)
@@ -102,14 +100,14 @@ def measure_next(fit: Result) -> Iterator[Block]:
     yield Text(f"Measuring one input exactly would help most with: {'; '.join(best)}.")
     table = table.loc[table.max(axis=1).sort_values(ascending=False).index]
     caption = (
-        "The share of each result's variance that each input explains alone; inputs under 2% throughout are not listed. "
-        "Correlated inputs, such as F and M, are each credited with what they reveal of the other, so a column can sum to "
+        "The share of each result's variance that each input explains alone; "
+        "inputs under 2% throughout are not listed. "
+        "Correlated inputs, such as F and M, are each credited with what they reveal of the other, "
+        "so a column can sum to "
         "more than 100%. Draws in which a result does not exist are left out of its column."
     )
     rows = [
-        [name, *map(percent, row)]
-        for name, row in zip(table.index, table.to_numpy(), strict=True)
-        if row.max() >= 0.02
+        [name, *map(percent, row)] for name, row in zip(table.index, table.to_numpy(), strict=True) if row.max() >= 0.02
     ]
     yield Table(["Input", *table.columns], rows, caption)
 
@@ -135,15 +133,12 @@ def inputs(fit: Result) -> Iterator[Block]:
         for r in prior_rows(plan)
     ]
     if rows:
-        yield Table(
-            ["Parameter", "Prior", "Median (90% interval)", "Units", "Source"], rows, words=(0, 1, 3, 4)
-        )
+        yield Table(["Parameter", "Prior", "Median (90% interval)", "Units", "Source"], rows, words=(0, 1, 3, 4))
     credits = {source.file: source.source for source in _sources(plan.stock.spec) if source.source}
     for title, table in tables_in_use(plan):
         yield Text(f"{title}: {table.name}", "heading")
         yield Points(
-            ([f"Source: {credits[table.name]}."] if table.name in credits else [])
-            + _clipped(describe_table(table))
+            ([f"Source: {credits[table.name]}."] if table.name in credits else []) + _clipped(describe_table(table))
         )
 
 
@@ -151,19 +146,17 @@ def _conventions(fit: Result) -> Iterator[str]:
     stock, draws = plan_of(fit).stock, fit.posterior
     spec, rules = stock.spec, stock.spec.reference_points
     if "F01" in draws or "F_spr" in draws:
-        end = (
-            "a plus group summed to infinity"
-            if spec.ages.plus_group and rules.last_age is None
-            else "no plus group"
-        )
+        end = "a plus group summed to infinity" if spec.ages.plus_group and rules.last_age is None else "no plus group"
         weight = (
             "Ricker's exponential mean biomass"
             if rules.mean_biomass == "exponential"
             else "Baranov's catch at mid-step weight"
         )
         yield (
-            f"Per-recruit results follow one recruit from age {stock.ages[0]} to {rules.last_age or stock.ages[-1]}, with {end}, "
-            f"in {rules.steps_per_year} step{'s' * (rules.steps_per_year > 1)} a year, with {weight}. They hold biology and selectivity constant."
+            f"Per-recruit results follow one recruit from age {stock.ages[0]} to "
+            f"{rules.last_age or stock.ages[-1]}, with {end}, "
+            f"in {rules.steps_per_year} step{'s' * (rules.steps_per_year > 1)} a year, with {weight}. "
+            "They hold biology and selectivity constant."
         )
         when = (
             "at their mean abundance over the year"
@@ -178,15 +171,20 @@ def _conventions(fit: Result) -> Iterator[str]:
     if len(stock.sexes) > 1:
         yield "Each sex has its own per-recruit analysis. SPR, F%SPR, MSY, r and the advice are the females'."
     if "fleet" in draws.dims:
-        yield "F is the sum of the fleets' rates, each on the fish that it selects fully. Reference points keep their shares fixed."
+        yield (
+            "F is the sum of the fleets' rates, each on the fish that it selects fully. "
+            "Reference points keep their shares fixed."
+        )
     if "r" in draws:
         yield (
-            "r is Au's (1998) rate of increase at the stock size that gives MSY, not the maximum at low density. It assumes "
+            "r is Au's (1998) rate of increase at the stock size that gives MSY, "
+            "not the maximum at low density. It assumes "
             "that only the survival of young fish responds to density, and that half the eggs are female."
         )
     if spec.data.age_composition or spec.data.age_length_key or spec.data.length_composition:
         yield (
-            "The catch curve assumes equilibrium: recruitment, F and selectivity without trend, and no error in ages. It measures Z. "
+            "The catch curve assumes equilibrium: recruitment, F and selectivity without trend, "
+            "and no error in ages. It measures Z. "
             "The split into F and M comes from the priors, and a dome in selectivity can stand in for F."
         )
     if spec.data.tag_returns:
@@ -194,13 +192,16 @@ def _conventions(fit: Result) -> Iterator[str]:
     if stock.history:
         years = stock.history.years[recent_years(stock)]
         when = f"{years[0]}" if years.size == 1 else f"{years[0]} to {years[-1]}"
-        yield f"The current fishery is each draw's F at age in {when}. Its peak is current F, and its shape the selectivity."
+        yield (
+            f"The current fishery is each draw's F at age in {when}. Its peak is current F, "
+            "and its shape the selectivity."
+        )
 
 
 def assumptions(fit: Result) -> Iterator[Block]:
     if items := [*plan_of(fit).stock.spec.notes, *_conventions(fit), *fit.stock.notes]:
         yield Points(items)
-    wanted = {}
+    wanted: dict[str, list[str]] = {}
     for name, remedy in missing_quantities(fit).items():
         wanted.setdefault(remedy, []).append(name)
     if wanted:
@@ -211,13 +212,11 @@ def assumptions(fit: Result) -> Iterator[Block]:
 def repeating(fit: Result) -> Iterator[Block]:
     sizes, versions = fit.posterior.sizes, json.loads(fit.tree.attrs["versions"])
     yield Text(
-        "Save this stock file beside its tables, as stock.toml, and run the command. The file posterior.nc holds both too."
+        "Save this stock file beside its tables, as stock.toml, and run the command. "
+        "The file posterior.nc holds both too."
     )
     yield Text(
-        f"bayes-billfish run stock.toml --seed {fit.seed} --draws {sizes['draw']} --chains {sizes['chain']}",
-        "code",
+        f"bayes-billfish run stock.toml --seed {fit.seed} --draws {sizes['draw']} --chains {sizes['chain']}", "code"
     )
     yield Text(fit.stock.to_toml(), "code")
-    yield Text(
-        "Versions: " + ", ".join(f"{name} {version}" for name, version in versions.items()) + ".", "note"
-    )
+    yield Text("Versions: " + ", ".join(f"{name} {version}" for name, version in versions.items()) + ".", "note")

@@ -7,7 +7,7 @@ from .. import advice, checks
 from ..advice.reference import require
 from ..advice.status import whole_percents
 from ..errors import InputError
-from ..inference.result import Result
+from ..inference.result import Result, group_of
 from ..inference.summary import flat, quantiles
 from .style import BLUE, GREY, INK, ORANGE, axes, band, legend, series, with_units
 
@@ -51,10 +51,8 @@ def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None) -> Axes:
 def plot_retrospective(fit: Result, name: str = "SSB", ax: Axes | None = None) -> Axes:
     """SSB, F_mean, N_total or recruitment as estimated with the last years removed, one by one."""
     if "retrospective" not in fit.tree or name not in fit.tree["retrospective"]:
-        raise InputError(
-            f"This fit has no retrospective of {name}. It needs [data.catch_at_age] tuned by an index."
-        )
-    runs = fit.tree["retrospective"][name].isel(year=slice(-20, None))
+        raise InputError(f"This fit has no retrospective of {name}. It needs [data.catch_at_age] tuned by an index.")
+    runs = group_of(fit, "retrospective")[name].isel(year=slice(-20, None))
     label = {"F_mean": "Mean F", "SSB": "Spawning biomass"}.get(name, runs.attrs["long_name"])
     ax = axes(ax, "Year", with_units(label, runs.attrs["units"].replace("fish", "1")), whole_x=True)
     rho = checks.retrospective_bias(fit)[name]
@@ -108,15 +106,7 @@ def plot_kobe(fit: Result, ax: Axes | None = None) -> Axes:
     ax.axvline(1, color=GREY, linewidth=0.8)
     ax.axhline(1, color=GREY, linewidth=0.8)
     every = 1 + len(x) // 400
-    ax.plot(
-        x[::every, -1],
-        y[::every, -1],
-        ".",
-        color=BLUE,
-        alpha=0.35,
-        markersize=3,
-        label=f"Draws for {years[-1]}",
-    )
+    ax.plot(x[::every, -1], y[::every, -1], ".", color=BLUE, alpha=0.35, markersize=3, label=f"Draws for {years[-1]}")
     ax.plot(*path, color=INK, linewidth=1, marker=".", markersize=3)
     for i, marker in ((0, "s"), (-1, "o")):
         ax.plot(

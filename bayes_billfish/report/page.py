@@ -64,9 +64,7 @@ def write_report(fit: Result, path: str | os.PathLike[str]) -> Path:
         "Repeating this run": grounds.repeating(fit),
     }
     opening = [list(_status(fit, records)), list(_reference_table(fit))]
-    page = render(
-        "page.html", title=fit.stock.name, top=list(_banners(fit)), opening=opening, sections=sections(parts)
-    )  # type: ignore[arg-type]
+    page = render("page.html", title=fit.stock.name, top=list(_banners(fit)), opening=opening, sections=sections(parts))
     return write_whole(path, page)
 
 

@@ -24,8 +24,12 @@ _TREND_CAPTIONS = {
     "recruitment": "Fish at the first age. The last years rest most on the terminal F.",
     "biomass": "Biomass of all ages at mid-year.",
     "SSB_female": "Female spawning biomass, under each sex ratio that the stock gives.",
-    "surplus_production": "Biomass falls in years when landings exceed surplus production. The last year repeats its own recruitment.",
-    "terminal_F_sensitivity": "How far each year's total numbers depend on the terminal F: not at all at 0, wholly at -1.",
+    "surplus_production": (
+        "Biomass falls in years when landings exceed surplus production. The last year repeats its own recruitment."
+    ),
+    "terminal_F_sensitivity": (
+        "How far each year's total numbers depend on the terminal F: not at all at 0, wholly at -1."
+    ),
 }
 
 
@@ -63,23 +67,12 @@ def against_F(fit: Result) -> Iterator[Block]:
 def distributions(fit: Result) -> Iterator[Block]:
     draws, items = fit.posterior, []
     chosen = draws[
-        [
-            name
-            for name in ("F", "M", "F01", "Fmax", "F_spr", "SPR", "FMSY", "r", "protection_age")
-            if name in draws
-        ]
+        [name for name in ("F", "M", "F01", "Fmax", "F_spr", "SPR", "FMSY", "r", "protection_age") if name in draws]
     ]
     for name, at, x in elements(chosen.sel(spr_target=[main_target(fit)]) if "F_spr" in draws else chosen):
         if (finite := x[np.isfinite(x)]).size > x.size / 2 and np.ptp(finite) > 1e-9 * abs(finite).max():
             items.append(
-                figure(
-                    plot_posterior,
-                    fit,
-                    name,
-                    caption=f"Median and 90% interval: {shown(x)}.",
-                    left=0.07,
-                    **at,
-                )
+                figure(plot_posterior, fit, name, caption=f"Median and 90% interval: {shown(x)}.", left=0.07, **at)
             )
     if items:
         if not fit.prior_only:
@@ -89,7 +82,9 @@ def distributions(fit: Result) -> Iterator[Block]:
 
 def demography(fit: Result) -> Iterator[Block]:
     if "r" in fit.posterior:
-        caption = f"A female's future daughters, discounted at r, and the age to which females must be protected. {_BANDS}"
+        caption = (
+            f"A female's future daughters, discounted at r, and the age to which females must be protected. {_BANDS}"
+        )
         yield Figures([figure(plot_reproductive_value, fit, caption=caption)])
         yield _listed(fit, "peak_value_age", "survival_to_maturity", "replacement_SPR", "implied_steepness")
     if "r_max" in fit.posterior:
@@ -97,12 +92,12 @@ def demography(fit: Result) -> Iterator[Block]:
         yield _listed(fit, "steepness", "FMSY", "Fcrash", "SSBMSY_SSB0", "MSY_per_R0", "r_max")
         prior = advice.production_prior(fit)
         if prior["share_left_out"] < 1:
-            left = (
-                f" This leaves out the {percent(prior['share_left_out'])} of draws with no finite r_max."
-                * bool(prior["share_left_out"])
+            left = f" This leaves out the {percent(prior['share_left_out'])} of draws with no finite r_max." * bool(
+                prior["share_left_out"]
             )
             yield Text(
-                f"For a surplus-production model, use r_max, not r: a lognormal prior with median {number(prior['median'])} "
+                "For a surplus-production model, use r_max, not r: "
+                f"a lognormal prior with median {number(prior['median'])} "
                 f"and log-sd {number(prior['log_sd'], 2)} (CV {number(prior['cv'], 2)}).{left}"
             )
 
@@ -110,9 +105,7 @@ def demography(fit: Result) -> Iterator[Block]:
 def biology(fit: Result) -> Iterator[Block]:
     with np.errstate(all="ignore"):
         known = curves_at_age(next(iter(population_of(fit, 1)[0].current.values()))[0])
-    captions = {
-        name: f"{label} at age, with a 90% band where it is uncertain." for name, (label, *_) in known.items()
-    }
+    captions = {name: f"{label} at age, with a 90% band where it is uncertain." for name, (label, *_) in known.items()}
     if captions:
         yield Figures([figure(plot_at_age, fit, name, caption=caption) for name, caption in captions.items()])
 
@@ -147,11 +140,7 @@ def _limits(fit: Result) -> Iterator[Block]:
                     caption=f"Median yield per recruit, if fish below each age were released. {shade}",
                 ),
                 figure(
-                    plot_isopleths,
-                    fit,
-                    "SPR",
-                    surfaces=grid,
-                    caption=f"Median SPR by {grid.basis}, likewise. {shade}",
+                    plot_isopleths, fit, "SPR", surfaces=grid, caption=f"Median SPR by {grid.basis}, likewise. {shade}"
                 ),
             ]
         )
@@ -188,7 +177,10 @@ def _spawning(fit: Result) -> Iterator[Block]:
             ]
             for row in advice.eggs_against_biomass(fit).itertuples()
         ]
-        note = "Medians; F is per year. A ratio above 1 means that counting biomass allows more fishing than counting eggs."
+        note = (
+            "Medians; F is per year. A ratio above 1 means that counting biomass "
+            "allows more fishing than counting eggs."
+        )
         yield Table(["Quantity", "By biomass", "By eggs", "Ratio (90% interval)", "P(ratio > 1)"], rows, note)
         yield Figures(
             [
@@ -204,9 +196,9 @@ def _spawning(fit: Result) -> Iterator[Block]:
         yield Text(f"Closing months {', '.join(map(str, closure.months))}{where}", "heading")
         if closure.source:
             yield Text(f"Effort and spawning by month: {closure.source}.", "banner")
-        names = {
-            f"SPR_{basis}_change": f"Change in SPR by {basis}, points" for basis in draws["basis"].to_numpy()
-        } | {"yield_change": "Change in yield per recruit, %"}
+        names = {f"SPR_{basis}_change": f"Change in SPR by {basis}, points" for basis in draws["basis"].to_numpy()} | {
+            "yield_change": "Change in yield per recruit, %"
+        }
         table = advice.seasonal_closure(fit)
         rows = [["Share of effort on spawners", *(f"{share:.0%}" for share in table["effort_on_spawners"])]]
         rows += [
@@ -223,7 +215,8 @@ def _spawning(fit: Result) -> Iterator[Block]:
         yield Table(["", *table.index.str.capitalize()], rows)
         yield Text(
             f"This assumes one mixed stock whose F in each month follows effort; that mature fish in full spawning are "
-            f"{closure.spawner_catchability:g} times as catchable as others; and that moved effort spreads over the open "
+            f"{closure.spawner_catchability:g} times as catchable as others; "
+            "and that moved effort spreads over the open "
             "months and areas in proportion to their own. It has no model of migration.",
             "note",
         )
@@ -237,7 +230,8 @@ def _gears(fit: Result) -> Iterator[Block]:
     best = table.loc["F01"]
     yield Text(f"How much fishing each gear allows: {first} against {second}", "heading")
     yield Text(
-        f"By F0.1, the stock bears {with_interval(*best.iloc[2:5])} times as much fishing from {first} as from {second}. "
+        f"By F0.1, the stock bears {with_interval(*best.iloc[2:5])} times as "
+        f"much fishing from {first} as from {second}. "
         f"The probability that it bears more is {percent(best['p_more'])}."
     )
     rows = [
@@ -277,8 +271,10 @@ def history(fit: Result) -> Iterator[Block]:
     included = list(dict.fromkeys(names.get(p.variable, p.variable) for p in plan.free))
     exact = ["the catches"] * (not settings.cv) + ["M"] * (not {"M", "M_multiplier"} & set(included))
     yield Text(
-        f"The bands are 90% intervals. They include the uncertainty of: {', '.join(included) or 'nothing'}. They leave out "
-        f"error in {', '.join([*exact, 'ageing', 'any table of weights or maturity'])}, and the rule for F at the oldest age."
+        "The bands are 90% intervals. They include the uncertainty of: "
+        f"{', '.join(included) or 'nothing'}. They leave out "
+        f"error in {', '.join([*exact, 'ageing', 'any table of weights or maturity'])}, "
+        "and the rule for F at the oldest age."
     )
     items = [figure(plot_trend, fit, name, caption=_TREND_CAPTIONS[name]) for name in TRENDS if name in draws]
     if "SSB" in draws and "F_spr" in draws:

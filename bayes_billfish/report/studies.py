@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._files import write_whole
 from ..advice.wording import NO_ROOT_NOTE
-from .blocks import Figures, Table, Text, figure, render, sections
+from .blocks import Block, Figures, Table, Text, figure, render, sections
 from .evidence import plot_calibration, plot_comparison, plot_coverage
 
 Rows = tuple[list[str], list[list[str]]]
@@ -18,27 +18,23 @@ def write_comparison(
     path: str | os.PathLike[str], table: pd.DataFrame, side_by_side: Rows, loo: Rows, notes: list[str]
 ) -> Path:
     drawn = [name for name in table["variable"].unique() if name.split("[")[0] in _DRAWN]
-    items = [
-        figure(plot_comparison, table, name, caption="Medians and 90% intervals.", left=0.3) for name in drawn
-    ]
-    caption = (
-        f"Medians with 90% intervals; P is the probability that F exceeds the reference point. {NO_ROOT_NOTE}"
-    )
-    parts = {
+    items = [figure(plot_comparison, table, name, caption="Medians and 90% intervals.", left=0.3) for name in drawn]
+    caption = f"Medians with 90% intervals; P is the probability that F exceeds the reference point. {NO_ROOT_NOTE}"
+    parts: dict[str, list[Block]] = {
         "Side by side": [Table(*side_by_side, caption), Figures(items)],
         "Prediction of left-out data (LOO)": [Table(*loo)] if loo[1] else [],
     }
     top = [Text(note, "alarm" if "converge" in note else "note") for note in notes]
     return write_whole(
         path, render("page.html", title="Comparison of fits", top=top, opening=[], sections=sections(parts))
-    )  # type: ignore[arg-type]
+    )
 
 
 def write_calibration(
     path: str | os.PathLike[str], name: str, ranks: pd.DataFrame, coverage: Rows, verdict: str
 ) -> Path:
     quantities = [row[0] for row in coverage[1]]
-    parts = {
+    parts: dict[str, list[Block]] = {
         "Coverage": [
             Table(*coverage),
             Figures(
@@ -51,12 +47,7 @@ def write_calibration(
         "Ranks": [
             Figures(
                 [
-                    figure(
-                        plot_calibration,
-                        ranks,
-                        q,
-                        caption="A U shape means intervals too narrow; a slope, a bias.",
-                    )
+                    figure(plot_calibration, ranks, q, caption="A U shape means intervals too narrow; a slope, a bias.")
                     for q in quantities
                 ]
             )
@@ -64,10 +55,8 @@ def write_calibration(
     }
     top = [
         Text(verdict, "banner"),
-        Text(
-            "All data here are simulated from the stock's own priors and model, at its sample sizes.", "note"
-        ),
+        Text("All data here are simulated from the stock's own priors and model, at its sample sizes.", "note"),
     ]
     return write_whole(
         path, render("page.html", title=f"Calibration: {name}", top=top, opening=[], sections=sections(parts))
-    )  # type: ignore[arg-type]
+    )

@@ -17,7 +17,7 @@ from .history import RECENT_YEARS, History, read_history
 from .limits import MAX_AGE
 from .parameters import Parameter, parameters_of, split_by_sex
 from .schedule import AtAge, age_range, read_schedule
-from .schema import DEFAULT_F, DEFAULT_LENGTH_CV, FORMAT, Source, Spec, validate
+from .schema import DEFAULT_F, DEFAULT_LENGTH_CV, FORMAT, Index, Source, Spec, validate
 from .settings import Settings, find, flatten, merge, override, plain_values, read_settings
 from .sources import Sources
 from .tables import Table
@@ -109,9 +109,7 @@ class Stock:
         for key, value in plain_values(changes).items():
             if value in (None, "none") and find(merge(library, own), key) is None:
                 known = [path for path, _ in flatten(merge(library, own))]
-                raise InputError(
-                    f"{recipe.origin}: {key} cannot be removed, for it is not set. {suggest(key, known)}"
-                )
+                raise InputError(f"{recipe.origin}: {key} cannot be removed, for it is not set. {suggest(key, known)}")
             own, library = override(own, library, key, value)
             _refuse_idle_change(own, key, value, recipe.origin)
         if own.get("priors") != recipe.own.get("priors"):
@@ -193,20 +191,18 @@ def _with_defaults(spec: Spec) -> Spec:
     if (informs_F or data.total_mortality or data.indices) and not (spec.fishery.F or spec.fishery.Z):
         spec = spec.model_copy(update={"fishery": spec.fishery.model_copy(update={"F": DEFAULT_F})})
     if data.length_at_age and not (spec.growth.length_cv or spec.growth.length_sd):
-        spec = spec.model_copy(
-            update={"growth": spec.growth.model_copy(update={"length_cv": DEFAULT_LENGTH_CV})}
-        )
+        spec = spec.model_copy(update={"growth": spec.growth.model_copy(update={"length_cv": DEFAULT_LENGTH_CV})})
     return spec
 
 
 def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
     """Each sex's settings, and the keys that are set under a sex."""
-    sexes = validate({"sexes": settings.get("sexes", {})}, origin).sexes
     if "sexes" not in settings:
         return {"": _with_defaults(validate(settings, origin))}, set()
+    sexes = validate({"sexes": settings["sexes"]}, origin).sexes
     specs, keys = {}, set()
     for sex in ("female", "male"):
-        own = sexes.get(sex, {})  # type: ignore[call-overload]
+        own = sexes.get(sex, {})
         for key, _ in flatten(own):
             if not key.startswith(_BY_SEX) or key in _SHARED:
                 raise InputError(
@@ -229,9 +225,7 @@ def _ages(spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, ori
     first = first if spec.ages.first is None else spec.ages.first
     last = last if spec.ages.last is None else spec.ages.last
     if last <= first:
-        raise InputError(
-            f"{origin}: ages run from {first} to {last}. Make ages.last greater than ages.first."
-        )
+        raise InputError(f"{origin}: ages run from {first} to {last}. Make ages.last greater than ages.first.")
     ages = np.arange(first, last + 1)
     ages.flags.writeable = False
     return ages
@@ -239,16 +233,14 @@ def _ages(spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, ori
 
 def _an_index_a_survey(spec: Spec, sources: Sources) -> Spec:
     """Split a file of several surveys, so that each has its own catchability and spread."""
-    indices = {}
+    indices: dict[str, Index] = {}
     for name, index in spec.data.indices.items():
         table = sources.read(index, "index")
         surveys = list(dict.fromkeys(map(str, table["survey"]))) if "survey" in table else []
         if index.survey is not None and index.survey not in surveys:
             raise InputError(f'{table.name} has no survey "{index.survey}". {suggest(index.survey, surveys)}')
         if index.survey is None and len(surveys) > 1:
-            indices |= {
-                f"{name} {s}".replace(".", " "): index.model_copy(update={"survey": s}) for s in surveys
-            }
+            indices |= {f"{name} {s}".replace(".", " "): index.model_copy(update={"survey": s}) for s in surveys}
         else:
             indices[name] = index
     return spec.model_copy(update={"data": spec.data.model_copy(update={"indices": indices})})
@@ -266,9 +258,7 @@ def _read_data(spec: Spec, sources: Sources) -> dict[str, Table]:
         tables["closure"] = sources.read(spec.advice.closure, "season")
     if spec.schedule:
         tables["schedule"] = sources.read(spec.schedule, "schedule")
-    return tables | {
-        f"indices.{name}": sources.read(index, "index") for name, index in spec.data.indices.items()
-    }
+    return tables | {f"indices.{name}": sources.read(index, "index") for name, index in spec.data.indices.items()}
 
 
 def _build(recipe: Recipe) -> Makeup:
@@ -283,15 +273,11 @@ def _build(recipe: Recipe) -> Makeup:
         parameters = split_by_sex(parameters, own_keys)
     female = next(iter(parameters.values()))
     ages, tables = _ages(spec, female, sources, origin), _read_data(spec, sources)
-    schedules = {
-        sex: read_schedule(tables["schedule"], sex, ages, notes) if spec.schedule else {} for sex in specs
-    }
+    schedules = {sex: read_schedule(tables["schedule"], sex, ages, notes) if spec.schedule else {} for sex in specs}
     history = None
     if spec.data.catch_at_age:
         history = read_history(spec.data.catch_at_age, spec, female, sources, ages)
-        recent = {
-            name: (ages, matrix[-RECENT_YEARS:].mean(axis=0)) for name, matrix in history.matrices.items()
-        }
+        recent = {name: (ages, matrix[-RECENT_YEARS:].mean(axis=0)) for name, matrix in history.matrices.items()}
         schedules = {sex: {**columns, **recent} for sex, columns in schedules.items()}
     used = Recipe(recipe.own, recipe.library, origin, recipe.folder, sources.used)
     built = Makeup(used, specs, parameters, ages, schedules, tables, history, notes)

@@ -66,21 +66,15 @@ def draw_priors(
     for p in parameters:
         if not p.is_free:
             values[p.name] = fixed_value(stock, p, values, np.float64(p.prior.a))
-            continue
-        u = rng.random((draws, *p.shape)) if rng else np.full((draws, *p.shape), 0.5)
-        if p.prior.estimators:
-            values[p.name] = p.prior.draw(u, rng.random(draws) if rng else u, centres(stock, p, values))
         elif p.above_M:
-            M = offset(stock, p, values)
-            values[p.name] = np.maximum(p.prior.quantile(u, above=M) - M, 1e-300)
+            M, share = offset(stock, p, values), rng.random(draws) if rng else np.full(draws, 0.5)
+            values[p.name] = np.maximum(p.prior.quantile(share, above=M) - M, 1e-300)
         else:
-            values[p.name] = p.prior.quantile(u)
+            values[p.name] = p.prior.draw(rng, (draws, *p.shape), centres(stock, p, values))
     return values
 
 
 def log_prior(stock: "Makeup", parameter: Parameter, x: Array, values: Values, numbers: Values) -> Array:
     """The log prior density of a free parameter at x, given the others."""
     M = offset(stock, parameter, values)
-    return parameter.prior.log_density(
-        x if M is None else x + M, numbers, centres(stock, parameter, values), M
-    )
+    return parameter.prior.log_density(x if M is None else x + M, numbers, centres(stock, parameter, values), M)

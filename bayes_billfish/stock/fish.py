@@ -59,20 +59,14 @@ class Fish:
     def length(self, age: Array) -> Array:
         if not self.grows:
             return None
-        return GROWTH_CURVES[self.spec.growth.curve](
-            age, self["growth.Linf"], self["growth.K"], self["growth.t0"]
-        )
+        return GROWTH_CURVES[self.spec.growth.curve](age, self["growth.Linf"], self["growth.K"], self["growth.t0"])
 
     def length_sd(self, mean: Array) -> Array:
-        return (
-            self["growth.length_cv"] * mean
-            if "growth.length_cv" in self
-            else self["growth.length_sd"] + 0 * mean
-        )
+        return self["growth.length_cv"] * mean if "growth.length_cv" in self else self["growth.length_sd"] + 0 * mean
 
     def age_at(self, length: Array) -> Array:
-        growth = (self[f"growth.{name}"] for name in ("Linf", "K", "t0"))
-        return dynamics.age_at_length(length, *growth, self.spec.growth.curve)  # type: ignore[call-arg]
+        Linf, K, t0 = (self[f"growth.{name}"] for name in ("Linf", "K", "t0"))
+        return dynamics.age_at_length(length, Linf, K, t0, self.spec.growth.curve)
 
     def weight_of(self, length: Array) -> Array:
         if length is None or "growth.weight_a" not in self:
@@ -90,17 +84,16 @@ class Fish:
     def eggs_of(self, size: Array) -> Array:
         if size is None or self.spec.fecundity is None:
             return None
-        curve = (self[f"fecundity.{name}"] for name in ("intercept", "slope", "exponent"))
-        return dynamics.fecundity(size, *curve, self.spec.fecundity.pivot)  # type: ignore[call-arg]
+        intercept, slope, exponent = (self[f"fecundity.{name}"] for name in ("intercept", "slope", "exponent"))
+        return dynamics.fecundity(size, intercept, slope, exponent, self.spec.fecundity.pivot)
 
     def eggs(self, age: np.ndarray) -> Array:
         """Eggs of a mature female. Fecundity by age goes by the whole age."""
         tabled = self.tabled("fecundity", age)
         if tabled is not None or self.spec.fecundity is None:
             return tabled
-        return self.eggs_of(
-            {"weight": self.weight, "length": self.length, "age": np.floor}[self.spec.fecundity.of](age)
-        )
+        of = self.spec.fecundity.of
+        return self.eggs_of(np.floor(age) if of == "age" else self.weight(age) if of == "weight" else self.length(age))
 
     @cached_property
     def age_at_maturity(self) -> Array:
@@ -112,8 +105,7 @@ class Fish:
     def maturity_of(self, size: Array) -> Array:
         """The share mature at an age, or at a length if the stock gives maturity by length."""
         by = "length" if "life_history.length_at_maturity" in self else "age"
-        slope = self["life_history.maturity_slope"] if "life_history.maturity_slope" in self else None
-        return dynamics.maturity(size, self[f"life_history.{by}_at_maturity"], slope)
+        return dynamics.maturity(size, self[f"life_history.{by}_at_maturity"], self["life_history.maturity_slope"])
 
     @cached_property
     def maturity(self) -> Array:
@@ -121,9 +113,7 @@ class Fish:
             return tabled
         if "life_history.maturity_slope" not in self:
             return dynamics.maturity(self.ages, column(self.age_at_maturity))
-        return self.maturity_of(
-            self.length(self.ages) if "life_history.length_at_maturity" in self else self.ages
-        )
+        return self.maturity_of(self.length(self.ages) if "life_history.length_at_maturity" in self else self.ages)
 
     def scale_M(self, tabled: Array) -> Array:
         return tabled * self["life_history.M_multiplier"] if "life_history.M_multiplier" in self else tabled
@@ -170,9 +160,7 @@ class Fish:
         """The fleet's share of F."""
         if len(self.fleets) == 1:
             return 1.0
-        return self[f"fishery.fleets.{fleet}.share"] / sum(
-            self[f"fishery.fleets.{f}.share"] for f in self.fleets
-        )
+        return self[f"fishery.fleets.{fleet}.share"] / sum(self[f"fishery.fleets.{f}.share"] for f in self.fleets)
 
     def gear(self, fleet: str) -> tuple[Selectivity | None, list[Array]]:
         """A fleet's selectivity settings and the arguments of its curve. A table stands in place of both."""
@@ -203,9 +191,7 @@ class Fish:
         if "fishery.age_at_first_capture" in self:
             return dynamics.knife_edge_selectivity(self.ages, self["fishery.age_at_first_capture"])
         if "fishery.length_at_first_capture" in self:
-            return dynamics.knife_edge_selectivity(
-                self.ages, self.age_at(self["fishery.length_at_first_capture"])
-            )
+            return dynamics.knife_edge_selectivity(self.ages, self.age_at(self["fishery.length_at_first_capture"]))
         return None
 
     def killed_of(self, contact: Array, landed: Array) -> Array:

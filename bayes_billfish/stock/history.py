@@ -55,20 +55,14 @@ def _tabled_catch(table: Table, ages: np.ndarray, plus_group: bool) -> tuple[np.
     years = np.arange(int(table["year"].min()), int(table["year"].max()) + 1)
     table = table.keep(table["age"] >= ages[0], "younger than ages.first")
     oldest = int(table["age"].max())
-    table.refuse(
-        (table["plus"] > 0) & (table["age"] < oldest), "{}+ is not the oldest age. Correct it.", "age"
-    )
+    table.refuse((table["plus"] > 0) & (table["age"] < oldest), "{}+ is not the oldest age. Correct it.", "age")
     if not plus_group:
         table.refuse(
-            (table["plus"] > 0) & (oldest <= ages[-1]),
-            "{}+ is a plus group. Set ages.plus_group = true.",
-            "age",
+            (table["plus"] > 0) & (oldest <= ages[-1]), "{}+ is a plus group. Set ages.plus_group = true.", "age"
         )
         table = table.keep(table["age"] <= ages[-1], "older than ages.last, with no plus group")
     if oldest < ages[-1]:
-        raise InputError(
-            f"{table.name} ends at age {oldest}, but ages.last is {ages[-1]}. Set ages.last = {oldest}."
-        )
+        raise InputError(f"{table.name} ends at age {oldest}, but ages.last is {ages[-1]}. Set ages.last = {oldest}.")
     catch = _matrix(table, "count", years, np.arange(ages[0], int(table["age"].max()) + 1), "the catch")
     return years, np.column_stack([catch[:, : ages.size - 1], catch[:, ages.size - 1 :].sum(axis=1)]), table
 
@@ -80,22 +74,16 @@ def _stratum_labels(table: Table) -> np.ndarray:
 
 def _raising(table: Table, weight: np.ndarray, landings: Table) -> np.ndarray:
     if "stratum" in landings and "stratum" not in table:
-        raise InputError(
-            f"{table.name} has no stratum column, but {landings.name} has. Add it, or sum the landings."
-        )
+        raise InputError(f"{table.name} has no stratum column, but {landings.name} has. Add it, or sum the landings.")
     sampled = _stratum_labels(table) if "stratum" in landings else table["year"].astype(int).astype(str)
     landed = _stratum_labels(landings)
-    table.refuse(
-        ~np.isin(sampled, landed), f"its year and stratum have no row in {landings.name}. Add their landings."
-    )
+    table.refuse(~np.isin(sampled, landed), f"its year and stratum have no row in {landings.name}. Add their landings.")
     landings.refuse(
         ~np.isin(landed, sampled[table["count"] * weight > 0]) & (landings["value"] > 0),
         f"these landings have no fish in {table.name}. Give them the sample of a similar stratum.",
     )
     order = np.argsort(landed)
-    return raising_factors(
-        order[np.searchsorted(landed[order], sampled)], weight, table["count"], landings["value"]
-    )
+    return raising_factors(order[np.searchsorted(landed[order], sampled)], weight, table["count"], landings["value"])
 
 
 def _sliced_catch(
@@ -106,9 +94,7 @@ def _sliced_catch(
     if missing := [name for name in needs if f"growth.{name}" not in parameters]:
         raise InputError(f"{table.name}: ageing fish by size needs growth.{missing[0]}. Add it.")
     if not spec.ages.plus_group:
-        raise InputError(
-            f"{table.name}: fish beyond the asymptote need a plus group. Set ages.plus_group = true."
-        )
+        raise InputError(f"{table.name}: fish beyond the asymptote need a plus group. Set ages.plus_group = true.")
     growth = {name: float(parameters[f"growth.{name}"].prior.quantile(0.5)) for name in needs}
     table = table.complete(size, "count")
     require(table, "year", *(["month"] if "month" in table else []))
@@ -129,9 +115,7 @@ def _sliced_catch(
     date = table["year"] + ((table["month"] - 0.5) / 12 if "month" in table else 0.5)
     sliced = slice_catch(age, date, table["count"], ages[0], ages[-1], raising)
     if (empty := sliced.years[sliced.catch.sum(axis=1) == 0]).size:
-        raise InputError(
-            f"{table.name} has no fish in {empty[0]}. A cohort analysis needs every year's catch."
-        )
+        raise InputError(f"{table.name} has no fish in {empty[0]}. A cohort analysis needs every year's catch.")
     note = (
         "Fish are aged from size by the growth curve at its priors' medians. "
         f"{sliced.beyond_asymptote:,.0f} sampled fish lie beyond the asymptote and go to the plus group."
@@ -149,9 +133,7 @@ def _by_year(
         table = sources.read(source, "year_age", weighs=("value",) if "weight" in name else ())
         single_sizes(table)
         if name == "M":
-            table.refuse(
-                (table["value"] == 0) | (table["value"] > 50), "M is {}. It must be in (0, 50].", "value"
-            )
+            table.refuse((table["value"] == 0) | (table["value"] > 50), "M is {}. It must be in (0, 50].", "value")
         elif "weight" not in name:
             table.refuse(table["value"] > 1, f"{name} is {{}}. Write a fraction from 0 to 1.", "value")
         matrices[name] = _matrix(table, "value", years, ages, name)
@@ -166,15 +148,11 @@ def read_history(
     if landed:
         require(landed, "year", "value")
     if data.from_sizes:
-        years, catch, table = _sliced_catch(
-            sources.read(data, "catch_at_size"), landed, spec, parameters, ages
-        )
+        years, catch, table = _sliced_catch(sources.read(data, "catch_at_size"), landed, spec, parameters, ages)
     else:
         years, catch, table = _tabled_catch(sources.read(data, "catch_at_age"), ages, spec.ages.plus_group)
     if years.size < 2 or ages.size < 3 or not catch.any():
-        raise InputError(
-            f"{table.name}: a cohort analysis needs catches for two years and three ages or more."
-        )
+        raise InputError(f"{table.name}: a cohort analysis needs catches for two years and three ages or more.")
     tables = [table, *([landed] if landed else [])]
     landings = None
     if landed:

@@ -22,9 +22,7 @@ def bases(fish: Fish) -> list[str]:
 def spawning_fractions(fish: Fish) -> tuple[float, float]:
     """The shares of a year's F and M that act before spawning."""
     names = ("spawning_F_fraction", "spawning_M_fraction")
-    F, M = (
-        getattr(fish.spec.reference_points, n) if (t := fish.tabled(n)) is None else t.mean() for n in names
-    )
+    F, M = (getattr(fish.spec.reference_points, n) if (t := fish.tabled(n)) is None else t.mean() for n in names)
     return float(F), float(M)
 
 
@@ -67,9 +65,7 @@ def schedule(fish: Fish, basis: str | None = None, killed: Array = None, landed:
     rules = fish.spec.reference_points
     start, duration, index, plus_group = _steps(fish)
     if killed is None:
-        killed, landed = (
-            (fish.selectivity, fish.landed()) if fish.is_fished else (0 * fish.ages, 0 * fish.ages)
-        )
+        killed, landed = (fish.selectivity, fish.landed()) if fish.is_fished else (0 * fish.ages, 0 * fish.ages)
 
     def by_step(at_age: Array) -> Array:
         return at_age if np.array_equal(index, np.arange(fish.ages.size)) else at_age[..., index]
@@ -82,9 +78,7 @@ def schedule(fish: Fish, basis: str | None = None, killed: Array = None, landed:
         first = maximum(size(np.where(grows, start, start + 0.5)), 1e-300)
         return first, grows * log(maximum(size(start + duration), 1e-300) / first) / duration
 
-    weight, catch_growth = (
-        (0.0, 0.0) if fish.catch_weight(fish.ages) is None else through_step(fish.catch_weight)
-    )
+    weight, catch_growth = (0.0, 0.0) if fish.catch_weight(fish.ages) is None else through_step(fish.catch_weight)
     before_F, before_M = spawning_fractions(fish)
     output, spawning_growth = 0.0, 0.0
     if basis:
@@ -120,7 +114,7 @@ def has_lotka(fish: Fish) -> bool:
     return all(need is not None for need in needs)
 
 
-def lotka_inputs(fish: Fish, oldest: float) -> tuple[Array, ...]:
+def lotka_inputs(fish: Fish, oldest: float) -> tuple[Array, Array, Array, Array, Array]:
     """Ages from 0 to past `oldest`, and the daughters, M, α and w that `life_table` takes with them."""
     last = max(min(np.ceil(oldest), FARTHEST_AGE) + 1, fish.ages[-1])
     whole = Fish(fish.stock, fish.values, fish.sex, np.arange(last + 1))

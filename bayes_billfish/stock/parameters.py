@@ -52,9 +52,7 @@ class Parameter:
     @property
     def name(self) -> str:
         """Its name in the PyMC model."""
-        return "_".join(
-            [self.variable, *(re.sub(r"[/\s]", "_", str(label)) for label in self.labels.values())]
-        )
+        return "_".join([self.variable, *(re.sub(r"[/\s]", "_", str(label)) for label in self.labels.values())])
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -101,22 +99,16 @@ def _check_estimators(key: str, prior: Prior, spec: Spec, keys: set[str], where:
         if name not in allowed:
             raise InputError(f'{where} names "{name}", which is not an estimator. {suggest(name, allowed)}')
         if missing := [INPUT_KEYS[need] for need in ESTIMATOR_INPUTS[name] if INPUT_KEYS[need] not in keys]:
-            raise InputError(
-                f"{where} uses {name}, which needs {' and '.join(missing)}. Add what is missing."
-            )
+            raise InputError(f"{where} uses {name}, which needs {' and '.join(missing)}. Add what is missing.")
         if "K" in ESTIMATOR_INPUTS[name] and spec.growth.curve != "von_bertalanffy":
-            raise InputError(
-                f"{where} uses {name}, which needs von Bertalanffy growth. Choose another estimator."
-            )
+            raise InputError(f"{where} uses {name}, which needs von Bertalanffy growth. Choose another estimator.")
 
 
 def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[str]) -> Prior:
     """The prior, kept to the values that the parameter can take."""
     if prior.estimators:
         if prior.b > 3:
-            raise InputError(
-                f"{where} has a log-sd of {prior.b:g}, which spans many powers of ten. Narrow it."
-            )
+            raise InputError(f"{where} has a log-sd of {prior.b:g}, which spans many powers of ten. Narrow it.")
         return prior
     low, high = meaning.lower, meaning.upper
     allowed = f"{'at least' if meaning.may_be_zero else 'above'} {low:g}"
@@ -136,13 +128,9 @@ def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[str]) -> P
             notes.append(f"{where} must be {allowed}, so {lost:.2%} of its prior is cut off.")
         prior = inside
     if not abs(median := float(prior.quantile(0.5))) <= meaning.most:
-        raise InputError(
-            f"{where} is about {median:g}, beyond the limit of {meaning.most:g}. Check its units."
-        )
+        raise InputError(f"{where} is about {median:g}, beyond the limit of {meaning.most:g}. Check its units.")
     if not prior.is_fixed and not abs(prior.quantile([1e-6, 1 - 1e-6])).max() <= 1e8 * meaning.most:
-        raise InputError(
-            f"{where} has a prior that spans too many powers of ten. Narrow it, or give it bounds."
-        )
+        raise InputError(f"{where} has a prior that spans too many powers of ten. Narrow it, or give it bounds.")
     return prior
 
 
@@ -180,15 +168,11 @@ def _depends_on(parameter: Parameter) -> list[str]:
     return inputs + (["life_history.M"] if parameter.above_M else [])
 
 
-def split_by_sex(
-    by_sex: dict[str, dict[str, Parameter]], own_keys: set[str]
-) -> dict[str, dict[str, Parameter]]:
+def split_by_sex(by_sex: dict[str, dict[str, Parameter]], own_keys: set[str]) -> dict[str, dict[str, Parameter]]:
     """Label what differs by sex: keys set under a sex, and priors centred on those. The rest is one shared draw."""
     differ = {"fishery.F" if key == "fishery.Z" else key for key in own_keys}
     for _ in range(3):  # growth reaches F through max_age and M
-        differ |= {
-            key for found in by_sex.values() for key, p in found.items() if differ & set(_depends_on(p))
-        }
+        differ |= {key for found in by_sex.values() for key, p in found.items() if differ & set(_depends_on(p))}
     differ = {key for key in differ if not key.startswith(FEMALE_ONLY)}
     both = set(by_sex["female"]) & set(by_sex["male"])
     return {

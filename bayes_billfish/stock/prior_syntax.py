@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
-from typing import Any
+from statistics import NormalDist
+from typing import Any, cast
 
 import numpy as np
-from scipy import special
+import scipy
 
 from ..errors import suggest
 from .priors import Prior
@@ -15,14 +16,7 @@ from .priors import Prior
 _BETWEEN = ("between", "prob")
 _FORMS = {
     "normal": [("mean", "sd"), ("mean", "cv"), _BETWEEN],
-    "lognormal": [
-        ("median", "log_sd"),
-        ("median", "cv"),
-        ("mean", "log_sd"),
-        ("mean", "cv"),
-        ("mean", "sd"),
-        _BETWEEN,
-    ],
+    "lognormal": [("median", "log_sd"), ("median", "cv"), ("mean", "log_sd"), ("mean", "cv"), ("mean", "sd"), _BETWEEN],
     "uniform": [("lower", "upper"), _BETWEEN],
     "beta": [("alpha", "beta"), ("mean", "sd"), ("mean", "cv"), _BETWEEN],
     "gamma": [("shape", "rate"), ("shape", "scale"), ("mean", "sd"), ("mean", "cv"), _BETWEEN],
@@ -31,7 +25,7 @@ _EXAMPLE = '{ dist = "lognormal", median = 0.2, log_sd = 0.3 }'
 
 
 def _number(value: Any, what: str, positive: bool = False) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e100:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -1e100 < cast(float, value) < 1e100:
         raise ValueError(f"{what} {str(value)[:60]!r}. Write a finite number, without quotation marks.")
     if positive and not float(value) > 1e-100:
         raise ValueError(f"{what} {value}. It must be above 0; to fix a value, write the number alone.")
@@ -43,9 +37,7 @@ def _estimators(median: Any) -> tuple[tuple[str, float], ...]:
     weights = names if isinstance(names, Mapping) else dict.fromkeys(map(str, names), 1)
     if not weights:
         raise ValueError("has an empty median. Give a number, or name an estimator.")
-    numbers = {
-        name: _number(weight, f"gives {name} the weight", positive=True) for name, weight in weights.items()
-    }
+    numbers = {name: _number(weight, f"gives {name} the weight", positive=True) for name, weight in weights.items()}
     return tuple((name, weight / sum(numbers.values())) for name, weight in numbers.items())
 
 
@@ -57,31 +49,26 @@ def _from_interval(family: str, interval: Any, prob: float) -> Prior:
         raise ValueError(f"has prob = {prob:g}. It is a fraction above 0 and below 1, such as 0.9.")
     floor, ceiling = Prior(family).support
     if not floor < low < high < ceiling:
-        raise ValueError(
-            f"has between = [{low:g}, {high:g}]. Give two rising values that a {family} can take."
-        )
+        raise ValueError(f"has between = [{low:g}, {high:g}]. Give two rising values that a {family} can take.")
     tails = np.array([1 - prob, 1 + prob]) / 2
     if family == "uniform":
         spare = (high - low) * (1 / prob - 1) / 2
         return Prior(family, lower=low - spare, upper=high + spare)
     if family == "lognormal":
         low, high = math.log(low), math.log(high)
-    mean, sd = (low + high) / 2, (high - low) / (2 * special.ndtri(tails[1]))
+    mean, sd = (low + high) / 2, (high - low) / (2 * NormalDist().inv_cdf(min(tails[1], 1 - 1e-16)))
     if family in ("normal", "lognormal"):
         return Prior(family, mean, sd)
-    from scipy.optimize import least_squares
 
     def misses(logs: np.ndarray) -> np.ndarray:
         found = Prior(family, *np.exp(logs)).cdf([low, high])
-        return special.logit(np.clip(found, 1e-300, 1 - 1e-16)) - special.logit(tails)
+        return scipy.special.logit(np.clip(found, 1e-300, 1 - 1e-16)) - scipy.special.logit(tails)
 
     start = _from_moments(family, mean, min(sd, 0.9 * math.sqrt(mean * (ceiling - mean))))
     with np.errstate(all="ignore"):
-        found = least_squares(misses, np.log([start.a, start.b]), xtol=1e-14, ftol=1e-14, gtol=1e-14)
+        found = scipy.optimize.least_squares(misses, np.log([start.a, start.b]), xtol=1e-14, ftol=1e-14, gtol=1e-14)
     if not found.cost < 1e-12:
-        raise ValueError(
-            f"asks for an interval that no {family} was found to fit. Give its mean and sd instead."
-        )
+        raise ValueError(f"asks for an interval that no {family} was found to fit. Give its mean and sd instead.")
     return Prior(family, *np.exp(found.x).tolist())
 
 
@@ -116,9 +103,7 @@ def _from_arguments(family: str, given: Mapping[str, Any]) -> Prior:
             return Prior(family, math.log(x["mean"]) - log_sd**2 / 2, log_sd)
         return Prior(family, math.log(_number(given["median"], "has median =")), log_sd)
     if "mean" in x:
-        return _from_moments(
-            family, x["mean"], _number(x.get("sd") or x["cv"] * abs(x["mean"]), "has sd", True)
-        )
+        return _from_moments(family, x["mean"], _number(x.get("sd") or x["cv"] * abs(x["mean"]), "has sd", True))
     return Prior(family, x.get("alpha") or x["shape"], x.get("beta") or x.get("rate") or 1 / x["scale"])
 
 
@@ -145,25 +130,17 @@ def _distribution(table: Mapping[str, Any]) -> Prior:
     bounds = () if family == "uniform" and "between" not in table else ("lower", "upper")
     given = {key: value for key, value in table.items() if key not in ("dist", "source", *bounds)}
     if set(given) not in map(set, forms):
-        raise ValueError(
-            f"has {' and '.join(given) or 'no arguments'}, but a {family} prior takes {choices}."
-        )
+        raise ValueError(f"has {' and '.join(given) or 'no arguments'}, but a {family} prior takes {choices}.")
     lower = _number(table["lower"], "has lower =") if "lower" in table else -math.inf
     upper = _number(table["upper"], "has upper =") if "upper" in table else math.inf
     if lower >= upper:
         raise ValueError(f"has lower = {lower:g} and upper = {upper:g}. Make lower the smaller.")
     prior = _from_arguments(family, given).within(lower, upper)
     if family != "uniform" and not 0 < prior.b < 1e100:
-        raise ValueError(
-            "has a spread too small or too large to use. To fix a value, write the number alone."
-        )
+        raise ValueError("has a spread too small or too large to use. To fix a value, write the number alone.")
     if prior.support[0] >= prior.support[1] or not (prior.estimators or prior.mass() > 1e-6):
-        raise ValueError(
-            "has lower and upper bounds that leave almost none of the prior. Move them, or the prior."
-        )
-    arguments = ", ".join(
-        f"{key} {_shown(value)}" for key, value in table.items() if key not in ("dist", "source")
-    )
+        raise ValueError("has lower and upper bounds that leave almost none of the prior. Move them, or the prior.")
+    arguments = ", ".join(f"{key} {_shown(value)}" for key, value in table.items() if key not in ("dist", "source"))
     return replace(prior, text=f"{family}({arguments})")
 
 

@@ -3,12 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
-from scipy import special
+import scipy
 
 from ..dynamics._arrays import Array, exp, gammaln, log, log1p, maximum, normal_cdf
 
+# The standard library's, since importing SciPy's would double the time that `check` takes.
+_normal_cdf = np.vectorize(lambda z: math.erfc(-z / math.sqrt(2)) / 2, otypes=[float])
+_normal_quantile = np.vectorize(NormalDist().inv_cdf, otypes=[float])
 _SUPPORT = {"lognormal": (0.0, math.inf), "gamma": (0.0, math.inf), "beta": (0.0, 1.0)}
 
 
@@ -52,17 +56,15 @@ class Prior:
         if self.family == "uniform":
             return np.clip((x - self.lower) / (self.upper - self.lower), 0, 1)
         if self.family == "gamma":
-            return special.gammainc(a, self.b * np.maximum(x, 0))
+            return scipy.special.gammainc(a, self.b * np.maximum(x, 0))
         if self.family == "beta":
-            return special.betainc(a, self.b, np.clip(x, 0, 1))
+            return scipy.special.betainc(a, self.b, np.clip(x, 0, 1))
         with np.errstate(divide="ignore"):
-            return special.ndtr(
-                ((np.log(np.maximum(x, 0)) if self.family == "lognormal" else x) - a) / self.b
-            )
+            return _normal_cdf(((np.log(np.maximum(x, 0)) if self.family == "lognormal" else x) - a) / self.b)
 
     def mass(self, a: Array | None = None) -> Array:
         """The share of the untruncated distribution that lies between the bounds."""
-        return self.cdf(self.upper, a) - self.cdf(self.lower, a)
+        return self.cdf(self.upper, a) - self.cdf(self.lower, a) if self.is_truncated else 1.0
 
     def quantile(self, p: Array, a: Array | None = None, above: Array = -math.inf) -> Array:
         """Quantiles between the bounds. `a` stands in for the prior's own, and `above` raises the lower bound."""
@@ -74,18 +76,26 @@ class Prior:
         if self.family == "uniform":
             return self.lower + p * (self.upper - self.lower)
         if self.family == "gamma":
-            return np.maximum(special.gammaincinv(a, p) / self.b, 1e-300)
+            return np.maximum(scipy.special.gammaincinv(a, p) / self.b, 1e-300)
         if self.family == "beta":
-            return special.betaincinv(a, self.b, p)
-        x = a + self.b * special.ndtri(p)
+            return scipy.special.betaincinv(a, self.b, p)
+        x = a + self.b * _normal_quantile(p)
         return np.exp(x) if self.family == "lognormal" else x
 
-    def draw(self, u: np.ndarray, choice: np.ndarray, centres: Sequence[Array]) -> Array:
-        """Draws about the estimators' values, from two uniform numbers each: one picks the estimator."""
-        logs = np.array([np.log(centre) + 0 * u for centre in centres])
-        weights = np.array([weight for _, weight in self.estimators])[:, None] * self.mass(logs)
-        picked = (np.cumsum(weights, axis=0)[:-1] < choice * weights.sum(axis=0)).sum(axis=0)
-        return self.quantile(u, logs[picked, np.arange(u.size)])
+    def draw(self, rng: np.random.Generator | None, shape: tuple[int, ...], centres: Sequence[Array] = ()) -> Array:
+        """Random values, about those of the estimators if it has any. Without `rng`, a central value."""
+        a = self.a
+        if centres:
+            logs = np.array([np.log(centre) + np.zeros(shape) for centre in centres])
+            weights = [
+                weight * self.mass(x) + np.zeros(shape) for (_, weight), x in zip(self.estimators, logs, strict=True)
+            ]
+            steps = np.cumsum(weights, axis=0)
+            picked = (steps[:-1] < (rng.random(shape) if rng else 0.5) * steps[-1]).sum(axis=0)
+            a = np.take_along_axis(logs, picked[None], axis=0)[0]
+        if rng and self.family in ("normal", "lognormal") and not self.is_truncated:
+            return (rng.normal if self.family == "normal" else rng.lognormal)(a, self.b, shape)
+        return self.quantile(rng.random(shape) if rng else np.full(shape, 0.5), a)
 
     def numbers(self) -> dict[str, float]:
         """The settings that a compiled model takes as inputs."""
@@ -97,11 +107,7 @@ class Prior:
         return {name: value for name, value in numbers.items() if math.isfinite(value)}
 
     def log_density(
-        self,
-        x: Array,
-        numbers: Mapping[str, Array],
-        centres: Sequence[Array] = (),
-        above: Array | None = None,
+        self, x: Array, numbers: Mapping[str, Array], centres: Sequence[Array] = (), above: Array | None = None
     ) -> Array:
         """The log density within the bounds, for arrays or tensors. `above` is a lower bound that varies."""
         if self.family == "uniform":

@@ -70,17 +70,12 @@ def _check_keys(fish: Fish, where: str) -> None:
         _check_selectivity(fleet.selectivity, f"fishery.fleets.{name}.selectivity", fish, where)
     for name in (*spec.fishery.fleets, *spec.data.indices):
         if "." in name or not name.strip() or not name.isprintable():
-            raise InputError(
-                f'{where}"{name}" cannot name a fleet or an index. Use a word without full stops.'
-            )
+            raise InputError(f'{where}"{name}" cannot name a fleet or an index. Use a word without full stops.')
     sized = spec.fishery.age_at_first_capture or spec.fishery.length_at_first_capture
     tabled_M, rules = fish.tabled("M") is not None, spec.reference_points
     needs = {
         "fishery.length_at_first_capture": (fish.grows, "growth.Linf, K and t0"),
-        "fishery.release_mortality": (
-            sized,
-            "an age or length at first capture, below which fish are released",
-        ),
+        "fishery.release_mortality": (sized, "an age or length at first capture, below which fish are released"),
         "fishery.Z": (tabled_M or life.M, "life_history.M"),
         "fishery.fleets": (fish.tabled("selectivity") is None, "a schedule without a selectivity column"),
         "life_history.M_multiplier": (tabled_M, "a table of M"),
@@ -98,22 +93,14 @@ def _check_keys(fish: Fish, where: str) -> None:
     for key, (met, what) in needs.items():
         if _given(spec, key) and not met:
             raise InputError(f"{where}{key} needs {what}. Provide that, or remove the key.")
-    if rules.mean_biomass == "exponential" and any(
-        fish.tabled(n) is not None for n in ("weight", "catch_weight")
-    ):
-        raise InputError(
-            f'{where}mean_biomass = "exponential" needs weights from a growth curve, not a table.'
-        )
+    if rules.mean_biomass == "exponential" and any(fish.tabled(n) is not None for n in ("weight", "catch_weight")):
+        raise InputError(f'{where}mean_biomass = "exponential" needs weights from a growth curve, not a table.')
     if rules.last_age is not None and not fish.ages[0] < rules.last_age <= fish.ages[-1]:
-        raise InputError(
-            f"{where}reference_points.last_age must lie above ages.first, and not above ages.last."
-        )
+        raise InputError(f"{where}reference_points.last_age must lie above ages.first, and not above ages.last.")
     if len(set(rules.spr_targets)) < len(rules.spr_targets):
         raise InputError(f"{where}reference_points.spr_targets has a value twice. Keep one.")
     if fish.sex and fish.tabled("female_fraction") is not None:
-        raise InputError(
-            f"{where}with [sexes], the sex ratio at age follows from mortality. Drop female_fraction."
-        )
+        raise InputError(f"{where}with [sexes], the sex ratio at age follows from mortality. Drop female_fraction.")
 
 
 def _note_replaced_curves(fish: Fish, where: str) -> None:
@@ -139,39 +126,24 @@ def _drop(fish: Fish, key: str) -> None:
 
 def _check_draws(fish: Fish, where: str) -> None:
     """Refuse priors under which more than a few fish are impossible."""
-    stock, alpha, w = (
-        fish.stock,
-        fish.value("life_history.age_at_maturity"),
-        fish.value("life_history.max_age"),
-    )
+    stock, alpha, w = (fish.stock, fish.value("life_history.age_at_maturity"), fish.value("life_history.max_age"))
     for p in fish.parameters.values():
         estimates = centres(stock, p, fish.values)
         if any(np.mean(estimate <= 1e-6) > _MOST_IMPOSSIBLE for estimate in estimates):
-            raise InputError(
-                f"{where}{p.key}: its estimator is zero or negative for this growth. Choose another."
-            )
+            raise InputError(f"{where}{p.key}: its estimator is zero or negative for this growth. Choose another.")
         if estimates and p.is_free and max(np.mean(p.prior.mass(np.log(x))) for x in estimates) < 1e-3:
             raise InputError(f"{where}{p.key} has bounds that leave almost none of its prior. Move them.")
     if fish.spec.fishery.Z:
         Z = fish.parameters["fishery.F"].prior
         share = np.mean(fish.adult_M >= Z.a) if Z.is_fixed else np.mean(Z.cdf(fish.adult_M))
         if share > (0 if Z.is_fixed else 0.2) or (Z.is_fixed and _unbounded_M(fish)):
-            raise InputError(
-                f"{where}fishery.Z can fall below M, making F negative. Bound M, or give fishery.F."
-            )
+            raise InputError(f"{where}fishery.Z can fall below M, making F negative. Bound M, or give fishery.F.")
         if share > 1e-4:
             stock.notes.append(f"Z cannot be below M, so {share:.1%} of the prior on fishery.Z is cut off.")
     if w is not None and np.max(w) > lifetime.FARTHEST_AGE:
-        raise InputError(
-            f"{where}life_history.max_age reaches {np.max(w):,.0f} years. Narrow it, or set upper."
-        )
+        raise InputError(f"{where}life_history.max_age reaches {np.max(w):,.0f} years. Narrow it, or set upper.")
     learnt = fish.spec.data.maturity is not None
-    if (
-        alpha is not None
-        and w is not None
-        and not learnt
-        and (share := np.mean(alpha > w)) > _MOST_IMPOSSIBLE
-    ):
+    if alpha is not None and w is not None and not learnt and (share := np.mean(alpha > w)) > _MOST_IMPOSSIBLE:
         raise InputError(
             f"{where}life_history.age_at_maturity is above life_history.max_age in {share:.0%} of draws. "
             "Lower the one or raise the other."
@@ -194,15 +166,11 @@ def _unbounded_M(fish: Fish) -> bool:
 def _check_typical_fish(fish: Fish, where: str) -> None:
     stock, oldest = fish.stock, fish.ages[-1:]
     if fish.grows and fish.length(oldest).item() < 1e-6:
-        raise InputError(
-            f"{where}the growth curve gives fish of age {oldest[0]:g} no length. Check growth.t0 and K."
-        )
+        raise InputError(f"{where}the growth curve gives fish of age {oldest[0]:g} no length. Check growth.t0 and K.")
     if fish.tabled("weight") is None and (weight := fish.weight(oldest)) is not None:
         kg = weight.item()
         if not 1e-100 < kg < 1e100:
-            raise InputError(
-                f"{where}an adult weighs {kg:.2g} kg. Correct growth.weight_a and growth.weight_b."
-            )
+            raise InputError(f"{where}an adult weighs {kg:.2g} kg. Correct growth.weight_a and growth.weight_b.")
         cm = fish.length(oldest).item() * CM_PER_UNIT[fish.spec.growth.length_unit]
         if not (PLAUSIBLE_KG[0] < kg < PLAUSIBLE_KG[1] and 2e-7 < kg / cm**3 < 2e-4):
             stock.notes.append(
@@ -220,17 +188,13 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
     if lifetime.has_lotka(fish) and np.isfinite(fish.age_at_maturity).all():
         w = np.maximum(fish.value("life_history.max_age"), fish.age_at_maturity).item()
         if not lifetime.lotka_table(fish, w).daughters.sum() > 0:
-            raise InputError(
-                f"{where}fecundity is 0 from age_at_maturity to max_age. Correct one of the three."
-            )
+            raise InputError(f"{where}fecundity is 0 from age_at_maturity to max_age. Correct one of the three.")
 
 
 def _check_advice(stock: "Makeup") -> None:
     advice, targets = stock.spec.advice, stock.spec.reference_points.spr_targets
     if advice.spr_target not in (None, *targets):
-        raise InputError(
-            f"{stock.origin}: advice.spr_target is not among reference_points.spr_targets. Add it there."
-        )
+        raise InputError(f"{stock.origin}: advice.spr_target is not among reference_points.spr_targets. Add it there.")
     if advice.closure:
         closed_rows(stock.tables["closure"], advice.closure.months, advice.closure.areas)
 
@@ -286,9 +250,7 @@ def settle(stock: "Makeup") -> None:
         _check_keys(Fish(stock, {}, sex), where)
         _note_replaced_curves(Fish(stock, {}, sex), where)
     if len({tuple(spec.fishery.fleets) for spec in stock.specs.values()}) > 1:
-        raise InputError(
-            f"{stock.origin}: the sexes have different fleets. Name every fleet under [fishery.fleets]."
-        )
+        raise InputError(f"{stock.origin}: the sexes have different fleets. Name every fleet under [fishery.fleets].")
     _check_data(stock)
     _check_advice(stock)
     with np.errstate(all="ignore"):

@@ -16,18 +16,14 @@ def read_schedule(table: Table, sex: str, ages: np.ndarray, notes: list[str]) ->
     if "sex" in table:
         check_sexes(table)
         if not sex:
-            table.refuse(
-                table["sex"] == "male", "the table has males, but the stock has no [sexes]. Add them."
-            )
+            table.refuse(table["sex"] == "male", "the table has males, but the stock has no [sexes]. Add them.")
         table = table.select(np.isin(table["sex"], [sex or "female", ""]))
         if not len(table):
             raise InputError(f"{table.name} has no rows for {sex}s. Add them.")
     single_sizes(table)
     table = whole_ages(table).select(np.argsort(table["age"], kind="stable"))
     table.refuse(np.diff(table["age"], prepend=-1) == 0, "age {} is repeated. Keep one of them.", "age")
-    table.refuse(
-        np.diff(table["age"], prepend=table["age"][0]) > 1, "the age before {} has no row. Add it.", "age"
-    )
+    table.refuse(np.diff(table["age"], prepend=table["age"][0]) > 1, "the age before {} has no row. Add it.", "age")
     columns = [name for name in SCHEDULE_COLUMNS if name in table and not np.isnan(table[name]).all()]
     if not columns:
         raise InputError(f"{table.name} has ages but no values. Fill in a column.")
@@ -44,9 +40,7 @@ def _column(table: Table, name: str, ages: np.ndarray, notes: list[str]) -> tupl
     table.refuse(np.isnan(table[name]), f"{name} is empty at age {{}}. Fill it in; write 0 for none.", "age")
     own, values = table["age"], table[name]
     if name == "fecundity":
-        notes.append(
-            f"{table.name}: fecundity outside ages {own[0]:g} to {own[-1]:g} is that of the nearest of them."
-        )
+        notes.append(f"{table.name}: fecundity outside ages {own[0]:g} to {own[-1]:g} is that of the nearest of them.")
     elif own[0] > ages[0] or own[-1] < ages[-1]:
         raise InputError(
             f"{table.name} has ages {own[0]:g} to {own[-1]:g}, but the stock's are {ages[0]} to {ages[-1]}. "

@@ -27,9 +27,7 @@ class Meaning:
     may_be_zero: bool = False
 
 
-Parameter = Annotated[
-    Prior | None, PlainValidator(lambda value: None if value is None else parse_prior(value))
-]
+Parameter = Annotated[Prior | None, PlainValidator(lambda value: None if value is None else parse_prior(value))]
 Age = Annotated[int, Field(ge=0, le=MAX_AGE)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
@@ -93,9 +91,7 @@ class Growth(Section):
 
 class Fecundity(Section):
     of: Literal["weight", "length", "age"] = "weight"
-    intercept: Annotated[Parameter, Meaning("Fecundity intercept", "eggs", lower=_FREE, most=1e30)] = (
-        parse_prior(0)
-    )
+    intercept: Annotated[Parameter, Meaning("Fecundity intercept", "eggs", lower=_FREE, most=1e30)] = parse_prior(0)
     slope: Annotated[Parameter, Meaning("Fecundity slope", "eggs/size", most=1e30, may_be_zero=True)]
     exponent: Annotated[Parameter, Meaning("Fecundity exponent", lower=_FREE, most=10)] = parse_prior(1)
     pivot: Positive = 1
@@ -150,9 +146,7 @@ class Demography(Section):
     msy_mortality_multiple: Annotated[Parameter, Meaning("Z / M at MSY", lower=1, most=100)] = _default(
         dist="uniform", lower=2, upper=3
     )
-    target_r: Annotated[Parameter, Meaning("Rate of increase to be ensured", _RATE, _FREE, most=5)] = (
-        parse_prior(0)
-    )
+    target_r: Annotated[Parameter, Meaning("Rate of increase to be ensured", _RATE, _FREE, most=5)] = parse_prior(0)
 
 
 class Recruitment(Section):
@@ -195,9 +189,7 @@ File = Annotated[Source | None, BeforeValidator(lambda v: {"file": v} if isinsta
 
 class Composition(Source):
     likelihood: Literal["dirichlet_multinomial", "multinomial"] = "dirichlet_multinomial"
-    theta: Annotated[Parameter, Meaning("Dirichlet-multinomial θ")] = _default(
-        dist="lognormal", median=1, log_sd=1.813
-    )
+    theta: Annotated[Parameter, Meaning("Dirichlet-multinomial θ")] = _default(dist="lognormal", median=1, log_sd=1.813)
     sample_size: Positive | None = None
     fleet: str | None = None
 
@@ -214,9 +206,7 @@ class AgeLengthKey(AgeComposition):
 class LengthComposition(Composition):
     classes: Literal["lower", "midpoint"] | None = None
     class_width: Positive | None = None
-    fit_lengths: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=2, max_length=2)] | None = (
-        None
-    )
+    fit_lengths: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=2, max_length=2)] | None = None
 
 
 class LengthAtAge(Source):
@@ -320,9 +310,7 @@ class Spec(Section):
     @property
     def main_spr_target(self) -> float:
         """The SPR that the advice goes by: `advice.spr_target`, or else the target nearest 30%."""
-        return self.advice.spr_target or min(
-            self.reference_points.spr_targets, key=lambda target: abs(target - 0.3)
-        )
+        return self.advice.spr_target or min(self.reference_points.spr_targets, key=lambda target: abs(target - 0.3))
 
 
 DEFAULT_F = _spread(0.2)
@@ -366,7 +354,5 @@ def validate(settings: Mapping[str, Any], origin: str, prefix: str = "") -> Spec
         return Spec.model_validate(settings)
     except ValidationError as failure:
         error = min(failure.errors(), key=lambda e: e["type"] != "extra_forbidden")
-        path = [
-            str(key) for key in error["loc"] if isinstance(key, str) and key != "[key]" and "[" not in key
-        ]
+        path = [str(key) for key in error["loc"] if isinstance(key, str) and key != "[key]" and "[" not in key]
         raise InputError(f"{origin}: {prefix}{'.'.join(path)} {_explain(error, path)}") from None

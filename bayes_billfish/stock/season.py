@@ -13,9 +13,7 @@ def closed_rows(table: Table, months: Sequence[int], areas: Sequence[str]) -> np
     """Which rows a closure covers. With no areas named, it covers them all."""
     require(table, "month", "effort", "spawning")
     table.refuse(table["month"] < 1, "month is 0. Number the months from 1 to 12.")
-    table.refuse(
-        table["spawning"] > 1, "spawning is {}. Scale it from 0 (none) to 1 (full spawning).", "spawning"
-    )
+    table.refuse(table["spawning"] > 1, "spawning is {}. Scale it from 0 (none) to 1 (full spawning).", "spawning")
     if not table["spawning"].any():
         raise InputError(f"{table.name} has no spawning in any month. Fill in its spawning column.")
     if not set(months) <= set(range(1, 13)):

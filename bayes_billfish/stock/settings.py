@@ -30,9 +30,7 @@ def read_settings(path: Path, name: str) -> Settings:
     text, _ = decode(read_bytes(path, name, MAX_STOCK_FILE_BYTES), name)
     for line, found in enumerate(text.split("\n"), 1):
         if re.search(r'\bfile\s*=\s*"[^"\\]*(?:\\\\[^"\\]*)*\\[^\\u]', found.split("#")[0]):
-            raise InputError(
-                f"{name}, line {line}: a path has backslashes. Use forward slashes, as in data/ages.csv."
-            )
+            raise InputError(f"{name}, line {line}: a path has backslashes. Use forward slashes, as in data/ages.csv.")
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
@@ -65,11 +63,7 @@ def _displaced(base: Settings, over: Settings) -> set[str]:
         gone.add("maturity_slope")
     if "shape" in base or "a50" in base or "l50" in base:
         by_length = base.get("of") == "length" or "l50" in base
-        if (
-            ("a50" in over or over.get("of") == "age")
-            if by_length
-            else ("l50" in over or over.get("of") == "length")
-        ):
+        if ("a50" in over or over.get("of") == "age") if by_length else ("l50" in over or over.get("of") == "length"):
             gone |= set(base) - {"shape"}
         if isinstance(shape := over.get("shape"), str) and shape in _SHAPE_FAMILIES:
             gone |= set(base) - {"of", *_SHAPE_FAMILIES[shape].split()}
@@ -122,8 +116,6 @@ def override(own: Settings, library: Settings, path: str, value: Any) -> tuple[S
         changed = {**prior, "source": "", key: value}
         path, value = parent, {name: item for name, item in changed.items() if item not in (None, "")}
     if value is None:
-        own, library = (
-            merge(x, _nested(path, None)) if find(x, path) is not None else x for x in (own, library)
-        )
+        own, library = (merge(x, _nested(path, None)) if find(x, path) is not None else x for x in (own, library))
         return own, library
     return merge(own, _nested(path, value)), library

@@ -36,9 +36,7 @@ class Sources:
             unit = _unit(table, "length", s.length_unit, "length_unit", CM_PER_UNIT)
             if unit:
                 table = replace(table, units={**table.units, "stated_length": unit})
-                table = _scaled(
-                    table, "length", CM_PER_UNIT[unit] / CM_PER_UNIT[self.length_unit], self.length_unit
-                )
+                table = _scaled(table, "length", CM_PER_UNIT[unit] / CM_PER_UNIT[self.length_unit], self.length_unit)
         for role in set(weighs) & set(table.columns):
             table = _scaled(table, role, _kg_per_unit(table, role, s), "kg of round weight")
         if "sex" in table and s.sex_codes:
@@ -49,9 +47,7 @@ class Sources:
             table = table.with_columns(sex=named.astype(str))
         if s.years:
             if "year" not in table:
-                raise InputError(
-                    f"{table.name} has no year column for years = {s.years} to choose from. Remove it."
-                )
+                raise InputError(f"{table.name} has no year column for years = {s.years} to choose from. Remove it.")
             chosen = (table["year"] >= s.years[0]) & (table["year"] <= s.years[1])
             if kind in ("age_composition", "length_composition", "catch_at_age") and chosen.any():
                 return table.select(chosen).noting(f"Only {s.years[0]} to {s.years[1]} are used.")
@@ -62,9 +58,7 @@ class Sources:
 def _unit(table: Table, role: str, given: str | None, key: str, known: dict[str, float]) -> str | None:
     stated = next((word for word in table.units.get(role, "").split() if word in known), None)
     if stated and given and stated != given:
-        raise InputError(
-            f'{table.name}: the header says {stated}, but {key} = "{given}". Correct one of them.'
-        )
+        raise InputError(f'{table.name}: the header says {stated}, but {key} = "{given}". Correct one of them.')
     return stated or given
 
 
@@ -92,9 +86,7 @@ def check_length_scale(table: Table, Linf: float, unit: str) -> None:
     if lengths.size and not 1 / 6 < (typical := np.quantile(lengths, 0.9)) / Linf < 2.2:
         if "stated_length" in table.units and typical < Linf:
             return
-        likely = min(
-            CM_PER_UNIT, key=lambda u: abs(np.log(typical * CM_PER_UNIT[u] / CM_PER_UNIT[unit] / Linf + 1e-9))
-        )
+        likely = min(CM_PER_UNIT, key=lambda u: abs(np.log(typical * CM_PER_UNIT[u] / CM_PER_UNIT[unit] / Linf + 1e-9)))
         raise InputError(
             f"{table.name}: its larger lengths are about {typical:g}, but Linf is about {Linf:g} {unit}. Give the "
             f'table its unit, as length_unit = "{likely}", or correct growth.Linf or growth.length_unit.'
@@ -113,9 +105,7 @@ def whole_ages(table: Table) -> Table:
         return table
     if table.is_tally:
         table.refuse(
-            fractional,
-            "age is {}. Write whole ages: 2 for fish from their second birthday to their third.",
-            "age",
+            fractional, "age is {}. Write whole ages: 2 for fish from their second birthday to their third.", "age"
         )
     return table.with_columns(age=np.floor(table["age"])).noting("Ages are rounded down to whole years.")
 

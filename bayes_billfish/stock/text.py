@@ -27,9 +27,7 @@ def read_bytes(path: Path, name: str, limit: int) -> bytes:
             )
         return path.read_bytes()
     except OSError as error:
-        raise InputError(
-            f"{name} cannot be read: {error.strerror}. Close any program that has it open."
-        ) from None
+        raise InputError(f"{name} cannot be read: {error.strerror}. Close any program that has it open.") from None
 
 
 def _detect(data: bytes) -> str:

@@ -42,9 +42,7 @@ class _Job:
     @property
     def key(self) -> str:
         what = [__version__, cache.code_digest(), identity(self.stock)["stock_content"], self.stock.to_dict()]
-        return hashlib.sha256(json.dumps([*what, self.seed, self.draws, self.chains]).encode()).hexdigest()[
-            :24
-        ]
+        return hashlib.sha256(json.dumps([*what, self.seed, self.draws, self.chains]).encode()).hexdigest()[:24]
 
 
 def _failure(error: BaseException) -> Row:
@@ -66,10 +64,7 @@ def _run(job: _Job) -> Row:
         }
         for name, found in reference_points(fit).iterrows():
             parts = ["median", "lower", "upper"] + ["p_exceeded"] * bool(np.isfinite(found["p_exceeded"]))
-            row |= {
-                f"{name}_{part}": float(found[part])
-                for part in parts + ["share_inf"] * bool(found["share_inf"])
-            }
+            row |= {f"{name}_{part}": float(found[part]) for part in parts + ["share_inf"] * bool(found["share_inf"])}
         return row
     except Exception as error:  # one stock's failure must not end the batch
         return _failure(error)
@@ -84,9 +79,7 @@ def _sources(stocks: "StockLike | Iterable[StockLike]") -> Iterator[tuple[str, S
                 raise InputError(
                     f"{folder} has no stock files. Give it .toml files, or folders that each hold a stock.toml."
                 )
-            yield from (
-                (path.relative_to(folder).as_posix().removesuffix("/stock.toml"), path) for path in found
-            )
+            yield from ((path.relative_to(folder).as_posix().removesuffix("/stock.toml"), path) for path in found)
         else:
             yield str(source), source
 
@@ -149,15 +142,13 @@ def assess_many(
     check_request(seed, draws, chains)
     say, folder = progress or (lambda _: None), None if out is None else Path(out) / "runs"
     if folder:
-        write_whole(
-            folder / "README.txt", "Finished runs of a batch, from which it resumes. They can be deleted.\n"
-        )
-    rows, waiting = [], {}
+        write_whole(folder / "README.txt", "Finished runs of a batch, from which it resumes. They can be deleted.\n")
+    rows: list[Row] = []
+    waiting: dict[int, _Job] = {}
     for i, ((name, source), changes) in enumerate(itertools.product(list(_sources(stocks)), _changes(grid))):
         say(f"Preparing run {i + 1}")
         rows.append(
-            {"stock": name}
-            | {key: json.dumps(x) if isinstance(x, dict | list) else x for key, x in changes.items()}
+            {"stock": name} | {key: json.dumps(x) if isinstance(x, dict | list) else x for key, x in changes.items()}
         )
         try:
             job = _job(source, changes, seed, draws, chains)

@@ -42,10 +42,7 @@ class Calibration:
 
 def _tracked(plan: Plan, values: Values, draws: int) -> dict[str, np.ndarray]:
     """F, M, r, F0.1, F%SPR and SPR, for the females and on the first basis; or failing those, the parameters."""
-    found, targets = (
-        over_draws(derive, plan.stock, values, draws),
-        plan.stock.spec.reference_points.spr_targets,
-    )
+    found, targets = (over_draws(derive, plan.stock, values, draws), plan.stock.spec.reference_points.spr_targets)
     target = plan.stock.spec.main_spr_target
     if "F_spr" in found:
         found[f"F{target * 100:g}%"] = found["F_spr"][:, 0, targets.index(target)]
@@ -63,26 +60,18 @@ def _simulated(o: Observation, y: np.ndarray) -> Observation:
     return replace(o, observed=y)
 
 
-def _replicate(
-    plan: Plan, source: Plan, rng: np.random.Generator, draws: int, chains: int
-) -> dict[str, object]:
+def _replicate(plan: Plan, source: Plan, rng: np.random.Generator, draws: int, chains: int) -> dict[str, object]:
     truth = draw_priors(source.stock, source.parameters, rng, 1)
     expected = expectations(source, truth, 1)
     data = [o.likelihood.draw(rng, o.size, *expected[o.name])[0] for o in source.observations]
-    simulated = replace(
-        plan, observations=[_simulated(o, y) for o, y in zip(plan.observations, data, strict=True)]
-    )
+    simulated = replace(plan, observations=[_simulated(o, y) for o, y in zip(plan.observations, data, strict=True)])
     try:
-        values, _, outcome = sample_posterior(
-            simulated, int(rng.integers(2**31)), draws, chains, lambda _: None
-        )
+        values, _, outcome = sample_posterior(simulated, int(rng.integers(2**31)), draws, chains, lambda _: None)
     except (InputError, RuntimeError):
         return {"status": "failed"}
     true, row = _tracked(source, truth, 1), {}
     for name, x in _tracked(plan, *thinned(values, draws * chains, _RANKED_DRAWS)).items():
-        if name in true and not (
-            np.isfinite(x[0]) and np.all(x == x[0]) and x[0] == true[name]
-        ):  # else it is fixed
+        if name in true and not (np.isfinite(x[0]) and np.all(x == x[0]) and x[0] == true[name]):  # else it is fixed
             row[name] = (np.sum(x < true[name]) + rng.random() * (np.sum(x == true[name]) + 1)) / (x.size + 1)
     return {"status": "converged" if outcome["converged"] else "not converged", **row}
 
@@ -93,9 +82,7 @@ def _coverage(ranks: pd.DataFrame) -> pd.DataFrame:
         held = [int((abs(ranks[name] - 0.5) <= level / 2).sum()) for level in LEVELS]
         tests = [stats.binomtest(count, n, level).pvalue for count, level in zip(held, LEVELS, strict=True)]
         tests.append(stats.kstest(ranks[name].dropna(), "uniform").pvalue)
-        rows.append(
-            (*(count / n for count in held), *tests, min(tests) >= _FALSE_ALARM / (len(tests) * names.size))
-        )
+        rows.append((*(count / n for count in held), *tests, min(tests) >= _FALSE_ALARM / (len(tests) * names.size)))
     columns = ["coverage_50", "coverage_90", "p_50", "p_90", "p_uniform", "passed"]
     return pd.DataFrame(rows, pd.Index(names, name="quantity"), columns)
 
@@ -119,9 +106,7 @@ def calibrate(
     plan = make_plan(makeup(load_stock(stock)))
     source = plan if truth is None else make_plan(makeup(load_stock(truth)))
     if not plan.is_sampled:
-        raise InputError(
-            f"{plan.stock.origin} fits no data, so there is nothing to calibrate. Add a [data] section."
-        )
+        raise InputError(f"{plan.stock.origin} fits no data, so there is nothing to calibrate. Add a [data] section.")
     if [(o.name, o.observed.size) for o in plan.observations] != [
         (o.name, o.observed.size) for o in source.observations
     ]:
@@ -143,9 +128,7 @@ def calibrate(
 
 def coverage_rows(calibration: Calibration) -> tuple[list[str], list[list[str]]]:
     n = len(calibration.ranks)
-    bands = [
-        "{:.1%} to {:.1%}".format(*np.array(stats.binom.interval(0.95, n, level)) / n) for level in LEVELS
-    ]
+    bands = ["{:.1%} to {:.1%}".format(*np.array(stats.binom.interval(0.95, n, level)) / n) for level in LEVELS]
     rows = [
         [
             str(r.Index),
@@ -168,7 +151,9 @@ def coverage_rows(calibration: Calibration) -> tuple[list[str], list[list[str]]]
 def verdict(calibration: Calibration) -> str:
     status = calibration.ranks["status"]
     return (
-        f"{'Calibrated' if calibration.passed else 'NOT calibrated'}, by tests that together raise a false alarm at most "
-        f"{_FALSE_ALARM:.0%} of the time. Of {status.size} replicates, {(status == 'not converged').sum()} did not converge and "
+        f"{'Calibrated' if calibration.passed else 'NOT calibrated'}, "
+        "by tests that together raise a false alarm at most "
+        f"{_FALSE_ALARM:.0%} of the time. Of {status.size} replicates, "
+        f"{(status == 'not converged').sum()} did not converge and "
         f"{(status == 'failed').sum()} failed; all are counted."
     )

@@ -28,18 +28,14 @@ def _pointwise_loo(fit: Result) -> tuple[np.ndarray, int]:
     from arviz_stats import loo
 
     terms = np.concatenate([x.to_numpy() for x in fit.tree["log_likelihood"].data_vars.values()], axis=-1)
-    steady = (
-        np.ptp(terms, axis=(0, 1)) < 1e-9
-    )  # no parameter touches these, and they have no weights to smooth
+    steady = np.ptp(terms, axis=(0, 1)) < 1e-9  # no parameter touches these, and they have no weights to smooth
     likelihood = xr.Dataset({"data": (("chain", "draw", "cell"), terms[..., ~steady])})
     pointwise = terms[0, 0].copy()
     if steady.all():
         return pointwise, 0
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        found = loo(
-            xr.DataTree.from_dict({"posterior": likelihood, "log_likelihood": likelihood}), pointwise=True
-        )
+        found = loo(xr.DataTree.from_dict({"posterior": likelihood, "log_likelihood": likelihood}), pointwise=True)
     pointwise[~steady] = found.elpd_i
     return pointwise, int((found.pareto_k > _PARETO_K).sum())
 
@@ -48,9 +44,9 @@ def _loo_rows(fits: Mapping[str, Result]) -> Iterator[tuple[object, ...]]:
     sharing = defaultdict(list)
     for name, fit in fits.items():
         if not fit.prior_only:
-            sharing[
-                tuple((o.name, o.observed.tobytes(), o.size.tobytes()) for o in plan_of(fit).observations)
-            ].append(name)
+            sharing[tuple((o.name, o.observed.tobytes(), o.size.tobytes()) for o in plan_of(fit).observations)].append(
+                name
+            )
     for group, names in enumerate((names for names in sharing.values() if len(names) > 1), 1):
         found = {name: _pointwise_loo(fits[name]) for name in names}
         best = max((pointwise for pointwise, _ in found.values()), key=np.sum)
@@ -67,22 +63,16 @@ def compare(fits: Mapping[str, Result] | Sequence[Result]) -> Comparison:
     """
     if not isinstance(fits, Mapping):
         names = [fit.stock.name for fit in fits]
-        fits = {
-            f"{name} ({i + 1})" if names.count(name) > 1 else name: fits[i] for i, name in enumerate(names)
-        }
+        fits = {f"{name} ({i + 1})" if names.count(name) > 1 else name: fits[i] for i, name in enumerate(names)}
     if not fits:
         raise InputError("There are no fits to compare. Give two or more.")
     tables = [
-        reference_points(fit)
-        .reset_index()
-        .assign(fit=name, converged=fit.converged, prior_only=fit.prior_only)
+        reference_points(fit).reset_index().assign(fit=name, converged=fit.converged, prior_only=fit.prior_only)
         for name, fit in fits.items()
     ]
     table = pd.concat(tables, ignore_index=True)
     columns = ["fit", "data_set", "elpd", "difference", "difference_se", "unreliable"]
-    return Comparison(
-        table[["fit", *table.columns.drop("fit")]], pd.DataFrame(list(_loo_rows(fits)), columns=columns)
-    )
+    return Comparison(table[["fit", *table.columns.drop("fit")]], pd.DataFrame(list(_loo_rows(fits)), columns=columns))
 
 
 def side_by_side(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
@@ -100,14 +90,7 @@ def side_by_side(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
 
 def loo_rows(loo: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
     rows = [
-        [
-            r.fit,
-            str(r.data_set),
-            f"{r.elpd:.1f}",
-            f"{r.difference:.1f}",
-            f"{r.difference_se:.1f}",
-            str(r.unreliable),
-        ]
+        [r.fit, str(r.data_set), f"{r.elpd:.1f}", f"{r.difference:.1f}", f"{r.difference_se:.1f}", str(r.unreliable)]
         for r in loo.itertuples()
     ]
     return ["Fit", "Data set", "LOO elpd", "Below the best", "SE of that", "Unreliable cells"], rows

@@ -41,25 +41,18 @@ def _strict(value: Any) -> Any:
 
 
 def export_fit(fit: Fit, folder: Path, prefix: str = "") -> list[Path]:
-    about = {
-        "stock": fit.stock.name,
-        "seed": fit.seed,
-        "prior_only": fit.prior_only,
-        "converged": fit.converged,
-    }
+    about = {"stock": fit.stock.name, "seed": fit.seed, "prior_only": fit.prior_only, "converged": fit.converged}
     documents = {
         "summary": fit.summary().reset_index().to_dict("records"),
         "checks": [asdict(check) for check in fit.checks()],
     }
     written = [
-        write_whole(folder / f"{prefix}{name}.csv", csv_bytes(table))
-        for name, table in _draw_tables(fit).items()
+        write_whole(folder / f"{prefix}{name}.csv", csv_bytes(table)) for name, table in _draw_tables(fit).items()
     ]
     for name, records in documents.items():
         written.append(
             write_whole(
-                folder / f"{prefix}{name}.json",
-                json.dumps(about | {name: _strict(records)}, indent=1, allow_nan=False),
+                folder / f"{prefix}{name}.json", json.dumps(about | {name: _strict(records)}, indent=1, allow_nan=False)
             )
         )
     return written

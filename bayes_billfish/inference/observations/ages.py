@@ -44,14 +44,8 @@ def age_classes(
             f"{' and fit_ages' if source.fit_ages else ''}. Widen the range."
         )
     older = (age > ages[-1]) & (table["count"] > 0)
-    if (
-        not stock.spec.ages.plus_group
-        and last == oldest
-        and not (source.fit_ages and source.fit_ages[1] == last)
-    ):
-        table.refuse(
-            older, "age {} is beyond ages.last, with no plus group. Raise ages.last or set fit_ages.", "age"
-        )
+    if not stock.spec.ages.plus_group and last == oldest and not (source.fit_ages and source.fit_ages[1] == last):
+        table.refuse(older, "age {} is beyond ages.last, with no plus group. Raise ages.last or set fit_ages.", "age")
     elif older.any() and last == oldest and stock.spec.ages.plus_group:
         table = table.noting(f"Fish older than {oldest} count in the plus group.")
     grouped = stock.spec.ages.plus_group or oldest < ages[-1]
@@ -62,9 +56,7 @@ def age_classes(
 
 def _landed_at_age(fleet: str, fish: Fish) -> Array:
     Z = fish.M + fish["fishery.F"] * fish.selectivity
-    return mean_abundance(Z, fish.spec.ages.plus_group) * (
-        fish.catching[fleet][1] if fleet else fish.landed()
-    )
+    return mean_abundance(Z, fish.spec.ages.plus_group) * (fish.catching[fleet][1] if fleet else fish.landed())
 
 
 def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, ...]:
@@ -76,13 +68,7 @@ def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, 
 
 
 def age_observation(
-    kind: str,
-    title: str,
-    table: Table,
-    samples: Sequence[Sample],
-    scale: float,
-    labels: np.ndarray,
-    matrix: np.ndarray,
+    kind: str, title: str, table: Table, samples: Sequence[Sample], scale: float, labels: np.ndarray, matrix: np.ndarray
 ) -> Observation:
     layout = {"kind": kind, "samples": [(s.sex, s.fleet, matrix[:, s.classes]) for s in samples]}
     fields = composition_fields(samples, scale, labels)

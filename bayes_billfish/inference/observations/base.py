@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...dynamics._arrays import Array
+from ...dynamics._arrays import Array, minimum
 from ...errors import InputError, suggest
 from ...stock.description import Makeup
 from ...stock.fish import Fish
@@ -19,6 +19,9 @@ from ..likelihoods import Likelihood, Multinomial
 from ..population import Population
 
 NEVER_ZERO = 1e-100  # added to each share, so that an empty cell that cannot occur costs nothing
+# Past this θ the Dirichlet-multinomial is the multinomial, to 1 part in 100,000 of its variance. Far past it, its log
+# gammas cancel to rounding error, in which a chain that strays there finds a false mode.
+_HIGHEST_THETA = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +73,7 @@ def need(stock: Makeup, kind: str, *wants: str) -> None:
         for want in wants:
             if not has.get(want, want in fish or (sex == "male" and want.startswith("fecundity"))):
                 whose = f" for {sex}s" if sex else ""
-                raise InputError(
-                    f"{stock.origin}: data.{kind} needs {remedies.get(want, want)}{whose}. Add it."
-                )
+                raise InputError(f"{stock.origin}: data.{kind} needs {remedies.get(want, want)}{whose}. Add it.")
 
 
 def sexes_of(table: Table, stock: Makeup) -> tuple[Table, np.ndarray]:
@@ -107,14 +108,11 @@ def each_fish(table: Table, stock: Makeup, *roles: str) -> Table:
 def by_sex(table: Table, role: str) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """For each sex, the distinct values of a column, and each row's place among them."""
     return {
-        str(sex): np.unique(table[role][table["sex"] == sex], return_inverse=True)
-        for sex in np.unique(table["sex"])
+        str(sex): np.unique(table[role][table["sex"] == sex], return_inverse=True) for sex in np.unique(table["sex"])
     }
 
 
-def groups(
-    table: Table, stock: Makeup, source: Composition
-) -> tuple[Table, Iterator[tuple[str, str, np.ndarray]]]:
+def groups(table: Table, stock: Makeup, source: Composition) -> tuple[Table, Iterator[tuple[str, str, np.ndarray]]]:
     """The rows of each sex and fleet. The fleet is "" for the catch of all together."""
     table, sex = sexes_of(table, stock)
     fleets, fleet = list(stock.spec.fishery.fleets), np.full(len(table), source.fleet or "")
@@ -124,12 +122,9 @@ def groups(
         )
     if "fleet" in table and len(fleets) > 1:
         fleet = table["fleet"]
+        table.refuse(~np.isin(fleet, [*fleets, ""]), f'fleet is "{{}}". Use one of: {", ".join(fleets)}.', "fleet")
         table.refuse(
-            ~np.isin(fleet, [*fleets, ""]), f'fleet is "{{}}". Use one of: {", ".join(fleets)}.', "fleet"
-        )
-        table.refuse(
-            (fleet != source.fleet) & bool(source.fleet),
-            "the fleet differs from the fleet key. Drop the key.",
+            (fleet != source.fleet) & bool(source.fleet), "the fleet differs from the fleet key. Drop the key."
         )
     elif "fleet" in table:
         table = table.noting("The fleets are pooled, for the stock has one.")
@@ -169,18 +164,10 @@ def pooled_samples(
             when = ", ".join(f"{name:g}" for name in names[pattern == i]) if len(patterns) > 1 else ""
             if total.sum() > 0 and total.size > 1:
                 samples.append(
-                    Sample(
-                        sex,
-                        fleet,
-                        np.flatnonzero(~missing),
-                        total,
-                        " ".join(filter(None, (sex, fleet, when))),
-                    )
+                    Sample(sex, fleet, np.flatnonzero(~missing), total, " ".join(filter(None, (sex, fleet, when))))
                 )
     if not samples:
-        raise InputError(
-            f"{table.name} has no fish, or only one class, in the range that is fitted. Widen the range."
-        )
+        raise InputError(f"{table.name} has no fish, or only one class, in the range that is fitted. Widen the range.")
     if (empty := np.isnan(table["count"])).any():
         table = table.keep(~empty, "an empty count is missing, not zero")
     if np.unique(years).size > 1:
@@ -215,7 +202,7 @@ def weighed(table: Table, source: Composition) -> tuple[Table, float]:
 
 def with_theta(population: Population, kind: str, p: Array) -> tuple[Array, ...]:
     key = f"data.{kind}.theta"
-    return (p, population.female[key]) if key in population.female else (p,)
+    return (p, minimum(population.female[key], _HIGHEST_THETA)) if key in population.female else (p,)
 
 
 def catch_of(population: Population, sex: str, of_one_sex: Callable[[Fish], Array]) -> Array:

@@ -18,11 +18,7 @@ _EDGE = 1e-12  # keeps a probability from being exactly 0 or 1
 
 
 def _axis(stock: Makeup, role: str) -> str:
-    return {
-        "age": "Age (years)",
-        "length": f"Length ({stock.spec.growth.length_unit})",
-        "weight": "Weight (kg)",
-    }[role]
+    return {"age": "Age (years)", "length": f"Length ({stock.spec.growth.length_unit})", "weight": "Weight (kg)"}[role]
 
 
 def _females(stock: Makeup, kind: str, males_too: bool = False) -> Table:
@@ -51,12 +47,8 @@ def observe_maturity(stock: Makeup) -> list[Observation]:
             f"Put the prior on life_history.{other}_at_maturity instead."
         )
     key = f"life_history.{role}_at_maturity"
-    if missing := [
-        k for k in (key, "life_history.maturity_slope") if k not in stock.parameters[stock.sexes[0]]
-    ]:
-        raise InputError(
-            f"{stock.origin}: data.maturity needs a prior on {' and on '.join(missing)}. Add it."
-        )
+    if missing := [k for k in (key, "life_history.maturity_slope") if k not in stock.parameters[stock.sexes[0]]]:
+        raise InputError(f"{stock.origin}: data.maturity needs a prior on {' and on '.join(missing)}. Add it.")
     male = stock.parameters.get("male", {})
     males_too = key in male and "life_history.maturity_slope" in male and bool(male[key].labels)
     table = _females(stock, "maturity", males_too).complete(role, "mature")
@@ -67,9 +59,7 @@ def observe_maturity(stock: Makeup) -> list[Observation]:
     problem = "mature is {}, more than the fish examined. Write 0 or 1 for one fish, or add a column named examined."
     table.refuse(table["mature"] > examined, problem, "mature")
     table = table.with_columns(examined=examined).keep(examined > 0, "no fish were examined")
-    cells, row = np.unique(
-        np.column_stack([table["sex"] == "male", table[role]]), axis=0, return_inverse=True
-    )
+    cells, row = np.unique(np.column_stack([table["sex"] == "male", table[role]]), axis=0, return_inverse=True)
     sex = np.where(cells[:, 0], "male", stock.sexes[0])
     return [
         Observation(
@@ -102,13 +92,9 @@ def observe_fecundity(stock: Makeup) -> list[Observation]:
     assert stock.spec.fecundity
     table, role = _females(stock, "fecundity"), stock.spec.fecundity.of
     if role not in table:
-        raise InputError(
-            f'{table.name} has no {role} column, but fecundity.of = "{role}". Add it, or change the key.'
-        )
+        raise InputError(f'{table.name} has no {role} column, but fecundity.of = "{role}". Add it, or change the key.')
     table = each_fish(table, stock, role, "fecundity")
-    table.refuse(
-        table["fecundity"] == 0, "fecundity is 0. List spawning females alone; maturity covers the rest."
-    )
+    table.refuse(table["fecundity"] == 0, "fecundity is 0. List spawning females alone; maturity covers the rest.")
     return [
         Observation(
             "fecundity",

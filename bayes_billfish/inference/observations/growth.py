@@ -50,9 +50,7 @@ def observe_lengths(stock: Makeup) -> list[Observation]:
 
 
 def _weights(population: Population, layout: Mapping[str, Any]) -> tuple[Array, ...]:
-    logs = [
-        log(population.sexes[sex].weight_of(lengths))[..., rows] for sex, (lengths, rows) in layout.items()
-    ]
+    logs = [log(population.sexes[sex].weight_of(lengths))[..., rows] for sex, (lengths, rows) in layout.items()]
     return join(logs), population.female["data.length_weight.log_sd"]
 
 
@@ -61,13 +59,8 @@ def observe_weights(stock: Makeup) -> list[Observation]:
         return []
     need(stock, "length_weight", "growth.weight_a")
     table = each_fish(stock.tables["length_weight"], stock, "length", "weight")
-    table.refuse(
-        table["length"] * table["weight"] == 0, "a length or weight is 0. Leave a missing one empty."
-    )
-    a, b = (
-        stock.parameters[stock.sexes[0]][f"growth.weight_{name}"].prior.quantile([1e-4, 1 - 1e-4])
-        for name in "ab"
-    )
+    table.refuse(table["length"] * table["weight"] == 0, "a length or weight is 0. Leave a missing one empty.")
+    a, b = (stock.parameters[stock.sexes[0]][f"growth.weight_{name}"].prior.quantile([1e-4, 1 - 1e-4]) for name in "ab")
     low, high = np.sort(np.outer(a, np.median(table["length"]) ** b), axis=None)[[0, -1]]
     if not low / 30 < (typical := np.median(table["weight"])) < high * 30:
         raise InputError(

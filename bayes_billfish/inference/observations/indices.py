@@ -42,18 +42,12 @@ def _usable(table: Table, source: Index, stock: Makeup) -> Table:
         table = table.select(table["survey"] == source.survey)
     table = table.complete("value")
     require(table, "year", *(["age"] if "age" in table else []))
-    table = table.keep(
-        np.isin(table["year"], years), f"outside the catches' years, {years[0]} to {years[-1]}"
-    )
+    table = table.keep(np.isin(table["year"], years), f"outside the catches' years, {years[0]} to {years[-1]}")
     if "age" in table:
         first, last = source.ages or stock.ages[[0, -1]]
-        inside = (
-            np.isin(whole_ages(table)["age"], stock.ages) & (table["age"] >= first) & (table["age"] <= last)
-        )
+        inside = np.isin(whole_ages(table)["age"], stock.ages) & (table["age"] >= first) & (table["age"] <= last)
         table = table.keep(inside, "outside the index's or the stock's ages")
-    table.refuse(
-        table["value"] == 0, "the index is 0, which a lognormal cannot give. Leave it empty, or pool ages."
-    )
+    table.refuse(table["value"] == 0, "the index is 0, which a lognormal cannot give. Leave it empty, or pool ages.")
     return table.select(np.lexsort([table["age"] if "age" in table else table["year"], table["year"]]))
 
 
@@ -62,7 +56,7 @@ def _observe(name: str, source: Index, stock: Makeup) -> Observation:
     if "age" in table:
         ages, series = np.unique(table["age"].astype(int), return_inverse=True)
         plus = np.isin(ages, table["age"][table["plus"] > 0] if "plus" in table else [])
-        matrix = 1.0 * np.where(plus, stock.ages[:, None] >= ages, stock.ages[:, None] == ages)
+        matrix: np.ndarray = 1.0 * np.where(plus, stock.ages[:, None] >= ages, stock.ages[:, None] == ages)
         labels, panels = (
             [{"index": name, "index_age": int(age)} for age in ages],
             np.char.add("age ", ages[series].astype(str)),
@@ -84,9 +78,7 @@ def _observe(name: str, source: Index, stock: Makeup) -> Observation:
             raise InputError(f"{table.name}: no fish were caught at an age of this index. Set its ages key.")
         median = math.exp(np.log(table["value"][series == i]).mean()) / (_FISH_PER_CATCH * typical)
         text = f"lognormal(median {median:.3g}, log_sd {_Q_LOG_SD:g})"
-        prior = Prior(
-            "lognormal", math.log(median), _Q_LOG_SD, text=text, source="Wide, about the data's scale"
-        )
+        prior = Prior("lognormal", math.log(median), _Q_LOG_SD, text=text, source="Wide, about the data's scale")
         parameters.append(
             Parameter(f"data.indices.{name}", "q", prior, "Catchability", f"index/{source.measures}", label)
         )
@@ -120,9 +112,7 @@ def _observe(name: str, source: Index, stock: Makeup) -> Observation:
 def _typical_weight(stock: Makeup, name: str) -> np.ndarray:
     weight = Population(stock, draw_priors(stock, own_parameters(stock), None)).in_year("catch_weight", -1)
     if weight is None:
-        raise InputError(
-            f"{stock.origin}: data.indices.{name} measures biomass, which needs weights at age. Add them."
-        )
+        raise InputError(f"{stock.origin}: data.indices.{name} measures biomass, which needs weights at age. Add them.")
     return np.ravel(weight)
 
 

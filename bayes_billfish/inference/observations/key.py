@@ -42,7 +42,7 @@ class Key:
     def draw(self, rng: np.random.Generator, draws: int) -> np.ndarray:
         """The share at each age by the Bayesian bootstrap, a row a draw."""
         weights = rng.dirichlet(self.measured, draws)
-        return sum(weights[:, [i]] * rng.dirichlet(aged, draws) for i, aged in enumerate(self.aged))
+        return np.asarray(sum(weights[:, [i]] * rng.dirichlet(aged, draws) for i, aged in enumerate(self.aged)))
 
 
 def _key(sex: str, lengths: np.ndarray, measured: np.ndarray, aged: np.ndarray, name: str) -> Key:
@@ -55,9 +55,7 @@ def _key(sex: str, lengths: np.ndarray, measured: np.ndarray, aged: np.ndarray, 
             "measured. The measured fish must include the aged ones."
         )
     has = number > 0
-    between = np.column_stack(
-        [np.interp(lengths, lengths[has], share) for share in (aged[has] / number[has, None]).T]
-    )
+    between = np.column_stack([np.interp(lengths, lengths[has], share) for share in (aged[has] / number[has, None]).T])
     used = measured > 0
     return Key(sex, lengths[used], measured[used], np.where(has[:, None], aged, between)[used], ~has[used])
 
@@ -67,14 +65,10 @@ def _with_measured(table: Table, stock: Makeup) -> Table:
     if "measured" in stock.tables:
         other = stock.tables["measured"]
         if "length" not in other:
-            raise InputError(
-                f"{other.name} has no length column. Give the measured fish by length, as in the key."
-            )
+            raise InputError(f"{other.name} has no length column. Give the measured fish by length, as in the key.")
         other = other.complete("length", "count")
         if "sex" in table and "sex" not in other and len(stock.sexes) > 1:
-            raise InputError(
-                f"{other.name} has no sex column, but {table.name} has. Add it, or drop the key's."
-            )
+            raise InputError(f"{other.name} has no sex column, but {table.name} has. Add it, or drop the key's.")
         other = other.with_columns(sex=sexes_of(other, stock)[1])
     elif "measured" in table:
         require(table, "measured")
@@ -82,9 +76,7 @@ def _with_measured(table: Table, stock: Makeup) -> Table:
         other = table.select(first).with_columns(count=table["measured"][first])
     else:
         return table.with_columns(measured=table["count"])
-    table.refuse(
-        np.isnan(table["age"]), "age is empty, but the measured fish are given apart. Delete the row."
-    )
+    table.refuse(np.isnan(table["age"]), "age is empty, but the measured fish are given apart. Delete the row.")
 
     def both(role: str, fill: object) -> np.ndarray:
         return np.concatenate([t[role] if role in t else np.full(len(t), fill) for t in (table, other)])
@@ -97,14 +89,9 @@ def _with_measured(table: Table, stock: Makeup) -> Table:
         "count": np.append(table["count"], none),
         "measured": np.append(np.zeros(len(table)), other["count"]),
     }
-    columns |= {
-        role: both(role, fill) for role, fill in (("sex", ""), ("length_upper", np.nan)) if role in table
-    }
+    columns |= {role: both(role, fill) for role, fill in (("sex", ""), ("length_upper", np.nan)) if role in table}
     return replace(
-        table,
-        columns=columns,
-        lines=np.append(table.lines, other.lines),
-        is_tally=table.is_tally and other.is_tally,
+        table, columns=columns, lines=np.append(table.lines, other.lines), is_tally=table.is_tally and other.is_tally
     )
 
 
@@ -114,9 +101,7 @@ def observe(stock: Makeup) -> list[Observation]:
     need(stock, "age_length_key", "M", "selectivity")
     table = stock.tables["age_length_key"].complete("length")
     if np.isnan(table["count"]).any():
-        table = table.with_columns(count=np.nan_to_num(table["count"])).noting(
-            "An empty cell of the key is no fish."
-        )
+        table = table.with_columns(count=np.nan_to_num(table["count"])).noting("An empty cell of the key is no fish.")
     if np.isnan(table["age"]).all():
         raise InputError(f"{table.name} has no aged fish. Add their ages.")
     table = _with_measured(whole_ages(table), stock)
@@ -136,19 +121,11 @@ def observe(stock: Makeup) -> list[Observation]:
             (bins[rows & has_age], table["age"][rows & has_age].astype(int) - ages[0]),
             table["count"][rows & has_age],
         )
-        key = _key(
-            sex,
-            edges[:-1],
-            np.bincount(bins[rows], table["measured"][rows], edges.size - 1),
-            aged,
-            table.name,
-        )
+        key = _key(sex, edges[:-1], np.bincount(bins[rows], table["measured"][rows], edges.size - 1), aged, table.name)
         key = replace(key, measured=key.measured * scale)
         p, variance = key.composition()
         if not (p @ to_classes).sum() > 0 or not variance.sum() > 1e-20:
-            raise InputError(
-                f"{table.name} has fish of fewer than two ages in the range that is fitted. Widen it."
-            )
+            raise InputError(f"{table.name} has fish of fewer than two ages in the range that is fitted. Widen it.")
         size = min(np.sum(p * (1 - p)) / variance.sum(), key.measured.sum())
         keys.append(key)
         samples.append(Sample(sex, fleet, np.arange(labels.size), size * p @ to_classes, sex))

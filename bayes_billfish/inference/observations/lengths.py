@@ -32,9 +32,7 @@ def _landed_at_length(fleet: str, edges: np.ndarray, fish: Fish) -> Array:
     total = 0
     for name in [fleet] if fleet else fish.fleets:
         *_, step, cell = fish.by_length(name, edges)
-        total = total + (1.0 if fleet else fish.share(name)) * cell * ((present * step)[..., None] * key).sum(
-            axis=-2
-        )
+        total = total + (1.0 if fleet else fish.share(name)) * cell * ((present * step)[..., None] * key).sum(axis=-2)
     return total
 
 
@@ -52,10 +50,7 @@ def _cells(edges: np.ndarray, Linf: float) -> np.ndarray:
     top = max(finite[-1] + widest, 1.3 * Linf)
     bounds = np.unique([0, *finite, top])
     return np.concatenate(
-        [
-            *(np.linspace(a, b, int(np.ceil((b - a) / widest)), endpoint=False) for a, b in pairwise(bounds)),
-            [top],
-        ]
+        [*(np.linspace(a, b, int(np.ceil((b - a) / widest)), endpoint=False) for a, b in pairwise(bounds)), [top]]
     )
 
 
@@ -92,15 +87,10 @@ def observe(stock: Makeup) -> list[Observation]:
             raise InputError(f"{table.name}: fewer than two of its classes lie within fit_lengths. Widen it.")
         edges, classes = edges[inside], classes - inside[0]
         fitted = (classes >= 0) & (classes < edges.size - 1)
-        table, classes = (
-            table.keep(fitted, f"outside fit_lengths, {edges[0]:g} to {edges[-1]:g}"),
-            classes[fitted],
-        )
+        table, classes = (table.keep(fitted, f"outside fit_lengths, {edges[0]:g} to {edges[-1]:g}"), classes[fitted])
     table, samples = pooled_samples(table, stock, source, classes, edges.size - 1)
     cells = _cells(edges, 2 ** (np.ceil(4 * np.log2(Linf)) / 4))
-    matrix = 1.0 * (
-        np.searchsorted(edges, (cells[1:] + cells[:-1]) / 2)[:, None] - 1 == np.arange(edges.size - 1)
-    )
+    matrix = 1.0 * (np.searchsorted(edges, (cells[1:] + cells[:-1]) / 2)[:, None] - 1 == np.arange(edges.size - 1))
     widths = np.diff(edges)
     middles = edges[:-1] + np.where(np.isfinite(widths), widths, widths[-2]) / 2
     return [

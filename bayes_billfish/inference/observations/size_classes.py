@@ -12,9 +12,7 @@ _MANY = 150  # distinct sizes, past which a tally is grouped as single fish are
 
 def _refuse_many(table: Table, number: float) -> None:
     if not number <= MAX_LENGTH_CLASSES:
-        raise InputError(
-            f"{table.name} would have over {MAX_LENGTH_CLASSES:,} size classes. Set a larger class_width."
-        )
+        raise InputError(f"{table.name} would have over {MAX_LENGTH_CLASSES:,} size classes. Set a larger class_width.")
 
 
 def _written_classes(table: Table, role: str, unit: float) -> np.ndarray:
@@ -28,9 +26,7 @@ def _written_classes(table: Table, role: str, unit: float) -> np.ndarray:
     bounds, first = np.unique(np.column_stack([lower, upper]), axis=0, return_index=True)
     gaps = bounds[1:, 0] - bounds[:-1, 1]
     if (overlap := np.flatnonzero((gaps < -_ROUNDING * unit) | (np.diff(bounds[:, 0]) == 0))).size:
-        table.fail(
-            first[overlap[0] + 1], f"this {role} class overlaps the one before. Use one set of classes."
-        )
+        table.fail(first[overlap[0] + 1], f"this {role} class overlaps the one before. Use one set of classes.")
     closed = gaps <= unit * (1 + _ROUNDING)
     usual = gaps[closed].max(initial=0)
     return np.unique(np.concatenate([bounds[:, 0], bounds[:-1, 1][~closed] + usual, bounds[-1:, 1] + usual]))
@@ -41,22 +37,14 @@ def _listed_classes(table: Table, role: str, classes: str | None) -> tuple[Table
     steps = np.diff(values)
     width = steps.min()
     regular = np.allclose(steps / width, np.rint(steps / width), atol=1e-6)
-    classes = classes or next(
-        (word for word in ("midpoint", "lower") if word in table.units.get(role, "")), None
-    )
+    classes = classes or next((word for word in ("midpoint", "lower") if word in table.units.get(role, "")), None)
     if classes is None:
-        classes, other = (
-            ("midpoint", "lower") if abs(values[0] / width % 1 - 0.5) < 1e-6 else ("lower", "midpoint")
-        )
+        classes, other = ("midpoint", "lower") if abs(values[0] / width % 1 - 0.5) < 1e-6 else ("lower", "midpoint")
         meaning = "midpoints" if classes == "midpoint" else "lower bounds"
-        table = table.noting(
-            f'Its sizes are read as the {meaning} of classes. If not, add classes = "{other}".'
-        )
+        table = table.noting(f'Its sizes are read as the {meaning} of classes. If not, add classes = "{other}".')
     if not regular:
         if classes == "midpoint":
-            raise InputError(
-                f"{table.name}: midpoints do not show the bounds of unequal classes. Write them as 60-79."
-            )
+            raise InputError(f"{table.name}: midpoints do not show the bounds of unequal classes. Write them as 60-79.")
         return table, np.append(values, values[-1] + steps[-1])
     _refuse_many(table, number := np.rint((values[-1] - values[0]) / width) + 1)
     if number > values.size:

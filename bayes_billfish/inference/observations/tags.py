@@ -23,13 +23,11 @@ _NUISANCE = ("reporting_rate", "tag_loss", "tagging_mortality")
 def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, ...]:
     parts = []
     for sex, start, seen in layout["releases"]:
-        p = 0
+        p: Array = 0
         for fish, share in population.mix(sex):
             F = fish["fishery.F"] * np.ones(seen.shape[0])
             if layout["by_year"]:
-                F = join([population.values["F_earlier"], fish["fishery.F"]])[
-                    ..., start : start + seen.shape[0]
-                ]
+                F = join([population.values["F_earlier"], fish["fishery.F"]])[..., start : start + seen.shape[0]]
             nuisance = (population.female[f"data.tag_returns.{name}"] for name in _NUISANCE)
             p = p + share * gather(tag_return_probabilities(F, fish.adult_M[..., None], *nuisance), seen)
         parts += [p + NEVER_ZERO, maximum(1 - p.sum(axis=-1, keepdims=True), NEVER_ZERO)]
@@ -45,22 +43,14 @@ def _years_at_liberty(table: Table) -> tuple[Table, np.ndarray | None]:
             table = table.noting("Years at liberty start at 0, which is read as the first year.")
         return table.with_columns(liberty=table[role] + (table[role].min() == 0)), None
     if "release" not in table:
-        raise InputError(
-            f"{table.name} has years of recovery but none of release. Add a release_year column."
-        )
+        raise InputError(f"{table.name} has years of recovery but none of release. Add a release_year column.")
     problem = 'the release is "{}". With years of recovery, it must be one year.'
-    table.refuse(
-        ~np.char.isdecimal(table["release"]) | (np.char.str_len(table["release"]) != 4), problem, "release"
-    )
+    table.refuse(~np.char.isdecimal(table["release"]) | (np.char.str_len(table["release"]) != 4), problem, "release")
     released = table["release"].astype(int)
     early = table["year"] < released
-    table.refuse(
-        early & (table["returned"] > 0), "tags are returned in {}, before their release. Correct it.", "year"
-    )
+    table.refuse(early & (table["returned"] > 0), "tags are returned in {}, before their release. Correct it.", "year")
     table = table.with_columns(liberty=table["year"] - released + 1).select(~early)
-    table.refuse(
-        table["liberty"] > MAX_YEARS, f"tags are at liberty over {MAX_YEARS} years. Check the years."
-    )
+    table.refuse(table["liberty"] > MAX_YEARS, f"tags are at liberty over {MAX_YEARS} years. Check the years.")
     return table, released[~early]
 
 
@@ -78,9 +68,7 @@ def _earlier_F(stock: Makeup, years: np.ndarray | None, table: Table) -> Paramet
             "and a prior on fishery.F. Provide them, or remove the key."
         )
     coords = {"tag_year": np.arange(years.min(), int(table["year"].max()))}
-    return Parameter(
-        "fishery.F", "F_earlier", current.prior, "F in the tags' earlier years", "1/year", {}, coords
-    )
+    return Parameter("fishery.F", "F_earlier", current.prior, "F in the tags' earlier years", "1/year", {}, coords)
 
 
 def observe(stock: Makeup) -> list[Observation]:
@@ -96,17 +84,12 @@ def observe(stock: Makeup) -> list[Observation]:
     for name in dict.fromkeys(label):
         rows = np.flatnonzero(label == name)
         group, released = table.select(rows), table["released"][rows[0]]
-        group.refuse(
-            group["released"] != released, "released differs within one release. Give each release a name."
-        )
+        group.refuse(group["released"] != released, "released differs within one release. Give each release a name.")
         returned = np.zeros(int(group["liberty"].max()))
         returned[group["liberty"].astype(int) - 1] = group["returned"]
         seen = ~np.isnan(returned)
         if returned[seen].sum() > released:
-            group.fail(
-                0,
-                f"{returned[seen].sum():g} tags are returned of {released:g} released. Correct one of them.",
-            )
+            group.fail(0, f"{returned[seen].sum():g} tags are returned of {released:g} released. Correct one of them.")
         if released and seen.any():
             start = 0 if years is None else int(years[rows[0]] - years.min())
             releases.append((str(sex[rows[0]]), start, np.eye(seen.size)[:, seen]))
@@ -114,9 +97,7 @@ def observe(stock: Makeup) -> list[Observation]:
             x.append(np.append(np.flatnonzero(seen) + 1, np.nan))
             panels.append(name)
     if not releases:
-        raise InputError(
-            f"{table.name} has no released fish with returns. Fill them in; write 0 for no returns."
-        )
+        raise InputError(f"{table.name} has no released fish with returns. Fill them in; write 0 for no returns.")
     lengths = [cells.size for cells in counts]
     return [
         Observation(

@@ -28,9 +28,7 @@ def observe(stock: Makeup) -> list[Observation]:
     need(stock, "total_mortality", "M")
     table, sex = sexes_of(stock.tables["total_mortality"].complete("Z"), stock)
     require(table, "se")
-    table.refuse(
-        table["se"] < 1e-8, "se is {}. A standard error must be above 0; to fix Z, set fishery.Z.", "se"
-    )
+    table.refuse(table["se"] < 1e-8, "se is {}. A standard error must be above 0; to fix Z, set fishery.Z.", "se")
     dated = "year" in table and not np.isnan(table["year"]).any()
     return [
         Observation(

@@ -44,9 +44,7 @@ def _separator(text: str, kind: Kind, options: ReadOptions, name: str) -> str:
 def _no_header(rows: list[Row], kind: Kind, options: ReadOptions, name: str) -> InputError:
     wanted = " and ".join(choice.replace("|", " or ") for choice in kind.needs)
     if len(rows) < 2:
-        return InputError(
-            f"{name} has no data. It needs a header with {wanted}, and rows of numbers below it."
-        )
+        return InputError(f"{name} has no data. It needs a header with {wanted}, and rows of numbers below it.")
     found = ", ".join(map(str, rows[0][1]))[:100]
     role = next(iter(options.columns), kind.roles[0])
     return InputError(
@@ -83,9 +81,7 @@ def read_table(path: Path, kind: str, options: ReadOptions | None = None, name: 
             return table
         refuse_size(name, 1, max(line.count(s) for line in text[:_HEAD].split("\n") for s in ",;\t"))
         separator = _separator(text, spec, options, name)
-        refuse_size(
-            name, text.count("\n"), text.count(separator.strip(" ") or "\0") // (text.count("\n") + 1) + 1
-        )
+        refuse_size(name, text.count("\n"), text.count(separator.strip(" ") or "\0") // (text.count("\n") + 1) + 1)
         rows = list(split_text(text, separator, name))
     header: Header | None = find_header(rows, spec, options)
     if header is None:

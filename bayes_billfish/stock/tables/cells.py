@@ -31,6 +31,10 @@ def looks_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or re.fullmatch(r"[\W\d]*\d[\W\de]*", clean(cell)) is not None
 
 
+def is_figure(cell: Cell) -> bool:
+    return cell == "" or looks_numeric(cell)
+
+
 def mark_evidence(cells: Iterable[Cell]) -> tuple[set[str], list[str]]:
     """The decimal marks that these cells prove, and the cells, such as 1,234, that could be read either way."""
     proved, doubtful = set(), []

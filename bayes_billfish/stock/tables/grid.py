@@ -64,15 +64,10 @@ def _choose_sheet(book: Any, sheet: str | int | None, name: str) -> str:
         used = [
             page.title
             for page in book.worksheets
-            if any(
-                any(v is not None for v in row)
-                for row in page.iter_rows(max_row=SPARE_ROWS, values_only=True)
-            )
+            if any(any(v is not None for v in row) for row in page.iter_rows(max_row=SPARE_ROWS, values_only=True))
         ]
         if len(used) > 1:
-            raise InputError(
-                f'{name} has several sheets: {", ".join(used)}. Name one, as sheet = "{used[0]}".'
-            )
+            raise InputError(f'{name} has several sheets: {", ".join(used)}. Name one, as sheet = "{used[0]}".')
         return (used or titles)[0]
     for title in titles:
         if title.strip().lower() == str(sheet).strip().lower():
@@ -100,18 +95,14 @@ def read_workbook(data: bytes, sheet: str | int | None, name: str) -> list[Row]:
                     f"{name} unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_BYTES / 1e6:,.0f} MB. "
                     "Save the one sheet as CSV."
                 )
-            formulas = any(
-                b"<f" in archive.read(item) for item in archive.namelist() if "worksheets/" in item
-            )
+            formulas = any(b"<f" in archive.read(item) for item in archive.namelist() if "worksheets/" in item)
         rows = []
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             typed = iter(_sheet_values(data, sheet, name, computed=False) if formulas else ())
             for number, values in enumerate(_sheet_values(data, sheet, name, computed=True), 1):
                 entered = next(typed, values)
-                cells = [
-                    _cell(value, entry is not None) for value, entry in zip(values, entered, strict=False)
-                ]
+                cells = [_cell(value, entry is not None) for value, entry in zip(values, entered, strict=False)]
                 while cells and cells[-1] == "":
                     cells.pop()
                 if cells:

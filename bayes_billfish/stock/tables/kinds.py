@@ -67,8 +67,6 @@ KINDS = {
     "year_age": Kind(("year", "age", "value"), (), "value", ("year", "age"), ("year", "age")),
     "index": Kind(("year", "value"), ("age",), "value", ("year", "age"), ("year", "age")),
     "by_year": Kind(("year", "value"), ("stratum",), keys=("year", "stratum")),
-    "catch_at_size": Kind(
-        ("year", "length|weight"), ("count", "month", "stratum"), "count", ("year",), (), True
-    ),
+    "catch_at_size": Kind(("year", "length|weight"), ("count", "month", "stratum"), "count", ("year",), (), True),
     "season": Kind(("month", "effort", "spawning"), ("area",), keys=("month", "area")),
 }

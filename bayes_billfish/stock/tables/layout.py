@@ -100,6 +100,8 @@ def find_header(rows: Iterable[Row], kind: Kind, options: ReadOptions) -> Header
     top = list(islice(rows, HEADER_WITHIN))
     best = None
     for n, row in enumerate(top[:-1]):
+        if not options.columns and cells.looks_numeric(row[1][0]) and all(map(cells.is_figure, row[1])):
+            continue
         header = _read_header(row, kind, options)
         if not header.named or (best and header.score <= best.score):
             continue
@@ -119,13 +121,9 @@ def find_header(rows: Iterable[Row], kind: Kind, options: ReadOptions) -> Header
 def _check_roles(header: Header, kind: Kind, options: ReadOptions, name: str) -> None:
     for role, title in options.columns.items():
         if role not in kind.roles:
-            raise InputError(
-                f"{name}: columns.{role} is not a column of this table. {suggest(role, kind.roles)}"
-            )
+            raise InputError(f"{name}: columns.{role} is not a column of this table. {suggest(role, kind.roles)}")
         if role not in header.named:
-            raise InputError(
-                f'{name} has no column "{title}" for columns.{role}. {suggest(title, header.titles)}'
-            )
+            raise InputError(f'{name} has no column "{title}" for columns.{role}. {suggest(title, header.titles)}')
     for role, found in header.named.items():
         if len(found) > 1:
             first, second = (header.titles[i] for i in found[:2])
@@ -145,7 +143,8 @@ def _check_roles(header: Header, kind: Kind, options: ReadOptions, name: str) ->
         if not present & set(roles := choice.split("|")):
             raise InputError(
                 f"{name}, line {header.line}: there is no {' or '.join(roles)} column among "
-                f'{", ".join(filter(None, header.titles))}. Rename it, or add columns = {{ {roles[0]} = "its header" }}.'
+                f"{', '.join(filter(None, header.titles))}. Rename it, "
+                f'or add columns = {{ {roles[0]} = "its header" }}.'
             )
 
 
@@ -167,12 +166,10 @@ def _why_not_data(row: list[Cell], header: Header, key: int, after_data: bool) -
 
 def _body(rows: list[Row], header: Header, name: str, left_out: list[tuple[int, str]]) -> list[Row]:
     width = len(header.titles)
-    numeric = [
-        found[0] for role, found in header.named.items() if role not in ("sex", "fleet", "area", "stratum")
-    ]
+    numeric = [found[0] for role, found in header.named.items() if role not in ("sex", "fleet", "area", "stratum")]
     key = min(numeric, default=0)
     last = next((line for line, row in reversed(rows) if key < len(row) and cells.looks_numeric(row[key])), 0)
-    body = []
+    body: list[Row] = []
     for line, row in rows:
         if line == header.line:
             continue
@@ -183,9 +180,7 @@ def _body(rows: list[Row], header: Header, name: str, left_out: list[tuple[int, 
             and all(isinstance(cell, str) and is_unit(cell) for cell in row)
             and not any(map(cells.looks_numeric, row))
         ):
-            header.titles = [
-                f"{a} ({b})" if b else a for a, b in zip(header.titles, row + [""] * width, strict=False)
-            ]
+            header.titles = [f"{a} ({b})" if b else a for a, b in zip(header.titles, row + [""] * width, strict=False)]
             left_out.append((line, "units"))
         elif reason := _why_not_data(row, header, key, line > last):
             left_out.append((line, reason))
@@ -199,9 +194,7 @@ def _body(rows: list[Row], header: Header, name: str, left_out: list[tuple[int, 
     return body
 
 
-def arrange(
-    rows: list[Row], header: Header, kind: Kind, options: ReadOptions, name: str, by_spaces: bool
-) -> RawTable:
+def arrange(rows: list[Row], header: Header, kind: Kind, options: ReadOptions, name: str, by_spaces: bool) -> RawTable:
     """One list of cells for each role. A wide table gives a row for each of its cells."""
     _check_roles(header, kind, options, name)
     left_out: list[tuple[int, str]] = []
@@ -217,9 +210,7 @@ def arrange(
             )
         row.extend([""] * (width - len(row)))
     repeat = len(header.spread) or 1
-    columns = {
-        role: [row[i] for _, row in body for _ in range(repeat)] for role, (i,) in header.named.items()
-    }
+    columns = {role: [row[i] for _, row in body for _ in range(repeat)] for role, (i,) in header.named.items()}
     titles = {role: header.titles[i] for role, (i,) in header.named.items()}
     if header.spread:
         columns[header.across] = [value for _ in body for value in header.spread.values()]
@@ -236,10 +227,7 @@ def arrange(
     numbers = [
         title
         for i, title in unused.items()
-        if _words(title) not in IDENTIFIERS | TOTALS
-        and any(cells.looks_numeric(row[i]) for _, row in body[:20])
+        if _words(title) not in IDENTIFIERS | TOTALS and any(cells.looks_numeric(row[i]) for _, row in body[:20])
     ]
     notes = [f"Columns not used: {', '.join(unused.values())}."] if unused else []
-    return RawTable(
-        columns, [line for line, _ in body for _ in range(repeat)], titles, numbers, notes, left_out
-    )
+    return RawTable(columns, [line for line, _ in body for _ in range(repeat)], titles, numbers, notes, left_out)

@@ -44,17 +44,13 @@ def detect(text: str) -> str | None:
 def _span(line: tuple[int, str], what: str, limit: int, name: str) -> np.ndarray:
     found = _numbers(line[1])
     if len(found) < 2 or not 0 <= found[1] - found[0] <= limit or found[0] % 1 or found[1] % 1:
-        raise InputError(
-            f"{name}, line {line[0]}: expected the first and last {what}, at most {limit} apart."
-        )
+        raise InputError(f"{name}, line {line[0]}: expected the first and last {what}, at most {limit} apart.")
     return np.arange(found[0], found[1] + 1)
 
 
 def _block(lines: list[tuple[int, str]], rows: int, width: int, name: str) -> tuple[np.ndarray, np.ndarray]:
     if len(lines) < rows:
-        raise InputError(
-            f"{name} ends after {len(lines)} of the {rows} rows that its header promises. Add the rest."
-        )
+        raise InputError(f"{name} ends after {len(lines)} of the {rows} rows that its header promises. Add the rest.")
     values = [_numbers(text) for _, text in lines[:rows]]
     for (line, _), row in zip(lines, values, strict=False):
         if len(row) != width:
@@ -75,15 +71,11 @@ def read_matrix(text: str, name: str, role: str) -> Table:
     years, ages = _span(year_line, "year", MAX_YEARS - 1, name), _span(age_line, "age", MAX_AGE, name)
     shapes = {1.0: (years.size, ages.size), 2.0: (1, ages.size), 3.0: (1, 1), 5.0: (years.size, 1)}
     if (code := _numbers(code_line[1])[0]) not in shapes:
-        raise InputError(
-            f"{name}, line {code_line[0]}: the layout code is {code:g}. It must be 1, 2, 3 or 5."
-        )
+        raise InputError(f"{name}, line {code_line[0]}: the layout code is {code:g}. It must be 1, 2, 3 or 5.")
     rows, width = shapes[code]
     year, age, value, lines = _long(years, ages, *_block(rest, rows, width, name))
     if extra := [line for line, text in rest[rows:] if _numbers(text)]:
-        raise InputError(
-            f"{name}, line {extra[0]}: there are more rows than the header's years. Correct the years."
-        )
+        raise InputError(f"{name}, line {extra[0]}: there are more rows than the header's years. Correct the years.")
     columns = {"year": year, "age": age, "plus": np.zeros(age.size), role: value}
     return Table(name, columns, lines, notes=("Read as a Lowestoft VPA file.",))
 

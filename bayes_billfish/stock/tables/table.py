@@ -55,9 +55,7 @@ class Table:
         """Some of the rows, with the others put on record."""
         dropped = tuple((int(line), reason) for line in np.unique(self.lines[~rows]))
         if not rows.any():
-            raise InputError(
-                f"{self.name}: no rows are left to use ({reason}). Check the file and its settings."
-            )
+            raise InputError(f"{self.name}: no rows are left to use ({reason}). Check the file and its settings.")
         return replace(self.select(rows), left_out=self.left_out + dropped) if dropped else self
 
     def complete(self, *roles: str) -> "Table":

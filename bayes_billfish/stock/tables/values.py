@@ -18,14 +18,7 @@ from .vocabulary import units_in
 _LABELS = ("fleet", "release", "stratum", "area")
 _COUNTS = ("count", "released", "returned", "measured", "examined")
 _WHOLE = ("year", "month", "liberty", "released", "returned", "mature", "examined")
-_HIGHEST = {
-    "age": MAX_AGE,
-    "liberty": MAX_YEARS,
-    "month": 12,
-    "year": 9999,
-    "maturity": 1,
-    "female_fraction": 1,
-}
+_HIGHEST = {"age": MAX_AGE, "liberty": MAX_YEARS, "month": 12, "year": 9999, "maturity": 1, "female_fraction": 1}
 _SCALES = {"months": 1 / 12, "days": 1 / 365.25, "thousands": 1e3, "millions": 1e6}
 
 
@@ -48,9 +41,7 @@ def _decimal_mark(raw: RawTable, name: str, separator: str | None) -> tuple[str,
         grouped = role in _COUNTS and bool(bare) and all(len(cell) <= 3 for cell in bare)
         if grouped and len(doubtful) >= 3 and len(marks) == 1 and (mark, separator) != (".", ","):
             other = cells.OTHER_MARK[mark]
-            return other, [
-                f'{doubtful[0]} and its like are read as thousands. If not, add decimal = "{mark}".'
-            ]
+            return other, [f'{doubtful[0]} and its like are read as thousands. If not, add decimal = "{mark}".']
         if mark == "," or separator == ";" or (grouped and (len(doubtful) >= 3 or separator != ",")):
             line = raw.lines[raw.columns[role].index(doubtful[0])]
             raise InputError(
@@ -78,9 +69,7 @@ def _column(raw: RawTable, role: str, name: str, decimal: str) -> dict[str, np.n
     if role == "sex":
         return {role: _parse(raw, role, name, cells.sex, "")}
     if role == "age":
-        age, plus = _parse(
-            raw, role, name, lambda c: cells.age(c, decimal), "Write one age, such as 3 or 12+."
-        ).T
+        age, plus = _parse(raw, role, name, lambda c: cells.age(c, decimal), "Write one age, such as 3 or 12+.").T
         return {"age": age, "plus": plus}
     if role in ("length", "weight"):
         lower, upper = _parse(raw, role, name, lambda cell: cells.size_class(cell, decimal), remedy).T
@@ -93,11 +82,7 @@ def check_ranges(table: Table) -> None:
     for role, values in table.columns.items():
         if values.dtype.kind != "f" or role.endswith("_upper"):
             continue
-        why = (
-            "Counts are numbers of fish and cannot be negative."
-            if role in _COUNTS
-            else "It cannot be negative."
-        )
+        why = "Counts are numbers of fish and cannot be negative." if role in _COUNTS else "It cannot be negative."
         table.refuse(values < 0, f"{role} is {{}}. {why} Leave a missing value empty.", role)
         if role in _HIGHEST:
             problem = f"{role} is {{}}, above the limit of {_HIGHEST[role]}. Check the cell and its units."
@@ -143,9 +128,7 @@ def _one_fish_a_row(table: Table, raw: RawTable, kind: Kind, options: ReadOption
             f'{table.name} has no count column. Name it, as columns = {{ count = "{title}" }}; '
             'or, if each row is one fish, add rows = "fish".'
         )
-    table = table.with_columns(count=np.ones(len(table))).noting(
-        "There is no count column: each row is one fish."
-    )
+    table = table.with_columns(count=np.ones(len(table))).noting("There is no count column: each row is one fish.")
     return replace(table, is_tally=False)
 
 

@@ -41,9 +41,7 @@ ROLES = {
         "maturite, maturidade"
     ),
     "examined": _words(f"examined, total, sampled, examinados, examines, {_COUNT}"),
-    "fecundity": _words(
-        "fecundity, eggs, batch fecundity, fecundidad, huevos, fecondite, oeufs, fecundidade, ovos"
-    ),
+    "fecundity": _words("fecundity, eggs, batch fecundity, fecundidad, huevos, fecondite, oeufs, fecundidade, ovos"),
     "selectivity": _words("selectivity, sel, partial recruitment, selectividad, selectivite, seletividade"),
     "M": _words("m, natural mortality, mortalidad natural, mortalite naturelle, mortalidade natural"),
     "female_fraction": _words(
@@ -54,30 +52,20 @@ ROLES = {
         "release, release year, period, cohort, group, ano marcado, ano liberacion, periodo, annee marquage, periode"
     ),
     "released": _words("released, releases, tagged, marcados, liberados, marques, relaches, libertados"),
-    "liberty": _words(
-        "years at liberty, year at liberty, liberty, anos libertad, annees liberte, anos liberdade"
-    ),
+    "liberty": _words("years at liberty, year at liberty, liberty, anos libertad, annees liberte, anos liberdade"),
     "returned": _words(
         f"returned, returns, recovered, recoveries, recaptured, recaptures, recapturas, recapturados, {_COUNT}"
     ),
     "Z": _words("z, total mortality, mortalidad total, mortalite totale, mortalidade total"),
-    "se": _words(
-        "se, s e, sd, standard error, std error, ee, error estandar, error tipico, erreur type, erro padrao"
-    ),
-    "value": _words(
-        "value, index, cpue, f, landings, landed, valor, indice, valeur, desembarques, debarquements"
-    ),
+    "se": _words("se, s e, sd, standard error, std error, ee, error estandar, error tipico, erreur type, erro padrao"),
+    "value": _words("value, index, cpue, f, landings, landed, valor, indice, valeur, desembarques, debarquements"),
     "stratum": _words("stratum, strata, estrato, strate"),
     "area": _words("area, region, zona, zone, regiao"),
     "effort": _words("effort, hooks, esfuerzo, esforco"),
     "spawning": _words("spawning, spawning activity, desove, puesta, ponte, frai, desova"),
 }
-IDENTIFIERS = _words(
-    "id, fish id, fishid, specimen, sample, tag, row, muestra, echantillon, amostra, date, fecha"
-)
-TOTALS = _words(
-    "total, totals, sum, all, grand total, totales, suma, totaux, somme, totais, soma, total general"
-)
+IDENTIFIERS = _words("id, fish id, fishid, specimen, sample, tag, row, muestra, echantillon, amostra, date, fecha")
+TOTALS = _words("total, totals, sum, all, grand total, totales, suma, totaux, somme, totais, soma, total general")
 MISSING = _words(", na, n/a, nan, null, none, nd, n.d., n.a., #n/a, #n/d, s/d, -, --, –, —, ., ?")
 SEXES = {
     "female": _words("f, female, females, fem, hembra, hembras, h, femelle, femelles, femea, femeas, ♀"),
@@ -117,14 +105,14 @@ _QUALIFIERS = {
     "lower": "lower",
     **dict.fromkeys(("dressed", "dwt", "dw", "eviscerado", "canal", "eviscere"), "dressed"),
 }
-_FILLERS = _words(
-    "of, the, in, per, at, de, del, da, do, d, la, a, en, em, class, clase, classe, bin, round, mean"
-)
+_FILLERS = _words("of, the, in, per, at, de, del, da, do, d, la, a, en, em, class, clase, classe, bin, round, mean")
 _COUNTED = _words("fish, individuals, peces, individuos, ejemplares, poissons, individus, peixes")
 
 
 def plain(text: str) -> str:
     """Lower case, without accents or invisible marks."""
+    if text.isascii():
+        return text.lower().strip()
     letters = unicodedata.normalize("NFKD", text.casefold().replace("œ", "oe"))
     return "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")).strip()
 
@@ -143,9 +131,7 @@ def units_in(header: str) -> set[str]:
 
 def is_unit(cell: str) -> bool:
     words = tokens(cell)
-    return all(
-        word in _UNITS or word in _FILLERS or word in _COUNTED or word in ROLES["count"] for word in words
-    )
+    return all(word in _UNITS or word in _FILLERS or word in _COUNTED or word in ROLES["count"] for word in words)
 
 
 def role_of(header: str, roles: Collection[str]) -> str | None:

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: example test lint bench calibration reports wheel
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@
+
+example: $(VENV)/.installed
+	$(BIN)/bayes-billfish run swordfish --out results/swordfish
+
+test: $(VENV)/.installed
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.installed
+	$(BIN)/python benchmarks/speed.py
+
+calibration: $(VENV)/.installed
+	$(BIN)/bayes-billfish calibrate swordfish --replicates 500
+	$(BIN)/bayes-billfish calibrate swordfish-caddy --replicates 200 --set data.tag_returns=none
+	$(BIN)/python benchmarks/robustness.py
+	$(BIN)/python benchmarks/slicing.py
+
+reports: $(VENV)/.installed
+	$(BIN)/python reports/make.py
+
+wheel: $(VENV)/.installed
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
