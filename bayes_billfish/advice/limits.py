@@ -99,7 +99,8 @@ def isopleths(
     for age in first_capture:
         schedules = []
         for fish in (few, every):
-            landed = fish.hooked * d.knife_edge_selectivity(fish.ages, age)
+            kept = d.knife_edge_selectivity(fish.ages, age)
+            landed = sum(fish.share(name) * fish.both(name, fish.catching[name][0], kept) for name in fish.fleets)
             schedules.append(lifetime.schedule(fish, basis, fish.killed_of(fish.hooked, landed), landed))
         medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in d.per_recruit_curves(F, schedules[0])])
         limits.append(_within_risk(d.F_at_spr(schedules[1], target), risk))

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .._numbers import NO_ROOT, estimate, limit, percent, with_interval
+from ..inference.population import recent_label
 from ..inference.result import Result, plan_of
 from ..inference.summary import flat, quantiles
 from .limits import risk_limited_F
@@ -61,6 +62,8 @@ def _fishing(fit: Result) -> list[str]:
         return [f"{name}, is {shown(x)} a year." for name, x in limits.items()] + [
             "Current F is not known, so there is no status."
         ]
+    if plan_of(fit).stock.history:
+        whose = f" in {recent_label(plan_of(fit).stock)}, which stands for the current fishery,"
     sentences = [f"Fishing mortality{whose} is {shown(draws['F'])} a year."]
     sentences += [
         f"The probability is {percent(float((draws['F'] > x).mean()))} that it exceeds {name}."
@@ -91,10 +94,11 @@ def status_sentences(fit: Result) -> list[str]:
             f"{percent(float(status['probability'][2:].sum()))}."
         )
     if "r" in draws:
+        steady = plan_of(fit).stock.median("demography.target_r") == 0
         sentences.append(
             "Left unfished at the size that gives MSY, "
-            f"the stock would grow by r = {shown(draws['r'])} a year. For it to "
-            f"{'hold steady' if plan_of(fit).stock.median('demography.target_r') == 0 else 'grow at the target rate'}, "
-            f"females must be protected to age {shown(draws['protection_age'])}."
+            f"the stock would grow by r = {shown(draws['r'])} a year. It would "
+            f"{'hold steady' if steady else 'grow at the target rate'} even if all older fish were caught, so long as "
+            f"females were protected to age {shown(draws['protection_age'])}."
         )
     return sentences

@@ -31,7 +31,7 @@ def _samples(o: Observation, population: Population) -> Iterator[tuple[str, slic
 
 
 def _Z(fish: Fish) -> float:
-    return float(np.median(fish.value("fishery.F") + fish.adult_M))
+    return float(np.median(fish.value("fishery.F") * fish.exposure + fish.adult_M))
 
 
 def _from_ages(o: Observation, population: Population) -> Iterator[_Row]:

@@ -25,7 +25,10 @@ _ADVICE = {
     "age_composition": "Look at the residuals: one age standing out suggests a strong year class, and too few old "
     "fish a dome. Try another selectivity shape, fit_ages, or a cohort analysis.",
     "length_composition": "Look at the residuals, then try another selectivity shape, or revisit Linf and the spread.",
-    "length_at_age": "Look for mistyped or misaged fish, then try the other growth curve, length_sd, or two sexes.",
+    "length_at_age": (
+        "If ages are whole years, set age_offset = 0.5. Look for misaged fish, "
+        "then try the other growth curve, length_sd, or two sexes."
+    ),
     "tag_returns": "Look for poor mixing in the first year, tag loss, or F that changed (F_by_year).",
 }
 _ADVICE["age_length_key"] = _ADVICE["age_composition"]

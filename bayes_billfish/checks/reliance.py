@@ -25,7 +25,8 @@ _CURVES = ("age_composition", "age_length_key", "length_composition")
 
 
 def _parameters(fit: Result, *endings: str) -> list[Parameter]:
-    return [p for p in plan_of(fit).parameters if p.key.endswith(endings) and not p.shape]
+    """Those with these keys that bear on the females, whose F the checks look at."""
+    return [p for p in plan_of(fit).parameters if p.key.endswith(endings) and p.labels.get("sex") != "male"]
 
 
 def _log_F(fit: Result) -> np.ndarray | None:
@@ -103,8 +104,6 @@ def _shift_in_F(fit: Result, p: Parameter) -> float:
 def _lengths(fit: Result, log_F: np.ndarray) -> Check:
     effects = {}
     for p in _parameters(fit, *(f"growth.{name}" for name in _NUDGES)):
-        if p.labels.get("sex") == "male":
-            continue
         if p.is_free:
             share = _share_of_F(fit, log_F, [p])
             effects[f"{p.variable} explains {share:.0%} of the variance of F"] = share
@@ -146,11 +145,10 @@ def _declines(fit: Result, o: Observation) -> Check:
     counts, exposure = np.bincount(cell, o.observed[seen]), np.bincount(cell, o.size[seen])
     keep = np.ones(x.size, dtype=bool)
     if o.style == "composition":
-        selected = fit.posterior["selectivity"].median(
-            [dim for dim in fit.posterior["selectivity"].dims if dim != "age"]
-        )
+        ages = fit.stock.ages
+        selected = np.median(fit.posterior["selectivity"].to_numpy().reshape(-1, ages.size), axis=0)
         keep = x != o.facts["open_from"]
-        start = min(x[keep][counts[keep].argmax()], selected["age"][selected >= 0.95 * selected.max()].min())
+        start = min(x[keep][counts[keep].argmax()], ages[np.argmax(selected >= 0.95 * selected.max())])
         keep &= (x >= start) & (x <= x[counts > 0].max())
         keep |= (x == o.facts["open_from"]) & (keep.sum() < 2) & (counts > 0)
     x, counts, exposure = x[keep], counts[keep], exposure[keep]
@@ -180,6 +178,20 @@ def _key_gaps(o: Observation) -> Check:
     )
 
 
+def _key_subsample(o: Observation) -> Check:
+    share = sum(key.aged[~key.filled].sum() for key in o.facts["keys"]) / sum(
+        key.measured.sum() for key in o.facts["keys"]
+    )
+    return judge(
+        "key_subsample",
+        share < 0.99,
+        share,
+        f"{share:.0%} of the key's measured fish were aged.",
+        "So they are taken as a random sample of the catch. If they were chosen by length, F is wrong: add all the "
+        "measured fish. If they were not, give them as data.age_composition.",
+    )
+
+
 def _cohorts(fit: Result) -> Iterator[Check]:
     stock = plan_of(fit).stock
     highest = quantiles(flat(fit.posterior["F_at_age"]), 0.5)
@@ -190,7 +202,8 @@ def _cohorts(fit: Result) -> Iterator[Check]:
         highest.max(),
         f"The highest F is {with_interval(*quantiles(flat(fit.posterior['F_at_age'])[:, year, age]))}, "
         f"at age {stock.ages[age]} in {fit.posterior['year'][year].item()}.",
-        "A cohort whose last catch is zero looks fished out. Pool the sparse old ages into a plus group.",
+        "A cohort whose last catch is zero looks fished out. Lower ages.last, "
+        "to pool the sparse old ages in a plus group.",
     )
     if "retrospective" in fit.tree:
         rhos = retrospective_bias(fit)
@@ -220,7 +233,9 @@ def reliance_checks(fit: Result) -> list[Check]:
     checks = [
         _declines(fit, data[name]) for name in ("age_composition", "age_length_key", "tag_returns") if name in data
     ]
-    checks += [_key_gaps(data["age_length_key"])] if "age_length_key" in data else []
+    checks += (
+        [check(data["age_length_key"]) for check in (_key_gaps, _key_subsample)] if "age_length_key" in data else []
+    )
     checks += _cohorts(fit) if plan.stock.history else []
     if fit.prior_only:
         return checks

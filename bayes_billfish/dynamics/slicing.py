@@ -24,9 +24,16 @@ def raising_factors(stratum: Array, weight: Array, count: Array, landings: Array
 
 
 def slice_catch(
-    age: Array, date: Array, count: Array, first_age: int, last_age: int, raising: Array = 1.0
+    age: Array,
+    date: Array,
+    count: Array,
+    first_age: int,
+    last_age: int,
+    raising: Array = 1.0,
+    *,
+    year_begins: float = 0.0,
 ) -> SlicedCatch:
-    """Sum fish into cohorts by the calendar year of their birth.
+    """Sum fish into cohorts by the year of their birth.
 
     Args:
         age: Each row's age in years, from `age_at_length`; `inf` beyond the asymptote.
@@ -34,10 +41,11 @@ def slice_catch(
         count: Fish in the row.
         first_age, last_age: Younger fish count at the first age; older ones go to the last, a plus group.
         raising: From `raising_factors`.
+        year_begins: 0 for the calendar year; -0.5 gives each fish the 1 January nearest its birth.
     """
     age, date, count = np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in (age, date, count)))
     year = np.floor(date).astype(int)
-    age_class = np.clip(year - np.floor(date - age), first_age, last_age).astype(int)
+    age_class = np.clip(year - np.floor(date - age - year_begins), first_age, last_age).astype(int)
     years = np.arange(year.min(), year.max() + 1)
     catch = np.zeros((years.size, last_age - first_age + 1))
     np.add.at(catch, (year - years[0], age_class - first_age), count * raising)

@@ -40,7 +40,11 @@ def _demography(fish: Fish) -> Found:
 
 
 def _fishery(fish: Fish, F: Array) -> Found:
-    found = {"M": fish.adult_M, "F": F, "Z": None if F is None or fish.adult_M is None else F + fish.adult_M}
+    found = {
+        "M": fish.adult_M,
+        "F": F,
+        "Z": None if F is None or fish.adult_M is None else F * fish.exposure + fish.adult_M,
+    }
     if fish.is_fished:
         found["selectivity"] = _stack([fish.killed_of(*fish.catching[fleet]) for fleet in fish.fleets], -2)
     if not fish.is_fished or fish.M is None or fish.catch_weight(fish.ages) is None:

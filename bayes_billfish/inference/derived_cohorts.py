@@ -42,7 +42,8 @@ def _spawning_biomass(population: Population, N: Array, F: Array, M: Array, year
     maturity = _by_year([population.in_year("maturity", year) for year in years])
     mature = present * weight * maturity * (fish.ages >= rules.spawning_from_age)
     female = [(mature * share).sum(axis=-1) for share in sex_ratios(population.stock).values()]
-    return {"SSB": (mature * lifetime.female_share(fish)).sum(axis=-1), "SSB_female": np.stack(female, axis=-1)}
+    counted = lifetime.female_share(fish) * (fish.ages <= (rules.last_age or np.inf))
+    return {"SSB": (mature * counted).sum(axis=-1), "SSB_female": np.stack(female, axis=-1)}
 
 
 def _in_weight(

@@ -30,6 +30,7 @@ _NOT_STRUCTURE = (
     "file",
     "source",
     "sample_size",
+    "years",
 )
 
 

@@ -68,6 +68,11 @@ def recent_years(stock: Makeup) -> np.ndarray:
     return found
 
 
+def recent_label(stock: Makeup) -> str:
+    years = cohort_settings(stock)[1].years[recent_years(stock)]
+    return f"{years[0]}" if years.size == 1 else f"{years[0]} to {years[-1]}"
+
+
 class Population:
     """Serves NumPy draws and tensors alike."""
 

@@ -38,7 +38,7 @@ def retrospective(stock: Makeup, say: Callable[[str], None]) -> xr.Dataset | Non
             plan = make_plan(_shortened(stock, peel) if peel else stock)
         except InputError:  # too little of an index is left
             break
-        say(f"Retrospective analysis: {peel} years removed")
+        say(f"Retrospective analysis: ending in {history.years[-1] - peel}")
         geometry = find_geometry(plan, tape_for(plan))
         mode = complete(plan.stock, plan.parameters, geometry.values(np.zeros((1, geometry.tape.dimension))))
         with np.errstate(all="ignore"):

@@ -9,7 +9,7 @@ from .. import checks
 from .._numbers import percent, rounded, with_interval
 from ..advice.reference import missing_quantities
 from ..inference.inventory import describe_table, prior_rows, tables_in_use
-from ..inference.population import recent_years
+from ..inference.population import recent_label
 from ..inference.result import Result, plan_of
 from ..stock.schema import Section as Settings
 from ..stock.schema import Source
@@ -190,8 +190,7 @@ def _conventions(fit: Result) -> Iterator[str]:
     if spec.data.tag_returns:
         yield "Tagged fish are taken to be fully selected adults, released at the start of the year and mixed at once."
     if stock.history:
-        years = stock.history.years[recent_years(stock)]
-        when = f"{years[0]}" if years.size == 1 else f"{years[0]} to {years[-1]}"
+        when = recent_label(stock)
         yield (
             f"The current fishery is each draw's F at age in {when}. Its peak is current F, "
             "and its shape the selectivity."

@@ -214,8 +214,9 @@ def _spawning(fit: Result) -> Iterator[Block]:
         ]
         yield Table(["", *table.index.str.capitalize()], rows)
         yield Text(
-            f"This assumes one mixed stock whose F in each month follows effort; that mature fish in full spawning are "
-            f"{closure.spawner_catchability:g} times as catchable as others; "
+            "This assumes one mixed stock whose F in each month follows effort; "
+            "that the catchability of mature fish in full spawning is "
+            f"{closure.spawner_catchability:g} times that of others; "
             "and that moved effort spreads over the open "
             "months and areas in proportion to their own. It has no model of migration.",
             "note",

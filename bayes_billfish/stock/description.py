@@ -23,6 +23,11 @@ from .sources import Sources
 from .tables import Table
 
 _BY_SEX = ("life_history.", "growth.", "fecundity.", "fishery.", "reference_points.last_age")
+_FORMS = {
+    "growth.curve": ("growth.Linf", "growth.K", "growth.t0"),
+    "growth.length_unit": ("growth.Linf", "growth.weight_a"),
+    "fecundity.of": ("fecundity.intercept", "fecundity.slope", "fecundity.exponent", "fecundity.pivot"),
+}
 _SHARED = ("growth.length_unit", "life_history.female_fraction")
 
 
@@ -143,6 +148,22 @@ def _refuse_idle_change(own: Settings, key: str, value: Any, origin: str) -> Non
         )
 
 
+def _refuse_stale_library(own: Settings, library: Settings, origin: str) -> None:
+    """A curve of another form, or in other units, cannot keep the library's coefficients."""
+    for key, dependants in _FORMS.items():
+        if find(own, key) not in (None, find(library, key)):
+            stale = [name for name in dependants if find(library, name) is not None and find(own, name) is None]
+            if stale := [
+                name
+                for name in stale
+                if find(own, f"sexes.female.{name}") is None or find(own, f"sexes.male.{name}") is None
+            ]:
+                raise InputError(
+                    f'{origin}: {key} is not the library\'s "{find(library, key)}", so its values do not apply. '
+                    f"Give your own {', '.join(stale)}."
+                )
+
+
 def _library(own: Settings, origin: str) -> Settings:
     name, library = own.get("priors"), bundled("priors")
     if name is None:
@@ -176,6 +197,10 @@ def load_stock(source: "str | os.PathLike[str] | Mapping[str, Any] | Stock") -> 
         own, origin, folder = merge({}, plain_values(source)), "stock", Path.cwd()
     else:
         path = find_stock_file(source)
+        if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".nc"):
+            raise InputError(
+                f"{source} is not a stock file. Name your tables in one; `bayes-billfish init DIR` starts it."
+            )
         origin = f"{source}/stock.toml" if path == bundled("models").get(str(source)) else str(path)
         own, folder = read_settings(path, origin), path.resolve().parent
     if isinstance(version := own.get("format", FORMAT), int) and version != FORMAT:
@@ -206,8 +231,9 @@ def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
         for key, _ in flatten(own):
             if not key.startswith(_BY_SEX) or key in _SHARED:
                 raise InputError(
-                    f"{origin}: sexes.{sex}.{key} cannot differ by sex. A sex may have its own life_history, "
-                    "growth, fecundity, fishery and reference_points.last_age."
+                    f"{origin}: sexes.{sex}.{key} is not a setting that a sex can have. Put its keys under "
+                    f"[sexes.{sex}.life_history], or likewise growth, fecundity or fishery; "
+                    "or set reference_points.last_age."
                 )
             keys.add(key)
         specs[sex] = _with_defaults(validate(merge(settings, own), origin, f"for {sex}s, "))
@@ -265,6 +291,7 @@ def _build(recipe: Recipe) -> Makeup:
     origin, notes = recipe.origin, list[str]()
 
     specs, own_keys = _specs(merge(recipe.library, recipe.own), origin)
+    _refuse_stale_library(recipe.own, recipe.library, origin)
     spec = next(iter(specs.values()))
     sources = Sources(recipe.folder, spec.growth.length_unit, dict(recipe.tables))
     spec = specs[next(iter(specs))] = _an_index_a_survey(spec, sources)

@@ -120,8 +120,9 @@ class Fish:
 
     @cached_property
     def adult_M(self) -> Array:
-        """One value a draw. For tabled M, it is that of the last age."""
-        tabled = self.tabled("M", self.stock.ages[-1:])
+        """One value a draw. For tabled M, it is that of the last age, in the last year."""
+        by_year = self.stock.history.matrices.get("M") if self.stock.history else None
+        tabled = self.tabled("M", self.stock.ages[-1:]) if by_year is None else by_year[-1, -1:]
         return self.value("life_history.M") if tabled is None else self.scale_M(tabled)[..., 0]
 
     @cached_property
@@ -194,6 +195,12 @@ class Fish:
             return dynamics.knife_edge_selectivity(self.ages, self.age_at(self["fishery.length_at_first_capture"]))
         return None
 
+    def both(self, fleet: str, hooked: Array, kept: Array) -> Array:
+        """The share at each age that is hooked and past first capture. Two knife edges in one year overlap."""
+        shape = self.gear(fleet)[0]
+        sharp = shape and shape.shape == "knife_edge" and not (shape.by_length and self.varies_in_length)
+        return minimum(hooked, kept) if sharp and self.stock.history is None else hooked * kept
+
     def killed_of(self, contact: Array, landed: Array) -> Array:
         """Fish killed, from those hooked and those kept."""
         if "fishery.release_mortality" not in self:
@@ -223,8 +230,15 @@ class Fish:
                 SELECTIVITY_SHAPES[shape.shape]((edges[1:] + edges[:-1]) / 2, *arguments),
             )
         if "fishery.length_at_first_capture" in self:
-            return step, cell, step, cell * above(self["fishery.length_at_first_capture"])
-        return step, cell, step if (kept := self._kept_at_age()) is None else step * kept[..., index], cell
+            long_enough = above(self["fishery.length_at_first_capture"])
+            sharp = shape and shape.by_length and shape.shape == "knife_edge"
+            return step, cell, step, minimum(cell, long_enough) if sharp else cell * long_enough
+        return (
+            step,
+            cell,
+            step if (kept := self._kept_at_age()) is None else self.both(fleet, step, kept[..., index]),
+            cell,
+        )
 
     def at_steps(self, fleet: str, edges: np.ndarray, key: Array) -> tuple[Array, Array]:
         """The shares of each step's fish that are hooked and landed, over their lengths."""
@@ -251,7 +265,7 @@ class Fish:
                 hooked, landed = map(self._yearly, self.at_steps(fleet, *self._standard_key))
             else:
                 hooked, kept = self._contact_at_age(fleet), self._kept_at_age()
-                landed = hooked if kept is None else hooked * kept
+                landed = hooked if kept is None else self.both(fleet, hooked, kept)
             found[fleet] = hooked, landed
         return found
 
@@ -267,3 +281,12 @@ class Fish:
     def selectivity(self) -> Array:
         """The share of F at each age that kills fish, landed or released."""
         return self.killed_of(self.hooked, self.landed())
+
+    @cached_property
+    def exposure(self) -> Array:
+        """The share of F that falls on fully selected fish, one value a draw: below 1 if fleets peak at different
+        ages."""
+        shapes = [shape.shape for shape, _ in map(self.gear, self.fleets) if shape]
+        if len(shapes) < 2 or set(shapes) <= {"logistic", "knife_edge"}:
+            return 1.0
+        return self.hooked.max(axis=-1)

@@ -46,7 +46,9 @@ def _matrix(table: Table, role: str, years: np.ndarray, ages: np.ndarray, what: 
     np.add.at(matrix, cell, table[role])
     if (absent := np.argwhere(np.isnan(matrix))).size:
         year, age = absent[0]
-        raise InputError(f"{table.name} has no {what} for age {ages[age]} in {years[year]}. Add it. {remedy}")
+        raise InputError(
+            f"{table.name} has no row or column with {what} for age {ages[age]} in {years[year]}. Add it. {remedy}"
+        )
     return matrix
 
 
@@ -111,9 +113,16 @@ def _sliced_catch(
     raising = np.ones(len(table))
     if landings:
         raising = _raising(table, weight_at_length(length, growth["weight_a"], growth["weight_b"]), landings)
+        problem = (
+            f'its stratum\'s sampled fish outweigh its landings. Give {landings.name} its unit, as weight_unit = "t".'
+        )
+        table.refuse((raising < 0.5) & (table["count"] > 0), problem)
+    else:
+        table = table.noting("There are no landings to raise to, so these fish are taken as the whole catch.")
     age = age_at_length(length, growth["Linf"], growth["K"], growth["t0"], spec.growth.curve)
     date = table["year"] + ((table["month"] - 0.5) / 12 if "month" in table else 0.5)
-    sliced = slice_catch(age, date, table["count"], ages[0], ages[-1], raising)
+    calendar = spec.data.catch_at_age and spec.data.catch_at_age.birth_year == "calendar"
+    sliced = slice_catch(age, date, table["count"], ages[0], ages[-1], raising, year_begins=0 if calendar else -0.5)
     if (empty := sliced.years[sliced.catch.sum(axis=1) == 0]).size:
         raise InputError(f"{table.name} has no fish in {empty[0]}. A cohort analysis needs every year's catch.")
     note = (

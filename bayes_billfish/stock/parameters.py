@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from ..dynamics.mortality import M_ESTIMATORS
 from ..errors import InputError, suggest
 from .priors import Prior
@@ -104,6 +106,7 @@ def _check_estimators(key: str, prior: Prior, spec: Spec, keys: set[str], where:
             raise InputError(f"{where} uses {name}, which needs von Bertalanffy growth. Choose another estimator.")
 
 
+@np.errstate(all="ignore")
 def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[str]) -> Prior:
     """The prior, kept to the values that the parameter can take."""
     if prior.estimators:
@@ -164,14 +167,13 @@ def parameters_of(spec: Spec, where: str, notes: list[str]) -> dict[str, Paramet
 
 
 def _depends_on(parameter: Parameter) -> list[str]:
-    inputs = [INPUT_KEYS[need] for name, _ in parameter.prior.estimators for need in ESTIMATOR_INPUTS[name]]
-    return inputs + (["life_history.M"] if parameter.above_M else [])
+    return [INPUT_KEYS[need] for name, _ in parameter.prior.estimators for need in ESTIMATOR_INPUTS[name]]
 
 
 def split_by_sex(by_sex: dict[str, dict[str, Parameter]], own_keys: set[str]) -> dict[str, dict[str, Parameter]]:
-    """Label what differs by sex: keys set under a sex, and priors centred on those. The rest is one shared draw."""
-    differ = {"fishery.F" if key == "fishery.Z" else key for key in own_keys}
-    for _ in range(3):  # growth reaches F through max_age and M
+    """Label what differs by sex: keys set under a sex, priors centred on those, and Z. The rest is one draw."""
+    differ = own_keys | {key for found in by_sex.values() for key, p in found.items() if p.above_M}
+    for _ in range(2):  # growth reaches M through max_age
         differ |= {key for found in by_sex.values() for key, p in found.items() if differ & set(_depends_on(p))}
     differ = {key for key in differ if not key.startswith(FEMALE_ONLY)}
     both = set(by_sex["female"]) & set(by_sex["male"])

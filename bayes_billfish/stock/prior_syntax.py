@@ -123,6 +123,8 @@ def _distribution(table: Mapping[str, Any]) -> Prior:
     choices = "; or ".join(" and ".join(form) for form in forms)
     known = ["dist", "source", "lower", "upper", *(key for form in forms for key in form)]
     for key in table:
+        if key in ("meanlog", "sdlog"):
+            raise ValueError(f"has R's {key}. Write median, which is exp(meanlog), and log_sd, which is sdlog.")
         if key not in known:
             raise ValueError(
                 f"has {key}, which a {family} prior does not take. {suggest(key, known)} It takes {choices}."

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..dynamics import spawning_at_age
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
 from . import lifetime
@@ -75,8 +76,11 @@ def _check_keys(fish: Fish, where: str) -> None:
     tabled_M, rules = fish.tabled("M") is not None, spec.reference_points
     needs = {
         "fishery.length_at_first_capture": (fish.grows, "growth.Linf, K and t0"),
-        "fishery.release_mortality": (sized, "an age or length at first capture, below which fish are released"),
-        "fishery.Z": (tabled_M or life.M, "life_history.M"),
+        "fishery.release_mortality": (
+            sized and not spec.data.catch_at_age,
+            "an age or length at first capture, and no cohort analysis, whose catches must hold dead releases too",
+        ),
+        "fishery.Z": ((tabled_M or life.M) and len(fish.fleets) == 1, "life_history.M and a single fleet"),
         "fishery.fleets": (fish.tabled("selectivity") is None, "a schedule without a selectivity column"),
         "life_history.M_multiplier": (tabled_M, "a table of M"),
         "life_history.M_reference_age": (life.M_by_size, "life_history.M_by_size"),
@@ -163,6 +167,17 @@ def _unbounded_M(fish: Fish) -> bool:
     return "life_history.M" in fish and (M := fish.parameters["life_history.M"]).is_free and M.support[1] > Z
 
 
+def _note_growth_in_plus_group(fish: Fish, basis: str) -> None:
+    schedule, size = lifetime.schedule(fish, basis), fish.weight if basis == "biomass" else fish.eggs
+    output = np.ravel(spawning_at_age(0.0, schedule))
+    last, mean = (np.ravel(size(fish.ages[-1:] + later))[0] for later in (0, 1 / np.expm1(np.ravel(fish.M)[-1])))
+    if schedule.plus_group and (lost := output[-1] / output.sum() * (mean / last - 1)) > 0.03:
+        fish.stock.notes.append(
+            f"Warning: fish still grow past ages.last, so the plus group leaves out about {lost:.0%} of unfished "
+            f"spawning ({basis}), and SPR is too high. Raise ages.last, or give the plus group's mean size in a table."
+        )
+
+
 def _check_typical_fish(fish: Fish, where: str) -> None:
     stock, oldest = fish.stock, fish.ages[-1:]
     if fish.grows and fish.length(oldest).item() < 1e-6:
@@ -177,6 +192,17 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
                 f"Warning: an adult of {cm:.3g} cm weighs {kg:.2g} kg. Units are likely mixed up: growth.weight_a "
                 f"must turn {fish.spec.growth.length_unit} into kg, and is often published for grams or another length."
             )
+    if fish.M is not None and fish.spec.life_history.M_by_size and not np.max(fish.M) <= 50:
+        raise InputError(
+            f"{where}life_history.M_by_size kills all the youngest fish, which have no size. Raise ages.first."
+        )
+    if fish.M is not None and (M := np.max(fish.adult_M)) > 3:
+        stock.notes.append(f"Warning: M is about {M:g} a year, so few adults live a year. For 20%, write 0.22, not 20.")
+    if fish.is_fished and (peak := np.max(fish.hooked)) < 0.5 / len(fish.fleets):
+        stock.notes.append(
+            f"Warning: selectivity reaches only {peak:.2g} by ages.last, so no fish suffers F. Check that its "
+            "parameters are in the right units: a50 is an age, and l50 a length."
+        )
     if fish.sex == "male" or fish.M is None:
         return
     for basis in lifetime.bases(fish) if fish.spec.data.maturity is None else ():
@@ -185,6 +211,7 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
                 f"{where}no fish spawns ({basis}) between ages {fish.ages[0]:g} and {oldest[0]:g}. "
                 "Check maturity, fecundity, spawning_from_age and ages.last."
             )
+        _note_growth_in_plus_group(fish, basis)
     if lifetime.has_lotka(fish) and np.isfinite(fish.age_at_maturity).all():
         w = np.maximum(fish.value("life_history.max_age"), fish.age_at_maturity).item()
         if not lifetime.lotka_table(fish, w).daughters.sum() > 0:
@@ -234,9 +261,21 @@ def _check_data(stock: "Makeup") -> None:
             check_length_scale(table, stock.median("growth.Linf"), stock.spec.growth.length_unit)
     for kind in ("age_composition", "length_composition", "age_length_key"):
         source = getattr(data, kind)
-        if source is None or source.sample_size:
+        if source is None:
             continue
         table = stock.tables[kind]
+        if "age" in table and stock.ages[-1] < 60:
+            problem = "age is 99, which looks like a code for a missing age. Leave the cell empty."
+            table.refuse((table["age"] == 99) & (table["count"] > 0), problem)
+        if kind == "age_length_key":
+            problem = "{} fish are aged. A key must give the numbers of aged fish, not their shares."
+            table.refuse((table["count"] % 1 > 0) & ~np.isnan(table["age"]), problem, "count")
+        if source.sample_size:
+            continue
+        if "count" in table.units:
+            raise InputError(
+                f"{table.name} has percentages. Add sample_size to [data.{kind}]: the fish actually sampled."
+            )
         remedy = f"If these are raised catches or rates, add sample_size to [data.{kind}]: the fish actually sampled."
         table.refuse(table["count"] % 1 > 0, "count is {}, not a whole number of fish. " + remedy, "count")
         if table.is_tally and kind != "age_length_key" and (total := np.nansum(table["count"])) > 20_000:

@@ -91,9 +91,9 @@ class Growth(Section):
 
 class Fecundity(Section):
     of: Literal["weight", "length", "age"] = "weight"
-    intercept: Annotated[Parameter, Meaning("Fecundity intercept", "eggs", lower=_FREE, most=1e30)] = parse_prior(0)
+    intercept: Annotated[Parameter, Meaning("Fecundity intercept", "eggs", lower=_FREE, most=1e30)] = _default(value=0)
     slope: Annotated[Parameter, Meaning("Fecundity slope", "eggs/size", most=1e30, may_be_zero=True)]
-    exponent: Annotated[Parameter, Meaning("Fecundity exponent", lower=_FREE, most=10)] = parse_prior(1)
+    exponent: Annotated[Parameter, Meaning("Fecundity exponent", lower=_FREE, most=10)] = _default(value=1)
     pivot: Positive = 1
 
 
@@ -146,7 +146,7 @@ class Demography(Section):
     msy_mortality_multiple: Annotated[Parameter, Meaning("Z / M at MSY", lower=1, most=100)] = _default(
         dist="uniform", lower=2, upper=3
     )
-    target_r: Annotated[Parameter, Meaning("Rate of increase to be ensured", _RATE, _FREE, most=5)] = parse_prior(0)
+    target_r: Annotated[Parameter, Meaning("Rate of increase to be ensured", _RATE, _FREE, most=5)] = _default(value=0)
 
 
 class Recruitment(Section):
@@ -233,6 +233,7 @@ class CatchAtAge(Source):
     cv: Annotated[float, Field(ge=0, le=2)] = 0
     fish_per_unit: Positive = 1
     from_sizes: bool = False
+    birth_year: Literal["nearest_january", "calendar"] = "nearest_january"
     oldest_F_ages: Annotated[int, Field(ge=0, le=MAX_AGE)] | None = None
     oldest_Z: dict[Annotated[str, Field(pattern=r"^\d{4}$")], Positive] = {}
     terminal_log_sd: Annotated[float, Field(ge=0, le=3)] = 0
@@ -254,7 +255,7 @@ class Index(Source):
     log_sd: Annotated[Parameter, Meaning("Log-sd of the index")] = _spread(0.3)
     timing: Fraction | None = None
     ages: AgeSpan | None = None
-    measures: Literal["numbers", "biomass"] = "numbers"
+    measures: Literal["numbers", "biomass"] | None = None
     survey: str | None = None
 
 
@@ -342,9 +343,16 @@ def _explain(error: Mapping[str, Any], path: list[str]) -> str:
         return f"is missing. Add {path[-1]} to [{'.'.join(path[:-1])}]."
     if error["type"] == "value_error":
         return str(error["ctx"]["error"])
+    if error["type"] == "model_type" and path[-2:-1] in (["indices"], ["fleets"]):
+        return f"has no name above it. Put it under [{'.'.join(path[:-1])}.NAME], with a name of your choice."
     if error["type"] in ("model_type", "dict_type"):
         return f"must be a section of its own. Write [{'.'.join(path)}] and put its keys below."
-    wanted = error["msg"].replace("Input should", "It must").replace("valid integer", "whole number")
+    wanted = (
+        error["msg"]
+        .replace("Input should", "It must")
+        .replace("valid integer", "whole number")
+        .replace("valid list", "list, such as [3, 10]")
+    )
     return f"is {repr(error['input'])[:60]}. {wanted}."
 
 

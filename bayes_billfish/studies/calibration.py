@@ -150,8 +150,15 @@ def coverage_rows(calibration: Calibration) -> tuple[list[str], list[list[str]]]
 
 def verdict(calibration: Calibration) -> str:
     status = calibration.ranks["status"]
+    found = (
+        "NOT calibrated"
+        if not calibration.passed
+        else "Calibrated"
+        if status.size >= 50
+        else "No fault found, but too few replicates to tell"
+    )
     return (
-        f"{'Calibrated' if calibration.passed else 'NOT calibrated'}, "
+        f"{found}, "
         "by tests that together raise a false alarm at most "
         f"{_FALSE_ALARM:.0%} of the time. Of {status.size} replicates, "
         f"{(status == 'not converged').sum()} did not converge and "

@@ -1,7 +1,6 @@
 """The age composition of the catch: a catch curve with selectivity."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,7 +60,7 @@ def _landed_at_age(fleet: str, fish: Fish) -> Array:
 
 def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, ...]:
     parts = [
-        shares(gather(catch_of(population, sex, partial(_landed_at_age, fleet)), matrix) + NEVER_ZERO)
+        shares(gather(catch_of(population, sex, fleet, _landed_at_age), matrix) + NEVER_ZERO)
         for sex, fleet, matrix in layout["samples"]
     ]
     return with_theta(population, layout["kind"], join(parts))

@@ -205,9 +205,10 @@ def with_theta(population: Population, kind: str, p: Array) -> tuple[Array, ...]
     return (p, minimum(population.female[key], _HIGHEST_THETA)) if key in population.female else (p,)
 
 
-def catch_of(population: Population, sex: str, of_one_sex: Callable[[Fish], Array]) -> Array:
+def catch_of(population: Population, sex: str, fleet: str, of_one_sex: Callable[[str, Fish], Array]) -> Array:
     """A sex's catch, up to a constant; for unsexed fish of a two-sex stock, the sum of both."""
     mix = population.mix(sex)
     if len(mix) == 1:
-        return of_one_sex(mix[0][0])
-    return sum(share * (fish["fishery.F"] + NEVER_ZERO) * of_one_sex(fish) for fish, share in mix)
+        return of_one_sex(fleet, mix[0][0])
+    rates = [share * fish["fishery.F"] * (fish.share(fleet) if fleet else 1) + 1e-30 for fish, share in mix]
+    return sum(rate * of_one_sex(fleet, fish) for rate, (fish, _) in zip(rates, mix, strict=True))

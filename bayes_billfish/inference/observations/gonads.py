@@ -56,6 +56,16 @@ def observe_maturity(stock: Makeup) -> list[Observation]:
     if "examined" in table:
         require(table, "examined")
     examined = table["examined"] if "examined" in table else np.ones(len(table))
+    if "mature" in table.units:
+        if "examined" not in table:
+            raise InputError(
+                f"{table.name} has shares mature, which need their sample sizes. Add a column named examined."
+            )
+        table = table.with_columns(mature=np.rint(table["mature"] * examined)).noting(
+            "Shares mature are turned into fish."
+        )
+    problem = 'mature is {}. Write the number of mature fish, or head the column "proportion mature" or "% mature".'
+    table.refuse(table["mature"] % 1 > 0, problem, "mature")
     problem = "mature is {}, more than the fish examined. Write 0 or 1 for one fish, or add a column named examined."
     table.refuse(table["mature"] > examined, problem, "mature")
     table = table.with_columns(examined=examined).keep(examined > 0, "no fish were examined")

@@ -38,6 +38,10 @@ def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, 
 
 def _usable(table: Table, source: Index, stock: Makeup) -> Table:
     years = cohort_settings(stock)[1].years
+    if "value" in table.units and source.measures is None:
+        raise InputError(
+            f'{table.name} is in {table.units["value"]}. Add measures = "biomass", or "numbers" if it counts fish.'
+        )
     if source.survey is not None:
         table = table.select(table["survey"] == source.survey)
     table = table.complete("value")
@@ -80,7 +84,9 @@ def _observe(name: str, source: Index, stock: Makeup) -> Observation:
         text = f"lognormal(median {median:.3g}, log_sd {_Q_LOG_SD:g})"
         prior = Prior("lognormal", math.log(median), _Q_LOG_SD, text=text, source="Wide, about the data's scale")
         parameters.append(
-            Parameter(f"data.indices.{name}", "q", prior, "Catchability", f"index/{source.measures}", label)
+            Parameter(
+                f"data.indices.{name}", "q", prior, "Catchability", f"index/{source.measures or 'numbers'}", label
+            )
         )
     stated = table["timing"][0] if "timing" in table else 0.5
     layout = {
@@ -93,7 +99,7 @@ def _observe(name: str, source: Index, stock: Makeup) -> Observation:
     }
     return Observation(
         "index_" + re.sub(r"[/\s]", "_", name),
-        f"Index: {name}",
+        f"Index {name}",
         table,
         table["value"],
         np.ones(len(table)),

@@ -1,6 +1,6 @@
 """An age-length key: a few aged fish, among many measured ones.
 
-The key gives an age composition and its sampling variance (Quinn and Deriso 1999, section 8.2). That composition
+The key gives an age composition and its sampling variance (Quinn and Deriso 1999, equation 8.14). That composition
 enters the catch curve once, weighted as the random sample of ages that would have the same variance.
 """
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...dynamics._arrays import shares
 from ...errors import InputError
 from ...stock.description import Makeup
 from ...stock.sources import require, whole_ages
@@ -32,17 +33,28 @@ class Key:
     aged: np.ndarray
     filled: np.ndarray
 
+    def _with_neighbours(self) -> np.ndarray:
+        """For each class, the aged fish of it and of the nearest aged class on each side."""
+        rows = np.flatnonzero(~self.filled)
+        place = np.minimum(np.searchsorted(rows, np.arange(len(self.aged))), rows.size - 1)
+        return np.array([self.aged[rows[max(i - 1, 0) : i + 2]].sum(axis=0) for i in place])
+
     def composition(self) -> tuple[np.ndarray, np.ndarray]:
-        """The share at each age, and its variance."""
+        """The share at each age, and its variance. One fish shows no spread of age, so its neighbours' is used."""
         total, number = self.measured.sum(), self.aged.sum(axis=1, keepdims=True)
         weight, q = self.measured[:, None] / total, self.aged / number
         p = (weight * q).sum(axis=0)
-        return p, (weight**2 * q * (1 - q) / number + weight * (q - p) ** 2 / total).sum(axis=0)
+        sample = np.where(number > 1.5, self.aged, self._with_neighbours())
+        n = sample.sum(axis=1, keepdims=True)
+        within = sample / n * (1 - sample / n) * n / np.maximum(n - 1, 1) / number
+        return p, (weight**2 * within + weight * (q - p) ** 2 / total).sum(axis=0)
 
     def draw(self, rng: np.random.Generator, draws: int) -> np.ndarray:
-        """The share at each age by the Bayesian bootstrap, a row a draw."""
+        """The share at each age by the Bayesian bootstrap, a row a draw. A lone fish is joined by a borrowed one."""
+        lone = (self.aged.sum(axis=1, keepdims=True) < 1.5) & ~self.filled[:, None]
+        classes = self.aged + lone * shares(self._with_neighbours())
         weights = rng.dirichlet(self.measured, draws)
-        return np.asarray(sum(weights[:, [i]] * rng.dirichlet(aged, draws) for i, aged in enumerate(self.aged)))
+        return np.asarray(sum(weights[:, [i]] * rng.dirichlet(aged, draws) for i, aged in enumerate(classes)))
 
 
 def _key(sex: str, lengths: np.ndarray, measured: np.ndarray, aged: np.ndarray, name: str) -> Key:
@@ -52,7 +64,7 @@ def _key(sex: str, lengths: np.ndarray, measured: np.ndarray, aged: np.ndarray, 
     if (over := np.flatnonzero(number > measured * (1 + 1e-9))).size:
         raise InputError(
             f"{name}: at length {lengths[over[0]]:g}, {number[over[0]]:g} fish are aged but {measured[over[0]]:g} "
-            "measured. The measured fish must include the aged ones."
+            "measured. The measured fish must include the aged ones; if they are in classes, set class_width to match."
         )
     has = number > 0
     between = np.column_stack([np.interp(lengths, lengths[has], share) for share in (aged[has] / number[has, None]).T])

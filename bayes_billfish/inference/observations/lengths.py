@@ -22,7 +22,7 @@ from .size_classes import size_classes
 _FLOOR = 1e-14  # the rounding error of a normal tail
 
 
-def _landed_at_length(fleet: str, edges: np.ndarray, fish: Fish) -> Array:
+def _landed_at_length(edges: np.ndarray, fleet: str, fish: Fish) -> Array:
     """Fish die at the mean rate of their age, and are caught by their own length."""
     _, duration, index = fish.steps
     key = fish.length_key(edges)
@@ -39,7 +39,7 @@ def _landed_at_length(fleet: str, edges: np.ndarray, fish: Fish) -> Array:
 def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, ...]:
     parts = []
     for sex, fleet, matrix in layout["samples"]:
-        catch = catch_of(population, sex, partial(_landed_at_length, fleet, layout["cells"]))
+        catch = catch_of(population, sex, fleet, partial(_landed_at_length, layout["cells"]))
         parts.append(shares(gather(shares(catch + 1e-100), matrix) + _FLOOR))
     return with_theta(population, "length_composition", join(parts))
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...dynamics import tag_return_probabilities
-from ...dynamics._arrays import Array, gather, join, maximum
+from ...dynamics._arrays import Array, column, gather, join, maximum
 from ...errors import InputError
 from ...stock.description import Makeup
 from ...stock.limits import MAX_YEARS
@@ -29,7 +29,9 @@ def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, 
             if layout["by_year"]:
                 F = join([population.values["F_earlier"], fish["fishery.F"]])[..., start : start + seen.shape[0]]
             nuisance = (population.female[f"data.tag_returns.{name}"] for name in _NUISANCE)
-            p = p + share * gather(tag_return_probabilities(F, fish.adult_M[..., None], *nuisance), seen)
+            p = p + share * gather(
+                tag_return_probabilities(F * column(fish.exposure), column(fish.adult_M), *nuisance), seen
+            )
         parts += [p + NEVER_ZERO, maximum(1 - p.sum(axis=-1, keepdims=True), NEVER_ZERO)]
     return (join(parts),)
 
@@ -43,7 +45,9 @@ def _years_at_liberty(table: Table) -> tuple[Table, np.ndarray | None]:
             table = table.noting("Years at liberty start at 0, which is read as the first year.")
         return table.with_columns(liberty=table[role] + (table[role].min() == 0)), None
     if "release" not in table:
-        raise InputError(f"{table.name} has years of recovery but none of release. Add a release_year column.")
+        raise InputError(
+            f"{table.name} has years of recovery but none of release. Add a column named release, with the year."
+        )
     problem = 'the release is "{}". With years of recovery, it must be one year.'
     table.refuse(~np.char.isdecimal(table["release"]) | (np.char.str_len(table["release"]) != 4), problem, "release")
     released = table["release"].astype(int)

@@ -15,7 +15,7 @@ from .base import Observation, need, sexes_of
 
 def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, ...]:
     Z = sum(
-        share * (fish["fishery.F"] + column(fish.adult_M)) * rows
+        share * column(fish.value("fishery.F") * fish.exposure + fish.adult_M) * rows
         for sex, rows in layout["sexes"].items()
         for fish, share in population.mix(sex)
     )

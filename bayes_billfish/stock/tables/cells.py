@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from .grid import Cell
-from .vocabulary import MISSING, SEXES, YES_NO, plain
+from .vocabulary import MISSING, MONTHS, SEXES, YES_NO, plain
 
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?")
@@ -113,6 +113,11 @@ def yes_no_or_number(cell: Cell, decimal: str) -> float:
         if plain(str(cell)) in words:
             return value
     return number(cell, decimal)
+
+
+def month(cell: Cell, decimal: str) -> float:
+    named = (i for i, starts in enumerate(MONTHS, 1) if plain(str(cell)).startswith(tuple(starts)))
+    return float(next(named, 0)) or number(cell, decimal)
 
 
 def label(cell: Cell) -> str:

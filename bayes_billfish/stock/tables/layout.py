@@ -110,7 +110,8 @@ def find_header(rows: Iterable[Row], kind: Kind, options: ReadOptions) -> Header
             if any(i < len(below) and cells.looks_numeric(below[i]) for i in places):
                 best = header
                 break
-            if _read_header((0, below), kind, options).score > header.score:
+            units = all(is_unit(cells.label(cell)) for cell in below)
+            if _read_header((0, below), kind, options).score >= (header.score + 1 if units else min(header.score, 2)):
                 break
     if best and not any(best.titles[i] for found in best.named.values() for i in found):
         in_years = best.across == "year" or top[0][0] == best.line
@@ -134,13 +135,21 @@ def _check_roles(header: Header, kind: Kind, options: ReadOptions, name: str) ->
             )
     if header.spread and kind.cell in header.named:
         title = header.titles[header.named[kind.cell][0]]
+        meant = "measured" if "measured" in kind.roles else kind.cell
         raise InputError(
             f'{name}, line {header.line}: both "{title}" and the columns by {header.across} could hold the '
-            f'{kind.cell}. Delete "{title}", or choose it with columns = {{ {kind.cell} = "{title}" }}.'
+            f'{kind.cell}. Delete "{title}", or say what it is, as columns = {{ {meant} = "{title}" }}.'
         )
     present = {*header.named, *((header.across, kind.cell) if header.spread else ())}
     for choice in kind.needs:
         if not present & set(roles := choice.split("|")):
+            sized = kind is KINDS["catch_at_age"] and any(
+                role_of(title, ("length", "weight")) for title in header.titles
+            )
+            if sized and choice == "age":
+                raise InputError(
+                    f"{name} has sizes but no ages. Add from_sizes = true to age them by the growth curve."
+                )
             raise InputError(
                 f"{name}, line {header.line}: there is no {' or '.join(roles)} column among "
                 f"{', '.join(filter(None, header.titles))}. Rename it, "
@@ -166,7 +175,9 @@ def _why_not_data(row: list[Cell], header: Header, key: int, after_data: bool) -
 
 def _body(rows: list[Row], header: Header, name: str, left_out: list[tuple[int, str]]) -> list[Row]:
     width = len(header.titles)
-    numeric = [found[0] for role, found in header.named.items() if role not in ("sex", "fleet", "area", "stratum")]
+    numeric = [
+        found[0] for role, found in header.named.items() if role not in ("sex", "fleet", "area", "stratum", "month")
+    ]
     key = min(numeric, default=0)
     last = next((line for line, row in reversed(rows) if key < len(row) and cells.looks_numeric(row[key])), 0)
     body: list[Row] = []

@@ -13,12 +13,13 @@ from .grid import Cell
 from .kinds import Kind
 from .layout import RawTable
 from .table import ReadOptions, Table
-from .vocabulary import units_in
+from .vocabulary import PERCENT, tokens, units_in
 
 _LABELS = ("fleet", "release", "stratum", "area")
 _COUNTS = ("count", "released", "returned", "measured", "examined")
-_WHOLE = ("year", "month", "liberty", "released", "returned", "mature", "examined")
+_WHOLE = ("year", "month", "liberty", "released", "returned", "examined")
 _HIGHEST = {"age": MAX_AGE, "liberty": MAX_YEARS, "month": 12, "year": 9999, "maturity": 1, "female_fraction": 1}
+_SHARES = ("count", "mature", "maturity", "selectivity", "female_fraction", "spawning")
 _SCALES = {"months": 1 / 12, "days": 1 / 365.25, "thousands": 1e3, "millions": 1e6}
 
 
@@ -74,7 +75,7 @@ def _column(raw: RawTable, role: str, name: str, decimal: str) -> dict[str, np.n
     if role in ("length", "weight"):
         lower, upper = _parse(raw, role, name, lambda cell: cells.size_class(cell, decimal), remedy).T
         return {role: lower} if np.isnan(upper).all() else {role: lower, f"{role}_upper": upper}
-    read = cells.yes_no_or_number if role == "mature" else cells.number
+    read = {"mature": cells.yes_no_or_number, "month": cells.month}.get(role, cells.number)
     return {role: _parse(raw, role, name, lambda cell: read(cell, decimal), remedy)}
 
 
@@ -132,6 +133,10 @@ def _one_fish_a_row(table: Table, raw: RawTable, kind: Kind, options: ReadOption
     return replace(table, is_tally=False)
 
 
+def _has_percents(raw: RawTable, role: str) -> bool:
+    return any(isinstance(cell, str) and cell.endswith("%") for cell in set(raw.columns[role]))
+
+
 def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separator: str | None) -> Table:
     """Typed columns, in years and single fish. Lengths and weights keep their units, which are recorded."""
     decimal, notes = (options.decimal, []) if options.decimal else _decimal_mark(raw, name, separator)
@@ -143,6 +148,12 @@ def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separa
         for unit in found & set(_SCALES) if role in ("age", "count", "fecundity", "value") else ():
             columns[role] = columns[role] * _SCALES[unit]
             notes.append(f'"{raw.titles[role]}" is read as {unit}.')
+        title = raw.titles.get(role, "")
+        if role in _SHARES and ("%" in title or PERCENT & set(tokens(title)) or _has_percents(raw, role)):
+            columns[role] = columns[role] / (1 if role == "count" or _has_percents(raw, role) else 100)
+            found.add("share")
+        elif role == "mature" and "proportion" in tokens(title):
+            found.add("share")
         if found - set(_SCALES):
             units[role] = " ".join(sorted(found - set(_SCALES)))
     table = Table(name, columns, np.array(raw.lines), units, (*raw.notes, *notes), tuple(raw.left_out))

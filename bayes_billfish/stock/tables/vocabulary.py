@@ -32,12 +32,13 @@ ROLES = {
     "fleet": _words("fleet, gear, flota, arte, flottille, engin, frota"),
     "length": _words(_LENGTH),
     "weight": _words(
-        "weight, wt, w, mass, rwt, rw, dwt, dw, stock weight, body weight, peso, poids, masse, masa, massa"
+        "weight, wt, w, mass, rwt, rw, dwt, dw, dressed, stock weight, body weight, peso, poids, masse, masa, massa"
     ),
     "catch_weight": _words("catch weight, peso captura, poids capture, poids captures"),
     "maturity": _words("maturity, mat, mature, proportion mature, madurez, maturite, maturidade"),
     "mature": _words(
-        "mature, matures, maturity, mat, n mature, number mature, maduro, maduros, madura, maduras, madurez, "
+        "mature, matures, proportion mature, maturity, mat, n mature, number mature, maduro, maduros, "
+        "madura, maduras, madurez, "
         "maturite, maturidade"
     ),
     "examined": _words(f"examined, total, sampled, examinados, examines, {_COUNT}"),
@@ -75,6 +76,13 @@ SEXES = {
         "ambos, inconnu, indetermine, desconhecido"
     ),
 }
+MONTHS = [
+    _words(names)
+    for names in (
+        "jan, ene", "feb, fev", "mar", "apr, abr, avr", "may, mai", "jun, juin",
+        "jul, juil", "aug, ago, aou", "sep, set", "oct, out", "nov", "dec, dic, dez",
+    )
+]  # fmt: skip
 YES_NO = {
     1.0: _words("yes, y, true, t, mature, si, oui, sim, maduro, madura, vrai, verdadero, verdadeiro"),
     0.0: _words("no, n, false, immature, non, nao, inmaduro, inmadura, imaturo, imatura, faux, falso"),
@@ -106,6 +114,7 @@ _QUALIFIERS = {
     **dict.fromkeys(("dressed", "dwt", "dw", "eviscerado", "canal", "eviscere"), "dressed"),
 }
 _FILLERS = _words("of, the, in, per, at, de, del, da, do, d, la, a, en, em, class, clase, classe, bin, round, mean")
+PERCENT = _words("percent, pct, percentage, porcentaje, pourcentage, percentagem")
 _COUNTED = _words("fish, individuals, peces, individuos, ejemplares, poissons, individus, peixes")
 
 
@@ -123,7 +132,7 @@ def tokens(text: str) -> list[str]:
 
 def units_in(header: str) -> set[str]:
     """The units and qualifiers that a header names after its first word, or before it for qualifiers."""
-    words = tokens(header)
+    words = tokens(re.sub(r"(/|per)\s*1[,. ]?000", " ", header))  # per 1000 hooks is no multiple of fish
     found = {_UNITS[word] for word in words[1:] if word in _UNITS}
     found |= {_QUALIFIERS[word] for word in words if word in _QUALIFIERS}
     return found | ({"in"} if len(words) > 1 and words[-1] == "in" else set())
@@ -137,7 +146,7 @@ def is_unit(cell: str) -> bool:
 def role_of(header: str, roles: Collection[str]) -> str | None:
     """The role that a header names, among those that a kind of table has."""
     words = tokens(re.sub(r"[(\[].*?[)\]]", " ", header))
-    core = [w for i, w in enumerate(words) if w not in _FILLERS and (i == 0 or w not in _UNITS)]
+    core = [w for i, w in enumerate(words) if w not in _FILLERS | PERCENT and (i == 0 or w not in _UNITS)]
     core = [w for w in core if w not in _COUNTED and (w not in _QUALIFIERS or len(core) == 1)]
     units = units_in(header) - set(_QUALIFIERS.values())
     for role in roles:

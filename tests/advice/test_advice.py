@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+import bayes_billfish as bb
+from bayes_billfish import advice
+from bayes_billfish.advice.status import whole_percents
+from tests.support import FULLY_SELECTED, GROWTH, exact, stock, table, uniform
+
+FISH = {**GROWTH, "life_history": {"M": 0.2, "age_at_maturity": 4}, "fishery": {"F": 0.3}}
+
+
+def test_fishing_at_the_limit_runs_the_chosen_risk():
+    source = bb.load_stock("swordfish-eggs").replace({"fishery.F": 0.2})
+    limit = advice.risk_limited_F(bb.assess(source), spr_target=0.35, risk=0.2).loc["eggs", "F"]
+    spr = bb.assess(source.replace({"fishery.F": limit})).posterior["SPR"].sel(basis="eggs")
+    assert (spr < 0.35).mean() == approx(0.2, abs=1 / 4000)
+    with pytest.raises(bb.InputError, match="fraction"):
+        advice.risk_limited_F(bb.assess(source, draws=10), risk=10)
+
+
+def test_protection_suffices_with_its_probability(swordfish):
+    found = advice.protection(swordfish, probability=0.8)
+    assert (swordfish.posterior["protection_age"] <= found["age"]).mean() == approx(0.8, abs=1 / 4000)
+    assert found["length"] == approx(262.46 * np.exp(-1.1754 * np.exp(-0.1912 * found["age"])), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "needed"), [("swordfish-au", 0), ("blue-marlin", 0), ("striped-marlin", 1), ("sailfish", 1)]
+)
+def test_the_most_valuable_age_needs_protecting_where_Au_says_it_does(name, needed):
+    assert advice.protection(bb.assess(bb.load_stock(name).scenario("paper_2M"), draws=10))["p_peak_needed"] == needed
+
+
+def test_isopleths_are_the_stock_run_at_each_point():
+    source = stock(
+        FISH, fishery={"selectivity": {"a50": 2, "width": 2}, "age_at_first_capture": 1, "release_mortality": 0.3}
+    )
+    grid = advice.isopleths(bb.assess(source, draws=10), F=[0.1, 0.4], first_capture=[0, 3.5])
+    there = exact(source.replace({"fishery.F": 0.4, "fishery.age_at_first_capture": 3.5}))
+    found = [grid["YPR"][1, 1].item(), grid["SPR"][1, 1].item(), grid["F_limit"][1].item()]
+    assert found == approx([there["YPR"].item(), there["SPR"].item(), there["F_spr"].sel(spr_target=0.3).item()])
+
+
+def test_eggs_in_proportion_to_weight_change_nothing_and_steeper_ones_lower_the_limit():
+    def ratios(exponent):
+        fit = bb.assess(stock(FISH, FULLY_SELECTED, fecundity={"slope": 1e4, "exponent": exponent}), draws=10)
+        assert advice.cohort_output(fit)["eggs", "unfished"].sum() == approx(1)
+        return advice.eggs_against_biomass(fit)["ratio_median"].to_numpy()
+
+    assert ratios(1) == approx(1) and np.all(ratios(1.5) > 1.05)
+
+
+def test_arochas_ratio_by_a_plain_loop():
+    """F10% by biomass is 1.618 times that by eggs, under the stand-ins that give his SPRs as recomputed."""
+    from scipy.optimize import brentq
+
+    age = np.arange(1, 21)
+    selected = np.array([0.168, 0.349, 0.572, 0.719, 0.865] + [1] * 15)
+
+    def spawned(F, output):
+        Z = 0.2 + F * selected
+        return np.sum(np.exp(Z - np.cumsum(Z)) * (1 - np.exp(-Z)) / Z * output / (1 + np.exp(-1.236 * (age - 5.03))))
+
+    outputs = np.exp(-3.2994 * 1.236 * np.exp(-0.2236 * (age + 0.5))), 1846990 + 77.407 * age**4.637
+    assert [spawned(0.3, x) / spawned(0, x) for x in outputs] == approx([0.1797, 0.0884], abs=5e-5)
+    biomass, eggs = (brentq(lambda F, x=x: spawned(F, x) / spawned(0, x) - 0.1, 0, 2) for x in outputs)
+    assert biomass / eggs == approx(1.618, abs=5e-4)
+
+
+def closing(spawning, **keys):
+    closure = {
+        "file": table("season.csv", month=range(1, 13), effort=1, spawning=spawning),
+        "months": [1, 2, 3],
+        **keys,
+    }
+    return advice.seasonal_closure(bb.assess(stock(FISH, FULLY_SELECTED, advice__closure=closure), draws=10))
+
+
+def test_a_closure_with_even_effort_and_spawning_is_the_ordinary_analysis_until_months_close():
+    found, even = closing(1), exact(stock(FISH, FULLY_SELECTED, reference_points__spawning="mean_abundance"))
+    assert found.loc["as now", "SPR_biomass_median"] == approx(even["SPR"].item())
+    less = exact(stock(FISH, FULLY_SELECTED, reference_points__spawning="mean_abundance", fishery__F=0.225))
+    assert found.loc["effort removed", "SPR_biomass_median"] == approx(less["SPR"].item(), rel=0.04)
+    assert found.loc["effort removed", "yield_change_median"] == approx(
+        (less["YPR"] / even["YPR"]).item() - 1, abs=0.04
+    )
+
+
+def test_moving_effort_off_gathered_spawners_helps_less_than_removing_it():
+    found = closing([1, 1, 1, 0.5] + [0] * 8, spawner_catchability=3)
+    assert found["effort_on_spawners"].to_numpy() == approx([3.5 / 12, 0.5 / 9, 0.5 / 9])
+    assert (
+        0
+        < found.loc["effort moved", "SPR_biomass_change_median"]
+        < found.loc["effort removed", "SPR_biomass_change_median"]
+    )
+
+
+def test_each_gear_alone_is_the_one_fleet_stock():
+    shapes = {"spear": {"shape": "knife_edge", "a50": 5}, "net": {"a50": 2, "width": 1}}
+    fit = bb.assess(
+        stock(FISH, fishery__fleets={name: {"share": 0.5, "selectivity": s} for name, s in shapes.items()}), draws=10
+    )
+    alone = [exact(stock(FISH, fishery__selectivity=shape))["F01"].item() for shape in shapes.values()]
+    assert advice.gear_comparison(fit).loc["F01", ["first", "second"]].tolist() == approx(alone)
+    mixed = advice.gear_mix(fit).query("quantity == 'F01'")["median"].to_numpy()
+    assert mixed[[-1, 0, 5]] == approx([*alone, fit.posterior["F01"][0, 0].item()])
+
+
+def test_caddys_stock_bears_more_harpooning_than_longlining(caddy):
+    assert caddy.converged and advice.gear_comparison(caddy, "harpoon", "longline").loc["Fmax", "p_more"] > 0.95
+
+
+def test_r_max_as_a_lognormal_prior():
+    fit = bb.assess(stock(FISH, recruitment__steepness=uniform(0.6, 0.8)))
+    prior, r = advice.production_prior(fit), fit.posterior["r_max"]
+    assert (prior["median"], prior["cv"]) == approx((r.median().item(), (r.std() / r.mean()).item()), rel=0.03)
+
+
+def test_missing_inputs_are_named():
+    with pytest.raises(bb.InputError, match=r"no protection_age. Add life_history.max_age and \[fecundity\]"):
+        advice.protection(bb.assess(stock(FISH), draws=10))
+
+
+def test_percentages_sum_to_100():
+    assert whole_percents(np.array([0.335, 0.335, 0.326, 0.004])).tolist() == [34, 33, 33, 0]

@@ -1,0 +1,63 @@
+import numpy as np
+import pandas as pd
+import pytensor.tensor as pt
+import pytest
+from pytest import approx
+
+from bayes_billfish import dynamics as d
+from tests import simulate
+from tests.support import peer
+
+
+@pytest.mark.parametrize("method", ["gulland", "pope"])
+def test_no_catch_means_no_fishing(method):
+    assert d.back_calculate(0, 500, 0.2, method) == approx((610.701, 0), abs=5e-4)
+
+
+@pytest.mark.parametrize("case", ["VPA", "VPA_plus", "CA", "CA_plus"])
+def test_whiting_matches_TropFishR(case):
+    whiting = peer("vpa_whiting")
+    theirs = pd.DataFrame(whiting.results[f"cohort1974_{case}"]["values"]["table"])
+    catch, method = whiting.data.iloc[:, 1:].to_numpy().T, "pope" if "CA" in case else "gulland"
+    N, F = d.single_cohort(np.diag(catch), 0.2, 0.5, plus_group="plus" in case, method=method)
+    precision = 1e-8 if method == "pope" else 5e-4  # their optimiser gives about 4 digits
+    assert approx(theirs["N"], rel=precision) == N and approx(theirs["F"], rel=precision) == F
+    if "plus" not in case:
+        assert np.diag(d.vpa(catch, 0.2, 0.5, method=method)[0]) == approx(N)
+
+
+def test_vpa_gives_back_a_projected_stock_for_every_draw():
+    N, F, catch = simulate.stock_history(np.random.default_rng(1))
+    found = d.vpa(catch, np.full((3, 1, 1), 0.2), F[-1], F[:, -1])
+    np.testing.assert_allclose(found, np.stack([[N] * 3, [F] * 3]), rtol=1e-9)
+
+
+def test_vpa_gives_back_a_plus_group():
+    N, F, _ = simulate.stock_history(np.random.default_rng(1))
+    for year in range(1, len(N)):
+        N[year, -1] = (N[year - 1] * np.exp(-0.2 - F[year - 1]))[-2:].sum()
+    catch = N * F / (F + 0.2) * (1 - np.exp(-F - 0.2))
+    np.testing.assert_allclose(d.vpa(catch, 0.2, F[-1], F[:, -1], plus_group=True), [N, F], rtol=1e-9)
+
+
+def test_both_solvers_of_baranov_are_exact_over_a_wide_range():
+    F, M = (x.ravel() for x in np.meshgrid([1e-7, 0.01, 0.3, 1, 3, 8], [0.02, 0.2, 1.5]))
+    catch = F / (F + M) * np.expm1(F + M)
+    assert d.back_calculate(catch, 1, M)[1] == approx(F, rel=1e-9)
+    assert d.back_calculate(pt.as_tensor(catch), 1, M)[1].eval(mode="FAST_COMPILE") == approx(F, rel=1e-8)
+
+
+def test_a_missing_catch_is_not_a_zero():
+    with pytest.raises(ValueError, match="index 1 is missing"):
+        d.single_cohort([100, np.nan, 50], 0.2, 0.3)
+
+
+def test_slicing_goes_by_birth_year_and_raises_by_weight():
+    raising = d.raising_factors(np.array([0, 0, 1]), [10, 30, 50], np.array([1, 1, 2]), [400, 100])
+    assert raising == approx([10, 10, 1])
+    sliced = d.slice_catch([1.2, 1.7, np.inf], [2000.5, 2000.5, 2001.5], [1, 1, 2], 0, 3, raising)
+    assert sliced.catch.tolist() == [[0, 10, 10, 0], [0, 0, 0, 2]] and sliced.beyond_asymptote == 2
+
+
+def test_mohns_rho():
+    assert d.mohns_rho([110, 130], [100, 100]) == approx(0.2)

@@ -1,0 +1,174 @@
+"""The tape against PyMC's own log density and gradient, and against the NumPy densities, for every part of a model."""
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+import pytest
+from pytest import approx
+from scipy import stats
+
+import bayes_billfish as bb
+from bayes_billfish.inference import cache, datasets, tape
+from bayes_billfish.inference.geometry import find_geometry, places
+from bayes_billfish.inference.likelihoods import Multinomial
+from bayes_billfish.inference.plan import make_plan
+from bayes_billfish.stock.description import makeup
+from bayes_billfish.stock.draws import complete, log_prior
+from tests.support import CATCH_CURVE, GROWTH, ages, lognormal, normal, stock, table, uniform
+
+
+def every_prior():
+    life = {
+        "max_age": {"dist": "gamma", "mean": 20, "sd": 3, "lower": 12},
+        "M": {**lognormal({"hoenig_1983": 1, "pauly_1980": 2}, 0.3), "upper": 0.6},
+        "temperature": uniform(15, 25),
+    }
+    growth = {"K": {"dist": "beta", "alpha": 8, "beta": 30}, "Linf": {"dist": "gamma", "shape": 400, "rate": 1.6}}
+    growth["t0"] = {**normal(-1, 0.5), "upper": 0}
+    fishery = {"Z": lognormal(0.6, 0.3), "age_at_first_capture": uniform(0, 0.9), "release_mortality": 0.3}
+    fishery["selectivity"] = {
+        "shape": "double_normal",
+        "peak": normal(3, 1),
+        "sd_left": 1.5,
+        "sd_right": lognormal(6, 0.3),
+    }
+    return stock(
+        GROWTH,
+        ages([9, 30, 41, 22, 9, 0, 3], likelihood="multinomial"),
+        life_history=life,
+        growth=growth,
+        fishery=fishery,
+        ages__last=8,
+    )
+
+
+def every_fish():
+    sizes = {"length": [90, 120, 150, 170, 200], "sex": list("FMFMF")}
+    data = {
+        "length_at_age": {"file": table("a.csv", age=[1, 2, 4, 5, 8], **sizes)},
+        "length_weight": {"file": table("w.csv", weight=[7, 18, 33, 50, 82], **sizes)},
+        "maturity": {"file": table("m.csv", mature=[0, 0, 1, 0, 1], **sizes)},
+        "fecundity": {"file": table("f.csv", weight=[30, 50, 80], eggs=[3e6, 4e6, 5e6])},
+        "length_composition": {
+            "file": table("l.csv", length=["100-149", "150-199", "200+"], count=[20, 30, 9]),
+            "fleet": "net",
+        },
+        "tag_returns": {
+            "file": table("t.csv", released=[200], year_1=[20], year_2=[9]),
+            "reporting_rate": uniform(0.4, 0.9),
+        },
+        "total_mortality": {"file": table("z.csv", Z=[0.4, 0.5], se=[0.1, 0.2])},
+    }
+    net = {
+        "share": uniform(0.3, 0.7),
+        "selectivity": {"shape": "normal", "of": "length", "peak": normal(160, 10), "sd": 40},
+    }
+    return stock(
+        GROWTH,
+        ages__last=9,
+        growth={"Linf": normal(250, 20), "weight_a": lognormal(1e-5, 0.3)},
+        life_history={
+            "M": lognormal(0.2, 0.2),
+            "length_at_maturity": normal(140, 10),
+            "maturity_slope": lognormal(0.1, 0.3),
+            "M_by_size": "lorenzen_1996",
+        },
+        fecundity={"intercept": normal(2e6, 3e5), "slope": 3e4, "exponent": normal(1, 0.1), "pivot": 50},
+        fishery__fleets={
+            "net": net,
+            "spear": {"share": 0.5, "selectivity": {"shape": "knife_edge", "l50": uniform(150, 180)}},
+        },
+        sexes__male__growth__K=lognormal(0.25, 0.1),
+        data=data,
+    )
+
+
+def tuned_cohorts():
+    catch = {
+        "file": table("c.csv", age=range(1, 5), **{str(2000 + y): np.array([50, 90, 40, 25]) + 7 * y for y in range(3)})
+    }
+    index = {"file": table("i.csv", year=[2000, 2001, 2002], index=[5, 6, 4]), "measures": "biomass"}
+    data = {"catch_at_age": {**catch, "cv": 0.1, "terminal_log_sd": 0.3}, "indices": {"trawl": index}}
+    return stock(GROWTH, {key: CATCH_CURVE[key] for key in ("life_history", "fishery")}, data=data)
+
+
+@pytest.mark.parametrize("make", [lambda: bb.load_stock("swordfish"), every_prior, every_fish, tuned_cohorts])
+def test_the_tape_is_pymcs_model(make):
+    source = make()
+    plan, model = make_plan(makeup(source)), bb.build_model(source)
+    geometry = find_geometry(plan, recorded := cache.tape_for(plan))
+    z = np.random.default_rng(1).standard_normal(recorded.dimension)
+    u, (value, gradient) = geometry.unconstrained(z), tape.evaluate(geometry.packed(), z)
+    names = {p.name: model.rvs_to_values[model[p.name]].name for p in plan.free}
+    point = {names[p.name]: u[places(plan)[p.name]].reshape(p.shape) for p in plan.free}
+    theirs = model.compile_fn([model.logp(), model.logp(jacobian=False)], mode="FAST_COMPILE", on_unused_input="ignore")
+    assert value == approx(theirs(point)[0], abs=1e-7)
+
+    steps = 1e-6 * np.eye(z.size)
+    differences = [
+        tape.evaluate(geometry.packed(), z + h)[0] - tape.evaluate(geometry.packed(), z - h)[0] for h in steps
+    ]
+    assert gradient == approx(np.array(differences) / 2e-6, rel=1e-4, abs=1e-4)
+
+    values = complete(plan.stock, plan.parameters, geometry.values(z[None]))
+    expected = datasets.expectations(plan, values, 1)
+    total = sum(o.likelihood.pointwise(o.observed, o.size, *expected[o.name]).sum() for o in plan.observations)
+    total += sum(log_prior(plan.stock, p, values[p.name], values, p.prior.numbers()).sum() for p in plan.free)
+    assert total == approx(theirs(point)[1], abs=1e-6)
+
+
+def test_pymc_draws_from_the_same_priors():
+    source = every_prior()
+    theirs = pm.sample_prior_predictive(
+        1000, bb.build_model(source), random_seed=1, compile_kwargs={"mode": "FAST_COMPILE"}
+    )
+    ours = bb.assess(source.replace({"data": None})).posterior
+    for name in ("max_age", "M", "K", "Linf", "t0", "F"):
+        assert stats.ks_2samp(theirs["prior"][name].to_numpy().ravel(), ours[name].to_numpy().ravel()).pvalue > 0.001
+    assert np.all(theirs["prior_predictive"]["age_composition"].to_numpy().sum(axis=-1) == 114)
+
+
+def test_dirichlet_multinomial():
+    y, n, p, likelihood = (
+        np.array([5.0, 3, 2, 0]),
+        np.full(4, 10.0),
+        np.array([0.4, 0.3, 0.2, 0.1]),
+        Multinomial((0, 4)),
+    )
+    assert likelihood.log_density(y, n, p, np.ones(4)) == approx(-4.007095, abs=5e-7)
+    assert likelihood.pointwise(y, n, p, np.ones(4)).sum() == approx(-4.007095, abs=5e-7)
+    assert likelihood.pointwise(y, n, p).sum() == approx(stats.multinomial(10, p).logpmf(y))
+    drawn = likelihood.draw(np.random.default_rng(1), n, np.tile(p, (100_000, 1)), np.full(4, 0.3))
+    assert drawn.var(axis=0) == approx(stats.dirichlet_multinomial(3 * p, 10).var(), rel=0.03)
+
+
+def test_there_is_no_false_mode_at_an_enormous_theta():
+    plan = make_plan(makeup(bb.load_stock("swordfish")))
+    geometry = find_geometry(plan, cache.tape_for(plan))
+    toward = np.linalg.solve(geometry.scale, np.eye(len(geometry.scale))[places(plan)["theta"].start])
+    heights = [tape.evaluate(geometry.packed(), step * toward)[0] for step in np.arange(0, 45, 0.5)]
+    assert np.all(np.diff(heights) < 0)
+
+
+def test_derived_nodes_have_the_kernels_values_and_the_implicit_derivative():
+    source = bb.load_stock("swordfish").replace({"data": None, "reference_points.spr_targets": [0.3]})
+    model, draws = (
+        bb.build_model(source, derived=True),
+        bb.assess(source, draws=10, chains=1).posterior.isel(chain=0, draw=0),
+    )
+    inputs = [pt.dscalar(variable.name) for variable in model.free_RVs]
+    outputs = [model["r"], model["F01"], model["F_spr"][1, 0]]
+    outputs = pytensor.graph.clone_replace(outputs, dict(zip(model.free_RVs, inputs, strict=True)))
+    slopes = [pytensor.grad(output, inputs, disconnected_inputs="ignore") for output in outputs]
+    function = pytensor.function(
+        inputs, outputs + [s for row in slopes for s in row], mode="FAST_COMPILE", on_unused_input="ignore"
+    )
+    x = np.array([draws[variable.name].item() for variable in inputs])
+    found = np.array(function(*x))
+    assert found[:3] == approx([draws["r"].item(), draws["F01"].item(), draws["F_spr"][1, 0].item()], rel=1e-8)
+    differences = [
+        (np.array(function(*(x + h))[:3]) - np.array(function(*(x - h))[:3])) / 2e-6 for h in 1e-6 * np.eye(x.size)
+    ]
+    assert found[3:].reshape(3, -1) == approx(np.transpose(differences), rel=1e-4, abs=1e-6)
+    assert np.count_nonzero(found[3:]) >= 12

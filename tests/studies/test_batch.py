@@ -1,0 +1,95 @@
+import os
+import signal
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import bayes_billfish as bb
+from bayes_billfish.inference import cache
+from bayes_billfish.studies import batch
+from tests.support import cli, text
+
+GRID = {"fishery.F.median": [0.1, 0.2, 0.3], "data.age_composition.sample_size": [200, 500]}
+
+
+@pytest.fixture(scope="module")
+def in_turn():
+    return bb.assess_many("swordfish", GRID, draws=500)
+
+
+def test_a_grid_compiles_once_and_matches_single_runs(in_turn, monkeypatch):
+    assert list(in_turn["status"]) == ["converged"] * 6
+    assert in_turn["F_median"][3] == bb.assess("swordfish", draws=500).summary(["F"])["median"].item()
+    made, real = [], cache._compile
+    monkeypatch.setattr(cache, "_compile", lambda plan: made.append(plan) or real(plan))
+    monkeypatch.setattr(cache, "_tapes", {})
+    monkeypatch.setenv("BAYES_BILLFISH_CACHE", "cache")
+    with ThreadPoolExecutor(2) as threads:
+        pd.testing.assert_frame_equal(
+            bb.assess_many("swordfish", GRID, draws=500, executor=threads), in_turn, check_exact=True
+        )
+    assert len(made) == 1
+
+
+def test_results_are_the_same_in_another_process(in_turn):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        pd.testing.assert_frame_equal(
+            bb.assess_many("swordfish", GRID, draws=500, executor=pool), in_turn, check_exact=True
+        )
+
+
+def test_a_dask_cluster_survives_a_worker_killed_midway(in_turn):
+    from distributed import Client, LocalCluster
+
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
+        victims = list(client.run(os.getpid).values())
+
+        def kill_one(step):
+            if step == "1 of 6 runs done":
+                os.kill(victims.pop(), signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
+
+        found = bb.assess_many(
+            "swordfish", GRID, draws=500, executor=client.get_executor(pure=False), progress=kill_one
+        )
+        assert len(victims) == 1
+        pd.testing.assert_frame_equal(found, in_turn, check_exact=True)
+        arguments = [
+            "--grid",
+            "fishery.F.median=0.1,0.2",
+            "--draws",
+            500,
+            "--out",
+            "out",
+            "--scheduler",
+            cluster.scheduler_address,
+        ]
+        assert cli("batch", "swordfish", *arguments).exit_code == 0
+    assert pd.read_csv("out/batch.csv")["F_median"].tolist() == pytest.approx(in_turn["F_median"][[1, 3]].tolist())
+
+
+def test_an_interrupted_batch_resumes(in_turn, monkeypatch):
+    def interrupt(step):
+        if step == "4 of 6 runs done":
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        bb.assess_many("swordfish", GRID, draws=500, out="out", progress=interrupt)
+    ran, real = [], batch._run
+    monkeypatch.setattr(batch, "_run", lambda job: ran.append(job) or real(job))
+    pd.testing.assert_frame_equal(bb.assess_many("swordfish", GRID, draws=500, out="out"), in_turn, check_exact=True)
+    assert len(ran) == 2
+
+
+def test_one_bad_stock_does_not_stop_a_folder():
+    Path("stocks").mkdir()
+    text("stocks/a.toml", "[life_history]\nM = -1")
+    cli("init", "stocks/b", "--like", "sailfish")
+    assert cli("batch", "stocks", "--out", "out", "--draws", 10).exit_code == 2
+    table = pd.read_csv("out/batch.csv")
+    assert list(table["status"]) == ["failed", "prior only"] and "must be above 0" in table["error"][0]
