@@ -32,7 +32,7 @@ def read_settings(path: Path, name: str) -> Settings:
         if re.search(r'\bfile\s*=\s*"[^"\\]*(?:\\\\[^"\\]*)*\\[^\\u]', found.split("#")[0]):
             raise InputError(f"{name}, line {line}: a path has backslashes. Use forward slashes, as in data/ages.csv.")
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\u00a0", " "))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         remedy = "Write key = value, with text in straight quotation marks and a point for the decimal mark."
         raise InputError(f"{name} is not valid TOML: {error}. {remedy}") from None

@@ -110,7 +110,10 @@ def test_every_kind_reads_from_a_workbook(kind):
         sheet.append([None, *row])
     book.save("book.xlsx")
     assert same(read_table(Path("book.xlsx"), kind, ReadOptions(sheet="data")), read_table(saved(kind), kind))
-    with pytest.raises(bb.InputError, match="several sheets: Sheet, Data. Name one, as sheet ="):
+    assert 'Read from the sheet "Data".' in read_table(Path("book.xlsx"), kind).notes
+    book.copy_worksheet(sheet)
+    book.save("book.xlsx")
+    with pytest.raises(bb.InputError, match="several sheets: Data, Data Copy. Name one, as sheet ="):
         read_table(Path("book.xlsx"), kind)
 
 
@@ -181,6 +184,8 @@ def test_an_ambiguous_file_names_the_key_that_settles_it(content, message, key, 
         ("age,count\n1,5\n2000,3\n", "above the limit of 200"),
         ("year,age,count\n1980,1,5\n980,2,3\n", "over the limit of 300 years"),
         ("age,count\n", "has no data"),
+        ("age,count\n#DIV/0!,5\n2,3\n", 'line 2: age is "#DIV/0!"'),
+        ("age\n1\n2\n3\n4\n", "has no count column"),
     ],
 )
 def test_bad_cells_are_named(content, message):

@@ -72,7 +72,7 @@ def read_table(path: Path, kind: str, options: ReadOptions | None = None, name: 
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or password-protected Excel file. Save it as xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
-        rows = read_workbook(data, options.sheet, name)
+        rows, notes = read_workbook(data, options.sheet, name, lambda top: find_header(top, spec, options) is not None)
     else:
         text, notes = decode(data, name, options.encoding)
         refuse_size(name, text.count("\n"))

@@ -14,7 +14,7 @@ _FIGURE = r"\d[\d.,]*"
 _RANGE = re.compile(rf"[\[(]?({_FIGURE})\s*(?:-|to|a|;)\s*({_FIGURE})[\])]?")
 _BELOW = re.compile(rf"(?:<=?|≤)\s*({_FIGURE})")
 _ABOVE = re.compile(rf"(?:>=|≥|>)\s*({_FIGURE})|({_FIGURE})\s*(?:\+|plus|y mas|et plus|e mais)")
-_TRAILING_UNIT = re.compile(r"\s*(?:yrs?|years?|anos?|ans?)$")
+_TRAILING_UNIT = re.compile(r"(?<=[\d+])\s*(?:yrs?|years?|anos?|ans?)$")
 OTHER_MARK = {".": ",", ",": "."}
 
 

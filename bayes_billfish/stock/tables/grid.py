@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from ...errors import InputError, suggest
@@ -58,17 +58,20 @@ def _cell(value: Any, formula: bool = False) -> Cell:
     return str(value).strip()
 
 
-def _choose_sheet(book: Any, sheet: str | int | None, name: str) -> str:
+def _only_fitting_sheet(book: Any, fits: Callable[[list[Row]], bool], name: str) -> str:
+    tops = {}
+    for page in book.worksheets:
+        page.reset_dimensions()  # some programs record the wrong extent
+        rows = enumerate(page.iter_rows(max_row=SPARE_ROWS, values_only=True), 1)
+        tops[page.title] = [(n, list(map(_cell, row[:MAX_COLUMNS]))) for n, row in rows if any(map(_cell, row))]
+    used = [title for title, rows in tops.items() if fits(rows)] or [title for title, rows in tops.items() if rows]
+    if len(used) > 1:
+        raise InputError(f'{name} has several sheets: {", ".join(used)}. Name one, as sheet = "{used[0]}".')
+    return (used or list(tops))[0]
+
+
+def _named_sheet(book: Any, sheet: str | int, name: str) -> str:
     titles = [page.title for page in book.worksheets]
-    if sheet is None:
-        used = [
-            page.title
-            for page in book.worksheets
-            if any(any(v is not None for v in row) for row in page.iter_rows(max_row=SPARE_ROWS, values_only=True))
-        ]
-        if len(used) > 1:
-            raise InputError(f'{name} has several sheets: {", ".join(used)}. Name one, as sheet = "{used[0]}".')
-        return (used or titles)[0]
     for title in titles:
         if title.strip().lower() == str(sheet).strip().lower():
             return title
@@ -77,17 +80,24 @@ def _choose_sheet(book: Any, sheet: str | int | None, name: str) -> str:
     raise InputError(f'{name} has no sheet "{sheet}". {suggest(str(sheet), titles)}')
 
 
-def _sheet_values(data: bytes, sheet: str | int | None, name: str, computed: bool) -> Iterable[Any]:
+def _open(data: bytes, computed: bool) -> Any:
     import openpyxl
 
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
-    page = book[_choose_sheet(book, sheet, name)]
-    page.reset_dimensions()  # some programs record the wrong extent
+    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+
+
+def _values(page: Any) -> Iterator[Any]:
+    page.reset_dimensions()
     return page.iter_rows(values_only=True)
 
 
-def read_workbook(data: bytes, sheet: str | int | None, name: str) -> list[Row]:
-    """The rows of one sheet that are not empty. Numbers stay numbers, so no decimal mark is in doubt."""
+def read_workbook(
+    data: bytes, sheet: str | int | None, name: str, fits: Callable[[list[Row]], bool]
+) -> tuple[list[Row], list[str]]:
+    """The rows of one sheet that are not empty, and notes. Numbers stay numbers, so no decimal mark is in doubt.
+
+    If no sheet is named, it is the only one whose top rows `fits` accepts.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if (size := sum(item.file_size for item in archive.infolist())) > MAX_BYTES:
@@ -99,8 +109,10 @@ def read_workbook(data: bytes, sheet: str | int | None, name: str) -> list[Row]:
         rows = []
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            typed = iter(_sheet_values(data, sheet, name, computed=False) if formulas else ())
-            for number, values in enumerate(_sheet_values(data, sheet, name, computed=True), 1):
+            book = _open(data, computed=True)
+            title = _only_fitting_sheet(book, fits, name) if sheet is None else _named_sheet(book, sheet, name)
+            typed = _values(_open(data, computed=False)[title]) if formulas else iter(())
+            for number, values in enumerate(_values(book[title]), 1):
                 entered = next(typed, values)
                 cells = [_cell(value, entry is not None) for value, entry in zip(values, entered, strict=False)]
                 while cells and cells[-1] == "":
@@ -108,7 +120,7 @@ def read_workbook(data: bytes, sheet: str | int | None, name: str) -> list[Row]:
                 if cells:
                     rows.append((number, cells))
                     refuse_size(name, len(rows), len(cells))
-        return rows
+        return rows, [f'Read from the sheet "{title}".'] * (len(book.worksheets) > 1)
     except InputError:
         raise
     except Exception:  # openpyxl raises many kinds of error on a damaged file

@@ -161,7 +161,7 @@ def _why_not_data(row: list[Cell], header: Header, key: int, after_data: bool) -
     first = next(cell for cell in row if cell != "")
     if not isinstance(first, str):
         return None
-    if first.startswith("#") and not cells.is_missing(first):
+    if first.startswith("#") and not re.fullmatch(r"#[¡¿]?[A-Z/0]+[!?]?", first):  # a spreadsheet's error is no comment
         return "a comment"
     texts = [cell for cell in row[: key + 1] if isinstance(cell, str) and cell[:1].isalpha()]
     if any(_words(text) in TOTALS or _words(text).startswith("total ") for text in texts):

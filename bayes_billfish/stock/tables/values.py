@@ -38,7 +38,7 @@ def _decimal_mark(raw: RawTable, name: str, separator: str | None) -> tuple[str,
     marks = {"," if "," in cell else "." for doubtful in doubts.values() for cell in doubtful}
     for role, doubtful in doubts.items():
         mark = "," if "," in doubtful[0] else "."
-        bare = [cell for cell in distinct[role] if isinstance(cell, str) and cell.isdigit() and cell != "0"]
+        bare = [text for text in map(cells.label, distinct[role]) if text.isdigit() and text != "0"]
         grouped = role in _COUNTS and bool(bare) and all(len(cell) <= 3 for cell in bare)
         if grouped and len(doubtful) >= 3 and len(marks) == 1 and (mark, separator) != (".", ","):
             other = cells.OTHER_MARK[mark]
@@ -123,7 +123,8 @@ def _settle_repeats(table: Table, kind: Kind, options: ReadOptions) -> None:
 def _one_fish_a_row(table: Table, raw: RawTable, kind: Kind, options: ReadOptions) -> Table:
     code = _row_numbers(table, [role for role in (*kind.keys, "length", "weight") if role in table])
     no_repeats = code.max() + 1 == len(table)
-    if options.rows == "tally" or (options.rows is None and raw.unused_numbers and no_repeats):
+    suspect = raw.unused_numbers or ("length" not in table and "age" in table and len(table) > 3)
+    if options.rows == "tally" or (options.rows is None and no_repeats and suspect):
         title = (raw.unused_numbers or ["its header"])[0]
         raise InputError(
             f'{table.name} has no count column. Name it, as columns = {{ count = "{title}" }}; '

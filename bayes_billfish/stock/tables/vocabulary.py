@@ -145,6 +145,8 @@ def is_unit(cell: str) -> bool:
 
 def role_of(header: str, roles: Collection[str]) -> str | None:
     """The role that a header names, among those that a kind of table has."""
+    if plain(header) in MISSING:
+        return None
     words = tokens(re.sub(r"[(\[].*?[)\]]", " ", header))
     core = [w for i, w in enumerate(words) if w not in _FILLERS | PERCENT and (i == 0 or w not in _UNITS)]
     core = [w for w in core if w not in _COUNTED and (w not in _QUALIFIERS or len(core) == 1)]
