@@ -31,13 +31,13 @@ def estimate(median: float, lower: float, upper: float) -> tuple[str, str]:
     """The median, and the interval as "a to b", or "fixed" if it has no width."""
     place = _place(median, lower, upper)
     if math.isfinite(median) and abs(upper - lower) <= 1e-9 * abs(median):
-        return number(median, 5), "fixed"
+        return number(median), "fixed"
     return _rounded(median, place), f"{_rounded(lower, place)} to {_rounded(upper, place)}"
 
 
 def with_interval(median: float, lower: float, upper: float) -> str:
     middle, interval = estimate(median, lower, upper)
-    return middle if interval == "fixed" else f"{middle} ({interval})"
+    return middle if interval == "fixed" or lower == math.inf else f"{middle} ({interval})"
 
 
 def number(x: float, digits: int = 3) -> str:

@@ -58,9 +58,9 @@ def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:
     from ..studies import comparison as c
 
     found = c.compare(fits)
-    (header, rows), loo, notes = c.side_by_side(found.table), c.loo_rows(found.loo), c.comparison_notes(found)
-    for first in range(1, len(header), 3):
-        terminal.table([header[0], *header[first : first + 3]], [[row[0], *row[first : first + 3]] for row in rows])
+    tables, loo, notes = c.side_by_side(found.table), c.loo_rows(found.loo), c.comparison_notes(found)
+    for header, rows in tables:
+        terminal.table(header, rows)
     terminal.say("Medians with 90% intervals; P is the probability that F exceeds the reference point.\n")
     if loo[1]:
         terminal.table(*loo)
@@ -69,7 +69,7 @@ def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:
         from ..report.studies import write_comparison
 
         write_whole(page.with_suffix(".csv"), csv_bytes(found.table))
-        write_comparison(page, found.table, (header, rows), loo, notes)
+        write_comparison(page, found.table, tables, loo, notes)
         terminal.say(f"Wrote {page} and {page.with_suffix('.csv').name}")
 
 

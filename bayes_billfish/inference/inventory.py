@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numbers import estimate, number
+from .._numbers import number
 from ..stock.draws import draw_priors
 from ..stock.parameters import Parameter
 from ..stock.tables import Table
@@ -45,8 +45,11 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
     for p in plan.parameters:
         levels = np.array([0.5, 0.05, 0.95])
         values = np.quantile(draws[p.name], levels) if p.prior.estimators else p.prior.quantile(levels)
+        median, interval = number(values[0]), f"{number(values[1])} to {number(values[2])}"
+        if values[1] == values[2]:
+            median, interval = number(values[0], 6), "fixed"
         rows.append(
-            PriorRow(_key(p), p.prior.text, *estimate(*values), "" if p.units == "1" else p.units, p.prior.source)
+            PriorRow(_key(p), p.prior.text, median, interval, "" if p.units == "1" else p.units, p.prior.source)
         )
     return rows
 

@@ -69,7 +69,7 @@ def sections(parts: Mapping[str, Iterable[Block]]) -> list[Section]:
     return [section for title, blocks in parts.items() if (section := Section(title, list(blocks))).blocks]
 
 
-def figure(draw: Callable[..., Any], *arguments: Any, caption: str, left: float = 0.14, **options: Any) -> Figure:
+def figure(draw: Callable[..., Any], *arguments: Any, caption: str, left: float = 0.165, **options: Any) -> Figure:
     """Draw one figure as SVG. Its alt text names its axes and its series."""
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "bayes_billfish"}
     with mpl.style.context("default"), mpl.rc_context(settings), warnings.catch_warnings():

@@ -81,7 +81,15 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
     ax = axes(ax, o.x_label, o.y_label, whole_x=bool(np.all(x % 1 == 0)))
     ax.fill_between(along, lower, upper, color=BLUE, alpha=0.2, linewidth=0, label="90% of replicates")
     ax.plot(along, median, color=BLUE, marker="_" if along.size == 1 else "", label="Model")
-    ax.plot(x, o.observed[cells] / size, "o", color=INK, markersize=3.5 if x.size < 100 else 2, label="Observed")
+    ax.plot(
+        x,
+        o.observed[cells] / size,
+        "o",
+        color=INK,
+        markersize=3.5 if x.size < 100 else 2,
+        label="Observed",
+        clip_on=False,
+    )
     ax.set_ylim(bottom=0)
     legend(ax)
     return ax

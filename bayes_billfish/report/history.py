@@ -1,5 +1,7 @@
 """Figures of a cohort analysis: trends, the retrospective pattern and the Kobe plot."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -22,10 +24,11 @@ TRENDS = {
 }
 
 
-def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None) -> Axes:
-    """A variable by year with its 90% band: one line, or one for each age group, age or sex ratio."""
+def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None, **labels: Any) -> Axes:
+    """A variable by year with its 90% band: a line for each age group, age or sex ratio, or for one, as
+    age_group="6+"."""
     draws = require(fit, name)
-    if "year" not in (array := draws[name]).dims:
+    if "year" not in (array := draws[name].sel({dim: [label] for dim, label in labels.items()})).dims:
         raise InputError(f"{name} does not go by year. Choose from: {', '.join(TRENDS)}.")
     label = TRENDS.get(name, array.attrs["long_name"].split(",")[0])
     ax = axes(ax, "Year", with_units(label, array.attrs["units"].replace("fish", "1")), whole_x=True)
@@ -102,6 +105,7 @@ def plot_kobe(fit: Result, ax: Axes | None = None) -> Axes:
             va=up,
             fontsize=8.5,
             zorder=5,
+            bbox={"facecolor": colour, "linewidth": 0, "pad": 1},
         )
     ax.axvline(1, color=GREY, linewidth=0.8)
     ax.axhline(1, color=GREY, linewidth=0.8)

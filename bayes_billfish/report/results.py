@@ -15,11 +15,10 @@ from .biology import curves_at_age, plot_at_age, plot_cohort_output, plot_reprod
 from .blocks import Block, Figures, Table, Text, figure
 from .evidence import plot_posterior
 from .fishing import plot_gear_mix, plot_isopleths, plot_spr, plot_yield
-from .history import TRENDS, plot_kobe, plot_retrospective, plot_trend
+from .history import plot_kobe, plot_retrospective, plot_trend
 
 _BANDS = "Lines are medians; bands, and bars at the foot, are 90% intervals."
 _TREND_CAPTIONS = {
-    "N_group": "Fish at the start of each year, by age group.",
     "F_group": "Mean F of each age group, weighted by numbers.",
     "recruitment": "Fish at the first age. The last years rest most on the terminal F.",
     "biomass": "Biomass of all ages at mid-year.",
@@ -277,7 +276,11 @@ def history(fit: Result) -> Iterator[Block]:
         f"error in {', '.join([*exact, 'ageing', 'any table of weights or maturity'])}, "
         "and the rule for F at the oldest age."
     )
-    items = [figure(plot_trend, fit, name, caption=_TREND_CAPTIONS[name]) for name in TRENDS if name in draws]
+    items = [
+        figure(plot_trend, fit, "N_group", age_group=group, caption=f"Fish of ages {group} at the start of each year.")
+        for group in draws["age_group"].to_numpy()
+    ]
+    items += [figure(plot_trend, fit, name, caption=text) for name, text in _TREND_CAPTIONS.items() if name in draws]
     if "SSB" in draws and "F_spr" in draws:
         caption = (
             f"Kobe plot, with the last year's probabilities. The references are proxies: F{main_target(fit) * 100:g}%, "

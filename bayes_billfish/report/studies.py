@@ -15,13 +15,13 @@ _DRAWN = ("F", "M", "F01", "F_spr", "SPR", "r", "protection_age")
 
 
 def write_comparison(
-    path: str | os.PathLike[str], table: pd.DataFrame, side_by_side: Rows, loo: Rows, notes: list[str]
+    path: str | os.PathLike[str], table: pd.DataFrame, side_by_side: list[Rows], loo: Rows, notes: list[str]
 ) -> Path:
     drawn = [name for name in table["variable"].unique() if name.split("[")[0] in _DRAWN]
     items = [figure(plot_comparison, table, name, caption="Medians and 90% intervals.", left=0.3) for name in drawn]
     caption = f"Medians with 90% intervals; P is the probability that F exceeds the reference point. {NO_ROOT_NOTE}"
     parts: dict[str, list[Block]] = {
-        "Side by side": [Table(*side_by_side, caption), Figures(items)],
+        "Side by side": [Figures(items), Text(caption, "note"), *(Table(*rows) for rows in side_by_side)],
         "Prediction of left-out data (LOO)": [Table(*loo)] if loo[1] else [],
     }
     top = [Text(note, "alarm" if "converge" in note else "note") for note in notes]

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..inference.result import Result, plan_of
 
 _PARETO_K = 0.7
+_ABREAST = 4
 
 
 class Comparison(NamedTuple):
@@ -75,16 +76,17 @@ def compare(fits: Mapping[str, Result] | Sequence[Result]) -> Comparison:
     return Comparison(table[["fit", *table.columns.drop("fit")]], pd.DataFrame(list(_loo_rows(fits)), columns=columns))
 
 
-def side_by_side(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
-    """A row a quantity and a column a fit, in words."""
+def side_by_side(table: pd.DataFrame) -> list[tuple[list[str], list[list[str]]]]:
+    """Tables in words, with a row a quantity and a column a fit, a few fits at a time."""
     cells = {
         (r.variable, r.fit): with_interval(r.median, r.lower, r.upper)
         + ("" if np.isnan(r.p_exceeded) else f", P {percent(r.p_exceeded)}")
         for r in table.itertuples()
     }
     names, labels = list(table["fit"].unique()), dict(zip(table["variable"], table["label"], strict=True))
-    return ["Quantity", *names], [
-        [label, *(cells.get((key, name), "") for name in names)] for key, label in labels.items()
+    return [
+        (["Quantity", *few], [[label, *(cells.get((key, name), "") for name in few)] for key, label in labels.items()])
+        for few in (names[first : first + _ABREAST] for first in range(0, len(names), _ABREAST))
     ]
 
 

@@ -55,7 +55,7 @@ def test_check_prints_each_prior_with_its_median_and_interval():
     line = next(
         line for line in cli("check", "swordfish").output.splitlines() if line.startswith("life_history.max_age")
     )
-    assert line.split()[-5:] == ["20", "16", "to", "24", "years"]
+    assert line.split()[-5:] == ["20", "15.5", "to", "24.5", "years"]
 
 
 @pytest.mark.parametrize(
