@@ -65,7 +65,11 @@ def assess(
     A fit that does not converge is tried once more with longer tuning. If that fails too, it is returned with a
     warning, and `fit.converged` is False.
     """
-    fit = assess_quietly(load_stock(stock), seed, draws, chains, progress or (lambda _: None))
+    stock = load_stock(stock)
+    for note in stock.notes:
+        if note.startswith("Warning: "):
+            warnings.warn(note.removeprefix("Warning: "), stacklevel=2)
+    fit = assess_quietly(stock, seed, draws, chains, progress or (lambda _: None))
     if fit.tree.attrs["converged"] == 0:
         warnings.warn(f"The fit of {fit.stock.name} did not converge. See fit.checks().", stacklevel=2)
     return fit

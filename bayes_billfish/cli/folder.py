@@ -1,6 +1,7 @@
 """A run's output folder: claimed before sampling, and written so that its files always belong together."""
 
 import contextlib
+import os
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -42,10 +43,24 @@ def claim(folder: Path, marks: dict[str, str], force: bool) -> None:
 
 
 @contextlib.contextmanager
+def _lock(folder: Path) -> Iterator[None]:
+    """Lock the folder itself where the system can, which leaves no file behind; elsewhere, a file in it."""
+    with contextlib.ExitStack() as held:
+        try:
+            import fcntl
+
+            held.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+            fcntl.flock(handle, fcntl.LOCK_EX)
+        except (ImportError, OSError):  # Windows, or a network drive
+            held.enter_context(FileLock(folder / ".lock"))
+        yield
+
+
+@contextlib.contextmanager
 def _alone_in(folder: Path) -> Iterator[None]:
     """Wait for any other run that is writing here. The system frees the lock of one that is killed."""
     try:
-        with FileLock(folder / ".lock"):
+        with _lock(folder):
             for name in ("posterior.nc", "summary.csv", "report.html"):
                 for draft in folder.glob(f".{name}.*.tmp"):
                     draft.unlink()

@@ -34,6 +34,10 @@ class _Root(Op):
     def make_node(self, *arrays: Array) -> Apply:
         return Apply(self, [pt.as_tensor(x) for x in arrays], [pt.dscalar()])
 
+    def connection_pattern(self, node: Apply) -> list[list[bool]]:
+        """No gradient flows through the solver itself."""
+        return [[False] for _ in node.inputs]
+
     def perform(self, node: Apply, inputs: list[np.ndarray], outputs: list[list[Any]]) -> None:
         outputs[0][0] = np.array(self.solve(*inputs), dtype=float)
 
@@ -44,8 +48,8 @@ def _slope(function: Callable[[Array], Array], x: Array) -> Array:
 
 
 def _implicit(solve: Callable[..., Any], arrays: list[Array], residual: Callable[[Array], Array]) -> Array:
-    root = disconnected_grad(_Root(solve)(*(disconnected_grad(pt.as_tensor(x)) for x in arrays)))
-    found = pt.isfinite(root)
+    root = _Root(solve)(*arrays)
+    found = abs(root) < np.inf
     x = pt.switch(found, root, 1.0)
     return pt.switch(found, x - residual(x) / disconnected_grad(_slope(residual, x)), root)
 

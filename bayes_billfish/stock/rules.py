@@ -8,12 +8,11 @@ from ..dynamics import spawning_at_age
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
 from . import lifetime
+from .data_rules import check_tables
 from .draws import centres, draw_priors, own_parameters
 from .fish import Fish
 from .schema import Selectivity, Spec
-from .season import closed_rows
 from .settings import find
-from .sources import check_length_scale
 
 if TYPE_CHECKING:
     from .description import Makeup
@@ -218,70 +217,6 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
             raise InputError(f"{where}fecundity is 0 from age_at_maturity to max_age. Correct one of the three.")
 
 
-def _check_advice(stock: "Makeup") -> None:
-    advice, targets = stock.spec.advice, stock.spec.reference_points.spr_targets
-    if advice.spr_target not in (None, *targets):
-        raise InputError(f"{stock.origin}: advice.spr_target is not among reference_points.spr_targets. Add it there.")
-    if advice.closure:
-        closed_rows(stock.tables["closure"], advice.closure.months, advice.closure.areas)
-
-
-def _check_data(stock: "Makeup") -> None:
-    data = stock.spec.data
-    if data.catch_at_age:
-        if len(stock.sexes) > 1 or len(stock.spec.fishery.fleets) > 1:
-            raise InputError(
-                f"{stock.origin}: data.catch_at_age is for one sex and one fleet. Combine them, and give the "
-                "share of females at age in a schedule column, female_fraction."
-            )
-        for kind in ("age_composition", "age_length_key", "length_composition"):
-            if getattr(data, kind):
-                raise InputError(
-                    f"{stock.origin}: data.{kind} assumes equilibrium, and data.catch_at_age does not; they would "
-                    "also count the catch twice. Use one, or run two stocks and compare them."
-                )
-    elif data.indices:
-        raise InputError(f"{stock.origin}: data.indices tune a cohort analysis. Add [data.catch_at_age].")
-    for first, second in (
-        ("age_length_key", "age_composition"),
-        ("age_length_key", "length_composition"),
-        ("age_length_key", "length_at_age"),
-        ("length_composition", "age_composition"),
-        ("length_composition", "length_at_age"),
-    ):
-        a, b = getattr(data, first), getattr(data, second)
-        files = [a, getattr(a, "measured", None)] if a and b else []
-        if any(x and (x.file, x.sheet) == (b.file, b.sheet) for x in files):
-            raise InputError(
-                f"{stock.origin}: data.{first} and data.{second} both read {b.file}, so its fish would count "
-                "twice. Keep one of them, or split the fish between two files."
-            )
-    for kind, table in stock.tables.items():
-        if "length" in table and "growth.Linf" in stock.parameters[stock.sexes[0]] and kind != "schedule":
-            check_length_scale(table, stock.median("growth.Linf"), stock.spec.growth.length_unit)
-    for kind in ("age_composition", "length_composition", "age_length_key"):
-        source = getattr(data, kind)
-        if source is None:
-            continue
-        table = stock.tables[kind]
-        if "age" in table and stock.ages[-1] < 60:
-            problem = "age is 99, which looks like a code for a missing age. Leave the cell empty."
-            table.refuse((table["age"] == 99) & (table["count"] > 0), problem)
-        if kind == "age_length_key":
-            problem = "{} fish are aged. A key must give the numbers of aged fish, not their shares."
-            table.refuse((table["count"] % 1 > 0) & ~np.isnan(table["age"]), problem, "count")
-        if source.sample_size:
-            continue
-        if "count" in table.units:
-            raise InputError(
-                f"{table.name} has percentages. Add sample_size to [data.{kind}]: the fish actually sampled."
-            )
-        remedy = f"If these are raised catches or rates, add sample_size to [data.{kind}]: the fish actually sampled."
-        table.refuse(table["count"] % 1 > 0, "count is {}, not a whole number of fish. " + remedy, "count")
-        if table.is_tally and kind != "age_length_key" and (total := np.nansum(table["count"])) > 20_000:
-            stock.notes.append(f"Warning: {table.name} is taken as a sample of {total:,.0f} fish. {remedy}")
-
-
 def settle(stock: "Makeup") -> None:
     """Raise an error at the first rule that is broken, note what is doubtful, and drop curves that tables replace."""
     places = {sex: f"{stock.origin}: " + (f"for {sex}s, " if sex else "") for sex in stock.sexes}
@@ -290,8 +225,7 @@ def settle(stock: "Makeup") -> None:
         _note_replaced_curves(Fish(stock, {}, sex), where)
     if len({tuple(spec.fishery.fleets) for spec in stock.specs.values()}) > 1:
         raise InputError(f"{stock.origin}: the sexes have different fleets. Name every fleet under [fishery.fleets].")
-    _check_data(stock)
-    _check_advice(stock)
+    check_tables(stock)
     with np.errstate(all="ignore"):
         parameters = own_parameters(stock)
         draws, typical = (

@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +11,7 @@ import pytest
 
 import bayes_billfish as bb
 from bayes_billfish import api
+from bayes_billfish.cli import folder
 from bayes_billfish.cli.options import parse_change
 from tests.support import cli, text
 
@@ -27,7 +29,6 @@ def test_run_writes_three_files_and_ends_with_its_table():
         "posterior.nc",
         "summary.csv",
         "report.html",
-        ".lock",
     }
     for part in ("Sampling 4 chains", "P(F > reference)", "F30% (by eggs)", "Converged: R-hat", "rests on the priors"):
         assert part in result.output
@@ -177,3 +178,21 @@ def test_scenarios_run_and_are_compared_by_one_command():
 )
 def test_bad_arguments_exit_with_2(arguments):
     assert cli(*arguments.split()).exit_code == 2
+
+
+@pytest.mark.parametrize("like_windows", [False, True])
+def test_a_second_writer_waits_for_the_first(monkeypatch, like_windows):
+    if like_windows:
+        monkeypatch.setitem(sys.modules, "fcntl", None)
+    order = []
+
+    def second():
+        with folder._alone_in(Path()):
+            order.append("second")
+
+    with folder._alone_in(Path()):
+        (thread := threading.Thread(target=second)).start()
+        thread.join(0.3)
+        order.append("first")
+    thread.join()
+    assert order == ["first", "second"]

@@ -17,6 +17,8 @@ from bayes_billfish.stock.description import makeup
 from bayes_billfish.stock.draws import complete, log_prior
 from tests.support import CATCH_CURVE, GROWTH, ages, lognormal, normal, stock, table, uniform
 
+UNOPTIMISED = pytensor.compile.mode.Mode("py", None)
+
 
 def every_prior():
     life = {
@@ -172,3 +174,15 @@ def test_derived_nodes_have_the_kernels_values_and_the_implicit_derivative():
     ]
     assert found[3:].reshape(3, -1) == approx(np.transpose(differences), rel=1e-4, abs=1e-6)
     assert np.count_nonzero(found[3:]) >= 12
+
+
+def test_a_likelihood_built_on_a_derived_node_has_a_gradient_for_nuts():
+    with bb.build_model(bb.load_stock("swordfish").replace({"data": None}), derived=True) as model:
+        pm.Normal("outside", model["r"] + model["F01"], 0.01, observed=0.2)
+    point = model.initial_point()
+    logp = model.compile_logp(mode=UNOPTIMISED)
+    point["age_at_maturity_log__"] = point["age_at_maturity_log__"] + 0.05  # off the kink at a whole age
+    point["max_age_interval__"] = point["max_age_interval__"] + 0.1
+    gradient = model.compile_dlogp(mode=UNOPTIMISED)(point)
+    steps = [[logp({**point, x.name: point[x.name] + h}) for h in (1e-6, -1e-6)] for x in model.value_vars]
+    assert gradient == approx(np.subtract(*np.transpose(steps)) / 2e-6, rel=1e-4, abs=1e-5)

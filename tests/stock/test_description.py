@@ -12,7 +12,7 @@ from bayes_billfish.inference.plan import make_plan
 from bayes_billfish.stock.bundled import bundled
 from bayes_billfish.stock.description import makeup
 from bayes_billfish.stock.settings import flatten
-from tests.support import CATCH_CURVE, GROWTH, ages, cli, lognormal, normal, stock, text, uniform
+from tests.support import CATCH_CURVE, GROWTH, ages, cli, lognormal, normal, quiet, stock, text, uniform
 
 BAD = [
     ("[life_history]\nmaxage = 20", "life_history.maxage is not a setting. Did you mean max_age?"),
@@ -106,6 +106,8 @@ def test_an_absurd_weight_is_named_with_its_likely_cause(a, shown):
     assert note.startswith("Warning") and "Units are likely mixed up" in note
     assert float(note.split("weighs ")[1].split()[0]) == pytest.approx(float(shown.split()[0]), rel=0.05, abs=0)
     assert not stock(GROWTH).notes
+    with pytest.warns(UserWarning, match="Units are likely mixed up"):
+        bb.assess(stock(GROWTH, growth__weight_a=a, life_history__M=0.2), draws=10)
 
 
 def test_catch_rates_need_a_sample_size():
@@ -113,6 +115,7 @@ def test_catch_rates_need_a_sample_size():
         stock(CATCH_CURVE, ages([0.09, 0.07, 0.05, 0.02]))
     with pytest.raises(bb.InputError, match="has percentages. Add sample_size"):
         stock(CATCH_CURVE, data__age_composition__file=text("shares.csv", "age,Catch (%)\n1,60\n2,40\n"))
+    assert "remove sample_size" in stock(CATCH_CURVE, ages([9, 7, 5], sample_size=500)).notes[0]
     assert "sample_size" in stock(CATCH_CURVE, ages([90_000, 70_000, 50_000])).notes[0]
 
 
@@ -139,7 +142,7 @@ def test_any_setting_gives_our_error_or_a_result_that_owns_up_to_any_NaN(name, c
         changed = bb.load_stock(name).replace(changes)
         make_plan(makeup(changed))
         unfitted = {f"data.{kind}": None for kind in changed.to_dict().get("data", {}) if kind != "catch_at_age"}
-        fit = bb.assess(changed.replace(unfitted), draws=10, chains=1)
+        fit = quiet(changed.replace(unfitted), draws=10, chains=1)
     except bb.InputError as error:
         assert "\n" not in str(error)
     else:

@@ -105,7 +105,9 @@ def read_workbook(
                     f"{name} unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_BYTES / 1e6:,.0f} MB. "
                     "Save the one sheet as CSV."
                 )
-            formulas = any(b"<f" in archive.read(item) for item in archive.namelist() if "worksheets/" in item)
+            sheets = [archive.read(item) for item in archive.namelist() if "worksheets/" in item]
+        refuse_size(name, max((xml.count(b"</c></row>") for xml in sheets), default=0))
+        formulas = any(b"<f>" in xml or b"<f " in xml for xml in sheets)
         rows = []
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
