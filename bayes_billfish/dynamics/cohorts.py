@@ -1,6 +1,6 @@
 """Virtual population analysis: numbers and F at age, worked back from the catches."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -64,19 +64,17 @@ def cohort_years(
     years: int,
     plus_group: bool,
     method: str,
-) -> tuple[list[Array], list[Array]]:
-    """N and F at age for each year. `oldest_F(year, F of the younger ages)` closes that year's oldest cohorts."""
-    N, F = [numbers_from_catch(catch(years - 1), terminal_F, M(years - 1))], [terminal_F]
-    closed = 2 if plus_group else 1
+) -> Iterator[tuple[Array, Array]]:
+    """N and F at age, from the last year back. `oldest_F(year, F of the younger ages)` closes the oldest cohorts."""
+    N, closed = numbers_from_catch(catch(years - 1), terminal_F, M(years - 1)), 2 if plus_group else 1
+    yield N, terminal_F
     for year in range(years - 2, -1, -1):
         C, natural = catch(year), M(year)
-        survivors = N[0][..., 1:-1] if plus_group else N[0][..., 1:]
-        survivors = maximum(survivors, _empty_fraction(C[..., :-closed]))
+        survivors = maximum(N[..., 1:-1] if plus_group else N[..., 1:], _empty_fraction(C[..., :-closed]))
         young_N, young_F = back_calculate(C[..., :-closed], survivors, natural[..., :-closed], method)
         old_F = column(oldest_F(year, young_F)) * np.ones(closed)
-        N.insert(0, join([young_N, numbers_from_catch(C[..., -closed:], old_F, natural[..., -closed:])]))
-        F.insert(0, join([young_F, old_F]))
-    return N, F
+        N = join([young_N, numbers_from_catch(C[..., -closed:], old_F, natural[..., -closed:])])
+        yield N, join([young_F, old_F])
 
 
 def vpa(
@@ -104,7 +102,7 @@ def vpa(
     M = np.broadcast_to(M, np.broadcast_shapes(np.shape(M), (years, ages)))
     terminal_F = as_array(terminal_F) * np.ones(ages)
     oldest = (terminal_F[..., -1:] if oldest_F is None else as_array(oldest_F)) * np.ones(years)
-    N, F = cohort_years(
+    backwards = cohort_years(
         lambda year: catch[..., year, :],
         lambda year: M[..., year, :],
         terminal_F,
@@ -113,8 +111,11 @@ def vpa(
         plus_group,
         method,
     )
-    stacked = np.broadcast_arrays(*N, *F)
-    return np.stack(stacked[:years], axis=-2), np.stack(stacked[years:], axis=-2)
+    draws = np.broadcast_shapes(catch.shape[:-2], M.shape[:-2], terminal_F.shape[:-1], oldest.shape[:-1])
+    N, F = np.empty((2, years, *draws, ages))  # a year's draws lie together, so each is written in one sweep
+    for year, found in zip(reversed(range(years)), backwards, strict=True):
+        N[year], F[year] = found
+    return np.moveaxis(N, 0, -2), np.moveaxis(F, 0, -2)
 
 
 def single_cohort(

@@ -123,7 +123,7 @@ class Population:
         if averaged:
             terminal = join([terminal, column(oldest_F(-1, terminal)) * np.ones(closed)])
         plus_group = self.stock.spec.ages.plus_group
-        return cohort_years(
+        backwards = cohort_years(
             self.catch,
             lambda y: self.in_year("M", y),
             terminal,
@@ -132,6 +132,8 @@ class Population:
             plus_group,
             settings.method,
         )
+        N, F = zip(*backwards, strict=True)
+        return list(reversed(N)), list(reversed(F))
 
     @cached_property
     def cohorts(self) -> tuple[list[Array], list[Array]]:
