@@ -174,6 +174,9 @@ def fits(folder: Path) -> Iterator[Row]:
         yield faster("`run swordfish --no-report`, against JAGS to the same effective draws", whole, taken, 1)
     else:
         print("JAGS is not installed, so its two rows are left out.", file=sys.stderr)
+    saved = bb.load_fit(folder)
+    drawing = seconds(lambda: saved.report(folder / "report.html"))
+    yield faster("Drawing the report, against `run --no-report`", drawing, whole, 1)
     yield faster(
         "`report`, a whole process, against `run --no-report`", seconds(process(*COMMAND, "report", folder)), whole, 1
     )

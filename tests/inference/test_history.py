@@ -58,9 +58,14 @@ def test_a_noisy_index_recovers_the_stock():
     assert "Retrospective analysis" in fit.report().read_text("utf-8")
 
 
-def test_a_jump_in_catchability_shows_in_the_retrospective_and_the_residuals():
+def test_a_late_jump_in_catchability_shows_in_the_retrospective():
     fit = quiet(history(index=survey(3), retrospective_years=4), draws=250)
     assert not check(fit, "retrospective").passed
+
+
+def test_an_early_jump_in_catchability_which_terminal_F_cannot_absorb_shows_in_the_residuals():
+    index = survey() * np.where((YEARS > 2002) & (YEARS < 2008), 3, 1)[:, None]
+    fit = quiet(history(index=index, retrospective_years=0), draws=250)
     assert not check(fit, "posterior_predictive:index_survey:correlation_of_neighbouring_residuals").passed
 
 

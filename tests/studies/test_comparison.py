@@ -1,11 +1,11 @@
 from pathlib import Path
 
 import bayes_billfish as bb
-from tests.support import cli
+from tests.support import cli, quiet
 
 
 def test_loo_prefers_the_better_fit_and_only_compares_shared_data(swordfish):
-    wrong = bb.assess(swordfish.stock.replace({"fishery.selectivity.a50": 6}))
+    wrong = quiet(swordfish.stock.replace({"fishery.selectivity.a50": 6}))
     other = bb.assess(swordfish.stock.replace({"data.age_composition.sample_size": 100}))
     found = bb.compare({"wrong": wrong, "right": swordfish, "other": other})
     assert (
