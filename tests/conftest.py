@@ -2,15 +2,26 @@ import os
 
 import matplotlib
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, seed, settings
 
 import bayes_billfish as bb
+from tests.support import SEED
 
 matplotlib.use("Agg")
-settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
-)
+settings.register_profile("seeded", deadline=None, database=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
+for function in (bb.assess, bb.assess_many, bb.calibrate):
+    function.__kwdefaults__["seed"] = SEED
+
+
+def pytest_report_header():
+    return f"seed: {SEED} (SEED_SHIFT=N shifts every seed)"
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if getattr(item.function, "is_hypothesis_test", False):
+            seed(SEED)(item.function)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,6 +1,7 @@
 """What several test modules share."""
 
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from bayes_billfish.stock.settings import merge
 
 ROOT = Path(__file__).parents[1]
 PEERS = ROOT.parent / "shared" / "peers"
+SEED = 1 + 100 * int(os.environ.get("SEED_SHIFT", 0))
 
 
 @dataclass
@@ -76,7 +78,7 @@ def stock(*layers, **changes):
 
 def quiet(source, **options):
     """A fit that may not converge."""
-    return assess_quietly(source, **({"seed": 1, "draws": 1000, "chains": 4} | options), say=lambda _: None)
+    return assess_quietly(source, **({"seed": SEED, "draws": 1000, "chains": 4} | options), say=lambda _: None)
 
 
 def exact(source):
@@ -106,6 +108,8 @@ def assert_recovers(fit, **truths):
 
 
 def cli(*arguments):
+    if arguments[0] in ("run", "scenarios", "batch", "calibrate") and "--seed" not in arguments:
+        arguments = (*arguments, "--seed", SEED)
     result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
     assert "Traceback" not in result.output
     return result

@@ -4,16 +4,18 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
 from ..errors import InputError
 from ..stock.draws import draw_priors
 from . import tape as tapes
+from .coordinates import Change, candidates
 from .plan import Plan
+from .splice import spliced
 from .transforms import constrain, unconstrain
 
 _STARTS = 3
-_NO_RIDGES = np.zeros((0, 2), dtype=int)
+_PROBES = 200  # points at which two sets of coordinates are compared
 
 
 def places(plan: Plan) -> dict[str, slice]:
@@ -23,24 +25,27 @@ def places(plan: Plan) -> dict[str, slice]:
 
 @dataclass(frozen=True)
 class Geometry:
-    """A tape with its inputs, seen through the change of coordinates that `tape.pack` describes."""
+    """A tape with its inputs. The sampler's z is whitened by `centre` and `scale`, then goes through `changes`."""
 
     plan: Plan
     tape: tapes.Tape
     slots: np.ndarray
     centre: np.ndarray
     scale: np.ndarray
-    ridges: np.ndarray
+    changes: tuple[Change, ...] = ()
 
     def packed(self) -> np.ndarray:
-        return tapes.pack(self.tape, self.slots, self.centre, self.scale, self.ridges)
+        tape, slots = self.tape, self.slots
+        for change in self.changes:
+            tape, slots = spliced(tape, slots, change.places, change.from_sampler)
+        return tapes.pack(tape, slots, self.centre, self.scale)
 
     def unconstrained(self, z: np.ndarray) -> np.ndarray:
         dense = len(self.scale)
         u = self.centre + np.concatenate([z[..., :dense] @ self.scale.T, z[..., dense:]], axis=-1)
-        for m, f in self.ridges:
-            u[..., m] -= np.logaddexp(0, u[..., f])
-            u[..., f] += u[..., m]
+        for change in self.changes:
+            usual, _ = change.from_sampler(*(u[..., place] for place in change.places))
+            u[..., change.places] = np.stack(usual, axis=-1)
         return u
 
     def values(self, z: np.ndarray) -> dict[str, np.ndarray]:
@@ -69,23 +74,30 @@ def _spread_at(packed: np.ndarray, z: np.ndarray, dense: int) -> np.ndarray:
     return axes / np.sqrt(np.maximum(sharpness, 0.5))
 
 
-def _along_ridges(plain: Geometry) -> Geometry:
-    """Sample ln Z and logit(F / Z) where the data know Z better than M: there F and M lie on a curved ridge."""
-    where, centre, scale = places(plain.plan), plain.centre.copy(), plain.scale.copy()
-    ridges: list[tuple[int, int]] = []
-    for parameters in plain.plan.stock.parameters.values():
-        pair = [parameters.get(key) for key in ("life_history.M", "fishery.F")]
-        found = [where[p.name].start for p in pair if p and p.is_free and p.support == (0, math.inf)]
-        if len(found) < 2 or np.isin(found, ridges).any():
-            continue
-        m, f = found
-        share = special.expit(centre[f] - centre[m])
-        log_Z = (1 - share) * scale[m] + share * scale[f]
-        if np.linalg.norm(log_Z) < np.linalg.norm(scale[m]):
-            scale[[m, f]] = log_Z, scale[f] - scale[m]
-            centre[[m, f]] = np.logaddexp(centre[m], centre[f]), centre[f] - centre[m]
-            ridges.append((m, f))
-    return replace(plain, centre=centre, scale=scale, ridges=np.array(ridges, dtype=int).reshape(-1, 2))
+def _changed(geometry: Geometry, change: Change) -> Geometry:
+    """The same centre and the same spread about it, in other coordinates."""
+    at, centre, scale = list(change.places), geometry.centre.copy(), geometry.scale.copy()
+    steps = 1e-6 * np.eye(len(at))
+    above, below = (np.array(change.to_sampler(*(centre[at, None] + step))) for step in (steps, -steps))
+    centre[at], scale[at] = change.to_sampler(*centre[at]), (above - below) / 2e-6 @ scale[at]
+    return replace(geometry, centre=centre, scale=scale, changes=(*geometry.changes, change))
+
+
+def _warp(geometry: Geometry) -> float:
+    """How far the slope of the log density strays from that of a round normal, over the bulk of the posterior."""
+    packed, probes = geometry.packed(), np.zeros((_PROBES, geometry.tape.dimension))
+    dense = len(geometry.scale)
+    probes[:, :dense] = np.random.default_rng(0).standard_normal((_PROBES, dense))
+    strays = [np.sum((tapes.evaluate(packed, z)[1] + z)[:dense] ** 2) for z in probes]
+    return float(np.mean(np.log1p(np.nan_to_num(strays, nan=1e30, posinf=1e30))))
+
+
+def _straightened(geometry: Geometry) -> Geometry:
+    """With each change of coordinates that makes the posterior rounder."""
+    for change in candidates(geometry.plan, places(geometry.plan)):
+        if not any(set(change.places) & set(made.places) for made in geometry.changes):
+            geometry = min(geometry, _changed(geometry, change), key=_warp)
+    return geometry
 
 
 def find_geometry(plan: Plan, tape: tapes.Tape) -> Geometry:
@@ -98,7 +110,7 @@ def find_geometry(plan: Plan, tape: tapes.Tape) -> Geometry:
     )
     dense = places(plan)["catch_error"].start if "catch_error" in draws else tape.dimension
     spread = np.append(np.maximum(u.std(axis=0), 1e-12)[:dense], np.ones(tape.dimension - dense))
-    standard = Geometry(plan, tape, tapes.load(tape, plan.inputs()), centre[0], np.diag(spread[:dense]), _NO_RIDGES)
+    standard = Geometry(plan, tape, tapes.load(tape, plan.inputs()), centre[0], np.diag(spread[:dense]))
     packed = standard.packed()
     with np.errstate(all="ignore"):
         mode = _best_point(packed, np.vstack([0 * centre, (u - centre) / spread]))
@@ -108,4 +120,4 @@ def find_geometry(plan: Plan, tape: tapes.Tape) -> Geometry:
                 "Check the units of each table, and widen the priors."
             )
         scale = standard.scale @ _spread_at(packed, mode, dense)
-    return _along_ridges(replace(standard, centre=standard.unconstrained(mode), scale=scale))
+        return _straightened(replace(standard, centre=standard.unconstrained(mode), scale=scale))

@@ -23,7 +23,7 @@ OPERATIONS = (
     ADD, MUL, SUB, DIV, EXP, LOG, EXPM1, LOG1P, POW, SIGMOID, SOFTPLUS, GAMMALN, ERFC,
     MAX, MIN, ABS, FLOOR, LESS, EQUAL, KEEP, DROP,
 ) = range(len(OPERATIONS))  # fmt: skip
-_HEADER = 6
+_HEADER = 5
 
 
 @dataclass(frozen=True)
@@ -123,14 +123,8 @@ def _run_once(code: Any, slots: Any) -> None:
 @inner
 def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
     """The log density and its gradient at z, in the coordinates that `pack` describes."""
-    rows, known, pairs, dense, start = (
-        np.int64(whole[0]),
-        np.int64(whole[1]),
-        np.int64(whole[2]),
-        np.int64(whole[3]),
-        np.int64(whole[4]),
-    )
-    code, ridge = whole[_HEADER : _HEADER + 3 * rows].reshape(rows, 3), whole[_HEADER + 3 * rows :]
+    rows, known, dense, start = np.int64(whole[0]), np.int64(whole[1]), np.int64(whole[2]), np.int64(whole[3])
+    code = whole[_HEADER : _HEADER + 3 * rows].reshape(rows, 3)
     scale = real[start : start + dense * dense].reshape(dense, dense)
     slots, slopes, pull = np.empty(known + rows), np.empty((rows, 2)), np.zeros(known + rows)
     for i in range(known):
@@ -140,12 +134,6 @@ def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
             slots[i] += z[i]
         for j in range(dense if i < dense else 0):
             slots[i] += scale[i, j] * z[j]
-    share = np.empty(pairs)
-    for k in range(pairs):
-        m, f = ridge[2 * k], ridge[2 * k + 1]
-        share[k] = 1 / (1 + math.exp(-slots[f]))
-        slots[m] -= np.logaddexp(0.0, slots[f])
-        slots[f] += slots[m]
     _forward(code, slots, slopes)
     pull[-1] = 1.0
     for i in range(rows - 1, -1, -1):
@@ -153,10 +141,6 @@ def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
         if weight != 0:  # a branch not taken may have no slope
             pull[code[i, 1]] += weight * slopes[i, 0]
             pull[code[i, 2]] += weight * slopes[i, 1]
-    for k in range(pairs):
-        m, f = ridge[2 * k], ridge[2 * k + 1]
-        pull[m] += pull[f]
-        pull[f] -= share[k] * pull[m]
     for j in range(z.size):
         gradient[j] = 0.0 if j < dense else pull[j]
     for i in range(dense):
@@ -173,7 +157,7 @@ def _evaluate(z: Any, gradient: Any, whole: Any, real: Any) -> float:
 def nutpie_density(dimension: int, z: Any, gradient: Any, out: Any, packed: Any) -> int:
     """The C function that nutpie calls. A positive code asks it to treat the step as divergent."""
     header = numba.carray(packed, _HEADER, np.uint32)
-    whole, real = numba.carray(packed, 2 * header[4], np.uint32), numba.carray(packed, header[5], np.float64)
+    whole, real = numba.carray(packed, 2 * header[3], np.uint32), numba.carray(packed, header[4], np.float64)
     slope = numba.carray(gradient, dimension)
     out[0] = _density(numba.carray(z, dimension), slope, whole, real)
     return 0 if math.isfinite(out[0] + slope.sum()) else 4
@@ -194,18 +178,16 @@ def load(tape: Tape, inputs: Mapping[str, np.ndarray]) -> np.ndarray:
     return slots
 
 
-def pack(tape: Tape, slots: np.ndarray, centre: np.ndarray, scale: np.ndarray, ridges: np.ndarray) -> np.ndarray:
+def pack(tape: Tape, slots: np.ndarray, centre: np.ndarray, scale: np.ndarray) -> np.ndarray:
     """One buffer with all that the kernel needs, since C passes it one pointer.
 
-    The kernel takes z to `centre + scale @ z`; where z is longer than `scale`, the rest is only shifted. For each
-    row (m, f) of `ridges`, those two places then hold ln Z and logit(F / Z), and become ln M and ln F. The Jacobian
-    of that step is 1, so the priors are unchanged.
+    The kernel takes z to `centre + scale @ z`; where z is longer than `scale`, the rest is only shifted.
     """
     code = tape.code[tape.fixed :]
-    start = (_HEADER + code.size + ridges.size + 1) // 2
+    start = (_HEADER + code.size + 1) // 2
     real = np.concatenate([np.zeros(start), scale.ravel(), centre, slots[centre.size :]])
-    header = [len(code), slots.size, len(ridges), len(scale), start, real.size]
-    real.view(np.uint32)[: _HEADER + code.size + ridges.size] = np.concatenate([header, code.ravel(), ridges.ravel()])
+    header = [len(code), slots.size, len(scale), start, real.size]
+    real.view(np.uint32)[: _HEADER + code.size] = np.concatenate([header, code.ravel()])
     return real
 
 

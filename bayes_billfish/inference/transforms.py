@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
+from ..dynamics._arrays import Array, exp
 from ..stock.parameters import Parameter
 
 
@@ -17,10 +18,10 @@ def unconstrain(p: Parameter, x: np.ndarray) -> np.ndarray:
     return x
 
 
-def constrain(p: Parameter, u: np.ndarray) -> np.ndarray:
+def constrain(p: Parameter, u: Array) -> Array:
     lower, upper = p.support
     if math.isfinite(lower) and math.isfinite(upper):
         return lower + (upper - lower) * special.expit(u)
     if math.isfinite(lower):
-        return lower + np.exp(u)
-    return upper - np.exp(u) if math.isfinite(upper) else u
+        return lower + exp(u)
+    return upper - exp(u) if math.isfinite(upper) else u

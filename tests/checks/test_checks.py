@@ -8,11 +8,11 @@ import bayes_billfish as bb
 from bayes_billfish.checks.influence import explained
 from bayes_billfish.inference import sampler
 from tests import simulate
-from tests.support import CATCH_CURVE, GROWTH, ages, check, failed, lognormal, quiet, stock, table, uniform
+from tests.support import CATCH_CURVE, GROWTH, SEED, ages, check, failed, lognormal, quiet, stock, table, uniform
 
 
 def fitted(*layers, fish=2000, keys=None, **truth):
-    counts = simulate.age_counts(np.random.default_rng(1), fish, **truth)
+    counts = simulate.age_counts(np.random.default_rng(SEED), fish, **truth)
     return quiet(stock(CATCH_CURVE, ages(counts, **(keys or {})), *layers))
 
 
@@ -92,7 +92,7 @@ def test_implausible_fish():
 
 
 def test_the_wrong_growth_curve_bends_the_residuals():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED)
     age = rng.uniform(0, 14, 400)
     file = table("a.csv", age=age.round(1), length=(20 + 200 / (1 + np.exp(5 - age))) * rng.normal(1, 0.05, 400))
     growth = {"Linf": lognormal(200, 0.5), "K": lognormal(0.3, 0.8), "t0": uniform(-5, -0.1)}
@@ -136,7 +136,7 @@ def test_a_first_try_that_fails_is_retried_and_says_so(monkeypatch):
 
 
 def test_variance_shares_of_correlated_and_curved_inputs_have_their_known_values():
-    a, noise, c, idle = np.random.default_rng(1).standard_normal((4, 40_000))
+    a, noise, c, idle = np.random.default_rng(SEED).standard_normal((4, 40_000))
     b = 0.6 * a + 0.8 * noise
     y = a + b + c**2  # of variance 3.2 + 2, where E[y | a] is 1.6 a
     assert [explained(y, x) for x in (a, b, c, idle)] == approx([2.56 / 5.2, 2.56 / 5.2, 2 / 5.2, 0], abs=0.03)

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from bayes_billfish import dynamics as d
-from tests.support import peer
+from tests.support import SEED, peer
 
 
 @pytest.mark.parametrize(("ages", "counts"), [(range(5), [100, 50, 25, 0, 6]), ([0, 1, 2, 4], [100, 50, 25, 6])])
@@ -56,7 +56,7 @@ def test_beverton_holt_yield_matches_TropFishR():
 
 
 def test_impossible_draws_are_marked_not_clipped():
-    Linf = np.random.default_rng(1).normal(50, 5, 100_000)
+    Linf = np.random.default_rng(SEED).normal(50, 5, 100_000)
     for found in (d.beverton_holt_Emax(48, Linf, 1.5), d.beverton_holt_yield(0.5, 48, Linf, 1.5)):
         assert np.isnan(found).mean() == approx(0.3446, abs=0.005)
 

@@ -6,7 +6,7 @@ from pytest import approx
 
 from bayes_billfish import dynamics as d
 from tests import simulate
-from tests.support import peer
+from tests.support import SEED, peer
 
 
 @pytest.mark.parametrize("method", ["gulland", "pope"])
@@ -27,13 +27,13 @@ def test_whiting_matches_TropFishR(case):
 
 
 def test_vpa_gives_back_a_projected_stock_for_every_draw():
-    N, F, catch = simulate.stock_history(np.random.default_rng(1))
+    N, F, catch = simulate.stock_history(np.random.default_rng(SEED))
     found = d.vpa(catch, np.full((3, 1, 1), 0.2), F[-1], F[:, -1])
     np.testing.assert_allclose(found, np.stack([[N] * 3, [F] * 3]), rtol=1e-9)
 
 
 def test_vpa_gives_back_a_plus_group():
-    N, F, _ = simulate.stock_history(np.random.default_rng(1))
+    N, F, _ = simulate.stock_history(np.random.default_rng(SEED))
     for year in range(1, len(N)):
         N[year, -1] = (N[year - 1] * np.exp(-0.2 - F[year - 1]))[-2:].sum()
     catch = N * F / (F + 0.2) * (1 - np.exp(-F - 0.2))

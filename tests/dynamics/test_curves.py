@@ -5,7 +5,7 @@ from pytest import approx
 
 from bayes_billfish import dynamics as d
 from tests import simulate
-from tests.support import peer
+from tests.support import SEED, peer
 
 ESTIMATES = {
     "hoenig_1983": (0.20894, "HoenigOF"),
@@ -60,7 +60,7 @@ def test_the_exponent_changes_nothing_at_the_pivot():
 
 
 def test_catch_proportions_match_simulated_fish():
-    counts = simulate.age_counts(np.random.default_rng(1), 200_000, F=0.1)
+    counts = simulate.age_counts(np.random.default_rng(SEED), 200_000, F=0.1)
     expected = 200_000 * d.catch_proportions(0.1, 0.2, d.logistic_selectivity(np.arange(21), 2, 1.5))
     assert np.max(abs(counts - expected) / np.sqrt(expected)) < 4
 

@@ -9,6 +9,7 @@ from tests import simulate
 from tests.support import (
     CATCH_CURVE,
     FULLY_SELECTED,
+    SEED,
     ages,
     assert_recovers,
     check,
@@ -24,7 +25,7 @@ from tests.support import (
 )
 
 
-@pytest.mark.parametrize("seed", range(1, 11))
+@pytest.mark.parametrize("seed", range(SEED, SEED + 10))
 def test_swordfish_converges(seed):
     fit = bb.assess("swordfish", seed=seed)
     summary = fit.summary(["F", "M", "a50", "width", "theta", "r", "F01"])
@@ -33,8 +34,8 @@ def test_swordfish_converges(seed):
 
 
 def test_the_same_seed_gives_the_same_draws(swordfish):
-    assert bb.assess("swordfish", seed=1).tree.identical(swordfish.tree)
-    assert not bb.assess("swordfish", seed=2).posterior["F"].equals(swordfish.posterior["F"])
+    assert bb.assess("swordfish", seed=SEED).tree.identical(swordfish.tree)
+    assert not bb.assess("swordfish", seed=SEED + 1).posterior["F"].equals(swordfish.posterior["F"])
 
 
 def test_the_posterior_matches_JAGS():
@@ -59,7 +60,7 @@ def test_the_posterior_matches_JAGS():
 
 
 def test_plain_multinomial_counts_converge_and_give_back_the_truth():
-    fit = bb.assess(stock(CATCH_CURVE, ages(simulate.age_counts(np.random.default_rng(1), 3000))))
+    fit = bb.assess(stock(CATCH_CURVE, ages(simulate.age_counts(np.random.default_rng(SEED), 3000))))
     assert_recovers(fit, Z=0.45, a50=2, width=1.5)
 
 
@@ -113,7 +114,7 @@ def test_fish_where_none_can_be_caught_are_refused():
 
 
 def test_each_sex_has_its_own_F():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED)
     file = table(
         "a.csv", age=range(21), F=simulate.age_counts(rng, 2000, F=0.15), M=simulate.age_counts(rng, 2000, F=0.5)
     )
@@ -140,7 +141,7 @@ def keyed(file, **keys):
 
 
 def test_a_key_gives_back_the_truth_and_weighs_less_than_the_measured_fish():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED)
     exact = simulate.caught_ages(rng, 6000, 0.2, 0.25, lambda age: simulate.logistic(age, 2, 1.5))
     length = np.rint(simulate.length_at(exact) * rng.normal(1, 0.08, exact.size))
     aged = np.concatenate([np.flatnonzero(length // 10 == k)[:25] for k in np.unique(length // 10)])
@@ -159,7 +160,7 @@ def test_a_key_gives_back_the_truth_and_weighs_less_than_the_measured_fish():
 
 @pytest.mark.parametrize("aged", [1, 2, 8])
 def test_the_keys_variance_is_that_of_repeated_samples(aged):
-    rng, found = np.random.default_rng(1), []
+    rng, found = np.random.default_rng(SEED), []
     for _ in range(400):
         age = np.minimum(rng.geometric(0.3, 3000), 12)
         bins = np.unique(simulate.length_at(age) * rng.normal(1, 0.1, age.size) // 6, return_inverse=True)[1]

@@ -6,10 +6,10 @@ from pytest import approx
 
 import bayes_billfish as bb
 from tests import simulate
-from tests.support import GROWTH, assert_recovers, check, exact, lognormal, peer, quiet, stock, table, text
+from tests.support import GROWTH, SEED, assert_recovers, check, exact, lognormal, peer, quiet, stock, table, text
 
-N, F, CATCH = simulate.stock_history(np.random.default_rng(1))
-NOISE = np.random.default_rng(2).lognormal(0, 0.2, N.shape)
+N, F, CATCH = simulate.stock_history(np.random.default_rng(SEED))
+NOISE = np.random.default_rng(SEED + 1).lognormal(0, 0.2, N.shape)
 YEARS, WEIGHT = np.arange(2000, 2015), np.arange(1.0, 9)
 
 

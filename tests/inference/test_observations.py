@@ -9,6 +9,7 @@ from bayes_billfish.inference.result import plan_of
 from tests import simulate
 from tests.support import (
     GROWTH,
+    SEED,
     assert_recovers,
     check,
     failed,
@@ -27,7 +28,7 @@ WIDE_GROWTH = {"growth": {"Linf": lognormal(200, 0.5), "K": lognormal(0.3, 0.8),
 
 @pytest.fixture
 def rng():
-    return np.random.default_rng(1)
+    return np.random.default_rng(SEED)
 
 
 def within_half_an_error(draws, estimates, errors):
@@ -59,7 +60,8 @@ def test_growth_matches_fishmethods(name, curve):
     }
     theirs = case.results.get("pooled", case.results)["additive"]["values"][curve]
     fit = bb.assess(stock(growth=growth, data__length_at_age__file=case.file))
-    assert fit.converged and within_half_an_error(fit.posterior, theirs["estimate"], theirs["se"])
+    assert fit.converged and not fit.tree.attrs["retried"]
+    assert within_half_an_error(fit.posterior, theirs["estimate"], theirs["se"])
 
 
 def test_growth_by_sex_matches_fishmethods():

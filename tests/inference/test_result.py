@@ -11,7 +11,7 @@ from pytest import approx
 
 import bayes_billfish as bb
 from bayes_billfish.inference.summary import quantiles
-from tests.support import ROOT
+from tests.support import ROOT, SEED
 
 FIXTURES = ROOT / "tests" / "fixtures" / "format-1"
 
@@ -75,7 +75,7 @@ def test_a_saved_fit_is_whole_without_its_stock_files(caddy):
     loaded = bb.load_fit("fit.nc")
     loaded.save("fit.nc")
     assert loaded.posterior.identical(caddy.posterior) and loaded.stock.to_dict() == caddy.stock.to_dict()
-    assert bb.load_fit("fit.nc").checks() == caddy.checks() and loaded.seed == 1
+    assert bb.load_fit("fit.nc").checks() == caddy.checks() and loaded.seed == SEED
 
 
 def test_the_file_opens_with_plain_xarray(swordfish):

@@ -15,7 +15,7 @@ from bayes_billfish.inference.likelihoods import Multinomial
 from bayes_billfish.inference.plan import make_plan
 from bayes_billfish.stock.description import makeup
 from bayes_billfish.stock.draws import complete, log_prior
-from tests.support import CATCH_CURVE, GROWTH, ages, lognormal, normal, stock, table, uniform
+from tests.support import CATCH_CURVE, GROWTH, SEED, ages, lognormal, normal, stock, table, uniform
 
 UNOPTIMISED = pytensor.compile.mode.Mode("py", None)
 
@@ -95,19 +95,50 @@ def tuned_cohorts():
     return stock(GROWTH, {key: CATCH_CURVE[key] for key in ("life_history", "fishery")}, data=data)
 
 
-@pytest.mark.parametrize("make", [lambda: bb.load_stock("swordfish"), every_prior, every_fish, tuned_cohorts])
+def growth_of_old_fish(curve="von_bertalanffy"):
+    age = np.repeat(np.arange(4, 10), 5)
+    file = table("old.csv", age=age, length=250 * (1 - np.exp(-0.2 * (age + 1))) + np.tile([-6, -3, 0, 3, 6], 6))
+    growth = {"curve": curve, "Linf": lognormal(250, 1), "K": uniform(0, 1), "t0": normal(0, 10), "length_sd": 5}
+    return stock(growth=growth, data__length_at_age__file=file)
+
+
+def gompertz_growth():
+    return growth_of_old_fish("gompertz")
+
+
+@pytest.mark.parametrize("make", [growth_of_old_fish, gompertz_growth])
+def test_growth_is_sampled_as_lengths_at_two_ages(make):
+    plan = make_plan(makeup(make()))
+    (change,) = find_geometry(plan, cache.tape_for(plan)).changes
+    usual = (np.log(250), -1.4, -1.0)
+    assert change.from_sampler(*change.to_sampler(*usual))[0] == approx(usual)
+
+
+MODELS = [
+    lambda: bb.load_stock("swordfish"),
+    every_prior,
+    every_fish,
+    tuned_cohorts,
+    growth_of_old_fish,
+    gompertz_growth,
+]
+
+
+@pytest.mark.parametrize("make", MODELS)
 def test_the_tape_is_pymcs_model(make):
     source = make()
     plan, model = make_plan(makeup(source)), bb.build_model(source)
     geometry = find_geometry(plan, recorded := cache.tape_for(plan))
-    z = np.random.default_rng(1).standard_normal(recorded.dimension)
+    z = np.random.default_rng(SEED).standard_normal(recorded.dimension)
     u, (value, gradient) = geometry.unconstrained(z), tape.evaluate(geometry.packed(), z)
     names = {p.name: model.rvs_to_values[model[p.name]].name for p in plan.free}
     point = {names[p.name]: u[places(plan)[p.name]].reshape(p.shape) for p in plan.free}
     theirs = model.compile_fn([model.logp(), model.logp(jacobian=False)], mode="FAST_COMPILE", on_unused_input="ignore")
-    assert value == approx(theirs(point)[0], abs=1e-7)
-
     steps = 1e-6 * np.eye(z.size)
+    stretch = (geometry.unconstrained(z + steps) - geometry.unconstrained(z - steps)) / 2e-6
+    log_jacobian = np.linalg.slogdet(stretch)[1] - np.linalg.slogdet(geometry.scale)[1]
+    assert value == approx(theirs(point)[0] + log_jacobian, abs=1e-6)
+
     differences = [
         tape.evaluate(geometry.packed(), z + h)[0] - tape.evaluate(geometry.packed(), z - h)[0] for h in steps
     ]
@@ -123,7 +154,7 @@ def test_the_tape_is_pymcs_model(make):
 def test_pymc_draws_from_the_same_priors():
     source = every_prior()
     theirs = pm.sample_prior_predictive(
-        1000, bb.build_model(source), random_seed=1, compile_kwargs={"mode": "FAST_COMPILE"}
+        1000, bb.build_model(source), random_seed=SEED, compile_kwargs={"mode": "FAST_COMPILE"}
     )
     ours = bb.assess(source.replace({"data": None})).posterior
     for name in ("max_age", "M", "K", "Linf", "t0", "F"):
@@ -141,7 +172,7 @@ def test_dirichlet_multinomial():
     assert likelihood.log_density(y, n, p, np.ones(4)) == approx(-4.007095, abs=5e-7)
     assert likelihood.pointwise(y, n, p, np.ones(4)).sum() == approx(-4.007095, abs=5e-7)
     assert likelihood.pointwise(y, n, p).sum() == approx(stats.multinomial(10, p).logpmf(y))
-    drawn = likelihood.draw(np.random.default_rng(1), n, np.tile(p, (100_000, 1)), np.full(4, 0.3))
+    drawn = likelihood.draw(np.random.default_rng(SEED), n, np.tile(p, (100_000, 1)), np.full(4, 0.3))
     assert drawn.var(axis=0) == approx(stats.dirichlet_multinomial(3 * p, 10).var(), rel=0.03)
 
 

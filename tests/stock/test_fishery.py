@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from tests.support import FULLY_SELECTED, GROWTH, check, exact, lognormal, normal, stock, table
+from tests.support import FULLY_SELECTED, GROWTH, SEED, check, exact, lognormal, normal, stock, table
 
 FLAT = {"life_history": {"M": 0.2}, "fishery": {"F": 0.3}}
 FISH = {**GROWTH, "life_history": {"M": 0.2, "age_at_maturity": 4}, "fishery": {"F": 0.3}}
@@ -73,7 +73,7 @@ def test_short_steps_approach_the_beverton_holt_integral(mean_biomass):
 
 def test_selectivity_by_length_is_averaged_over_the_spread_of_length():
     found = exact(stock(FISH, growth__length_cv=0.1, fishery__selectivity={"l50": 150, "width": 30}))
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED)
     length = 250 * (1 - np.exp(-0.2 * (np.arange(10)[:, None] + rng.random(200_000) + 1))) * rng.normal(1, 0.1, 200_000)
     assert found["selectivity"][:10].to_numpy() == approx(
         (1 / (1 + 19 ** ((150 - length) / 30))).mean(axis=1), abs=0.005

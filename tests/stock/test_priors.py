@@ -5,7 +5,7 @@ from scipy import stats
 
 import bayes_billfish as bb
 from bayes_billfish.stock.prior_syntax import parse_prior
-from tests.support import GROWTH, lognormal, normal, stock, uniform
+from tests.support import GROWTH, SEED, lognormal, normal, stock, uniform
 
 SIGMA = np.sqrt(np.log(1.09))
 PRIORS = [
@@ -27,7 +27,7 @@ def test_priors_match_scipy(written, theirs):
     prior, levels = parse_prior(written), np.array([0.01, 0.3, 0.95])
     assert prior.quantile(levels) == approx(x := theirs.ppf(levels))
     assert prior.log_density(x, prior.numbers()) == approx(theirs.logpdf(x))
-    assert stats.kstest(prior.draw(np.random.default_rng(1), (5000,)), theirs.cdf).pvalue > 0.001
+    assert stats.kstest(prior.draw(np.random.default_rng(SEED), (5000,)), theirs.cdf).pvalue > 0.001
 
 
 @pytest.mark.parametrize("family", ["normal", "lognormal", "uniform", "beta", "gamma"])

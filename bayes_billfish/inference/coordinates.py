@@ -1,0 +1,99 @@
+"""Changes of coordinates that straighten a curved ridge in the posterior, and leave the priors as they are.
+
+Each takes a few of the unconstrained parameters. It is written once, for arrays of draws and for a tape.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..dynamics._arrays import Array, exp, expm1, log, log1p
+from ..stock.parameters import Parameter
+from .plan import Plan
+from .transforms import constrain
+
+
+class Change(Protocol):
+    @property
+    def places(self) -> tuple[int, ...]:
+        """Where its parameters stand in the vector of all the unconstrained ones."""
+        ...
+
+    def to_sampler(self, *usual: Array) -> Sequence[Array]: ...
+
+    def from_sampler(self, *new: Array) -> tuple[Sequence[Array], Array]:
+        """The usual coordinates, and the logarithm of the Jacobian of this step."""
+        ...
+
+
+@dataclass(frozen=True)
+class TotalMortality:
+    """ln Z and logit(F / Z) in place of ln M and ln F, for data that know Z better than its parts."""
+
+    places: tuple[int, ...]
+
+    def to_sampler(self, *usual: Array) -> Sequence[Array]:
+        log_M, log_F = usual
+        return np.logaddexp(log_M, log_F), log_F - log_M
+
+    def from_sampler(self, *new: Array) -> tuple[Sequence[Array], Array]:
+        log_Z, log_odds = new
+        log_M = log_Z - log1p(exp(log_odds))
+        return (log_M, log_M + log_odds), 0.0
+
+
+@dataclass(frozen=True)
+class LengthsAtTwoAges:
+    """Size at an old age, and growth since a young one, in place of ln Linf and t0 (after Schnute 1981).
+
+    Fish of a few ages fix these two whatever K is, while Linf and t0 swing widely with K. Size is length under
+    von Bertalanffy's curve, and log length under Gompertz's. The first cannot reach a t0 above the old age, under
+    which most of the aged fish would have no length.
+    """
+
+    places: tuple[int, ...]
+    K: Parameter
+    young: float
+    old: float
+    is_gompertz: bool
+
+    def to_sampler(self, *usual: Array) -> Sequence[Array]:
+        log_Linf, free_K, t0 = usual
+        K = constrain(self.K, free_K)
+        still_to_grow = exp(-K * (self.old - t0)) * (1 if self.is_gompertz else exp(log_Linf))
+        log_length = log_Linf - still_to_grow if self.is_gompertz else log(exp(log_Linf) - still_to_grow)
+        return log_length, free_K, log(still_to_grow * expm1(K * (self.old - self.young)))
+
+    def from_sampler(self, *new: Array) -> tuple[Sequence[Array], Array]:
+        log_length, free_K, log_growth = new
+        K = constrain(self.K, free_K)
+        log_still_to_grow = log_growth - log(expm1(K * (self.old - self.young)))
+        if self.is_gompertz:
+            return (log_length + exp(log_still_to_grow), free_K, self.old + log_still_to_grow / K), -log(K)
+        log_Linf = log(exp(log_length) + exp(log_still_to_grow))
+        t0 = self.old + (log_still_to_grow - log_Linf) / K
+        return (log_Linf, free_K, t0), log_length - log_Linf - log(K)
+
+
+def _free(parameters: Mapping[str, Parameter], *keys: str) -> list[Parameter]:
+    """These parameters, or none unless all are uncertain."""
+    found = [parameters[key] for key in keys if key in parameters and parameters[key].is_free]
+    return found if len(found) == len(keys) else []
+
+
+def candidates(plan: Plan, places: Mapping[str, slice]) -> Iterator[Change]:
+    """The changes that might help. Bounded priors are left alone: new coordinates would turn a bound into a wall."""
+    positive, unbounded = (0, math.inf), (-math.inf, math.inf)
+    aged = next((o.x for o in plan.observations if o.name == "length_at_age"), np.zeros(1))
+    young, old = np.quantile(aged, [0.1, 0.9]).tolist()
+    for sex, parameters in plan.stock.parameters.items():
+        rates = _free(parameters, "life_history.M", "fishery.F")
+        if [p.support for p in rates] == [positive, positive]:
+            yield TotalMortality(tuple(places[p.name].start for p in rates))
+        growth = _free(parameters, "growth.Linf", "growth.K", "growth.t0")
+        if young < old and [p.support for p in growth[::2]] == [positive, unbounded]:
+            is_gompertz = plan.stock.specs[sex].growth.curve == "gompertz"
+            yield LengthsAtTwoAges(tuple(places[p.name].start for p in growth), growth[1], young, old, is_gompertz)
