@@ -1,4 +1,4 @@
-"""Keeping the linear-algebra library's threads out of the sampler's way."""
+"""Keeping the linear-algebra library to one thread while a fit runs."""
 
 import contextlib
 import functools
@@ -18,18 +18,30 @@ def _controller() -> Any:
     return ThreadpoolController()
 
 
+def _let_any_thread_set_limits() -> None:
+    """From version 3.8, threadpoolctl silently ignores every thread but the first that set a limit on OpenBLAS."""
+    for library in _controller().lib_controllers:
+        if hasattr(library, "clear_controlling_thread"):
+            library.clear_controlling_thread(force=True)
+
+
 @contextlib.contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Our matrices are small, and idle BLAS threads spin on the cores that the chains need.
+    """BLAS rounds differently on several threads, which would change the draws of a seed. Its idle threads also
+    spin on the cores that the chains need.
 
-    Fits may overlap in threads, so the first in sets the limit and the last out lifts it.
+    Fits may overlap in threads. Each sets the limit, which some libraries keep for each thread, and the last one
+    out restores what the first one found.
     """
     with _lock:
-        _holders.append(_holders[0] if _holders else _controller().limit(limits=1, user_api="blas"))
+        _let_any_thread_set_limits()
+        _holders.append(_controller().limit(limits=1, user_api="blas"))
     try:
         yield
     finally:
         with _lock:
-            limit = _holders.pop()
+            earliest = _holders.pop()
+            _let_any_thread_set_limits()
             if not _holders:
-                limit.restore_original_limits()
+                earliest.restore_original_limits()
+                _let_any_thread_set_limits()

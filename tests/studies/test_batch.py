@@ -6,9 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info
 
 import bayes_billfish as bb
 from bayes_billfish.inference import cache
+from bayes_billfish.inference.threads import one_blas_thread
 from bayes_billfish.studies import batch
 from tests.support import cli, text
 
@@ -93,3 +95,13 @@ def test_one_bad_stock_does_not_stop_a_folder():
     assert cli("batch", "stocks", "--out", "out", "--draws", 10).exit_code == 2
     table = pd.read_csv("out/batch.csv")
     assert list(table["status"]) == ["failed", "prior only"] and "must be above 0" in table["error"][0]
+
+
+def test_a_worker_thread_gets_one_blas_thread_after_the_main_thread_has_had_it():
+    def limits():
+        with one_blas_thread():
+            return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    before = limits(), threadpool_info()
+    with ThreadPoolExecutor(1) as pool:
+        assert before == (pool.submit(limits).result(), threadpool_info()) and before[0] == {1}
