@@ -1,6 +1,5 @@
 """An account of what goes into a model, for `check` and for the report: every prior, and every table."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from .._numbers import number
 from ..stock.draws import draw_priors
 from ..stock.parameters import Parameter
-from ..stock.tables import Table
+from ..stock.tables.table import Table, spans
 from .plan import Plan
 
 _DRAWS = 40_000  # for the interval of a prior that is centred on others
@@ -64,11 +63,20 @@ def tables_in_use(plan: Plan) -> list[tuple[str, Table]]:
     return found + [("Cohort analysis", table) for table in (stock.history.tables if stock.history else ())]
 
 
-def _spans(lines: list[int]) -> str:
-    runs = np.split(found := np.unique(lines), np.flatnonzero(np.diff(found) > 1) + 1)
-    return f"line{'s' * (found.size > 1)} " + ", ".join(
-        f"{run[0]}" if run.size == 1 else f"{run[0]}-{run[-1]}" for run in runs
-    )
+def left_out_lines(table: Table, most_runs: int | None = None) -> list[str]:
+    """A sentence for each part of the file that is not used."""
+    found = []
+    for i, record in enumerate(table.left_out):
+        later = [line for other in table.left_out[i + 1 :] for line in other.lines]
+        in_part = np.isin(record.lines, np.append(table.lines, later)).any()
+        place = (
+            f'the column "{record.column}"'
+            if record.column
+            else "some cells of " * bool(in_part) + spans(record.lines, most_runs)
+        )
+        fish = f" ({number(record.fish, 6)} fish)" if record.fish else ""
+        found.append(f"Left out, {place}: {record.reason}{fish}.")
+    return found
 
 
 def describe_table(table: Table) -> list[str]:
@@ -84,12 +92,8 @@ def describe_table(table: Table) -> list[str]:
             low, high = (f"{value:g}" for value in (np.nanmin(x), np.nanmax(x)))
             plus = "+" * bool(role == "age" and "plus" in table and table["plus"].any())
             columns.append(f"{role} ({low} to {high}{plus})")
-    reasons = defaultdict(list)
-    for line, reason in table.left_out:
-        reasons[reason].append(line)
-    left_out = [f"Left out, {_spans(lines)}: {reason}." for reason, lines in reasons.items()]
     return [
         f"{np.unique(table.lines).size:,} rows. Columns: {', '.join(columns)}.",
         *dict.fromkeys(table.notes),
-        *left_out,
+        *left_out_lines(table),
     ]

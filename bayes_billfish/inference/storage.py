@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Final
 
@@ -11,7 +12,7 @@ import xarray as xr
 
 from ..errors import InputError
 from ..stock.description import Recipe, Stock, makeup
-from ..stock.tables import Table
+from ..stock.tables.table import LeftOut, Table
 
 FORMAT = 1
 _ENGINE: Final = "h5netcdf"
@@ -32,17 +33,31 @@ def _table_dataset(key: str, table: Table) -> xr.Dataset:
     about = {"key": key, "name": table.name, "units": table.units, "notes": table.notes, "is_tally": table.is_tally}
     variables: dict[str, Any] = {role: ("row", np.array(column)) for role, column in table.columns.items()}
     variables["line"] = ("row", np.array(table.lines))
-    return xr.Dataset(variables, attrs={"about": json.dumps(about), "left_out": json.dumps(table.left_out)})
+    attrs = {"about": about | {"doubts": table.doubts}, "left_out": list(map(asdict, table.left_out))}
+    return xr.Dataset(variables, attrs={name: json.dumps(value) for name, value in attrs.items()})
+
+
+def _left_out(records: list[Any]) -> tuple[LeftOut, ...]:
+    """Format 1 has a pair of line and reason for each row."""
+    if records and isinstance(records[0], list):
+        reasons = dict.fromkeys(reason for _, reason in records)
+        return tuple(LeftOut(reason, tuple(line for line, why in records if why == reason)) for reason in reasons)
+    return tuple(LeftOut(**record | {"lines": tuple(record["lines"])}) for record in records)
 
 
 def _table(dataset: xr.Dataset) -> tuple[str, Table]:
     about = json.loads(dataset.attrs["about"])
     columns = {str(role): x.to_numpy().astype(float if x.dtype.kind == "f" else str) for role, x in dataset.items()}
     del columns["line"]
-    left_out = tuple((line, reason) for line, reason in json.loads(dataset.attrs["left_out"]))
-    lines = dataset["line"].to_numpy()
     return about["key"], Table(
-        about["name"], columns, lines, about["units"], tuple(about["notes"]), left_out, about["is_tally"]
+        name=about["name"],
+        columns=columns,
+        lines=dataset["line"].to_numpy(),
+        units=about["units"],
+        notes=tuple(about["notes"]),
+        left_out=_left_out(json.loads(dataset.attrs["left_out"])),
+        is_tally=about["is_tally"],
+        doubts=tuple(about.get("doubts", ())),
     )
 
 

@@ -197,7 +197,7 @@ def load_stock(source: "str | os.PathLike[str] | Mapping[str, Any] | Stock") -> 
         own, origin, folder = merge({}, plain_values(source)), "stock", Path.cwd()
     else:
         path = find_stock_file(source)
-        if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".nc"):
+        if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".nc"):
             raise InputError(
                 f"{source} is not a stock file. Name your tables in one; `bayes-billfish init DIR` starts it."
             )

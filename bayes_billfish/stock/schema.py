@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
 
 from ..errors import InputError, suggest
 from .limits import MAX_AGE
@@ -165,6 +165,14 @@ class ReferencePoints(Section):
     mean_biomass: Literal["mid_step", "exponential"] = "mid_step"
 
 
+def _choice(value: Any) -> Any:
+    if value == [] or not all(
+        isinstance(x, str | int | float) for x in (value if isinstance(value, list) else [value])
+    ):
+        raise ValueError('must be one value or a list of them, as where = { flag = ["JPN", "USA"] }.')
+    return str(value) if isinstance(value, bool) else value
+
+
 class Source(Section):
     """A file, and the keys that settle how it is read."""
 
@@ -182,6 +190,8 @@ class Source(Section):
     weight_unit: Literal["kg", "g", "lb", "t"] | None = None
     dressed_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
     years: Span | None = None
+    where: dict[str, Annotated[Any, AfterValidator(_choice)]] = {}
+    confirmed: bool = False
 
 
 File = Annotated[Source | None, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)]

@@ -24,14 +24,28 @@ class Sources:
     known: dict[str, Table]
     used: dict[str, Table] = field(default_factory=dict)
 
+    def _as_in_file(self, s: Source, kind: str) -> Table:
+        """The whole file, so that a saved result can be given other years; or if it has faults, the years wanted."""
+        whole = ReadOptions(s.sheet, s.encoding, s.separator, s.decimal, s.columns, s.rows, s.repeats, s.where)
+        tries = {
+            json.dumps([kind, s.file, {k: v for k, v in asdict(options).items() if v}], sort_keys=True): options
+            for options in (whole, replace(whole, years=s.years))
+        }
+        for key, options in tries.items():
+            if not self.known.keys() & tries.keys():
+                try:
+                    self.known[key] = read_table(self.folder / s.file.replace("\\", "/"), kind, options, s.file)
+                except InputError:
+                    if options.years == s.years:
+                        raise
+        key = next(key for key in tries if key in self.known)
+        self.used[key] = self.known[key]
+        return self.known[key]
+
     def read(self, source: Source, kind: str, weighs: tuple[str, ...] = ("weight", "catch_weight")) -> Table:
         """A table with lengths in the stock's unit, the `weighs` columns in round kg, and sexes by name."""
         s = source
-        options = ReadOptions(s.sheet, s.encoding, s.separator, s.decimal, s.columns, s.rows, s.repeats)
-        key = json.dumps([kind, s.file, {k: v for k, v in asdict(options).items() if v}], sort_keys=True)
-        if key not in self.known:
-            self.known[key] = read_table(self.folder / s.file.replace("\\", "/"), kind, options, s.file)
-        table = self.used[key] = self.known[key]
+        table = replace(self._as_in_file(source, kind), is_confirmed=source.confirmed)
         if "length" in table:
             unit = _unit(table, "length", s.length_unit, "length_unit", CM_PER_UNIT)
             if unit:
@@ -49,8 +63,6 @@ class Sources:
             if "year" not in table:
                 raise InputError(f"{table.name} has no year column for years = {s.years} to choose from. Remove it.")
             chosen = (table["year"] >= s.years[0]) & (table["year"] <= s.years[1])
-            if kind in ("age_composition", "length_composition", "catch_at_age") and chosen.any():
-                return table.select(chosen).noting(f"Only {s.years[0]} to {s.years[1]} are used.")
             table = table.keep(chosen, f"outside years = {s.years}")
         return table
 

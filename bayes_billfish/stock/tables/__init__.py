@@ -3,15 +3,21 @@
 import re
 from pathlib import Path
 
-from ...errors import InputError
+import numpy as np
+
+from ...errors import InputError, suggest
 from ..limits import MAX_BYTES
 from ..text import decode, read_bytes
 from . import lowestoft
-from .grid import SEPARATORS, Row, read_workbook, refuse_size, split_text
+from .body import matching
+from .grid import SEPARATORS, UNSAVED_FORMULA, Row, refuse_open_quotes, refuse_size, split_text
+from .header import find_header
 from .kinds import KINDS, Kind
-from .layout import Header, arrange, find_header
+from .layout import arrange
+from .spreadsheets import is_workbook
 from .table import ReadOptions, Table
-from .values import check_ranges, interpret
+from .values import check_ranges, interpret, unsaved_formula
+from .workbook import Page, read_workbook
 
 __all__ = ["ReadOptions", "Table", "read_table"]
 
@@ -43,6 +49,8 @@ def _separator(text: str, kind: Kind, options: ReadOptions, name: str) -> str:
 
 def _no_header(rows: list[Row], kind: Kind, options: ReadOptions, name: str) -> InputError:
     wanted = " and ".join(choice.replace("|", " or ") for choice in kind.needs)
+    if formulas := [line for line, row in rows if UNSAVED_FORMULA in row]:
+        return unsaved_formula(name, formulas[0])
     if len(rows) < 2:
         return InputError(f"{name} has no data. It needs a header with {wanted}, and rows of numbers below it.")
     found = ", ".join(map(str, rows[0][1]))[:100]
@@ -53,40 +61,41 @@ def _no_header(rows: list[Row], kind: Kind, options: ReadOptions, name: str) -> 
     )
 
 
-def _lowestoft(text: str, kind: str, name: str) -> Table | None:
-    form = lowestoft.detect(text)
-    if form == "survey" and kind == "index":
-        return lowestoft.read_surveys(text, name)
-    if form == "matrix" and kind in ("catch_at_age", "year_age", "by_year"):
-        table = lowestoft.read_matrix(text, name, KINDS[kind].cell or "value")
-        return table.select(table["age"] == table["age"][0]) if kind == "by_year" else table
-    return None
+def _chosen(table: Table, options: ReadOptions) -> Table:
+    """A Lowestoft table after `where` and `years`."""
+    for key, wanted in options.where.items():
+        if key not in table:
+            raise InputError(f'{table.name} has no column "{key}" for where to go by. {suggest(key, table.columns)}')
+        table = table.keep(
+            np.array(matching(table[key].tolist(), key, wanted, False, table.name)), f"{key} is not {wanted}"
+        )
+    if options.years:
+        first, last = options.years
+        table = table.keep((table["year"] >= first) & (table["year"] <= last), f"outside years = [{first}, {last}]")
+    check_ranges(table)
+    return table
 
 
 def read_table(path: Path, kind: str, options: ReadOptions | None = None, name: str | None = None) -> Table:
-    """Read a CSV, TSV, text, xlsx or Lowestoft file as one of `KINDS`. Messages call the file `name`."""
+    """Read a text file, a workbook or a Lowestoft file as one of `KINDS`. Messages call the file `name`."""
     options, name, spec = options or ReadOptions(), name or path.name, KINDS[kind]
     data = read_bytes(path, name, MAX_BYTES)
-    notes: list[str] = []
     separator = None
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    if data.startswith(b"PK\x03\x04"):
-        rows, notes = read_workbook(data, options.sheet, name, lambda top: find_header(top, spec, options) is not None)
+    if is_workbook(data):
+        page = read_workbook(data, options.sheet, name, lambda top: find_header(top, spec, options) is not None)
     else:
         text, notes = decode(data, name, options.encoding)
         refuse_size(name, text.count("\n"))
-        if table := _lowestoft(text, kind, name):
-            check_ranges(table)
-            return table
+        if table := lowestoft.read(text, kind, name):
+            return _chosen(table, options)
         refuse_size(name, 1, max(line.count(s) for line in text[:_HEAD].split("\n") for s in ",;\t"))
         separator = _separator(text, spec, options, name)
         refuse_size(name, text.count("\n"), text.count(separator.strip(" ") or "\0") // (text.count("\n") + 1) + 1)
-        rows = list(split_text(text, separator, name))
-    header: Header | None = find_header(rows, spec, options)
-    if header is None:
-        raise _no_header(rows, spec, options, name)
-    refuse_size(name, len(rows) * max(len(header.spread), 1))
-    raw = arrange(rows, header, spec, options, name, by_spaces=separator in (" ", "  "))
-    raw.notes[:0] = notes
+        page = Page(list(split_text(text, separator, name)), merged=[], notes=notes, doubts=[])
+        refuse_open_quotes(page.rows if '"' in text else [], separator, name)
+    if (header := find_header(page.rows, spec, options)) is None:
+        raise _no_header(page.rows, spec, options, name)
+    refuse_size(name, len(page.rows) * max(len(header.spread), 1))
+    raw = arrange(page.rows, header, spec, options, name, by_spaces=separator in (" ", "  "), merged=page.merged)
+    raw.notes[:0], raw.doubts[:0] = page.notes, page.doubts
     return interpret(raw, spec, options, name, separator)

@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from .grid import Cell
-from .vocabulary import MISSING, MONTHS, SEXES, YES_NO, plain
+from .grid import Cell, Percent
+from .vocabulary import MISSING, MONTHS, SEXES, YES_NO, plain, tokens
 
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?")
@@ -115,9 +116,45 @@ def yes_no_or_number(cell: Cell, decimal: str) -> float:
     return number(cell, decimal)
 
 
+def is_word(cell: Cell) -> bool:
+    return not (looks_numeric(cell) or is_missing(cell))
+
+
+def is_percent(cell: Cell) -> bool:
+    return isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%"))
+
+
+def _named_month(word: str) -> int:
+    """The month whose name starts with these three letters or more, or 0."""
+    named = [i for i, names in enumerate(MONTHS, 1) if len(word) > 2 and any(name.startswith(word) for name in names)]
+    return named[0] if len(named) == 1 else 0
+
+
 def month(cell: Cell, decimal: str) -> float:
-    named = (i for i, starts in enumerate(MONTHS, 1) if plain(str(cell)).startswith(tuple(starts)))
-    return float(next(named, 0)) or number(cell, decimal)
+    return float(max(map(_named_month, tokens(str(cell))[:1]), default=0)) or number(cell, decimal)
+
+
+class Period(NamedTuple):
+    """What a header such as 2020-03-01, Mar-20 or Q1 tells for certain. A quarter has its middle month."""
+
+    year: float = math.nan
+    month: float = math.nan
+
+
+def period(title: str) -> Period | None:
+    text = re.sub(r"^x(?=\d)|[ t]\d\d:\d\d(:\d\d)?$", "", clean(title))  # R puts an X before a digit
+    year = float(found[0]) if (found := re.search(r"(?<!\d)(?:1[89]|2[01])\d\d(?!\d)", text)) else math.nan
+    if found := re.fullmatch(r"\d{4}[-/._](0?[1-9]|1[0-2])(?:[-/._]\d\d?)?", text):
+        return Period(year, float(found[1]))
+    if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d\d(?:\d\d)?|\d\d?[-/]\d{4}", text):  # the day or the month is first
+        return Period(year)
+    rest = re.sub(r"(?<!\d)\d{4}(?!\d)", "", text).strip(" -/._")
+    if found := re.fullmatch(r"(?:q|qtr|quarter|t|trim|trimestre)[\s_.]*([1-4])", rest):
+        return Period(year, 3 * float(found[1]) - 1)
+    if found := re.fullmatch(r"(?:month|mes|mois)[\s_.]*(0?[1-9]|1[0-2])", rest):
+        return Period(year, float(found[1]))
+    words = re.findall(r"[^\W\d_]+", rest)
+    return Period(year, float(_named_month(words[0]))) if len(words) == 1 and _named_month(words[0]) else None
 
 
 def label(cell: Cell) -> str:

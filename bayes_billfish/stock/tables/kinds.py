@@ -11,7 +11,7 @@ class Kind:
         needs: Roles that it must have; "length|weight" asks for either.
         may_have: Other roles that it reads.
         cell: The role of a wide table's cells.
-        across: Roles whose values may be the headers of a wide table.
+        across: Roles whose values may be the headers of a wide table. A period is a date, month or quarter.
         keys: Roles that name a row of a tally, and so must not repeat.
         counts_fish: Without a count column, each row is one fish.
     """
@@ -30,29 +30,35 @@ class Kind:
 
 SCHEDULE_COLUMNS = ("weight", "catch_weight", "maturity", "fecundity", "selectivity", "M", "female_fraction")
 _GROUPS = ("year", "sex", "fleet")
+SPREADS = ("log_sd", "cv", "se")  # of an index's values, the most exact first
 KINDS = {
     "schedule": Kind(("age", "|".join(SCHEDULE_COLUMNS)), ("sex",), keys=("age", "sex")),
     "age_composition": Kind(
-        ("age",), ("count", *_GROUPS), "count", ("year", "age", "sex"), ("age", *_GROUPS), counts_fish=True
+        ("age",),
+        ("count", *_GROUPS),
+        "count",
+        ("period", "year", "age", "sex"),
+        ("age", *_GROUPS, "period"),
+        counts_fish=True,
     ),
     "length_composition": Kind(
         ("length|weight",),
         ("count", *_GROUPS),
         "count",
-        ("year", "length", "sex"),
-        ("length", "weight", *_GROUPS),
+        ("period", "year", "length", "sex"),
+        ("length", "weight", *_GROUPS, "period"),
         counts_fish=True,
     ),
     "length_at_age": Kind(("age", "length"), ("sex", "count")),
     "length_weight": Kind(("length", "weight"), ("sex", "count")),
-    "maturity": Kind(("mature", "age|length"), ("examined", "sex")),
+    "maturity": Kind(("mature", "age|length"), ("examined", "immature", "sex")),
     "fecundity": Kind(("fecundity", "weight|length|age"), ("sex", "count")),
     "age_length_key": Kind(
         ("length", "age"),
-        ("count", "measured", "sex", "year"),
+        ("count", "measured", *_GROUPS),
         "count",
         ("age",),
-        ("length", "age", "sex", "year"),
+        ("length", "age", *_GROUPS, "period"),
         counts_fish=True,
     ),
     "tag_returns": Kind(
@@ -63,10 +69,12 @@ KINDS = {
         ("release", "sex", "year", "liberty"),
     ),
     "total_mortality": Kind(("Z", "se"), ("year", "sex")),
-    "catch_at_age": Kind(("year", "age", "count"), (), "count", ("year", "age"), ("year", "age")),
+    "catch_at_age": Kind(("year", "age", "count"), (), "count", ("period", "year", "age"), ("year", "age", "period")),
     "year_age": Kind(("year", "age", "value"), (), "value", ("year", "age"), ("year", "age")),
-    "index": Kind(("year", "value"), ("age",), "value", ("year", "age"), ("year", "age")),
+    "index": Kind(("year", "value"), ("age", "survey", *SPREADS), "value", ("year", "age"), ("year", "age", "survey")),
     "by_year": Kind(("year", "value"), ("stratum",), keys=("year", "stratum")),
-    "catch_at_size": Kind(("year", "length|weight"), ("count", "month", "stratum"), "count", ("year",), (), True),
+    "catch_at_size": Kind(
+        ("year", "length|weight"), ("count", "month", "stratum"), "count", ("period", "year"), (), True
+    ),
     "season": Kind(("month", "effort", "spawning"), ("area",), keys=("month", "area")),
 }

@@ -1,5 +1,6 @@
 """Reading a table's cells as numbers, and refusing those that cannot be right."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -9,17 +10,17 @@ import numpy as np
 from ...errors import InputError
 from ..limits import MAX_AGE, MAX_YEARS
 from . import cells
-from .grid import Cell
+from .grid import UNSAVED_FORMULA, Cell
 from .kinds import Kind
 from .layout import RawTable
 from .table import ReadOptions, Table
-from .vocabulary import PERCENT, tokens, units_in
+from .vocabulary import BOTH_SEXES, PERCENT, tokens, units_in
 
-_LABELS = ("fleet", "release", "stratum", "area")
-_COUNTS = ("count", "released", "returned", "measured", "examined")
-_WHOLE = ("year", "month", "liberty", "released", "returned", "examined")
+_LABELS = ("fleet", "release", "stratum", "area", "survey", "period")
+_COUNTS = ("count", "released", "returned", "measured", "examined", "immature")
+_WHOLE = ("year", "month", "liberty", "released", "returned", "examined", "immature")
 _HIGHEST = {"age": MAX_AGE, "liberty": MAX_YEARS, "month": 12, "year": 9999, "maturity": 1, "female_fraction": 1}
-_SHARES = ("count", "mature", "maturity", "selectivity", "female_fraction", "spawning")
+_SHARES = ("count", "mature", "maturity", "selectivity", "female_fraction", "spawning", "cv")
 _SCALES = {"months": 1 / 12, "days": 1 / 365.25, "thousands": 1e3, "millions": 1e6}
 
 
@@ -52,6 +53,13 @@ def _decimal_mark(raw: RawTable, name: str, separator: str | None) -> tuple[str,
     return ".", []
 
 
+def unsaved_formula(name: str, line: int) -> InputError:
+    return InputError(
+        f"{name}, line {line}: a cell has {UNSAVED_FORMULA}. Open the workbook in a spreadsheet program and save it, "
+        "so that its formulas are worked out."
+    )
+
+
 def _parse(raw: RawTable, role: str, name: str, read: Callable[[Cell], Any], remedy: str) -> np.ndarray:
     known = {}
     for cell in dict.fromkeys(raw.columns[role]):
@@ -59,6 +67,8 @@ def _parse(raw: RawTable, role: str, name: str, read: Callable[[Cell], Any], rem
             known[cell] = read(cell)
         except ValueError:
             line = raw.lines[raw.columns[role].index(cell)]
+            if cell == UNSAVED_FORMULA:
+                raise unsaved_formula(name, line) from None
             raise InputError(f'{name}, line {line}: {role} is "{cells.label(cell)[:60]}". {remedy}') from None
     return np.array([known[cell] for cell in raw.columns[role]])
 
@@ -115,8 +125,12 @@ def _settle_repeats(table: Table, kind: Kind, options: ReadOptions) -> None:
     first = np.unique(code, return_index=True)[1][code]
     if (repeated := np.flatnonzero(first != np.arange(len(table)))).size:
         row = int(repeated[0])
-        what = ", ".join(f"{role} {cells.label(table[role][row])}" for role in keys)
-        remedy = ', or add repeats = "sum" to add them up' if kind.cell == "count" else ""
+        what = ", ".join(f"{role} {cells.label(table[role][row])}" for role in keys if table[role][row] != "")
+        remedy = ", or choose rows by another column with where"
+        remedy += ', or add repeats = "sum" to add them up' if kind.cell == "count" else ""
+        remedy += ', or name the column that tells series apart, as columns = { survey = "its header" }' * (
+            "survey" in kind.keys
+        )
         table.fail(row, f"{what} is repeated from line {table.lines[first[row]]}. Keep one of them{remedy}.")
 
 
@@ -134,32 +148,76 @@ def _one_fish_a_row(table: Table, raw: RawTable, kind: Kind, options: ReadOption
     return replace(table, is_tally=False)
 
 
-def _has_percents(raw: RawTable, role: str) -> bool:
-    return any(isinstance(cell, str) and cell.endswith("%") for cell in set(raw.columns[role]))
+def _as_fractions(raw: RawTable, role: str, values: np.ndarray, name: str) -> tuple[np.ndarray, bool]:
+    """The column, and whether it holds shares. Under a header of "%", a bare 25 is 0.25, and so is a cell of 25%."""
+    title, column = raw.titles.get(role, ""), raw.columns[role]
+    in_percent = "%" in title or bool(PERCENT & set(tokens(title)))
+    if not in_percent or role == "count":
+        marked = any(map(cells.is_percent, column))
+        return values, in_percent or marked or (role == "mature" and "proportion" in tokens(title))
+    bare = ~np.array(list(map(cells.is_percent, column))) & ~np.isnan(values)
+    if 0 < values[bare].max(initial=0) <= 1 and (bare | np.isnan(values)).all():
+        raw.notes.append(f'No value of "{title}" is above 1, so they are read as fractions: 0.5 is 50%.')
+        return values, True
+    return np.where(bare, values / 100, values), True
+
+
+def _total(counts: list[Cell], decimal: str) -> float:
+    """The sum of cells that are left out, and so are not judged."""
+    total = 0.0
+    for cell in counts:
+        try:
+            total += max(0.0, cells.number(cell, decimal))
+        except ValueError:
+            continue
+    return total
+
+
+def _year(cell: Cell) -> float:
+    try:
+        return cells.number(cell, ".")
+    except ValueError:
+        return math.nan
+
+
+def _without_combined_sexes(table: Table, raw: RawTable) -> Table:
+    """Rows for both sexes are a total, if they count as many fish as the females' and the males' rows."""
+    names = {cell for cell in set(raw.columns["sex"]) if cells.clean(cells.label(cell)) in BOTH_SEXES}
+    combined = np.array([cell in names for cell in raw.columns["sex"]]) if names else np.zeros(len(table), dtype=bool)
+    if combined.any() and np.isclose(table.fish[combined].sum(), table.fish[~combined].sum(), rtol=0.002):
+        return table.with_columns(count=table["count"] * ~combined).keep(~combined, "a total of both sexes")
+    return table
 
 
 def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separator: str | None) -> Table:
     """Typed columns, in years and single fish. Lengths and weights keep their units, which are recorded."""
+    if options.years and "year" in raw.columns:
+        first, last = options.years
+        if any(inside := [first <= _year(cell) <= last for cell in raw.columns["year"]]):
+            raw.keep(inside, f"outside years = [{first}, {last}]")
     decimal, notes = (options.decimal, []) if options.decimal else _decimal_mark(raw, name, separator)
     columns: dict[str, np.ndarray] = {}
-    units = {}
+    units, fish_per_count = {}, 1.0
     for role in raw.columns:
         columns |= _column(raw, role, name, decimal)
         found = units_in(raw.titles.get(role, "")) - {"years"}
         for unit in found & set(_SCALES) if role in ("age", "count", "fecundity", "value") else ():
             columns[role] = columns[role] * _SCALES[unit]
+            fish_per_count *= _SCALES[unit] if role == "count" else 1
             notes.append(f'"{raw.titles[role]}" is read as {unit}.')
-        title = raw.titles.get(role, "")
-        if role in _SHARES and ("%" in title or PERCENT & set(tokens(title)) or _has_percents(raw, role)):
-            columns[role] = columns[role] / (1 if role == "count" or _has_percents(raw, role) else 100)
-            found.add("share")
-        elif role == "mature" and "proportion" in tokens(title):
-            found.add("share")
+        if role in _SHARES:
+            columns[role], is_share = _as_fractions(raw, role, columns[role], name)
+            found |= {"share"} if is_share else set()
+        if role == "mature" and any(cells.is_word(cell) for cell in set(raw.columns[role])):
+            found = {"state"}
         if found - set(_SCALES):
             units[role] = " ".join(sorted(found - set(_SCALES)))
-    table = Table(name, columns, np.array(raw.lines), units, (*raw.notes, *notes), tuple(raw.left_out))
+    left_out = tuple(replace(record, fish=fish_per_count * _total(counts, decimal)) for record, counts in raw.left_out)
+    table = Table(name, columns, np.array(raw.lines), units, (*raw.notes, *notes), left_out, doubts=tuple(raw.doubts))
     check_ranges(table)
     if kind.counts_fish and "count" not in table:
         return _one_fish_a_row(table, raw, kind, options)
+    if kind.counts_fish and "sex" in table:
+        table = _without_combined_sexes(table, raw)
     _settle_repeats(table, kind, options)
     return table

@@ -13,7 +13,8 @@ _LENGTH = (
     "length, len, l, size, ljfl, lfl, fl, efl, eofl, ofl, tl, sl, cfl, sfl, fork length, total length, "
     "standard length, body length, lower jaw fork length, eye fork length, talla, tallas, longitud, largo, lf, lt, "
     "lmih, lmf, longitud furcal, longitud total, talla total, taille, longueur, longueur fourche, longueur totale, "
-    "comprimento, comprimento furcal, comprimento total, tamanho, cmif, cf"
+    "comprimento, comprimento furcal, comprimento total, tamanho, cmif, cf, "
+    "midlength, midlengths, lmid, midl"
 )
 _COUNT = (
     "count, counts, n, no, num, number, numbers, freq, frequency, catch, catches, catch number, catch numbers, "
@@ -41,6 +42,7 @@ ROLES = {
         "madura, maduras, madurez, "
         "maturite, maturidade"
     ),
+    "immature": _words("immature, n immature, number immature, inmaduros, inmaduras, immatures, imaturos, imaturas"),
     "examined": _words(f"examined, total, sampled, examinados, examines, {_COUNT}"),
     "fecundity": _words("fecundity, eggs, batch fecundity, fecundidad, huevos, fecondite, oeufs, fecundidade, ovos"),
     "selectivity": _words("selectivity, sel, partial recruitment, selectividad, selectivite, seletividade"),
@@ -60,27 +62,52 @@ ROLES = {
     "Z": _words("z, total mortality, mortalidad total, mortalite totale, mortalidade total"),
     "se": _words("se, s e, sd, standard error, std error, ee, error estandar, error tipico, erreur type, erro padrao"),
     "value": _words("value, index, cpue, f, landings, landed, valor, indice, valeur, desembarques, debarquements"),
+    "survey": _words("survey, series, serie, name, index name, fleet, flag, gear, flota, flottille, frota, campana"),
+    "cv": _words("cv, c v, coefficient of variation"),
+    "log_sd": _words("log sd, logsd, sdlog, sd log, log se, logse, selog, se log, ln sd, ln se"),
     "stratum": _words("stratum, strata, estrato, strate"),
     "area": _words("area, region, zona, zone, regiao"),
     "effort": _words("effort, hooks, esfuerzo, esforco"),
     "spawning": _words("spawning, spawning activity, desove, puesta, ponte, frai, desova"),
 }
-IDENTIFIERS = _words("id, fish id, fishid, specimen, sample, tag, row, muestra, echantillon, amostra, date, fecha")
 TOTALS = _words("total, totals, sum, all, grand total, totales, suma, totaux, somme, totais, soma, total general")
-MISSING = _words(", na, n/a, nan, null, none, nd, n.d., n.a., #n/a, #n/d, s/d, -, --, –, —, ., ?")
+SUMMARIES = _words(
+    "mean, means, average, avg, median, minimum, maximum, std, stdev, st dev, std dev, standard deviation, "
+    "standard error, variance, subtotal, overall, media, promedio, mediana, moyenne, mediane, ecart type, "
+    "desviacion estandar, desviacion tipica, desvio padrao"
+)
+SHORT_SUMMARIES = _words("sd, s d, se, s e, cv, min, max, var, n, count")  # these may also name an area or a reader
+PERIODS = _words(
+    "month, date, quarter, qtr, season, week, period, semester, mes, fecha, trimestre, semana, periodo, temporada, "
+    "mois, saison, semaine, periode, estacao"
+)
+PLUS_GROUP = _words("+, +gp, gp+, + gp, +group, + group, +grp, plus, plusgp, plus gp, plusgroup, plus group, pg, older")
+STOCKS = _words("species, sp, spp, stock, especie, espece, scientific name, common name")
+# Words of headers that describe a fish or a sample, and so cannot be more fish, another series or a misspelt role.
+_DESCRIBING = _words(
+    "id, fishid, specimen, sample, tag, row, record, code, trip, haul, set, station, vessel, observer, reader, port, site, "
+    "lat, latitude, lon, long, longitude, depth, sst, temp, temperature, time, day, hooks, gonad, gsi, otolith, "
+    "readability, quality, note, notes, comment, comments, source, muestra, echantillon, amostra"
+)
+LIMITS = _words("lower, upper, low, high, lo, hi, lci, uci, lcl, ucl, lwr, upr, ci, nominal, inferior, superior")
+UNKNOWN = _words(
+    "unknown, unk, undetermined, indeterminate, indet, not known, not determined, missing, unreadable, "
+    "indeterminado, desconocido, inconnu, indetermine, desconhecido"
+)
+MISSING = _words(", na, n/a, nan, null, none, nd, n.d., n.a., #n/a, #n/d, s/d, -, --, –, —, ., ?") | UNKNOWN
+BOTH_SEXES = _words("both, combined, both sexes, ambos")
 SEXES = {
     "female": _words("f, female, females, fem, hembra, hembras, h, femelle, femelles, femea, femeas, ♀"),
     "male": _words("m, male, males, macho, machos, ♂"),
-    "": _words(
-        "u, i, unknown, unsexed, undetermined, indeterminate, both, combined, indet, indeterminado, desconocido, "
-        "ambos, inconnu, indetermine, desconhecido"
-    ),
+    "": _words("u, i, unsexed, not sexed, juvenile, juveniles, juv, sin sexar") | UNKNOWN | BOTH_SEXES,
 }
 MONTHS = [
     _words(names)
     for names in (
-        "jan, ene", "feb, fev", "mar", "apr, abr, avr", "may, mai", "jun, juin",
-        "jul, juil", "aug, ago, aou", "sep, set", "oct, out", "nov", "dec, dic, dez",
+        "january, enero, janvier, janeiro", "february, febrero, fevrier, fevereiro", "march, marzo, mars, marco",
+        "april, abril, avril", "may, mayo, mai, maio", "june, junio, juin, junho", "july, julio, juillet, julho",
+        "august, agosto, aout", "september, septiembre, septembre, setembro", "october, octubre, octobre, outubro",
+        "november, noviembre, novembre, novembro", "december, diciembre, decembre, dezembro",
     )
 ]  # fmt: skip
 YES_NO = {
@@ -110,6 +137,7 @@ _UNITS_OF = {
 }
 _QUALIFIERS = {
     **dict.fromkeys(("mid", "midpoint", "centre", "center", "marca"), "midpoint"),
+    **dict.fromkeys(("midlength", "midlengths", "lmid", "midl"), "midpoint"),
     "lower": "lower",
     **dict.fromkeys(("dressed", "dwt", "dw", "eviscerado", "canal", "eviscere"), "dressed"),
 }
@@ -158,3 +186,11 @@ def role_of(header: str, roles: Collection[str]) -> str | None:
         if {" ".join(words), " ".join(core)} & ROLES[role] and units <= set(_UNITS_OF.get(role, ())):
             return role
     return None
+
+
+def describes(header: str) -> bool:
+    """Whether a header names something about a fish or its sample that no result depends on."""
+    about = ("age", "year", "sex", "fleet", "length", "weight", "area", "stratum", "effort")
+    words = set(tokens(header)) - _FILLERS - set(_UNITS) - {"no", "number", "fish", "weight", "catch", "capture"}
+    known = bool(words) and words <= _DESCRIBING | PERIODS
+    return known or " ".join(tokens(header)) in TOTALS or bool(role_of(header, about))
