@@ -154,7 +154,9 @@ def solve(start: int, stop: int, goal: int, targets: Any, arrays: Any, duration:
             target = wanted[k]
             if math.isnan(t0 + unfished + target):
                 roots[i, k] = np.nan
-            elif not (t0 > 0 and unfished > 0) or (goal == LOG_SPAWNING and target <= 0):
+            elif not unfished > 0 or (goal == LOG_SPAWNING and not t0 > 0):
+                roots[i, k] = 0.0  # a fish that never spawns can bear no fishing
+            elif not t0 > 0 or (goal == LOG_SPAWNING and target <= 0):
                 roots[i, k] = np.inf
             elif target >= 1:
                 roots[i, k] = 0.0

@@ -1,12 +1,14 @@
 """Virtual population analysis: numbers and F at age, worked back from the catches."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, MutableSequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ._arrays import Array, as_array, as_rows, column, exp, expm1, gather, is_tensor, join, log1p, maximum, mean_decay
+from ._arrays import Array, as_array, as_rows, column, exp, expm1, gather, is_tensor, join, log1p, mean_decay
 
 _NEWTON_STEPS = 3
+_PLUS_GROUP_STEPS = 4
 
 
 def _pope_F(catch: Array, survivors: Array, M: Array) -> Array:
@@ -28,10 +30,8 @@ def _gulland_F(catch: Array, survivors: Array, M: Array) -> Array:
     ratio = catch / survivors
     F = _pope_F(catch, survivors, M)
     for _ in range(_NEWTON_STEPS):
-        Z = F + M
-        grown = expm1(Z)
-        error = F * grown / Z - ratio
-        slope = (grown + F * (grown + 1 - grown / Z)) / Z
+        found, slope = _catch_per_survivor(F, M, "gulland")
+        error = found - ratio
         F = F - log1p(error / (1 + ratio)) * (1 + ratio + error) / slope
     return F
 
@@ -51,30 +51,125 @@ def back_calculate(catch: Array, survivors: Array, M: Array, method: str = "gull
     return survivors * exp(F + M), F
 
 
-def _empty_fraction(catch: Array) -> Array:
-    """A billionth of a catch: the survivors of a cohort whose last catch was zero, so that its F is finite."""
-    return 1e-9 * catch + 1e-300
+def _catch_per_survivor(F: Array, M: Array, method: str) -> tuple[Array, Array]:
+    """The catch for each fish that is left at the end of the year, and its slope in F."""
+    if method == "pope":
+        return expm1(F) * exp(M / 2), exp(F + M / 2)
+    Z = F + M
+    grown = expm1(Z)
+    return F * grown / Z, (grown + F * (grown + 1 - grown / Z)) / Z
 
 
-def cohort_years(
-    catch: Callable[[int], Array],
-    M: Callable[[int], Array],
-    terminal_F: Array,
-    oldest_F: Callable[[int, Array], Array],
-    years: int,
-    plus_group: bool,
-    method: str,
-) -> Iterator[tuple[Array, Array]]:
-    """N and F at age, from the last year back. `oldest_F(year, F of the younger ages)` closes the oldest cohorts."""
-    N, closed = numbers_from_catch(catch(years - 1), terminal_F, M(years - 1)), 2 if plus_group else 1
-    yield N, terminal_F
-    for year in range(years - 2, -1, -1):
-        C, natural = catch(year), M(year)
-        survivors = maximum(N[..., 1:-1] if plus_group else N[..., 1:], _empty_fraction(C[..., :-closed]))
-        young_N, young_F = back_calculate(C[..., :-closed], survivors, natural[..., :-closed], method)
-        old_F = column(oldest_F(year, young_F)) * np.ones(closed)
-        N = join([young_N, numbers_from_catch(C[..., -closed:], old_F, natural[..., -closed:])])
-        yield N, join([young_F, old_F])
+def back_calculate_plus_group(
+    catch: Array, survivors: Array, M: Array, F_ratio: Array, method: str
+) -> tuple[Array, Array]:
+    """N and F of the oldest true age and of the plus group, whose survivors together are next year's plus group.
+
+    `catch` and `M` have those two ages on the last axis. The plus group's F is `F_ratio` times the other's.
+    """
+    ratios = join([1 + 0 * F_ratio, F_ratio])
+    pooled = (catch / ratios).sum(axis=-1, keepdims=True)
+    F, wanted = _pope_F(pooled, survivors, M[..., :1]), log1p(pooled / survivors)
+    for _ in range(_PLUS_GROUP_STEPS):  # Newton's method on ln(1 + catch / survivors), which is nearly linear in F
+        rate, slope = _catch_per_survivor(F * ratios, M, method)
+        left = (catch / rate).sum(axis=-1, keepdims=True)
+        fall = (catch * ratios * slope / (rate * rate)).sum(axis=-1, keepdims=True)
+        F = F - (log1p(pooled / left) - wanted) * left * (left + pooled) / (pooled * fall)
+    return catch / _catch_per_survivor(F * ratios, M, method)[0] * exp(F * ratios + M), F * ratios
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    """What a VPA works from. Years are counted from 0, and ages run along the last axis.
+
+    Attributes:
+        is_caught: By year and age, whether the catch is above zero.
+        terminal_F: F at each age in the last year.
+        oldest_F: From a year and the F of its younger ages, the F of the oldest, which a plus group shares.
+        plus_F_ratio: If given, in place of `oldest_F`: the plus group follows its cohorts, with this ratio of its F
+            to that of the oldest true age.
+    """
+
+    catch: Callable[[int], Array]
+    M: Callable[[int], Array]
+    is_caught: np.ndarray
+    terminal_F: Array
+    oldest_F: Callable[[int, Array], Array]
+    plus_group: bool
+    method: str
+    plus_F_ratio: Array = None
+
+
+def unseen_cells(is_caught: np.ndarray, plus_group: bool, follows_cohorts: bool) -> np.ndarray:
+    """The years and ages that come after a cohort's last catch, from which there is nothing to work back."""
+    unseen, young = ~is_caught, is_caught.shape[1] - 1 - plus_group
+    for year in range(len(is_caught) - 2, -1, -1):
+        unseen[year, :young] &= unseen[year + 1, 1 : young + 1]
+        if follows_cohorts:
+            unseen[year, -1] &= unseen[year + 1, -1] | is_caught[year, -2]
+    return unseen
+
+
+def _unseen(cohorts: Cohorts) -> np.ndarray:
+    return unseen_cells(cohorts.is_caught, cohorts.plus_group, cohorts.plus_F_ratio is not None)
+
+
+def _usual_F(cohorts: Cohorts, young_F: Array, is_solved: np.ndarray) -> Array:
+    """The terminal F at age, scaled to the F that a year's other cohorts had."""
+    if not is_solved.any():
+        return cohorts.terminal_F
+    pattern = cohorts.terminal_F[..., : is_solved.size]
+    return cohorts.terminal_F * column((young_F * is_solved).sum(axis=-1) / (pattern * is_solved).sum(axis=-1))
+
+
+def _year_before(cohorts: Cohorts, year: int, later_N: Array, unseen: np.ndarray) -> tuple[Array, Array]:
+    C, M, is_caught = cohorts.catch(year), cohorts.M(year), cohorts.is_caught[year]
+    young = is_caught.size - 1 - cohorts.plus_group
+    is_last = unseen[year + 1, 1 : young + 1]  # of its cohort's catches; its survivors stand at 1 until it is replaced
+    N, F = back_calculate(C[..., :young], later_N[..., 1 : young + 1] + 1.0 * is_last, M[..., :young], cohorts.method)
+    is_solved = is_caught[:young] & ~is_last
+    if is_last.any():
+        usual = _usual_F(cohorts, F, is_solved)[..., :young]
+        N = N * ~is_last + numbers_from_catch(C[..., :young], usual, M[..., :young]) * is_last
+        F = F * ~is_last + usual * (is_last & is_caught[:young])
+    C, M = C[..., young:], M[..., young:]
+    if cohorts.plus_F_ratio is None or unseen[year + 1, -1]:
+        has_rule = cohorts.plus_F_ratio is None
+        old_F = column(cohorts.oldest_F(year, F)) if has_rule else _usual_F(cohorts, F, is_solved)[..., young:]
+        old_N, old_F = numbers_from_catch(C, old_F, M), old_F * is_caught[young:]
+    elif is_caught[young:].any():
+        old_N, old_F = back_calculate_plus_group(C, later_N[..., -1:], M, cohorts.plus_F_ratio, cohorts.method)
+        old_F = old_F * is_caught[young:]
+    else:
+        old_N, old_F = later_N[..., -1:] * exp(M) * np.array([0.0, 1.0]), np.zeros(2)
+    return join([N, old_N]), join([F, old_F])
+
+
+def cohort_years(cohorts: Cohorts) -> Iterator[tuple[Array, Array]]:
+    """N and F at age, from the last year back. Call `fill_unseen` on the result.
+
+    A cohort whose last catch is zero would seem to be fished out. It starts instead from its last catch above zero,
+    at the F that the other cohorts of that year imply.
+    """
+    last, unseen = len(cohorts.is_caught) - 1, _unseen(cohorts)
+    N = numbers_from_catch(cohorts.catch(last), cohorts.terminal_F, cohorts.M(last))
+    yield N, cohorts.terminal_F * cohorts.is_caught[last]
+    for year in range(last - 1, -1, -1):
+        N, F = _year_before(cohorts, year, N, unseen)
+        yield N, F
+
+
+def fill_unseen(
+    cohorts: Cohorts, N: MutableSequence[Array] | np.ndarray, F: MutableSequence[Array] | np.ndarray
+) -> None:
+    """Carry each cohort on past its last catch. Recruits that were never caught take the mean of the others."""
+    unseen = _unseen(cohorts)
+    seen_years = np.flatnonzero(~unseen[:, 0]).tolist()
+    for year in np.flatnonzero(unseen.any(axis=1)).tolist():
+        recruits = sum(N[seen][..., :1] for seen in seen_years or [year]) / max(len(seen_years), 1)
+        left = N[year - 1] * exp(-F[year - 1] - cohorts.M(year - 1)) if year else 0 * N[0]
+        oldest = left[..., -2:-1] + left[..., -1:] * cohorts.plus_group
+        N[year] = N[year] + join([recruits, left[..., :-2], oldest]) * unseen[year]
 
 
 def vpa(
@@ -85,6 +180,7 @@ def vpa(
     *,
     plus_group: bool = False,
     method: str = "gulland",
+    plus_F_ratio: Array | None = None,
 ) -> tuple[Array, Array]:
     """N at the start of each year, and F, from catches whose last two axes are year and age.
 
@@ -92,45 +188,63 @@ def vpa(
         M: Broadcasts against the catches.
         terminal_F: F at each age in the last year.
         oldest_F: F at the oldest age in each year. By default, its terminal F.
-        plus_group: The last age is a plus group, which shares `oldest_F` with the oldest true age.
+        plus_group: The last age is a plus group. It shares `oldest_F` with the oldest true age, unless
+            `plus_F_ratio` is given.
         method: "gulland" or "pope".
+        plus_F_ratio: The plus group follows its cohorts, and its F is this many times the oldest true age's.
     """
     catch = np.asarray(catch, dtype=float)
     if (bad := np.argwhere(~(catch >= 0))).size:
         raise ValueError(f"The catch at index {tuple(map(int, bad[0]))} is missing or negative. Write 0 for none.")
+    if plus_F_ratio is not None and (oldest_F is not None or not plus_group):
+        raise ValueError("plus_F_ratio needs plus_group=True, and takes the place of oldest_F.")
     years, ages = catch.shape[-2:]
     M = np.broadcast_to(M, np.broadcast_shapes(np.shape(M), (years, ages)))
     terminal_F = as_array(terminal_F) * np.ones(ages)
     oldest = (terminal_F[..., -1:] if oldest_F is None else as_array(oldest_F)) * np.ones(years)
-    backwards = cohort_years(
-        lambda year: catch[..., year, :],
-        lambda year: M[..., year, :],
-        terminal_F,
-        lambda year, _: oldest[..., year],
-        years,
-        plus_group,
-        method,
+    cohorts = Cohorts(
+        catch=lambda year: catch[..., year, :],
+        M=lambda year: M[..., year, :],
+        is_caught=(catch > 0).reshape(-1, years, ages).any(axis=0),
+        terminal_F=terminal_F,
+        oldest_F=lambda year, _: oldest[..., year],
+        plus_group=plus_group,
+        method=method,
+        plus_F_ratio=None if plus_F_ratio is None else column(plus_F_ratio),
     )
-    draws = np.broadcast_shapes(catch.shape[:-2], M.shape[:-2], terminal_F.shape[:-1], oldest.shape[:-1])
-    N, F = np.empty((2, years, *draws, ages))  # a year's draws lie together, so each is written in one sweep
-    for year, found in zip(reversed(range(years)), backwards, strict=True):
+    shapes = (
+        catch.shape[:-2],
+        M.shape[:-2],
+        terminal_F.shape[:-1],
+        oldest.shape[:-1],
+        np.shape(cohorts.plus_F_ratio)[:-1],
+    )
+    N, F = np.empty((2, years, *np.broadcast_shapes(*shapes), ages))  # a year's draws lie together, for speed
+    for year, found in zip(reversed(range(years)), cohort_years(cohorts), strict=True):
         N[year], F[year] = found
+    fill_unseen(cohorts, N, F)
     return np.moveaxis(N, 0, -2), np.moveaxis(F, 0, -2)
 
 
 def single_cohort(
     catch: Array, M: Array, terminal_F: Array, *, plus_group: bool = False, method: str = "gulland"
 ) -> tuple[Array, Array]:
-    """N and F at age along one cohort. With a plus group, the last catch is that of all its later years."""
+    """N and F at age along one cohort. With a plus group, the last catch is that of all its later years.
+
+    `terminal_F` is that of the last catch above zero.
+    """
     catch = np.asarray(catch, dtype=float)
     if (bad := np.argwhere(~(catch >= 0))).size:
         raise ValueError(f"The catch at index {int(bad[0, -1])} is missing or negative. Write 0 for none.")
-    M, F = as_array(M) * np.ones(catch.shape[-1]), [column(terminal_F)]
-    last = catch[..., -1:]
-    N = [last * (F[0] + M[..., -1:]) / F[0] if plus_group else numbers_from_catch(last, F[0], M[..., -1:])]
-    for age in range(catch.shape[-1] - 2, -1, -1):
-        C = catch[..., age : age + 1]
-        numbers, rate = back_calculate(C, np.maximum(N[0], _empty_fraction(C)), M[..., age : age + 1], method)
+    ages = catch.shape[-1]
+    M, F = as_array(M) * np.ones(ages), [column(terminal_F)]
+    last = int(max(np.flatnonzero(catch.reshape(-1, ages).any(axis=0)), default=0))
+    C, natural = catch[..., last : last + 1], M[..., last : last + 1]
+    N = [C * (F[0] + natural) / F[0] if plus_group and last == ages - 1 else numbers_from_catch(C, F[0], natural)]
+    for age in range(last, ages - 1):
+        N, F = [*N, N[-1] * exp(-F[-1] - M[..., age : age + 1])], [*F, 0 * F[-1]]
+    for age in range(last - 1, -1, -1):
+        numbers, rate = back_calculate(catch[..., age : age + 1], N[0], M[..., age : age + 1], method)
         N, F = [numbers, *N], [rate, *F]
     return join(N), join(F)
 

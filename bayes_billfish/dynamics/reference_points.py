@@ -1,6 +1,7 @@
 """Fishing rates that solve the per-recruit equations, for all draws at once.
 
-Each is the first root from F = 0, good to 1e-8, and `inf` where there is none.
+Each is the first root from F = 0, good to 1e-8, and `inf` where there is none. For a fish that never spawns,
+those that protect spawning are 0.
 """
 
 from typing import Any

@@ -1,5 +1,7 @@
 """Maturity and fecundity."""
 
+import numpy as np
+
 from ._arrays import Array, as_array, logistic, maximum
 from .selectivity import knife_edge_selectivity
 
@@ -17,3 +19,19 @@ def fecundity(x: Array, intercept: Array, slope: Array, exponent: Array = 1.0, p
     A fish at the pivot lays the same whatever the exponent. Where the curve is below zero there are no eggs.
     """
     return maximum(intercept + slope * pivot * (maximum(as_array(x), 1e-12) / pivot) ** exponent, 0.0)
+
+
+def age_at_maturity(ages: np.ndarray, mature: np.ndarray) -> float:
+    """The α of a table of shares mature at whole ages: the inverse of `maturity`, for a knife edge or an ogive.
+
+    A table that never reaches a half is taken as a share of its highest value.
+    """
+    mature = mature / (mature.max() if mature.max() <= 0.5 else 1)
+    first = int(np.argmax(mature >= 0.5))
+    if np.count_nonzero((mature > 0) & (mature < 1) & (ages <= ages[mature.argmax()])) < 2:
+        return float(ages[0] + np.sum(1 - mature[: mature.argmax() + 1]))
+    if first == 0:
+        return float(ages[0])
+    pair = mature[first - 1 : first + 1]
+    below, above = np.log(pair / (1 - pair)) if pair[0] > 0 and pair[1] < 1 else pair - 0.5
+    return float(ages[first] - above / (above - below))

@@ -61,3 +61,38 @@ def test_slicing_goes_by_birth_year_and_raises_by_weight():
 
 def test_mohns_rho():
     assert d.mohns_rho([110, 130], [100, 100]) == approx(0.2)
+
+
+def with_plus_group(ratio, rate=1.0):
+    N, F, _ = simulate.stock_history(np.random.default_rng(SEED))
+    F = rate * F * np.append(np.ones(7), ratio)
+    for year in range(1, len(N)):
+        left = N[year - 1] * np.exp(-0.2 - F[year - 1])
+        N[year, 1:] = [*left[:-2], left[-2:].sum()]
+    return N, F, N * F / (F + 0.2) * (1 - np.exp(-F - 0.2))
+
+
+@pytest.mark.parametrize("rate", [0.01, 1, 8])
+@pytest.mark.parametrize("ratio", [0.1, 0.6, 1, 2.5])
+def test_vpa_gives_back_a_plus_group_that_follows_its_cohorts(ratio, rate):
+    N, F, catch = with_plus_group(ratio, rate)
+    np.testing.assert_allclose(d.vpa(catch, 0.2, F[-1], plus_group=True, plus_F_ratio=ratio), [N, F], rtol=1e-7)
+
+
+@pytest.mark.parametrize("plus_group", [False, True])
+@pytest.mark.parametrize("cells", [[(-1, 3)], [(-1, 3), (-2, 2)], [(-1, 7)], [(8, 6), (8, 7)], [(8, 0)]])
+def test_vpa_gives_back_a_stock_whose_cohorts_end_in_years_without_fishing(cells, plus_group):
+    N, F, _ = simulate.stock_history(np.random.default_rng(SEED))
+    usual = F.copy()
+    F[tuple(np.transpose(cells))] = 0
+    for year in range(1, len(N)):
+        left = N[year - 1] * np.exp(-0.2 - F[year - 1])
+        N[year, 1:] = [*left[:-2], left[-2] + left[-1] * plus_group]
+    catch = N * F / (F + 0.2) * (1 - np.exp(-F - 0.2))
+    found = d.vpa(catch, 0.2, usual[-1], usual[:, -1], plus_group=plus_group)
+    np.testing.assert_allclose(found, [N, F], rtol=1e-9, atol=1e-12)
+
+
+def test_a_single_cohort_starts_from_its_last_catch_above_zero():
+    N, F = d.single_cohort([100, 50, 0], 0.2, 0.5)
+    assert N[:2] == approx(d.single_cohort([100, 50], 0.2, 0.5)[0]) and (N[2], F[2]) == approx((N[1] * np.exp(-0.7), 0))
