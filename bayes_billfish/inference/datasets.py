@@ -12,11 +12,13 @@ from ..stock import lifetime
 from ..stock.draws import complete, log_prior
 from ..stock.fish import Values
 from ..stock.parameters import Parameter
+from .blocks import over_draws
 from .derived import derive
 from .derived_cohorts import age_groups, sex_ratios
 from .observations import Observation
+from .observations.key import KeyAges
 from .plan import Plan
-from .population import Population, over_draws
+from .populations import Population, population_from
 from .quantities import QUANTITIES
 
 _SINGLE = ("sex", "fleet", "key_sample")  # dimensions only where there is more than one
@@ -84,7 +86,7 @@ def _coords(plan: Plan, values: Values) -> dict[str, Any]:
     coords = _labels(plan) | {dim: labels for p in plan.parameters for dim, labels in p.coords.items()}
     first = {name: value[:1] if np.ndim(value) else value for name, value in values.items()}
     with np.errstate(all="ignore"):
-        coords |= {"age": stock.ages, "basis": lifetime.bases(Population(stock, first).female)}
+        coords |= {"age": stock.ages, "basis": lifetime.bases(population_from(stock, first).female)}
     coords["spr_target"] = stock.spec.reference_points.spr_targets
     if stock.history:
         coords |= {
@@ -93,8 +95,8 @@ def _coords(plan: Plan, values: Values) -> dict[str, Any]:
             "sex_ratio": list(sex_ratios(stock)),
         }
     for o in plan.observations:
-        if "keys" in o.facts:
-            coords |= {"key_age": o.facts["key_ages"], "key_sample": [key.sex or "unsexed" for key in o.facts["keys"]]}
+        if isinstance(o, KeyAges):
+            coords |= {"key_age": o.key_ages, "key_sample": [key.label or "unsexed" for key in o.keys]}
     return coords
 
 
@@ -112,15 +114,19 @@ def draws_dataset(plan: Plan, values: Values, chains: int, draws: int, extra: Ma
     return _dataset({name: variables[name] for name in order}, _coords(plan, values))
 
 
+def read_draws(p: Parameter, home: tuple[str, Mapping[str, Any]], dataset: xr.Dataset) -> np.ndarray:
+    """A free parameter's draws, chains end to end. Fleets with nearly the same name shared one in format 1."""
+    variable, labels = home
+    array = dataset[variable].sel(labels) if variable in dataset else dataset[p.name.removesuffix(p.suffix)]
+    if "sex" in array.dims:  # one draw that both sexes share
+        array = array.isel(sex=0)
+    return array.to_numpy().reshape(-1, *p.shape)
+
+
 def read_values(plan: Plan, dataset: xr.Dataset) -> dict[str, np.ndarray]:
-    """Each parameter's draws, chains end to end, from a dataset that `draws_dataset` made."""
-    where, free = homes(plan), {}
-    for p in plan.free:
-        array = dataset[where[p.name][0]].sel(where[p.name][1])
-        if "sex" in array.dims:  # one draw that both sexes share
-            array = array.isel(sex=0)
-        free[p.name] = array.to_numpy().reshape(-1, *p.shape)
-    return complete(plan.stock, plan.parameters, free)
+    """Each parameter's draws, from a dataset that `draws_dataset` made."""
+    where = homes(plan)
+    return complete(plan.stock, plan.parameters, {p.name: read_draws(p, where[p.name], dataset) for p in plan.free})
 
 
 def cell_dimension(o: Observation) -> tuple[str, np.ndarray]:

@@ -7,7 +7,7 @@ from ..dynamics._arrays import Array, column, join
 from ..stock import lifetime
 from ..stock.fish import Fish
 from .derived_cohorts import cohort_quantities
-from .population import Population
+from .populations import Population
 from .quantities import QUANTITIES
 
 Found = dict[str, Array]
@@ -43,7 +43,7 @@ def _fishery(fish: Fish, F: Array) -> Found:
     found = {
         "M": fish.adult_M,
         "F": F,
-        "Z": None if F is None or fish.adult_M is None else F * fish.exposure + fish.adult_M,
+        "Z": None if F is None or fish.adult_M is None else F * fish.peak_selectivity + fish.selected_M,
     }
     if fish.is_fished:
         found["selectivity"] = _stack([fish.killed_of(*fish.catching[fleet]) for fleet in fish.fleets], -2)

@@ -3,10 +3,12 @@
 import numpy as np
 
 from ..dynamics import baranov_catch
-from ..dynamics._arrays import Array, column, mean_decay
+from ..dynamics._arrays import Array, column
 from ..stock import lifetime
 from ..stock.description import Makeup
-from .population import Population, cohort_settings, recent_years
+from ..stock.fish import Fish
+from .populations import Population
+from .populations.vpa import VPA, cohort_settings, recent_years
 
 _STEP = 1e-6  # in the terminal F, for the derivative of numbers
 
@@ -28,31 +30,27 @@ def _by_year(arrays: list[Array]) -> np.ndarray:
     return np.stack(np.broadcast_arrays(*arrays), axis=-2)
 
 
-def _spawning_biomass(population: Population, N: Array, F: Array, M: Array, years: range) -> dict[str, Array]:
-    fish, history = population.female, cohort_settings(population.stock)[1]
-    rules = fish.spec.reference_points
-    before_F, before_M = (
-        history.matrices.get(n, getattr(rules, n)) for n in ("spawning_F_fraction", "spawning_M_fraction")
+def _spawning_biomass(population: Population, years: list[int]) -> dict[str, Array]:
+    fish, rules = population.female, population.stock.spec.reference_points
+    mature = _by_year(
+        [
+            lifetime.spawning_biomass(
+                population.fish("", year), population.numbers("", year), population.F_at_age("", year)
+            )
+            for year in years
+        ]
     )
-    at_mean = rules.spawning == "mean_abundance"
-    present = N * (mean_decay(F + M) if at_mean else np.exp(-before_F * F - before_M * M))
-    weight = history.matrices.get("weight")
-    if weight is None:
-        weight = fish.weight(fish.ages + (0.5 if at_mean else lifetime.spawning_fractions(fish)[1]))[..., None, :]
-    maturity = _by_year([population.in_year("maturity", year) for year in years])
-    mature = present * weight * maturity * (fish.ages >= rules.spawning_from_age)
     female = [(mature * share).sum(axis=-1) for share in sex_ratios(population.stock).values()]
     counted = lifetime.female_share(fish) * (fish.ages <= (rules.last_age or np.inf))
     return {"SSB": (mature * counted).sum(axis=-1), "SSB_female": np.stack(female, axis=-1)}
 
 
 def _in_weight(
-    population: Population, N: Array, F: Array, M: Array, groups: np.ndarray, years: range
+    population: Population, N: Array, F: Array, M: Array, groups: np.ndarray, by_year: list[Fish]
 ) -> dict[str, Array]:
     history = cohort_settings(population.stock)[1]
-    start, middle = (
-        _by_year([population.in_year(name, year) for year in years]) for name in ("weight", "catch_weight")
-    )
+    start = _by_year([fish.weight(fish.ages) for fish in by_year])
+    middle = _by_year([fish.catch_weight(fish.ages + 0.5) for fish in by_year])
     biomass, at_start = N * np.exp(-(F + M) / 2) * middle, (N * start).sum(axis=-1)
     landings = (baranov_catch(N, F, M) * middle).sum(axis=-1) if history.landings is None else history.landings
     # The year after the last has survivors but no known recruits, so they repeat the last year's.
@@ -69,17 +67,19 @@ def _in_weight(
 
 def cohort_quantities(population: Population) -> dict[str, Array]:
     stock = population.stock
-    if stock.history is None:
+    if not isinstance(population, VPA):
         return {}
-    years = range(stock.history.years.size)
-    N, F = map(_by_year, population.cohorts)
-    M = _by_year([population.in_year("M", year) for year in years])
+    years = cohort_settings(stock)[1].years.tolist()
+    N, F, M = (
+        _by_year([at_age("", year) for year in years])
+        for at_age in (population.numbers, population.F_at_age, population.M_at_age)
+    )
     groups, total = 1.0 * np.array(list(age_groups(stock).values())).T, N.sum(axis=-1)
     nudged = _by_year(population.reconstruct(1 + _STEP)[0]).sum(axis=-1)
     fish, current = population.current[""]
     weighted = (F * fish.selectivity[..., None, :]).sum(axis=-1)
     found = {
-        "Z_terminal": population.female.value("fishery.F") + population.female.adult_M,
+        "Z_terminal": population.selected_rates("", None).Z,
         "N": N,
         "F_at_age": F,
         "N_total": total,
@@ -89,8 +89,8 @@ def cohort_quantities(population: Population) -> dict[str, Array]:
         "F_yearly": column(current) * weighted / weighted[..., recent_years(stock)].mean(axis=-1, keepdims=True),
         "terminal_F_sensitivity": (nudged / total - 1) / _STEP,
     }
-    if population.in_year("weight", 0) is not None:
-        found |= _in_weight(population, N, F, M, groups, years)
-        if population.in_year("maturity", 0) is not None:
-            found |= _spawning_biomass(population, N, F, M, years)
+    if fish.weight(fish.ages) is not None:
+        found |= _in_weight(population, N, F, M, groups, [population.fish("", year) for year in years])
+        if fish.maturity is not None:
+            found |= _spawning_biomass(population, years)
     return found

@@ -20,7 +20,7 @@ from ..dynamics._arrays import Array
 from ..stock import lifetime
 from ..stock.draws import draw_priors
 from .plan import Plan
-from .population import Population
+from .populations import Population, population_from
 
 _ARRAYS = ("M", "selectivity", "catch_weight", "spawning", "catch_growth", "spawning_growth")
 
@@ -81,7 +81,9 @@ def add_derived(model: pm.Model, plan: Plan, population: Population) -> None:
     female = current[0]
     with model:
         if lifetime.has_lotka(female):
-            draws = Population(plan.stock, draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 4000))
+            draws = population_from(
+                plan.stock, draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 4000)
+            )
             table = lifetime.lotka_table(female, 2 * np.max(draws.female.value("life_history.max_age")))
             births = table.births(d.survival_to_maturity(table, female.value("demography.msy_mortality_multiple")))
             pm.Deterministic(

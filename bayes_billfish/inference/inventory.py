@@ -7,10 +7,17 @@ import numpy as np
 from .._numbers import number
 from ..stock.draws import draw_priors
 from ..stock.parameters import Parameter
+from ..stock.schema import DEFAULT_SOURCE
+from ..stock.settings import find
+from ..stock.tables.body import NO_NUMBERS
 from ..stock.tables.table import Table, spans
+from .observations import Observation
 from .plan import Plan
+from .populations import population_from
 
 _DRAWS = 40_000  # for the interval of a prior that is centred on others
+_MOST_RUNS = 6  # of line numbers, in a summary
+CONFIRM = "If the table is as you mean it, add confirmed = true to its section."
 _TOTALLED = ("count", "returned", "examined")
 
 
@@ -56,17 +63,17 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
 def tables_in_use(plan: Plan) -> list[tuple[str, Table]]:
     """Each table, with its title, as it stands after the model has taken what it can use."""
     stock = plan.stock
-    found = [(o.title, o.table) for o in plan.observations]
-    found += [
-        (kind.capitalize(), stock.tables[kind]) for kind in ("schedule", "measured", "closure") if kind in stock.tables
-    ]
+    found = list({id(o.table): (o.title, o.table) for o in reversed(plan.observations)}.values())[::-1]
+    found += [(kind.capitalize(), stock.tables[kind]) for kind in ("schedule", "closure") if kind in stock.tables]
     return found + [("Cohort analysis", table) for table in (stock.history.tables if stock.history else ())]
 
 
-def left_out_lines(table: Table, most_runs: int | None = None) -> list[str]:
+def _left_out_lines(table: Table, most_runs: int | None = None) -> list[str]:
     """A sentence for each part of the file that is not used."""
     found = []
     for i, record in enumerate(table.left_out):
+        if most_runs and record.reason in NO_NUMBERS:
+            continue
         later = [line for other in table.left_out[i + 1 :] for line in other.lines]
         in_part = np.isin(record.lines, np.append(table.lines, later)).any()
         place = (
@@ -95,5 +102,78 @@ def describe_table(table: Table) -> list[str]:
     return [
         f"{np.unique(table.lines).size:,} rows. Columns: {', '.join(columns)}.",
         *dict.fromkeys(table.notes),
-        *left_out_lines(table),
+        *_left_out_lines(table),
     ]
+
+
+def reading_notes(plan: Plan) -> list[str]:
+    """All that was left out of the tables, pooled or assumed. Tables with the same note share a line."""
+    files: dict[str, dict[str, None]] = {}
+    for _, table in tables_in_use(plan):
+        for note in (*table.notes, *_left_out_lines(table, _MOST_RUNS)):
+            files.setdefault(note, {})[table.name] = None
+    by_files: dict[str, list[str]] = {}
+    for note, names in files.items():
+        by_files.setdefault(", ".join(names), []).append(note)
+    return [f"{names}: {' '.join(notes)}" for names, notes in by_files.items()]
+
+
+def open_doubts(plan: Plan) -> list[str]:
+    """What will fail a check, and is known before any sampling."""
+    tables = [table for _, table in tables_in_use(plan) if not table.is_confirmed]
+    doubts = [f"{table.name}: {doubt} {CONFIRM}" for table in tables for doubt in table.doubts]
+    return [*dict.fromkeys(doubts), *(f"{x.finding} {x.remedy}" for x in idle_data(plan) if x.is_unintended)]
+
+
+def fixed_note(plan: Plan) -> list[str]:
+    """The inputs whose uncertainty the intervals leave out, if there are any."""
+    fixed = [p for p in plan.parameters if not (p.is_free or p.prior.estimators or p.prior.source == DEFAULT_SOURCE)]
+    names = [_key(p).removeprefix("growth.").removeprefix("life_history.").removeprefix("fishery.") for p in fixed]
+    names += [f"the table's {column}" for column in plan.stock.schedules[plan.stock.sexes[0]]]
+    return [f"Fixed, so the intervals leave out any doubt of them: {', '.join(names)}."] if names else []
+
+
+class IdleData(NamedTuple):
+    """Data whose expected values are fixed. It is unintended if the library fixes them, and not the stock file."""
+
+    name: str
+    finding: str
+    remedy: str
+    is_unintended: bool
+
+
+def _idle(plan: Plan, o: Observation) -> IdleData | None:
+    draws = draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 3)
+
+    def expected(values: dict[str, np.ndarray]) -> np.ndarray:
+        return np.atleast_2d(o.expected(population_from(plan.stock, values))[0])
+
+    usual = expected(draws)
+    if not np.allclose(usual, usual[0], rtol=1e-12, atol=0):
+        return None
+    fixed = [p for p in plan.parameters if not p.is_free]
+    keys = [
+        p.key
+        for p in fixed
+        if not np.allclose(expected(draws | {p.name: draws[p.name] * 1.01 + 1e-3}), usual, rtol=1e-9, atol=0)
+    ]
+    recipe = plan.stock.recipe
+    is_own = [
+        any(find(recipe.own, sex + key) is not None for sex in ("", "sexes.female.", "sexes.male.")) for key in keys
+    ]
+    is_unintended = any(
+        find(recipe.library, key) is not None and not own for key, own in zip(keys, is_own, strict=True)
+    )
+    who, listed = "the library" if is_unintended else "the stock file", ", ".join(dict.fromkeys(keys)) or "their inputs"
+    return IdleData(
+        name=o.name,
+        finding=f"{o.title}: these data can move nothing but their own scatter, for {who} fixes {listed}.",
+        remedy='To learn from them, give those priors, as { dist = "lognormal", median = ..., log_sd = 0.3 }.',
+        is_unintended=is_unintended,
+    )
+
+
+@np.errstate(all="ignore")
+def idle_data(plan: Plan) -> list[IdleData]:
+    fitted = [o for o in plan.observations if not o.is_as_saved and o.style != "conditional"]
+    return list(filter(None, (_idle(plan, o) for o in fitted)))

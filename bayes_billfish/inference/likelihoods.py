@@ -1,5 +1,6 @@
 """How data scatter about what the model expects. Each likelihood serves arrays of draws, a row a draw."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Protocol
@@ -70,6 +71,11 @@ class Multinomial:
     """
 
     bounds: tuple[int, ...]
+
+    @classmethod
+    def of_sizes(cls, cells: Sequence[int]) -> "Multinomial":
+        """For samples of so many cells each."""
+        return cls(tuple(np.cumsum([0, *cells]).tolist()))
 
     @property
     def samples(self) -> list[slice]:

@@ -11,56 +11,72 @@ import pytensor.tensor as pt
 from pymc.distributions import transforms
 
 from ..dynamics._arrays import Array
-from ..stock.draws import centres, fixed_value, offset
+from ..stock.draws import PartsOfZ, Z_log_density, centres, fixed_value, parts_of_Z
 from ..stock.parameters import Parameter
+from ..stock.priors import Prior
 from .likelihoods import Binomial, Multinomial, Normal
 from .observations import Observation
 from .plan import Plan
-from .population import Population
+from .populations import Population, population_from
 
 _FAMILIES = {"normal": pm.Normal, "lognormal": pm.LogNormal, "gamma": pm.Gamma, "beta": pm.Beta}
 
 
-def _custom_prior(p: Parameter, numbers: Mapping[str, Array], estimates: list[Array], M: Array, dims: Any) -> Array:
-    """A truncated prior, a mixture of estimators, or the F that a prior on Z leaves."""
-    keys = list(numbers)
+def _with_numbers(p: Parameter, numbers: Mapping[str, Array]) -> Prior:
+    """The prior with the settings that the model's data have now."""
+    return replace(
+        p.prior, **{key: np.ravel(numbers[key])[0] for key in ("a", "b", "lower", "upper") if key in numbers}
+    )
 
-    def unpack(arguments: tuple[Array, ...]) -> tuple[dict[str, Array], list[Array], Array]:
-        rest = arguments[len(keys) :]
-        return (dict(zip(keys, arguments, strict=False)), list(rest[: len(estimates)]), rest[-1] if p.above_M else None)
 
-    def bounds(settings: Mapping[str, Array]) -> tuple[Array, Array]:
-        return (0.0, None) if p.above_M else (settings.get("lower"), settings.get("upper"))
+def _custom_prior(p: Parameter, numbers: Mapping[str, Array], estimates: list[Array], dims: Any) -> Array:
+    """A truncated prior, or a mixture of estimators."""
+
+    def unpack(arguments: tuple[Array, ...]) -> tuple[dict[str, Array], list[Array]]:
+        return dict(zip(numbers, arguments, strict=False)), list(arguments[len(numbers) :])
 
     def logp(x: Array, *arguments: Array) -> Array:
-        settings, medians, above = unpack(arguments)
-        lower, upper = bounds(settings)
-        density = p.prior.log_density(x if above is None else x + above, settings, medians, above)
-        inside = (x >= (-np.inf if lower is None else lower)) & (x <= (np.inf if upper is None else upper))
-        return pt.switch(inside, density, -np.inf)
+        settings, medians = unpack(arguments)
+        inside = (x >= settings.get("lower", -np.inf)) & (x <= settings.get("upper", np.inf))
+        return pt.switch(inside, p.prior.log_density(x, settings, medians), -np.inf)
 
     def random(*arguments: Array, rng: np.random.Generator, size: Any) -> Array:
-        settings, medians, above = unpack(arguments)
-        prior = replace(p.prior, **{k: np.ravel(settings[k])[0] for k in ("a", "b", "lower", "upper") if k in settings})
-        if above is None:
-            return prior.draw(rng, size or (), medians)
-        return prior.quantile(rng.random(size), above=above) - above
+        settings, medians = unpack(arguments)
+        return _with_numbers(p, settings).draw(rng, size or (), medians)
 
     def start(rv: Array, size: Any, *arguments: Array) -> Array:
         lower, upper = p.support
-        typical = 0.1 if p.above_M else float(p.prior.quantile(0.5))
-        if estimates:
-            typical = (
-                pt.clip(unpack(arguments)[1][0], lower * 1.01, upper * 0.99)
-                if math.isinf(upper)
-                else (lower + upper) / 2
-            )
-        return pt.zeros(p.shape) + typical
+        if not estimates:
+            return pt.zeros(p.shape) + float(p.prior.quantile(0.5))
+        nearest = pt.clip(unpack(arguments)[1][0], lower * 1.01, upper * 0.99)
+        return pt.zeros(p.shape) + (nearest if math.isinf(upper) else (lower + upper) / 2)
 
-    transform = transforms.Interval(bounds_fn=lambda *_: bounds(numbers))
-    arguments = (*numbers.values(), *estimates, *([M] if p.above_M else []))
+    transform = transforms.Interval(bounds_fn=lambda *_: (numbers.get("lower"), numbers.get("upper")))
+    arguments = (*numbers.values(), *estimates)
     return pm.CustomDist(
         p.name, *arguments, logp=logp, random=random, support_point=start, default_transform=transform, dims=dims
+    )
+
+
+def _F_from_Z(p: Parameter, numbers: Mapping[str, Array], parts: PartsOfZ) -> Array:
+    """The F that a prior on Z leaves. PyMC draws a variable at a time, so its prior draws take Z above each M."""
+
+    def logp(F: Array, M: Array, peak: Array, *settings: Array) -> Array:
+        density = Z_log_density(p, F, dict(zip(numbers, settings, strict=True)), PartsOfZ(M, peak))
+        return pt.switch(F >= 0, density, -np.inf)
+
+    def random(M: Array, peak: Array, *settings: Array, rng: np.random.Generator, size: Any) -> Array:
+        prior = _with_numbers(p, dict(zip(numbers, settings, strict=True)))
+        return PartsOfZ(M, peak).F(prior.quantile(rng.random(size), above=M))
+
+    return pm.CustomDist(
+        p.name,
+        *parts,
+        *numbers.values(),
+        logp=logp,
+        random=random,
+        support_point=lambda *_: pt.constant(0.1, dtype="float64"),
+        default_transform=transforms.Interval(0.0, None),
     )
 
 
@@ -68,9 +84,11 @@ def _parameter(plan: Plan, p: Parameter, data: Mapping[str, Array], values: Mapp
     numbers = {key: data[f"{p.name}_prior_{key}"] for key in p.prior.numbers()}
     if not p.is_free:
         return pm.Deterministic(p.name, fixed_value(plan.stock, p, values, numbers["a"]))
+    if p.above_M:
+        return _F_from_Z(p, numbers, parts_of_Z(plan.stock, p, values))
     estimates, dims = centres(plan.stock, p, values), tuple(p.coords) or None
-    if p.prior.is_truncated or len(estimates) > 1 or p.above_M:
-        return _custom_prior(p, numbers, estimates, offset(plan.stock, p, values), dims)
+    if p.prior.is_truncated or len(estimates) > 1:
+        return _custom_prior(p, numbers, estimates, dims)
     if p.prior.family == "uniform":
         return pm.Uniform(p.name, numbers["lower"], numbers["upper"], dims=dims)
     return _FAMILIES[p.prior.family](
@@ -109,7 +127,7 @@ def build(plan: Plan) -> tuple[pm.Model, Population]:
         values: dict[str, Array] = {}
         for p in plan.parameters:
             values[p.name] = _parameter(plan, p, data, values)
-        population = Population(plan.stock, values)
+        population = population_from(plan.stock, values)
         for observation in plan.observations:
             _likelihood(observation, population, data)
     return model, population

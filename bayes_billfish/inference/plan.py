@@ -1,8 +1,9 @@
 """All that a model is made of, worked out without PyMC: its parameters, its data, and a key for its structure."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from numbers import Integral
 from typing import Any
 
@@ -10,14 +11,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..stock.description import Makeup
-from ..stock.draws import draw_priors, own_parameters
+from ..stock.draws import own_parameters
+from ..stock.fish import rounded_Linf
 from ..stock.limits import MAX_DRAW_BYTES
 from ..stock.parameters import Parameter
 from ..stock.priors import Prior
 from ..stock.schema import Section
 from .observations import Observation, observe
-from .observations.base import need
-from .population import Population, cohort_parameters, cohort_settings, recent_years
+from .populations import model_of
 
 _NOT_STRUCTURE = (
     "name",
@@ -31,6 +32,8 @@ _NOT_STRUCTURE = (
     "source",
     "sample_size",
     "years",
+    "where",
+    "confirmed",
 )
 
 
@@ -61,14 +64,15 @@ class Plan:
     def structure(self) -> str:
         """A digest of everything but `inputs`. Whatever is not known to be an input counts as structure."""
         stock, digest = self.stock, hashlib.sha256()
-        history = stock.history and (stock.history.years, stock.history.catch, stock.history.matrices)
+        history = stock.history and (
+            stock.history.years,
+            stock.history.catch,
+            stock.history.matrices,
+            stock.history.plus_shares,
+        )
         parameters = [(p.name, p.shape, p.above_M, p.prior) for p in self.parameters]
-        observations = [(o.name, repr(o.likelihood), o.layout, o.observed.shape) for o in self.observations]
-        Linf = [
-            np.ceil(4 * np.log2(stock.median("growth.Linf", s)))
-            for s in stock.sexes
-            if "growth.Linf" in stock.parameters[s]
-        ]
+        observations = [(o.name, repr(o.likelihood), o.prediction, o.observed.shape) for o in self.observations]
+        Linf = [rounded_Linf(stock, sex) for sex in stock.sexes if "growth.Linf" in stock.parameters[sex]]
         for part in _parts([stock.specs, stock.ages, stock.schedules, history, parameters, observations, Linf]):
             digest.update(part)
         return digest.hexdigest()[:32]
@@ -108,6 +112,8 @@ def _parts(value: Any) -> Iterator[bytes]:
         )
     if isinstance(value, Section):
         value = {key: item for key, item in value if key not in _NOT_STRUCTURE}
+    if is_dataclass(value):
+        value = [type(value).__name__, *(getattr(value, field.name) for field in fields(value))]
     if isinstance(value, Mapping):
         value = list(value.items())
     if isinstance(value, np.ndarray):
@@ -121,33 +127,20 @@ def _parts(value: Any) -> Iterator[bytes]:
         yield ascii(value).encode() + b","
 
 
-def _check_cohorts(stock: Makeup) -> None:
-    need(stock, "catch_at_age", "M", "selectivity", "fishery.F")
-    (settings, history), where = cohort_settings(stock), f"{stock.origin}: data.catch_at_age"
-    recent_years(stock)
-    if settings.fully_recruited_age is not None and settings.fully_recruited_age not in stock.ages:
-        raise InputError(f"{where}.fully_recruited_age is outside the stock's ages. Choose one of them.")
-    for first, last in settings.age_groups:
-        if not stock.ages[0] <= first <= last <= stock.ages[-1]:
-            raise InputError(f"{where}.age_groups has [{first}, {last}]. Give rising ages among the stock's.")
-    population = Population(stock, draw_priors(stock, own_parameters(stock), np.random.default_rng(0), 4000))
-    if np.min(population.female["fishery.F"] * population.female.landed()) <= 0:
-        raise InputError(f"{where} needs a terminal F above 0 at every age. Change fishery.F or the selectivity.")
-    for year, Z in settings.oldest_Z.items():
-        if int(year) not in history.years[:-1]:
-            raise InputError(f"{where}.oldest_Z has {year}. Give years of the catches, other than the last.")
-        if np.max(population.in_year("M", int(year) - history.years[0])[..., -1]) >= Z:
-            raise InputError(f"{where}.oldest_Z for {year} can fall below M, making F negative. Bound M, or remove it.")
+def assemble(stock: Makeup, observations: list[Observation]) -> Plan:
+    extra = {p.name: p for o in observations for p in o.parameters}
+    return Plan(stock, [*own_parameters(stock), *extra.values(), *model_of(stock).parameters(stock)], observations)
 
 
 def make_plan(stock: Makeup) -> Plan:
-    parameters = own_parameters(stock)
     with np.errstate(all="ignore"):
-        if stock.history:
-            _check_cohorts(stock)
-        observations = observe(stock)
-    parameters += [p for o in observations for p in o.parameters] + cohort_parameters(stock)
-    names = [p.name for p in parameters] + [o.name for o in observations]
-    if len(set(names)) < len(names):
-        raise InputError(f"{stock.origin}: two fleets or indices have nearly the same name. Rename one.")
-    return Plan(stock, parameters, observations)
+        model_of(stock).check(stock)
+        plan = assemble(stock, observe(stock))
+    everything = [p for found in (*(x.values() for x in stock.parameters.values()), plan.parameters) for p in found]
+    meanings = {(p.name, p.key, *p.labels.values()) for p in everything} | {
+        (o.name, o.title) for o in plan.observations
+    }
+    for name, uses in Counter(name for name, *_ in meanings).items():
+        if uses > 1:
+            raise InputError(f"{stock.origin}: two fleets or indices would give the same name, {name}. Rename one.")
+    return plan

@@ -14,7 +14,7 @@ _RATE = "1/year"
 QUANTITIES = {
     "M": Quantity("Natural mortality of adults, M", _RATE, by_sex=True),
     "F": Quantity("Fishing mortality on fully selected fish, F", _RATE, by_sex=True),
-    "Z": Quantity("Total mortality of fully selected adults, Z", _RATE, by_sex=True),
+    "Z": Quantity("Total mortality of fully selected fish, Z", _RATE, by_sex=True),
     "age_at_maturity": Quantity("Age at maturity, α", "years"),
     "max_age": Quantity("Last age of reproduction, w", "years"),
     "r": Quantity("Rate of increase at the stock size that gives MSY, r", _RATE),

@@ -12,9 +12,11 @@ import xarray as xr
 from .._files import write_whole
 from ..stock.description import Stock, makeup
 from . import datasets, storage
+from .blocks import thinned
 from .diagnostics import Convergence, diagnose
 from .plan import Plan, make_plan
-from .population import Population, thinned
+from .populations import Population, population_from
+from .saved import plan_as_saved
 from .summary import summarise
 
 
@@ -57,7 +59,8 @@ class Result:
 
     @cached_property
     def _plan(self) -> Plan:
-        return make_plan(makeup(self.stock))
+        is_earlier = self.tree.attrs["format"] < storage.FORMAT
+        return plan_as_saved(makeup(self.stock), self.tree) if is_earlier else make_plan(makeup(self.stock))
 
 
 def plan_of(result: Result) -> Plan:
@@ -82,7 +85,7 @@ def population_of(result: Result, most: int | None = None, group: str = "posteri
     """The stock at every draw, or at so many evenly spaced ones; and their number."""
     total = draw_count(result, group)
     values, draws = thinned(values_of(result, group), total, most or total)
-    return Population(plan_of(result).stock, values), draws
+    return population_from(plan_of(result).stock, values), draws
 
 
 def convergence(result: Result) -> Convergence:

@@ -9,24 +9,49 @@ import xarray as xr
 from ..errors import InputError
 from ..stock.description import Makeup
 from ..stock.draws import complete
+from ..stock.tables import Table
+from ..stock.tag_years import with_tag_years
 from .cache import tape_for
 from .derived_cohorts import cohort_quantities
 from .geometry import find_geometry
 from .plan import make_plan
-from .population import Population, cohort_settings
+from .populations.vpa import VPA, cohort_settings, follows_cohorts
 from .quantities import QUANTITIES
 
 _FEWEST_YEARS = 4
 
 
+def _known_by(table: Table, year: int) -> Table | None:
+    """The rows of this year and earlier, if there are any. Data with no year are of the last, which is gone."""
+    is_known = table["year"] <= year if "year" in table else np.zeros(len(table), dtype=bool)
+    return table.select(is_known) if is_known.any() else None
+
+
 def _shortened(stock: Makeup, peel: int) -> Makeup:
+    """The stock as it would have been assessed so many years ago, with none of the data that came later."""
     settings, history = cohort_settings(stock)
     history = history.without_last(peel)
-    oldest_Z = {year: Z for year, Z in settings.oldest_Z.items() if int(year) < history.years[-1]}
+    last, tables = history.years[-1], dict(stock.tables)
+    oldest_Z = {year: Z for year, Z in settings.oldest_Z.items() if int(year) < last}
     recent = settings.recent_years and [year - peel for year in settings.recent_years]
-    settings = settings.model_copy(update={"oldest_Z": oldest_Z, "recent_years": recent})
-    spec = stock.spec.model_copy(update={"data": stock.spec.data.model_copy(update={"catch_at_age": settings})})
-    return replace(stock, specs={"": spec}, history=history)
+    rule = "cohorts" if follows_cohorts(stock) else "own_catch"
+    changes = {"oldest_Z": oldest_Z, "recent_years": recent, "plus_group_rule": rule}
+    data: dict[str, object] = {"catch_at_age": settings.model_copy(update=changes)}
+    for kind in ("total_mortality", "tag_returns"):
+        if kind in tables:
+            known = _known_by(with_tag_years(tables[kind]) if kind == "tag_returns" else tables[kind], last)
+            tables[kind] = known or tables[kind]
+            data |= {} if known else {kind: None}
+    indices = {}
+    for name, index in stock.spec.data.indices.items():
+        table = tables[f"indices.{name}"]
+        is_own = table["survey"] == index.survey if index.survey is not None else True
+        if (is_own & (table["year"] <= last) & (table["value"] > 0)).any():
+            indices[name] = index
+    if not indices:
+        raise InputError(f"No index is left in {last}.")
+    spec = stock.spec.model_copy(update={"data": stock.spec.data.model_copy(update=data | {"indices": indices})})
+    return replace(stock, specs={"": spec}, history=history, tables=tables)
 
 
 def retrospective(stock: Makeup, say: Callable[[str], None]) -> xr.Dataset | None:
@@ -42,7 +67,7 @@ def retrospective(stock: Makeup, say: Callable[[str], None]) -> xr.Dataset | Non
         geometry = find_geometry(plan, tape_for(plan))
         mode = complete(plan.stock, plan.parameters, geometry.values(np.zeros((1, geometry.tape.dimension))))
         with np.errstate(all="ignore"):
-            found = cohort_quantities(Population(plan.stock, mode))
+            found = cohort_quantities(VPA(plan.stock, mode))
         averaged = np.ravel(found["F_at_age"][..., 1:-1].mean(axis=-1))
         series = {name: np.ravel(found[name]) for name in ("SSB", "N_total", "recruitment") if name in found}
         labels = {name: {"units": QUANTITIES[name].units, "long_name": QUANTITIES[name].long_name} for name in series}

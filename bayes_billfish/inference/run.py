@@ -14,6 +14,7 @@ from ..stock.draws import complete, draw_priors
 from ..stock.fish import Values
 from . import datasets
 from .diagnostics import diagnose
+from .observations.key import KeyAges
 from .plan import Plan, check_request
 from .storage import FORMAT
 from .threads import one_blas_thread
@@ -69,7 +70,7 @@ def run(plan: Plan, seed: int, draws: int, chains: int, say: Say) -> xr.DataTree
         values, statistics, outcome = sample_posterior(plan, seed, draws, chains, say)
         groups["sample_stats"] = datasets.statistics_dataset(statistics)
     say("Solving for reference points")
-    keys = [key.draw(for_key, total) for o in plan.observations for key in o.facts.get("keys", ())]
+    keys = [key.draw(for_key, total) for o in plan.observations if isinstance(o, KeyAges) for key in o.keys]
     posterior = datasets.draws_dataset(
         plan, values, chains, total, {"key_proportion": np.stack(keys, 1)} if keys else {}
     )

@@ -12,21 +12,47 @@ import xarray as xr
 
 from ..errors import InputError
 from ..stock.description import Recipe, Stock, makeup
+from ..stock.settings import Settings, find, flatten, merge
 from ..stock.tables.table import LeftOut, Table
 
-FORMAT = 1
+FORMAT = 2
 _ENGINE: Final = "h5netcdf"
 
 
-def identity(stock: Stock) -> dict[str, str]:
-    """Digests of where a stock file lies and of what it says, to tell its results from another's."""
-    recipe = makeup(stock).recipe
-    place = os.fsencode(recipe.folder / Path(recipe.origin).name) + ascii(stock.name).encode()
-    content = hashlib.sha256(json.dumps(recipe.own, sort_keys=True).encode())
-    for table in recipe.tables.values():
+def identity(stock: Stock, as_written: Recipe | None = None) -> dict[str, str]:
+    """Digests of where a stock file lies and of what it says, to tell its results from another's.
+
+    `as_written` is the stock before any `--set`, which does not make it another.
+    """
+    recipe = as_written or makeup(stock).recipe
+    place = os.fsencode(recipe.folder / Path(recipe.origin).name) + ascii(recipe.name).encode()
+    content = hashlib.sha256(json.dumps(recipe.own, sort_keys=True, default=str).encode())
+    for table in makeup(stock).recipe.tables.values():
         for column in table.columns.values():
             content.update(column.tobytes())
     return {"stock_place": hashlib.sha256(place).hexdigest()[:16], "stock_content": content.hexdigest()[:16]}
+
+
+def _format_1_conventions(own: Settings) -> Settings:
+    """The keys that keep a stock as it was understood when its result was saved in format 1."""
+    data, keys = own.get("data", {}), dict[str, Any]()
+    if "catch_at_age" in data:
+        keys = {kind: {"terminal": True} for kind in ("total_mortality", "tag_returns") if kind in data}
+        if find(own, "ages.plus_group") is not False:
+            keys["catch_at_age"] = {"plus_group_rule": "own_catch"}
+    if "sexes" in own:
+        compositions = ("age_composition", "length_composition", "age_length_key")
+        keys |= {kind: {"unsexed": "separate"} for kind in compositions if kind in data}
+    return {"data": keys} if keys else {}
+
+
+def _recipe(saved: dict[str, Any], tables: dict[str, Table], format_number: int) -> Recipe:
+    own, notes = saved["own"], tuple(saved.get("notes", ()))
+    if format_number == 1 and (conventions := _format_1_conventions(own)):
+        listed = ", ".join(f"{key} = {json.dumps(value)}" for key, value in flatten(conventions))
+        note = f"Warning: this result has conventions that are no longer the default, and may mislead: {listed}."
+        own, notes = merge(own, conventions), (*notes, note)
+    return Recipe(own, saved["library"], saved["origin"], Path.cwd(), tables, notes, has_result=True)
 
 
 def _table_dataset(key: str, table: Table) -> xr.Dataset:
@@ -64,7 +90,7 @@ def _table(dataset: xr.Dataset) -> tuple[str, Table]:
 def to_bytes(tree: xr.DataTree, stock: Stock, marks: dict[str, str] | None = None) -> bytes:
     """The file's content. `marks` stand in for the stock's `identity`."""
     recipe = makeup(stock).recipe
-    settings = {"own": recipe.own, "library": recipe.library, "origin": Path(recipe.origin).name}
+    settings = {"own": recipe.own, "library": recipe.library, "origin": Path(recipe.origin).name, "notes": recipe.notes}
     groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
     groups["/"] = groups["/"].assign_attrs(marks or identity(stock))
     groups["/stock"] = xr.Dataset(
@@ -103,7 +129,7 @@ def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
         tree = xr.load_datatree(file, engine=_ENGINE)
         saved = json.loads(tree["stock"].attrs["settings"])
         tables = dict(_table(node.to_dataset()) for node in tree["stock"].children.values())
-        recipe = Recipe(saved["own"], saved["library"], saved["origin"], Path.cwd(), tables)
+        recipe = _recipe(saved, tables, int(number))
         tree["posterior"]
     except Exception:  # HDF5 and JSON raise many kinds of error on damaged bytes
         raise _damaged(file) from None

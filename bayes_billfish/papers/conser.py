@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import dynamics as d
 from ..api import Fit, assess
+from ..inference.populations.vpa import VPA
 from ..inference.result import population_of
 from ..inference.summary import quantiles
 from ..stock import lifetime, load_stock
@@ -112,7 +113,8 @@ def values() -> Iterator[Value]:
             yield Value(f"{name}, Table 10, F at age {age}", one(fit, "F") * one(fit, "selectivity", age=age), F, 1e-4)
         yield from _per_recruit(fit, name, case)
         if scenario == "M021":
-            before, after = (np.sum(population_of(fit, 1)[0].reconstruct(x)[0], axis=-1).ravel() for x in (1, 1.001))
+            cohorts = VPA(makeup(fit.stock), population_of(fit, 1)[0].values)
+            before, after = (np.sum(cohorts.reconstruct(x)[0], axis=-1).ravel() for x in (1, 1.001))
             stepped = (after / before - 1) / 0.001
             for year, old, change in zip(_YEARS, _OLD_FISH, _SENSITIVITY, strict=True):
                 yield Value(f"{name}, ages 6+ in {year}", one(fit, "N_group", year=year, age_group="6+"), old, 2)

@@ -23,9 +23,9 @@ def _check_advice(stock: "Makeup") -> None:
 def _check_kinds(stock: "Makeup") -> None:
     data = stock.spec.data
     if data.catch_at_age:
-        if len(stock.sexes) > 1 or len(stock.spec.fishery.fleets) > 1:
+        if len(stock.sexes) > 1:
             raise InputError(
-                f"{stock.origin}: data.catch_at_age is for one sex and one fleet. Combine them, and give the "
+                f"{stock.origin}: data.catch_at_age is for both sexes together. Remove [sexes], and give the "
                 "share of females at age in a schedule column, female_fraction."
             )
         for kind in ("age_composition", "age_length_key", "length_composition"):
@@ -45,10 +45,10 @@ def _check_kinds(stock: "Makeup") -> None:
     ):
         a, b = getattr(data, first), getattr(data, second)
         files = [a, getattr(a, "measured", None)] if a and b else []
-        if any(x and (x.file, x.sheet) == (b.file, b.sheet) for x in files):
+        if any(x and (x.file, x.sheet, x.where) == (b.file, b.sheet, b.where) for x in files):
             raise InputError(
                 f"{stock.origin}: data.{first} and data.{second} both read {b.file}, so its fish would count "
-                "twice. Keep one of them, or split the fish between two files."
+                "twice. Keep one of them, or split the fish between two files, or with where."
             )
     for kind, table in stock.tables.items():
         if "length" in table and "growth.Linf" in stock.parameters[stock.sexes[0]] and kind != "schedule":

@@ -1,9 +1,10 @@
 """The validated description of a stock, and how one is loaded."""
 
+import contextlib
 import math
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from .bundled import bundled
 from .history import RECENT_YEARS, History, read_history
 from .limits import MAX_AGE
 from .parameters import Parameter, parameters_of, split_by_sex
-from .schedule import AtAge, age_range, read_schedule
+from .schedule import AtAge, account_for_schedule, age_range, read_schedule
 from .schema import DEFAULT_F, DEFAULT_LENGTH_CV, FORMAT, Index, Source, Spec, validate
 from .settings import Settings, find, flatten, merge, override, plain_values, read_settings
 from .sources import Sources
@@ -33,13 +34,51 @@ _SHARED = ("growth.length_unit", "life_history.female_fraction")
 
 @dataclass(frozen=True)
 class Recipe:
-    """All that is needed to make a stock again: its own settings, its library's, and the tables as read."""
+    """All that is needed to make a stock again: its own settings, its library's, and the tables as read.
+
+    `notes` are from reading the stock file. A stock that `has_result` was saved with one, and is never refused.
+    """
 
     own: Settings
     library: Settings
     origin: str
     folder: Path
     tables: dict[str, Table] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    has_result: bool = False
+
+    @property
+    def name(self) -> str:
+        return str(self.own.get("name", Spec.model_fields["name"].default))
+
+    def changed(self, changes: Mapping[str, Any]) -> "Recipe":
+        """With some dotted keys set. No table is read, so a change can repair a stock that would not load."""
+        own, library = self.own, self.library
+        for key, value in plain_values(changes).items():
+            if value in (None, "none") and find(merge(library, own), key) is None:
+                known = [path for path, _ in flatten(merge(library, own))]
+                raise InputError(f"{self.origin}: {key} cannot be removed, for it is not set. {suggest(key, known)}")
+            own, library = override(own, library, key, value)
+            _refuse_idle_change(own, key, value, self.origin)
+        if own.get("priors") != self.own.get("priors"):
+            library = _library(own, self.origin)
+        return replace(self, own=own, library=library, notes=() if self.has_result else self.notes, has_result=False)
+
+    def scenario(self, name: str) -> "Recipe":
+        scenarios = validate({"scenarios": self.own.get("scenarios", {})}, self.origin).scenarios
+        if name not in scenarios:
+            raise InputError(f'{self.origin} has no scenario "{name}". {suggest(name, scenarios)}')
+        changes = {key: value for key, value in flatten(scenarios[name]) if value != {}}
+        with in_scenario(name):
+            return self.changed({"name": f"{self.name}: {name}", **changes})
+
+
+@contextlib.contextmanager
+def in_scenario(name: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} (In scenario {name}.)" if name else str(error)) from None
 
 
 @dataclass(frozen=True)
@@ -109,28 +148,13 @@ class Stock:
 
     def replace(self, changes: Mapping[str, Any]) -> "Stock":
         """A copy with some dotted keys changed, as `{"life_history.M": 0.16}`. None removes a key."""
-        recipe = self._makeup.recipe
-        own, library = recipe.own, recipe.library
-        for key, value in plain_values(changes).items():
-            if value in (None, "none") and find(merge(library, own), key) is None:
-                known = [path for path, _ in flatten(merge(library, own))]
-                raise InputError(f"{recipe.origin}: {key} cannot be removed, for it is not set. {suggest(key, known)}")
-            own, library = override(own, library, key, value)
-            _refuse_idle_change(own, key, value, recipe.origin)
-        if own.get("priors") != recipe.own.get("priors"):
-            library = _library(own, recipe.origin)
-        return Stock(Recipe(own, library, recipe.origin, recipe.folder, recipe.tables))
+        return Stock(self._makeup.recipe.changed(changes))
 
     def scenario(self, name: str) -> "Stock":
         """A copy with the changes of one of the stock file's `[scenarios]`."""
-        scenarios = self._makeup.spec.scenarios
-        if name not in scenarios:
-            raise InputError(f'{self._makeup.origin} has no scenario "{name}". {suggest(name, scenarios)}')
-        changes = {key: value for key, value in flatten(scenarios[name]) if value != {}}
-        try:
-            return self.replace({"name": f"{self.name}: {name}", **changes})
-        except InputError as error:
-            raise InputError(f"{error} (In scenario {name}.)") from None
+        recipe = self._makeup.recipe.scenario(name)
+        with in_scenario(name):
+            return Stock(recipe)
 
     def __repr__(self) -> str:
         return f"<Stock {self.name!r}, ages {self.ages[0]} to {self.ages[-1]}>"
@@ -170,7 +194,7 @@ def _library(own: Settings, origin: str) -> Settings:
         return {}
     if (slug := str(name).replace("_", "-").replace(" ", "-")) not in library:
         raise InputError(f'{origin}: priors = "{name}" is not in the library. {suggest(str(name), library)}')
-    return read_settings(library[slug], f"priors/{slug}.toml")
+    return read_settings(library[slug], f"priors/{slug}.toml")[0]
 
 
 def find_stock_file(source: str | os.PathLike[str]) -> Path:
@@ -191,8 +215,14 @@ def load_stock(source: "str | os.PathLike[str] | Mapping[str, Any] | Stock") -> 
 
     Paths are relative to the stock file, or for a dictionary to the current folder. Bad input raises `InputError`.
     """
+    return source if isinstance(source, Stock) else Stock(read_recipe(source))
+
+
+def read_recipe(source: "str | os.PathLike[str] | Mapping[str, Any] | Stock") -> Recipe:
+    """A stock's settings, not yet validated."""
     if isinstance(source, Stock):
-        return source
+        return makeup(source).recipe
+    notes: list[str] = []
     if isinstance(source, Mapping):
         own, origin, folder = merge({}, plain_values(source)), "stock", Path.cwd()
     else:
@@ -202,11 +232,11 @@ def load_stock(source: "str | os.PathLike[str] | Mapping[str, Any] | Stock") -> 
                 f"{source} is not a stock file. Name your tables in one; `bayes-billfish init DIR` starts it."
             )
         origin = f"{source}/stock.toml" if path == bundled("models").get(str(source)) else str(path)
-        own, folder = read_settings(path, origin), path.resolve().parent
+        (own, notes), folder = read_settings(path, origin), path.resolve().parent
     if isinstance(version := own.get("format", FORMAT), int) and version != FORMAT:
         remedy = "Upgrade bayes_billfish to read it." if version > FORMAT else f"Write format = {FORMAT}."
         raise InputError(f"{origin} has format = {version}, but this version reads format {FORMAT}. {remedy}")
-    return Stock(Recipe(own, _library(own, origin), origin, folder))
+    return Recipe(own, _library(own, origin), origin, folder, notes=tuple(f"{Path(origin).name}: {x}" for x in notes))
 
 
 def _with_defaults(spec: Spec) -> Spec:
@@ -263,6 +293,8 @@ def _an_index_a_survey(spec: Spec, sources: Sources) -> Spec:
     for name, index in spec.data.indices.items():
         table = sources.read(index, "index")
         surveys = list(dict.fromkeys(map(str, table["survey"]))) if "survey" in table else []
+        if len(surveys) > 1:
+            table.refuse(table["survey"] == "", "the row names no series. Fill it in.")
         if index.survey is not None and index.survey not in surveys:
             raise InputError(f'{table.name} has no survey "{index.survey}". {suggest(index.survey, surveys)}')
         if index.survey is None and len(surveys) > 1:
@@ -288,7 +320,7 @@ def _read_data(spec: Spec, sources: Sources) -> dict[str, Table]:
 
 
 def _build(recipe: Recipe) -> Makeup:
-    origin, notes = recipe.origin, list[str]()
+    origin, notes = recipe.origin, list(recipe.notes)
 
     specs, own_keys = _specs(merge(recipe.library, recipe.own), origin)
     _refuse_stale_library(recipe.own, recipe.library, origin)
@@ -306,7 +338,10 @@ def _build(recipe: Recipe) -> Makeup:
         history = read_history(spec.data.catch_at_age, spec, female, sources, ages)
         recent = {name: (ages, matrix[-RECENT_YEARS:].mean(axis=0)) for name, matrix in history.matrices.items()}
         schedules = {sex: {**columns, **recent} for sex, columns in schedules.items()}
-    used = Recipe(recipe.own, recipe.library, origin, recipe.folder, sources.used)
+    if spec.schedule:
+        is_pooled = history is not None and history.plus_shares.shape[1] > 1
+        tables["schedule"] = account_for_schedule(tables["schedule"], ages, is_pooled, spec.ages.plus_group)
+    used = replace(recipe, tables=sources.used)
     built = Makeup(used, specs, parameters, ages, schedules, tables, history, notes)
     rules.settle(built)
     return built

@@ -1,15 +1,18 @@
 """One sex's biology and fishery at age, for a set of draws or for the tensors of a PyMC model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import dynamics
-from ..dynamics._arrays import Array, column, join, minimum, ramp
+from ..dynamics._arrays import Array, column, join, maximum, minimum, ramp, shares
 from ..dynamics.growth import GROWTH_CURVES
+from ..dynamics.mortality import CM_PER_UNIT
+from ..dynamics.reproduction import age_at_maturity
 from ..dynamics.selectivity import SELECTIVITY_SHAPES
+from .history import RECENT_YEARS
 from .limits import MAX_AGE
 from .schema import Selectivity
 
@@ -20,19 +23,33 @@ Values = Mapping[str, Array]
 """Each parameter's value by name: one number, one a draw, or a tensor."""
 _STEPS = ((4, 4), (6, 2), (MAX_AGE + 1, 1))  # so many ages, each in so many steps: young fish grow fastest
 LENGTH_CELLS = 40  # between zero and Linf
+_FULLY_SELECTED = 20  # an age counts as fully selected by this power of its selectivity: a third at 95%, 1% at 80%
+
+
+def rounded_Linf(stock: "Makeup", sex: str) -> float:
+    """The scale of length grids: a power of 2^(1/4) cm, so that a small change to Linf keeps the compiled model."""
+    cm = CM_PER_UNIT[stock.spec.growth.length_unit]
+    return float(2 ** (np.ceil(4 * np.log2(cm * stock.median("growth.Linf", sex))) / 4) / cm)
 
 
 class Fish:
     """Looks up parameters by key and evaluates the curves. What the stock cannot give is None.
 
     `fish[key]` and every value at age have a last axis for age; `fish.value(key)` has none.
+    By default it has the stock's ages, and a VPA's recent years; `year` is the index of another of those.
     """
 
-    def __init__(self, stock: "Makeup", values: Values, sex: str, ages: np.ndarray | None = None) -> None:
-        self.stock, self.values, self.sex = stock, values, sex
+    def __init__(
+        self, stock: "Makeup", values: Values, sex: str, ages: np.ndarray | None = None, year: int | None = None
+    ) -> None:
+        self.stock, self.values, self.sex, self.year = stock, values, sex, year
         self.spec, self.parameters = stock.specs[sex], stock.parameters[sex]
         self.ages = np.asarray(stock.ages if ages is None else ages, dtype=float)
         self.fleets = list(self.spec.fishery.fleets) or [""]
+        self.plus_shares = np.ones(1)  # of the ages that the last one pools
+        if stock.history and ages is None:
+            by_year = stock.history.plus_shares
+            self.plus_shares = by_year[-RECENT_YEARS:].mean(axis=0) if year is None else by_year[year]
 
     def __contains__(self, key: str) -> bool:
         return key in self.parameters
@@ -46,7 +63,25 @@ class Fish:
     def tabled(self, name: str, ages: np.ndarray | None = None) -> Array:
         """A schedule column at these ages. Past its ends it keeps its nearest value."""
         found = self.stock.schedules[self.sex].get(name)
+        if self.year is not None and self.stock.history and name in self.stock.history.matrices:
+            found = self.stock.ages, self.stock.history.matrices[name][self.year]
         return None if found is None else np.interp(np.floor(self.ages if ages is None else ages), *found)
+
+    @cached_property
+    def _unpooled(self) -> "Fish":
+        """The same fish with each age of a plus group that pools the older ages of a catch table."""
+        ages = np.arange(self.ages[0], self.ages[-1] + self.plus_shares.size)
+        return Fish(self.stock, self.values, self.sex, ages, self.year)
+
+    def _pool(self, at_age: Array) -> Array:
+        older = self.plus_shares.size
+        return join([at_age[..., :-older], column((at_age[..., -older:] * self.plus_shares).sum(axis=-1))])
+
+    def _pooled_size(self, size: Callable[[np.ndarray], Array], age: np.ndarray) -> Array:
+        if self.plus_shares.size == 1 or age[-1] < self.ages[-1]:
+            return size(age)
+        found = size(np.append(age[:-1], age[-1] + np.arange(self.plus_shares.size)))
+        return None if found is None else self._pool(found)
 
     @property
     def grows(self) -> bool:
@@ -73,13 +108,19 @@ class Fish:
             return None
         return dynamics.weight_at_length(length, self["growth.weight_a"], self["growth.weight_b"])
 
-    def weight(self, age: np.ndarray) -> Array:
+    def _weight(self, age: np.ndarray) -> Array:
         tabled = self.tabled("weight", age)
         return self.weight_of(self.length(age)) if tabled is None else tabled
 
-    def catch_weight(self, age: np.ndarray) -> Array:
+    def _catch_weight(self, age: np.ndarray) -> Array:
         tabled = self.tabled("catch_weight", age)
-        return self.weight(age) if tabled is None else tabled
+        return self._weight(age) if tabled is None else tabled
+
+    def weight(self, age: np.ndarray) -> Array:
+        return self._pooled_size(self._weight, age)
+
+    def catch_weight(self, age: np.ndarray) -> Array:
+        return self._pooled_size(self._catch_weight, age)
 
     def eggs_of(self, size: Array) -> Array:
         if size is None or self.spec.fecundity is None:
@@ -89,18 +130,28 @@ class Fish:
 
     def eggs(self, age: np.ndarray) -> Array:
         """Eggs of a mature female. Fecundity by age goes by the whole age."""
+        return self._pooled_size(self._eggs, age)
+
+    def _eggs(self, age: np.ndarray) -> Array:
         tabled = self.tabled("fecundity", age)
         if tabled is not None or self.spec.fecundity is None:
             return tabled
         of = self.spec.fecundity.of
-        return self.eggs_of(np.floor(age) if of == "age" else self.weight(age) if of == "weight" else self.length(age))
+        return self.eggs_of(np.floor(age) if of == "age" else self._weight(age) if of == "weight" else self.length(age))
 
     @cached_property
     def age_at_maturity(self) -> Array:
         """α, one value a draw. It is `inf` where Linf is below the length at maturity."""
         if "life_history.length_at_maturity" in self and self.grows:
             return self.age_at(self["life_history.length_at_maturity"])[..., 0]
-        return self.value("life_history.age_at_maturity")
+        if "life_history.age_at_maturity" in self:
+            return self.value("life_history.age_at_maturity")
+        return self.tabled_age_at_maturity
+
+    @property
+    def tabled_age_at_maturity(self) -> Array:
+        table = self.stock.schedules[self.sex].get("maturity")
+        return np.float64(age_at_maturity(*table)) if table and table[1].any() else None
 
     def maturity_of(self, size: Array) -> Array:
         """The share mature at an age, or at a length if the stock gives maturity by length."""
@@ -109,6 +160,8 @@ class Fish:
 
     @cached_property
     def maturity(self) -> Array:
+        if self.plus_shares.size > 1 and self._unpooled.maturity is not None:
+            return self._pool(self._unpooled.maturity)
         if (tabled := self.tabled("maturity")) is not None or self.age_at_maturity is None:
             return tabled
         if "life_history.maturity_slope" not in self:
@@ -118,15 +171,21 @@ class Fish:
     def scale_M(self, tabled: Array) -> Array:
         return tabled * self["life_history.M_multiplier"] if "life_history.M_multiplier" in self else tabled
 
+    @property
+    def M_varies_with_age(self) -> bool:
+        return self.tabled("M") is not None or bool(self.spec.life_history.M_by_size and "life_history.M" in self)
+
     @cached_property
     def adult_M(self) -> Array:
-        """One value a draw. For tabled M, it is that of the last age, in the last year."""
+        """The result named M, one value a draw. For tabled M, it is that of the last age, in the last year."""
         by_year = self.stock.history.matrices.get("M") if self.stock.history else None
         tabled = self.tabled("M", self.stock.ages[-1:]) if by_year is None else by_year[-1, -1:]
         return self.value("life_history.M") if tabled is None else self.scale_M(tabled)[..., 0]
 
     @cached_property
     def M(self) -> Array:
+        if self.plus_shares.size > 1 and self.M_varies_with_age:
+            return self._pool(self._unpooled.M)
         if (tabled := self.tabled("M")) is not None:
             return self.scale_M(tabled)
         if "life_history.M" not in self:
@@ -164,11 +223,22 @@ class Fish:
         return self[f"fishery.fleets.{fleet}.share"] / sum(self[f"fishery.fleets.{f}.share"] for f in self.fleets)
 
     def gear(self, fleet: str) -> tuple[Selectivity | None, list[Array]]:
-        """A fleet's selectivity settings and the arguments of its curve. A table stands in place of both."""
-        shape = self.spec.fishery.fleets[fleet].selectivity if fleet else self.spec.fishery.selectivity
-        if shape is None or self.tabled("selectivity") is not None:
+        """The selectivity settings of a fleet, or of "indices.NAME", and the arguments of its curve.
+
+        A table stands in place of a fleet's.
+        """
+        if fleet.startswith("indices."):
+            shape, prefix = (
+                self.spec.data.indices[fleet.removeprefix("indices.")].selectivity,
+                f"data.{fleet}.selectivity",
+            )
+        elif self.tabled("selectivity") is not None:
             return None, []
-        prefix = f"fishery.fleets.{fleet}.selectivity" if fleet else "fishery.selectivity"
+        else:
+            shape = self.spec.fishery.fleets[fleet].selectivity if fleet else self.spec.fishery.selectivity
+            prefix = f"fishery.fleets.{fleet}.selectivity" if fleet else "fishery.selectivity"
+        if shape is None:
+            return None, []
         return shape, [self[f"{prefix}.{name}"] for name in shape.arguments]
 
     @property
@@ -249,25 +319,25 @@ class Fish:
 
     @cached_property
     def _standard_key(self) -> tuple[np.ndarray, Array]:
-        # Rounded to a power of 2^(1/4), so that a small change to the prior keeps the compiled model.
-        Linf = 2 ** (np.ceil(4 * np.log2(self.stock.median("growth.Linf", self.sex))) / 4)
-        edges = np.linspace(0, 1.4 * Linf, int(1.4 * LENGTH_CELLS) + 1)
+        edges = np.linspace(0, 1.4 * rounded_Linf(self.stock, self.sex), int(1.4 * LENGTH_CELLS) + 1)
         return edges, self.length_key(edges)
+
+    def hooked_and_landed(self, fleet: str) -> tuple[Array, Array]:
+        """The shares of a gear's F at each age that hook fish and that land them."""
+        if self.plus_shares.size > 1:
+            hooked, landed = self._unpooled.hooked_and_landed(fleet)
+            return self._pool(hooked), self._pool(landed)
+        shape = self.gear(fleet)[0]
+        sized = (shape is not None and shape.by_length) or "fishery.length_at_first_capture" in self
+        if sized and self.varies_in_length:
+            hooked, landed = self.at_steps(fleet, *self._standard_key)
+            return self._yearly(hooked), self._yearly(landed)
+        hooked, kept = self._contact_at_age(fleet), self._kept_at_age()
+        return hooked, hooked if kept is None else self.both(fleet, hooked, kept)
 
     @cached_property
     def catching(self) -> dict[str, tuple[Array, Array]]:
-        """For each fleet, the shares of its F at each age that hook fish and that land them."""
-        found = {}
-        for fleet in self.fleets:
-            shape = self.gear(fleet)[0]
-            sized = (shape is not None and shape.by_length) or "fishery.length_at_first_capture" in self
-            if sized and self.varies_in_length:
-                hooked, landed = map(self._yearly, self.at_steps(fleet, *self._standard_key))
-            else:
-                hooked, kept = self._contact_at_age(fleet), self._kept_at_age()
-                landed = hooked if kept is None else self.both(fleet, hooked, kept)
-            found[fleet] = hooked, landed
-        return found
+        return {fleet: self.hooked_and_landed(fleet) for fleet in self.fleets}
 
     def landed(self, fleet: str | None = None) -> Array:
         """The share of the stock's F at each age that lands fish, by one fleet or by all."""
@@ -283,10 +353,26 @@ class Fish:
         return self.killed_of(self.hooked, self.landed())
 
     @cached_property
-    def exposure(self) -> Array:
-        """The share of F that falls on fully selected fish, one value a draw: below 1 if fleets peak at different
-        ages."""
-        shapes = [shape.shape for shape, _ in map(self.gear, self.fleets) if shape]
-        if len(shapes) < 2 or set(shapes) <= {"logistic", "knife_edge"}:
-            return 1.0
-        return self.hooked.max(axis=-1)
+    def peak_selectivity(self) -> Array:
+        """The share of F that falls on the most fished age, one value a draw.
+
+        It is below 1 if fleets peak at different ages, or if no age has all its fish at a dome's best length.
+        """
+        return maximum(self.selectivity.max(axis=-1), 1e-12) if self.is_fished else 1.0
+
+    @cached_property
+    def fully_selected(self) -> Array:
+        """For each age, how far it counts as fully selected: 1 at the peak, and little below 90% of it."""
+        return (self.selectivity / column(self.peak_selectivity)) ** _FULLY_SELECTED + 1e-100
+
+    @cached_property
+    def selected_M(self) -> Array:
+        """The M of fully selected fish, one value a draw: its mean over their ages, by their unfished numbers.
+
+        In a VPA it is that of the last year.
+        """
+        if not self.M_varies_with_age:
+            return self.value("life_history.M")
+        M = Fish(self.stock, self.values, self.sex, year=-1).M if self.stock.history else self.M
+        counted = self.fully_selected if self.is_fished or self.maturity is None else self.maturity + 1e-100
+        return (M * shares(dynamics.survivorship(M, self.spec.ages.plus_group) * counted)).sum(axis=-1)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..dynamics import age_at_length, length_at_weight, raising_factors, slice_catch, weight_at_length
+from ..dynamics._arrays import shares
 from ..errors import InputError
 from .parameters import Parameter
 from .schema import CatchAtAge, Spec
-from .sources import Sources, check_length_scale, require, single_sizes, whole_ages
+from .sources import Sources, check_length_scale, doubt_codes, doubt_weights, require, single_sizes, whole_ages
 from .tables import Table
 
 BY_YEAR_AND_AGE = ("weight", "catch_weight", "maturity", "M", "spawning_F_fraction", "spawning_M_fraction")
@@ -18,18 +19,24 @@ RECENT_YEARS = 3  # whose mean weights, maturity and M serve the per-recruit ana
 
 @dataclass(frozen=True)
 class History:
-    """Numbers caught, and any of `BY_YEAR_AND_AGE`, with years down and ages across; landings in kg."""
+    """Numbers caught, and any of `BY_YEAR_AND_AGE`, with years down and ages across; landings in kg.
+
+    Where the file has older ages than the stock, `plus_shares` has the share of each year's plus-group catch at
+    ages.last and at each of those. Otherwise it is one column of ones.
+    """
 
     years: np.ndarray
     catch: np.ndarray
     matrices: Mapping[str, np.ndarray]
     landings: np.ndarray | None
     tables: tuple[Table, ...]
+    plus_shares: np.ndarray
 
     def without_last(self, peel: int) -> "History":
         keep = slice(self.years.size - peel)
         matrices = {name: matrix[keep] for name, matrix in self.matrices.items()}
-        return replace(self, years=self.years[keep], catch=self.catch[keep], matrices=matrices, landings=None)
+        years, catch, shares = self.years[keep], self.catch[keep], self.plus_shares[keep]
+        return replace(self, years=years, catch=catch, matrices=matrices, landings=None, plus_shares=shares)
 
 
 def _matrix(table: Table, role: str, years: np.ndarray, ages: np.ndarray, what: str) -> np.ndarray:
@@ -53,6 +60,7 @@ def _matrix(table: Table, role: str, years: np.ndarray, ages: np.ndarray, what: 
 
 
 def _tabled_catch(table: Table, ages: np.ndarray, plus_group: bool) -> tuple[np.ndarray, np.ndarray, Table]:
+    """The years, and the catches from ages.first to the oldest age that the stock holds, before any are pooled."""
     require(table, "year", "age")
     years = np.arange(int(table["year"].min()), int(table["year"].max()) + 1)
     table = table.keep(table["age"] >= ages[0], "younger than ages.first")
@@ -66,7 +74,28 @@ def _tabled_catch(table: Table, ages: np.ndarray, plus_group: bool) -> tuple[np.
     if oldest < ages[-1]:
         raise InputError(f"{table.name} ends at age {oldest}, but ages.last is {ages[-1]}. Set ages.last = {oldest}.")
     catch = _matrix(table, "count", years, np.arange(ages[0], int(table["age"].max()) + 1), "the catch")
-    return years, np.column_stack([catch[:, : ages.size - 1], catch[:, ages.size - 1 :].sum(axis=1)]), table
+    if catch.shape[1] > ages.size:
+        table = table.noting(
+            f"Ages {ages[-1]} to {oldest} are pooled in the plus group. Its weight, maturity and M are their means, "
+            "weighted by the catches."
+        )
+    return years, catch, table
+
+
+def _plus_shares(older_catch: np.ndarray) -> np.ndarray:
+    """A year with none of these fish takes the shares of all years."""
+    overall = older_catch.sum(axis=0) if older_catch.any() else np.ones(older_catch.shape[1])
+    return shares(np.where(older_catch.any(axis=1, keepdims=True), older_catch, overall))
+
+
+def _pooled(table: Table, matrix: np.ndarray, years: np.ndarray, last: int, plus_shares: np.ndarray) -> np.ndarray:
+    """The matrix with its last age as the mean of the plus group's ages. One with no value takes the one before's."""
+    older = np.full(plus_shares.shape, np.nan)
+    rows = np.isin(table["year"], years) & (table["age"] >= last) & (table["age"] < last + older.shape[1])
+    older[(table["year"][rows] - years[0]).astype(int), (table["age"][rows] - last).astype(int)] = table["value"][rows]
+    for age in range(1, older.shape[1]):
+        older[:, age] = np.where(np.isnan(older[:, age]), older[:, age - 1], older[:, age])
+    return np.column_stack([matrix[:, :-1], (older * plus_shares).sum(axis=1)])
 
 
 def _stratum_labels(table: Table) -> np.ndarray:
@@ -98,7 +127,7 @@ def _sliced_catch(
     if not spec.ages.plus_group:
         raise InputError(f"{table.name}: fish beyond the asymptote need a plus group. Set ages.plus_group = true.")
     growth = {name: float(parameters[f"growth.{name}"].prior.quantile(0.5)) for name in needs}
-    table = table.complete(size, "count")
+    table = doubt_codes(table.complete(size, "count"), size)
     require(table, "year", *(["month"] if "month" in table else []))
     if f"{size}_upper" in table:
         upper = table[f"{size}_upper"]
@@ -124,7 +153,9 @@ def _sliced_catch(
     calendar = spec.data.catch_at_age and spec.data.catch_at_age.birth_year == "calendar"
     sliced = slice_catch(age, date, table["count"], ages[0], ages[-1], raising, year_begins=0 if calendar else -0.5)
     if (empty := sliced.years[sliced.catch.sum(axis=1) == 0]).size:
-        raise InputError(f"{table.name} has no fish in {empty[0]}. A cohort analysis needs every year's catch.")
+        raise InputError(
+            f"{table.name} has no fish in {empty[0]}. A cohort analysis needs every year's catch: add it, or set years."
+        )
     note = (
         "Fish are aged from size by the growth curve at its priors' medians. "
         f"{sliced.beyond_asymptote:,.0f} sampled fish lie beyond the asymptote and go to the plus group."
@@ -133,7 +164,12 @@ def _sliced_catch(
 
 
 def _by_year(
-    data: CatchAtAge, sources: Sources, years: np.ndarray, ages: np.ndarray, tables: list[Table]
+    data: CatchAtAge,
+    sources: Sources,
+    years: np.ndarray,
+    ages: np.ndarray,
+    plus_shares: np.ndarray,
+    tables: list[Table],
 ) -> dict[str, np.ndarray]:
     matrices = {}
     for name in BY_YEAR_AND_AGE:
@@ -145,7 +181,12 @@ def _by_year(
             table.refuse((table["value"] == 0) | (table["value"] > 50), "M is {}. It must be in (0, 50].", "value")
         elif "weight" not in name:
             table.refuse(table["value"] > 1, f"{name} is {{}}. Write a fraction from 0 to 1.", "value")
-        matrices[name] = _matrix(table, "value", years, ages, name)
+        else:
+            table = doubt_weights(table, "value")
+        matrices[name] = _pooled(table, _matrix(table, "value", years, ages, name), years, ages[-1], plus_shares)
+        table = table.keep(np.isin(table["year"], years), "outside the catches' years")
+        inside = (table["age"] >= ages[0]) & (table["age"] < ages[-1] + plus_shares.shape[1])
+        table = table.keep(inside, "outside the catches' ages")
         tables.append(table)
     return matrices
 
@@ -161,12 +202,16 @@ def read_history(
     else:
         years, catch, table = _tabled_catch(sources.read(data, "catch_at_age"), ages, spec.ages.plus_group)
     if years.size < 2 or ages.size < 3 or not catch.any():
-        raise InputError(f"{table.name}: a cohort analysis needs catches for two years and three ages or more.")
-    tables = [table, *([landed] if landed else [])]
-    landings = None
+        raise InputError(
+            f"{table.name}: a cohort analysis needs catches for two years and three ages or more. Add them."
+        )
+    tables, landings = [table], None
     if landed:
         if absent := sorted(set(years) - set(landed["year"])):
             raise InputError(f"{landed.name} has no landings for {absent[0]}. Add them.")
         landings = np.array([landed["value"][landed["year"] == year].sum() for year in years])
-    matrices = _by_year(data, sources, years, ages, tables)
-    return History(years, catch * data.fish_per_unit, matrices, landings, tuple(tables))
+        tables.append(landed.keep(np.isin(landed["year"], years), "outside the catches' years"))
+    older = catch[:, ages.size - 1 :]
+    catch, plus_shares = np.column_stack([catch[:, : ages.size - 1], older.sum(axis=1)]), _plus_shares(older)
+    matrices = _by_year(data, sources, years, ages, plus_shares, tables)
+    return History(years, catch * data.fish_per_unit, matrices, landings, tuple(tables), plus_shares)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..dynamics import Schedule, life_table
-from ..dynamics._arrays import Array, log, maximum
+from ..dynamics._arrays import Array, exp, log, maximum, mean_decay
 from ..dynamics.lotka import LifeTable
 from .fish import Fish
 
@@ -124,3 +124,17 @@ def lotka_inputs(fish: Fish, oldest: float) -> tuple[Array, Array, Array, Array,
 
 def lotka_table(fish: Fish, oldest: float) -> LifeTable:
     return life_table(*lotka_inputs(fish, oldest))
+
+
+def spawning_biomass(fish: Fish, N: Array, F: Array, timing: float | None = None) -> Array:
+    """The weight of mature fish of each age and both sexes: at spawning, or after `timing` of the year."""
+    rules = fish.spec.reference_points
+    if timing is not None:
+        present, moment = exp(-timing * (F + fish.M)), timing
+    elif rules.spawning == "mean_abundance":
+        present, moment = mean_decay(F + fish.M), 0.5
+    else:
+        names = ("spawning_F_fraction", "spawning_M_fraction")
+        before_F, before_M = (getattr(rules, n) if (t := fish.tabled(n)) is None else t for n in names)
+        present, moment = exp(-before_F * F - before_M * fish.M), spawning_fractions(fish)[1]
+    return N * present * fish.weight(fish.ages + moment) * fish.maturity * (fish.ages >= rules.spawning_from_age)

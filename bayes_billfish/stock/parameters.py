@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -31,6 +31,16 @@ INPUT_KEYS = {
 FEMALE_ONLY = ("fecundity.", "demography.", "recruitment.")
 
 
+def as_name(label: object) -> str:
+    return re.sub(r"[/\s]", "_", str(label))
+
+
+def suffix_of(label: str, labels: Iterable[str]) -> str:
+    """What sets a label apart from others with the same `as_name`, as "JPN LL" from "JPN_LL"."""
+    alike = sorted((other for other in labels if as_name(other) == as_name(label)), key=lambda x: x != as_name(x))
+    return f".{alike.index(label) + 1}" if alike.index(label) else ""
+
+
 @dataclass(frozen=True)
 class Parameter:
     """One input of the model.
@@ -40,6 +50,7 @@ class Parameter:
         variable: Its name in the results, where `labels` say which sex, fleet or index it is for.
         coords: The axes of a parameter that is an array of independent values.
         above_M: The prior is that of Z, and the parameter is the F that it leaves over M.
+        suffix: Ends its name, where its label differs from another's only in spaces or slashes.
     """
 
     key: str
@@ -50,11 +61,12 @@ class Parameter:
     labels: Mapping[str, Any] = field(default_factory=dict)
     coords: Mapping[str, Any] = field(default_factory=dict)
     above_M: bool = False
+    suffix: str = ""
 
     @property
     def name(self) -> str:
         """Its name in the PyMC model."""
-        return "_".join([self.variable, *(re.sub(r"[/\s]", "_", str(label)) for label in self.labels.values())])
+        return "_".join([self.variable, *map(as_name, self.labels.values())]) + self.suffix
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -127,7 +139,7 @@ def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[str]) -> P
                 f"{where} must be {allowed}, but {lost:.0%} of its prior is not. "
                 f"Truncate it with {bound}, or choose a prior that fits."
             )
-        if lost > 1e-6:
+        if lost >= 5e-5:
             notes.append(f"{where} must be {allowed}, so {lost:.2%} of its prior is cut off.")
         prior = inside
     if not abs(median := float(prior.quantile(0.5))) <= meaning.most:
@@ -147,11 +159,11 @@ def parameters_of(spec: Spec, where: str, notes: list[str]) -> dict[str, Paramet
         if key == "recruitment.steepness" and spec.recruitment.curve == "beverton_holt":
             meaning = replace(meaning, upper=1)
         parts = key.split(".")
-        variable, labels = _VARIABLES.get(key, parts[-1]), {}
+        variable, labels, suffix = _VARIABLES.get(key, parts[-1]), {}, ""
         if key.startswith("fishery.fleets.") and len(spec.fishery.fleets) > 1:
-            labels["fleet"] = parts[2]
+            labels, suffix = {"fleet": parts[2]}, suffix_of(parts[2], spec.fishery.fleets)
         if key.startswith("data.indices."):
-            variable, labels = "index_log_sd", {"index": parts[2]}
+            variable, labels, suffix = f"index_{parts[-1]}", {"index": parts[2]}, suffix_of(parts[2], spec.data.indices)
         units, long_name, above_M = _units(meaning, section, spec), meaning.long_name, key == "fishery.Z"
         if above_M and (prior.family not in ("fixed", "normal", "lognormal") or prior.is_truncated):
             raise InputError(f"{where}{key} must be a number, or a normal or lognormal prior without bounds.")
@@ -161,7 +173,7 @@ def parameters_of(spec: Spec, where: str, notes: list[str]) -> dict[str, Paramet
             variable, long_name = "F", "Fishing mortality on fully selected fish, F"
             if spec.data.catch_at_age:
                 variable, long_name = "F_terminal", "F on fully recruited fish in the last year"
-        parameter = Parameter(key, variable, prior, long_name, units, labels, above_M=above_M)
+        parameter = Parameter(key, variable, prior, long_name, units, labels, above_M=above_M, suffix=suffix)
         parameters["fishery.F" if above_M else key] = parameter
     return parameters
 
@@ -171,7 +183,7 @@ def _depends_on(parameter: Parameter) -> list[str]:
 
 
 def split_by_sex(by_sex: dict[str, dict[str, Parameter]], own_keys: set[str]) -> dict[str, dict[str, Parameter]]:
-    """Label what differs by sex: keys set under a sex, priors centred on those, and Z. The rest is one draw."""
+    """Label what may differ by sex: keys set under a sex, priors centred on those, and Z. The rest is one draw."""
     differ = own_keys | {key for found in by_sex.values() for key, p in found.items() if p.above_M}
     for _ in range(2):  # growth reaches M through max_age
         differ |= {key for found in by_sex.values() for key, p in found.items() if differ & set(_depends_on(p))}

@@ -106,10 +106,8 @@ class Prior:
             numbers["mass"] = float(self.mass())
         return {name: value for name, value in numbers.items() if math.isfinite(value)}
 
-    def log_density(
-        self, x: Array, numbers: Mapping[str, Array], centres: Sequence[Array] = (), above: Array | None = None
-    ) -> Array:
-        """The log density within the bounds, for arrays or tensors. `above` is a lower bound that varies."""
+    def log_density(self, x: Array, numbers: Mapping[str, Array], centres: Sequence[Array] = ()) -> Array:
+        """The log density within the bounds, for arrays or tensors."""
         if self.family == "uniform":
             return 0 * x - log(numbers["upper"] - numbers["lower"])
         a, b = numbers["a"], numbers["b"]
@@ -122,14 +120,14 @@ class Prior:
             density = sum(w * exp(part - top) for w, part in zip(weights, parts, strict=True))
             mass = sum(w * self._normal_mass(log(c), numbers) for w, c in zip(weights, centres, strict=True))
             return top + log(density / mass)
-        if above is not None:
-            bound = log(above) if self.family == "lognormal" else above
-            return _log_density(self.family, x, a, b) - log(normal_cdf((a - bound) / b))
         return _log_density(self.family, x, a, b) - log(numbers["mass"])
 
     def _normal_mass(self, centre: Array, numbers: Mapping[str, Array]) -> Array:
         high = normal_cdf((log(numbers["upper"]) - centre) / numbers["b"]) if "upper" in numbers else 1.0
         return high - normal_cdf((log(numbers["lower"]) - centre) / numbers["b"]) if self.lower > 0 else high
+
+
+STANDARD_NORMAL = Prior("normal", 0, 1, text="normal(mean 0, sd 1)")
 
 
 def normal_log_density(x: Array, mean: Array, sd: Array) -> Array:

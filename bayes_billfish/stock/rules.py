@@ -1,5 +1,6 @@
 """Rules that span several settings: what must go together, and what cannot be a real fish."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,10 +10,11 @@ from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
 from . import lifetime
 from .data_rules import check_tables
-from .draws import centres, draw_priors, own_parameters
-from .fish import Fish
+from .draws import centres, draw_priors, independent_draws, own_parameters
+from .fish import Fish, Values
 from .schema import Selectivity, Spec
 from .settings import find
+from .sources import HEAVIEST_FOR_LENGTH, PLAUSIBLE_KG
 
 if TYPE_CHECKING:
     from .description import Makeup
@@ -32,7 +34,7 @@ _REPLACES = {
     "selectivity": "fishery.selectivity",
     "M": "life_history.M",
 }
-PLAUSIBLE_KG = (1e-5, 5e3)  # from the smallest fish that is fished to beyond the largest billfish
+_ALPHA = ("life_history.age_at_maturity", "life_history.length_at_maturity")
 _MOST_IMPOSSIBLE = 0.01
 
 
@@ -68,6 +70,9 @@ def _check_keys(fish: Fish, where: str) -> None:
         _check_selectivity(spec.fishery.selectivity, "fishery.selectivity", fish, where)
     for name, fleet in spec.fishery.fleets.items():
         _check_selectivity(fleet.selectivity, f"fishery.fleets.{name}.selectivity", fish, where)
+    for name, index in spec.data.indices.items():
+        if index.selectivity:
+            _check_selectivity(index.selectivity, f"data.indices.{name}.selectivity", fish, where)
     for name in (*spec.fishery.fleets, *spec.data.indices):
         if "." in name or not name.strip() or not name.isprintable():
             raise InputError(f'{where}"{name}" cannot name a fleet or an index. Use a word without full stops.')
@@ -79,14 +84,16 @@ def _check_keys(fish: Fish, where: str) -> None:
             sized and not spec.data.catch_at_age,
             "an age or length at first capture, and no cohort analysis, whose catches must hold dead releases too",
         ),
-        "fishery.Z": ((tabled_M or life.M) and len(fish.fleets) == 1, "life_history.M and a single fleet"),
+        "fishery.Z": (tabled_M or life.M, "life_history.M"),
         "fishery.fleets": (fish.tabled("selectivity") is None, "a schedule without a selectivity column"),
         "life_history.M_multiplier": (tabled_M, "a table of M"),
         "life_history.M_reference_age": (life.M_by_size, "life_history.M_by_size"),
         "life_history.M_by_size": (
             fish.grows
             and not tabled_M
-            and (life.M_reference_age or life.age_at_maturity or life.length_at_maturity)
+            and (
+                life.M_reference_age or any(_given(spec, key) for key in _ALPHA) or fish.tabled("maturity") is not None
+            )
             and (life.M_by_size == "lorenzen_2000" or spec.growth.weight_a),
             "a growth curve (with weight for lorenzen_1996), M_reference_age or maturity, and no table of M",
         ),
@@ -106,12 +113,17 @@ def _check_keys(fish: Fish, where: str) -> None:
         raise InputError(f"{where}with [sexes], the sex ratio at age follows from mortality. Drop female_fraction.")
 
 
-def _note_replaced_curves(fish: Fish, where: str) -> None:
+def _is_users(fish: Fish, key: str) -> bool:
+    """Whether the stock file sets a key itself, and does not take it from the library."""
     own = fish.stock.recipe.own
+    return find(own, key) is not None or find(own, f"sexes.{fish.sex}.{key}") is not None
+
+
+def _note_replaced_curves(fish: Fish, where: str) -> None:
     for column, key in _REPLACES.items():
         if fish.tabled(column) is None or not _given(fish.spec, key):
             continue
-        if column == "M" and (find(own, key) or find(own, f"sexes.{fish.sex}.{key}")):
+        if column == "M" and _is_users(fish, key):
             raise InputError(
                 f"{where}M is given twice, by life_history.M and by a table. Remove one; "
                 "to make a tabled M uncertain, put a prior on life_history.M_multiplier."
@@ -119,6 +131,23 @@ def _note_replaced_curves(fish: Fish, where: str) -> None:
         fish.stock.notes.append(f"The table's {column} is used in place of {key}.")
         if column != "weight":
             _drop(fish, key)
+    for key in _ALPHA if fish.tabled("maturity") is not None else ():
+        if not _is_users(fish, key):
+            _drop(fish, key)
+
+
+def _note_tabled_maturity(fish: Fish) -> None:
+    """Lotka's equation has one age at maturity, where the per-recruit sums have the whole table."""
+    if (tabled := fish.tabled_age_at_maturity) is None or not lifetime.has_lotka(fish):
+        return
+    if (key := next((key for key in _ALPHA if key in fish), None)) is None:
+        fish.stock.notes.append(f"r and the protection age take their age at maturity, {tabled:.3g}, from the table.")
+        return
+    own = np.ravel(fish.age_at_maturity)[0]
+    note = f"r and the protection age go by {key} (age {own:.3g}), and SPR by the table of maturity (age {tabled:.3g})."
+    fish.stock.notes.append(
+        note if abs(own - tabled) <= 1 else f"Warning: {note} Remove the key to use the table for all."
+    )
 
 
 def _drop(fish: Fish, key: str) -> None:
@@ -137,12 +166,12 @@ def _check_draws(fish: Fish, where: str) -> None:
         if estimates and p.is_free and max(np.mean(p.prior.mass(np.log(x))) for x in estimates) < 1e-3:
             raise InputError(f"{where}{p.key} has bounds that leave almost none of its prior. Move them.")
     if fish.spec.fishery.Z:
-        Z = fish.parameters["fishery.F"].prior
-        share = np.mean(fish.adult_M >= Z.a) if Z.is_fixed else np.mean(Z.cdf(fish.adult_M))
-        if share > (0 if Z.is_fixed else 0.2) or (Z.is_fixed and _unbounded_M(fish)):
+        F = fish.parameters["fishery.F"]
+        share = np.mean(fish.selected_M >= F.prior.a) if F.prior.is_fixed else np.mean(F.prior.cdf(fish.selected_M))
+        if share > (0.2 if F.is_free else 0) or (not F.is_free and _M_can_exceed(fish, F.prior.a)):
             raise InputError(f"{where}fishery.Z can fall below M, making F negative. Bound M, or give fishery.F.")
-        if share > 1e-4:
-            stock.notes.append(f"Z cannot be below M, so {share:.1%} of the prior on fishery.Z is cut off.")
+        if share >= 5e-4:
+            stock.notes.append(f"Z cannot be below M, so {share:.1%} of their joint prior is cut off.")
     if w is not None and np.max(w) > lifetime.FARTHEST_AGE:
         raise InputError(f"{where}life_history.max_age reaches {np.max(w):,.0f} years. Narrow it, or set upper.")
     learnt = fish.spec.data.maturity is not None
@@ -159,18 +188,29 @@ def _check_draws(fish: Fish, where: str) -> None:
             stock.notes.append("The fleets' shares of F are scaled to sum to 1 in each draw.")
 
 
-def _unbounded_M(fish: Fish) -> bool:
-    Z = fish.parameters["fishery.F"].prior.a
-    if multiplier := fish.parameters.get("life_history.M_multiplier"):
-        return multiplier.is_free and multiplier.support[1] * fish.tabled("M")[-1] > Z
-    return "life_history.M" in fish and (M := fish.parameters["life_history.M"]).is_free and M.support[1] > Z
+def _M_can_exceed(fish: Fish, Z: float) -> bool:
+    scales = (fish.parameters.get(f"life_history.{name}") for name in ("M_multiplier", "M"))
+    return any(p and p.is_free and p.support[1] * np.max(fish.selected_M / fish.values[p.name]) > Z for p in scales)
+
+
+def _share_Z_between_like_sexes(stock: "Makeup", draws: Values) -> None:
+    """A prior on Z that neither sex sets is one draw, if the sexes have the same M and selectivity."""
+    sexes = [Fish(stock, draws, sex) for sex in stock.sexes]
+    if len(sexes) == 1 or not all(fish.spec.fishery.Z for fish in sexes):
+        return
+    is_own = any(find(stock.recipe.own, f"sexes.{fish.sex}.fishery.Z") is not None for fish in sexes)
+    female, male = ((fish.selected_M, fish.peak_selectivity) for fish in sexes)
+    if not is_own and all(np.allclose(a, b, rtol=1e-12) for a, b in zip(female, male, strict=True)):
+        for fish in sexes:
+            fish.parameters["fishery.F"] = replace(fish.parameters["fishery.F"], labels={})
 
 
 def _note_growth_in_plus_group(fish: Fish, basis: str) -> None:
     schedule, size = lifetime.schedule(fish, basis), fish.weight if basis == "biomass" else fish.eggs
     output = np.ravel(spawning_at_age(0.0, schedule))
     last, mean = (np.ravel(size(fish.ages[-1:] + later))[0] for later in (0, 1 / np.expm1(np.ravel(fish.M)[-1])))
-    if schedule.plus_group and (lost := output[-1] / output.sum() * (mean / last - 1)) > 0.03:
+    more = output[-1] / output.sum() * (mean / last - 1)
+    if schedule.plus_group and fish.plus_shares.size == 1 and (lost := more / (1 + more)) > 0.03:
         fish.stock.notes.append(
             f"Warning: fish still grow past ages.last, so the plus group leaves out about {lost:.0%} of unfished "
             f"spawning ({basis}), and SPR is too high. Raise ages.last, or give the plus group's mean size in a table."
@@ -186,7 +226,7 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
         if not 1e-100 < kg < 1e100:
             raise InputError(f"{where}an adult weighs {kg:.2g} kg. Correct growth.weight_a and growth.weight_b.")
         cm = fish.length(oldest).item() * CM_PER_UNIT[fish.spec.growth.length_unit]
-        if not (PLAUSIBLE_KG[0] < kg < PLAUSIBLE_KG[1] and 2e-7 < kg / cm**3 < 2e-4):
+        if not (PLAUSIBLE_KG[0] < kg < PLAUSIBLE_KG[1] and 2e-7 < kg / cm**3 < HEAVIEST_FOR_LENGTH):
             stock.notes.append(
                 f"Warning: an adult of {cm:.3g} cm weighs {kg:.2g} kg. Units are likely mixed up: growth.weight_a "
                 f"must turn {fish.spec.growth.length_unit} into kg, and is often published for grams or another length."
@@ -195,7 +235,7 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
         raise InputError(
             f"{where}life_history.M_by_size kills all the youngest fish, which have no size. Raise ages.first."
         )
-    if fish.M is not None and (M := np.max(fish.adult_M)) > 3:
+    if fish.M is not None and (M := np.max(fish.selected_M)) > 3:
         stock.notes.append(f"Warning: M is about {M:g} a year, so few adults live a year. For 20%, write 0.22, not 20.")
     if fish.is_fished and (peak := np.max(fish.hooked)) < 0.5 / len(fish.fleets):
         stock.notes.append(
@@ -204,6 +244,7 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
         )
     if fish.sex == "male" or fish.M is None:
         return
+    _note_tabled_maturity(fish)
     for basis in lifetime.bases(fish) if fish.spec.data.maturity is None else ():
         if not np.max(lifetime.schedule(fish, basis).spawning) > 1e-200:
             raise InputError(
@@ -228,12 +269,16 @@ def settle(stock: "Makeup") -> None:
     check_tables(stock)
     with np.errstate(all="ignore"):
         parameters = own_parameters(stock)
-        draws, typical = (
-            draw_priors(stock, parameters, np.random.default_rng(0), 4000),
-            draw_priors(stock, parameters, None),
-        )
-        for sex, where in places.items():
-            _check_draws(Fish(stock, draws, sex), where)
-            _check_typical_fish(Fish(stock, typical, sex), where)
+        draws = independent_draws(stock, parameters, np.random.default_rng(0), 4000)
+        typical = draw_priors(stock, parameters, None)
+        try:
+            for sex, where in places.items():
+                _check_draws(Fish(stock, draws, sex), where)
+                _check_typical_fish(Fish(stock, typical, sex), where)
+        except InputError as error:
+            if not stock.recipe.has_result:
+                raise
+            stock.notes.append(f"Warning: this version would refuse the stock. {error}")
+        _share_Z_between_like_sexes(stock, draws)
         if not lifetime.has_lotka(female := Fish(stock, typical, stock.sexes[0])):
             _drop(female, "demography")

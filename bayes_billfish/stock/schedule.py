@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import InputError
-from .sources import check_sexes, require, single_sizes, whole_ages
+from .sources import check_sexes, doubt_weights, require, single_sizes, whole_ages
 from .tables import Table
 from .tables.kinds import SCHEDULE_COLUMNS
 
@@ -60,3 +60,21 @@ def _column(table: Table, name: str, ages: np.ndarray, notes: list[str]) -> tupl
 def age_range(table: Table) -> tuple[int, int]:
     require(table, "age")
     return int(table["age"].min()), int(table["age"].max())
+
+
+def account_for_schedule(table: Table, ages: np.ndarray, is_pooled: bool, plus_group: bool) -> Table:
+    """The table with notes on its rows outside the stock's ages, and doubts about its weights."""
+    for role in ("weight", "catch_weight"):
+        table = doubt_weights(table, role) if role in table else table
+    if (table["age"] < ages[0]).any():
+        table = table.noting(f"Its ages below {ages[0]}, the stock's first, are not in the per-recruit sums.")
+    if is_pooled or not (older := table["age"] > ages[-1]).any():
+        return table
+    note = f"Its ages above {ages[-1]}, the stock's last, are not in the per-recruit sums."
+    last, differ = table["age"] == ages[-1], []
+    for name in (name for name in SCHEDULE_COLUMNS if name in table):
+        is_alike = np.isclose(table[name][older, None], table[name][last], rtol=0.1).any(axis=1)
+        differ += [name] if last.any() and not (is_alike | np.isnan(table[name][older])).all() else []
+    if plus_group and differ:
+        return table.doubting(f"{note} The plus group keeps the {differ[0]} of age {ages[-1]}. Raise ages.last.")
+    return table.noting(note)

@@ -13,6 +13,8 @@ from .prior_syntax import parse_prior
 from .priors import Prior
 
 FORMAT = 1
+DEFAULT_SOURCE = "The package's default, our assumption"
+WHOLE_FISHERY = "all"  # as the fleet of an index
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def _share(long_name: str) -> Meaning:
 
 
 def _default(**prior: Any) -> Prior:
-    return parse_prior({**prior, "source": "The package's default, our assumption"})
+    return parse_prior({**prior, "source": DEFAULT_SOURCE})
 
 
 def _spread(median: float) -> Prior:
@@ -202,6 +204,7 @@ class Composition(Source):
     theta: Annotated[Parameter, Meaning("Dirichlet-multinomial θ")] = _default(dist="lognormal", median=1, log_sd=1.813)
     sample_size: Positive | None = None
     fleet: str | None = None
+    unsexed: Literal["same_sample", "separate"] = "same_sample"
 
 
 class AgeComposition(Composition):
@@ -215,6 +218,7 @@ class AgeLengthKey(AgeComposition):
 
 class LengthComposition(Composition):
     classes: Literal["lower", "midpoint"] | None = None
+    gaps: Literal["empty", "wider_classes"] | None = None
     class_width: Positive | None = None
     fit_lengths: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=2, max_length=2)] | None = None
 
@@ -231,7 +235,17 @@ class FecundityData(Source):
     log_sd: Annotated[Parameter, Meaning("Log-sd of fecundity")] = _spread(0.4)
 
 
-class TagReturns(Source):
+class Maturity(Source):
+    mature_is: Literal["number", "state"] | None = None
+
+
+class Rates(Source):
+    """Data that measure mortality in some years."""
+
+    terminal: bool = False
+
+
+class TagReturns(Rates):
     reporting_rate: Annotated[Parameter, Meaning("Share of recaptured tags reported", upper=1)]
     tag_loss: Annotated[Parameter, _rate("Rate of tag loss", may_be_zero=True)] = _default(value=0)
     tagging_mortality: Annotated[Parameter, _share("Share of fish lost at tagging")] = _default(value=0)
@@ -244,6 +258,8 @@ class CatchAtAge(Source):
     fish_per_unit: Positive = 1
     from_sizes: bool = False
     birth_year: Literal["nearest_january", "calendar"] = "nearest_january"
+    plus_group_rule: Literal["cohorts", "own_catch"] | None = None
+    plus_F_ratio: Annotated[Parameter, Meaning("Plus group's F over the oldest true age's", most=100)] = None
     oldest_F_ages: Annotated[int, Field(ge=0, le=MAX_AGE)] | None = None
     oldest_Z: dict[Annotated[str, Field(pattern=r"^\d{4}$")], Positive] = {}
     terminal_log_sd: Annotated[float, Field(ge=0, le=3)] = 0
@@ -265,8 +281,12 @@ class Index(Source):
     log_sd: Annotated[Parameter, Meaning("Log-sd of the index")] = _spread(0.3)
     timing: Fraction | None = None
     ages: AgeSpan | None = None
-    measures: Literal["numbers", "biomass"] | None = None
+    measures: Literal["numbers", "biomass", "spawning_biomass"] | None = None
     survey: str | None = None
+    plus_group: bool | None = None
+    se_scale: Literal["log", "natural"] | None = None
+    fleet: str | None = None
+    selectivity: Selectivity | None = None
 
 
 class Data(Section):
@@ -275,10 +295,10 @@ class Data(Section):
     length_composition: LengthComposition | None = None
     length_at_age: LengthAtAge | None = None
     length_weight: LengthWeight | None = None
-    maturity: Source | None = None
+    maturity: Maturity | None = None
     fecundity: FecundityData | None = None
     tag_returns: TagReturns | None = None
-    total_mortality: Source | None = None
+    total_mortality: Rates | None = None
     catch_at_age: CatchAtAge | None = None
     indices: dict[str, Index] = {}
 

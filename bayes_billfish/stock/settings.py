@@ -26,13 +26,14 @@ _SHAPE_FAMILIES = {"logistic": "a50 l50 width", "knife_edge": "a50 l50", "normal
 _SHAPE_FAMILIES["double_normal"] = "peak sd_left sd_right"
 
 
-def read_settings(path: Path, name: str) -> Settings:
-    text, _ = decode(read_bytes(path, name, MAX_STOCK_FILE_BYTES), name)
+def read_settings(path: Path, name: str) -> tuple[Settings, list[str]]:
+    """The settings, and a note if their encoding had to be assumed."""
+    text, notes = decode(read_bytes(path, name, MAX_STOCK_FILE_BYTES), name)
     for line, found in enumerate(text.split("\n"), 1):
         if re.search(r'\bfile\s*=\s*"[^"\\]*(?:\\\\[^"\\]*)*\\[^\\u]', found.split("#")[0]):
             raise InputError(f"{name}, line {line}: a path has backslashes. Use forward slashes, as in data/ages.csv.")
     try:
-        return tomllib.loads(text.replace("\u00a0", " "))
+        return tomllib.loads(text.replace("\u00a0", " ")), notes
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         remedy = "Write key = value, with text in straight quotation marks and a point for the decimal mark."
         raise InputError(f"{name} is not valid TOML: {error}. {remedy}") from None
@@ -112,7 +113,9 @@ def override(own: Settings, library: Settings, path: str, value: Any) -> tuple[S
         value = None
     parent, _, key = path.rpartition(".")
     prior = find(merge(library, own), parent)
-    if isinstance(prior, dict) and not is_section(prior):  # one argument of a prior
+    if (
+        isinstance(prior, dict) and not is_section(prior) and not parent.endswith((".columns", ".where"))
+    ):  # one argument of a prior
         changed = {**prior, "source": "", key: value}
         path, value = parent, {name: item for name, item in changed.items() if item not in (None, "")}
     if value is None:

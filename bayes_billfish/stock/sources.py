@@ -10,8 +10,11 @@ from ..dynamics.growth import KG_PER_LB
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
 from .schema import Source
-from .tables import ReadOptions, Table, read_table
+from .tables import ReadOptions, Table, cells, read_table
+from .tables.table import spans
 
+PLAUSIBLE_KG = (1e-5, 5e3)  # from the smallest fish that is fished to beyond the largest billfish
+HEAVIEST_FOR_LENGTH = 2e-4  # kg for each cubic cm of length; most fish have 1e-5
 _KG_PER_UNIT = {"kg": 1.0, "g": 1e-3, "t": 1e3, "lb": KG_PER_LB}
 
 
@@ -56,8 +59,8 @@ class Sources:
         if "sex" in table and s.sex_codes:
             named = table["sex"].astype(object)
             named[~np.isin(named, ["female", "male"])] = ""
-            for sex, code in s.sex_codes.items():
-                named[table["sex"] == str(code)] = sex
+            for sex, code in s.sex_codes.items():  # a code such as "H" or "I" was read as the word that it usually is
+                named[table["sex"] == (cells.sex(str(code)) or str(code))] = sex
             table = table.with_columns(sex=named.astype(str))
         if s.years:
             if "year" not in table:
@@ -103,6 +106,37 @@ def check_length_scale(table: Table, Linf: float, unit: str) -> None:
             f"{table.name}: its larger lengths are about {typical:g}, but Linf is about {Linf:g} {unit}. Give the "
             f'table its unit, as length_unit = "{likely}", or correct growth.Linf or growth.length_unit.'
         )
+
+
+def missing_codes(table: Table, role: str) -> np.ndarray:
+    """The rows with a number such as 99 or 9999, far above all others, which stands for a missing value."""
+    written = np.round(table[role] / float(table.units.get(f"{role}_factor", 1)), 6)
+    nines = np.isin(written, (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 999999))
+    nines &= written > 2 * np.max(written[~nines & ~np.isnan(written)], initial=0)
+    return nines & (table["count"] > 0 if "count" in table else True) & ~np.all(nines | np.isnan(written))
+
+
+def refuse_codes(table: Table, *roles: str) -> None:
+    for role in roles:
+        problem = (
+            f"this {role} looks like a code for a missing one, for it is over twice any other. Leave the cell empty."
+        )
+        table.refuse(missing_codes(table, role) & (not table.is_confirmed), problem)
+
+
+def doubt_codes(table: Table, role: str) -> Table:
+    if not (codes := missing_codes(table, role)).any():
+        return table
+    return table.doubting(
+        f"The {role} on {spans(table.lines[codes].tolist(), 8)} looks like a code for a missing one. Correct it."
+    )
+
+
+def doubt_weights(table: Table, role: str) -> Table:
+    """Doubt weights of single fish that are in grams, or are codes."""
+    if (heaviest := np.nanmax(table[role], initial=0)) > PLAUSIBLE_KG[1] and not missing_codes(table, role).any():
+        return table.doubting(f'A fish weighs {heaviest:,.0f} kg. If these are grams, add weight_unit = "g".')
+    return doubt_codes(table, role)
 
 
 def check_sexes(table: Table) -> None:

@@ -4,9 +4,9 @@ from ...stock.description import Makeup
 from . import ages, gonads, growth, indices, key, lengths, tags, total_mortality
 from .base import Observation
 
-__all__ = ["Observation", "observe"]
+__all__ = ["KINDS", "Observation", "observe"]
 
-_KINDS = (
+KINDS = (
     ages.observe,
     key.observe,
     lengths.observe,
@@ -22,4 +22,4 @@ _KINDS = (
 
 def observe(stock: Makeup) -> list[Observation]:
     """The stock's data, made ready for the model."""
-    return [observation for kind in _KINDS for observation in kind(stock)]
+    return [observation for kind in KINDS for observation in kind(stock)]

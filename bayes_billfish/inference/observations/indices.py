@@ -1,125 +1,172 @@
-"""Abundance indices that tune a cohort analysis: lognormal about catchability times the stock."""
+"""Abundance indices: lognormal about catchability times the fish that the index sees."""
 
 import math
-import re
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...dynamics._arrays import Array, exp, gather, join, log
-from ...errors import InputError
+from ...errors import InputError, suggest
+from ...stock import lifetime
 from ...stock.description import Makeup
 from ...stock.draws import draw_priors, own_parameters
-from ...stock.parameters import Parameter
+from ...stock.fish import Fish
+from ...stock.parameters import Parameter, as_name, suffix_of
 from ...stock.priors import Prior
-from ...stock.schema import Index
-from ...stock.sources import require, whole_ages
+from ...stock.schema import WHOLE_FISHERY, Index
 from ...stock.tables import Table
 from ..likelihoods import Normal
-from ..population import Population, cohort_settings
+from ..populations import Population
+from ..populations.vpa import cohort_settings
 from .base import Observation
+from .index_table import usable_rows
 
 _Q_LOG_SD = 3.0
 _FISH_PER_CATCH = 4.0  # only centres the wide prior on catchability, in whatever units the data have
 
 
-def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, ...]:
-    N, F = population.cohorts
-    q = join([population.values[name][..., None] for name in layout["q"]])
-    cells = []
-    for year, series in layout["years"]:
-        present = N[year] * exp(-layout["timing"] * (F[year] + population.in_year("M", year)))
-        if layout["biomass"]:
-            present = present * population.in_year("catch_weight", year)
-        cells.append(q[..., series] * gather(present, layout["ages"][:, series]))
-    return log(join(cells) + 1e-300), population.female[f"data.indices.{layout['name']}.log_sd"]
+@dataclass(frozen=True)
+class Abundance:
+    """What an index sees of the stock.
+
+    Attributes:
+        ages: Which of the stock's ages (rows) each of its series (columns) counts.
+        q: The name of each series' catchability.
+        years: Each year, with the series that have a value in it.
+        timing: The share of the year that has passed; None for the time of spawning.
+        own_log_sd: That of each value, as its file gives it.
+    """
+
+    name: str
+    measures: str
+    ages: np.ndarray
+    q: tuple[str, ...]
+    years: tuple[tuple[int, np.ndarray], ...]
+    timing: float | None
+    own_log_sd: np.ndarray
+
+    def _selectivity(self, fish: Fish) -> Array:
+        source = fish.spec.data.indices[self.name]
+        if source.selectivity:
+            return fish.hooked_and_landed(f"indices.{self.name}")[0]
+        if source.fleet:
+            return fish.catching[source.fleet][1] if source.fleet in fish.fleets else fish.landed()
+        return 1.0
+
+    def _at_age(self, population: Population, sex: str, year: int) -> Array:
+        fish, N = population.fish(sex, year), population.numbers(sex, year)
+        if self.measures == "spawning_biomass":
+            mature = lifetime.spawning_biomass(fish, N, population.F_at_age(sex, year), self.timing)
+            return mature * lifetime.female_share(fish)
+        present = N * exp(-(self.timing or 0.0) * population.Z_at_age(sex, year))
+        return present * fish.catch_weight(fish.ages + 0.5) if self.measures == "biomass" else present
+
+    def __call__(self, population: Population) -> tuple[Array, ...]:
+        q = join([population.values[name][..., None] for name in self.q])
+        selected = {sex: self._selectivity(fish) for sex, fish in population.sexes.items()}
+        cells = []
+        for year, series in self.years:
+            seen = sum(self._at_age(population, sex, year) * selectivity for sex, selectivity in selected.items())
+            cells.append(q[..., series] * gather(seen, self.ages[:, series]))
+        log_sd = population.female[f"data.indices.{self.name}.log_sd"]
+        return log(join(cells) + 1e-300), (log_sd**2 + self.own_log_sd**2) ** 0.5 if self.own_log_sd.any() else log_sd
 
 
-def _usable(table: Table, source: Index, stock: Makeup) -> Table:
-    years = cohort_settings(stock)[1].years
-    if "value" in table.units and source.measures is None:
+def _check_keys(name: str, source: Index, stock: Makeup) -> None:
+    where, fleets = f"{stock.origin}: data.indices.{name}", [*stock.spec.fishery.fleets, WHOLE_FISHERY]
+    if source.fleet and source.selectivity:
+        raise InputError(f"{where} has both a fleet and a selectivity of its own. Remove one.")
+    if source.fleet and source.fleet not in fleets:
         raise InputError(
-            f'{table.name} is in {table.units["value"]}. Add measures = "biomass", or "numbers" if it counts fish.'
+            f'{where}.fleet = "{source.fleet}" is not in [fishery.fleets]. {suggest(source.fleet, fleets)}'
         )
-    if source.survey is not None:
-        table = table.select(table["survey"] == source.survey)
-    table = table.complete("value")
-    require(table, "year", *(["age"] if "age" in table else []))
-    table = table.keep(np.isin(table["year"], years), f"outside the catches' years, {years[0]} to {years[-1]}")
-    if "age" in table:
-        first, last = source.ages or stock.ages[[0, -1]]
-        inside = np.isin(whole_ages(table)["age"], stock.ages) & (table["age"] >= first) & (table["age"] <= last)
-        table = table.keep(inside, "outside the index's or the stock's ages")
-    table.refuse(table["value"] == 0, "the index is 0, which a lognormal cannot give. Leave it empty, or pool ages.")
-    return table.select(np.lexsort([table["age"] if "age" in table else table["year"], table["year"]]))
 
 
-def _observe(name: str, source: Index, stock: Makeup) -> Observation:
-    table, history = _usable(stock.tables[f"indices.{name}"], source, stock), cohort_settings(stock)[1]
-    if "age" in table:
-        ages, series = np.unique(table["age"].astype(int), return_inverse=True)
-        plus = np.isin(ages, table["age"][table["plus"] > 0] if "plus" in table else [])
-        matrix: np.ndarray = 1.0 * np.where(plus, stock.ages[:, None] >= ages, stock.ages[:, None] == ages)
-        labels, panels = (
-            [{"index": name, "index_age": int(age)} for age in ages],
-            np.char.add("age ", ages[series].astype(str)),
-        )
-    else:
+def _typical_catch(name: str, measures: str, stock: Makeup) -> np.ndarray:
+    """The mean catch at age, in the index's own measure."""
+    fish = Fish(stock, draw_priors(stock, own_parameters(stock), None), stock.sexes[0], year=-1)
+    needs = {"weights at age": fish.catch_weight(fish.ages + 0.5)} if measures != "numbers" else {}
+    if measures == "spawning_biomass":
+        needs = {"weights at age": fish.weight(fish.ages), "maturity": fish.maturity}
+    caught = cohort_settings(stock)[1].catch.mean(axis=0)
+    for what, at_age in needs.items():
+        if at_age is None:
+            raise InputError(f"{stock.origin}: data.indices.{name} measures {measures}, which needs {what}. Add that.")
+        caught = caught * np.ravel(at_age)
+    return caught
+
+
+def _series(table: Table, source: Index, stock: Makeup) -> tuple[np.ndarray, np.ndarray, list[int]]:
+    """The stock's ages in each series, each row's series, and each series' age if the index is by age."""
+    if "age" not in table:
         first, last = source.ages or stock.ages[[0, -1]]
-        matrix, series = (
-            1.0 * ((stock.ages >= first) & (stock.ages <= last))[:, None],
-            np.zeros(len(table), dtype=int),
-        )
-        labels, panels = [{"index": name}], np.full(len(table), "")
-    year = (table["year"] - history.years[0]).astype(int)
-    caught = history.catch
-    if source.measures == "biomass":
-        caught = caught * _typical_weight(stock, name)
-    parameters = []
-    for i, label in enumerate(labels):
-        if not (typical := (caught @ matrix[:, i]).mean()) > 0:
-            raise InputError(f"{table.name}: no fish were caught at an age of this index. Set its ages key.")
-        median = math.exp(np.log(table["value"][series == i]).mean()) / (_FISH_PER_CATCH * typical)
-        text = f"lognormal(median {median:.3g}, log_sd {_Q_LOG_SD:g})"
-        prior = Prior("lognormal", math.log(median), _Q_LOG_SD, text=text, source="Wide, about the data's scale")
-        parameters.append(
-            Parameter(
-                f"data.indices.{name}", "q", prior, "Catchability", f"index/{source.measures or 'numbers'}", label
-            )
-        )
-    stated = table["timing"][0] if "timing" in table else 0.5
-    layout = {
-        "name": name,
-        "q": [p.name for p in parameters],
-        "years": [(int(y), series[year == y]) for y in np.unique(year)],
-        "ages": matrix,
-        "timing": float(stated if source.timing is None else source.timing),
-        "biomass": source.measures == "biomass",
-    }
-    return Observation(
-        "index_" + re.sub(r"[/\s]", "_", name),
-        f"Index {name}",
-        table,
-        table["value"],
-        np.ones(len(table)),
-        Normal(on_log_scale=True),
-        _predict,
-        layout,
-        "series",
-        table["year"],
-        "Year",
-        "Index",
-        panels,
-        parameters,
+        return 1.0 * ((stock.ages >= first) & (stock.ages <= last))[:, None], np.zeros(len(table), dtype=int), []
+    ages, series = np.unique(table["age"].astype(int), return_inverse=True)
+    is_plus = np.isin(ages, table["age"][table["plus"] > 0])
+    return 1.0 * np.where(is_plus, stock.ages[:, None] >= ages, stock.ages[:, None] == ages), series, ages.tolist()
+
+
+def _catchability(
+    name: str, stock: Makeup, measures: str, values: np.ndarray, caught: float, age: int | None
+) -> Parameter:
+    if not caught > 0:
+        raise InputError(f"{stock.origin}: no fish were caught at an age of data.indices.{name}. Set its ages key.")
+    median = math.exp(np.log(values).mean()) / (_FISH_PER_CATCH * caught)
+    text = f"lognormal(median {median:.3g}, log_sd {_Q_LOG_SD:g})"
+    return Parameter(
+        key=f"data.indices.{name}",
+        variable="q",
+        prior=Prior("lognormal", math.log(median), _Q_LOG_SD, text=text, source="Wide, about the data's scale"),
+        long_name="Catchability",
+        units="index/numbers" if measures == "numbers" else "index/biomass",
+        labels={"index": name} | ({} if age is None else {"index_age": age}),
+        suffix=suffix_of(name, stock.spec.data.indices),
     )
 
 
-def _typical_weight(stock: Makeup, name: str) -> np.ndarray:
-    weight = Population(stock, draw_priors(stock, own_parameters(stock), None)).in_year("catch_weight", -1)
-    if weight is None:
-        raise InputError(f"{stock.origin}: data.indices.{name} measures biomass, which needs weights at age. Add them.")
-    return np.ravel(weight)
+def _observe(name: str, source: Index, stock: Makeup) -> Observation:
+    _check_keys(name, source, stock)
+    table = usable_rows(stock.tables[f"indices.{name}"], source, stock)
+    measures = source.measures or "numbers"
+    if "timing" in table and "age" not in table and not source.measures:
+        measures, table = (
+            "spawning_biomass",
+            table.noting("Ages of -1 mark an index of spawning biomass. If not, set measures."),
+        )
+    matrix, series, ages = _series(table, source, stock)
+    caught = _typical_catch(name, measures, stock) @ matrix
+    if source.fleet or source.selectivity or not ages:  # a curve, if any, says how the ages differ
+        q = [_catchability(name, stock, measures, table["value"], caught.mean(), None)] * caught.size
+    else:
+        q = [
+            _catchability(name, stock, measures, table["value"][series == i], caught[i], age)
+            for i, age in enumerate(ages)
+        ]
+    stated = table["timing"][0] if "timing" in table else None if measures == "spawning_biomass" else 0.5
+    timing = stated if source.timing is None else source.timing
+    return Observation(
+        name=f"index_{as_name(name)}{suffix_of(name, stock.spec.data.indices)}",
+        title=f"Index {name}",
+        table=table if table["log_sd"].any() else table.without("log_sd"),
+        observed=table["value"],
+        size=np.ones(len(table)),
+        likelihood=Normal(on_log_scale=True),
+        prediction=Abundance(
+            name=name,
+            measures=measures,
+            ages=matrix,
+            q=tuple(p.name for p in q),
+            years=tuple((int(year), series[table["year"] == year]) for year in np.unique(table["year"])),
+            timing=None if timing is None else float(timing),
+            own_log_sd=table["log_sd"],
+        ),
+        style="series",
+        x=table["year"],
+        x_label="Year",
+        y_label="Index",
+        panels=np.array([f"age {ages[i]}" if ages else "" for i in series]),
+        parameters=q,
+    )
 
 
 def observe(stock: Makeup) -> list[Observation]:

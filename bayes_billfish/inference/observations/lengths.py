@@ -1,47 +1,19 @@
 """The length composition of the catch: a catch curve seen through growth and the spread of length."""
 
-from collections.abc import Mapping
-from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ...dynamics import length_at_weight
-from ...dynamics._arrays import Array, gather, join, shares
-from ...dynamics.catch_curve import mean_abundance
 from ...errors import InputError
 from ...stock.description import Makeup
-from ...stock.fish import LENGTH_CELLS, Fish
-from ...stock.sources import check_length_scale, require
+from ...stock.fish import LENGTH_CELLS, rounded_Linf
+from ...stock.needs import need
+from ...stock.sources import check_length_scale, refuse_codes, require
 from ...stock.tables import Table
-from ..population import Population
-from .base import Observation, catch_of, composition_fields, need, pooled_samples, weighed, with_theta
-from .size_classes import size_classes
-
-_FLOOR = 1e-14  # the rounding error of a normal tail
-
-
-def _landed_at_length(edges: np.ndarray, fleet: str, fish: Fish) -> Array:
-    """Fish die at the mean rate of their age, and are caught by their own length."""
-    _, duration, index = fish.steps
-    key = fish.length_key(edges)
-    killed = sum(fish.share(name) * fish.killed_of(*fish.at_steps(name, edges, key)) for name in fish.fleets)
-    Z = fish.M[..., index] + fish["fishery.F"] * killed
-    present = mean_abundance(Z * duration, fish.spec.ages.plus_group) * duration
-    total = 0
-    for name in [fleet] if fleet else fish.fleets:
-        *_, step, cell = fish.by_length(name, edges)
-        total = total + (1.0 if fleet else fish.share(name)) * cell * ((present * step)[..., None] * key).sum(axis=-2)
-    return total
-
-
-def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, ...]:
-    parts = []
-    for sex, fleet, matrix in layout["samples"]:
-        catch = catch_of(population, sex, fleet, partial(_landed_at_length, layout["cells"]))
-        parts.append(shares(gather(shares(catch + 1e-100), matrix) + _FLOOR))
-    return with_theta(population, "length_composition", join(parts))
+from .base import Observation
+from .composition import Classes, observe_composition, of_fleet, weighed
+from .size_classes import middles, size_classes
 
 
 def _cells(edges: np.ndarray, Linf: float) -> np.ndarray:
@@ -69,12 +41,14 @@ def observe(stock: Makeup) -> list[Observation]:
     if (source := stock.spec.data.length_composition) is None:
         return []
     need(stock, "length_composition", "M", "selectivity", "growth", "spread")
-    table = stock.tables["length_composition"]
+    table = of_fleet(stock.tables["length_composition"], stock, source)
     role, unit = "length" if "length" in table else "weight", stock.spec.growth.length_unit
     if table.is_tally:
         require(table, role)
     table, scale = weighed(table.complete(role), source)
-    table, edges, classes = size_classes(table, role, source.classes, source.class_width)
+    if f"{role}_upper" not in table:
+        refuse_codes(table, role)
+    table, edges, classes = size_classes(table, role, source.classes, source.class_width, source.gaps, scale)
     Linf = max(stock.median("growth.Linf", sex) for sex in stock.sexes)
     if role == "weight":
         edges = _as_lengths(edges, table, stock)
@@ -88,20 +62,7 @@ def observe(stock: Makeup) -> list[Observation]:
         edges, classes = edges[inside], classes - inside[0]
         fitted = (classes >= 0) & (classes < edges.size - 1)
         table, classes = (table.keep(fitted, f"outside fit_lengths, {edges[0]:g} to {edges[-1]:g}"), classes[fitted])
-    table, samples = pooled_samples(table, stock, source, classes, edges.size - 1)
-    cells = _cells(edges, 2 ** (np.ceil(4 * np.log2(Linf)) / 4))
+    cells = _cells(edges, max(rounded_Linf(stock, sex) for sex in stock.sexes))
     matrix = 1.0 * (np.searchsorted(edges, (cells[1:] + cells[:-1]) / 2)[:, None] - 1 == np.arange(edges.size - 1))
-    widths = np.diff(edges)
-    middles = edges[:-1] + np.where(np.isfinite(widths), widths, widths[-2]) / 2
-    return [
-        Observation(
-            "length_composition",
-            "Length composition",
-            table,
-            predict=_predict,
-            layout={"cells": cells, "samples": [(s.sex, s.fleet, matrix[:, s.classes]) for s in samples]},
-            x_label=f"Length ({unit})",
-            facts={"lower_edges": np.concatenate([edges[s.classes] for s in samples])},
-            **composition_fields(samples, scale, middles),
-        )
-    ]
+    found = Classes(x=middles(edges), x_label=f"Length ({unit})", matrix=matrix, cells=cells, lower_edges=edges[:-1])
+    return observe_composition("length_composition", table, stock, classes, scale, found)

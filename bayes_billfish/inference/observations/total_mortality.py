@@ -1,49 +1,72 @@
-"""Outside estimates of Z with standard errors. In a cohort analysis they inform the terminal Z."""
+"""Outside estimates of Z with standard errors. Each is of the fully selected fish of its own year and sex."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...dynamics._arrays import Array, column
+from ...dynamics._arrays import Array, column, join
 from ...stock.description import Makeup
+from ...stock.needs import need
 from ...stock.sources import require
 from ..likelihoods import Normal
-from ..population import Population
-from .base import Observation, need, sexes_of
+from ..populations import Population, model_of
+from .base import Observation, sexes_of, within_known_years
+from .composition import note_pooled_years
+
+ELSEWHEN = "Choose years with years; or if they should stand for the last year, add terminal = true."
 
 
-def _predict(population: Population, layout: Mapping[str, Any]) -> tuple[Array, ...]:
-    Z = sum(
-        share * column(fish.value("fishery.F") * fish.exposure + fish.adult_M) * rows
-        for sex, rows in layout["sexes"].items()
-        for fish, share in population.mix(sex)
-    )
-    return Z, layout["se"]
+@dataclass(frozen=True)
+class SelectedZ:
+    """`groups` are the distinct pairs of sex and year, and `places` each estimate's among them."""
+
+    groups: tuple[tuple[str, int | None], ...]
+    places: np.ndarray
+    se: np.ndarray
+
+    def __call__(self, population: Population) -> tuple[Array, ...]:
+        Z = [
+            sum(
+                share * population.selected_rates(name, year).Z
+                for name, share in population.selected_mix(sex, year).items()
+            )
+            for sex, year in self.groups
+        ]
+        return join(list(map(column, Z)))[..., self.places], self.se
 
 
 def observe(stock: Makeup) -> list[Observation]:
-    if stock.spec.data.total_mortality is None:
+    if (source := stock.spec.data.total_mortality) is None:
         return []
     need(stock, "total_mortality", "M")
-    table, sex = sexes_of(stock.tables["total_mortality"].complete("Z"), stock)
+    table = stock.tables["total_mortality"].complete("Z")
     require(table, "se")
     table.refuse(table["se"] < 1e-8, "se is {}. A standard error must be above 0; to fix Z, set fishery.Z.", "se")
-    dated = "year" in table and not np.isnan(table["year"]).any()
+    is_dated = "year" in table and not np.isnan(table["year"]).all()
+    has_years = model_of(stock).years(stock) is not None
+    if by_year := is_dated and has_years and not source.terminal:
+        require(table, "year")
+        table = within_known_years(table, stock, table["year"], ELSEWHEN)
+    elif has_years:
+        table = table.noting("They are taken as estimates of the last year's Z.")
+    else:
+        table = note_pooled_years(table)
+    table, sex = sexes_of(table, stock)
+    pairs = [(str(name), int(table["year"][i]) if by_year else None) for i, name in enumerate(sex)]
+    groups, is_dated = tuple(dict.fromkeys(pairs)), is_dated and not np.isnan(table["year"]).any()
     return [
         Observation(
-            "total_mortality",
-            "Estimates of total mortality",
-            table,
-            table["Z"],
-            np.ones(len(table)),
-            Normal(),
-            _predict,
-            {"sexes": {str(name): 1.0 * (sex == name) for name in np.unique(sex)}, "se": table["se"]},
-            "series",
-            table["year"] if dated else np.arange(1, len(table) + 1),
-            "Year" if dated else "Estimate",
-            "Z (per year)",
-            sex,
+            name="total_mortality",
+            title="Estimates of total mortality",
+            table=table,
+            observed=table["Z"],
+            size=np.ones(len(table)),
+            likelihood=Normal(),
+            prediction=SelectedZ(groups, np.array(list(map(groups.index, pairs))), table["se"]),
+            style="series",
+            x=table["year"] if is_dated else np.arange(1, len(table) + 1),
+            x_label="Year" if is_dated else "Estimate",
+            y_label="Z (per year)",
+            panels=sex,
         )
     ]

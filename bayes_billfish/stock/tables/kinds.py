@@ -13,7 +13,8 @@ class Kind:
         cell: The role of a wide table's cells.
         across: Roles whose values may be the headers of a wide table. A period is a date, month or quarter.
         keys: Roles that name a row of a tally, and so must not repeat.
-        counts_fish: Without a count column, each row is one fish.
+        counts_fish: Without a count column, each row is one fish. With one, it is a tally.
+        lists_fish: Each row is one fish, or so many alike.
     """
 
     needs: tuple[str, ...]
@@ -22,6 +23,7 @@ class Kind:
     across: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()
     counts_fish: bool = False
+    lists_fish: bool = False
 
     @property
     def roles(self) -> list[str]:
@@ -49,10 +51,10 @@ KINDS = {
         ("length", "weight", *_GROUPS, "period"),
         counts_fish=True,
     ),
-    "length_at_age": Kind(("age", "length"), ("sex", "count")),
-    "length_weight": Kind(("length", "weight"), ("sex", "count")),
-    "maturity": Kind(("mature", "age|length"), ("examined", "immature", "sex")),
-    "fecundity": Kind(("fecundity", "weight|length|age"), ("sex", "count")),
+    "length_at_age": Kind(("age", "length"), ("sex", "count"), lists_fish=True),
+    "length_weight": Kind(("length", "weight"), ("sex", "count"), lists_fish=True),
+    "maturity": Kind(("mature", "age|length"), ("examined", "immature", "sex"), lists_fish=True),
+    "fecundity": Kind(("fecundity", "weight|length|age"), ("sex", "count"), lists_fish=True),
     "age_length_key": Kind(
         ("length", "age"),
         ("count", "measured", *_GROUPS),

@@ -40,7 +40,7 @@ class RawTable:
 def _counts_in(rows: list[Row], header: Header, kind: Kind) -> list[Cell]:
     places = list(header.spread) if kind.cell == "count" else []
     places += header.named.get("count", []) + header.named.get("examined", [])
-    if not places and kind.counts_fish:
+    if not places and (kind.counts_fish or kind.lists_fish):
         return [1.0] * len(rows)
     return [row[i] for _, row in rows for i in places if i < len(row)]
 
@@ -145,7 +145,8 @@ def _doubt_stray_rows(rows: list[Row], records: list[LeftOut], raw: RawTable) ->
             ]
             if stray:
                 raw.doubts.append(
-                    f"Numbers on {spans(stray, 8)} are not used: {record.reason}. Move them into the table, or delete them."
+                    f"Numbers on {spans(stray, 8)} are not used: {record.reason}. "
+                    "Move them into the table, or delete them."
                 )
 
 
@@ -178,12 +179,15 @@ def arrange(
         row.extend([""] * (width - len(row)))
     raw.left_out = [(record, []) for record in records]
     _doubt_stray_rows(rows, records, raw)
-    body = _chosen(body, header, kind, options, choosing, raw, name)
+    everything, body = body, _chosen(body, header, kind, options, choosing, raw, name)
     if is_index:
         settle_series(header, body, options, set(choosing.values()))
         check_roles(header, kind, options, name)
     _melt(body, header, kind, raw)
     _account_for_columns(body, header, kind, options, set(choosing.values()), raw, name)
+    for record, counts in raw.left_out:
+        if record.column in header.titles and counts:  # a column's fish are counted in all its rows, chosen or not
+            counts[:] = [row[header.titles.index(record.column)] for _, row in everything]
     if (wanted := options.where.get(header.across)) is not None and header.across not in choosing:
         keep = matching(raw.columns[header.across], header.across, wanted, header.across == "sex", name)
         raw.keep(keep, f"{header.across} is not {wanted}")

@@ -82,7 +82,7 @@ class Table:
     @property
     def fish(self) -> np.ndarray:
         """The fish in each row; 0 in a table of other things."""
-        role = next((role for role in ("count", "examined") if role in self), None)
+        role = next((role for role in ("count", "examined", "returned") if role in self), None)
         return np.nan_to_num(self[role]) if role else np.zeros(len(self))
 
     def keep(self, rows: np.ndarray, reason: str, remedy: str = "", harmless: float = 0.0) -> "Table":
@@ -111,6 +111,9 @@ class Table:
 
     def with_columns(self, **columns: np.ndarray) -> "Table":
         return replace(self, columns={**self.columns, **columns})
+
+    def without(self, role: str) -> "Table":
+        return replace(self, columns={name: column for name, column in self.columns.items() if name != role})
 
     def noting(self, note: str) -> "Table":
         return replace(self, notes=(*self.notes, note))

@@ -85,9 +85,10 @@ PLUS_GROUP = _words("+, +gp, gp+, + gp, +group, + group, +grp, plus, plusgp, plu
 STOCKS = _words("species, sp, spp, stock, especie, espece, scientific name, common name")
 # Words of headers that describe a fish or a sample, and so cannot be more fish, another series or a misspelt role.
 _DESCRIBING = _words(
-    "id, fishid, specimen, sample, tag, row, record, code, trip, haul, set, station, vessel, observer, reader, port, site, "
-    "lat, latitude, lon, long, longitude, depth, sst, temp, temperature, time, day, hooks, gonad, gsi, otolith, "
-    "readability, quality, note, notes, comment, comments, source, muestra, echantillon, amostra"
+    "id, fishid, specimen, sample, tag, row, record, code, trip, haul, set, station, vessel, observer, "
+    "reader, port, site, lat, latitude, lon, long, longitude, depth, sst, temp, temperature, time, day, "
+    "hooks, gonad, gsi, otolith, readability, "
+    "quality, note, notes, comment, comments, source, muestra, echantillon, amostra"
 )
 LIMITS = _words("lower, upper, low, high, lo, hi, lci, uci, lcl, ucl, lwr, upr, ci, nominal, inferior, superior")
 UNKNOWN = _words(

@@ -1,0 +1,41 @@
+"""Working through many draws a block at a time, or through a few of them."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from ..dynamics._arrays import Array
+from ..stock.description import Makeup
+from ..stock.fish import Values
+from .populations import Population, population_from
+
+_CHUNK = 2000  # draws at a time, which bounds the memory of arrays by age and length
+
+
+def thinned_rows(draws: int, most: int) -> np.ndarray:
+    return np.unique(np.linspace(0, draws - 1, min(draws, most)).astype(int))
+
+
+def thinned(values: Values, draws: int, most: int) -> tuple[dict[str, Array], int]:
+    """At most so many draws, evenly spaced, and their number."""
+    rows = thinned_rows(draws, most)
+    return {name: value[rows] if np.ndim(value) else value for name, value in values.items()}, rows.size
+
+
+def over_draws(
+    function: Callable[[Population, int], dict[Any, np.ndarray]], stock: Makeup, values: Values, draws: int
+) -> dict[Any, np.ndarray]:
+    """Apply `function(population, its number of draws)` to blocks of draws, and join its arrays along the first
+    axis."""
+    from .._compile import cores
+
+    def block(start: int) -> dict[Any, np.ndarray]:
+        part = {name: value[start : start + _CHUNK] if np.ndim(value) else value for name, value in values.items()}
+        with np.errstate(all="ignore"):  # a draw that has no answer is counted by the checks
+            return function(population_from(stock, part), min(_CHUNK, draws - start))
+
+    with ThreadPoolExecutor(min(cores(), 4)) as pool:
+        blocks = list(pool.map(block, range(0, draws, _CHUNK)))
+    return {name: np.concatenate([found[name] for found in blocks]) for name in blocks[0]}

@@ -1,0 +1,94 @@
+"""An index's table made ready: its own series, years and ages, and the log-sd of each value."""
+
+import numpy as np
+
+from ...errors import InputError
+from ...stock.description import Makeup
+from ...stock.schema import Index
+from ...stock.sources import require, whole_ages
+from ...stock.tables.kinds import SPREADS
+from ...stock.tables.table import Table
+from .base import within_known_years
+
+_MOST_CV = 3
+_FEW_ZEROS = 0.25
+
+
+def _own_series(table: Table, source: Index, stock: Makeup) -> Table:
+    if source.survey is not None:
+        in_use = [other.survey for other in stock.spec.data.indices.values() if other.file == source.file]
+        table = table.keep(np.isin(table["survey"], [name for name in in_use if name]), "another series")
+        table = table.select(table["survey"] == source.survey)
+    return table.without("age") if "age" in table and np.isnan(table["age"]).all() else table
+
+
+def _with_log_sd(table: Table, source: Index) -> Table:
+    """The table with a `log_sd` column in place of whichever spread it had, or of zeros."""
+    role = next((role for role in SPREADS if role in table and not np.isnan(table[role]).all()), None)
+    if role == "se" and source.se_scale is None:
+        table = table.doubting(
+            "Its standard errors are not used, for they could be on either scale. "
+            'Add se_scale = "log" if they are of the logarithm, '
+            'or se_scale = "natural" if they are in the same units as the values.'
+        )
+        role = None
+    spread = table[role] if role else np.zeros(len(table))
+    if role == "se" and source.se_scale == "natural":
+        spread = np.where(table["value"] > 0, spread / table["value"], np.nan)
+    remedy = 'Write 0.25 for 25%, or head the column "cv (%)"; or check se_scale.'
+    problem = f"{role} gives a CV or log-sd above {_MOST_CV}. {remedy}"
+    table.refuse((spread > _MOST_CV) & (table["value"] > 0), problem)
+    if role == "cv" or (role == "se" and source.se_scale == "natural"):
+        spread = np.sqrt(np.log1p(spread**2))
+    if (np.isnan(spread) & (table["value"] > 0)).any():
+        table = table.noting(f"A value with no {role} takes the mean of the others.")
+    for other in SPREADS:
+        table = table.without(other)
+    return table.with_columns(log_sd=np.where(np.isnan(spread), np.mean(spread[~np.isnan(spread)]), spread))
+
+
+def _summed_past(table: Table, last: int) -> Table:
+    """The table with each year's ages from `last` added up. Where one of them is missing, so is the sum."""
+    older = table["age"] >= last
+    years, first, year = np.unique(table["year"][older], return_index=True, return_inverse=True)
+    total = np.bincount(year, table["value"][older])
+    log_sd = np.bincount(year, (table["value"] * table["log_sd"])[older]) / np.where(total > 0, total, 1)
+    rows = np.append(np.flatnonzero(~older), np.flatnonzero(older)[first])
+    sums = {"value": total, "log_sd": log_sd, "age": np.full(years.size, last), "plus": np.ones(years.size)}
+    columns = {role: np.append(table[role][~older], found) for role, found in sums.items()}
+    note = f"Its ages {last} to {table['age'].max():g} are summed, as the catch's plus group is."
+    return table.select(rows).with_columns(**columns).noting(note)
+
+
+def _own_ages(table: Table, source: Index, stock: Makeup) -> Table:
+    require(table, "age")
+    age, oldest = whole_ages(table)["age"], stock.ages[-1]
+    plus = table["plus"] if "plus" in table else np.zeros(len(table))
+    table = table.with_columns(plus=plus if source.plus_group is None else 1.0 * source.plus_group * (age == age.max()))
+    if source.ages:
+        first, last = source.ages
+        reaches_plus_group = last >= oldest and stock.spec.ages.plus_group
+        table = table.keep((age >= first) & ((age <= last) | reaches_plus_group), "outside the index's ages")
+    if stock.spec.ages.plus_group and (table["age"] > oldest).any():
+        table = _summed_past(table, oldest)
+    remedy = "" if source.ages else "Choose the index's ages with ages."
+    return table.keep(np.isin(table["age"], stock.ages), "outside the stock's ages", remedy)
+
+
+def usable_rows(table: Table, source: Index, stock: Makeup) -> Table:
+    if table.units.get("value", "") not in ("", "lower", "midpoint") and source.measures is None:
+        raise InputError(
+            f'{table.name} is in {table.units["value"]}. Add measures = "biomass", or "numbers" if it counts fish.'
+        )
+    table = _own_series(table, source, stock)
+    table = table.keep(~np.isnan(table["year"]) | ~np.isnan(table["value"]), "value is missing")
+    require(table, "year")
+    is_blank = np.isnan(table["value"]) & ~np.isin(table["year"], table["year"][~np.isnan(table["value"])])
+    table = table.keep(~is_blank, "value is missing")
+    table = _with_log_sd(
+        within_known_years(table, stock, table["year"], "Choose the index's years with years."), source
+    )
+    table = (_own_ages(table, source, stock) if "age" in table else table).complete("value")
+    remedy = "Without them the index is too high in its poor years: pool ages, or choose others with ages."
+    table = table.keep(table["value"] > 0, "a lognormal index cannot be 0", remedy, _FEW_ZEROS)
+    return table.select(np.lexsort([table["age"] if "age" in table else table["year"], table["year"]]))
