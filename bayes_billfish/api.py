@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .inference import storage
+from .inference.inventory import open_doubts
 from .inference.plan import make_plan
 from .inference.result import Result
 from .inference.run import run
@@ -66,9 +67,9 @@ def assess(
     warning, and `fit.converged` is False.
     """
     stock = load_stock(stock)
-    for note in stock.notes:
-        if note.startswith("Warning: "):
-            warnings.warn(note.removeprefix("Warning: "), stacklevel=2)
+    doubts = [note.removeprefix("Warning: ") for note in stock.notes if note.startswith("Warning: ")]
+    for doubt in doubts + open_doubts(make_plan(makeup(stock))):
+        warnings.warn(doubt, stacklevel=2)
     fit = assess_quietly(stock, seed, draws, chains, progress or (lambda _: None))
     if fit.tree.attrs["converged"] == 0:
         warnings.warn(f"The fit of {fit.stock.name} did not converge. See fit.checks().", stacklevel=2)

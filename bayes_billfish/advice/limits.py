@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..inference.result import Result, plan_of, population_of
 from ..inference.summary import flat, quantiles
 from ..stock import lifetime
-from .reference import main_target, require
+from .reference import exceeds, main_target, require
 
 _ISOPLETH_DRAWS = 400
 
@@ -39,26 +39,33 @@ def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float 
     rows = []
     for basis in draws["basis"].to_numpy().tolist():
         limits = d.F_at_spr(lifetime.schedule(fish, basis), target)
-        rows.append((basis, target, risk, _within_risk(limits, risk), np.nan if F is None else np.mean(limits < F)))
+        rows.append(
+            (basis, target, risk, _within_risk(limits, risk), np.nan if F is None else np.mean(exceeds(F, limits)))
+        )
     return pd.DataFrame(rows, columns=["basis", "spr_target", "risk", "F", "current_risk"]).set_index("basis")
 
 
 def protection(fit: Result, *, probability: float | None = None) -> pd.Series:
-    """The protection `age` and its `length` that suffice with this probability.
+    """The `age`, and the mean `length` at it, to which protecting females suffices with this probability.
+
+    A female that is protected to an age spawns at that age. Each draw's `protection_age` lies between two
+    spawnings and needs a part of the later one, so this advice is rounded up to that spawning.
 
     `p_peak_needed` is the probability that the age of greatest reproductive value needs protecting: that some of
     its spawning lies within the protection age.
     """
     draws = require(fit, "protection_age")
     probability = _probability(probability, plan_of(fit).stock.spec.advice.probability, "probability")
-    age, fish = (np.nan_to_num(flat(draws["protection_age"]), nan=np.inf, posinf=np.inf), population_of(fit)[0].female)
+    between, alpha, fish = flat(draws["protection_age"]), flat(draws["age_at_maturity"]), population_of(fit)[0].female
+    with np.errstate(invalid="ignore"):
+        age = np.nan_to_num(alpha + np.maximum(np.ceil(between - alpha - 1e-9), 0), nan=np.inf, posinf=np.inf)
     length = np.where(np.isinf(age), np.inf, fish.length(age[:, None])[:, 0]) if fish.grows else np.nan * age
     return pd.Series(
         {
             "probability": probability,
             "age": np.quantile(age, probability, method="inverted_cdf"),
             "length": np.quantile(length, probability, method="inverted_cdf"),
-            "p_peak_needed": np.mean(age > flat(draws["peak_value_age"]) - 1),
+            "p_peak_needed": np.mean(exceeds(between, flat(draws["peak_value_age"]) - 1)),
         }
     )
 

@@ -28,6 +28,11 @@ def main_target(fit: Result) -> float:
     return plan_of(fit).stock.spec.main_spr_target
 
 
+def exceeds(F: Any, limit: Any) -> Any:
+    """Whether F is above a limit. A limit with no root is not exceeded, but one that is undefined is no safe one."""
+    return np.logical_not(limit >= F)
+
+
 def require(fit: Result, *names: str) -> xr.Dataset:
     """The draws, or an error that says what to add to the stock to get these variables."""
     draws = fit.posterior
@@ -89,7 +94,7 @@ def _rows(fit: Result) -> Iterator[tuple[Any, ...]]:
         exceeded = np.nan
         if name in _LIMITS and "F" in draws:
             F = draws["F"].sel(sex=at.get("sex", "female")) if "sex" in draws["F"].dims else draws["F"]
-            exceeded = np.mean(F.to_numpy() > x)
+            exceeded = np.mean(exceeds(F.to_numpy(), x))
         label, units = label_of(name, at, draws[name].attrs["long_name"]), draws[name].attrs["units"]
         yield element_name(name, at), label, *quantiles(x.ravel()), units, exceeded, np.isinf(x).mean()
 
@@ -98,7 +103,8 @@ def reference_points(fit: Result) -> pd.DataFrame:
     """Medians and 90% intervals of the main quantities.
 
     `p_exceeded` is P(F > reference point), in which a draw with no root counts as not exceeded;
-    `share_inf` is the share of such draws. With two sexes, spawning reference points are set against the females' F.
+    `share_inf` is the share of such draws. In a draw that never spawns, F%SPR is 0, and any F exceeds it.
+    With two sexes, spawning reference points are set against the females' F.
     """
     columns = ["variable", "label", "median", "lower", "upper", "units", "p_exceeded", "share_inf"]
     return pd.DataFrame(list(_rows(fit)), columns=columns).set_index("variable")

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ..inference.result import Result
-from .reference import main_target, require
+from .reference import exceeds, main_target, require
 
 QUADRANTS = ("neither", "overfishing only", "overfished only", "overfished and overfishing")
 
@@ -18,7 +18,7 @@ def kobe(fit: Result) -> xr.Dataset:
     draws, target = require(fit, "SSB", "F_spr"), main_target(fit)
     biomass = draws["SSB"] / (target * draws["SSBPR_unfished"] * draws["recruitment"].mean("year"))
     fishing = draws["F_yearly"] / draws["F_spr"].sel(basis="biomass", spr_target=target, drop=True)
-    quadrant = 2 * (biomass.isel(year=-1) < 1) + (fishing.isel(year=-1) > 1)
+    quadrant = 2 * exceeds(1, biomass.isel(year=-1)) + exceeds(fishing.isel(year=-1), 1)
     probability = np.bincount(quadrant.to_numpy().ravel(), minlength=4) / quadrant.size
     variables = {"SSB_ratio": biomass, "F_ratio": fishing, "probability": ("quadrant", probability)}
     return xr.Dataset(variables, {"quadrant": list(QUADRANTS)}, {"reference": f"F{target * 100:g}%"})

@@ -6,11 +6,13 @@ import numpy as np
 import xarray as xr
 
 from .._numbers import NO_ROOT, estimate, limit, percent, with_interval
-from ..inference.population import recent_label
+from ..inference.datasets import homes
+from ..inference.inventory import fixed_note, idle_data, reading_notes
+from ..inference.populations.vpa import recent_label
 from ..inference.result import Result, plan_of
-from ..inference.summary import flat, quantiles
-from .limits import risk_limited_F
-from .reference import main_target, reference_points
+from ..inference.summary import element_name, elements, flat, quantiles
+from .limits import protection, risk_limited_F
+from .reference import exceeds, label_of, main_target, reference_points
 from .status import kobe
 
 NO_ROOT_NOTE = f'"{NO_ROOT}" means that no value meets the definition in those draws. They rank above every number.'
@@ -24,14 +26,21 @@ def shown(array: xr.DataArray | np.ndarray, scale: float = 1) -> str:
 def basis_line(fit: Result) -> str:
     plan = plan_of(fit)
     if not fit.prior_only:
-        return f"Fitted to: {', '.join(o.title[0].lower() + o.title[1:] for o in plan.observations)}" + (
-            ", with catch at age." if plan.stock.history else "."
-        )
+        idle = [found.name for found in idle_data(plan)]
+        titles = {o.name: o.title[0].lower() + o.title[1:] for o in plan.observations}
+        fitted = ", ".join(title for name, title in titles.items() if name not in idle)
+        line = f"Fitted to: {fitted}{', with catch at age' * bool(plan.stock.history)}." if fitted else ""
+        unused = f"The data on {', '.join(titles[name] for name in idle)} can move nothing but their own scatter."
+        return f"{line or 'These numbers are what the priors imply.'} {unused * bool(idle)}".strip()
     if plan.stock.history:
         return "Prior only: the catches are taken as given, and no data inform M or the terminal F."
     if plan.observations:
         return "Prior only: every parameter is fixed, so the data can be checked but change nothing."
     return "Prior only: no data were fitted. These numbers are what the priors imply."
+
+
+def _units(units: str) -> str:
+    return "" if units == "1" else f", {units.replace('1/', 'per ')}"
 
 
 def reference_rows(fit: Result) -> tuple[list[str], list[list[str]]]:
@@ -41,8 +50,7 @@ def reference_rows(fit: Result) -> tuple[list[str], list[list[str]]]:
         median, interval = estimate(row.median, row.lower, row.upper)
         if 0 < row.share_inf < 1:
             interval += f"; {NO_ROOT} in {percent(row.share_inf)}"
-        units = {"1": "", "1/year": ", per year"}.get(row.units, f", {row.units}")
-        rows.append([row.label + units, median, interval, percent(row.p_exceeded)])
+        rows.append([row.label + _units(row.units), median, interval, percent(row.p_exceeded)])
     columns = 4 if table["p_exceeded"].notna().any() else 3
     return ["Quantity", "Median", "90% interval", "P(F > reference)"][:columns], [row[:columns] for row in rows]
 
@@ -66,7 +74,7 @@ def _fishing(fit: Result) -> list[str]:
         whose = f" in {recent_label(plan_of(fit).stock)}, which stands for the current fishery,"
     sentences = [f"Fishing mortality{whose} is {shown(draws['F'])} a year."]
     sentences += [
-        f"The probability is {percent(float((draws['F'] > x).mean()))} that it exceeds {name}."
+        f"The probability is {percent(float(exceeds(draws['F'], x).mean()))} that it exceeds {name}."
         for name, x in limits.items()
     ]
     if "SPR" in draws:
@@ -94,11 +102,44 @@ def status_sentences(fit: Result) -> list[str]:
             f"{percent(float(status['probability'][2:].sum()))}."
         )
     if "r" in draws:
-        steady = plan_of(fit).stock.median("demography.target_r") == 0
         sentences.append(
-            "Left unfished at the size that gives MSY, "
-            f"the stock would grow by r = {shown(draws['r'])} a year. It would "
-            f"{'hold steady' if steady else 'grow at the target rate'} even if all older fish were caught, so long as "
-            f"females were protected to age {shown(draws['protection_age'])}."
+            f"Left unfished at the size that gives MSY, the stock would grow by r = {shown(draws['r'])} a year. "
+            + protection_sentence(fit)
         )
     return sentences
+
+
+def protection_sentence(fit: Result) -> str:
+    stock, found = plan_of(fit).stock, protection(fit)
+    aim = "hold it steady" if stock.median("demography.target_r") == 0 else "let it grow at the target rate"
+    if np.isinf(found["age"]):
+        return f"No protection age suffices to {aim} with probability {found['probability']:.0%}."
+    length = f" (about {limit(found['length'], 3, math.ceil)} {stock.spec.growth.length_unit})"
+    return (
+        f"Protecting females to age {limit(found['age'], 2 + (found['age'] >= 10), math.ceil)}"
+        f"{length * bool(np.isfinite(found['length']))} suffices to {aim} with probability "
+        f"{found['probability']:.0%}, even if all older fish are caught."
+    )
+
+
+def reading_lines(fit: Result) -> list[str]:
+    """What was left out of the tables, pooled, scaled or fixed."""
+    notes = [note for note in fit.stock.notes if not note.startswith("Warning")]
+    return [*reading_notes(plan_of(fit)), *notes, *fixed_note(plan_of(fit))]
+
+
+def estimate_rows(fit: Result) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of the inputs that the data have narrowed, save those of the main table."""
+    rows, shown_above = [], reference_points(fit).index
+    names = [] if fit.prior_only else dict.fromkeys(variable for variable, _ in homes(plan_of(fit)).values())
+    draws, prior = fit.posterior, fit.tree["prior"]
+    for name, at, x in elements(draws[[n for n in names if n in draws and n in prior and _is_few(draws[n])]]):
+        before = np.ptp(quantiles(np.ravel(prior[name].sel(at)), (0.25, 0.75)))
+        if element_name(name, at) not in shown_above and np.ptp(quantiles(x.ravel(), (0.25, 0.75))) < 0.8 * before:
+            label = label_of(name, at, draws[name].attrs["long_name"]) + _units(draws[name].attrs["units"])
+            rows.append([label, *estimate(*quantiles(x.ravel()))])
+    return ["Estimated from the data", "Median", "90% interval"], rows
+
+
+def _is_few(array: xr.DataArray) -> bool:
+    return set(array.dims) <= {"chain", "draw", "sex", "fleet"} and not str(array.name).startswith("q_")

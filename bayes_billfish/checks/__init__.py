@@ -3,11 +3,14 @@
 from ..inference.result import Result
 from .classical import classical_estimates
 from .convergence import convergence_checks
+from .history import history_checks, retrospective_bias
 from .influence import prior_against_posterior, variance_shares
 from .plausibility import plausibility_checks
 from .predictive import predictive_checks, predictive_statistics, quantile_residuals
+from .reading import reading_checks
 from .record import Check
-from .reliance import reliance_checks, retrospective_bias
+from .reliance import reliance_checks
+from .samples import sample_checks
 
 __all__ = [
     "Check",
@@ -21,4 +24,13 @@ __all__ = [
 
 
 def run_checks(fit: Result) -> list[Check]:
-    return [*convergence_checks(fit), *plausibility_checks(fit), *predictive_checks(fit), *reliance_checks(fit)]
+    families = (
+        convergence_checks,
+        reading_checks,
+        plausibility_checks,
+        predictive_checks,
+        sample_checks,
+        history_checks,
+        reliance_checks,
+    )
+    return [check for family in families for check in family(fit)]

@@ -8,7 +8,8 @@ import pandas as pd
 
 from .. import dynamics as d
 from ..inference.observations import Observation
-from ..inference.population import Population
+from ..inference.observations.base import Sample
+from ..inference.populations.base import Population, Rates
 from ..inference.result import Result, plan_of, population_of
 from ..inference.summary import quantiles
 from ..stock.fish import Fish
@@ -24,26 +25,28 @@ def _over_draws(x: np.ndarray, impossible: str) -> tuple[np.ndarray, str]:
     return quantiles(np.ravel(x)), f" In {undefined:.0%} of draws {impossible}." if undefined else ""
 
 
-def _samples(o: Observation, population: Population) -> Iterator[tuple[str, slice, Fish, str]]:
-    for cells, (sex, fleet, _) in zip(o.likelihood.samples, o.layout["samples"], strict=True):  # type: ignore[attr-defined]
-        label = str(o.panels[cells][0])
-        yield f" ({label})" if label else "", cells, population.mix(sex)[0][0], fleet
-
-
-def _Z(fish: Fish) -> float:
-    return float(np.median(fish.value("fishery.F") * fish.exposure + fish.adult_M))
+def _samples(o: Observation, population: Population) -> Iterator[tuple[str, Sample, Fish, Rates]]:
+    """Each sample with its label, and the fish and rates of its sex; for unsexed fish, the females'."""
+    for sample in o.samples:
+        sex = population.sexes_in(sample.sex)[0]
+        yield (
+            f" ({sample.label})" if sample.label else "",
+            sample,
+            population.sexes[sex],
+            population.selected_rates(sex, None),
+        )
 
 
 def _from_ages(o: Observation, population: Population) -> Iterator[_Row]:
-    for label, cells, fish, _ in _samples(o, population):
-        ages, counts = o.x[cells], o.observed[cells]
+    for label, sample, fish, rates in _samples(o, population):
+        ages, counts, ours = sample.x, sample.counts, float(np.median(rates.Z))
         selected = np.median(np.atleast_2d(fish.selectivity), axis=0)
         start = min(fish.ages[np.argmax(selected >= 0.95 * selected.max())], ages[counts.argmax()] + 1)
         limb = (ages >= start) & (ages <= ages[counts > 0].max())
         if limb.sum() < 2 or np.any(np.diff(ages[limb]) > 1):  # these methods cannot skip a missing age
             continue
-        grouped = ages[limb][-1] == o.facts["open_from"]
-        single = limb & (ages != o.facts["open_from"])
+        grouped = ages[limb][-1] == sample.open_from
+        single = limb & (ages != sample.open_from)
         methods = {
             "Regression": partial(d.catch_curve_regression, ages[single], counts[single]),
             "Weighted regression": partial(d.catch_curve_regression, ages[single], counts[single], True),
@@ -57,9 +60,9 @@ def _from_ages(o: Observation, population: Population) -> Iterator[_Row]:
         for name, method in methods.items():
             try:
                 Z, se, _ = method()
-                yield name + label, "Z", Z, Z - 1.645 * se, Z + 1.645 * se, _Z(fish), f"From age {start:g}."
+                yield name + label, "Z", Z, Z - 1.645 * se, Z + 1.645 * se, ours, f"From age {start:g}."
             except ValueError as error:
-                yield name + label, "Z", *_NO_ESTIMATE, _Z(fish), str(error)
+                yield name + label, "Z", *_NO_ESTIMATE, ours, str(error)
 
 
 def _jones(lower: np.ndarray, counts: np.ndarray, peak: int, fish: Fish) -> tuple[np.ndarray, str]:
@@ -70,9 +73,11 @@ def _jones(lower: np.ndarray, counts: np.ndarray, peak: int, fish: Fish) -> tupl
             _NO_ESTIMATE
         ), f"It cannot take the classes from {lower[max(last, 0)]:g}, which are too near Linf."
     catch = np.append(counts[:last], counts[last:].sum())
-    cohort = d.jones_cohort_analysis(lower[: last + 1], catch, Linf, fish.adult_M / fish.value("growth.K"), _TERMINAL_E)
+    cohort = d.jones_cohort_analysis(
+        lower[: last + 1], catch, Linf, fish.selected_M / fish.value("growth.K"), _TERMINAL_E
+    )
     E = catch[peak:last].sum() / (cohort.N[..., peak] - cohort.N[..., last])
-    values, lost = _over_draws(fish.adult_M * E / (1 - E), "Linf is below the last class")
+    values, lost = _over_draws(fish.selected_M * E / (1 - E), "Linf is below the last class")
     return (
         values,
         f"Lengths {lower[peak]:g} to {lower[last]:g}; larger fish are pooled, with F/Z = {_TERMINAL_E}.{lost}",
@@ -82,25 +87,31 @@ def _jones(lower: np.ndarray, counts: np.ndarray, peak: int, fish: Fish) -> tupl
 def _from_lengths(o: Observation, population: Population) -> Iterator[_Row]:
     if population.female.spec.growth.curve != "von_bertalanffy":
         return
-    for label, cells, fish, _ in _samples(o, population):
-        lower, middle, counts = o.facts["lower_edges"][cells], o.x[cells], o.observed[cells]
+    for label, sample, fish, rates in _samples(o, population):
+        lower, middle, counts = sample.lower_edges, sample.x, sample.counts
         peak = int(np.argmax(counts / (middle - lower)))
         mean = np.average(middle[peak:], weights=counts[peak:])
         Z = d.beverton_holt_Z(mean, lower[peak], fish.value("growth.Linf"), fish.value("growth.K"))
         values, lost = _over_draws(Z, f"Linf is below their mean length, {mean:.4g}, so it cannot take them")
-        yield (f"Beverton-Holt mean length{label}", "Z", *values, _Z(fish), f"Fish from length {lower[peak]:g}.{lost}")
+        yield (
+            f"Beverton-Holt mean length{label}",
+            "Z",
+            *values,
+            float(np.median(rates.Z)),
+            f"Fish from length {lower[peak]:g}.{lost}",
+        )
         values, note = _jones(lower, counts, peak, fish)
-        yield (f"Jones' length cohort analysis{label}", "F", *values, float(np.median(fish.value("fishery.F"))), note)
+        yield (f"Jones' length cohort analysis{label}", "F", *values, float(np.median(rates.F)), note)
 
 
 def _from_tags(o: Observation, population: Population) -> Iterator[_Row]:
-    for cells, (sex, *_) in zip(o.likelihood.samples, o.layout["releases"], strict=True):  # type: ignore[attr-defined]
-        years, returned, fish = o.x[cells][:-1], o.observed[cells][:-1].sum(), population.mix(sex)[0][0]
-        if years.size == years[-1] and returned < o.size[cells][0]:
-            F = d.F_from_tag_total(returned, o.size[cells][0], fish.adult_M, years[-1])
+    for _, sample, _, rates in _samples(o, population):
+        years, returned, released = sample.x[:-1], sample.counts[:-1].sum(), sample.counts.sum()
+        if years.size == years[-1] and returned < released:
+            F = d.F_from_tag_total(returned, released, rates.M, years[-1])
             note = "As if every tag were kept and reported. The interval is that of M alone."
-            name = f"Total of tags returned {o.panels[cells][0]}".strip()
-            yield name, "F", *quantiles(np.ravel(F)), float(np.median(fish.value("fishery.F"))), note
+            name = f"Total of tags returned {sample.label}".strip()
+            yield name, "F", *quantiles(np.ravel(F)), float(np.median(rates.F)), note
 
 
 def _from_first_capture(fish: Fish) -> Iterator[_Row]:
@@ -112,14 +123,14 @@ def _from_first_capture(fish: Fish) -> Iterator[_Row]:
         if first is None and shape and shape.by_length and shape.shape in ("logistic", "knife_edge"):
             first = arguments[0][..., 0]
         if first is not None:
-            E = d.beverton_holt_Emax(first, fish.value("growth.Linf"), fish.adult_M / fish.value("growth.K"))
+            E = d.beverton_holt_Emax(first, fish.value("growth.Linf"), fish.selected_M / fish.value("growth.K"))
             values, lost = _over_draws(E, "Linf is below the length at first capture")
             Fmax = (
                 d.yield_reference_points(schedule_of_gears(fish, {fleet: 1.0}))[1]
                 if fish.weight(fish.ages) is not None
                 else np.nan
             )
-            ours = float(quantiles(np.ravel(1 / (1 + fish.adult_M / Fmax)), 0.5))
+            ours = float(quantiles(np.ravel(1 / (1 + fish.selected_M / Fmax)), 0.5))
             name = " ".join(filter(None, ("Beverton-Holt yield per recruit", fish.sex, fleet)))
             yield name, "Emax", *values, ours, f"Knife-edge capture and cubic weight.{lost}"
 

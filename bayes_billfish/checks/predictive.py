@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,30 +10,19 @@ from scipy import special
 
 from .._numbers import number, with_interval
 from ..errors import InputError, suggest
+from ..inference.blocks import thinned, thinned_rows
 from ..inference.datasets import expectations
 from ..inference.likelihoods import effective_size
 from ..inference.observations import Observation
-from ..inference.population import thinned, thinned_rows
 from ..inference.result import Result, draw_count, group_of, plan_of, values_of
 from ..inference.summary import flat, quantiles
+from .causes import level_cause, misfit_cause
 from .record import Check, judge
 
 TAIL = 0.01  # a statistic fails when fewer replicates than this lie beyond the data
 PRIOR_TAIL = 0.005
 _DRAWS = 2000
 _LEAST_EFFECTIVE_SHARE = 1 / 3
-_ADVICE = {
-    "age_composition": "Look at the residuals: one age standing out suggests a strong year class, and too few old "
-    "fish a dome. Try another selectivity shape, fit_ages, or a cohort analysis.",
-    "length_composition": "Look at the residuals, then try another selectivity shape, or revisit Linf and the spread.",
-    "length_at_age": (
-        "If ages are whole years, set age_offset = 0.5. Look for misaged fish, "
-        "then try the other growth curve, length_sd, or two sexes."
-    ),
-    "tag_returns": "Look for poor mixing in the first year, tag loss, or F that changed (F_by_year).",
-}
-_ADVICE["age_length_key"] = _ADVICE["age_composition"]
-_OTHERWISE = "Look at the residuals for mistyped values, or for a pattern that the model cannot follow."
 
 
 @dataclass(frozen=True)
@@ -45,8 +35,8 @@ class Statistic:
 
 
 def _neighbours(o: Observation, residuals: np.ndarray) -> np.ndarray:
-    order = np.lexsort([o.x, o.panels])
-    same = (o.panels[order][1:] == o.panels[order][:-1]) & ~np.isnan(o.x[order][1:])
+    order = np.lexsort([o.x, *([o.outcomes] if o.outcomes.size else []), o.panels])
+    same = (o.panels[order][1:] == o.panels[order][:-1]) & (np.diff(o.x[order]) >= 0)
     e = residuals[..., order]
     return (e[..., 1:] * e[..., :-1] * same).sum(axis=-1) / np.maximum((e * e).sum(axis=-1), 1e-300)
 
@@ -59,6 +49,11 @@ def _statistics(o: Observation) -> Iterator[Statistic]:
         old = o.x > start if (o.x > start).any() else o.x >= start
         yield Statistic(f"mean {what}", lambda y, _: y @ o.x / y.sum(axis=-1))
         yield Statistic(f"share of {'old' if what == 'age' else 'large'} fish", lambda y, _: y @ old / y.sum(axis=-1))
+    elif o.style == "conditional":
+        yield Statistic(o.y_label.lower(), lambda y, _: y @ o.outcomes / y.sum(axis=-1))
+        if o.name == "age_length_key":
+            old = o.outcomes >= np.quantile(np.repeat(o.outcomes, o.observed.astype(int)), 0.9)
+            yield Statistic("share of old fish", lambda y, _: y @ old / y.sum(axis=-1))
     elif o.style == "returns":
         seen = ~np.isnan(o.x)
         yield Statistic("total returned", lambda y, _: y @ seen)
@@ -81,19 +76,43 @@ def _tail(replicated: np.ndarray, observed: np.ndarray) -> float:
     return float(np.mean(replicated > observed) + np.mean(replicated == observed) / 2)
 
 
+class _Compared(NamedTuple):
+    """Replicates of one kind of data, a row a draw; and the residuals of the data and of the replicates."""
+
+    data: Observation
+    replicates: np.ndarray
+    residuals: np.ndarray
+    replicate_residuals: np.ndarray
+
+    @property
+    def cause(self) -> str:
+        return misfit_cause(self.data, np.median(self.residuals, axis=0), self.replicates.mean(axis=0))
+
+
+def _compared(fit: Result) -> dict[str, _Compared]:
+    plan, total, found = plan_of(fit), draw_count(fit), {}
+    values, draws = thinned(values_of(fit), total, _DRAWS)
+    expected = expectations(plan, values, draws) if plan.observations else {}
+    for o in plan.observations:
+        replicates = flat(group_of(fit, "posterior_predictive")[o.name])[thinned_rows(total, _DRAWS)]
+        residuals = (o.likelihood.residuals(y, o.size, *expected[o.name]) for y in (o.observed, replicates))
+        found[o.name] = _Compared(o, replicates, *residuals)
+    return found
+
+
 def predictive_statistics(fit: Result) -> pd.DataFrame:
     """For each kind of data and named statistic: its observed and replicated values, and the tail probability.
 
     `tail` is the share of posterior replicates above the observed value. Near 0 or 1, the model cannot make such data.
     """
-    plan, total, rows = plan_of(fit), draw_count(fit), []
-    values, draws = thinned(values_of(fit), total, _DRAWS)
-    expected = expectations(plan, values, draws) if plan.observations else {}
-    for o in plan.observations:
-        replicates = flat(group_of(fit, "posterior_predictive")[o.name])[thinned_rows(total, _DRAWS)]
-        pair = [(y, o.likelihood.residuals(y, o.size, *expected[o.name])) for y in (o.observed, replicates)]
+    return _statistics_table(_compared(fit))
+
+
+def _statistics_table(compared: dict[str, _Compared]) -> pd.DataFrame:
+    rows = []
+    for o, replicates, residuals, replicate_residuals in compared.values():
         for statistic in _statistics(o):
-            observed, replicated = (statistic.of(*data) for data in pair)
+            observed, replicated = statistic.of(o.observed, residuals), statistic.of(replicates, replicate_residuals)
             tail = _tail(replicated, observed)
             passed = tail >= TAIL and (statistic.is_misfit or tail <= 1 - TAIL)
             rows.append((o.name, statistic.name, np.median(observed), *quantiles(replicated), tail, passed))
@@ -135,34 +154,38 @@ def _prior_check(fit: Result, o: Observation) -> Check:
         tail,
         f"{o.title}: {tail:.1%} of data sets simulated from the priors have a {name} as "
         f"{'high' if tails[name] < 0.5 else 'low'} as the observed.",
-        "The priors hardly allow these data. Check units, then widen or move the priors.",
+        f"The priors hardly allow these data. {level_cause(o, name, tails[name] < 0.5)}",
     )
 
 
-def _effective_size_check(fit: Result, o: Observation) -> Iterator[Check]:
-    if (theta := plan_of(fit).stock.parameters[plan_of(fit).stock.sexes[0]].get(f"data.{o.name}.theta")) is None:
+def _effective_size_check(fit: Result, compared: _Compared) -> Iterator[Check]:
+    o, stock = compared.data, plan_of(fit).stock
+    if (theta := stock.parameters[stock.sexes[0]].get(o.theta_key)) is None:
         return
-    totals = o.size[list(o.likelihood.bounds[:-1])]  # type: ignore[attr-defined]
+    totals = np.array([sample.counts.sum() for sample in o.samples])
     sizes = quantiles(effective_size(totals, np.atleast_1d(values_of(fit)[theta.name])[:, None]).sum(axis=1))
     yield judge(
-        f"effective_sample_size:{o.name}",
+        f"effective_sample_size:{o.theta_key.split('.')[1]}",
         sizes[0] >= _LEAST_EFFECTIVE_SHARE * totals.sum(),
         sizes[0],
         f"{o.title}: the Dirichlet-multinomial settled on an effective sample of {with_interval(*sizes)} fish, "
         f"of {totals.sum():,.0f}.",
         f"The data scatter far more than such a sample would; the intervals allow for that, but not for bias. "
-        f"{_ADVICE[o.name]}",
+        f"{compared.cause}",
     )
 
 
 def predictive_checks(fit: Result) -> list[Check]:
-    observations = {o.name: o for o in plan_of(fit).observations}
-    checks = [_prior_check(fit, o) for o in observations.values()]
-    for row in predictive_statistics(fit).itertuples():
+    compared = _compared(fit)
+    checks = [_prior_check(fit, each.data) for each in compared.values()]
+    for row in _statistics_table(compared).itertuples():
+        o = compared[row.data].data
         finding = (
-            f"{observations[row.data].title}: the {row.statistic} is {number(row.observed)}; replicates give "
+            f"{o.title}: the {row.statistic} is {number(row.observed)}; replicates give "
             f"{with_interval(row.median, row.lower, row.upper)}, and {row.tail:.1%} are higher."
         )
+        is_misfit = any(statistic.is_misfit for statistic in _statistics(o) if statistic.name == row.statistic)
+        cause = compared[row.data].cause if is_misfit else level_cause(o, row.statistic, row.tail < 0.5)
         name = f"posterior_predictive:{row.data}:{row.statistic.replace(' ', '_').replace('-', '_')}"
-        checks.append(judge(name, row.passed, row.tail, finding, _ADVICE.get(row.data, _OTHERWISE)))
-    return checks + [check for o in observations.values() for check in _effective_size_check(fit, o)]
+        checks.append(judge(name, row.passed, row.tail, finding, cause))
+    return checks + [check for each in compared.values() for check in _effective_size_check(fit, each)]

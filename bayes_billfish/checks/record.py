@@ -19,4 +19,4 @@ class Check:
 
 def judge(name: str, passed: object, value: float, finding: str, next_step: str, caution: bool = False) -> Check:
     message = finding if passed else f"{finding} {next_step}"
-    return Check(name, bool(passed), float(value), message, caution and bool(passed))
+    return Check(name, bool(passed), float(value), message, bool(caution and passed))

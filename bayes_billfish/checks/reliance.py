@@ -4,13 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._numbers import with_interval
-from ..dynamics import mohns_rho
+from ..inference.blocks import thinned
 from ..inference.datasets import expectations
-from ..inference.observations import Observation
-from ..inference.population import thinned
 from ..inference.result import Result, draw_count, plan_of, values_of
-from ..inference.summary import flat, quantiles
 from ..stock.parameters import Parameter
 from .influence import explained, narrowing, prior_places
 from .record import Check, judge
@@ -19,8 +15,7 @@ _CONFLICT = 0.005
 _LEAST_NARROWING = 0.1
 _HANGS = 0.25  # of F's variance, or as a change in F
 _NUDGES = {"Linf": 0.05, "length_cv": 0.2, "length_sd": 0.2}
-_MOST_FILLED = 0.05
-_MOST_RHO = 0.2
+_LEAST_TERMINAL_NARROWING = 0.25
 _CURVES = ("age_composition", "age_length_key", "length_composition")
 
 
@@ -42,7 +37,8 @@ def _share_of_F(fit: Result, log_F: np.ndarray, parameters: list[Parameter]) -> 
 
 
 def _conflict(fit: Result) -> Iterator[Check]:
-    tails = {name: min(place, 1 - place) for name, place in prior_places(fit).items() if not name.endswith("theta")}
+    places = prior_places(fit)
+    tails = {name: min(place, 1 - place) for name, place in places.items() if not name.endswith("theta")}
     if tails:
         worst = min(tails, key=tails.__getitem__)
         yield judge(
@@ -50,7 +46,8 @@ def _conflict(fit: Result) -> Iterator[Check]:
             tails[worst] >= _CONFLICT,
             tails[worst],
             f"The data move {worst} furthest: {tails[worst]:.1%} of its prior lies beyond its posterior median.",
-            "That prior and the data conflict. Check units, then decide which to believe, and widen the prior.",
+            f"The data want {worst} far {'higher' if places[worst] > 0.5 else 'lower'} than its prior does. "
+            "Check its units, then decide which to believe, and widen the prior.",
         )
 
 
@@ -139,109 +136,28 @@ def _tags(fit: Result, log_F: np.ndarray) -> Check:
     )
 
 
-def _declines(fit: Result, o: Observation) -> Check:
-    """Whether numbers fall with age or time at liberty by more than chance, as any mortality makes them."""
-    x, cell = np.unique(o.x[seen := ~np.isnan(o.x)], return_inverse=True)
-    counts, exposure = np.bincount(cell, o.observed[seen]), np.bincount(cell, o.size[seen])
-    keep = np.ones(x.size, dtype=bool)
-    if o.style == "composition":
-        ages = fit.stock.ages
-        selected = np.median(fit.posterior["selectivity"].to_numpy().reshape(-1, ages.size), axis=0)
-        keep = x != o.facts["open_from"]
-        start = min(x[keep][counts[keep].argmax()], ages[np.argmax(selected >= 0.95 * selected.max())])
-        keep &= (x >= start) & (x <= x[counts > 0].max())
-        keep |= (x == o.facts["open_from"]) & (keep.sum() < 2) & (counts > 0)
-    x, counts, exposure = x[keep], counts[keep], exposure[keep]
-    score = 0.0
-    if x.size > 1 and counts.sum() > 0:
-        flat_mean = np.average(x, weights=exposure)
-        spread = np.sqrt(np.average((x - flat_mean) ** 2, weights=exposure) / counts.sum())
-        score = (flat_mean - np.average(x, weights=counts)) / spread
-    along = "age, past the peak" if o.style == "composition" else "time at liberty"
-    return judge(
-        f"declines:{o.name}",
-        score > 1.645,
-        score,
-        f"{o.title}: numbers {'fall' if score > 1.645 else 'do not clearly fall'} with {along} (z = {score:.1f}).",
-        "These data give no confident Z. Check the table, and whether recruitment, selection or effort changed.",
-    )
-
-
-def _key_gaps(o: Observation) -> Check:
-    keys = o.facts["keys"]
-    share = sum(key.measured[key.filled].sum() for key in keys) / sum(key.measured.sum() for key in keys)
-    lengths = ", ".join(dict.fromkeys(f"{x:g}" for key in keys for x in key.lengths[key.filled]))
-    filled = f" Their ages are filled in from the nearest classes (lengths {lengths})." if lengths else ""
-    finding = f"{share:.1%} of the measured fish are in length classes with no aged fish.{filled}"
-    return judge(
-        "key_gaps", share <= _MOST_FILLED, share, finding, "Age some, or widen class_width.", caution=share > 0
-    )
-
-
-def _key_subsample(o: Observation) -> Check:
-    share = sum(key.aged[~key.filled].sum() for key in o.facts["keys"]) / sum(
-        key.measured.sum() for key in o.facts["keys"]
-    )
-    return judge(
-        "key_subsample",
-        share < 0.99,
-        share,
-        f"{share:.0%} of the key's measured fish were aged.",
-        "So they are taken as a random sample of the catch. If they were chosen by length, F is wrong: add all the "
-        "measured fish. If they were not, give them as data.age_composition.",
-    )
-
-
-def _cohorts(fit: Result) -> Iterator[Check]:
+def _terminal_F(fit: Result) -> Check:
+    """The catches say nothing of the last year's F, and data of earlier years very little."""
     stock = plan_of(fit).stock
-    highest = quantiles(flat(fit.posterior["F_at_age"]), 0.5)
-    year, age = np.unravel_index(np.nanargmax(highest), highest.shape)
-    yield judge(
-        "cohorts_survive",
-        highest.max() < 5,
-        highest.max(),
-        f"The highest F is {with_interval(*quantiles(flat(fit.posterior['F_at_age'])[:, year, age]))}, "
-        f"at age {stock.ages[age]} in {fit.posterior['year'][year].item()}.",
-        "A cohort whose last catch is zero looks fished out. Lower ages.last, "
-        "to pool the sparse old ages in a plus group.",
+    narrowed = narrowing(fit)[stock.parameters[""]["fishery.F"].name]
+    return judge(
+        "terminal_F",
+        narrowed >= _LEAST_TERMINAL_NARROWING,
+        narrowed,
+        f"The data narrow the prior on the last year's F by {max(narrowed, 0):.0%}.",
+        "So recent F and the stock's status come from that prior: the data are too few, or too long before the last "
+        "year. Add an index or an estimate of Z that reaches it.",
     )
-    if "retrospective" in fit.tree:
-        rhos = retrospective_bias(fit)
-        worst = max((rho for name, rho in rhos.items() if name != "recruitment"), key=abs)
-        yield judge(
-            "retrospective",
-            abs(worst) <= _MOST_RHO,
-            worst,
-            f"Mohn's rho is {', '.join(f'{rho:+.2f} for {name}' for name, rho in rhos.items())} "
-            f"(our limit is ±{_MOST_RHO}).",
-            "Each new year revises the last in the same direction. Look for a change in catchability, M or reporting.",
-        )
-
-
-def retrospective_bias(fit: Result) -> dict[str, float]:
-    """Mohn's rho for each trend of a tuned cohort analysis."""
-    runs = fit.tree["retrospective"].to_dataset()
-    peels = runs["peel"].to_numpy()[1:]
-    return {
-        str(name): mohns_rho(x.to_numpy()[peels, -1 - peels], x.to_numpy()[0, -1 - peels]) for name, x in runs.items()
-    }
 
 
 def reliance_checks(fit: Result) -> list[Check]:
-    plan, log_F = plan_of(fit), _log_F(fit)
-    data = {o.name: o for o in plan.observations}
-    checks = [
-        _declines(fit, data[name]) for name in ("age_composition", "age_length_key", "tag_returns") if name in data
-    ]
-    checks += (
-        [check(data["age_length_key"]) for check in (_key_gaps, _key_subsample)] if "age_length_key" in data else []
-    )
-    checks += _cohorts(fit) if plan.stock.history else []
     if fit.prior_only:
-        return checks
-    checks += _conflict(fit)
+        return []
+    plan, log_F, checks = plan_of(fit), _log_F(fit), list(_conflict(fit))
+    data = {o.name for o in plan.observations}
     if log_F is not None:
-        checks += [_F_against_M(fit, log_F), *_dome(fit, log_F)] if set(data) & set(_CURVES) else []
+        checks += [_F_against_M(fit, log_F), *_dome(fit, log_F)] if data & set(_CURVES) else []
         checks += [_lengths(fit, log_F)] if "length_composition" in data else []
         checks += [_tags(fit, log_F)] if "tag_returns" in data else []
+        checks += [_terminal_F(fit)] if plan.stock.history else []
     return checks

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from ..errors import InputError
 
 if TYPE_CHECKING:
-    from ..stock import Stock
+    from ..stock.description import Recipe, Stock
 
 NOT_CONVERGED = 3
 
@@ -46,12 +46,19 @@ def parse_change(text: str, flag: str = "--set") -> tuple[str, Any]:
     return key, value
 
 
-def load(source: str, changes: list[str] | None, scenario: str | None = None) -> "Stock":
-    from ..stock import load_stock
+def as_written(source: str, scenario: str | None = None) -> "Recipe":
+    from ..stock.description import read_recipe
 
-    stock = load_stock(source)
-    stock = stock if scenario is None else stock.scenario(scenario)
-    return stock.replace(dict(map(parse_change, changes))) if changes else stock
+    recipe = read_recipe(source)
+    return recipe if scenario is None else recipe.scenario(scenario)
+
+
+def load(recipe: "Recipe", changes: list[str] | None, scenario: str | None = None) -> "Stock":
+    """The stock after `--set`, which takes effect before any table is read."""
+    from ..stock.description import Stock, in_scenario
+
+    with in_scenario(scenario):
+        return Stock(recipe.changed(dict(map(parse_change, changes or ()))))
 
 
 def slug(text: str) -> str:

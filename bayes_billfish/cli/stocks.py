@@ -27,7 +27,7 @@ def run(
     from ..inference.plan import check_request, make_plan
     from ..stock.description import makeup
 
-    original, changed = o.load(stock, None, scenario), o.load(stock, changes, scenario)
+    changed = o.load(written_as := o.as_written(stock, scenario), changes, scenario)
     check_request(seed, draws, chains)
     make_plan(makeup(changed)).refuse_too_many(draws * chains)
     with terminal.progress("Starting") as step:
@@ -35,7 +35,7 @@ def run(
         from ..inference.storage import identity
         from .folder import claim, write_run
 
-        claim(folder := out or o.default_folder(stock, scenario), marks := identity(original), force)
+        claim(folder := out or o.default_folder(stock, scenario), marks := identity(changed, written_as), force)
         fit = assess_quietly(changed, seed, draws, chains, step)
         written = write_run(fit, folder, marks, force, not no_report, step)
     terminal.show_fit(fit)
@@ -45,11 +45,11 @@ def run(
 
 def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenario = None) -> None:
     """Validate a stock, and show every prior in force and what was read from each table."""
-    from ..inference.inventory import describe_table, prior_rows, tables_in_use
+    from ..inference.inventory import describe_table, idle_data, open_doubts, prior_rows, tables_in_use
     from ..inference.plan import make_plan
     from ..stock.description import makeup
 
-    found = o.load(stock, changes, scenario)
+    found = o.load(o.as_written(stock, scenario), changes, scenario)
     plan = make_plan(makeup(found))
     terminal.say(found.name, "bold")
     terminal.say(
@@ -64,12 +64,18 @@ def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenari
         terminal.say("".join(f"  {line}\n" for line in describe_table(table)))
     for note in found.notes:
         terminal.say(note if note.startswith("Warning") else f"Note: {note}")
+    for doubt in (doubts := open_doubts(plan)):
+        terminal.say(f"Warning: {doubt}", "bold")
+    for idle in idle_data(plan):
+        if not idle.is_unintended:
+            terminal.say(f"Note: {idle.finding}")
     for name in found.scenarios if scenario is None and not changes else ():
         make_plan(makeup(found.scenario(name)))
     if found.scenarios:
         terminal.say(f"Scenarios: {', '.join(found.scenarios)}.")
     terminal.say(
-        "The stock is valid." + ("" if plan.is_sampled else " No data move its priors, so a run is prior only.")
+        ("The stock can run, but each warning on its tables will fail a check." if doubts else "The stock is valid.")
+        + ("" if plan.is_sampled else " No data move its priors, so a run is prior only.")
     )
 
 

@@ -29,11 +29,8 @@ def scenarios(
     from ..inference.storage import identity
     from .folder import claim, write_run
 
-    original, changed, folder = (
-        o.load(stock, None),
-        o.load(stock, changes),
-        out or o.default_folder(stock, "scenarios"),
-    )
+    original, folder = o.as_written(stock), out or o.default_folder(stock, "scenarios")
+    changed = o.load(original, changes)
     if not changed.scenarios:
         raise InputError(
             f"{stock} has no scenarios. Add sections such as [scenarios.low_M], each with the keys that it changes."
@@ -42,7 +39,10 @@ def scenarios(
     places = {name: folder / o.slug(name) for name in runs}
     if len({str(place).lower() for place in places.values()}) < len(changed.scenarios) + 1:
         raise InputError(f"{stock}: two scenarios' names would give the same folder. Rename one.")
-    marks = {name: identity(original.scenario(name) if name in original.scenarios else original) for name in runs}
+    marks = {
+        name: identity(variant, original.scenario(name) if name in original.own.get("scenarios", ()) else original)
+        for name, variant in runs.items()
+    }
     for name, place in places.items():
         claim(place, marks[name], force)
     fits: dict[str, Fit] = {}
@@ -126,7 +126,8 @@ def calibrate(
     scenario: o.Scenario = None,
 ) -> None:
     """Test by simulation that a stock's intervals hold the truth as often as they claim."""
-    found, folder = o.load(stock, changes, scenario), out or o.default_folder(stock, scenario, "calibration")
+    found = o.load(o.as_written(stock, scenario), changes, scenario)
+    folder = out or o.default_folder(stock, scenario, "calibration")
     with terminal.progress("Starting") as step:
         from .._files import csv_bytes, write_whole
         from ..report.studies import write_calibration

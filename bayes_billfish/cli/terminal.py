@@ -55,16 +55,22 @@ def progress(first: str) -> Iterator[Callable[[str], None]]:
 
 
 def show_fit(fit: "Fit") -> None:
-    from ..advice.wording import NO_ROOT_NOTE, basis_line, reference_rows
+    from ..advice.wording import NO_ROOT_NOTE, basis_line, estimate_rows, reading_lines, reference_rows
+    from ..inference.result import plan_of
 
     say(f"{fit.stock.name}", "bold")
     say(basis_line(fit) + "\n")
     header, rows = reference_rows(fit)
-    table(header, rows)
+    for found in ((header, rows), estimate_rows(fit)):
+        if found[1]:
+            table(*found)
     if any("none" in row[1] + row[2] for row in rows):
         say(NO_ROOT_NOTE)
+    for note in [*plan_of(fit).stock.spec.notes, *reading_lines(fit)]:
+        say(f"Note: {note}")
     for note in fit.stock.notes:
-        say(note if note.startswith("Warning") else f"Note: {note}")
+        if note.startswith("Warning"):
+            say(note, "bold")
     records = {check.name: check for check in fit.checks()}
     for check in records.values():
         if not check.passed or check.caution:

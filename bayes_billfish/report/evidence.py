@@ -57,7 +57,8 @@ def _cells(o: Observation, group: str | None) -> np.ndarray:
     if group is not None and group not in panels(o):
         raise InputError(f'{o.title} has no group "{group}". Choose from: {", ".join(panels(o))}.')
     cells = np.flatnonzero((o.panels == (panels(o)[0] if group is None else group)) & ~np.isnan(o.x))
-    return cells[np.argsort(o.x[cells], kind="stable")][:: 1 + cells.size // _MOST_POINTS]
+    step = 1 + cells.size // _MOST_POINTS if o.style == "points" else 1
+    return cells[np.argsort(o.x[cells], kind="stable")][::step]
 
 
 def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, group: str | None = None) -> Axes:
@@ -68,8 +69,16 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
     """
     o = observation(fit, data)
     cells = _cells(o, group)
-    x, size = o.x[cells], o.size[cells] if o.style == "shares" else 1
-    replicates = flat(group_of(fit, "posterior_predictive")[o.name])[:, cells] / size
+    x, observed, replicates = (
+        o.x[cells],
+        o.observed[cells],
+        flat(group_of(fit, "posterior_predictive")[o.name])[:, cells],
+    )
+    if o.style == "shares":
+        observed, replicates = observed / o.size[cells], replicates / o.size[cells]
+    if o.style == "conditional":  # the mean outcome in each class
+        x, in_class = np.unique(x), x[:, None] == np.unique(x)
+        observed, replicates = (y * o.outcomes[cells] @ in_class / (y @ in_class) for y in (observed, replicates))
     if o.style == "points":  # fish of one size have the same band, and pooling them steadies it
         along, first = np.unique(x, return_index=True)
         median, lower, upper = np.column_stack(
@@ -83,7 +92,7 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
     ax.plot(along, median, color=BLUE, marker="_" if along.size == 1 else "", label="Model")
     ax.plot(
         x,
-        o.observed[cells] / size,
+        observed,
         "o",
         color=INK,
         markersize=3.5 if x.size < 100 else 2,

@@ -9,7 +9,7 @@ from .. import checks
 from .._numbers import percent, rounded, with_interval
 from ..advice.reference import missing_quantities
 from ..inference.inventory import describe_table, prior_rows, tables_in_use
-from ..inference.population import recent_label
+from ..inference.populations.vpa import follows_cohorts, recent_label
 from ..inference.result import Result, plan_of
 from ..stock.schema import Section as Settings
 from ..stock.schema import Source
@@ -188,17 +188,22 @@ def _conventions(fit: Result) -> Iterator[str]:
             "The split into F and M comes from the priors, and a dome in selectivity can stand in for F."
         )
     if spec.data.tag_returns:
-        yield "Tagged fish are taken to be fully selected adults, released at the start of the year and mixed at once."
+        yield "Tagged fish are taken to be fully selected, released at the start of the year and mixed at once."
     if stock.history:
         when = recent_label(stock)
         yield (
             f"The current fishery is each draw's F at age in {when}. Its peak is current F, "
             "and its shape the selectivity."
         )
+        if follows_cohorts(stock):
+            ratio = "plus_F_ratio" if "data.catch_at_age.plus_F_ratio" in stock.parameters[""] else "the selectivity"
+            yield f"The plus group follows its cohorts. The ratio of its F to the oldest true age's is that of {ratio}."
+        elif spec.ages.plus_group:
+            yield "The plus group shares the oldest true age's F, and its numbers come from its own catch each year."
 
 
 def assumptions(fit: Result) -> Iterator[Block]:
-    if items := [*plan_of(fit).stock.spec.notes, *_conventions(fit), *fit.stock.notes]:
+    if items := list(_conventions(fit)):
         yield Points(items)
     wanted: dict[str, list[str]] = {}
     for name, remedy in missing_quantities(fit).items():

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from .._files import write_whole
-from ..advice.wording import NO_ROOT_NOTE, basis_line, reference_rows, status_sentences
+from ..advice.wording import NO_ROOT_NOTE, basis_line, estimate_rows, reading_lines, reference_rows, status_sentences
 from ..checks import Check, run_checks
 from ..inference.result import Result, plan_of
 from . import grounds, results
 from .blocks import Block, Points, Table, Text, render, sections
 
+_FEW_ROWS = 8  # a main table shorter than this leaves room for the inputs that were estimated
 NOT_CONVERGED = "This fit did not converge. Do not use its numbers: see the failed checks below."
 
 
@@ -30,11 +31,14 @@ def _status(fit: Result, records: Sequence[Check]) -> Iterator[Block]:
     warnings = [note for note in fit.stock.notes if note.startswith("Warning")]
     if cautions := [
         *warnings,
-        *plan_of(fit).stock.spec.notes[:2],
+        *plan_of(fit).stock.spec.notes,
         *(check.message for check in records if check.caution),
     ]:
         yield Text("Bear in mind", "heading")
         yield Points(cautions)
+    if lines := reading_lines(fit):
+        yield Text("Left out, pooled or fixed", "heading")
+        yield Points(lines, "small")
     if not failed:
         yield Text(f"All {len(records)} checks passed.", "note")
 
@@ -44,6 +48,8 @@ def _reference_table(fit: Result) -> Iterator[Block]:
     if rows:
         yield Text("Reference points", "heading")
         yield Table(header, rows, NO_ROOT_NOTE if any("none" in row[2] + row[1] for row in rows) else "")
+    if len(rows) < _FEW_ROWS and (estimates := estimate_rows(fit))[1]:
+        yield Table(*estimates)
 
 
 def write_report(fit: Result, path: str | os.PathLike[str]) -> Path:

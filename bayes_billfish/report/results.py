@@ -8,7 +8,7 @@ import numpy as np
 from .. import advice
 from .._numbers import limit, number, percent, rounded, with_interval
 from ..advice.reference import main_target
-from ..advice.wording import shown
+from ..advice.wording import protection_sentence, shown
 from ..inference.result import Result, plan_of, population_of
 from ..inference.summary import elements
 from .biology import curves_at_age, plot_at_age, plot_cohort_output, plot_reproductive_value
@@ -144,21 +144,11 @@ def _limits(fit: Result) -> Iterator[Block]:
             ]
         )
     if "protection_age" in draws:
-        found = advice.protection(fit)
-        length = (
-            f", a length of {limit(found['length'], 3, math.ceil)} {plan_of(fit).stock.spec.growth.length_unit},"
-            if np.isfinite(found["length"])
-            else ""
-        )
         yield Text("Protecting females", "heading")
-        enough = (
-            f"Protecting females to age {limit(found['age'], 2 + (found['age'] >= 10), math.ceil)}{length} suffices"
-            if np.isfinite(found["age"])
-            else "No protection age suffices"
-        )
         yield Text(
-            f"{enough} with probability {found['probability']:.0%}, even if all older fish are caught. The probability "
-            f"that the most valuable age needs protecting is {percent(found['p_peak_needed'])}."
+            f"{protection_sentence(fit)} That age is rounded up to a spawning, so it is above the protection age of "
+            "the main table, which lies between two. The probability that the most valuable age needs protecting is "
+            f"{percent(advice.protection(fit)['p_peak_needed'])}."
         )
 
 

@@ -23,7 +23,7 @@ from ..inference import cache
 from ..inference.plan import check_request, make_plan
 from ..inference.storage import identity
 from ..inference.tape import Tape
-from ..stock.description import Stock, load_stock, makeup
+from ..stock.description import Stock, makeup, read_recipe
 from ..stock.settings import plain_values
 
 Row = dict[str, Any]
@@ -92,7 +92,7 @@ def _changes(grid: Mapping[str, Sequence[Any]] | None) -> list[dict[str, Any]]:
 
 
 def _job(source: StockLike, changes: Mapping[str, Any], seed: int, draws: int, chains: int) -> _Job:
-    stock = load_stock(source).replace(changes)
+    stock = Stock(read_recipe(source).changed(changes))
     plan = make_plan(makeup(stock))
     return _Job(stock, cache.tape_for(plan) if plan.is_sampled else None, seed, draws, chains)
 

@@ -9,12 +9,12 @@ from scipy import stats
 
 from ..api import StockLike
 from ..errors import InputError
+from ..inference.blocks import over_draws, thinned
 from ..inference.datasets import expectations
 from ..inference.derived import derive
 from ..inference.likelihoods import Multinomial
 from ..inference.observations import Observation
 from ..inference.plan import Plan, check_request, make_plan
-from ..inference.population import over_draws, thinned
 from ..inference.run import sample_posterior
 from ..stock.description import load_stock, makeup
 from ..stock.draws import draw_priors

@@ -1,0 +1,39 @@
+"""Whether the tables were read as their owner meant, and whether they can move the result."""
+
+import json
+from collections.abc import Iterator
+
+from ..inference.inventory import CONFIRM, idle_data, tables_in_use
+from ..inference.result import Result, plan_of
+from ..inference.saved import changes_since_saved
+from ..inference.storage import FORMAT
+from .record import Check, judge
+
+
+def _earlier_version(fit: Result) -> Check:
+    version = json.loads(fit.tree.attrs["versions"])["bayes_billfish"]
+    changes = list(changes_since_saved(plan_of(fit), fit.tree))
+    finding = (
+        f"Version {version} saved this result, with its tables as it read them, and its numbers are shown as saved."
+    )
+    if not changes:
+        finding += " Run the stock again to have its files read by this version."
+    listed = ", ".join(changes[:6]) + ", and more" * (len(changes) > 6)
+    cause = f"This version corrects how it works out {listed}. Run the stock again."
+    return judge("earlier_version", not changes, len(changes), finding, cause, caution=True)
+
+
+def reading_checks(fit: Result) -> Iterator[Check]:
+    plan, doubts = plan_of(fit), dict[str, dict[str, bool]]()
+    if fit.tree.attrs["format"] < FORMAT:
+        yield _earlier_version(fit)
+    for _, table in tables_in_use(plan):
+        for doubt in table.doubts:
+            doubts.setdefault(table.name, {})[doubt] = (
+                doubts.get(table.name, {}).get(doubt, True) and table.is_confirmed
+            )
+    for name, found in doubts.items():
+        yield judge(f"table:{name}", all(found.values()), len(found), f"{name}: {' '.join(found)}", CONFIRM)
+    for idle in idle_data(plan):
+        finding = idle.finding if idle.is_unintended else f"{idle.finding} {idle.remedy}"
+        yield judge(f"informs:{idle.name}", not idle.is_unintended, 0, finding, idle.remedy, caution=True)

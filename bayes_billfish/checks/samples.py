@@ -1,0 +1,128 @@
+"""Whether samples of ages, lengths and tags are of the kind that a catch curve can use."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._numbers import number
+from ..inference.observations import Observation
+from ..inference.observations.base import Sample
+from ..inference.observations.key import KeyAges
+from ..inference.result import Result, plan_of
+from .record import Check, judge
+
+_MOST_FILLED = 0.05
+_LEAST_SHIFT = 0.05  # in the mean rank, from the first year to the last
+_FALSE_ALARM = 0.05
+
+
+def _declines(fit: Result, o: Observation) -> Check:
+    """Whether numbers fall with age or time at liberty by more than chance, as any mortality makes them."""
+    at, found = (np.concatenate([getattr(sample, name) for sample in o.samples]) for name in ("x", "counts"))
+    sizes = np.concatenate([np.full(sample.x.size, sample.counts.sum()) for sample in o.samples])
+    x, cell = np.unique(at[seen := ~np.isnan(at)], return_inverse=True)
+    counts, exposure = np.bincount(cell, found[seen]), np.bincount(cell, sizes[seen])
+    keep = np.ones(x.size, dtype=bool)
+    if by_age := o.style != "returns":
+        ages, open_from = fit.stock.ages, o.samples[0].open_from
+        selected = np.median(fit.posterior["selectivity"].to_numpy().reshape(-1, ages.size), axis=0)
+        keep = x != open_from
+        start = min(x[keep][counts[keep].argmax()], ages[np.argmax(selected >= 0.95 * selected.max())])
+        keep &= (x >= start) & (x <= x[counts > 0].max())
+        keep |= (x == open_from) & (keep.sum() < 2) & (counts > 0)
+    x, counts, exposure = x[keep], counts[keep], exposure[keep]
+    score = 0.0
+    if x.size > 1 and counts.sum() > 0:
+        flat_mean = np.average(x, weights=exposure)
+        spread = np.sqrt(np.average((x - flat_mean) ** 2, weights=exposure) / counts.sum())
+        score = (flat_mean - np.average(x, weights=counts)) / spread
+    along = "age, past the peak" if by_age else "time at liberty"
+    return judge(
+        f"declines:{o.name}",
+        score > 1.645,
+        score,
+        f"{o.title}: numbers {'fall' if score > 1.645 else 'do not clearly fall'} with {along} (z = {score:.1f}).",
+        "These data give no confident Z. Check the table, and whether recruitment, selection or effort changed.",
+    )
+
+
+class Trend(NamedTuple):
+    """A sample's drift over its years: the shift of its mean rank, and the fitted mean of its first and last year."""
+
+    sample: Sample
+    shift: float
+    p: float
+    means: np.ndarray
+
+
+def _trend(sample: Sample) -> Trend | None:
+    """A line through each year's mean rank, tested against sampling error and against the years' own scatter."""
+    by_year = {year: counts for year, counts in sample.by_year.items() if counts.sum() > 0}
+    if len(by_year) < 2:
+        return None
+    years, counts = np.array(list(by_year)), np.array(list(by_year.values()))
+    n, pooled = counts.sum(axis=1), counts.sum(axis=0) / counts.sum()
+    rank, time = np.cumsum(pooled) - pooled / 2 - 0.5, years - np.average(years, weights=n)
+    leverage, ranks = n @ time**2, counts @ rank / n
+    slope = n * time @ ranks / leverage
+    p = 2 * special.ndtr(-abs(slope) / np.sqrt(pooled @ rank**2 / leverage + 1e-300))
+    if (spare := years.size - 2) > 1:  # year classes scatter the years more than sampling does
+        scatter = n @ (ranks - slope * time) ** 2 / spare
+        p = max(p, 2 * special.stdtr(spare, -abs(slope) / np.sqrt(scatter / leverage + 1e-300)))
+    means = pooled @ sample.x + n * time @ (counts @ sample.x / n) / leverage * time[[0, -1]]
+    return Trend(sample, slope * np.ptp(years), p, means)
+
+
+def _steady(o: Observation) -> Iterator[Check]:
+    if not (trends := list(filter(None, map(_trend, o.samples)))):
+        return
+    trend = min(trends, key=lambda trend: (abs(trend.shift) < _LEAST_SHIFT, trend.p))
+    what, years = o.x_label.split(" (")[0].lower(), list(trend.sample.by_year)
+    whose = f" ({trend.sample.label})" if trend.sample.label else ""
+    cause = "F rose, recruitment grew or the gear moved to smaller fish. If F rose, today's is higher than shown here"
+    if trend.shift > 0:
+        cause = "F fell, recruitment failed or the gear moved to larger fish. Failing recruitment makes F look low"
+    yield judge(
+        f"trend:{o.theta_key.split('.')[1]}",
+        abs(trend.shift) < _LEAST_SHIFT or trend.p * len(trends) > _FALSE_ALARM,
+        trend.shift,
+        f"{o.title}{whose}: the mean {what} goes from {number(trend.means[0])} in {years[0]} to "
+        f"{number(trend.means[1])} in {years[-1]} (p = {max(trend.p, 0.001):.3f} for a trend).",
+        f"So the stock was not in equilibrium, as a catch curve assumes: {cause}. "
+        "If these are whole catches, run a VPA of them with [data.catch_at_age].",
+    )
+
+
+def _key_gaps(o: KeyAges) -> Check:
+    keys = o.keys
+    share = sum(key.measured[key.filled].sum() for key in keys) / sum(key.measured.sum() for key in keys)
+    lengths = ", ".join(dict.fromkeys(f"{x:g}" for key in keys for x in key.lengths[key.filled]))
+    filled = f" Their ages are filled in from the nearest classes (lengths {lengths})." if lengths else ""
+    finding = f"{share:.1%} of the measured fish are in length classes with no aged fish.{filled}"
+    return judge(
+        "key_gaps", share <= _MOST_FILLED, share, finding, "Age some, or widen class_width.", caution=share > 0
+    )
+
+
+def _key_subsample(o: KeyAges) -> Check:
+    share = sum(key.aged[~key.filled].sum() for key in o.keys) / sum(key.measured.sum() for key in o.keys)
+    return judge(
+        "key_subsample",
+        share < 0.99,
+        share,
+        f"{share:.0%} of the key's measured fish were aged.",
+        "So they are taken as a random sample of the catch. If they were chosen by length, F is wrong: add all the "
+        "measured fish. If they were not, give them as data.age_composition.",
+    )
+
+
+def sample_checks(fit: Result) -> Iterator[Check]:
+    for o in plan_of(fit).observations:
+        if o.name in ("age_composition", "age_length_key", "tag_returns"):
+            yield _declines(fit, o)
+        if isinstance(o, KeyAges) and o.keys:
+            yield from (_key_gaps(o), _key_subsample(o))
+        if o.style == "composition":
+            yield from _steady(o)
