@@ -28,6 +28,7 @@ calibration: $(VENV)/.installed
 	$(BIN)/bayes-billfish calibrate swordfish-caddy --replicates 200 --set data.tag_returns=none
 	$(BIN)/python benchmarks/robustness.py
 	$(BIN)/python benchmarks/slicing.py
+	$(BIN)/python benchmarks/key.py
 
 reports: $(VENV)/.installed
 	$(BIN)/python reports/make.py

@@ -30,6 +30,14 @@ def length_at(age, Linf=250, K=0.2, t0=-1):
     return Linf * (1 - np.exp(-K * (age - t0)))
 
 
+def key(rng, measured, aged_a_class, recruits=None):
+    """Lengths from a stock with M = 0.2 and F = 0.25, and the ages of the first few in each 10 cm; NaN for the rest."""
+    exact = caught_ages(rng, measured, 0.2, 0.25, lambda age: logistic(age, 2, 1.5), recruits)
+    length = np.rint(length_at(exact) * rng.normal(1, 0.08, exact.size))
+    aged = np.concatenate([np.flatnonzero(length // 10 == k)[:aged_a_class] for k in np.unique(length // 10)])
+    return length, np.where(np.isin(np.arange(exact.size), aged), np.floor(exact), np.nan)
+
+
 def caught_lengths(rng, fish, M, F, l50, width, cv):
     """Monthly steps, in which each fish's length is drawn afresh about the curve."""
     alive, found = 400_000, []

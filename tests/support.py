@@ -13,10 +13,13 @@ from typer.testing import CliRunner
 import bayes_billfish as bb
 from bayes_billfish.api import assess_quietly
 from bayes_billfish.cli import app
+from bayes_billfish.inference.plan import make_plan
+from bayes_billfish.stock.description import makeup, read_recipe
 from bayes_billfish.stock.settings import merge
 
 ROOT = Path(__file__).parents[1]
 PEERS = ROOT.parent / "shared" / "peers"
+FIXTURES = ROOT / "tests" / "fixtures"
 SEED = 1 + 100 * int(os.environ.get("SEED_SHIFT", 0))
 
 
@@ -127,3 +130,26 @@ FULLY_SELECTED = {"fishery": {"selectivity": {"shape": "knife_edge", "a50": 0}}}
 def ages(counts, first=0, **keys):
     file = table("ages.csv", age=np.arange(first, first + len(counts)), count=counts)
     return {"data": {"age_composition": {"file": file, **keys}}}
+
+
+def fault(name, **changes):
+    """One of the stocks that are easy to get wrong, with dotted changes as for `stock`."""
+    path = FIXTURES / "faults" / (f"{name}.toml" if "/" in name else name)
+    return bb.Stock(read_recipe(path).changed({key.replace("__", "."): value for key, value in changes.items()}))
+
+
+def median(fit, name):
+    return fit.posterior[name].median(("chain", "draw")).to_numpy()[()]
+
+
+def planned(source):
+    return make_plan(makeup(source))
+
+
+def as_read(source):
+    """The first kind of data, as the model takes it."""
+    return planned(source).observations[0]
+
+
+def shown_by_run(source, *more):
+    return cli("run", source, "--out", "out", "--force", "--no-report", "--draws", 100, *more).output

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -5,6 +7,7 @@ from pytest import approx
 import bayes_billfish as bb
 from bayes_billfish import advice
 from bayes_billfish.advice.status import whole_percents
+from tests import simulate
 from tests.support import FULLY_SELECTED, GROWTH, exact, stock, table, uniform
 
 FISH = {**GROWTH, "life_history": {"M": 0.2, "age_at_maturity": 4}, "fishery": {"F": 0.3}}
@@ -19,10 +22,25 @@ def test_fishing_at_the_limit_runs_the_chosen_risk():
         advice.risk_limited_F(bb.assess(source, draws=10), risk=10)
 
 
-def test_protection_suffices_with_its_probability(swordfish):
-    found = advice.protection(swordfish, probability=0.8)
-    assert (swordfish.posterior["protection_age"] <= found["age"]).mean() == approx(0.8, abs=1 / 4000)
-    assert found["length"] == approx(262.46 * np.exp(-1.1754 * np.exp(-0.1912 * found["age"])), rel=1e-5)
+def replaces_herself(M, alpha, w, multiple, protected_to):
+    """Whether a female leaves a daughter if she is caught just after this age. Her eggs are in proportion to age."""
+    spawnings = [(k, min(w + 1 - alpha - k, 1) * (alpha + k)) for k in range(int(np.ceil(w + 1 - alpha)))]
+    survival = 1 / sum(eggs * np.exp(-multiple * M * k) for k, eggs in spawnings)
+    return survival * sum(eggs * np.exp(-M * k) for k, eggs in spawnings if alpha + k <= protected_to) >= 1
+
+
+def test_protecting_females_as_advised_suffices_as_often_as_is_said():
+    life = {"M": uniform(0.15, 0.35), "age_at_maturity": uniform(3, 6), "max_age": uniform(12, 20)}
+    fit = bb.assess(stock(GROWTH, life_history=life, fecundity={"of": "age", "slope": 1e6}), draws=500)
+    said = re.search(r"Protecting females to age ([\d.]+) \(about (\d+) cm.*? 90%", fit.report().read_text("utf-8"))
+    draws = np.column_stack([np.ravel(fit.posterior[name]) for name in (*life, "msy_mortality_multiple")])
+
+    def share(age):
+        return np.mean([replaces_herself(*draw, age) for draw in draws])
+
+    age, between = float(said[1]), float(fit.posterior["protection_age"].quantile(0.9))
+    assert share(between) < share(age - 0.11) < 0.9 <= share(age)
+    assert float(said[2]) == approx(simulate.length_at(age), abs=2)
 
 
 @pytest.mark.parametrize(

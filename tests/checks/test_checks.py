@@ -1,5 +1,7 @@
 """Each check passes on a sound fit, and fails where it must."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -8,7 +10,20 @@ import bayes_billfish as bb
 from bayes_billfish.checks.influence import explained
 from bayes_billfish.inference import sampler
 from tests import simulate
-from tests.support import CATCH_CURVE, GROWTH, SEED, ages, check, failed, lognormal, quiet, stock, table, uniform
+from tests.support import (
+    CATCH_CURVE,
+    GROWTH,
+    SEED,
+    ages,
+    check,
+    failed,
+    lognormal,
+    median,
+    quiet,
+    stock,
+    table,
+    uniform,
+)
 
 
 def fitted(*layers, fish=2000, keys=None, **truth):
@@ -152,3 +167,36 @@ def test_variance_shares_name_the_one_input_that_matters():
 def test_classical_estimators_agree_with_the_fit_where_their_assumptions_hold():
     found = bb.checks.classical_estimates(fitted(fish=5000, F=0.4))
     assert len(found) == 3 and found["estimate"].to_numpy() == approx(0.6, rel=0.1)
+
+
+def by_year(F_each_year):
+    rng = np.random.default_rng(SEED)
+    years = {str(2000 + i): simulate.age_counts(rng, 2000, F=F) for i, F in enumerate(F_each_year)}
+    file = table("years.csv", age=range(21), **years)
+    return check(quiet(stock(CATCH_CURVE, data__age_composition__file=file), draws=10), "trend:age_composition")
+
+
+def test_a_trend_in_a_composition_is_found_and_its_direction_named():
+    assert by_year([0.25] * 6).passed and by_year([0.25] * 2).passed
+    assert "F rose" in by_year(np.linspace(0.15, 0.45, 6)).message and "F fell" in by_year([0.45, 0.15]).message
+
+
+def test_swordfish_fails_the_trend_check_and_its_note_gives_both_answers(swordfish, swordfish_vpa):
+    assert not check(swordfish, "trend:age_composition").passed
+    said = re.search(r"about ([\d.]+), where the VPA.* gives ([\d.]+?)\. ", swordfish.stock.to_dict()["notes"][0])
+    assert list(map(float, said.groups())) == approx([median(swordfish, "F"), median(swordfish_vpa, "F")], abs=0.015)
+
+
+def test_a_failed_check_names_the_cell_and_its_likely_cause():
+    message = check(fitted(recruits={6: 4}), "effective_sample_size:age_composition").message
+    assert "The worst is at age 6" in message and "strong year class" in message
+    fixed = {"life_history": {"M": 0.6}, "fishery": {"F": 0.3, "selectivity": {"a50": 2, "width": 1.5}}}
+    assert "puts M or F too high" in check(fitted(fixed), "prior_predictive:age_composition").message
+
+
+def test_a_failure_to_converge_names_the_parameter_and_its_likely_cause(swordfish):
+    assert "One chain puts F near" in check(spoiled(swordfish, *SPOILS["r_hat"]), "r_hat").message
+    where_width_is_high = swordfish.posterior["width"] > swordfish.posterior["width"].quantile(0.995)
+    fit = spoiled(swordfish, "sample_stats", "diverging", lambda _: where_width_is_high.to_numpy())
+    assert "where width is high" in check(fit, "divergences").message
+    assert "Only 40 draws" in check(quiet(swordfish.stock, draws=10), "ess_bulk").message

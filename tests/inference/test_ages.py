@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.inference.observations.key import _key
+from bayes_billfish.inference.observations.key_table import make_key
 from bayes_billfish.inference.result import plan_of
 from tests import simulate
 from tests.support import (
@@ -17,6 +17,7 @@ from tests.support import (
     lognormal,
     normal,
     peer,
+    planned,
     quiet,
     stock,
     table,
@@ -140,22 +141,28 @@ def keyed(file, **keys):
     return stock(CATCH_CURVE, life_history__M=0.2, data__age_length_key={"file": file, **keys})
 
 
-def test_a_key_gives_back_the_truth_and_weighs_less_than_the_measured_fish():
-    rng = np.random.default_rng(SEED)
-    exact = simulate.caught_ages(rng, 6000, 0.2, 0.25, lambda age: simulate.logistic(age, 2, 1.5))
-    length = np.rint(simulate.length_at(exact) * rng.normal(1, 0.08, exact.size))
-    aged = np.concatenate([np.flatnonzero(length // 10 == k)[:25] for k in np.unique(length // 10)])
-    age = np.where(np.isin(np.arange(exact.size), aged), np.floor(exact), np.nan)
+def test_a_key_gives_back_the_truth_as_closely_as_its_fish_allow():
+    length, age = simulate.key(np.random.default_rng(SEED), 5000, 10)
+    aged = np.flatnonzero(~np.isnan(age))
     fit = bb.assess(keyed(table("key.csv", length=length, age=age), class_width=10))
     assert_recovers(fit, F=0.25, a50=2)
-    assert aged.size / 2 < fit.tree["observed_data"]["age_length_key"].sum() < 2500 and check(fit, "key_gaps").passed
+    assert 0.06 < np.log(fit.posterior["F"]).std() < 0.125  # benchmarks/key.py measures the spread of such fits
+    totals = [fit.tree["observed_data"][name].sum() for name in ("age_length_key", "key_lengths")]
+    assert totals == [aged.size, 5000] and check(fit, "key_gaps").passed
     assert check(fit, "key_subsample").passed
     alone = keyed(table("aged.csv", length=length[aged], age=age[aged]), class_width=10)
     assert not check(quiet(alone, draws=10), "key_subsample").passed
     apart = keyed(
         table("aged.csv", length=length[aged], age=age[aged]), class_width=10, measured=table("all.csv", length=length)
     )
-    assert plan_of(quiet(apart, draws=10)).observations[0].observed == approx(plan_of(fit).observations[0].observed)
+    for ours, theirs in zip(planned(apart).observations, plan_of(fit).observations, strict=True):
+        assert ours.observed == approx(theirs.observed)
+
+
+def test_ages_outside_fit_ages_do_not_bear_on_the_keys_F():
+    length, age = simulate.key(np.random.default_rng(SEED), 5000, 25, recruits={1: 4})
+    file = table("key.csv", length=length, age=age)
+    assert_recovers(bb.assess(keyed(file, class_width=10, fit_ages=[2, 20])), F=0.25)
 
 
 @pytest.mark.parametrize("aged", [1, 2, 8])
@@ -167,7 +174,7 @@ def test_the_keys_variance_is_that_of_repeated_samples(aged):
         counts = np.array(
             [np.bincount(age[bins == k][:aged], minlength=13) for k in range(bins.max() + 1)], dtype=float
         )
-        found.append(_key("", np.arange(len(counts)), np.bincount(bins), counts, "key").composition())
+        found.append(make_key("", np.arange(len(counts)), np.bincount(bins), counts, "key").composition())
     shares, variances = np.transpose(found, (1, 0, 2))
     assert (
         0.85 < variances.sum(axis=1).mean() / shares.var(axis=0).sum() < 1.4

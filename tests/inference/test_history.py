@@ -86,12 +86,12 @@ def test_error_in_the_catches_has_its_stated_cv():
     assert (last.mean().item(), last.std().item()) == approx((1, 0.2), abs=0.005)
 
 
-def test_an_empty_catch_is_named_and_a_last_catch_of_zero_fails_a_check():
+def test_an_empty_catch_is_named_and_a_last_catch_that_is_nearly_zero_fails_a_check():
     catch = CATCH.copy()
     catch[1, 2] = np.nan
     with pytest.raises(bb.InputError, match="catch.csv, line 3: the catch is empty for age 3 in 2001"):
         history(catch)
-    catch[1, 2], catch[-1, 4] = 100, 0
+    catch[1, 2], catch[-1, 4] = 100, 20
     assert not check(bb.assess(history(catch), draws=10), "cohorts_survive").passed
     assert check(bb.assess(history(), draws=10), "cohorts_survive").passed
 
@@ -125,13 +125,16 @@ def test_catches_from_dressed_weights_are_aged_and_raised_by_stratum():
     assert "1 sampled fish lie beyond the asymptote" in found.tables[0].notes[-1]
 
 
-def test_kobe_probabilities_sum_to_100_and_a_stock_held_at_the_reference_sits_on_it(swordfish_vpa):
-    assert bb.advice.kobe(swordfish_vpa)["probability"].sum() == approx(1)
+def test_a_stock_held_at_the_reference_sits_on_it_and_its_quadrant_follows_the_terminal_F():
     limit = exact(history())["F_spr"].sel(spr_target=0.3).item()
     rates = limit * F[-1] / 0.45
     steady = np.exp(-np.append(0, np.cumsum(rates + 0.2)[:-1])) * rates / (rates + 0.2) * (1 - np.exp(-rates - 0.2))
     status = bb.advice.kobe(bb.assess(history(np.tile(1000 * steady, (15, 1))).replace({"fishery.F": limit}), draws=10))
     assert np.allclose(status["SSB_ratio"], 1) and np.allclose(status["F_ratio"], 1)
+    # A terminal F above the true one makes F too high and the stock too small, so P(red) is the prior's tail.
+    uncertain = history(np.tile(1000 * steady, (15, 1))).replace({"fishery.F": lognormal(limit * np.exp(0.05), 0.05)})
+    probability = bb.advice.kobe(bb.assess(uncertain, draws=2500))["probability"].to_numpy()
+    assert probability == approx([0.1587, 0, 0, 0.8413], abs=0.015)
 
 
 def test_north_sea_cod_runs_from_its_own_files_tuned_to_its_surveys():

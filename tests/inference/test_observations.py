@@ -149,7 +149,7 @@ def classes(content, **keys):
         data__length_composition={"file": text("l.csv", content), **keys},
     )
     (o,) = plan_of(quiet(source, draws=10)).observations
-    return o.facts["lower_edges"].round(6).tolist(), o.observed.tolist()
+    return o.samples[0].lower_edges.round(6).tolist(), o.observed.tolist()
 
 
 def test_classes_unequal_open_ended_absent_and_by_weight():

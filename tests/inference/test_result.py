@@ -112,9 +112,9 @@ def test_a_newer_or_damaged_file_gets_a_clear_message():
     shutil.copyfile(FIXTURES / "pymc6.nc", "fit.nc")
     content = Path("fit.nc").read_bytes()
     with h5py.File("fit.nc", "r+") as file:
-        file.attrs["format"] = 2
+        file.attrs["format"] = 3
         place = file["posterior/F"].id.get_chunk_info(0).byte_offset
-    with pytest.raises(bb.InputError, match="has format 2.*Upgrade"):
+    with pytest.raises(bb.InputError, match="has format 3.*Upgrade"):
         bb.load_fit("fit.nc")
     for damaged in (
         content[:5000],

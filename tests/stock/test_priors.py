@@ -5,7 +5,7 @@ from scipy import stats
 
 import bayes_billfish as bb
 from bayes_billfish.stock.prior_syntax import parse_prior
-from tests.support import GROWTH, SEED, lognormal, normal, stock, uniform
+from tests.support import GROWTH, SEED, lognormal, normal, stock, table, uniform
 
 SIGMA = np.sqrt(np.log(1.09))
 PRIORS = [
@@ -63,8 +63,24 @@ def test_a_little_impossible_prior_is_cut_with_a_note_and_much_is_refused():
         stock(life_history__M=normal(0.2, 0.2))
 
 
-def test_a_prior_on_Z_leaves_F_above_zero_and_M_as_it_was():
+def test_a_prior_on_Z_drops_the_joint_draws_in_which_it_is_below_M():
     draws = bb.assess(stock(life_history__M=uniform(0.1, 0.3), fishery__Z=normal(0.35, 0.1)), draws=10_000).posterior
-    assert draws["F"].min() > 0 and draws["M"].mean() == approx(0.2, abs=0.002)
     M = np.linspace(0.1, 0.3, 201)
-    assert draws["Z"].mean() == approx(stats.truncnorm((M - 0.35) / 0.1, np.inf, 0.35, 0.1).mean().mean(), abs=0.002)
+    kept, Z = stats.norm(0.35, 0.1).sf(M), stats.truncnorm((M - 0.35) / 0.1, np.inf, 0.35, 0.1).mean()
+    assert draws["F"].min() > 0 and draws["M"].mean() == approx(np.average(M, weights=kept), abs=0.002)
+    assert draws["Z"].mean() == approx(np.average(Z, weights=kept), abs=0.002)
+
+
+def test_the_sampler_has_the_same_joint_prior_on_Z_and_M():
+    nothing = {"file": table("z.csv", Z=[0.4], se=[100.0])}
+    fit = bb.assess(
+        stock(life_history__M=lognormal(0.25, 0.4), fishery__Z=normal(0.4, 0.02), data__total_mortality=nothing)
+    )
+    M = np.linspace(0.01, 0.6, 2000)
+    kept = stats.lognorm(0.4, scale=0.25).pdf(M) * stats.norm(0.4, 0.02).sf(M)
+    error = fit.summary(["M"])["mcse_mean"].item()
+    assert fit.posterior["M"].mean() == approx(np.average(M, weights=kept), abs=4 * error)
+
+
+def test_a_sliver_of_impossible_prior_is_not_reported_as_none():
+    assert not stock(life_history__M=normal(0.2, 0.047)).notes
