@@ -125,6 +125,7 @@ LAYOUTS = [
     "year,age,count\n1980,1,2\n1980,2,1\n1981,1,1\n1981,2,3\n",
     "Age (yr),1980,1981,Total\n1,2,1,3\n2,1,3,4\nTotal,3,4,7\n",
     "year,1,2\n1980,2,1\n1981,1,3\n",
+    "year,1.0,2e+00\n1980,2,1\n1981,1,3\n",
     "Año;Edad 1;Edad 2\n1980;2;1\n1981;1;3\n",
     "age\\year,X1980,X1981\n1,2.,1\n2,1,3\n",
     ",1980,1981\n1,2,1\n2,1,3\n",
@@ -154,6 +155,11 @@ def test_values_as_people_write_them():
     found = read("FL_cm,F,M\n<20,1,2\n60-79,3,4\n540+,5,6\n", "length_composition")
     assert (found["length"][::2].tolist(), found["length_upper"][::2].tolist()) == ([0, 60, 540], [20, 79, np.inf])
     assert read("age (months),length\n18,5\n6,3\n", "length_at_age")["age"].tolist() == [1.5, 0.5]
+
+
+def test_one_label_in_several_spellings_is_one():
+    found = read("year,fleet,cpue\n2001,japón,1\n2002,Japón,2\n2003,JAPON.,2\n2004,Japón,3\n", "index")
+    assert set(found["survey"]) == {"Japón"}
 
 
 AMBIGUOUS = [

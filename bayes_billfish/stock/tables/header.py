@@ -63,7 +63,10 @@ def _value_across(title: str, role: str) -> str | None:
         return title if cells.period(title) else None
     if role == "age" and cells.clean(title) in PLUS_GROUP:
         return title
-    match = _ACROSS[role].fullmatch(cells.clean(title))
+    text = cells.clean(title)
+    if role != "length" and re.fullmatch(r"\d+([.,]\d*)?(e[+-]?\d)?|\d([.,]\d*)?e[+-]?0\d", text):  # 3.0, or 3e+00
+        text = cells.label(float(text.replace(",", ".")))
+    match = _ACROSS[role].fullmatch(text)
     return match[1] if match else None
 
 

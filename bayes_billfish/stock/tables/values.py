@@ -1,6 +1,7 @@
 """Reading a table's cells as numbers, and refusing those that cannot be right."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -14,7 +15,7 @@ from .grid import UNSAVED_FORMULA, Cell
 from .kinds import Kind
 from .layout import RawTable
 from .table import ReadOptions, Table
-from .vocabulary import BOTH_SEXES, PERCENT, tokens, units_in
+from .vocabulary import BOTH_SEXES, PERCENT, plain, tokens, units_in
 
 _LABELS = ("fleet", "release", "stratum", "area", "survey", "period")
 _COUNTS = ("count", "released", "returned", "measured", "examined", "immature")
@@ -73,10 +74,18 @@ def _parse(raw: RawTable, role: str, name: str, read: Callable[[Cell], Any], rem
     return np.array([known[cell] for cell in raw.columns[role]])
 
 
+def _labels(raw: RawTable, role: str, name: str) -> np.ndarray:
+    """Labels that differ only in case, accents or a full stop are one, spelt as its commonest is."""
+    spellings: dict[str, str] = {}
+    for cell, _ in Counter(raw.columns[role]).most_common():
+        spellings.setdefault(plain(cells.label(cell)).rstrip("."), cells.label(cell)[:100])
+    return _parse(raw, role, name, lambda cell: spellings[plain(cells.label(cell)).rstrip(".")], "")
+
+
 def _column(raw: RawTable, role: str, name: str, decimal: str) -> dict[str, np.ndarray]:
     remedy = "Write a number, or leave the cell empty if it is missing."
     if role in _LABELS:
-        return {role: _parse(raw, role, name, lambda cell: cells.label(cell)[:100], "")}
+        return {role: _labels(raw, role, name)}
     if role == "sex":
         return {role: _parse(raw, role, name, cells.sex, "")}
     if role == "age":
@@ -156,8 +165,8 @@ def _as_fractions(raw: RawTable, role: str, values: np.ndarray, name: str) -> tu
         marked = any(map(cells.is_percent, column))
         return values, in_percent or marked or (role == "mature" and "proportion" in tokens(title))
     bare = ~np.array(list(map(cells.is_percent, column))) & ~np.isnan(values)
-    if 0 < values[bare].max(initial=0) <= 1 and (bare | np.isnan(values)).all():
-        raw.notes.append(f'No value of "{title}" is above 1, so they are read as fractions: 0.5 is 50%.')
+    if 0 < values[bare].max(initial=0) <= 1:
+        raw.notes.append(f'No plain number under "{title}" is above 1, so they are read as fractions: 0.5 is 50%.')
         return values, True
     return np.where(bare, values / 100, values), True
 
