@@ -114,7 +114,7 @@ def protection_sentence(fit: Result) -> str:
     aim = "hold it steady" if stock.median("demography.target_r") == 0 else "let it grow at the target rate"
     if np.isinf(found["age"]):
         return f"No protection age suffices to {aim} with probability {found['probability']:.0%}."
-    length = f" (about {limit(found['length'], 3, math.ceil)} {stock.spec.growth.length_unit})"
+    length = f", or about {limit(found['length'], 3, math.ceil)} {stock.spec.growth.length_unit},"
     return (
         f"Protecting females to age {limit(found['age'], 2 + (found['age'] >= 10), math.ceil)}"
         f"{length * bool(np.isfinite(found['length']))} suffices to {aim} with probability "

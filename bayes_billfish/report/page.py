@@ -36,20 +36,20 @@ def _status(fit: Result, records: Sequence[Check]) -> Iterator[Block]:
     ]:
         yield Text("Bear in mind", "heading")
         yield Points(cautions)
-    if lines := reading_lines(fit):
-        yield Text("Left out, pooled or fixed", "heading")
-        yield Points(lines, "small")
     if not failed:
         yield Text(f"All {len(records)} checks passed.", "note")
 
 
-def _reference_table(fit: Result) -> Iterator[Block]:
+def _numbers(fit: Result) -> Iterator[Block]:
     header, rows = reference_rows(fit)
     if rows:
         yield Text("Reference points", "heading")
         yield Table(header, rows, NO_ROOT_NOTE if any("none" in row[2] + row[1] for row in rows) else "")
     if len(rows) < _FEW_ROWS and (estimates := estimate_rows(fit))[1]:
         yield Table(*estimates)
+    if lines := reading_lines(fit):
+        yield Text("Left out, pooled or fixed", "heading")
+        yield Points(lines, "small")
 
 
 def write_report(fit: Result, path: str | os.PathLike[str]) -> Path:
@@ -69,7 +69,7 @@ def write_report(fit: Result, path: str | os.PathLike[str]) -> Path:
         "Assumptions": grounds.assumptions(fit),
         "Repeating this run": grounds.repeating(fit),
     }
-    opening = [list(_status(fit, records)), list(_reference_table(fit))]
+    opening = [list(_status(fit, records)), list(_numbers(fit))]
     page = render("page.html", title=fit.stock.name, top=list(_banners(fit)), opening=opening, sections=sections(parts))
     return write_whole(path, page)
 
@@ -78,5 +78,5 @@ def notebook_html(fit: Result) -> str:
     return render(
         "notebook.html",
         title=fit.stock.name,
-        blocks=[*_banners(fit), *_status(fit, run_checks(fit)), *_reference_table(fit)],
+        blocks=[*_banners(fit), *_status(fit, run_checks(fit)), *_numbers(fit)],
     )
