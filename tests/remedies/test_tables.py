@@ -7,7 +7,6 @@ from tests.remedies.support import (
     AGES,
     TWO_SEXES,
     ages,
-    broken,
     do,
     each_remedy,
     error,
@@ -78,7 +77,7 @@ WORKBOOKS = [
         "Delete them, or choose rows with where",
         book(workbook(Ages=HIDDEN, hidden=[4])),
         book(workbook(Ages=HIDDEN.removesuffix("|3,40,no"))),
-        broken("the warning stays, though no hidden row is used", ages(where={"use": "yes"})),
+        ages(where={"use": "yes"}),
         ages(confirmed=True),
     ),
 ]
@@ -208,9 +207,9 @@ CELLS = [
     error("Write one age, such as 3 or 12+", ages(AGES + "|5-9,7"), ages(AGES + "|5,7"), ages(AGES + "|12+,7")),
     error("cannot be negative. Leave a missing value empty", ages(AGES + "|5,-9"), ages(AGES + "|5,")),
     error(
-        "age is -9. It cannot be negative. Leave a missing value empty",
+        "age is -9. It cannot be negative. Correct it, or delete the row",
         ages(AGES + "|-9,5"),
-        broken("a tally refuses an empty age", ages(AGES + "|,5")),
+        ages(AGES),
     ),
     error(
         "above the limit of 200. Check the cell and its units",

@@ -15,7 +15,7 @@ from .header import find_header
 from .kinds import KINDS, Kind
 from .layout import arrange
 from .spreadsheets import is_workbook
-from .table import ReadOptions, Table
+from .table import ReadOptions, Table, spans
 from .values import check_ranges, interpret, unsaved_formula
 from .workbook import Page, read_workbook
 
@@ -72,7 +72,6 @@ def _chosen(table: Table, options: ReadOptions) -> Table:
     if options.years:
         first, last = options.years
         table = table.keep((table["year"] >= first) & (table["year"] <= last), f"outside years = [{first}, {last}]")
-    check_ranges(table)
     return table
 
 
@@ -87,15 +86,21 @@ def read_table(path: Path, kind: str, options: ReadOptions | None = None, name: 
         text, notes = decode(data, name, options.encoding)
         refuse_size(name, text.count("\n"))
         if table := lowestoft.read(text, kind, name):
-            return _chosen(table, options)
+            check_ranges(table := _chosen(table, options), spec)
+            return table
         refuse_size(name, 1, max(line.count(s) for line in text[:_HEAD].split("\n") for s in ",;\t"))
         separator = _separator(text, spec, options, name)
         refuse_size(name, text.count("\n"), text.count(separator.strip(" ") or "\0") // (text.count("\n") + 1) + 1)
-        page = Page(list(split_text(text, separator, name)), merged=[], notes=notes, doubts=[])
+        page = Page(list(split_text(text, separator, name)), merged=[], notes=notes, hidden_lines=[])
         refuse_open_quotes(page.rows if '"' in text else [], separator, name)
     if (header := find_header(page.rows, spec, options)) is None:
         raise _no_header(page.rows, spec, options, name)
     refuse_size(name, len(page.rows) * max(len(header.spread), 1))
     raw = arrange(page.rows, header, spec, options, name, by_spaces=separator in (" ", "  "), merged=page.merged)
-    raw.notes[:0], raw.doubts[:0] = page.notes, page.doubts
-    return interpret(raw, spec, options, name, separator)
+    raw.notes[:0] = page.notes
+    table = interpret(raw, spec, options, name, separator)
+    if hidden := np.intersect1d(page.hidden_lines, table.lines).tolist():  # rows are often hidden to leave them out
+        return table.doubting(
+            f"Hidden rows are read like the others ({spans(hidden, 8)}). Delete them, or choose rows with where."
+        )
+    return table

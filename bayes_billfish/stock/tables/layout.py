@@ -12,7 +12,7 @@ from .header import Header, check_roles, header_years, words_of
 from .kinds import KINDS, Kind
 from .series import is_no_series, settle_series
 from .table import LeftOut, ReadOptions, spans
-from .vocabulary import PERIODS, PLUS_GROUP, STOCKS, describes
+from .vocabulary import PERIODS, PLUS_GROUP, ROLES, STOCKS, describes, units_in
 
 
 @dataclass
@@ -22,6 +22,7 @@ class RawTable:
     columns: dict[str, list[Cell]] = field(default_factory=dict)
     lines: list[int] = field(default_factory=list)
     titles: dict[str, str] = field(default_factory=dict)
+    units_above: str = ""  # that a title names
     unused_numbers: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -54,6 +55,8 @@ def _chosen(
         if dropped := [row for row, kept in zip(body, keep, strict=True) if not kept]:
             record = LeftOut(f"{key} is not {wanted}", tuple(line for line, _ in dropped))
             raw.left_out.append((record, _counts_in(dropped, header, kind)))
+        if blank := [line for line, row in dropped if row[i] == ""]:
+            raw.doubts.append(f"{key} is empty on {spans(blank, 8)}, so where leaves those rows out. Fill it in.")
         body = [row for row, kept in zip(body, keep, strict=True) if kept]
     return body
 
@@ -77,6 +80,8 @@ def _melt(body: list[Row], header: Header, kind: Kind, raw: RawTable) -> None:
     if header.spread:
         raw.columns[header.across] = list[Cell](header.spread.values()) * len(body)
         raw.columns[kind.cell] = [row[i] for _, row in body for i in header.spread]
+    if header.across == "survey":
+        raw.notes.append(f"Each of these columns is read as a series: {', '.join(header.spread.values())}.")
     if header.across == "period":
         months = [period.month for title in header.spread.values() if (period := cells.period(title))]
         for role, found in (("year", header_years(header)), ("month", months)):
@@ -119,6 +124,10 @@ def _account_for_columns(
             continue
         is_row_number = not header.titles[i] and i == 0  # as R and pandas write
         raw.unused_numbers += [] if is_row_number or words in ("id", "fish id", "row", "date") else [title]
+        if kind is KINDS["index"] and header.across == "age" and words in ROLES["effort"] and len(set(column)) > 1:
+            raw.doubts.append(
+                "Its values are not divided by its effort. Divide them, if they are catches, and delete that column."
+            )
         is_harmless = is_no_series(title) if kind is KINDS["index"] else describes(title)
         is_settled = kind.cell in options.columns or options.rows == "fish"
         if not (is_row_number or is_harmless or is_settled):
@@ -179,6 +188,8 @@ def arrange(
         row.extend([""] * (width - len(row)))
     raw.left_out = [(record, []) for record in records]
     _doubt_stray_rows(rows, records, raw)
+    titles = " ".join(cells.label(cell) for line, row in rows if line < header.line for cell in row)
+    raw.units_above = " ".join(sorted(units_in(f"title {titles}") & {"lb", "mm", "thousands", "millions"}))
     everything, body = body, _chosen(body, header, kind, options, choosing, raw, name)
     if is_index:
         settle_series(header, body, options, set(choosing.values()))

@@ -112,6 +112,12 @@ class Table:
     def with_columns(self, **columns: np.ndarray) -> "Table":
         return replace(self, columns={**self.columns, **columns})
 
+    def how_to_omit(self, role: str) -> str:
+        """The remedy for a value that is not known. A row of a tally cannot lack the class that it counts."""
+        is_class = role in ("age", "length", "weight", "year") and self.is_tally and "count" in self
+        is_class &= not ("age" in self and "length" in self) and not ("length" in self and "weight" in self)
+        return "Correct it, or delete the row." if is_class else "Leave the cell empty."
+
     def without(self, role: str) -> "Table":
         return replace(self, columns={name: column for name, column in self.columns.items() if name != role})
 

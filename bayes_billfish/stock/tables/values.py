@@ -12,10 +12,10 @@ from ...errors import InputError
 from ..limits import MAX_AGE, MAX_YEARS
 from . import cells
 from .grid import UNSAVED_FORMULA, Cell
-from .kinds import Kind
+from .kinds import KINDS, Kind
 from .layout import RawTable
 from .table import ReadOptions, Table
-from .vocabulary import BOTH_SEXES, PERCENT, plain, tokens, units_in
+from .vocabulary import BOTH_SEXES, PERCENT, TOTALS, plain, tokens, units_in
 
 _LABELS = ("fleet", "release", "stratum", "area", "survey", "period")
 _COUNTS = ("count", "released", "returned", "measured", "examined", "immature")
@@ -98,12 +98,14 @@ def _column(raw: RawTable, role: str, name: str, decimal: str) -> dict[str, np.n
     return {role: _parse(raw, role, name, lambda cell: read(cell, decimal), remedy)}
 
 
-def check_ranges(table: Table) -> None:
+def check_ranges(table: Table, kind: Kind) -> None:
     for role, values in table.columns.items():
         if values.dtype.kind != "f" or role.endswith("_upper"):
             continue
         why = "Counts are numbers of fish and cannot be negative." if role in _COUNTS else "It cannot be negative."
-        table.refuse(values < 0, f"{role} is {{}}. {why} Leave a missing value empty.", role)
+        remedy = table.how_to_omit(role).replace("the cell", "a missing value")
+        remedy = "Write the catch, or 0 for none." if role == "count" and kind is KINDS["catch_at_age"] else remedy
+        table.refuse(values < 0, f"{role} is {{}}. {why} {remedy}", role)
         if role in _HIGHEST:
             problem = f"{role} is {{}}, above the limit of {_HIGHEST[role]}. Check the cell and its units."
             table.refuse(values > _HIGHEST[role], problem, role)
@@ -189,13 +191,16 @@ def _year(cell: Cell) -> float:
         return math.nan
 
 
-def _without_combined_sexes(table: Table, raw: RawTable) -> Table:
-    """Rows for both sexes are a total, if they count as many fish as the females' and the males' rows."""
-    names = {cell for cell in set(raw.columns["sex"]) if cells.clean(cells.label(cell)) in BOTH_SEXES}
-    combined = np.array([cell in names for cell in raw.columns["sex"]]) if names else np.zeros(len(table), dtype=bool)
-    if combined.any() and np.isclose(table.fish[combined].sum(), table.fish[~combined].sum(), rtol=0.002):
-        return table.with_columns(count=table["count"] * ~combined).keep(~combined, "a total of both sexes")
-    return table
+def _without_totals(table: Table, raw: RawTable, role: str) -> Table:
+    """Rows of both sexes, or of all fleets, are a total if they count as many fish as the other rows."""
+    labels = {cell: cells.clean(cells.label(cell)) for cell in set(raw.columns[role])}
+    names = {cell for cell, text in labels.items() if text in BOTH_SEXES | TOTALS or text.startswith("all ")}
+    if not names or names == set(labels):
+        return table
+    is_total = np.array([cell in names for cell in raw.columns[role]])[np.isin(raw.lines, table.lines)]
+    if np.isclose(table.fish[is_total].sum(), table.fish[~is_total].sum(), rtol=0.002):
+        return table.with_columns(count=table["count"] * ~is_total).keep(~is_total, f"a total over {role}")
+    return table.doubting(f'Rows whose {role} is "{min(map(str, names))}" are added to the others. Delete any totals.')
 
 
 def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separator: str | None) -> Table:
@@ -213,6 +218,7 @@ def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separa
         for unit in found & set(_SCALES) if role in ("age", "count", "fecundity", "value") else ():
             columns[role] = columns[role] * _SCALES[unit]
             fish_per_count *= _SCALES[unit] if role == "count" else 1
+            units[f"{role}_scale"] = unit
             notes.append(f'"{raw.titles[role]}" is read as {unit}.')
         if role in _SHARES:
             columns[role], is_share = _as_fractions(raw, role, columns[role], name)
@@ -221,12 +227,14 @@ def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separa
             found = {"state"}
         if found - set(_SCALES):
             units[role] = " ".join(sorted(found - set(_SCALES)))
+    units |= {"value_title": raw.titles["value"]} if "survey" in kind.roles and "value" in raw.titles else {}
+    units |= {"above": raw.units_above} if raw.units_above else {}
     left_out = tuple(replace(record, fish=fish_per_count * _total(counts, decimal)) for record, counts in raw.left_out)
     table = Table(name, columns, np.array(raw.lines), units, (*raw.notes, *notes), left_out, doubts=tuple(raw.doubts))
-    check_ranges(table)
+    check_ranges(table, kind)
     if kind.counts_fish and "count" not in table:
         return _one_fish_a_row(table, raw, kind, options)
-    if kind.counts_fish and "sex" in table:
-        table = _without_combined_sexes(table, raw)
+    for role in ("sex", "fleet") if kind.counts_fish else ():
+        table = _without_totals(table, raw, role) if role in table else table
     _settle_repeats(table, kind, options)
     return table

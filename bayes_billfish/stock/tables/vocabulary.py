@@ -74,7 +74,7 @@ TOTALS = _words("total, totals, sum, all, grand total, totales, suma, totaux, so
 SUMMARIES = _words(
     "mean, means, average, avg, median, minimum, maximum, std, stdev, st dev, std dev, standard deviation, "
     "standard error, variance, subtotal, overall, media, promedio, mediana, moyenne, mediane, ecart type, "
-    "desviacion estandar, desviacion tipica, desvio padrao"
+    "minimo, maximo, minima, maxima, desviacion estandar, desviacion tipica, desvio padrao"
 )
 SHORT_SUMMARIES = _words("sd, s d, se, s e, cv, min, max, var, n, count")  # these may also name an area or a reader
 PERIODS = _words(
@@ -87,7 +87,7 @@ STOCKS = _words("species, sp, spp, stock, especie, espece, scientific name, comm
 _DESCRIBING = _words(
     "id, fishid, specimen, sample, tag, row, record, code, trip, haul, set, station, vessel, observer, "
     "reader, port, site, lat, latitude, lon, long, longitude, depth, sst, temp, temperature, time, day, "
-    "hooks, gonad, gsi, otolith, readability, "
+    "sets, trips, hauls, vessels, stations, samples, boats, hooks, gonad, gsi, otolith, readability, "
     "quality, note, notes, comment, comments, source, muestra, echantillon, amostra"
 )
 LIMITS = _words("lower, upper, low, high, lo, hi, lci, uci, lcl, ucl, lwr, upr, ci, nominal, inferior, superior")
@@ -140,6 +140,7 @@ _QUALIFIERS = {
     **dict.fromkeys(("mid", "midpoint", "centre", "center", "marca"), "midpoint"),
     **dict.fromkeys(("midlength", "midlengths", "lmid", "midl"), "midpoint"),
     "lower": "lower",
+    "upper": "upper",
     **dict.fromkeys(("dressed", "dwt", "dw", "eviscerado", "canal", "eviscere"), "dressed"),
 }
 _FILLERS = _words("of, the, in, per, at, de, del, da, do, d, la, a, en, em, class, clase, classe, bin, round, mean")

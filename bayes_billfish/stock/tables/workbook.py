@@ -8,7 +8,6 @@ from typing import NamedTuple
 from ...errors import InputError, suggest
 from .grid import SPARE_ROWS, Merged, Row, refuse_size
 from .spreadsheets import Markup, Sheet, open_sheets
-from .table import spans
 
 
 class Page(NamedTuple):
@@ -17,7 +16,7 @@ class Page(NamedTuple):
     rows: list[Row]
     merged: list[Merged]
     notes: list[str]
-    doubts: list[str]
+    hidden_lines: list[int]
 
 
 def _rows(sheet: Sheet, name: str, most: int | None = None) -> Iterator[Row]:
@@ -50,15 +49,14 @@ def _named_sheet(sheets: list[Sheet], wanted: str | int, name: str) -> Sheet:
     raise InputError(f'{name} has no sheet "{wanted}". {suggest(str(wanted), [sheet.title for sheet in sheets])}')
 
 
-def _hidden_cells(rows: list[Row], markup: Markup) -> tuple[list[str], list[str]]:
-    """Notes and doubts. Rows are often hidden, or filtered out, in order to leave them out."""
+def _hidden_cells(rows: list[Row], markup: Markup) -> tuple[list[str], list[int]]:
+    """A note on any hidden columns, and the lines that are hidden."""
     last, width = (rows[-1][0], max(len(row) for _, row in rows)) if rows else (0, 0)
     hidden = {line for lines in markup.hidden_lines for line in range(lines.start, min(lines.stop, last + 1))}
     lines = [line for line, _ in rows if line in hidden]
     columns = [str(i + 1) for i in range(width) if any(i in found for found in markup.hidden_columns)]
     notes = [f"Hidden columns are read like the others (column {', '.join(columns)})."] if columns else []
-    doubt = f"Hidden rows are read like the others ({spans(lines, 8)}). Delete them, or choose rows with where."
-    return notes, [doubt] if lines else []
+    return notes, lines
 
 
 def read_workbook(data: bytes, wanted: str | int | None, name: str, fits: Callable[[list[Row]], bool]) -> Page:
@@ -75,9 +73,9 @@ def read_workbook(data: bytes, wanted: str | int | None, name: str, fits: Callab
         raise InputError(
             f"{name} is not a readable workbook: it is damaged, or has a password. Save it again as xlsx or CSV."
         ) from None
-    notes, doubts = _hidden_cells(rows, markup)
+    notes, hidden_lines = _hidden_cells(rows, markup)
     if len(sheets) > 1:
         notes.insert(0, f'Read from the {"hidden " * sheet.is_hidden}sheet "{sheet.title}".')
     if hidden := [other.title for other in sheets if other.is_hidden and other is not sheet]:
         notes.append(f"Hidden sheets, not read: {', '.join(hidden)}.")
-    return Page(rows, markup.merged, notes, doubts)
+    return Page(rows, markup.merged, notes, hidden_lines)
