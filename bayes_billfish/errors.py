@@ -14,4 +14,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(word.lower(), options, n=1)
     if nearest:
         return f"Did you mean {options[nearest[0]]}?"
-    return f"Choose from: {', '.join(options.values())}." if options else "There are none to choose from."
+    return (
+        f"Choose from: {', '.join(options.values())}."
+        if options
+        else "There are none to choose from: add it, or do not ask for it."
+    )

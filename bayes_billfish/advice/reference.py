@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..errors import InputError
+from ..errors import InputError, suggest
 from ..inference.result import Result, plan_of, population_of
 from ..inference.summary import element_name, elements, quantiles
 from ..stock import lifetime
@@ -38,10 +38,15 @@ def require(fit: Result, *names: str) -> xr.Dataset:
     draws = fit.posterior
     for name in names:
         if name not in draws:
-            raise InputError(
-                f"This fit has no {name}. {missing_quantities(fit).get(name, 'The stock lacks its inputs.')}"
-            )
+            remedy = missing_quantities(fit).get(name) or suggest(name, map(str, draws.data_vars))
+            raise InputError(f"This fit has no {name}. {remedy}")
     return draws
+
+
+def check_labels(array: xr.DataArray, **labels: Any) -> None:
+    for dim, label in labels.items():
+        if label not in (known := array[dim].to_numpy().tolist() if dim in array.dims else []):
+            raise InputError(f"{array.name} has no {dim} {label}. Choose from: {', '.join(map(str, known)) or 'none'}.")
 
 
 def missing_quantities(fit: Result) -> dict[str, str]:

@@ -69,7 +69,7 @@ def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
     runs_away = times[year] > _RUNAWAY and rate[year] * _RUNAWAY < rate[-3:].mean()
     finding = f"The two oldest ages had at most {number(times[year])} times their recent numbers, in {years[year]}."
     imbalance = 1.0
-    if stock.spec.ages.plus_group and not follows_cohorts(stock):
+    if stock.spec.ages.plus_group:
         population = population_of(fit, 100)[0]
         M = np.array([np.median(np.atleast_2d(population.M_at_age("", year)), axis=0) for year in years[:-1]])
         survivors = (N[:-1] * np.exp(-F[:-1] - M))[:, -2:].sum(axis=1)
@@ -78,6 +78,22 @@ def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
     is_balanced = 1 / _MOST_IMBALANCE < imbalance < _MOST_IMBALANCE
     cause = f"{'The history runs away. ' * bool(runs_away)}{_oldest_rule(fit)}"
     return judge("oldest_fish", is_balanced and not runs_away, times[year], finding, cause)
+
+
+def _landings(fit: Result) -> Iterator[Check]:
+    """The sum-of-products check: numbers caught times their weights, against the landings that were reported."""
+    population, history = population_of(fit, 100)[0], cohort_settings(plan_of(fit).stock)[1]
+    weights = [(fish := population.fish("", year)).catch_weight(fish.ages + 0.5) for year in history.years]
+    if history.landings is not None and weights[0] is not None:
+        products = np.sum(history.catch * [np.median(np.atleast_2d(weight), axis=0) for weight in weights])
+        ratio = history.landings.sum() / products
+        yield judge(
+            "landings",
+            1 / _MOST_IMBALANCE < ratio < _MOST_IMBALANCE,
+            ratio,
+            f"The landings are {number(ratio)} times the catch at age times its weights.",
+            'One of the three is likely in other units. Give the landings weight_unit = "t", or set fish_per_unit.',
+        )
 
 
 def _hidden_plus_groups(fit: Result) -> Iterator[Check]:
@@ -124,6 +140,6 @@ def _retrospective(fit: Result) -> Check:
 def history_checks(fit: Result) -> Iterator[Check]:
     if plan_of(fit).stock.history:
         N, F = (quantiles(flat(fit.posterior[name]), 0.5) for name in ("N", "F_at_age"))
-        yield from (_survival(fit, F), _oldest_fish(fit, N, F), *_hidden_plus_groups(fit))
+        yield from (_survival(fit, F), _oldest_fish(fit, N, F), *_landings(fit), *_hidden_plus_groups(fit))
     if "retrospective" in fit.tree:
         yield _retrospective(fit)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._arrays import Array, as_array, as_rows, column, exp, expm1, gather, is_tensor, join, log1p, mean_decay
+from ._arrays import Array, as_array, as_rows, column, exp, expm1, gather, is_tensor, join, log1p, mean_decay, shares
 
 _NEWTON_STEPS = 3
-_PLUS_GROUP_STEPS = 4
+_PLUS_GROUP_STEPS = 6
 
 
 def _pope_F(catch: Array, survivors: Array, M: Array) -> Array:
@@ -106,7 +106,7 @@ def unseen_cells(is_caught: np.ndarray, plus_group: bool, follows_cohorts: bool)
     for year in range(len(is_caught) - 2, -1, -1):
         unseen[year, :young] &= unseen[year + 1, 1 : young + 1]
         if follows_cohorts:
-            unseen[year, -1] &= unseen[year + 1, -1] | is_caught[year, -2]
+            unseen[year, -2:] &= unseen[year + 1, -1]
     return unseen
 
 
@@ -120,6 +120,21 @@ def _usual_F(cohorts: Cohorts, young_F: Array, is_solved: np.ndarray) -> Array:
         return cohorts.terminal_F
     pattern = cohorts.terminal_F[..., : is_solved.size]
     return cohorts.terminal_F * column((young_F * is_solved).sum(axis=-1) / (pattern * is_solved).sum(axis=-1))
+
+
+def _oldest_shares(cohorts: Cohorts, year: int) -> Array:
+    """How next year's plus group divides between this year's oldest true age and plus group, if either has no catch.
+
+    It is as those cohorts stood when both were last caught; or failing that, as in equilibrium.
+    """
+    oldest = cohorts.is_caught.shape[1] - 2
+    for back in range(1, min(year, oldest) + 1):
+        is_caught, age = cohorts.is_caught[year - back], oldest - back
+        if is_caught[age] and is_caught[age + 1 :].any():
+            N = numbers_from_catch(cohorts.catch(year - back), cohorts.terminal_F, cohorts.M(year - back))
+            return shares(join([N[..., age : age + 1], N[..., age + 1 :].sum(axis=-1, keepdims=True)]))
+    survival = exp(-(cohorts.terminal_F + cohorts.M(year))[..., -1:])
+    return join([1 - survival, survival])
 
 
 def _year_before(cohorts: Cohorts, year: int, later_N: Array, unseen: np.ndarray) -> tuple[Array, Array]:
@@ -137,11 +152,10 @@ def _year_before(cohorts: Cohorts, year: int, later_N: Array, unseen: np.ndarray
         has_rule = cohorts.plus_F_ratio is None
         old_F = column(cohorts.oldest_F(year, F)) if has_rule else _usual_F(cohorts, F, is_solved)[..., young:]
         old_N, old_F = numbers_from_catch(C, old_F, M), old_F * is_caught[young:]
-    elif is_caught[young:].any():
+    elif is_caught[young:].all():
         old_N, old_F = back_calculate_plus_group(C, later_N[..., -1:], M, cohorts.plus_F_ratio, cohorts.method)
-        old_F = old_F * is_caught[young:]
     else:
-        old_N, old_F = later_N[..., -1:] * exp(M) * np.array([0.0, 1.0]), np.zeros(2)
+        old_N, old_F = back_calculate(C, later_N[..., -1:] * _oldest_shares(cohorts, year), M, cohorts.method)
     return join([N, old_N]), join([F, old_F])
 
 
@@ -199,6 +213,8 @@ def vpa(
     if plus_F_ratio is not None and (oldest_F is not None or not plus_group):
         raise ValueError("plus_F_ratio needs plus_group=True, and takes the place of oldest_F.")
     years, ages = catch.shape[-2:]
+    if ages < 2 + plus_group:
+        raise ValueError("A VPA needs two ages besides any plus group. Add more.")
     M = np.broadcast_to(M, np.broadcast_shapes(np.shape(M), (years, ages)))
     terminal_F = as_array(terminal_F) * np.ones(ages)
     oldest = (terminal_F[..., -1:] if oldest_F is None else as_array(oldest_F)) * np.ones(years)

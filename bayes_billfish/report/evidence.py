@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .. import checks
-from ..advice.reference import label_of, require
+from ..advice.reference import check_labels, label_of, require
 from ..checks.predictive import observation
 from ..errors import InputError
 from ..inference.observations import Observation
@@ -26,6 +26,7 @@ def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **lab
     """
     array = require(fit, name)[name]
     at = {str(dim): labels.get(str(dim), array[dim].to_numpy().tolist()[0]) for dim in array.dims[2:]}
+    check_labels(array, **at)
     sets = {"Prior" if fit.prior_only else "Posterior": flat(array.sel(at))}
     if not fit.prior_only and name in fit.tree["prior"]:
         sets["Prior"] = flat(group_of(fit, "prior")[name].sel(at))

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .. import advice
 from ..advice.limits import F_range
-from ..advice.reference import main_target, require
+from ..advice.reference import check_labels, main_target, require
 from ..dynamics import per_recruit_curves
 from ..errors import InputError
 from ..inference.result import Result, population_of
@@ -24,6 +24,8 @@ def _of_sex(array: xr.DataArray, sex: str) -> np.ndarray:
 def plot_yield(fit: Result, ax: Axes | None = None, *, sex: str = "female") -> Axes:
     """Yield per recruit against F, with its 90% band, current F and F0.1."""
     draws, current = require(fit, "F01"), population_of(fit, 1000)[0].current
+    if len(current) > 1:
+        check_labels(draws["F01"], sex=sex)
     F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_AXIS, "Yield per recruit (kg)")
     band(ax, F, per_recruit_curves(F, lifetime.schedule(current[sex if len(current) > 1 else ""][0]))[0])
     ax.set(xlim=(0, F[-1]), ylim=(0, None))

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import advice, checks
-from ..advice.reference import require
+from ..advice.reference import check_labels, require
 from ..advice.status import whole_percents
 from ..errors import InputError
 from ..inference.result import Result, group_of
@@ -28,6 +28,7 @@ def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None, **labels:
     """A variable by year with its 90% band: a line for each age group, age or sex ratio, or for one, as
     age_group="6+"."""
     draws = require(fit, name)
+    check_labels(draws[name], **labels)
     if "year" not in (array := draws[name].sel({dim: [label] for dim, label in labels.items()})).dims:
         raise InputError(f"{name} does not go by year. Choose from: {', '.join(TRENDS)}.")
     label = TRENDS.get(name, array.attrs["long_name"].split(",")[0])
@@ -54,7 +55,10 @@ def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None, **labels:
 def plot_retrospective(fit: Result, name: str = "SSB", ax: Axes | None = None) -> Axes:
     """SSB, F_mean, N_total or recruitment as estimated with the last years removed, one by one."""
     if "retrospective" not in fit.tree or name not in fit.tree["retrospective"]:
-        raise InputError(f"This fit has no retrospective of {name}. It needs [data.catch_at_age] tuned by an index.")
+        raise InputError(
+            f"This fit has no retrospective of {name}. It needs [data.catch_at_age] tuned by an index, "
+            "five years or more, and retrospective_years above 0."
+        )
     runs = group_of(fit, "retrospective")[name].isel(year=slice(-20, None))
     label = {"F_mean": "Mean F", "SSB": "Spawning biomass"}.get(name, runs.attrs["long_name"])
     ax = axes(ax, "Year", with_units(label, runs.attrs["units"].replace("fish", "1")), whole_x=True)

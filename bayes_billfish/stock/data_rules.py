@@ -63,7 +63,7 @@ def _check_counts(stock: "Makeup") -> None:
             continue
         table = stock.tables[kind]
         if "age" in table and stock.ages[-1] < 60:
-            problem = "age is 99, which looks like a code for a missing age. Leave the cell empty."
+            problem = f"age is 99, which looks like a code for a missing age. {table.how_to_omit('age')}"
             table.refuse((table["age"] == 99) & (table["count"] > 0), problem)
         if kind == "age_length_key":
             problem = "{} fish are aged. A key must give the numbers of aged fish, not their shares."

@@ -259,7 +259,9 @@ def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
     for sex in ("female", "male"):
         own = sexes.get(sex, {})
         for key, _ in flatten(own):
-            if not key.startswith(_BY_SEX) or key in _SHARED:
+            if key in _SHARED:
+                raise InputError(f"{origin}: both sexes share {key}. Move it from [sexes] to [{key.split('.')[0]}].")
+            if not key.startswith(_BY_SEX):
                 raise InputError(
                     f"{origin}: sexes.{sex}.{key} is not a setting that a sex can have. Put its keys under "
                     f"[sexes.{sex}.life_history], or likewise growth, fecundity or fishery; "
@@ -297,11 +299,24 @@ def _an_index_a_survey(spec: Spec, sources: Sources) -> Spec:
             table.refuse(table["survey"] == "", "the row names no series. Fill it in.")
         if index.survey is not None and index.survey not in surveys:
             raise InputError(f'{table.name} has no survey "{index.survey}". {suggest(index.survey, surveys)}')
-        if index.survey is None and len(surveys) > 1:
+        if index.survey is None and index.fleet in surveys:
+            indices[name] = index.model_copy(update={"survey": index.fleet})
+        elif index.survey is None and len(surveys) > 1:
             indices |= {f"{name} {s}".replace(".", " "): index.model_copy(update={"survey": s}) for s in surveys}
         else:
             indices[name] = index
     return spec.model_copy(update={"data": spec.data.model_copy(update={"indices": indices})})
+
+
+def _measured_fish(key: Source, measured: Source, sources: Sources) -> Table:
+    """A key's measured fish, chosen by its `where` unless they have their own."""
+    if measured.where or not key.where:
+        return sources.read(measured, "length_composition")
+    try:
+        return sources.read(measured.model_copy(update={"where": key.where}), "length_composition")
+    except InputError:
+        doubt = "The key's where cannot be applied to it, so all its fish are used. Give measured a where of its own."
+        return sources.read(measured, "length_composition").doubting(doubt)
 
 
 def _read_data(spec: Spec, sources: Sources) -> dict[str, Table]:
@@ -310,8 +325,8 @@ def _read_data(spec: Spec, sources: Sources) -> dict[str, Table]:
         for kind, source in spec.data
         if isinstance(source, Source) and kind != "catch_at_age"
     }
-    if spec.data.age_length_key and spec.data.age_length_key.measured:
-        tables["measured"] = sources.read(spec.data.age_length_key.measured, "length_composition")
+    if (key := spec.data.age_length_key) and key.measured:
+        tables["measured"] = _measured_fish(key, key.measured, sources)
     if spec.advice.closure:
         tables["closure"] = sources.read(spec.advice.closure, "season")
     if spec.schedule:

@@ -77,7 +77,8 @@ class Fish:
         older = self.plus_shares.size
         return join([at_age[..., :-older], column((at_age[..., -older:] * self.plus_shares).sum(axis=-1))])
 
-    def _pooled_size(self, size: Callable[[np.ndarray], Array], age: np.ndarray) -> Array:
+    def pooled(self, size: Callable[[np.ndarray], Array], age: np.ndarray) -> Array:
+        """A function of age, whose value for the plus group is its mean over the ages that are pooled."""
         if self.plus_shares.size == 1 or age[-1] < self.ages[-1]:
             return size(age)
         found = size(np.append(age[:-1], age[-1] + np.arange(self.plus_shares.size)))
@@ -117,10 +118,10 @@ class Fish:
         return self._weight(age) if tabled is None else tabled
 
     def weight(self, age: np.ndarray) -> Array:
-        return self._pooled_size(self._weight, age)
+        return self.pooled(self._weight, age)
 
     def catch_weight(self, age: np.ndarray) -> Array:
-        return self._pooled_size(self._catch_weight, age)
+        return self.pooled(self._catch_weight, age)
 
     def eggs_of(self, size: Array) -> Array:
         if size is None or self.spec.fecundity is None:
@@ -130,7 +131,7 @@ class Fish:
 
     def eggs(self, age: np.ndarray) -> Array:
         """Eggs of a mature female. Fecundity by age goes by the whole age."""
-        return self._pooled_size(self._eggs, age)
+        return self.pooled(self._eggs, age)
 
     def _eggs(self, age: np.ndarray) -> Array:
         tabled = self.tabled("fecundity", age)

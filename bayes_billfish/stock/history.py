@@ -122,8 +122,8 @@ def _sliced_catch(
 ) -> tuple[np.ndarray, np.ndarray, Table]:
     size = "length" if "length" in table else "weight"
     needs = ["Linf", "K", "t0"] + (["weight_a", "weight_b"] if landings or size == "weight" else [])
-    if missing := [name for name in needs if f"growth.{name}" not in parameters]:
-        raise InputError(f"{table.name}: ageing fish by size needs growth.{missing[0]}. Add it.")
+    if missing := [f"growth.{name}" for name in needs if f"growth.{name}" not in parameters]:
+        raise InputError(f"{table.name}: ageing fish by size needs {' and '.join(missing)}. Add it.")
     if not spec.ages.plus_group:
         raise InputError(f"{table.name}: fish beyond the asymptote need a plus group. Set ages.plus_group = true.")
     growth = {name: float(parameters[f"growth.{name}"].prior.quantile(0.5)) for name in needs}
@@ -204,6 +204,10 @@ def read_history(
     if years.size < 2 or ages.size < 3 or not catch.any():
         raise InputError(
             f"{table.name}: a cohort analysis needs catches for two years and three ages or more. Add them."
+        )
+    if "count_scale" in table.units and data.fish_per_unit != 1:
+        table = table.doubting(
+            f"Its header says {table.units['count_scale']}, and fish_per_unit multiplies that. Remove the key."
         )
     tables, landings = [table], None
     if landed:

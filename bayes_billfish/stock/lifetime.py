@@ -28,8 +28,8 @@ def spawning_fractions(fish: Fish) -> tuple[float, float]:
 
 def female_share(fish: Fish) -> Array:
     """The share of fish at each age that count as females: all of them, unless a combined stock says otherwise."""
-    if (tabled := fish.tabled("female_fraction")) is not None:
-        return tabled
+    if fish.tabled("female_fraction") is not None:
+        return fish.pooled(lambda age: fish.tabled("female_fraction", age), fish.ages)
     return 1.0 if fish.sex else fish.spec.life_history.female_fraction or 1.0
 
 

@@ -8,6 +8,7 @@ from .fish import Fish
 def need(stock: Makeup, kind: str, *wants: str) -> None:
     """Refuse data whose model lacks a part: a key, or "M", "selectivity", "growth" or "spread"."""
     remedies = {
+        "growth.weight_a": "growth.weight_a and growth.weight_b",
         "M": "life_history.M",
         "selectivity": '[fishery.selectivity] (for fully selected fish: shape = "knife_edge", a50 = 0)',
         "growth": "priors on growth.Linf, growth.K and growth.t0",

@@ -115,7 +115,8 @@ def _check_estimators(key: str, prior: Prior, spec: Spec, keys: set[str], where:
         if missing := [INPUT_KEYS[need] for need in ESTIMATOR_INPUTS[name] if INPUT_KEYS[need] not in keys]:
             raise InputError(f"{where} uses {name}, which needs {' and '.join(missing)}. Add what is missing.")
         if "K" in ESTIMATOR_INPUTS[name] and spec.growth.curve != "von_bertalanffy":
-            raise InputError(f"{where} uses {name}, which needs von Bertalanffy growth. Choose another estimator.")
+            remedy = "Choose another estimator." if len(allowed) > 1 else "Give a number or a prior."
+            raise InputError(f"{where} uses {name}, which needs von Bertalanffy growth. {remedy}")
 
 
 @np.errstate(all="ignore")
@@ -134,7 +135,9 @@ def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[str]) -> P
     elif (inside := prior.within(low, high)).support != prior.support:
         lost = 1 - max(prior.cdf(inside.upper) - prior.cdf(inside.lower), 0) / prior.mass()
         if lost > _MOST_OUTSIDE:
-            bound = f"lower = {low:g}" if prior.support[0] < low else f"upper = {high:g}"
+            outside = {f"lower = {low:g}": prior.cdf(low) - prior.cdf(prior.support[0])}
+            outside[f"upper = {high:g}"] = prior.cdf(prior.support[1]) - prior.cdf(high)
+            bound = " and ".join(text for text, share in outside.items() if share > _MOST_OUTSIDE / 2 * prior.mass())
             raise InputError(
                 f"{where} must be {allowed}, but {lost:.0%} of its prior is not. "
                 f"Truncate it with {bound}, or choose a prior that fits."

@@ -118,7 +118,8 @@ def _shown(value: Any) -> str:
 def _distribution(table: Mapping[str, Any]) -> Prior:
     family = table["dist"]
     if not isinstance(family, str) or family not in _FORMS:
-        raise ValueError(f'has dist = "{family}", which is not a prior. {suggest(str(family), _FORMS)}')
+        meant = suggest(str(family).replace("lnorm", "lognorm"), _FORMS)  # R's name is nearer to "normal"
+        raise ValueError(f'has dist = "{family}", which is not a prior. {meant}')
     forms = _FORMS[family]
     choices = "; or ".join(" and ".join(form) for form in forms)
     known = ["dist", "source", "lower", "upper", *(key for form in forms for key in form)]

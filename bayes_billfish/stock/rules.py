@@ -162,14 +162,17 @@ def _check_draws(fish: Fish, where: str) -> None:
     for p in fish.parameters.values():
         estimates = centres(stock, p, fish.values)
         if any(np.mean(estimate <= 1e-6) > _MOST_IMPOSSIBLE for estimate in estimates):
-            raise InputError(f"{where}{p.key}: its estimator is zero or negative for this growth. Choose another.")
+            remedy = "Choose another." if p.variable == "M" else "Give a number or a prior."
+            raise InputError(f"{where}{p.key}: its estimator is zero or negative for this growth. {remedy}")
         if estimates and p.is_free and max(np.mean(p.prior.mass(np.log(x))) for x in estimates) < 1e-3:
             raise InputError(f"{where}{p.key} has bounds that leave almost none of its prior. Move them.")
     if fish.spec.fishery.Z:
         F = fish.parameters["fishery.F"]
         share = np.mean(fish.selected_M >= F.prior.a) if F.prior.is_fixed else np.mean(F.prior.cdf(fish.selected_M))
         if share > (0.2 if F.is_free else 0) or (not F.is_free and _M_can_exceed(fish, F.prior.a)):
-            raise InputError(f"{where}fishery.Z can fall below M, making F negative. Bound M, or give fishery.F.")
+            raise InputError(
+                f"{where}fishery.Z can fall below M, making F negative. Bound M, or give fishery.F in its place."
+            )
         if share >= 5e-4:
             stock.notes.append(f"Z cannot be below M, so {share:.1%} of their joint prior is cut off.")
     if w is not None and np.max(w) > lifetime.FARTHEST_AGE:
@@ -209,11 +212,21 @@ def _note_growth_in_plus_group(fish: Fish, basis: str) -> None:
     schedule, size = lifetime.schedule(fish, basis), fish.weight if basis == "biomass" else fish.eggs
     output = np.ravel(spawning_at_age(0.0, schedule))
     last, mean = (np.ravel(size(fish.ages[-1:] + later))[0] for later in (0, 1 / np.expm1(np.ravel(fish.M)[-1])))
+    if fish.plus_shares.size > 1:
+        unpooled = Fish(fish.stock, fish.values, fish.sex, fish.ages[-1] + np.array([0, fish.plus_shares.size - 1]))
+        young, old = np.ravel((unpooled.weight if basis == "biomass" else unpooled.eggs)(unpooled.ages))
+        if old > 1.25 * young:
+            fish.stock.notes.append(
+                "Warning: the plus group pools fish of very different sizes. Its mean size is held at that of the "
+                "recent catch, though it would grow with less fishing, so F%SPR is too high. Raise ages.last."
+            )
+        return
     more = output[-1] / output.sum() * (mean / last - 1)
-    if schedule.plus_group and fish.plus_shares.size == 1 and (lost := more / (1 + more)) > 0.03:
+    if schedule.plus_group and (lost := more / (1 + more)) > 0.03:
+        remedy = "Give" if fish.stock.history else "Raise ages.last, or give"  # the catches end where they end
         fish.stock.notes.append(
             f"Warning: fish still grow past ages.last, so the plus group leaves out about {lost:.0%} of unfished "
-            f"spawning ({basis}), and SPR is too high. Raise ages.last, or give the plus group's mean size in a table."
+            f"spawning ({basis}), and SPR is too high. {remedy} the plus group's mean size in a table."
         )
 
 

@@ -29,7 +29,8 @@ def read_schedule(table: Table, sex: str, ages: np.ndarray, notes: list[str]) ->
         raise InputError(f"{table.name} has ages but no values. Fill in a column.")
     blank = np.all([np.isnan(table[name]) for name in columns], axis=0)
     if columns != ["fecundity"]:
-        table.refuse(blank, "age {} has no values. Fill in the row, or delete it.", "age")
+        at_an_end = blank.argmax() == 0 or blank[blank.argmax() :].all()
+        table.refuse(blank, f"age {{}} has no values. Fill in the row{', or delete it' * bool(at_an_end)}.", "age")
     return {name: _column(table, name, ages, notes) for name in columns}
 
 

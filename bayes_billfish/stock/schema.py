@@ -361,8 +361,16 @@ def _unknown_key(path: list[str]) -> str:
             section = _section_in(section.model_fields[key].annotation) or section
     for name, field in Spec.model_fields.items():
         home = _section_in(field.annotation)
-        if home and name != "schedule" and home is not section and path[-1] in home.model_fields:
+        if (
+            home
+            and name != "schedule"
+            and section is not Selectivity
+            and home is not section
+            and path[-1] in home.model_fields
+        ):
             return f"is not a setting. Did you mean {name}.{path[-1]}?"
+    if section is Selectivity and path[-1] == "slope":
+        return "is not a setting. Give width, from 50% to 95% selection, which is 2.944 / slope."
     return f"is not a setting. {suggest(path[-1], section.model_fields)}"
 
 

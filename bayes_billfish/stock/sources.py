@@ -49,6 +49,7 @@ class Sources:
         """A table with lengths in the stock's unit, the `weighs` columns in round kg, and sexes by name."""
         s = source
         table = replace(self._as_in_file(source, kind), is_confirmed=source.confirmed)
+        table = _doubt_units_in_title(table, s, kind, weighs)
         if "length" in table:
             unit = _unit(table, "length", s.length_unit, "length_unit", CM_PER_UNIT)
             if unit:
@@ -68,6 +69,22 @@ class Sources:
             chosen = (table["year"] >= s.years[0]) & (table["year"] <= s.years[1])
             table = table.keep(chosen, f"outside years = {s.years}")
         return table
+
+
+def _doubt_units_in_title(table: Table, source: Source, kind: str, weighs: tuple[str, ...]) -> Table:
+    """A title may name a unit for anything, so it is not acted on."""
+    has_weights = any(role in table and role not in table.units for role in weighs)
+    is_scaled = "count_scale" in table.units or getattr(source, "fish_per_unit", 1) != 1
+    unsettled = {
+        "lb": ('weight_unit = "lb"', has_weights and not source.weight_unit),
+        "mm": ('length_unit = "mm"', "length" in table and "length" not in table.units and not source.length_unit),
+        "thousands": ("fish_per_unit = 1000", kind == "catch_at_age" and not is_scaled),
+        "millions": ("fish_per_unit = 1000000", kind == "catch_at_age" and not is_scaled),
+    }
+    for unit in table.units.get("above", "").split():
+        if unsettled[unit][1]:
+            table = table.doubting(f"Its title says {unit}, but its header does not. Add {unsettled[unit][0]} if so.")
+    return table
 
 
 def _unit(table: Table, role: str, given: str | None, key: str, known: dict[str, float]) -> str | None:
@@ -118,9 +135,8 @@ def missing_codes(table: Table, role: str) -> np.ndarray:
 
 def refuse_codes(table: Table, *roles: str) -> None:
     for role in roles:
-        problem = (
-            f"this {role} looks like a code for a missing one, for it is over twice any other. Leave the cell empty."
-        )
+        problem = f"this {role} looks like a code for a missing one, for it is over twice any other. "
+        problem += table.how_to_omit(role)
         table.refuse(missing_codes(table, role) & (not table.is_confirmed), problem)
 
 
@@ -134,6 +150,10 @@ def doubt_codes(table: Table, role: str) -> Table:
 
 def doubt_weights(table: Table, role: str) -> Table:
     """Doubt weights of single fish that are in grams, or are codes."""
+    if "age" in table and (table[role] > 0).any():
+        is_zero = (table[role] == 0) & (table["age"] > table["age"][table[role] > 0].min())
+        if is_zero.any():
+            table = table.doubting(f"A weight on {spans(table.lines[is_zero].tolist(), 8)} is 0. Fill it in.")
     if (heaviest := np.nanmax(table[role], initial=0)) > PLAUSIBLE_KG[1] and not missing_codes(table, role).any():
         return table.doubting(f'A fish weighs {heaviest:,.0f} kg. If these are grams, add weight_unit = "g".')
     return doubt_codes(table, role)

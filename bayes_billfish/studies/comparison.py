@@ -62,6 +62,8 @@ def compare(fits: Mapping[str, Result] | Sequence[Result]) -> Comparison:
     In `loo`, a higher `elpd` predicts better, and only fits of one `data_set` can be compared. A difference under
     twice its standard error decides nothing. `unreliable` counts the cells whose Pareto k is above 0.7.
     """
+    if isinstance(fits, Result):
+        raise InputError("compare takes a list or a dictionary of fits. Give two or more.")
     if not isinstance(fits, Mapping):
         names = [fit.stock.name for fit in fits]
         fits = {f"{name} ({i + 1})" if names.count(name) > 1 else name: fits[i] for i, name in enumerate(names)}

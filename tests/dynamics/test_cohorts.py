@@ -93,6 +93,18 @@ def test_vpa_gives_back_a_stock_whose_cohorts_end_in_years_without_fishing(cells
     np.testing.assert_allclose(found, [N, F], rtol=1e-9, atol=1e-12)
 
 
+@pytest.mark.parametrize("cells", [np.s_[7:9], np.s_[8, 6], np.s_[8, 7]])
+def test_a_plus_group_stays_the_sum_of_its_survivors_through_years_without_a_catch(cells):
+    N, F, _ = with_plus_group(1)
+    F[cells] = 0
+    for year in range(1, len(N)):
+        left = N[year - 1] * np.exp(-0.2 - F[year - 1])
+        N[year, 1:] = [*left[:-2], left[-2:].sum()]
+    found_N, found_F = d.vpa(N * F / (F + 0.2) * (1 - np.exp(-F - 0.2)), 0.2, F[-1], plus_group=True, plus_F_ratio=1)
+    assert found_N[1:, -1] == approx((found_N * np.exp(-found_F - 0.2))[:-1, -2:].sum(axis=1))
+    assert found_N.sum(axis=1) == approx(N.sum(axis=1), rel=0.02)
+
+
 def test_a_single_cohort_starts_from_its_last_catch_above_zero():
     N, F = d.single_cohort([100, 50, 0], 0.2, 0.5)
     assert N[:2] == approx(d.single_cohort([100, 50], 0.2, 0.5)[0]) and (N[2], F[2]) == approx((N[1] * np.exp(-0.7), 0))

@@ -10,7 +10,9 @@ import bayes_billfish as bb
 from bayes_billfish.inference.plan import make_plan
 from bayes_billfish.inference.retrospective import _shortened
 from tests.support import (
+    CATCH_CURVE,
     FIXTURES,
+    as_read,
     check,
     exact,
     failed,
@@ -20,7 +22,9 @@ from tests.support import (
     planned,
     quiet,
     shown_by_run,
+    stock,
     table,
+    text,
 )
 
 FAULTS = FIXTURES / "faults"
@@ -174,3 +178,29 @@ def test_data_that_can_move_nothing_are_said_to():
 
 def test_a_fit_with_no_reference_points_prints_what_it_estimated():
     assert "Asymptotic length, Linf" in shown_by_run(FAULTS / "fixed_growth/growth_only.toml")
+
+
+def test_a_zero_in_the_plus_group_does_not_spare_it_for_ever():
+    catches = (FAULTS / "index_cv" / "catch.csv").read_text().replace("162.637,342.445", "162.637,0")
+    usual = fault("zero_catch", data__catch_at_age__file=str(FAULTS / "index_cv" / "catch.csv"))
+    with_zero = usual.replace({"data.catch_at_age.file": str(Path(text("c.csv", catches)).resolve())})
+    assert exact(with_zero)["F01"].item() == approx(exact(usual)["F01"].item(), rel=0.03)
+
+
+def test_years_of_tag_returns_that_are_not_chosen_are_not_zeros():
+    file = text("t.csv", "release,released,year,returned\n2001,900,2001,90\n2001,900,2002,50\n2001,900,2003,30")
+    tags = {"file": file, "reporting_rate": 1, "years": [2002, 2003]}
+    assert as_read(stock(life_history__M=0.2, data__tag_returns=tags)).observed.tolist() == [50, 30, 820]
+
+
+def test_a_keys_where_chooses_its_measured_fish_too():
+    key = {"file": text("k.csv", "area,length,age,n\nN,80,1,5\nN,120,3,5\nS,80,2,5"), "where": {"area": "N"}}
+    key["measured"] = text("m.csv", "area,length,n\nN,80,50\nN,120,20\nS,80,900")
+    assert planned(stock(CATCH_CURVE, data__age_length_key=key)).observations[1].observed.tolist() == [50, 20]
+
+
+def test_landings_in_the_wrong_unit_fail_a_check():
+    for unit, passes in (("t", True), ("kg", False)):
+        file = str(Path(table("l.csv", year=[2019, 2020, 2021], landings=12.6)).resolve())
+        fit = bb.assess(fault("fold_ages", data__catch_at_age__landings={"file": file, "weight_unit": unit}), draws=10)
+        assert check(fit, "landings").passed == passes

@@ -73,6 +73,7 @@ SEEN = [
         {"selectivity": {"a50": 4, "width": 2}, "measures": "biomass"},
         AT_MID_YEAR @ (simulate.logistic(np.arange(1, 9), 4, 2) * WEIGHT),
     ),
+    ({"ages": [3, 5], "plus_group": True}, AT_MID_YEAR[:, 2:].sum(axis=1)),
     ({"measures": "spawning_biomass"}, N[:, 2:] @ WEIGHT[2:]),
     ({"measures": "spawning_biomass", "timing": 0.5, "ages": [1, 5]}, AT_MID_YEAR[:, 2:5] @ WEIGHT[2:5]),
 ]

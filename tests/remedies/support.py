@@ -59,11 +59,6 @@ def do(action, *arguments, **keywords):
     return {do: partial(action, *arguments, **keywords)}
 
 
-def broken(why, remedy):
-    """A remedy that fails when it is followed to the letter."""
-    return remedy | {broken: why}
-
-
 def section(key, content=None, **keys):
     """A section of the stock file, with the content of its table if that is new."""
     name = keys.get("file", f"{key.rpartition('.')[2]}.csv")
@@ -140,7 +135,7 @@ def _lay_out(*layers):
             action = value
         elif isinstance(key, Path):
             files[key] = value if isinstance(value, bytes) else value.replace("|", "\n").encode()
-        elif key is not broken:
+        else:
             *parents, name = key.split(".")
             home = settings
             for parent in parents:
@@ -187,12 +182,7 @@ def each_remedy(cases):
     return pytest.mark.parametrize(
         ("case", "remedy"),
         [
-            pytest.param(
-                case,
-                remedy,
-                id=f"{case.message[:70]} #{i}",
-                marks=[pytest.mark.xfail(reason=remedy[broken], strict=True)] if broken in remedy else [],
-            )
+            pytest.param(case, remedy, id=f"{case.message[:70]} #{i}")
             for case in cases
             for i, remedy in enumerate(case.remedies, 1)
         ],

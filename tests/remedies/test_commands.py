@@ -19,7 +19,6 @@ from tests.remedies.support import (
     TWO_SEXES,
     VPA,
     ages,
-    broken,
     catches,
     command,
     do,
@@ -29,7 +28,6 @@ from tests.remedies.support import (
     fit,
     follow,
     index,
-    provoke,
     with_limit,
 )
 from tests.support import lognormal
@@ -265,7 +263,6 @@ SAMPLING = [
     error(
         "It needs [data.catch_at_age] tuned by an index",
         of_fit(bb.report.plot_retrospective),
-        broken("it needs five years of catches too", index(INDEX)),
         index(INDEX) | catches(CATCHES + "|2004,85,65,50,40"),
         base=VPA,
     ),
@@ -281,25 +278,30 @@ SAMPLING = [
     ),
 ]
 
-CASES = COMMANDS + FUNCTIONS + FIGURES + SAMPLING
+SLIPS = [
+    error("Did you mean SSB?", of_fit(bb.report.plot_trend, "ssb"), of_fit(bb.report.plot_trend, "SSB"), base=VPA),
+    error(
+        "has no age_group 9+. Choose from: 1-2, 3, 4+",
+        of_fit(bb.report.plot_trend, "N_group", age_group="9+"),
+        of_fit(bb.report.plot_trend, "N_group", age_group="4+"),
+        base=VPA,
+    ),
+    error(
+        "has no spr_target 30. Choose from: 0.2, 0.25, 0.3",
+        of_fit(bb.report.plot_posterior, "F_spr", spr_target=30),
+        of_fit(bb.report.plot_posterior, "F_spr", spr_target=0.3),
+    ),
+    error(
+        "Choose from: female, male",
+        TWO_SEXES | of_fit(bb.report.plot_yield, sex="M"),
+        of_fit(bb.report.plot_yield, sex="male"),
+    ),
+    error("a list or a dictionary of fits", of_fit(bb.compare), of_fit(lambda one: bb.compare([one, one]))),
+    error("or remove the key", ages(AGES, fleet="longline"), ages(fleet=None)),
+]
+CASES = COMMANDS + FUNCTIONS + FIGURES + SAMPLING + SLIPS
 
 
 @each_remedy(CASES)
 def test_the_remedy_gives_a_result(case, remedy):
     assert follow(case, remedy) is not None
-
-
-@pytest.mark.xfail(reason="the slip gets no InputError that says what to write", strict=True)
-@pytest.mark.parametrize(
-    ("wanted", "slip"),
-    [
-        ("SSB", of_fit(bb.report.plot_trend, "ssb")),
-        ("Choose from", of_fit(bb.report.plot_trend, "N_group", age_group="9+")),
-        ("0.3", of_fit(bb.report.plot_posterior, "F_spr", spr_target=30)),
-        ("male", {"data": None, "ages.last": 20} | TWO_SEXES | of_fit(bb.report.plot_yield, sex="M")),
-        ("two or more", of_fit(bb.compare)),
-        ("Remove", {"data": {}} | ages(AGES, fleet="longline")),
-    ],
-)
-def test_a_slip_is_given_a_remedy(wanted, slip):
-    assert provoke(error(wanted, slip, base=VPA))

@@ -9,7 +9,6 @@ from tests.remedies.support import (
     TWO_FLEETS,
     TWO_SEXES,
     ages,
-    broken,
     each_remedy,
     error,
     follow,
@@ -53,9 +52,9 @@ AGE = [
         ages("id,age|a,1|b,2|c,2|d,"),
     ),
     error(
-        "line 6: age is 99, which looks like a code for a missing age. Leave the cell empty",
+        "line 6: age is 99, which looks like a code for a missing age. Correct it, or delete the row",
         ages(AGES + "|99,3"),
-        broken("a tally refuses an empty age", ages(AGES + "|,3")),
+        ages(AGES),
     ),
     error(
         "has percentages. Add sample_size to [data.age_composition]",
@@ -70,14 +69,13 @@ AGE = [
         "in the range that is fitted. Widen the range", ages(AGES + "|5,0|6,0", fit_ages=[5, 6]), ages(fit_ages=[1, 6])
     ),
     error(
-        "has no fish, or only one class, in the range that is fitted. Widen the range",
+        "has no fish. Fill in its counts",
         ages("age,count|1,0|2,0"),
-        broken("the counts are all 0, and no range is set", ages(fit_ages=[0, 20])),
+        ages(AGES),
     ),
     warning(
-        "Start the stock at a younger age, or set fit_ages",
+        "Add the younger ages to the schedule, or set fit_ages",
         ages(AGES) | {"ages.last": None} | schedule("age,weight|2,15|3,30|4,45"),
-        broken("the schedule needs rows for the younger ages too", {"ages.first": 1}),
         schedule("age,weight|1,5|2,15|3,30|4,45"),
         ages(fit_ages=[2, 4]),
     ),
@@ -107,9 +105,9 @@ FLEETS = [
         ages(fleet="harpoon"),
     ),
     error(
-        'has no fish of fleet = "longline". Choose from: LL, HP',
+        'has no fish of fleet = "longline". Rename its fleets, LL, HP, as in the stock file',
         TWO_FLEETS | ages("age,count,fleet|1,9,LL|2,5,LL|1,4,HP|2,8,HP", fleet="longline"),
-        broken("LL is not in [fishery.fleets]", ages(fleet="LL")),
+        ages("age,count,fleet|1,9,longline|2,5,longline|1,4,harpoon|2,8,harpoon"),
     ),
     error("Use one of: longline, harpoon", TWO_FLEETS | ages(BY_FLEET + "|3,2,LL"), ages(BY_FLEET + "|3,2,longline")),
     warning(
@@ -164,9 +162,9 @@ LENGTH = [
     ),
     by_size("It needs two or more: add the others", lengths("length,count|80,10"), lengths(LENGTHS)),
     by_size(
-        "this length looks like a code for a missing one, for it is over twice any other. Leave the cell empty",
+        "for it is over twice any other. Correct it, or delete the row",
         lengths(WIDE + "|999,2"),
-        broken("a tally refuses an empty length", lengths(WIDE + "|,2")),
+        lengths(WIDE),
     ),
     doubt_by_size(
         'Add gaps = "empty" if so, or gaps = "wider_classes"',

@@ -7,7 +7,6 @@ from tests.remedies.support import (
     FISH,
     SEASON,
     TWO_SEXES,
-    broken,
     closure,
     do,
     each_remedy,
@@ -61,9 +60,8 @@ SIZES = [
         base={"priors": "swordfish"},
     ),
     error(
-        "data.length_weight needs growth.weight_a. Add it",
+        "data.length_weight needs growth.weight_a and growth.weight_b. Add it",
         weighed(WEIGHED) | {"growth.weight_a": None, "growth.weight_b": None},
-        broken("it needs growth.weight_b too", {"growth.weight_a": 1e-5}),
         GROWTH,
     ),
     error("a length or weight is 0. Leave a missing one empty", weighed(WEIGHED + "|90,0"), weighed(WEIGHED + "|90,")),
@@ -100,7 +98,7 @@ GONADS = [
     error(
         "is by length, but the stock has life_history.age_at_maturity. Put the prior on",
         mature(MATURE_BY_LENGTH),
-        broken("it needs maturity_slope too, as the library's is by age", BY_LENGTH),
+        BY_LENGTH | {"life_history.maturity_slope": lognormal(0.1, 1)},
         base={"priors": "swordfish"},
     ),
     error(
@@ -130,10 +128,10 @@ GONADS = [
         base=OGIVE,
     ),
     warning(
-        'Fill in their sex, or add where = { sex = "F" }',
+        "Fill in their sex, or delete their rows",
         mature(SEXED),
         mature(SEXED + "F"),
-        mature(where={"sex": "F"}),
+        mature(SEXED.rpartition("|")[0]),
         base=OGIVE,
     ),
     error("data.fecundity needs fecundity.slope. Add it", eggs(EGGS), {"fecundity.slope": lognormal(3e4, 0.3)}),
@@ -179,7 +177,6 @@ MORTALITY = [
         "A standard error must be above 0; to fix Z, set fishery.Z",
         estimates("Z,se|0.5,0") | {"fishery.F": None},
         estimates("Z,se|0.5,0.1"),
-        broken("[data.total_mortality] must be removed too", {"fishery.Z": 0.5}),
         {"fishery.Z": 0.5, "data": None},
     ),
 ]

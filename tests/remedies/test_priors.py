@@ -1,6 +1,6 @@
 """Errors in the way that a prior is written, and priors that do not suit their parameter."""
 
-from tests.remedies.support import FISH, broken, each_remedy, error, follow
+from tests.remedies.support import FISH, each_remedy, error, follow
 from tests.support import lognormal, normal, uniform
 
 
@@ -54,9 +54,9 @@ SYNTAX = [
         {"life_history.M.dist": "lognormal"},
     ),
     error(
-        '"lnorm", which is not a prior. Did you mean normal?',
+        '"lnorm", which is not a prior. Did you mean lognormal?',
         M(dist="lnorm", median=0.2, cv=0.2),
-        broken("lnorm is R's lognormal", {"life_history.M.dist": "normal"}),
+        {"life_history.M.dist": "lognormal"},
     ),
     error(
         "Write median, which is exp(meanlog), and log_sd, which is sdlog",
@@ -115,14 +115,14 @@ ESTIMATORS = [
         base=OLD,
     ),
     error(
-        "life_history.max_age uses taylor, which needs von Bertalanffy growth. Choose another estimator",
+        "life_history.max_age uses taylor, which needs von Bertalanffy growth. Give a number",
         {"life_history.max_age": "taylor", "growth.curve": "gompertz"},
-        broken("max_age has no other estimator", {"life_history.max_age": "hoenig_1983"}),
+        {"life_history.max_age": 20},
     ),
     error(
-        "life_history.max_age: its estimator is zero or negative for this growth. Choose another",
+        "life_history.max_age: its estimator is zero or negative for this growth. Give a number",
         {"life_history.max_age": "taylor", "growth.t0": -20},
-        broken("max_age has no other estimator", {"life_history.max_age": "hoenig_1983"}),
+        {"life_history.max_age": 20},
     ),
     error("spans many powers of ten. Narrow it", M(lognormal("hoenig_1983", 31)), M(HOENIG), base=OLD),
     error(
@@ -140,14 +140,14 @@ RANGES = [
     ),
     error("Truncate it with upper = 1", steepness(uniform(0.5, 1.2)), {"recruitment.steepness.upper": 1}),
     error(
-        "16% of its prior is not. Truncate it with lower = 0.2",
+        "16% of its prior is not. Truncate it with upper = 1",
         steepness(normal(0.9, 0.1)),
-        broken("it is upper = 1 that is needed", {"recruitment.steepness.lower": 0.2}),
+        {"recruitment.steepness.upper": 1},
     ),
     error(
-        "Truncate it with lower = 0.2",
+        "Truncate it with lower = 0.2 and upper = 1",
         steepness(normal(0.6, 0.3)),
-        broken("it needs upper = 1 too", {"recruitment.steepness.lower": 0.2}),
+        {"recruitment.steepness.lower": 0.2, "recruitment.steepness.upper": 1},
         steepness(uniform(0.2, 1)),
     ),
     error("beyond the limit of 200. Check its units", {"life_history.max_age": 240}, {"life_history.max_age": 20}),
@@ -174,7 +174,6 @@ RANGES = [
         "Bound M, or give fishery.F",
         Z(0.4) | M(lognormal(0.2, 0.3)),
         {"life_history.M.upper": 0.35},
-        broken("fishery.Z must be removed too", {"fishery.F": 0.2}),
         {"fishery.F": 0.2, "fishery.Z": None},
     ),
 ]

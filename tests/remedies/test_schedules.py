@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from tests.remedies.support import FISH, TWO_FLEETS, TWO_SEXES, broken, each_remedy, error, follow, schedule, warning
+from tests.remedies.support import FISH, TWO_FLEETS, TWO_SEXES, each_remedy, error, follow, schedule, warning
 from tests.support import lognormal
 
 YOUNG = FISH | {"ages.last": None, "life_history.age_at_maturity": 2}
@@ -45,10 +45,9 @@ CASES = [
         schedule(WEIGHTS),
     ),
     at_age(
-        "age 2 has no values. Fill in the row, or delete it",
+        "age 2 has no values. Fill in the row.",
         schedule("age,weight|1,5|2,|3,30"),
         schedule(WEIGHTS),
-        broken("a row between others cannot be deleted", schedule("age,weight|1,5|3,30")),
     ),
     at_age(
         "Fill it in; write 0 for none",

@@ -13,7 +13,6 @@ from tests.remedies.support import (
     TWO_SEXES,
     VPA,
     ages,
-    broken,
     command,
     do,
     each_remedy,
@@ -89,9 +88,9 @@ KEYS = [
     ),
     error("Did you mean life_history.M?", {"life_history.M": None, "M": 0.2}, {"M": None, "life_history.M": 0.2}),
     error(
-        "fishery.selectivity.slope is not a setting. Did you mean fecundity.slope?",
+        "fishery.selectivity.slope is not a setting. Give width",
         {"fishery.selectivity": {"a50": 2, "slope": 1.5}},
-        broken("the key meant is width", {"fishery.selectivity.slope": None, "fecundity.slope": 1.5}),
+        {"fishery.selectivity.slope": None, "fishery.selectivity.width": 1.5},
     ),
     error("Add reporting_rate to [data.tag_returns]", tags("released,year,returned|100,1,9"), tags(reporting_rate=0.8)),
     error(
@@ -145,9 +144,8 @@ SEXES = [
         {"sexes.male": {"reference_points": {"last_age": 12}}},
     ),
     error(
-        "sexes.male.growth.length_unit is not a setting that a sex can have. Put its keys under",
+        "Move it from [sexes] to [growth]",
         {"sexes.male.growth.length_unit": "cm"},
-        broken("it is there already, and belongs under [growth]", {"sexes.male.growth.length_unit": "cm"}),
         {"sexes.male.growth": None, "growth.length_unit": "cm"},
     ),
     error(

@@ -9,7 +9,6 @@ from tests.remedies.support import (
     TWO_SEXES,
     VPA,
     ages,
-    broken,
     catches,
     each_remedy,
     error,
@@ -51,9 +50,9 @@ CATCH = [
         catches(CATCHES.replace("95", "0")),
     ),
     error(
-        "cannot be negative. Leave a missing value empty",
+        "cannot be negative. Write the catch, or 0 for none",
         catches(CATCHES.replace("95", "-1")),
-        broken("a cohort analysis refuses an empty catch", catches(CATCHES.replace("95", ""))),
+        catches(CATCHES.replace("95", "0")),
     ),
     error("the catch for age 1 in 2001. Add it", catches(CATCHES.replace("|2001,95,70,55,35", "")), catches(CATCHES)),
     error("3+ is not the oldest age. Correct it", catches(CATCHES.replace(",3,", ",3+,")), catches(CATCHES)),
@@ -81,9 +80,8 @@ CATCH = [
 
 SETTINGS = [
     warning(
-        "Raise ages.last, or give the plus group's mean size in a table",
+        "Give the plus group's mean size in a table",
         {"growth.K": 0.2},
-        broken("the catches end at ages.last", {"ages.last": 10}),
         schedule("age,weight|1,5|2,15|3,30|4,80"),
     ),
     error(
@@ -138,9 +136,9 @@ FROM_SIZES = [
     error("Add from_sizes = true to age them by the growth curve", catches(SIZES), catches(from_sizes=True)),
     sliced("ageing fish by size needs growth.t0. Add it", {"growth.t0": None}, {"growth.t0": -1}),
     sliced(
-        "ageing fish by size needs growth.Linf. Add it",
+        "ageing fish by size needs growth.Linf and growth.K and growth.t0",
         {"growth": None},
-        broken("it needs growth.K and growth.t0 too", {"growth.Linf": 250}),
+        GROWTH,
     ),
     sliced("need a plus group. Set ages.plus_group = true", {"ages.plus_group": False}, {"ages.plus_group": True}),
     sliced(
@@ -227,9 +225,10 @@ INDICES = [
         "or check se_scale", index("year,value,se|2000,120,25|2001,100,25", se_scale="log"), index(se_scale="natural")
     ),
     error(
-        "has nothing within the model's years, 2000 to 2003. Choose the index's years with years",
+        "has nothing within the model's years, 2000 to 2003. Correct its years, or remove its section",
         index("year,value|1990,1.2|1991,1"),
-        broken("no choice of years can help", index(years=[2000, 2003])),
+        index(INDEX),
+        {"data.indices": None},
     ),
     warning("Choose the index's years with years", index(INDEX + "|2004,1"), index(years=[2000, 2003])),
     warning(
@@ -250,9 +249,9 @@ INDICES = [
 ELSEWHEN = "Choose years with years; or if they should stand for the last year, add terminal = true"
 OTHER_YEARS = [
     error(
-        ELSEWHEN,
+        "Correct its years, or remove its section; or if they should stand for the last year",
         estimates("year,Z,se|1990,0.5,0.1"),
-        broken("no choice of years can help", estimates(years=[2000, 2003])),
+        estimates("year,Z,se|2001,0.5,0.1"),
         estimates(terminal=True),
     ),
     warning(
@@ -265,9 +264,8 @@ OTHER_YEARS = [
         ELSEWHEN, tags(TAGS + "|2001,100,2004,1", reporting_rate=0.8), tags(years=[2000, 2003]), tags(terminal=True)
     ),
     warning(
-        ELSEWHEN,
+        "Choose releases with where",
         tags(TAGS + "|1999,100,1999,9|1999,100,2000,4", reporting_rate=0.8),
-        broken("years goes by recovery, and it is the release that is too early", tags(years=[2000, 2003])),
         tags(where={"release": 2001}),
     ),
     warning(

@@ -51,6 +51,6 @@ def observe(stock: Makeup) -> list[Observation]:
     table, in_class, classes = age_classes(table, stock, source)
     fitted = (in_class >= 0) & (in_class < classes.x.size)
     is_meant = source.fit_ages or stock.spec.ages.first is not None
-    remedy = "" if is_meant else "Start the stock at a younger age, or set fit_ages."
+    remedy = "" if is_meant else "Add the younger ages to the schedule, or set fit_ages."
     table = table.keep(fitted, f"outside the fitted ages, {classes.x[0]} to {classes.x[-1]}", remedy, FEW)
     return observe_composition("age_composition", table, stock, in_class[fitted], scale, classes)

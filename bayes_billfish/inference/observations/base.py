@@ -122,13 +122,15 @@ def each_fish(table: Table, stock: Makeup, *roles: str) -> Table:
     return table.select(rows).with_columns(count=np.ones(rows.size))
 
 
-def within_known_years(table: Table, stock: Makeup, years: np.ndarray, remedy: str) -> Table:
-    """The rows whose `years` the population model knows."""
+def within_known_years(table: Table, stock: Makeup, years: np.ndarray, choose: str, otherwise: str = "") -> Table:
+    """The rows whose `years` the population model knows. The remedies are to `choose` years, or `otherwise`."""
     if (known := model_of(stock).years(stock)) is None:
         return table
     first, last = known
     is_known = (years >= first) & (years <= last)
     span = f"the model's years, {first} " + (f"to {last}" if np.isfinite(last) else "and later")
     if not is_known.any():
-        raise InputError(f"{table.name} has nothing within {span}. {remedy}")
-    return table.keep(is_known, f"outside {span}", remedy)
+        raise InputError(
+            f"{table.name} has nothing within {span}. Correct its years, or remove its section{otherwise}."
+        )
+    return table.keep(is_known, f"outside {span}", f"{choose}{otherwise}.")

@@ -94,14 +94,16 @@ def of_fleet(table: Table, stock: Makeup, source: Composition) -> Table:
     fleets = list(stock.spec.fishery.fleets)
     named = list(dict.fromkeys(map(str, table["fleet"]))) if "fleet" in table else []
     if source.fleet and source.fleet not in (fleets or named):
-        raise InputError(
-            f'{table.name}: fleet = "{source.fleet}" is not in [fishery.fleets]. '
-            + suggest(source.fleet, fleets or named)
-        )
+        remedy = suggest(source.fleet, fleets or named) if fleets or named else "Add it there, or remove the key."
+        raise InputError(f'{table.name}: fleet = "{source.fleet}" is not in [fishery.fleets]. {remedy}')
     if not source.fleet or not named:
         return table
     if source.fleet not in named and (len(named) > 1 or (named[0] in fleets)):
-        raise InputError(f'{table.name} has no fish of fleet = "{source.fleet}". {suggest(source.fleet, named)}')
+        known = [name for name in named if name in fleets]
+        remedy = (
+            suggest(source.fleet, known) if known else f"Rename its fleets, {', '.join(named)}, as in the stock file."
+        )
+        raise InputError(f'{table.name} has no fish of fleet = "{source.fleet}". {remedy}')
     if source.fleet not in named:
         return table.with_columns(fleet=np.full(len(table), source.fleet))
     table = table.keep(table["fleet"] != "", "the fleet is not given", "Fill it in.")
@@ -169,11 +171,10 @@ def groups(table: Table, stock: Makeup, source: Composition) -> tuple[Table, lis
 
 def weighed(table: Table, source: Composition) -> tuple[Table, float]:
     """The factor that brings the table's total to `sample_size`."""
+    if (total := np.nansum(table["count"])) <= 0:
+        raise InputError(f"{table.name} has no fish. Fill in its counts.")
     if source.sample_size is None:
         return table, 1.0
-    total = np.nansum(table["count"])
-    if total <= 0:
-        raise InputError(f"{table.name} has no fish. Fill in its counts.")
     note = f"Its total of {total:,.6g} carries the weight of a sample of {source.sample_size:,g} fish."
     return table.noting(note), source.sample_size / total
 

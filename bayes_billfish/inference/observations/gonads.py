@@ -30,7 +30,7 @@ def _females(table: Table, stock: Makeup, males_too: bool = False) -> Table:
             note = f"{unsexed:,.0f} fish of unknown sex are taken as females."
             is_doubtful = (table["sex"] == "male").any() and unsexed > FEW * fish.sum()
             table = (
-                table.doubting(f'{note} Fill in their sex, or add where = {{ sex = "F" }}.')
+                table.doubting(f"{note} Fill in their sex, or delete their rows.")
                 if is_doubtful
                 else table.noting(note)
             )
@@ -89,7 +89,7 @@ def observe_maturity(stock: Makeup) -> list[Observation]:
         other = "age" if role == "length" else "length"
         raise InputError(
             f"{table.name} is by {other}, but the stock has life_history.{role}_at_maturity. "
-            f"Put the prior on life_history.{other}_at_maturity instead."
+            f"Put the prior on life_history.{other}_at_maturity instead, with a maturity_slope by {other}."
         )
     key = f"life_history.{role}_at_maturity"
     if missing := [k for k in (key, "life_history.maturity_slope") if k not in stock.parameters[stock.sexes[0]]]:

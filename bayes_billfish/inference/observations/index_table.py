@@ -8,8 +8,10 @@ from ...stock.schema import Index
 from ...stock.sources import require, whole_ages
 from ...stock.tables.kinds import SPREADS
 from ...stock.tables.table import Table
+from ...stock.tables.vocabulary import tokens
 from .base import within_known_years
 
+_WEIGHED = {"ssb", "spawning", "biomass", "biomasa", "biomasse", "biomassa", "kg", "tonnes", "lb", "weight", "wt"}
 _MOST_CV = 3
 _FEW_ZEROS = 0.25
 
@@ -75,20 +77,49 @@ def _own_ages(table: Table, source: Index, stock: Makeup) -> Table:
     return table.keep(np.isin(table["age"], stock.ages), "outside the stock's ages", remedy)
 
 
+def _doubt_header(table: Table, source: Index) -> Table:
+    words = set(tokens(f"{table.units.get('value_title', '')} {source.survey or ''}"))
+    if words & {"log", "ln"}:
+        table = table.doubting("Its header suggests logarithms, which would be logged again. Give the index itself.")
+    if source.measures is None and "timing" not in table and words & _WEIGHED:
+        doubt = (
+            'Its header suggests weights, but it is fitted as numbers. Add measures = "biomass" or "spawning_biomass".'
+        )
+        return table.doubting(doubt)
+    return table
+
+
+def _doubt_ages(table: Table, source: Index, stock: Makeup) -> Table:
+    """Doubt an index whose ages begin before the stock's, or end inside a plus group that pools older ones."""
+    if "age" in table:
+        first, last, is_open = stock.ages[0], table["age"].max(), bool(table["plus"].any())
+    else:
+        (first, last), is_open = source.ages or stock.ages[[0, -1]], not source.ages or bool(source.plus_group)
+    if first < stock.ages[0]:
+        table = table.doubting(
+            f"It counts fish from age {first}, but the stock begins at {stock.ages[0]}. Lower ages.first."
+        )
+    oldest = stock.ages[-1] + (stock.history.plus_shares.shape[1] - 1 if stock.history else 0)
+    if stock.ages[-1] <= last < oldest and not is_open:
+        table = table.doubting(
+            f"It ends at age {last:g}, inside the stock's plus group, {stock.ages[-1]}+. Raise ages.last."
+        )
+    return table
+
+
 def usable_rows(table: Table, source: Index, stock: Makeup) -> Table:
-    if table.units.get("value", "") not in ("", "lower", "midpoint") and source.measures is None:
+    if table.units.get("value", "") not in ("", "lower", "upper", "midpoint") and source.measures is None:
         raise InputError(
             f'{table.name} is in {table.units["value"]}. Add measures = "biomass", or "numbers" if it counts fish.'
         )
-    table = _own_series(table, source, stock)
+    table = _doubt_header(_own_series(table, source, stock), source)
     table = table.keep(~np.isnan(table["year"]) | ~np.isnan(table["value"]), "value is missing")
     require(table, "year")
     is_blank = np.isnan(table["value"]) & ~np.isin(table["year"], table["year"][~np.isnan(table["value"])])
     table = table.keep(~is_blank, "value is missing")
-    table = _with_log_sd(
-        within_known_years(table, stock, table["year"], "Choose the index's years with years."), source
-    )
+    table = _with_log_sd(within_known_years(table, stock, table["year"], "Choose the index's years with years"), source)
     table = (_own_ages(table, source, stock) if "age" in table else table).complete("value")
     remedy = "Without them the index is too high in its poor years: pool ages, or choose others with ages."
     table = table.keep(table["value"] > 0, "a lognormal index cannot be 0", remedy, _FEW_ZEROS)
+    table = _doubt_ages(table, source, stock)
     return table.select(np.lexsort([table["age"] if "age" in table else table["year"], table["year"]]))

@@ -100,6 +100,7 @@ def _series(table: Table, source: Index, stock: Makeup) -> tuple[np.ndarray, np.
     """The stock's ages in each series, each row's series, and each series' age if the index is by age."""
     if "age" not in table:
         first, last = source.ages or stock.ages[[0, -1]]
+        last = stock.ages[-1] if source.plus_group else last
         return 1.0 * ((stock.ages >= first) & (stock.ages <= last))[:, None], np.zeros(len(table), dtype=int), []
     ages, series = np.unique(table["age"].astype(int), return_inverse=True)
     is_plus = np.isin(ages, table["age"][table["plus"] > 0])

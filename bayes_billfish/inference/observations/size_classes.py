@@ -35,6 +35,8 @@ def _written_classes(table: Table, role: str, unit: float) -> np.ndarray:
 
 def _marks(table: Table, role: str, classes: str | None, first: float, width: float) -> tuple[Table, bool]:
     """Whether the sizes are the midpoints of their classes, and not the lower bounds."""
+    if classes is None and "upper" in table.units.get(role, ""):
+        table = table.doubting("Its header suggests upper bounds, which are not read as such. Write classes as 60-79.")
     if classes := classes or next((word for word in ("midpoint", "lower") if word in table.units.get(role, "")), None):
         return table, classes == "midpoint"
     are_midpoints = abs(first / width % 1 - 0.5) < 1e-6
@@ -61,6 +63,19 @@ def _gaps(table: Table, role: str, scale: float, widths: np.ndarray) -> tuple[Ta
         'Add gaps = "empty" if so, or gaps = "wider_classes" if each class ends where the next begins.'
     )
     return table.doubting(doubt), "empty"
+
+
+def _doubt_mixed_widths(table: Table, role: str, step: float, width: float | None) -> Table:
+    for group in (group for group in ("year", "fleet") if group in table):
+        for label in np.unique(table[group]):
+            rows = (table[group] == label) & (table.fish > 0)
+            steps = np.diff(np.unique(table[role][rows]))
+            if steps.size > 4 and table.fish[rows].sum() > 100 and steps.min() > 1.5 * max(step, width or 0):
+                return table.doubting(
+                    f"The sizes of one {group} step by {steps.min():g}, and those of another by {step:g}. "
+                    "Set class_width to the wider."
+                )
+    return table
 
 
 def _listed_classes(
@@ -113,6 +128,7 @@ def size_classes(
     if values.size < 2:
         raise InputError(f"{table.name} has only one {role}. It needs two or more: add the others.")
     step, width = np.diff(values).min(), width and width * unit
+    table = _doubt_mixed_widths(table, role, step, width) if table.is_tally else table
     is_listed = table.is_tally and values.size <= _MANY
     if width is None and not is_listed and f"{role}_upper" not in table:
         rough = max(np.quantile(values, 0.99) / 50, step * (1 - _ROUNDING))

@@ -17,7 +17,7 @@ from ...stock.tag_years import release_years, with_tag_years
 from ..likelihoods import Multinomial
 from ..populations import Population, model_of
 from .base import NEVER_ZERO, Observation, Sample, sexes_of, within_known_years
-from .total_mortality import ELSEWHEN
+from .total_mortality import OR_TERMINAL
 
 _NUISANCE = ("reporting_rate", "tag_loss", "tagging_mortality")
 
@@ -61,8 +61,8 @@ def _in_own_years(table: Table, stock: Makeup, source: TagReturns) -> tuple[Tabl
             "release, with the year; or if that is meant, add terminal = true."
         )
         return table.doubting(doubt), False
-    table = within_known_years(table, stock, release_years(table), ELSEWHEN)
-    return within_known_years(table, stock, table["year"], ELSEWHEN), True
+    table = within_known_years(table, stock, release_years(table), "Choose releases with where", OR_TERMINAL)
+    return within_known_years(table, stock, table["year"], "Choose years with years", OR_TERMINAL), True
 
 
 def observe(stock: Makeup) -> list[Observation]:
@@ -81,6 +81,8 @@ def observe(stock: Makeup) -> list[Observation]:
         group, released = table.select(rows), table["released"][rows[0]]
         group.refuse(group["released"] != released, "released differs within one release. Give each release a name.")
         returned = np.zeros(int(group["liberty"].max()))
+        if source.years or source.where.keys() & {"year", "liberty"}:  # years that were not chosen are not zeros
+            returned[: int(group["liberty"].min()) if source.years else None] = np.nan
         returned[group["liberty"].astype(int) - 1] = group["returned"]
         seen = np.flatnonzero(~np.isnan(returned))
         if returned[seen].sum() > released:

@@ -13,7 +13,7 @@ from ..populations import Population, model_of
 from .base import Observation, sexes_of, within_known_years
 from .composition import note_pooled_years
 
-ELSEWHEN = "Choose years with years; or if they should stand for the last year, add terminal = true."
+OR_TERMINAL = "; or if they should stand for the last year, add terminal = true"
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,18 @@ def observe(stock: Makeup) -> list[Observation]:
     need(stock, "total_mortality", "M")
     table = stock.tables["total_mortality"].complete("Z")
     require(table, "se")
-    table.refuse(table["se"] < 1e-8, "se is {}. A standard error must be above 0; to fix Z, set fishery.Z.", "se")
+    problem = "se is {}. A standard error must be above 0; to fix Z, set fishery.Z in place of this table."
+    table.refuse(table["se"] < 1e-8, problem, "se")
     is_dated = "year" in table and not np.isnan(table["year"]).all()
     has_years = model_of(stock).years(stock) is not None
     if by_year := is_dated and has_years and not source.terminal:
         require(table, "year")
-        table = within_known_years(table, stock, table["year"], ELSEWHEN)
+        table = within_known_years(table, stock, table["year"], "Choose years with years", OR_TERMINAL)
+    elif has_years and not source.terminal:
+        table = table.doubting(
+            "It has no years, so its estimates are taken as the last year's Z. Add a column named year; "
+            "or if that is meant, add terminal = true."
+        )
     elif has_years:
         table = table.noting("They are taken as estimates of the last year's Z.")
     else:

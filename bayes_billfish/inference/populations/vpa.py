@@ -208,12 +208,19 @@ class VPA(Population):
         F, M = ((weight * rate).sum(axis=-1) for rate in (self.F_at_age(sex, year), self.M_at_age(sex, year)))
         return Rates(F / nearness, M)
 
+    def _usual_F(self, index: int) -> Array:
+        """A year's F at age. A plus group that happened not to be caught would else be safe for ever."""
+        F = self._cohorts[1][index]
+        if cohort_settings(self.stock)[1].catch[index, -1] > 0 or not self.stock.spec.ages.plus_group:
+            return F
+        return join([F[..., :-1], F[..., -2:-1] * (1.0 if (ratio := self._plus_F_ratio) is None else ratio)])
+
     @cached_property
     def current(self) -> dict[str, tuple[Fish, Array]]:
         """Recent F at age: its peak is the F, and its shape the selectivity, which fleets share as they did."""
         settings, ages, assumed = cohort_settings(self.stock)[0], self.stock.ages, self.female.landed()
         years = recent_years(self.stock)
-        recent = smooth_F(sum(self._cohorts[1][year] for year in years) / years.size, ages.size, settings.smooth_ages)
+        recent = smooth_F(sum(map(self._usual_F, years)) / years.size, ages.size, settings.smooth_ages)
         if settings.fully_recruited_age is not None:
             full = int(settings.fully_recruited_age - ages[0])
             young = assumed[..., :full] * (recent[..., full : full + 1] / assumed[..., full : full + 1])
