@@ -17,7 +17,7 @@ def test_fishing_at_the_limit_runs_the_chosen_risk():
     source = bb.load_stock("swordfish-eggs").replace({"fishery.F": 0.2})
     limit = advice.risk_limited_F(bb.assess(source), spr_target=0.35, risk=0.2).loc["eggs", "F"]
     spr = bb.assess(source.replace({"fishery.F": limit})).posterior["SPR"].sel(basis="eggs")
-    assert (spr < 0.35).mean() == approx(0.2, abs=1 / 4000)
+    assert (spr < 0.35 - 1e-7).sum() == 800  # of 4,000; the draw that sets the limit is at 0.35 itself
     with pytest.raises(bb.InputError, match="fraction"):
         advice.risk_limited_F(bb.assess(source, draws=10), risk=10)
 

@@ -57,7 +57,8 @@ def test_a_dome_fitted_as_logistic():
     def flat_topped(age):  # a bell-shaped dome cannot be told from logistic selection with a higher F
         return simulate.logistic(age, 2, 1.5) * np.exp(-0.5 * (max(age - 7, 0) / 1.5) ** 2)
 
-    found = failed(fitted(selected=flat_topped, keys={"likelihood": "multinomial"}))
+    # With 2,000 fish the correlation's tail probability is about 0.005, too near its limit to be seen every time.
+    found = failed(fitted(selected=flat_topped, fish=20_000, keys={"likelihood": "multinomial"}))
     assert "posterior_predictive:age_composition:chi_square" in found
     assert "posterior_predictive:age_composition:correlation_of_neighbouring_residuals" in found
     assert "effective_sample_size:age_composition" in failed(fitted(selected=flat_topped))
