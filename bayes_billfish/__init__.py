@@ -15,7 +15,7 @@ from .errors import InputError
 if TYPE_CHECKING:
     from . import advice, checks, dynamics, report
     from .api import Fit, assess, build_model, load_fit
-    from .stock import Stock, load_stock
+    from .inference.stock import Stock, load_stock
     from .studies.batch import assess_many
     from .studies.calibration import calibrate
     from .studies.comparison import compare
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 # Each name is imported on first use, so that importing the package costs nothing.
 _HOMES = {
     **dict.fromkeys(("Fit", "assess", "build_model", "load_fit"), ".api"),
-    **dict.fromkeys(("Stock", "load_stock"), ".stock"),
+    **dict.fromkeys(("Stock", "load_stock"), ".inference.stock"),
     "assess_many": ".studies.batch",
     "calibrate": ".studies.calibration",
     "compare": ".studies.comparison",

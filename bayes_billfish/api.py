@@ -6,12 +6,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from .inference import storage
 from .inference.inventory import open_doubts
-from .inference.plan import make_plan
-from .inference.result import Result
 from .inference.run import run
-from .stock.description import Stock, load_stock, makeup
+from .inference.stock import Stock, load_stock, plan_for
+from .results import storage
+from .results.result import Result
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -68,7 +67,7 @@ def assess(
     """
     stock = load_stock(stock)
     doubts = [note.removeprefix("Warning: ") for note in stock.notes if note.startswith("Warning: ")]
-    for doubt in doubts + open_doubts(make_plan(makeup(stock))):
+    for doubt in doubts + open_doubts(plan_for(stock)):
         warnings.warn(doubt, stacklevel=2)
     fit = assess_quietly(stock, seed, draws, chains, progress or (lambda _: None))
     if fit.tree.attrs["converged"] == 0:
@@ -77,7 +76,7 @@ def assess(
 
 
 def assess_quietly(stock: Stock, seed: int, draws: int, chains: int, say: Callable[[str], None]) -> Fit:
-    return Fit(run(make_plan(makeup(stock)), seed, draws, chains, say), stock)
+    return Fit(run(plan_for(stock), seed, draws, chains, say), stock)
 
 
 def load_fit(path: str | os.PathLike[str]) -> Fit:
@@ -93,7 +92,7 @@ def build_model(stock: StockLike, *, derived: bool = False) -> "pm.Model":
     from .inference.implicit import add_derived
     from .inference.model import build
 
-    plan = make_plan(makeup(load_stock(stock)))
+    plan = plan_for(load_stock(stock))
     model, population = build(plan)
     if derived:
         add_derived(model, plan, population)

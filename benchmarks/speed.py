@@ -24,7 +24,8 @@ from scipy.optimize import brentq
 
 import bayes_billfish as bb
 from bayes_billfish import dynamics as d
-from bayes_billfish.stock.tables import read_table
+from bayes_billfish.stock.data_kinds import LengthAtAge
+from bayes_billfish.tables import read_table
 
 Row = tuple[str, str, str, str, str, bool]
 COMMAND = [sys.executable, "-m", "bayes_billfish"]
@@ -207,7 +208,7 @@ def reading(folder: Path) -> Iterator[Row]:
         simulated = np.column_stack([rng.integers(0, 20, rows), rng.normal(150, 20, rows)])
         np.savetxt(file, simulated, "%d,%.1f", header="age,length", comments="")
     yield from tenfold(
-        "Reading a million rows against 100,000", *(lambda f=f: read_table(f, "length_at_age") for f in files)
+        "Reading a million rows against 100,000", *(lambda f=f: read_table(f, LengthAtAge.table) for f in files)
     )
 
 

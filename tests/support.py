@@ -11,11 +11,17 @@ import pytest
 from typer.testing import CliRunner
 
 import bayes_billfish as bb
+from bayes_billfish import tables
 from bayes_billfish.api import assess_quietly
 from bayes_billfish.cli import app
-from bayes_billfish.inference.plan import make_plan
-from bayes_billfish.stock.description import makeup, read_recipe
+from bayes_billfish.inference.stock import plan_for
+from bayes_billfish.stock import data_kinds
+from bayes_billfish.stock.catch_at_size import CATCH_AT_SIZE
+from bayes_billfish.stock.catches import LANDINGS, YEAR_AND_AGE
+from bayes_billfish.stock.schedule import SCHEDULE
+from bayes_billfish.stock.season import SEASON
 from bayes_billfish.stock.settings import merge
+from bayes_billfish.stock.stock_file import read_stock_file
 
 ROOT = Path(__file__).parents[1]
 PEERS = ROOT.parent / "shared" / "peers"
@@ -135,7 +141,7 @@ def ages(counts, first=0, **keys):
 def fault(name, **changes):
     """One of the stocks that are easy to get wrong, with dotted changes as for `stock`."""
     path = FIXTURES / "faults" / (f"{name}.toml" if "/" in name else name)
-    return bb.Stock(read_recipe(path).changed({key.replace("__", "."): value for key, value in changes.items()}))
+    return bb.Stock(read_stock_file(path).changed({key.replace("__", "."): value for key, value in changes.items()}))
 
 
 def median(fit, name):
@@ -143,7 +149,7 @@ def median(fit, name):
 
 
 def planned(source):
-    return make_plan(makeup(source))
+    return plan_for(source)
 
 
 def as_read(source):
@@ -153,3 +159,16 @@ def as_read(source):
 
 def shown_by_run(source, *more):
     return cli("run", source, "--out", "out", "--force", "--no-report", "--draws", 100, *more).output
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        *(x.table for x in vars(data_kinds).values() if isinstance(getattr(x, "table", None), tables.Kind)),
+        *(SCHEDULE, SEASON, YEAR_AND_AGE, LANDINGS, CATCH_AT_SIZE),
+    )
+}
+
+
+def read_table(path, kind, options=None):
+    return tables.read_table(path, KINDS[kind], options)

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from .. import dynamics as d
+from ..biology import per_recruit
+from ..biology.fish import Fish
 from ..errors import InputError, suggest
-from ..inference.result import Result, population_of
-from ..inference.summary import quantiles
-from ..stock import lifetime
-from ..stock.fish import Fish
+from ..results.result import Result, population_of
+from ..results.summary import quantiles
 from .reference import main_target, require
 
 
@@ -25,9 +25,9 @@ def _pair(fit: Result, first: str | None, second: str | None, draws: int | None)
 
 
 def _bearable(fit: Result, fish: Fish, shares: dict[str, float]) -> dict[str, np.ndarray]:
-    schedule = lifetime.schedule_of_gears(fish, shares, next(iter(lifetime.bases(fish)), None))
+    schedule = per_recruit.schedule_of_gears(fish, shares, next(iter(per_recruit.bases(fish)), None))
     found = dict(zip(("F01", "Fmax"), d.yield_reference_points(schedule), strict=True))
-    if lifetime.bases(fish):
+    if per_recruit.bases(fish):
         found[f"F{main_target(fit) * 100:g}%"] = d.F_at_spr(schedule, main_target(fit))
     with np.errstate(all="ignore"):  # with no root, the yield in the limit of ever more fishing
         return found | {

@@ -5,10 +5,10 @@ import pandas as pd
 import xarray as xr
 
 from .. import dynamics as d
+from ..biology import per_recruit
 from ..errors import InputError
-from ..inference.result import Result, plan_of, population_of
-from ..inference.summary import flat, quantiles
-from ..stock import lifetime
+from ..results.result import Result, plan_of, population_of
+from ..results.summary import flat, quantiles
 from .reference import exceeds, main_target, require
 
 _ISOPLETH_DRAWS = 400
@@ -38,7 +38,7 @@ def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float 
     fish, F = next(iter(population_of(fit)[0].current.values()))
     rows = []
     for basis in draws["basis"].to_numpy().tolist():
-        limits = d.F_at_spr(lifetime.schedule(fish, basis), target)
+        limits = d.F_at_spr(per_recruit.schedule(fish, basis), target)
         rows.append(
             (basis, target, risk, _within_risk(limits, risk), np.nan if F is None else np.mean(exceeds(F, limits)))
         )
@@ -101,14 +101,14 @@ def isopleths(
         adult = few.ages[np.argmax(np.median(np.atleast_2d(few.maturity), axis=0) >= 0.5)]
         span = int(min(max(2 * adult - few.ages[0], 3), few.ages.size - 1))
         first_capture = few.ages[0] + np.arange(0, span + 0.1, 0.5 if span < 8 else np.ceil(span / 16))
-    first_capture, basis = np.asarray(first_capture, dtype=float), lifetime.bases(few)[0]
+    first_capture, basis = np.asarray(first_capture, dtype=float), per_recruit.bases(few)[0]
     medians, limits = [], []
     for age in first_capture:
         schedules = []
         for fish in (few, every):
             kept = d.knife_edge_selectivity(fish.ages, age)
             landed = sum(fish.share(name) * fish.both(name, fish.catching[name][0], kept) for name in fish.fleets)
-            schedules.append(lifetime.schedule(fish, basis, fish.killed_of(fish.hooked, landed), landed))
+            schedules.append(per_recruit.schedule(fish, basis, fish.killed_of(fish.hooked, landed), landed))
         medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in d.per_recruit_curves(F, schedules[0])])
         limits.append(_within_risk(d.F_at_spr(schedules[1], target), risk))
     dims, surfaces = ("first_capture", "F"), np.array(medians)

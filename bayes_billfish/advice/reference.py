@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..biology import per_recruit
 from ..errors import InputError, suggest
-from ..inference.result import Result, plan_of, population_of
-from ..inference.summary import element_name, elements, quantiles
-from ..stock import lifetime
+from ..results.result import Result, plan_of, population_of
+from ..results.summary import element_name, elements, quantiles
 
 _LIMITS = ("F01", "Fmax", "F_spr", "FMSY", "Fcrash")
 _MAIN = ("F", "M", "Z", *_LIMITS, "SPR", "YPR", "r", "protection_age", "generation_time", "r_max")
@@ -61,7 +61,7 @@ def missing_quantities(fit: Result) -> dict[str, str]:
             "[fecundity]": fish.eggs(fish.ages) is not None,
             "[fishery.selectivity]": fish.is_fished,
             "weights ([growth] with weight_a and weight_b)": fish.catch_weight(fish.ages) is not None,
-            "weights or fecundity": fish.maturity is None or bool(lifetime.bases(fish)),
+            "weights or fecundity": fish.maturity is None or bool(per_recruit.bases(fish)),
             "fishery.F, or data that inform it": "F" in fit.posterior,
             "recruitment.steepness": "recruitment.steepness" in fish,
             "[data.catch_at_age]": "N" in fit.posterior,

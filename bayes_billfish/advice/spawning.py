@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from .. import dynamics as d
+from ..biology import per_recruit
+from ..biology.fish import Fish
 from ..dynamics._arrays import Array, column, mean_decay
 from ..errors import InputError
-from ..inference.result import Result, plan_of, population_of
-from ..inference.summary import flat, quantiles
-from ..stock import lifetime
-from ..stock.fish import Fish
+from ..results.result import Result, plan_of, population_of
+from ..results.summary import flat, quantiles
 from ..stock.season import closed_rows
 from .reference import require
 
@@ -45,9 +45,9 @@ def cohort_output(fit: Result) -> pd.DataFrame:
     """
     require(fit, "F_spr")
     fish, F = next(iter(population_of(fit, 1000)[0].current.values()))
-    ages, columns = lifetime.step_ages(fish), {}
-    for basis in lifetime.bases(fish):
-        schedule = lifetime.schedule(fish, basis)
+    ages, columns = per_recruit.step_ages(fish), {}
+    for basis in per_recruit.bases(fish):
+        schedule = per_recruit.schedule(fish, basis)
         for name, rate in {"unfished": 0.0, "current F": F}.items():
             if rate is not None:
                 with np.errstate(all="ignore"):
@@ -67,9 +67,9 @@ def _by_month(fish: Fish, F: Array, rates: np.ndarray, spawning: np.ndarray) -> 
     present = column(alive) * d.survivorship(Z) * mean_decay(Z)
     landed = column(F) * fish.landed() * fish.catch_weight(fish.ages + 0.5) * (present * share).sum(axis=-1)
     sizes = {"biomass": fish.weight, "eggs": fish.eggs}
-    spawners = (present @ spawning) * lifetime.spawners(fish)
+    spawners = (present @ spawning) * per_recruit.spawners(fish)
     return landed.sum(axis=-1), [
-        (spawners * sizes[basis](fish.ages + 0.5)).sum(axis=-1) for basis in lifetime.bases(fish)
+        (spawners * sizes[basis](fish.ages + 0.5)).sum(axis=-1) for basis in per_recruit.bases(fish)
     ]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ..inference.result import Result
+from ..results.result import Result
 from .reference import exceeds, main_target, require
 
 QUADRANTS = ("neither", "overfishing only", "overfished only", "overfished and overfishing")

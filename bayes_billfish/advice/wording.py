@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from .._numbers import NO_ROOT, estimate, limit, percent, with_interval
-from ..inference.datasets import homes
 from ..inference.inventory import fixed_note, idle_data, reading_notes
-from ..inference.populations.vpa import recent_label
-from ..inference.result import Result, plan_of
-from ..inference.summary import element_name, elements, flat, quantiles
+from ..populations.vpa import recent_label
+from ..results.datasets import homes
+from ..results.result import Result, plan_of
+from ..results.summary import element_name, elements, flat, quantiles
 from .limits import protection, risk_limited_F
 from .reference import exceeds, label_of, main_target, reference_points
 from .status import kobe

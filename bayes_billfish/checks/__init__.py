@@ -1,16 +1,16 @@
 """Whether to believe a fit: functions of a result that return records and tables."""
 
-from ..inference.result import Result
+from ..results.result import Result
 from .classical import classical_estimates
 from .convergence import convergence_checks
-from .history import history_checks, retrospective_bias
 from .influence import prior_against_posterior, variance_shares
 from .plausibility import plausibility_checks
 from .predictive import predictive_checks, predictive_statistics, quantile_residuals
+from .prior_dependence import prior_dependence_checks
 from .reading import reading_checks
 from .record import Check
-from .reliance import reliance_checks
 from .samples import sample_checks
+from .vpa import retrospective_bias, vpa_checks
 
 __all__ = [
     "Check",
@@ -30,7 +30,7 @@ def run_checks(fit: Result) -> list[Check]:
         plausibility_checks,
         predictive_checks,
         sample_checks,
-        history_checks,
-        reliance_checks,
+        vpa_checks,
+        prior_dependence_checks,
     )
     return [check for family in families for check in family(fit)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._numbers import number
-from ..inference.observations import Observation
+from ..observations import Observation
 
 _ONE_CELL = 0.35  # of the squared residuals
 _RUN = 3  # neighbouring cells that miss on the same side

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from .. import dynamics as d
-from ..inference.observations import Observation
-from ..inference.observations.base import Sample
-from ..inference.populations.base import Population, Rates
-from ..inference.result import Result, plan_of, population_of
-from ..inference.summary import quantiles
-from ..stock.fish import Fish
-from ..stock.lifetime import schedule_of_gears
+from ..biology.fish import Fish
+from ..biology.per_recruit import schedule_of_gears
+from ..observations import Observation
+from ..observations.base import Sample
+from ..populations.base import Population, Rates
+from ..results.result import Result, plan_of, population_of
+from ..results.summary import quantiles
 
 _Row = tuple[object, ...]
 _NO_ESTIMATE = (np.nan,) * 3

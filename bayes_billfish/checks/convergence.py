@@ -4,8 +4,8 @@ import numpy as np
 from scipy import stats
 
 from .._numbers import number
-from ..inference.diagnostics import MAX_R_HAT, MIN_ESS
-from ..inference.result import Result, convergence, draw_count, plan_of, values_of
+from ..engine.diagnostics import MAX_R_HAT, MIN_ESS
+from ..results.result import Result, convergence, draw_count, plan_of, values_of
 from .record import Check, judge
 
 _TRADE_OFF = 0.9  # rank correlation

@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from ..advice.reference import main_target
-from ..inference.result import Result, plan_of, values_of
-from ..inference.summary import element_name, elements, flat, quantiles
-from ..inference.transforms import unconstrain
+from ..engine.transforms import unconstrain
+from ..results.result import Result, plan_of, values_of
+from ..results.summary import element_name, elements, flat, quantiles
 
 _DEGREE = 6
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..biology.fish import Fish
 from ..dynamics._arrays import Array
-from ..inference.result import Result, draw_count, population_of
-from ..stock.fish import Fish
+from ..results.result import Result, draw_count, population_of
 from ..stock.sources import PLAUSIBLE_KG
 from .record import Check, judge
 

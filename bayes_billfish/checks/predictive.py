@@ -10,12 +10,11 @@ from scipy import special
 
 from .._numbers import number, with_interval
 from ..errors import InputError, suggest
-from ..inference.blocks import thinned, thinned_rows
-from ..inference.datasets import expectations
-from ..inference.likelihoods import effective_size
-from ..inference.observations import Observation
-from ..inference.result import Result, draw_count, group_of, plan_of, values_of
-from ..inference.summary import flat, quantiles
+from ..inference.blocks import expectations, thinned, thinned_rows
+from ..observations import Observation
+from ..observations.likelihoods import effective_size
+from ..results.result import Result, draw_count, group_of, plan_of, values_of
+from ..results.summary import flat, quantiles
 from .causes import level_cause, misfit_cause
 from .record import Check, judge
 

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator
 
 from ..inference.inventory import CONFIRM, idle_data, tables_in_use
-from ..inference.result import Result, plan_of
-from ..inference.saved import changes_since_saved
-from ..inference.storage import FORMAT
+from ..results.earlier_versions import changes_since_saved
+from ..results.result import Result, plan_of
+from ..results.storage import FORMAT
 from .record import Check, judge
 
 

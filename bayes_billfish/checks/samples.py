@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from .._numbers import number
-from ..inference.observations import Observation
-from ..inference.observations.base import Sample
-from ..inference.observations.key import KeyAges
-from ..inference.result import Result, plan_of
+from ..observations import Observation
+from ..observations.age_length_key import KeyAges
+from ..observations.base import Sample
+from ..results.result import Result, plan_of
 from .record import Check, judge
 
 _MOST_FILLED = 0.05

@@ -11,7 +11,7 @@ from filelock import FileLock
 from .._files import cannot_write, csv_bytes, staged
 from ..api import Fit
 from ..errors import InputError
-from ..inference import storage
+from ..results import storage
 
 
 def check_writable(folder: Path) -> None:

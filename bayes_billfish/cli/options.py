@@ -10,7 +10,8 @@ from typer import Argument, Option
 from ..errors import InputError
 
 if TYPE_CHECKING:
-    from ..stock.description import Recipe, Stock
+    from ..inference.stock import Stock
+    from ..stock.stock_file import StockFile
 
 NOT_CONVERGED = 3
 
@@ -46,19 +47,20 @@ def parse_change(text: str, flag: str = "--set") -> tuple[str, Any]:
     return key, value
 
 
-def as_written(source: str, scenario: str | None = None) -> "Recipe":
-    from ..stock.description import read_recipe
+def as_written(source: str, scenario: str | None = None) -> "StockFile":
+    from ..stock.stock_file import read_stock_file
 
-    recipe = read_recipe(source)
-    return recipe if scenario is None else recipe.scenario(scenario)
+    file = read_stock_file(source)
+    return file if scenario is None else file.scenario(scenario)
 
 
-def load(recipe: "Recipe", changes: list[str] | None, scenario: str | None = None) -> "Stock":
+def load(file: "StockFile", changes: list[str] | None, scenario: str | None = None) -> "Stock":
     """The stock after `--set`, which takes effect before any table is read."""
-    from ..stock.description import Stock, in_scenario
+    from ..inference.stock import Stock
+    from ..stock.stock_file import in_scenario
 
     with in_scenario(scenario):
-        return Stock(recipe.changed(dict(map(parse_change, changes or ()))))
+        return Stock(file.changed(dict(map(parse_change, changes or ()))))
 
 
 def slug(text: str) -> str:

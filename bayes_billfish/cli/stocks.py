@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ..errors import InputError, suggest
+from ..inference.stock import plan_for
 from . import options as o
 from . import terminal
 
@@ -24,15 +25,14 @@ def run(
     force: o.Force = False,
 ) -> None:
     """Assess a stock, and write posterior.nc, summary.csv and report.html."""
-    from ..inference.plan import check_request, make_plan
-    from ..stock.description import makeup
+    from ..inference.plan import check_request
 
     changed = o.load(written_as := o.as_written(stock, scenario), changes, scenario)
     check_request(seed, draws, chains)
-    make_plan(makeup(changed)).refuse_too_many(draws * chains)
+    plan_for(changed).refuse_too_many(draws * chains)
     with terminal.progress("Starting") as step:
         from ..api import assess_quietly
-        from ..inference.storage import identity
+        from ..results.storage import identity
         from .folder import claim, write_run
 
         claim(folder := out or o.default_folder(stock, scenario), marks := identity(changed, written_as), force)
@@ -46,11 +46,9 @@ def run(
 def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenario = None) -> None:
     """Validate a stock, and show every prior in force and what was read from each table."""
     from ..inference.inventory import describe_table, idle_data, open_doubts, prior_rows, tables_in_use
-    from ..inference.plan import make_plan
-    from ..stock.description import makeup
 
     found = o.load(o.as_written(stock, scenario), changes, scenario)
-    plan = make_plan(makeup(found))
+    plan = plan_for(found)
     terminal.say(found.name, "bold")
     terminal.say(
         f"Ages {found.ages[0]} to {found.ages[-1]}, "
@@ -70,7 +68,7 @@ def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenari
         if not idle.is_unintended:
             terminal.say(f"Note: {idle.finding}")
     for name in found.scenarios if scenario is None and not changes else ():
-        make_plan(makeup(found.scenario(name)))
+        plan_for(found.scenario(name))
     if found.scenarios:
         terminal.say(f"Scenarios: {', '.join(found.scenarios)}.")
     terminal.say(

@@ -26,7 +26,7 @@ def scenarios(
 ) -> None:
     """Run a stock and each of its scenarios, and compare them."""
     from ..api import Fit, assess_quietly
-    from ..inference.storage import identity
+    from ..results.storage import identity
     from .folder import claim, write_run
 
     original, folder = o.as_written(stock), out or o.default_folder(stock, "scenarios")

@@ -56,7 +56,7 @@ def progress(first: str) -> Iterator[Callable[[str], None]]:
 
 def show_fit(fit: "Fit") -> None:
     from ..advice.wording import NO_ROOT_NOTE, basis_line, estimate_rows, reading_lines, reference_rows
-    from ..inference.result import plan_of
+    from ..results.result import plan_of
 
     say(f"{fit.stock.name}", "bold")
     say(basis_line(fit) + "\n")

@@ -1,1 +1,1 @@
-"""The joint model, its sampler, the quantities derived from its draws, and the result."""
+"""Joins a stock file, its biology, a population model and the data in one PyMC model, and runs it."""

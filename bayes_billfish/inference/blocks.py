@@ -1,15 +1,17 @@
 """Working through many draws a block at a time, or through a few of them."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
+from ..biology.fish import Values
 from ..dynamics._arrays import Array
-from ..stock.description import Makeup
-from ..stock.fish import Values
-from .populations import Population, population_from
+from ..populations import Population, population_from
+from ..stock.description import Description
+from .plan import Plan
 
 _CHUNK = 2000  # draws at a time, which bounds the memory of arrays by age and length
 
@@ -25,7 +27,7 @@ def thinned(values: Values, draws: int, most: int) -> tuple[dict[str, Array], in
 
 
 def over_draws(
-    function: Callable[[Population, int], dict[Any, np.ndarray]], stock: Makeup, values: Values, draws: int
+    function: Callable[[Population, int], dict[Any, np.ndarray]], stock: Description, values: Values, draws: int
 ) -> dict[Any, np.ndarray]:
     """Apply `function(population, its number of draws)` to blocks of draws, and join its arrays along the first
     axis."""
@@ -39,3 +41,19 @@ def over_draws(
     with ThreadPoolExecutor(min(cores(), 4)) as pool:
         blocks = list(pool.map(block, range(0, draws, _CHUNK)))
     return {name: np.concatenate([found[name] for found in blocks]) for name in blocks[0]}
+
+
+def expectations(plan: Plan, values: Values, draws: int) -> dict[str, list[np.ndarray]]:
+    """For each observation, its likelihood's arguments at every draw."""
+
+    def expect(population: Population, n: int) -> dict[tuple[str, int], np.ndarray]:
+        return {
+            (o.name, i): np.broadcast_to(argument, (n, o.observed.size))
+            for o in plan.observations
+            for i, argument in enumerate(o.expected(population))
+        }
+
+    found = defaultdict(list)
+    for (name, _), argument in over_draws(expect, plan.stock, values, draws).items():
+        found[name].append(argument)
+    return found

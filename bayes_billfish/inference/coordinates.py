@@ -11,9 +11,9 @@ from typing import Protocol
 import numpy as np
 
 from ..dynamics._arrays import Array, exp, expm1, log, log1p
+from ..engine.transforms import constrain
 from ..stock.parameters import Parameter
 from .plan import Plan
-from .transforms import constrain
 
 
 class Change(Protocol):

@@ -16,11 +16,12 @@ from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
 
 from .. import dynamics as d
+from ..biology import per_recruit
+from ..biology.draws import draw_priors
+from ..biology.lotka import has_lotka, lotka_table
 from ..dynamics._arrays import Array
-from ..stock import lifetime
-from ..stock.draws import draw_priors
+from ..populations import Population, population_from
 from .plan import Plan
-from .populations import Population, population_from
 
 _ARRAYS = ("M", "selectivity", "catch_weight", "spawning", "catch_growth", "spawning_growth")
 
@@ -80,11 +81,11 @@ def add_derived(model: pm.Model, plan: Plan, population: Population) -> None:
     current = [fish for fish, _ in population.current.values()]
     female = current[0]
     with model:
-        if lifetime.has_lotka(female):
+        if has_lotka(female):
             draws = population_from(
                 plan.stock, draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 4000)
             )
-            table = lifetime.lotka_table(female, 2 * np.max(draws.female.value("life_history.max_age")))
+            table = lotka_table(female, 2 * np.max(draws.female.value("life_history.max_age")))
             births = table.births(d.survival_to_maturity(table, female.value("demography.msy_mortality_multiple")))
             pm.Deterministic(
                 "r", _implicit(d.intrinsic_rate, [table.ages, births], lambda r: d.lotka_sum(r, table.ages, births) - 1)
@@ -92,16 +93,16 @@ def add_derived(model: pm.Model, plan: Plan, population: Population) -> None:
         if any(fish.M is None or not fish.is_fished for fish in current):
             return
         if all(fish.catch_weight(fish.ages) is not None for fish in current):
-            roots = [_F01(lifetime.schedule(fish)) for fish in current]
+            roots = [_F01(per_recruit.schedule(fish)) for fish in current]
             if len(roots) > 1:
                 model.add_coord("sex", plan.stock.sexes)
             pm.Deterministic(
                 "F01", pt.stack(roots) if len(roots) > 1 else roots[0], dims="sex" if len(roots) > 1 else None
             )
-        if bases := lifetime.bases(female):
+        if bases := per_recruit.bases(female):
             targets = female.spec.reference_points.spr_targets
             model.add_coords({"basis": bases, "spr_target": targets})
             rows = [
-                pt.stack([_F_spr(lifetime.schedule(female, basis), target) for target in targets]) for basis in bases
+                pt.stack([_F_spr(per_recruit.schedule(female, basis), target) for target in targets]) for basis in bases
             ]
             pm.Deterministic("F_spr", pt.stack(rows), dims=("basis", "spr_target"))

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numbers import number
-from ..stock.draws import draw_priors
+from ..biology.draws import draw_priors
+from ..observations import Observation
+from ..populations import population_from
 from ..stock.parameters import Parameter
-from ..stock.schema import DEFAULT_SOURCE
+from ..stock.sections import DEFAULT_SOURCE
 from ..stock.settings import find
-from ..stock.tables.body import NO_NUMBERS
-from ..stock.tables.table import Table, spans
-from .observations import Observation
+from ..tables.body import NO_NUMBERS
+from ..tables.table import Table, spans
 from .plan import Plan
-from .populations import population_from
 
 _DRAWS = 40_000  # for the interval of a prior that is centred on others
 _MOST_RUNS = 6  # of line numbers, in a summary
@@ -157,13 +157,11 @@ def _idle(plan: Plan, o: Observation) -> IdleData | None:
         for p in fixed
         if not np.allclose(expected(draws | {p.name: draws[p.name] * 1.01 + 1e-3}), usual, rtol=1e-9, atol=0)
     ]
-    recipe = plan.stock.recipe
+    file = plan.stock.file
     is_own = [
-        any(find(recipe.own, sex + key) is not None for sex in ("", "sexes.female.", "sexes.male.")) for key in keys
+        any(find(file.own, sex + key) is not None for sex in ("", "sexes.female.", "sexes.male.")) for key in keys
     ]
-    is_unintended = any(
-        find(recipe.library, key) is not None and not own for key, own in zip(keys, is_own, strict=True)
-    )
+    is_unintended = any(find(file.library, key) is not None and not own for key, own in zip(keys, is_own, strict=True))
     who, listed = "the library" if is_unintended else "the stock file", ", ".join(dict.fromkeys(keys)) or "their inputs"
     return IdleData(
         name=o.name,

@@ -10,14 +10,14 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions import transforms
 
+from ..biology.draws import PartsOfZ, Z_log_density, centres, fixed_value, parts_of_Z
+from ..distributions.prior import Prior
 from ..dynamics._arrays import Array
-from ..stock.draws import PartsOfZ, Z_log_density, centres, fixed_value, parts_of_Z
+from ..observations import Observation
+from ..observations.likelihoods import Binomial, Multinomial, Normal
+from ..populations import Population, population_from
 from ..stock.parameters import Parameter
-from ..stock.priors import Prior
-from .likelihoods import Binomial, Multinomial, Normal
-from .observations import Observation
 from .plan import Plan
-from .populations import Population, population_from
 
 _FAMILIES = {"normal": pm.Normal, "lognormal": pm.LogNormal, "gamma": pm.Gamma, "beta": pm.Beta}
 

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from .._limits import MAX_DRAW_BYTES
+from ..biology.draws import own_parameters
+from ..biology.fish import rounded_Linf
+from ..distributions.prior import Prior
 from ..errors import InputError
-from ..stock.description import Makeup
-from ..stock.draws import own_parameters
-from ..stock.fish import rounded_Linf
-from ..stock.limits import MAX_DRAW_BYTES
+from ..observations import Observation, fitted_kinds, observe
+from ..populations import model_of
+from ..stock.description import Description
 from ..stock.parameters import Parameter
-from ..stock.priors import Prior
-from ..stock.schema import Section
-from .observations import Observation, observe
-from .populations import model_of
+from ..stock.sections import Section
 
 _NOT_STRUCTURE = (
     "name",
@@ -39,7 +39,7 @@ _NOT_STRUCTURE = (
 
 @dataclass(frozen=True)
 class Plan:
-    stock: Makeup
+    stock: Description
     parameters: list[Parameter]
     observations: list[Observation]
 
@@ -127,15 +127,15 @@ def _parts(value: Any) -> Iterator[bytes]:
         yield ascii(value).encode() + b","
 
 
-def assemble(stock: Makeup, observations: list[Observation]) -> Plan:
+def assemble(stock: Description, observations: list[Observation]) -> Plan:
     extra = {p.name: p for o in observations for p in o.parameters}
     return Plan(stock, [*own_parameters(stock), *extra.values(), *model_of(stock).parameters(stock)], observations)
 
 
-def make_plan(stock: Makeup) -> Plan:
+def make_plan(stock: Description) -> Plan:
     with np.errstate(all="ignore"):
         model_of(stock).check(stock)
-        plan = assemble(stock, observe(stock))
+        plan = assemble(stock, [data for kind in fitted_kinds(stock) for data in observe(stock, kind)])
     everything = [p for found in (*(x.values() for x in stock.parameters.values()), plan.parameters) for p in found]
     meanings = {(p.name, p.key, *p.labels.values()) for p in everything} | {
         (o.name, o.title) for o in plan.observations

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from ..biology.draws import complete
+from ..engine.cache import tape_for
+from ..engine.geometry import find_geometry
 from ..errors import InputError
-from ..stock.description import Makeup
-from ..stock.draws import complete
-from ..stock.tables import Table
+from ..populations.vpa import VPA, cohort_settings, follows_cohorts
+from ..results.quantities import QUANTITIES
+from ..results.trends import cohort_quantities
+from ..stock.description import Description
 from ..stock.tag_years import with_tag_years
-from .cache import tape_for
-from .derived_cohorts import cohort_quantities
-from .geometry import find_geometry
+from ..tables import Table
 from .plan import make_plan
-from .populations.vpa import VPA, cohort_settings, follows_cohorts
-from .quantities import QUANTITIES
 
 _FEWEST_YEARS = 4
 
@@ -27,7 +27,7 @@ def _known_by(table: Table, year: int) -> Table | None:
     return table.select(is_known) if is_known.any() else None
 
 
-def _shortened(stock: Makeup, peel: int) -> Makeup:
+def _shortened(stock: Description, peel: int) -> Description:
     """The stock as it would have been assessed so many years ago, with none of the data that came later."""
     settings, history = cohort_settings(stock)
     history = history.without_last(peel)
@@ -54,7 +54,7 @@ def _shortened(stock: Makeup, peel: int) -> Makeup:
     return replace(stock, specs={"": spec}, history=history, tables=tables)
 
 
-def retrospective(stock: Makeup, say: Callable[[str], None]) -> xr.Dataset | None:
+def retrospective(stock: Description, say: Callable[[str], None]) -> xr.Dataset | None:
     """Trends by `peel`, the number of years removed. Years that a run lacks are NaN."""
     settings, history = cohort_settings(stock)
     runs = []

@@ -9,15 +9,16 @@ import numpy as np
 import xarray as xr
 
 from .._version import __version__
+from ..biology.draws import complete, draw_priors
+from ..biology.fish import Values
+from ..engine.diagnostics import diagnose
+from ..engine.threads import one_blas_thread
 from ..errors import InputError
-from ..stock.draws import complete, draw_priors
-from ..stock.fish import Values
-from . import datasets
-from .diagnostics import diagnose
-from .observations.key import KeyAges
+from ..observations.age_length_key import KeyAges
+from ..results import datasets
+from ..results.storage import FORMAT
+from .blocks import expectations
 from .plan import Plan, check_request
-from .storage import FORMAT
-from .threads import one_blas_thread
 
 Say = Callable[[str], None]
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz-stats", "numpy", "scipy", "numba", "xarray")
@@ -26,7 +27,7 @@ _NEVER = 1e-60  # a share this small is a class that the model rules out
 
 
 def _refuse_impossible_data(plan: Plan, best: Values) -> None:
-    for name, (p, *_) in datasets.expectations(plan, best, 1).items():
+    for name, (p, *_) in expectations(plan, best, 1).items():
         o = next(o for o in plan.observations if o.name == name)
         if o.style in ("composition", "returns") and (ruled_out := (p[0] < _NEVER) & (o.observed > 0)).any():
             raise InputError(
@@ -40,9 +41,9 @@ def sample_posterior(
     plan: Plan, seed: int, draws: int, chains: int, say: Say
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray], dict[str, int]]:
     """Every parameter's draws, the sampler's statistics, and whether it was `retried` and `converged`."""
-    from .cache import tape_for
-    from .geometry import find_geometry
-    from .sampler import FIRST_TRY, sample, second_try
+    from ..engine.cache import tape_for
+    from ..engine.geometry import find_geometry
+    from ..engine.tape_sampler import FIRST_TRY, sample, second_try
 
     geometry = find_geometry(plan, tape_for(plan, say))
     mode = geometry.values(np.zeros((1, geometry.tape.dimension)))
@@ -80,14 +81,14 @@ def run(plan: Plan, seed: int, draws: int, chains: int, say: Say) -> xr.DataTree
         datasets.draws_dataset(plan, prior, chains, prior_draws, {}) if plan.is_sampled else posterior.copy()
     )
     if plan.observations:
-        expected = datasets.expectations(plan, values, total)
+        expected = expectations(plan, values, total)
         with np.errstate(all="ignore"):
             groups |= {
                 "observed_data": datasets.observed_dataset(plan),
                 "posterior_predictive": datasets.predictive_dataset(plan, expected, chains, for_replicates),
                 "log_likelihood": datasets.likelihood_dataset(plan, expected, chains),
                 "prior_predictive": datasets.predictive_dataset(
-                    plan, datasets.expectations(plan, prior, prior_draws), chains, for_replicates
+                    plan, expectations(plan, prior, prior_draws), chains, for_replicates
                 ),
             }
     if plan.is_sampled:

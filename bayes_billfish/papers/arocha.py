@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import advice
+from ..biology import per_recruit
 from ..dynamics import per_recruit_curves
-from ..inference.result import population_of
-from ..stock import lifetime, load_stock
+from ..inference.stock import load_stock
+from ..results.result import population_of
 from .value import Value, fixed, one
 
 _STAND_INS = "Arocha prints no selectivity or weights. With Conser's as stand-ins, his table cannot be matched exactly."
@@ -37,5 +38,7 @@ def values() -> Iterator[Value]:
     ratio = advice.eggs_against_biomass(fit).loc["F10%", "ratio_median"]
     yield Value("F10% by biomass over F10% by eggs", ratio, 1.5, 5e-4, 1.618, _STAND_INS)
     fish, grid = population_of(fit, 1)[0].female, np.arange(0, 0.5, 0.001)
-    by_biomass, by_eggs = (per_recruit_curves(grid, lifetime.schedule(fish, basis))[1] for basis in ("biomass", "eggs"))
+    by_biomass, by_eggs = (
+        per_recruit_curves(grid, per_recruit.schedule(fish, basis))[1] for basis in ("biomass", "eggs")
+    )
     yield Value("F at the widest gap in SPR", grid[np.argmax(by_biomass - by_eggs)], 0.13, 0.001, 0.115, _STAND_INS)

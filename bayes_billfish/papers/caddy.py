@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from .. import dynamics as d
-from ..stock import load_stock
-from ..stock.description import makeup
+from ..inference.stock import description_of, load_stock
 from .value import Value
 
 _GEARS = {"harpoon": (155, 210), "longline": (80, 160)}  # length at first capture, and mean length
@@ -45,7 +44,7 @@ def values() -> Iterator[Value]:
         else:
             yield Value(f"M from K = {K}", computed, M, 0.005)
     yield Value("K from a longevity of 9", d.murphy_sakagawa_K(9), 0.21, 0.005)
-    lengths = makeup(load_stock("swordfish-caddy")).tables["length_composition"]
+    lengths = description_of(load_stock("swordfish-caddy")).tables["length_composition"]
     for Linf, numbers in _JONES.items():
         cohort = d.jones_cohort_analysis(lengths["length"], lengths["count"], Linf, 1.333, 0.7)
         for edge, computed, printed in zip(lengths["length"], cohort.N, numbers, strict=True):

@@ -6,8 +6,9 @@ import numpy as np
 
 from .. import dynamics as d
 from ..api import assess
-from ..inference.result import population_of
-from ..stock import Stock, lifetime, load_stock
+from ..biology import per_recruit
+from ..inference.stock import Stock, load_stock
+from ..results.result import population_of
 from .value import Value, fixed, one
 
 _SOLVED = "Rests on a selectivity peak and spread that are not printed, and were solved from these tables."
@@ -43,7 +44,7 @@ def _tables(base: Stock, sex: str, row: tuple[float, ...]) -> Iterator[Value]:
         f"{sex}, M = {row[0]:.2f}",
     )
     F01 = one(fit, "F01", sex=sex)
-    at_F01 = d.yield_per_recruit(F01, lifetime.schedule(population_of(fit, 1)[0].sexes[sex])).item()
+    at_F01 = d.yield_per_recruit(F01, per_recruit.schedule(population_of(fit, 1)[0].sexes[sex])).item()
     found = dict(
         zip(
             ("F0.1", "YPR", "YPR at F0.1"),

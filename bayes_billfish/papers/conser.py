@@ -7,11 +7,11 @@ import numpy as np
 
 from .. import dynamics as d
 from ..api import Fit, assess
-from ..inference.populations.vpa import VPA
-from ..inference.result import population_of
-from ..inference.summary import quantiles
-from ..stock import lifetime, load_stock
-from ..stock.description import makeup
+from ..biology import per_recruit
+from ..inference.stock import description_of, load_stock
+from ..populations.vpa import VPA
+from ..results.result import population_of
+from ..results.summary import quantiles
 from .value import Value, fixed, one
 
 _YEARS = range(1978, 1985)
@@ -53,7 +53,7 @@ _CASES = {
 
 def _per_recruit(fit: Fit, name: str, case: _Case) -> Iterator[Value]:
     fish, F = population_of(fit, 1)[0].current[""]
-    by_age = lifetime.schedule(fish, "biomass")
+    by_age = per_recruit.schedule(fish, "biomass")
     for key, label, multiple, years in zip(("F01", "Fmax"), ("F0.1", "Fmax"), case.multiples, case.years, strict=True):
         yield Value(
             f"{name}, {label} as a multiple of current F",
@@ -74,7 +74,7 @@ def _per_recruit(fit: Fit, name: str, case: _Case) -> Iterator[Value]:
         case.yield_share[1],
         "Printed to two decimals.",
     )
-    female = np.interp(lifetime.step_ages(fish), fish.ages, lifetime.female_share(fish))
+    female = np.interp(per_recruit.step_ages(fish), fish.ages, per_recruit.female_share(fish))
     for ratio, weights, printed in zip(("1:1", "by age"), (1 / female, 1), case.spawners, strict=True):
         now, at_F01 = ((d.spawning_at_age(rate, by_age) * weights).sum() for rate in (F, F * case.multiples[0][0]))
         yield Value(f"{name}, SSB/R over that at the printed F0.1, sex ratio {ratio}", now / at_F01, printed, 0.005)
@@ -82,7 +82,7 @@ def _per_recruit(fit: Fit, name: str, case: _Case) -> Iterator[Value]:
 
 def _with_uncertainty() -> Iterator[Value]:
     stock = load_stock("swordfish-vpa")
-    tags = makeup(stock).tables["total_mortality"]
+    tags = description_of(stock).tables["total_mortality"]
     note = (
         "The paper weighs the tag estimates by recaptures, which it does not print; "
         "these weights are inverse variances."
@@ -113,7 +113,7 @@ def values() -> Iterator[Value]:
             yield Value(f"{name}, Table 10, F at age {age}", one(fit, "F") * one(fit, "selectivity", age=age), F, 1e-4)
         yield from _per_recruit(fit, name, case)
         if scenario == "M021":
-            cohorts = VPA(makeup(fit.stock), population_of(fit, 1)[0].values)
+            cohorts = VPA(description_of(fit.stock), population_of(fit, 1)[0].values)
             before, after = (np.sum(cohorts.reconstruct(x)[0], axis=-1).ravel() for x in (1, 1.001))
             stepped = (after / before - 1) / 0.001
             for year, old, change in zip(_YEARS, _OLD_FISH, _SENSITIVITY, strict=True):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .._numbers import number
 from ..api import Fit, assess
-from ..stock import Stock
+from ..inference.stock import Stock
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 
 from .. import advice
 from ..advice.reference import require
+from ..biology.fish import Fish
 from ..dynamics._arrays import Array
 from ..errors import InputError, suggest
-from ..inference.result import Result, population_of
-from ..inference.summary import flat, quantiles
-from ..stock.fish import Fish
+from ..results.result import Result, population_of
+from ..results.summary import flat, quantiles
 from .style import GREY, ORANGE, axes, band, legend, mark, series, text, with_units
 
 

@@ -10,9 +10,9 @@ from .. import checks
 from ..advice.reference import check_labels, label_of, require
 from ..checks.predictive import observation
 from ..errors import InputError
-from ..inference.observations import Observation
-from ..inference.result import Result, group_of
-from ..inference.summary import flat, quantiles
+from ..observations import Observation
+from ..results.result import Result, group_of
+from ..results.summary import flat, quantiles
 from .style import BLUE, GREY, INK, axes, legend, series, text, with_units
 
 _MOST_POINTS = 1500

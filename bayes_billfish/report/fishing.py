@@ -8,10 +8,10 @@ from matplotlib.ticker import MaxNLocator
 from .. import advice
 from ..advice.limits import F_range
 from ..advice.reference import check_labels, main_target, require
+from ..biology import per_recruit
 from ..dynamics import per_recruit_curves
 from ..errors import InputError
-from ..inference.result import Result, population_of
-from ..stock import lifetime
+from ..results.result import Result, population_of
 from .style import BLUE, GREY, INK, ORANGE, axes, band, legend, mark, series, text
 
 _F_AXIS = "F on fully selected fish (per year)"
@@ -27,7 +27,7 @@ def plot_yield(fit: Result, ax: Axes | None = None, *, sex: str = "female") -> A
     if len(current) > 1:
         check_labels(draws["F01"], sex=sex)
     F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_AXIS, "Yield per recruit (kg)")
-    band(ax, F, per_recruit_curves(F, lifetime.schedule(current[sex if len(current) > 1 else ""][0]))[0])
+    band(ax, F, per_recruit_curves(F, per_recruit.schedule(current[sex if len(current) > 1 else ""][0]))[0])
     ax.set(xlim=(0, F[-1]), ylim=(0, None))
     if "F" in draws:
         mark(ax, _of_sex(draws["F"], sex), "Current F")
@@ -43,8 +43,8 @@ def plot_spr(fit: Result, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(0, F[-1]), ylim=(0, 1))
     if "F" in draws:
         mark(ax, _of_sex(draws["F"], "female"), "Current F")
-    for basis, style in zip(lifetime.bases(fish), series(), strict=False):
-        band(ax, F, per_recruit_curves(F, lifetime.schedule(fish, basis))[1], style, basis.capitalize())
+    for basis, style in zip(per_recruit.bases(fish), series(), strict=False):
+        band(ax, F, per_recruit_curves(F, per_recruit.schedule(fish, basis))[1], style, basis.capitalize())
     ax.axhline(main_target(fit), color=GREY, linestyle=":", label=f"{main_target(fit) * 100:g}%")
     legend(ax)
     return ax

@@ -7,8 +7,8 @@ from pathlib import Path
 from .._files import write_whole
 from ..advice.wording import NO_ROOT_NOTE, basis_line, estimate_rows, reading_lines, reference_rows, status_sentences
 from ..checks import Check, run_checks
-from ..inference.result import Result, plan_of
-from . import grounds, results
+from ..results.result import Result, plan_of
+from . import evidence_sections, result_sections
 from .blocks import Block, Points, Table, Text, render, sections
 
 _FEW_ROWS = 8  # a main table shorter than this leaves room for the inputs that were estimated
@@ -55,19 +55,19 @@ def _numbers(fit: Result) -> Iterator[Block]:
 def write_report(fit: Result, path: str | os.PathLike[str]) -> Path:
     records = run_checks(fit)
     parts = {
-        "Yield and spawning against F": results.against_F(fit),
-        "The stock's history": results.history(fit),
-        "Spread under the priors" if fit.prior_only else "Posteriors and priors": results.distributions(fit),
-        "Reproductive value and growth of the stock": results.demography(fit),
-        "Management options": results.management(fit),
-        "Biology at age": results.biology(fit),
-        "Fit to the data": grounds.data_fit(fit),
-        "Checks": grounds.check_table(records),
-        "What the data taught": grounds.learning(fit),
-        "What to measure next": grounds.measure_next(fit),
-        "Priors and data": grounds.inputs(fit),
-        "Assumptions": grounds.assumptions(fit),
-        "Repeating this run": grounds.repeating(fit),
+        "Yield and spawning against F": result_sections.against_F(fit),
+        "The stock's history": result_sections.history(fit),
+        "Spread under the priors" if fit.prior_only else "Posteriors and priors": result_sections.distributions(fit),
+        "Reproductive value and growth of the stock": result_sections.demography(fit),
+        "Management options": result_sections.management(fit),
+        "Biology at age": result_sections.biology(fit),
+        "Fit to the data": evidence_sections.data_fit(fit),
+        "Checks": evidence_sections.check_table(records),
+        "What the data taught": evidence_sections.learning(fit),
+        "What to measure next": evidence_sections.measure_next(fit),
+        "Priors and data": evidence_sections.inputs(fit),
+        "Assumptions": evidence_sections.assumptions(fit),
+        "Repeating this run": evidence_sections.repeating(fit),
     }
     opening = [list(_status(fit, records)), list(_numbers(fit))]
     page = render("page.html", title=fit.stock.name, top=list(_banners(fit)), opening=opening, sections=sections(parts))

@@ -1,5 +1,1 @@
-"""The validated, immutable description of a stock: its priors, its tables, and its biology at age."""
-
-from .description import Stock, load_stock
-
-__all__ = ["Stock", "load_stock"]
+"""The stock file: its keys, the prior library, changes to both, and the tables that it names."""

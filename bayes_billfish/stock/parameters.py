@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ..distributions.prior import Prior
 from ..dynamics.mortality import M_ESTIMATORS
 from ..errors import InputError, suggest
-from .priors import Prior
-from .schema import Composition, Meaning, Section, Selectivity, Spec
+from .data_kinds import Composition
+from .schema import Spec
+from .sections import Meaning, Section, Selectivity
 
 _MOST_OUTSIDE = 0.01  # of a prior may be cut, with a note, for lying where the parameter cannot
 _VARIABLES = {

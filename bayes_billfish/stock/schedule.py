@@ -3,10 +3,12 @@
 import numpy as np
 
 from ..errors import InputError
+from ..tables import Table
+from ..tables.kinds import Kind
 from .sources import check_sexes, doubt_weights, require, single_sizes, whole_ages
-from .tables import Table
-from .tables.kinds import SCHEDULE_COLUMNS
 
+SCHEDULE_COLUMNS = ("weight", "catch_weight", "maturity", "fecundity", "selectivity", "M", "female_fraction")
+SCHEDULE = Kind(name="schedule", needs=("age", "|".join(SCHEDULE_COLUMNS)), may_have=("sex",), keys=("age", "sex"))
 AtAge = dict[str, tuple[np.ndarray, np.ndarray]]
 """For each column, its ages and its values."""
 

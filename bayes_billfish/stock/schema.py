@@ -1,63 +1,33 @@
 """Every key that a stock file may have. docs/stock-file.md describes them."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
+from pydantic import Field, ValidationError
 
+from .._limits import MAX_AGE
 from ..errors import InputError, suggest
-from .limits import MAX_AGE
-from .prior_syntax import parse_prior
-from .priors import Prior
+from .data_kinds import Data
+from .sections import (
+    PER_YEAR,
+    UNBOUNDED,
+    Age,
+    Fraction,
+    LengthUnit,
+    Meaning,
+    NumberOrPrior,
+    Positive,
+    Probability,
+    Section,
+    Selectivity,
+    Source,
+    default_prior,
+    proportion,
+    rate,
+    wide_prior,
+)
 
 FORMAT = 1
-DEFAULT_SOURCE = "The package's default, our assumption"
-WHOLE_FISHERY = "all"  # as the fleet of an index
-
-
-@dataclass(frozen=True)
-class Meaning:
-    """What a parameter is: its label, units, possible values, and a median too large to be meant."""
-
-    long_name: str
-    units: str = "1"
-    lower: float = 0.0
-    upper: float = math.inf
-    most: float = 1e15
-    may_be_zero: bool = False
-
-
-Parameter = Annotated[Prior | None, PlainValidator(lambda value: None if value is None else parse_prior(value))]
-Age = Annotated[int, Field(ge=0, le=MAX_AGE)]
-Fraction = Annotated[float, Field(ge=0, le=1)]
-Probability = Annotated[float, Field(gt=0, lt=1)]
-Positive = Annotated[float, Field(gt=0, le=1e15)]
-Span = Annotated[list[int], Field(min_length=2, max_length=2)]
-AgeSpan = Annotated[list[Age], Field(min_length=2, max_length=2)]
-LengthUnit = Literal["cm", "mm", "m", "in"]
-_RATE, _FREE = "1/year", -math.inf
-
-
-def _rate(long_name: str, may_be_zero: bool = False) -> Meaning:
-    return Meaning(long_name, _RATE, most=50, may_be_zero=may_be_zero)
-
-
-def _share(long_name: str) -> Meaning:
-    return Meaning(long_name, upper=1, may_be_zero=True)
-
-
-def _default(**prior: Any) -> Prior:
-    return parse_prior({**prior, "source": DEFAULT_SOURCE})
-
-
-def _spread(median: float) -> Prior:
-    return _default(dist="lognormal", median=median, log_sd=1)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
 
 
 class Ages(Section):
@@ -67,93 +37,69 @@ class Ages(Section):
 
 
 class LifeHistory(Section):
-    max_age: Annotated[Parameter, Meaning("Last age of reproduction, w", "years", most=MAX_AGE)] = None
-    temperature: Annotated[Parameter, Meaning("Mean water temperature", "°C", most=40)] = None
-    M: Annotated[Parameter, _rate("Natural mortality of adults, M")] = None
-    M_multiplier: Annotated[Parameter, Meaning("Multiplier of the tabled M", most=100)] = None
+    max_age: Annotated[NumberOrPrior, Meaning("Last age of reproduction, w", "years", most=MAX_AGE)] = None
+    temperature: Annotated[NumberOrPrior, Meaning("Mean water temperature", "°C", most=40)] = None
+    M: Annotated[NumberOrPrior, rate("Natural mortality of adults, M")] = None
+    M_multiplier: Annotated[NumberOrPrior, Meaning("Multiplier of the tabled M", most=100)] = None
     M_by_size: Literal["lorenzen_1996", "lorenzen_2000"] | None = None
     M_reference_age: Annotated[float, Field(gt=0, le=MAX_AGE)] | None = None
-    age_at_maturity: Annotated[Parameter, Meaning("Age at maturity, α", "years", most=MAX_AGE)] = None
-    length_at_maturity: Annotated[Parameter, Meaning("Length at 50% maturity", "length")] = None
-    maturity_slope: Annotated[Parameter, Meaning("Slope of the maturity ogive", "1/maturity")] = None
+    age_at_maturity: Annotated[NumberOrPrior, Meaning("Age at maturity, α", "years", most=MAX_AGE)] = None
+    length_at_maturity: Annotated[NumberOrPrior, Meaning("Length at 50% maturity", "length")] = None
+    maturity_slope: Annotated[NumberOrPrior, Meaning("Slope of the maturity ogive", "1/maturity")] = None
     female_fraction: Probability | None = None
 
 
 class Growth(Section):
     curve: Literal["von_bertalanffy", "gompertz"] = "von_bertalanffy"
     length_unit: LengthUnit = "cm"
-    Linf: Annotated[Parameter, Meaning("Asymptotic length, Linf", "length", most=1e5)] = None
-    K: Annotated[Parameter, _rate("Growth coefficient, K")] = None
-    t0: Annotated[Parameter, Meaning("Growth curve's t0", "years", lower=_FREE, most=MAX_AGE)] = None
-    length_cv: Annotated[Parameter, Meaning("CV of length at age", most=1)] = None
-    length_sd: Annotated[Parameter, Meaning("SD of length at age", "length", most=1e5)] = None
-    weight_a: Annotated[Parameter, Meaning("Length-weight coefficient, a", "kg", most=1e6)] = None
-    weight_b: Annotated[Parameter, Meaning("Length-weight exponent, b", most=10)] = None
+    Linf: Annotated[NumberOrPrior, Meaning("Asymptotic length, Linf", "length", most=1e5)] = None
+    K: Annotated[NumberOrPrior, rate("Growth coefficient, K")] = None
+    t0: Annotated[NumberOrPrior, Meaning("Growth curve's t0", "years", lower=UNBOUNDED, most=MAX_AGE)] = None
+    length_cv: Annotated[NumberOrPrior, Meaning("CV of length at age", most=1)] = None
+    length_sd: Annotated[NumberOrPrior, Meaning("SD of length at age", "length", most=1e5)] = None
+    weight_a: Annotated[NumberOrPrior, Meaning("Length-weight coefficient, a", "kg", most=1e6)] = None
+    weight_b: Annotated[NumberOrPrior, Meaning("Length-weight exponent, b", most=10)] = None
 
 
 class Fecundity(Section):
     of: Literal["weight", "length", "age"] = "weight"
-    intercept: Annotated[Parameter, Meaning("Fecundity intercept", "eggs", lower=_FREE, most=1e30)] = _default(value=0)
-    slope: Annotated[Parameter, Meaning("Fecundity slope", "eggs/size", most=1e30, may_be_zero=True)]
-    exponent: Annotated[Parameter, Meaning("Fecundity exponent", lower=_FREE, most=10)] = _default(value=1)
+    intercept: Annotated[NumberOrPrior, Meaning("Fecundity intercept", "eggs", lower=UNBOUNDED, most=1e30)] = (
+        default_prior(value=0)
+    )
+    slope: Annotated[NumberOrPrior, Meaning("Fecundity slope", "eggs/size", most=1e30, may_be_zero=True)]
+    exponent: Annotated[NumberOrPrior, Meaning("Fecundity exponent", lower=UNBOUNDED, most=10)] = default_prior(value=1)
     pivot: Positive = 1
 
 
-class Selectivity(Section):
-    shape: Literal["logistic", "knife_edge", "normal", "double_normal"] = "logistic"
-    of: Literal["age", "length"] = "age"
-    a50: Annotated[Parameter, Meaning("Age at 50% selection", "years", lower=_FREE, most=MAX_AGE)] = None
-    l50: Annotated[Parameter, Meaning("Length at 50% selection", "length", may_be_zero=True)] = None
-    width: Annotated[Parameter, Meaning("Selection from 50% to 95%", "selection")] = None
-    peak: Annotated[Parameter, Meaning("Peak of selection", "selection", lower=_FREE)] = None
-    sd: Annotated[Parameter, Meaning("Spread of the selectivity dome", "selection")] = None
-    sd_left: Annotated[Parameter, Meaning("Spread of the dome's rising side", "selection")] = None
-    sd_right: Annotated[Parameter, Meaning("Spread of the dome's falling side", "selection")] = None
-
-    @property
-    def by_length(self) -> bool:
-        return self.of == "length" or self.l50 is not None
-
-    @property
-    def arguments(self) -> tuple[str, ...]:
-        return tuple("l50" if key == "a50" and self.by_length else key for key in SHAPE_KEYS[self.shape])
-
-
-SHAPE_KEYS = {
-    "logistic": ("a50", "width"),
-    "knife_edge": ("a50",),
-    "normal": ("peak", "sd"),
-    "double_normal": ("peak", "sd_left", "sd_right"),
-}
-
-
 class Fleet(Section):
-    share: Annotated[Parameter, _share("Fleet's share of F, before the shares are scaled to sum to 1")]
+    share: Annotated[NumberOrPrior, proportion("Fleet's share of F, before the shares are scaled to sum to 1")]
     selectivity: Selectivity
 
 
 class Fishery(Section):
-    F: Annotated[Parameter, _rate("Fishing mortality on fully selected fish, F", may_be_zero=True)] = None
-    Z: Annotated[Parameter, _rate("Total mortality of fully selected adults, Z")] = None
+    F: Annotated[NumberOrPrior, rate("Fishing mortality on fully selected fish, F", may_be_zero=True)] = None
+    Z: Annotated[NumberOrPrior, rate("Total mortality of fully selected adults, Z")] = None
     age_at_first_capture: Annotated[
-        Parameter, Meaning("Age at first capture", "years", most=MAX_AGE, may_be_zero=True)
+        NumberOrPrior, Meaning("Age at first capture", "years", most=MAX_AGE, may_be_zero=True)
     ] = None
-    length_at_first_capture: Annotated[Parameter, Meaning("Length at first capture", "length")] = None
-    release_mortality: Annotated[Parameter, _share("Share of released fish that die")] = None
+    length_at_first_capture: Annotated[NumberOrPrior, Meaning("Length at first capture", "length")] = None
+    release_mortality: Annotated[NumberOrPrior, proportion("Share of released fish that die")] = None
     selectivity: Selectivity | None = None
     fleets: dict[str, Fleet] = {}
 
 
 class Demography(Section):
-    msy_mortality_multiple: Annotated[Parameter, Meaning("Z / M at MSY", lower=1, most=100)] = _default(
+    msy_mortality_multiple: Annotated[NumberOrPrior, Meaning("Z / M at MSY", lower=1, most=100)] = default_prior(
         dist="uniform", lower=2, upper=3
     )
-    target_r: Annotated[Parameter, Meaning("Rate of increase to be ensured", _RATE, _FREE, most=5)] = _default(value=0)
+    target_r: Annotated[NumberOrPrior, Meaning("Rate of increase to be ensured", PER_YEAR, UNBOUNDED, most=5)] = (
+        default_prior(value=0)
+    )
 
 
 class Recruitment(Section):
     curve: Literal["beverton_holt", "ricker"] = "beverton_holt"
-    steepness: Annotated[Parameter, Meaning("Steepness", lower=0.2, most=100)] = None
+    steepness: Annotated[NumberOrPrior, Meaning("Steepness", lower=0.2, most=100)] = None
 
 
 class ReferencePoints(Section):
@@ -165,142 +111,6 @@ class ReferencePoints(Section):
     last_age: Age | None = None
     steps_per_year: Annotated[int, Field(ge=1, le=52)] = 1
     mean_biomass: Literal["mid_step", "exponential"] = "mid_step"
-
-
-def _choice(value: Any) -> Any:
-    if value == [] or not all(
-        isinstance(x, str | int | float) for x in (value if isinstance(value, list) else [value])
-    ):
-        raise ValueError('must be one value or a list of them, as where = { flag = ["JPN", "USA"] }.')
-    return str(value) if isinstance(value, bool) else value
-
-
-class Source(Section):
-    """A file, and the keys that settle how it is read."""
-
-    file: Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]*$")]
-    source: str = ""
-    sheet: str | int | None = None
-    encoding: str | None = None
-    separator: Literal[",", ";", "\t", "|", " "] | None = None
-    decimal: Literal[".", ","] | None = None
-    columns: dict[str, str] = {}
-    rows: Literal["fish", "tally"] | None = None
-    repeats: Literal["sum"] | None = None
-    sex_codes: dict[Literal["female", "male"], str | int] = {}
-    length_unit: LengthUnit | None = None
-    weight_unit: Literal["kg", "g", "lb", "t"] | None = None
-    dressed_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
-    years: Span | None = None
-    where: dict[str, Annotated[Any, AfterValidator(_choice)]] = {}
-    confirmed: bool = False
-
-
-File = Annotated[Source | None, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)]
-
-
-class Composition(Source):
-    likelihood: Literal["dirichlet_multinomial", "multinomial"] = "dirichlet_multinomial"
-    theta: Annotated[Parameter, Meaning("Dirichlet-multinomial θ")] = _default(dist="lognormal", median=1, log_sd=1.813)
-    sample_size: Positive | None = None
-    fleet: str | None = None
-    unsexed: Literal["same_sample", "separate"] = "same_sample"
-
-
-class AgeComposition(Composition):
-    fit_ages: AgeSpan | None = None
-
-
-class AgeLengthKey(AgeComposition):
-    measured: File = None
-    class_width: Positive | None = None
-
-
-class LengthComposition(Composition):
-    classes: Literal["lower", "midpoint"] | None = None
-    gaps: Literal["empty", "wider_classes"] | None = None
-    class_width: Positive | None = None
-    fit_lengths: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=2, max_length=2)] | None = None
-
-
-class LengthAtAge(Source):
-    age_offset: Fraction = 0
-
-
-class LengthWeight(Source):
-    log_sd: Annotated[Parameter, Meaning("Log-sd of weight at length")] = _spread(0.15)
-
-
-class FecundityData(Source):
-    log_sd: Annotated[Parameter, Meaning("Log-sd of fecundity")] = _spread(0.4)
-
-
-class Maturity(Source):
-    mature_is: Literal["number", "state"] | None = None
-
-
-class Rates(Source):
-    """Data that measure mortality in some years."""
-
-    terminal: bool = False
-
-
-class TagReturns(Rates):
-    reporting_rate: Annotated[Parameter, Meaning("Share of recaptured tags reported", upper=1)]
-    tag_loss: Annotated[Parameter, _rate("Rate of tag loss", may_be_zero=True)] = _default(value=0)
-    tagging_mortality: Annotated[Parameter, _share("Share of fish lost at tagging")] = _default(value=0)
-    F_by_year: bool = False
-
-
-class CatchAtAge(Source):
-    method: Literal["gulland", "pope"] = "gulland"
-    cv: Annotated[float, Field(ge=0, le=2)] = 0
-    fish_per_unit: Positive = 1
-    from_sizes: bool = False
-    birth_year: Literal["nearest_january", "calendar"] = "nearest_january"
-    plus_group_rule: Literal["cohorts", "own_catch"] | None = None
-    plus_F_ratio: Annotated[Parameter, Meaning("Plus group's F over the oldest true age's", most=100)] = None
-    oldest_F_ages: Annotated[int, Field(ge=0, le=MAX_AGE)] | None = None
-    oldest_Z: dict[Annotated[str, Field(pattern=r"^\d{4}$")], Positive] = {}
-    terminal_log_sd: Annotated[float, Field(ge=0, le=3)] = 0
-    recent_years: Span | None = None
-    smooth_ages: Annotated[int, Field(ge=1, le=MAX_AGE)] = 1
-    fully_recruited_age: Age | None = None
-    age_groups: list[AgeSpan] = []
-    retrospective_years: Annotated[int, Field(ge=0, le=10)] = 5
-    landings: File = None
-    weight: File = None
-    catch_weight: File = None
-    maturity: File = None
-    M: File = None
-    spawning_F_fraction: File = None
-    spawning_M_fraction: File = None
-
-
-class Index(Source):
-    log_sd: Annotated[Parameter, Meaning("Log-sd of the index")] = _spread(0.3)
-    timing: Fraction | None = None
-    ages: AgeSpan | None = None
-    measures: Literal["numbers", "biomass", "spawning_biomass"] | None = None
-    survey: str | None = None
-    plus_group: bool | None = None
-    se_scale: Literal["log", "natural"] | None = None
-    fleet: str | None = None
-    selectivity: Selectivity | None = None
-
-
-class Data(Section):
-    age_composition: AgeComposition | None = None
-    age_length_key: AgeLengthKey | None = None
-    length_composition: LengthComposition | None = None
-    length_at_age: LengthAtAge | None = None
-    length_weight: LengthWeight | None = None
-    maturity: Maturity | None = None
-    fecundity: FecundityData | None = None
-    tag_returns: TagReturns | None = None
-    total_mortality: Rates | None = None
-    catch_at_age: CatchAtAge | None = None
-    indices: dict[str, Index] = {}
 
 
 class Closure(Source):
@@ -344,8 +154,8 @@ class Spec(Section):
         return self.advice.spr_target or min(self.reference_points.spr_targets, key=lambda target: abs(target - 0.3))
 
 
-DEFAULT_F = _spread(0.2)
-DEFAULT_LENGTH_CV = _spread(0.1)
+DEFAULT_F = wide_prior(0.2)
+DEFAULT_LENGTH_CV = wide_prior(0.1)
 
 
 def _section_in(annotation: Any) -> type[Section] | None:

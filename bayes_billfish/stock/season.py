@@ -5,8 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError, suggest
+from ..tables import Table
+from ..tables.kinds import Kind
 from .sources import require
-from .tables import Table
+
+SEASON = Kind(name="season", needs=("month", "effort", "spawning"), may_have=("area",), keys=("month", "area"))
 
 
 def closed_rows(table: Table, months: Sequence[int], areas: Sequence[str]) -> np.ndarray:

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from .._limits import MAX_STOCK_FILE_BYTES
 from ..errors import InputError
-from .limits import MAX_STOCK_FILE_BYTES
-from .text import decode, read_bytes
+from ..tables.text import decode, read_bytes
 
 Settings = dict[str, Any]
 _RIVALS = (

@@ -9,9 +9,10 @@ import numpy as np
 from ..dynamics.growth import KG_PER_LB
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
-from .schema import Source
-from .tables import ReadOptions, Table, cells, read_table
-from .tables.table import spans
+from ..tables import ReadOptions, Table, cells, read_table
+from ..tables.kinds import Kind
+from ..tables.table import spans
+from .sections import Source
 
 PLAUSIBLE_KG = (1e-5, 5e3)  # from the smallest fish that is fished to beyond the largest billfish
 HEAVIEST_FOR_LENGTH = 2e-4  # kg for each cubic cm of length; most fish have 1e-5
@@ -27,11 +28,11 @@ class Sources:
     known: dict[str, Table]
     used: dict[str, Table] = field(default_factory=dict)
 
-    def _as_in_file(self, s: Source, kind: str) -> Table:
+    def _as_in_file(self, s: Source, kind: Kind) -> Table:
         """The whole file, so that a saved result can be given other years; or if it has faults, the years wanted."""
         whole = ReadOptions(s.sheet, s.encoding, s.separator, s.decimal, s.columns, s.rows, s.repeats, s.where)
         tries = {
-            json.dumps([kind, s.file, {k: v for k, v in asdict(options).items() if v}], sort_keys=True): options
+            json.dumps([kind.name, s.file, {k: v for k, v in asdict(options).items() if v}], sort_keys=True): options
             for options in (whole, replace(whole, years=s.years))
         }
         for key, options in tries.items():
@@ -45,7 +46,7 @@ class Sources:
         self.used[key] = self.known[key]
         return self.known[key]
 
-    def read(self, source: Source, kind: str, weighs: tuple[str, ...] = ("weight", "catch_weight")) -> Table:
+    def read(self, source: Source, kind: Kind, weighs: tuple[str, ...] = ("weight", "catch_weight")) -> Table:
         """A table with lengths in the stock's unit, the `weighs` columns in round kg, and sexes by name."""
         s = source
         table = replace(self._as_in_file(source, kind), is_confirmed=source.confirmed)
@@ -71,15 +72,15 @@ class Sources:
         return table
 
 
-def _doubt_units_in_title(table: Table, source: Source, kind: str, weighs: tuple[str, ...]) -> Table:
+def _doubt_units_in_title(table: Table, source: Source, kind: Kind, weighs: tuple[str, ...]) -> Table:
     """A title may name a unit for anything, so it is not acted on."""
     has_weights = any(role in table and role not in table.units for role in weighs)
     is_scaled = "count_scale" in table.units or getattr(source, "fish_per_unit", 1) != 1
     unsettled = {
         "lb": ('weight_unit = "lb"', has_weights and not source.weight_unit),
         "mm": ('length_unit = "mm"', "length" in table and "length" not in table.units and not source.length_unit),
-        "thousands": ("fish_per_unit = 1000", kind == "catch_at_age" and not is_scaled),
-        "millions": ("fish_per_unit = 1000000", kind == "catch_at_age" and not is_scaled),
+        "thousands": ("fish_per_unit = 1000", kind.name == "catch_at_age" and not is_scaled),
+        "millions": ("fish_per_unit = 1000000", kind.name == "catch_at_age" and not is_scaled),
     }
     for unit in table.units.get("above", "").split():
         if unsettled[unit][1]:

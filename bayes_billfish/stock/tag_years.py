@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from .._limits import MAX_YEARS
 from ..errors import InputError
-from .limits import MAX_YEARS
+from ..tables import Table
 from .sources import require
-from .tables import Table
 
 
 def with_tag_years(table: Table) -> Table:

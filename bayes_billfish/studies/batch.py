@@ -18,13 +18,14 @@ from .._files import csv_bytes, write_whole
 from .._version import __version__
 from ..advice import reference_points
 from ..api import StockLike, assess_quietly
+from ..engine import cache
+from ..engine.tape import Tape
 from ..errors import InputError
-from ..inference import cache
-from ..inference.plan import check_request, make_plan
-from ..inference.storage import identity
-from ..inference.tape import Tape
-from ..stock.description import Stock, makeup, read_recipe
+from ..inference.plan import check_request
+from ..inference.stock import Stock, plan_for
+from ..results.storage import identity
 from ..stock.settings import plain_values
+from ..stock.stock_file import read_stock_file
 
 Row = dict[str, Any]
 
@@ -55,7 +56,7 @@ def _failure(error: BaseException) -> Row:
 def _run(job: _Job) -> Row:
     try:
         if job.tape is not None:
-            cache.remember(make_plan(makeup(job.stock)), job.tape)
+            cache.remember(plan_for(job.stock), job.tape)
         fit = assess_quietly(job.stock, job.seed, job.draws, job.chains, lambda _: None)
         row: Row = {
             "status": "prior only" if fit.prior_only else "converged" if fit.converged else "not converged",
@@ -92,8 +93,8 @@ def _changes(grid: Mapping[str, Sequence[Any]] | None) -> list[dict[str, Any]]:
 
 
 def _job(source: StockLike, changes: Mapping[str, Any], seed: int, draws: int, chains: int) -> _Job:
-    stock = Stock(read_recipe(source).changed(changes))
-    plan = make_plan(makeup(stock))
+    stock = source.replace(changes) if isinstance(source, Stock) else Stock(read_stock_file(source).changed(changes))
+    plan = plan_for(stock)
     return _Job(stock, cache.tape_for(plan) if plan.is_sampled else None, seed, draws, chains)
 
 

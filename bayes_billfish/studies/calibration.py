@@ -8,17 +8,16 @@ import pandas as pd
 from scipy import stats
 
 from ..api import StockLike
+from ..biology.draws import draw_priors
+from ..biology.fish import Values
 from ..errors import InputError
-from ..inference.blocks import over_draws, thinned
-from ..inference.datasets import expectations
-from ..inference.derived import derive
-from ..inference.likelihoods import Multinomial
-from ..inference.observations import Observation
-from ..inference.plan import Plan, check_request, make_plan
+from ..inference.blocks import expectations, over_draws, thinned
+from ..inference.plan import Plan, check_request
 from ..inference.run import sample_posterior
-from ..stock.description import load_stock, makeup
-from ..stock.draws import draw_priors
-from ..stock.fish import Values
+from ..inference.stock import load_stock, plan_for
+from ..observations import Observation
+from ..observations.likelihoods import Multinomial
+from ..results.derived import derive
 
 LEVELS = (0.5, 0.9)
 _RANKED_DRAWS = 199  # far enough apart to be nearly independent
@@ -103,8 +102,8 @@ def calibrate(
     what a wrong assumption does to the intervals. Replicates that do not converge are ranked like the rest.
     """
     check_request(seed, draws, chains)
-    plan = make_plan(makeup(load_stock(stock)))
-    source = plan if truth is None else make_plan(makeup(load_stock(truth)))
+    plan = plan_for(load_stock(stock))
+    source = plan if truth is None else plan_for(load_stock(truth))
     if not plan.is_sampled:
         raise InputError(f"{plan.stock.origin} fits no data, so there is nothing to calibrate. Add a [data] section.")
     if [(o.name, o.observed.size) for o in plan.observations] != [

@@ -12,7 +12,7 @@ import xarray as xr
 from .._numbers import percent, with_interval
 from ..advice import reference_points
 from ..errors import InputError
-from ..inference.result import Result, plan_of
+from ..results.result import Result, plan_of
 
 _PARETO_K = 0.7
 _ABREAST = 4

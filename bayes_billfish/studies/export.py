@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._files import csv_bytes, write_whole
 from ..api import Fit
-from ..inference.summary import flat
+from ..results.summary import flat
 
 
 def _draw_tables(fit: Fit) -> dict[str, pd.DataFrame]:

@@ -8,7 +8,7 @@ from pytest import approx
 
 import bayes_billfish as bb
 from bayes_billfish.checks.influence import explained
-from bayes_billfish.inference import sampler
+from bayes_billfish.engine import tape_sampler as sampler
 from tests import simulate
 from tests.support import (
     CATCH_CURVE,

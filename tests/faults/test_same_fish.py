@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.inference.datasets import expectations
-from bayes_billfish.stock.draws import draw_priors
+from bayes_billfish.biology.draws import draw_priors
+from bayes_billfish.inference.blocks import expectations
 from bayes_billfish.stock.settings import merge
 from tests import simulate
 from tests.support import SEED, exact, lognormal, planned, stock, table

@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayes_billfish as bb
-from bayes_billfish.inference.datasets import expectations
+from bayes_billfish.biology.draws import draw_priors
+from bayes_billfish.inference.blocks import expectations
 from bayes_billfish.inference.inventory import describe_table, tables_in_use
 from bayes_billfish.inference.plan import make_plan
-from bayes_billfish.stock.description import makeup
-from bayes_billfish.stock.draws import draw_priors
+from bayes_billfish.inference.stock import description_of
 from tests.support import lognormal, stock, text
 
 AGE = ["0", "1", "2", "3", "4", "5", "7", "4+", "12", "40", "2.5", ""]
@@ -48,7 +48,7 @@ def with_table(kind, pick):
 @given(st.sampled_from(sorted(COLUMNS)), st.data())
 def test_any_table_gives_our_error_or_a_finite_likelihood(kind, data):
     try:
-        plan = make_plan(makeup(with_table(kind, lambda options: data.draw(st.sampled_from(options)))))
+        plan = make_plan(description_of(with_table(kind, lambda options: data.draw(st.sampled_from(options)))))
     except bb.InputError as error:
         assert "any.csv" in str(error) or kind in str(error)
         return

@@ -7,14 +7,13 @@ import numpy as np
 import pytest
 
 import bayes_billfish as bb
-from bayes_billfish.inference import cache
-from bayes_billfish.inference.plan import make_plan
-from bayes_billfish.stock.description import makeup
+from bayes_billfish.engine import cache
+from bayes_billfish.inference.stock import plan_for
 from tests.support import normal
 
 
 def plan(changes):
-    return make_plan(makeup(bb.load_stock("swordfish").replace(changes)))
+    return plan_for(bb.load_stock("swordfish").replace(changes))
 
 
 @pytest.mark.parametrize(

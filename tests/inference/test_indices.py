@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.inference.datasets import expectations
+from bayes_billfish.biology.draws import draw_priors
+from bayes_billfish.inference.blocks import expectations
 from bayes_billfish.inference.inventory import open_doubts
-from bayes_billfish.stock.draws import draw_priors
 from tests import simulate
 from tests.inference.test_history import WEIGHT, YEARS, F, N, history
 from tests.support import SEED, assert_recovers, lognormal, planned, table, text

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.inference.result import plan_of
+from bayes_billfish.results.result import plan_of
 from tests import simulate
 from tests.support import (
     GROWTH,

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.inference.summary import quantiles
+from bayes_billfish.results.summary import quantiles
 from tests.support import ROOT, SEED
 
 FIXTURES = ROOT / "tests" / "fixtures" / "format-1"

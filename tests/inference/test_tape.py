@@ -9,12 +9,12 @@ from pytest import approx
 from scipy import stats
 
 import bayes_billfish as bb
-from bayes_billfish.inference import cache, datasets, tape
-from bayes_billfish.inference.geometry import find_geometry, places
-from bayes_billfish.inference.likelihoods import Multinomial
-from bayes_billfish.inference.plan import make_plan
-from bayes_billfish.stock.description import makeup
-from bayes_billfish.stock.draws import complete, log_prior
+from bayes_billfish.biology.draws import complete, log_prior
+from bayes_billfish.engine import cache, tape
+from bayes_billfish.engine.geometry import find_geometry, places
+from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.stock import plan_for
+from bayes_billfish.observations.likelihoods import Multinomial
 from tests.support import CATCH_CURVE, GROWTH, SEED, ages, lognormal, normal, stock, table, uniform
 
 UNOPTIMISED = pytensor.compile.mode.Mode("py", None)
@@ -108,7 +108,7 @@ def gompertz_growth():
 
 @pytest.mark.parametrize("make", [growth_of_old_fish, gompertz_growth])
 def test_growth_is_sampled_as_lengths_at_two_ages(make):
-    plan = make_plan(makeup(make()))
+    plan = plan_for(make())
     (change,) = find_geometry(plan, cache.tape_for(plan)).changes
     usual = (np.log(250), -1.4, -1.0)
     assert change.from_sampler(*change.to_sampler(*usual))[0] == approx(usual)
@@ -127,7 +127,7 @@ MODELS = [
 @pytest.mark.parametrize("make", MODELS)
 def test_the_tape_is_pymcs_model(make):
     source = make()
-    plan, model = make_plan(makeup(source)), bb.build_model(source)
+    plan, model = plan_for(source), bb.build_model(source)
     geometry = find_geometry(plan, recorded := cache.tape_for(plan))
     z = np.random.default_rng(SEED).standard_normal(recorded.dimension)
     u, (value, gradient) = geometry.unconstrained(z), tape.evaluate(geometry.packed(), z)
@@ -145,7 +145,7 @@ def test_the_tape_is_pymcs_model(make):
     assert gradient == approx(np.array(differences) / 2e-6, rel=1e-4, abs=1e-4)
 
     values = complete(plan.stock, plan.parameters, geometry.values(z[None]))
-    expected = datasets.expectations(plan, values, 1)
+    expected = expectations(plan, values, 1)
     total = sum(o.likelihood.pointwise(o.observed, o.size, *expected[o.name]).sum() for o in plan.observations)
     total += sum(log_prior(plan.stock, p, values[p.name], values, p.prior.numbers()).sum() for p in plan.free)
     assert total == approx(theirs(point)[1], abs=1e-6)
@@ -177,7 +177,7 @@ def test_dirichlet_multinomial():
 
 
 def test_there_is_no_false_mode_at_an_enormous_theta():
-    plan = make_plan(makeup(bb.load_stock("swordfish")))
+    plan = plan_for(bb.load_stock("swordfish"))
     geometry = find_geometry(plan, cache.tape_for(plan))
     toward = np.linalg.solve(geometry.scale, np.eye(len(geometry.scale))[places(plan)["theta"].start])
     heights = [tape.evaluate(geometry.packed(), step * toward)[0] for step in np.arange(0, 45, 0.5)]

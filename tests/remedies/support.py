@@ -23,10 +23,10 @@ import pytest
 import tomli_w
 
 import bayes_billfish as bb
-from bayes_billfish.inference.datasets import expectations
+from bayes_billfish.biology.draws import draw_priors
+from bayes_billfish.inference.blocks import expectations
 from bayes_billfish.inference.inventory import open_doubts
-from bayes_billfish.stock.draws import draw_priors
-from bayes_billfish.stock.tables import Table
+from bayes_billfish.tables import Table
 from tests.support import GROWTH, cli, lognormal, planned
 
 STOCK = Path("stock.toml")

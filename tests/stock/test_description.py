@@ -8,9 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayes_billfish as bb
-from bayes_billfish.inference.plan import make_plan
+from bayes_billfish.inference.stock import description_of, plan_for
 from bayes_billfish.stock.bundled import bundled
-from bayes_billfish.stock.description import makeup
 from bayes_billfish.stock.settings import flatten
 from tests.support import CATCH_CURVE, GROWTH, ages, cli, lognormal, normal, quiet, stock, text, uniform
 
@@ -62,7 +61,7 @@ def test_stock_files_take_any_encoding_and_line_end(encoding, end):
 def test_bundled_stocks_and_their_scenarios_are_valid_and_give_their_sources(name):
     assert cli("check", name).exit_code == 0
     found = bb.load_stock(name)
-    assert all(p.prior.source for parameters in makeup(found).parameters.values() for p in parameters.values())
+    assert all(p.prior.source for parameters in description_of(found).parameters.values() for p in parameters.values())
     assert tomllib.loads(found.to_toml()) == found.to_dict()
 
 
@@ -140,7 +139,7 @@ values = st.one_of(numbers, words, priors, loose, st.lists(numbers, max_size=3),
 def test_any_setting_gives_our_error_or_a_result_that_owns_up_to_any_NaN(name, changes):
     try:
         changed = bb.load_stock(name).replace(changes)
-        make_plan(makeup(changed))
+        plan_for(changed)
         unfitted = {f"data.{kind}": None for kind in changed.to_dict().get("data", {}) if kind != "catch_at_age"}
         fit = quiet(changed.replace(unfitted), draws=10, chains=1)
     except bb.InputError as error:

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import stats
 
 import bayes_billfish as bb
-from bayes_billfish.stock.prior_syntax import parse_prior
+from bayes_billfish.distributions.syntax import parse_prior
 from tests.support import GROWTH, SEED, lognormal, normal, stock, table, uniform
 
 SIGMA = np.sqrt(np.log(1.09))

@@ -8,9 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayes_billfish as bb
-from bayes_billfish.stock.tables import ReadOptions, read_table
-from bayes_billfish.stock.tables.kinds import KINDS
-from tests.support import CATCH_CURVE, GROWTH, cli, peer, stock, text
+from bayes_billfish.tables import ReadOptions
+from tests.support import CATCH_CURVE, GROWTH, KINDS, cli, peer, read_table, stock, text
 
 # For each kind: its header in four languages, and invented rows.
 CLEAN = {
@@ -206,7 +205,7 @@ def test_millimetres_against_a_curve_in_centimetres():
     with pytest.raises(bb.InputError, match='length_unit = "mm"'):
         lengths("length")
     for source in (lengths("length", length_unit="mm"), lengths("FL (mm)")):
-        assert source._makeup.tables["length_at_age"]["length"].tolist() == [110, 220]
+        assert source._description.tables["length_at_age"]["length"].tolist() == [110, 220]
 
 
 def test_check_accounts_for_every_row():

@@ -9,8 +9,8 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import bayes_billfish as bb
-from bayes_billfish.inference import cache
-from bayes_billfish.inference.threads import one_blas_thread
+from bayes_billfish.engine import cache
+from bayes_billfish.engine.threads import one_blas_thread
 from bayes_billfish.studies import batch
 from tests.support import cli, text
 

@@ -1,0 +1,115 @@
+"""Values of the parameters: drawn from their priors, or filled in about those that were sampled."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..dynamics import natural_mortality, taylor_longevity
+from ..dynamics._arrays import Array, log, maximum
+from ..stock.description import Description
+from ..stock.parameters import ESTIMATOR_INPUTS, INPUT_KEYS, Parameter
+from .fish import Fish, Values
+
+
+def own_parameters(stock: Description) -> list[Parameter]:
+    """The stock's parameters, each once, and each after those that it depends on."""
+    found = {p.name: p for of_sex in stock.parameters.values() for p in of_sex.values()}
+    return sorted(found.values(), key=lambda p: p.above_M)
+
+
+def _fish(stock: Description, parameter: Parameter, values: Values) -> Fish:
+    owners = (sex for sex, found in stock.parameters.items() if any(p is parameter for p in found.values()))
+    return Fish(stock, values, parameter.labels.get("sex") or next(owners, stock.sexes[0]))
+
+
+def centres(stock: Description, parameter: Parameter, values: Values) -> list[Array]:
+    """What each of the prior's estimators gives for these values of the other parameters."""
+    found = []
+    for name, _ in parameter.prior.estimators:
+        fish = _fish(stock, parameter, values)
+        inputs = {need: fish.value(INPUT_KEYS[need]) for need in ESTIMATOR_INPUTS[name]}
+        if name == "taylor":
+            estimate = taylor_longevity(**inputs)
+        else:
+            estimate = natural_mortality(name, **inputs, length_unit=fish.spec.growth.length_unit)
+        found.append(maximum(estimate, 1e-6))
+    return found
+
+
+class PartsOfZ(NamedTuple):
+    """Fully selected fish die at Z = F × `peak_selectivity` + `M`."""
+
+    M: Array
+    peak_selectivity: Array
+
+    def F(self, Z: Array) -> Array:
+        return (Z - self.M) / self.peak_selectivity
+
+    def Z(self, F: Array) -> Array:
+        return F * self.peak_selectivity + self.M
+
+
+def parts_of_Z(stock: Description, parameter: Parameter, values: Values) -> PartsOfZ:
+    fish = _fish(stock, parameter, values)
+    return PartsOfZ(fish.selected_M, fish.peak_selectivity)
+
+
+def fixed_value(stock: Description, parameter: Parameter, values: Values, number: Array) -> Array:
+    """The value of a parameter that has no spread of its own."""
+    if parameter.prior.estimators:
+        return centres(stock, parameter, values)[0]
+    return parts_of_Z(stock, parameter, values).F(number) if parameter.above_M else number
+
+
+def complete(stock: Description, parameters: Sequence[Parameter], free: Values) -> dict[str, Array]:
+    """The free parameters' values, with all the others."""
+    values: dict[str, Array] = {}
+    for p in parameters:
+        values[p.name] = free[p.name] if p.is_free else fixed_value(stock, p, values, np.float64(p.prior.a))
+    return values
+
+
+def independent_draws(
+    stock: Description, parameters: Sequence[Parameter], rng: np.random.Generator | None, draws: int
+) -> dict[str, Array]:
+    """Draws of each prior as it is written, in which a Z below M gives a negative F."""
+    values: dict[str, Array] = {}
+    for p in parameters:
+        if not p.is_free:
+            values[p.name] = fixed_value(stock, p, values, np.float64(p.prior.a))
+        elif p.above_M:
+            parts = parts_of_Z(stock, p, values)
+            Z = p.prior.draw(rng, (draws,)) if rng else p.prior.quantile(np.full(draws, 0.5), above=parts.M)
+            values[p.name] = parts.F(Z)
+        else:
+            values[p.name] = p.prior.draw(rng, (draws, *p.shape), centres(stock, p, values))
+    return values
+
+
+def draw_priors(
+    stock: Description, parameters: Sequence[Parameter], rng: np.random.Generator | None, draws: int = 1
+) -> dict[str, Array]:
+    """Draws of every parameter; a fixed one stays one number. Without `rng`, a central value.
+
+    A draw whose Z is below its M is drawn again, whole, so a tight prior on Z also narrows M.
+    """
+    values = independent_draws(stock, parameters, rng, draws)
+    rates = [p.name for p in parameters if p.above_M and p.is_free]
+    while rng and rates and (again := np.flatnonzero(np.any([values[name] <= 0 for name in rates], axis=0))).size:
+        for name, value in independent_draws(stock, parameters, rng, again.size).items():
+            if np.ndim(value):
+                values[name][again] = value
+    return values
+
+
+def Z_log_density(parameter: Parameter, F: Array, numbers: Values, parts: PartsOfZ) -> Array:
+    """The log density of the F that a prior on Z leaves. Cutting off Z below M changes it by a constant alone."""
+    return parameter.prior.log_density(parts.Z(F), numbers) + log(parts.peak_selectivity)
+
+
+def log_prior(stock: Description, parameter: Parameter, x: Array, values: Values, numbers: Values) -> Array:
+    """The log prior density of a free parameter at x, given the others."""
+    if parameter.above_M:
+        return Z_log_density(parameter, x, numbers, parts_of_Z(stock, parameter, values))
+    return parameter.prior.log_density(x, numbers, centres(stock, parameter, values))

@@ -1,0 +1,28 @@
+"""A female's life as Lotka's equation takes it."""
+
+import numpy as np
+
+from ..dynamics import life_table
+from ..dynamics._arrays import Array
+from ..dynamics.lotka import LifeTable
+from .fish import Fish
+
+DAUGHTERS_PER_EGG = 0.5
+FARTHEST_AGE = 1000  # that a draw of max_age is followed to
+
+
+def has_lotka(fish: Fish) -> bool:
+    needs = (fish.M, fish.age_at_maturity, fish.value("life_history.max_age"), fish.eggs(fish.ages))
+    return all(need is not None for need in needs)
+
+
+def lotka_inputs(fish: Fish, oldest: float) -> tuple[Array, Array, Array, Array, Array]:
+    """Ages from 0 to past `oldest`, and the daughters, M, α and w that `life_table` takes with them."""
+    last = max(min(np.ceil(oldest), FARTHEST_AGE) + 1, fish.ages[-1])
+    whole = Fish(fish.stock, fish.values, fish.sex, np.arange(last + 1))
+    daughters = DAUGHTERS_PER_EGG * whole.eggs(whole.ages)
+    return whole.ages, daughters, whole.M, fish.age_at_maturity, fish.value("life_history.max_age")
+
+
+def lotka_table(fish: Fish, oldest: float) -> LifeTable:
+    return life_table(*lotka_inputs(fish, oldest))

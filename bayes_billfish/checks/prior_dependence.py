@@ -1,0 +1,162 @@
+"""Where a result rests on the priors, or on data that cannot bear it, said in plain words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..inference.blocks import expectations, thinned
+from ..results.result import Result, draw_count, plan_of, values_of
+from ..stock.parameters import Parameter
+from .influence import explained, narrowing, prior_places
+from .record import Check, judge
+
+_CONFLICT = 0.005
+_LEAST_NARROWING = 0.1
+_HANGS = 0.25  # of F's variance, or as a change in F
+_NUDGES = {"Linf": 0.05, "length_cv": 0.2, "length_sd": 0.2}
+_LEAST_TERMINAL_NARROWING = 0.25
+_CURVES = ("age_composition", "age_length_key", "length_composition")
+
+
+def _parameters(fit: Result, *endings: str) -> list[Parameter]:
+    """Those with these keys that bear on the females, whose F the checks look at."""
+    return [p for p in plan_of(fit).parameters if p.key.endswith(endings) and p.labels.get("sex") != "male"]
+
+
+def _log_F(fit: Result) -> np.ndarray | None:
+    """ln F of the sex that spawns, if it is uncertain."""
+    stock = plan_of(fit).stock
+    F = stock.parameters[stock.sexes[0]].get("fishery.F")
+    return np.log(values_of(fit)[F.name]) if F and F.is_free else None
+
+
+def _share_of_F(fit: Result, log_F: np.ndarray, parameters: list[Parameter]) -> float:
+    free = [values_of(fit)[p.name] for p in parameters if p.is_free]
+    return float(np.nan_to_num(explained(log_F, *free))) if free else 0.0
+
+
+def _conflict(fit: Result) -> Iterator[Check]:
+    places = prior_places(fit)
+    tails = {name: min(place, 1 - place) for name, place in places.items() if not name.endswith("theta")}
+    if tails:
+        worst = min(tails, key=tails.__getitem__)
+        yield judge(
+            "prior_conflict",
+            tails[worst] >= _CONFLICT,
+            tails[worst],
+            f"The data move {worst} furthest: {tails[worst]:.1%} of its prior lies beyond its posterior median.",
+            f"The data want {worst} far {'higher' if places[worst] > 0.5 else 'lower'} than its prior does. "
+            "Check its units, then decide which to believe, and widen the prior.",
+        )
+
+
+def _F_against_M(fit: Result, log_F: np.ndarray) -> Check:
+    stock, M = plan_of(fit).stock, _parameters(fit, "life_history.M", "M_multiplier")
+    narrowed = narrowing(fit)[stock.parameters[stock.sexes[0]]["fishery.F"].name]
+    rests = f"M explains {_share_of_F(fit, log_F, M):.0%} of the variance of F"
+    if not any(p.is_free for p in M):
+        rests = "M is fixed, so the interval for F is too narrow if M is in doubt"
+    others = " and the tags" if stock.spec.data.tag_returns else ""
+    return judge(
+        "F_against_M",
+        narrowed >= _LEAST_NARROWING,
+        narrowed,
+        f"A catch curve measures total mortality, Z. Its split into F and M rests on the priors{others}: {rests}. "
+        f"The data narrow F's prior by {max(narrowed, 0):.0%}.",
+        "So F is its prior, more or less. Do not read it as an estimate; add tag returns, or more fish.",
+        caution=True,
+    )
+
+
+def _dome(fit: Result, log_F: np.ndarray) -> Iterator[Check]:
+    if not (falling := _parameters(fit, "selectivity.sd", "selectivity.sd_right")):
+        return
+    share = _share_of_F(fit, log_F, falling + _parameters(fit, "selectivity.peak"))
+    rests = f"The dome's peak and spread explain {share:.0%} of the variance of F."
+    yield judge(
+        "dome_against_F",
+        share <= _HANGS,
+        share,
+        "Selectivity is a dome, and a dome can stand in for F: old fish may be dead, or only hidden from the gear. "
+        f"The priors decide which. {rests if any(p.is_free for p in falling) else 'Its spread is fixed.'}",
+        "Run again with logistic selectivity and compare, or find outside evidence of the dome.",
+        caution=True,
+    )
+
+
+def _shift_in_F(fit: Result, p: Parameter) -> float:
+    """d E[ln F] / d ln p for a fixed p: the covariance of ln F with the slope of the log likelihood."""
+    plan, (values, draws) = plan_of(fit), thinned(values_of(fit), draw_count(fit), 2000)
+    totals = []
+    for factor in (0.9999, 1.0001):
+        expected = expectations(plan, {**values, p.name: values[p.name] * factor}, draws)
+        totals.append(
+            sum(o.likelihood.pointwise(o.observed, o.size, *expected[o.name]).sum(axis=-1) for o in plan.observations)
+        )
+    log_F = np.log(values[plan.stock.parameters[plan.stock.sexes[0]]["fishery.F"].name])
+    return float(np.cov(log_F, (totals[1] - totals[0]) / 2e-4)[0, 1])
+
+
+def _lengths(fit: Result, log_F: np.ndarray) -> Check:
+    effects = {}
+    for p in _parameters(fit, *(f"growth.{name}" for name in _NUDGES)):
+        if p.is_free:
+            share = _share_of_F(fit, log_F, [p])
+            effects[f"{p.variable} explains {share:.0%} of the variance of F"] = share
+        else:
+            change = np.expm1(np.clip(_NUDGES[p.variable] * _shift_in_F(fit, p), -5, 5))
+            effects[
+                f"an assumed {p.variable} {_NUDGES[p.variable]:.0%} larger would change F by about {change:+.0%}"
+            ] = abs(change)
+    worst = max(effects.values())
+    return judge(
+        "length_assumptions",
+        worst <= _HANGS,
+        worst,
+        f"Lengths tell F only through growth: {', and '.join(effects)}.",
+        "F hangs on Linf or the spread of length. Age more large fish, and run again with other values of both.",
+        caution=True,
+    )
+
+
+def _tags(fit: Result, log_F: np.ndarray) -> Check:
+    nuisance = _parameters(fit, "reporting_rate", "tag_loss", "tagging_mortality")
+    share = _share_of_F(fit, log_F, nuisance)
+    rests = f"They explain {share:.0%} of the variance of F."
+    return judge(
+        "tags_against_F",
+        share <= _HANGS,
+        share,
+        "Tag returns cannot separate F from the reporting rate and tagging deaths, nor M from tag loss, so these "
+        "come from the priors. "
+        f"{rests if any(p.is_free for p in nuisance) else 'All are fixed, and F is only as right as they are.'}",
+        "Measure them, by high-reward tags or double tagging, and narrow their priors.",
+        caution=True,
+    )
+
+
+def _terminal_F(fit: Result) -> Check:
+    """The catches say nothing of the last year's F, and data of earlier years very little."""
+    stock = plan_of(fit).stock
+    narrowed = narrowing(fit)[stock.parameters[""]["fishery.F"].name]
+    return judge(
+        "terminal_F",
+        narrowed >= _LEAST_TERMINAL_NARROWING,
+        narrowed,
+        f"The data narrow the prior on the last year's F by {max(narrowed, 0):.0%}.",
+        "So recent F and the stock's status come from that prior: the data are too few, or too long before the last "
+        "year. Add an index or an estimate of Z that reaches it.",
+    )
+
+
+def prior_dependence_checks(fit: Result) -> list[Check]:
+    if fit.prior_only:
+        return []
+    plan, log_F, checks = plan_of(fit), _log_F(fit), list(_conflict(fit))
+    data = {o.name for o in plan.observations}
+    if log_F is not None:
+        checks += [_F_against_M(fit, log_F), *_dome(fit, log_F)] if data & set(_CURVES) else []
+        checks += [_lengths(fit, log_F)] if "length_composition" in data else []
+        checks += [_tags(fit, log_F)] if "tag_returns" in data else []
+        checks += [_terminal_F(fit)] if plan.stock.history else []
+    return checks

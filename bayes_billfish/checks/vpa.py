@@ -1,0 +1,145 @@
+"""Whether a VPA's history of the stock could have happened."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._numbers import number, with_interval
+from ..dynamics import mohns_rho
+from ..dynamics.cohorts import unseen_cells
+from ..observations.indices import Abundance
+from ..populations.vpa import cohort_settings, follows_cohorts, recent_years
+from ..results.result import Result, plan_of, population_of, values_of
+from ..results.summary import flat, quantiles
+from .record import Check, judge
+
+_MOST_F = 5
+_MOST_SPIKE = 3.5  # times the usual F of well selected ages
+_RUNAWAY = 10  # times today's old fish, at that many times less F
+_MOST_IMBALANCE = 2
+_MOST_RHO = 0.2
+_Q_JUMP = 1.8
+
+
+def _survival(fit: Result, F: np.ndarray) -> Check:
+    stock, years = plan_of(fit).stock, fit.posterior["year"].to_numpy()
+    year, age = np.unravel_index(np.nanargmax(F), F.shape)
+    highest = with_interval(*quantiles(flat(fit.posterior["F_at_age"])[:, year, age]))
+    finding = f"The highest F is {highest}, at age {stock.ages[age]} in {years[year]}."
+    assumed = np.median(np.atleast_2d(population_of(fit, 100)[0].female.landed()), axis=0)
+    usual = np.median(F[recent_years(stock)].mean(axis=0)[assumed >= assumed.max() / 2])
+    if is_spike := (current := float(fit.posterior["F"].median())) > _MOST_SPIKE * usual:
+        finding += (
+            f" Current F, the peak over ages, is {number(current)}, where most selected ages have {number(usual)}."
+        )
+    unseen = unseen_cells(cohort_settings(stock)[1].catch > 0, stock.spec.ages.plus_group, follows_cohorts(stock))
+    if unseen.any():
+        finding += (
+            f" {unseen.sum()} of the catches are zeros at the end of a cohort, which is worked back from its last "
+            "catch above zero; recruits never caught take the mean of the others."
+        )
+    return judge(
+        "cohorts_survive",
+        F.max() < _MOST_F and not is_spike,
+        F.max(),
+        finding,
+        "A cohort whose last catch is very small looks fished out. Check that catch; then lower ages.last to pool "
+        "sparse old ages, or average F over ages with smooth_ages.",
+        caution=bool(unseen.any()),
+    )
+
+
+def _oldest_rule(fit: Result) -> str:
+    stock = plan_of(fit).stock
+    if follows_cohorts(stock):
+        return "The likely cause is the plus group's F ratio. Set data.catch_at_age.plus_F_ratio, or give it a prior."
+    if stock.spec.ages.plus_group:
+        return (
+            'The likely cause is plus_group_rule = "own_catch", under which the oldest F is the mean of younger ages '
+            '(oldest_F_ages). Remove those keys, or set plus_group_rule = "cohorts".'
+        )
+    return "The likely cause is the rule for F at the oldest age. Set oldest_F_ages = 0 or 1, or give oldest_Z."
+
+
+def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
+    """Worked backwards, an error in the oldest F feeds on itself: F shrinks, and the old fish grow without limit."""
+    stock, years = plan_of(fit).stock, fit.posterior["year"].to_numpy()
+    old, rate = N[:, -2:].sum(axis=1), F[:, -2:].max(axis=1)
+    times, year = old / old[-3:].mean(), int(np.argmax(old))
+    runs_away = times[year] > _RUNAWAY and rate[year] * _RUNAWAY < rate[-3:].mean()
+    finding = f"The two oldest ages had at most {number(times[year])} times their recent numbers, in {years[year]}."
+    imbalance = 1.0
+    if stock.spec.ages.plus_group:
+        population = population_of(fit, 100)[0]
+        M = np.array([np.median(np.atleast_2d(population.M_at_age("", year)), axis=0) for year in years[:-1]])
+        survivors = (N[:-1] * np.exp(-F[:-1] - M))[:, -2:].sum(axis=1)
+        imbalance = float(np.median(N[1:, -1] / (survivors + 1e-300)))
+        finding += f" The plus group is typically {number(imbalance)} times the fish that survive into it."
+    is_balanced = 1 / _MOST_IMBALANCE < imbalance < _MOST_IMBALANCE
+    cause = f"{'The history runs away. ' * bool(runs_away)}{_oldest_rule(fit)}"
+    return judge("oldest_fish", is_balanced and not runs_away, times[year], finding, cause)
+
+
+def _landings(fit: Result) -> Iterator[Check]:
+    """The sum-of-products check: numbers caught times their weights, against the landings that were reported."""
+    population, history = population_of(fit, 100)[0], cohort_settings(plan_of(fit).stock)[1]
+    weights = [(fish := population.fish("", year)).catch_weight(fish.ages + 0.5) for year in history.years]
+    if history.landings is not None and weights[0] is not None:
+        products = np.sum(history.catch * [np.median(np.atleast_2d(weight), axis=0) for weight in weights])
+        ratio = history.landings.sum() / products
+        yield judge(
+            "landings",
+            1 / _MOST_IMBALANCE < ratio < _MOST_IMBALANCE,
+            ratio,
+            f"The landings are {number(ratio)} times the catch at age times its weights.",
+            'One of the three is likely in other units. Give the landings weight_unit = "t", or set fish_per_unit.',
+        )
+
+
+def _hidden_plus_groups(fit: Result) -> Iterator[Check]:
+    """An index's last age with a q far above the level of those before it holds older fish too."""
+    plan, values = plan_of(fit), values_of(fit)
+    for o in plan.observations:
+        index = o.prediction
+        if isinstance(index, Abundance) and len(set(index.q)) > 2 and index.ages[-1, -1] == 0:
+            third, second, last = (np.median(values[name]) for name in index.q[-3:])
+            is_settled = plan.stock.spec.data.indices[index.name].plus_group is not None
+            if not is_settled and last > _Q_JUMP * second and second < 1.3 * third:
+                finding = f"{o.title}: q at its last age is {number(last / second, 2)} times that of the age before."
+                cause = "That age is likely a plus group. Add plus_group = true if so, or false if not."
+                yield judge(f"plus_group:{o.name}", False, last / second, finding, cause)
+
+
+def retrospective_bias(fit: Result) -> dict[str, float]:
+    """Mohn's rho for each trend of a tuned cohort analysis."""
+    runs = fit.tree["retrospective"].to_dataset()
+    peels = runs["peel"].to_numpy()[1:]
+    return {
+        str(name): mohns_rho(x.to_numpy()[peels, -1 - peels], x.to_numpy()[0, -1 - peels]) for name, x in runs.items()
+    }
+
+
+def _retrospective(fit: Result) -> Check:
+    rhos = retrospective_bias(fit)
+    name = max((name for name in rhos if name != "recruitment"), key=lambda name: abs(rhos[name]))
+    too_hopeful = (rhos[name] > 0) != (name == "F_mean")
+    cause = "catchability or M rose, or recent catches are under-reported"
+    if not too_hopeful:
+        cause = "catchability or M fell, or reporting of catches improved"
+    listed = ", ".join(f"{rho:+.2f} for {name}" for name, rho in rhos.items())
+    return judge(
+        "retrospective",
+        abs(rhos[name]) <= _MOST_RHO,
+        rhos[name],
+        f"Mohn's rho is {listed} (our limit is ±{_MOST_RHO}).",
+        f"Each new year revises the stock {'down' if too_hopeful else 'up'}, as when {cause}. "
+        "Split the index where it changed.",
+    )
+
+
+def vpa_checks(fit: Result) -> Iterator[Check]:
+    if plan_of(fit).stock.history:
+        N, F = (quantiles(flat(fit.posterior[name]), 0.5) for name in ("N", "F_at_age"))
+        yield from (_survival(fit, F), _oldest_fish(fit, N, F), *_landings(fit), *_hidden_plus_groups(fit))
+    if "retrospective" in fit.tree:
+        yield _retrospective(fit)

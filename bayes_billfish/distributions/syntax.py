@@ -1,0 +1,164 @@
+"""From what a stock file says of a parameter to a `Prior`. Each error reads on from the parameter's key."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Real
+from statistics import NormalDist
+from typing import Any, cast
+
+import numpy as np
+import scipy
+
+from ..errors import suggest
+from .prior import Prior
+
+_BETWEEN = ("between", "prob")
+_FORMS = {
+    "normal": [("mean", "sd"), ("mean", "cv"), _BETWEEN],
+    "lognormal": [("median", "log_sd"), ("median", "cv"), ("mean", "log_sd"), ("mean", "cv"), ("mean", "sd"), _BETWEEN],
+    "uniform": [("lower", "upper"), _BETWEEN],
+    "beta": [("alpha", "beta"), ("mean", "sd"), ("mean", "cv"), _BETWEEN],
+    "gamma": [("shape", "rate"), ("shape", "scale"), ("mean", "sd"), ("mean", "cv"), _BETWEEN],
+}
+_EXAMPLE = '{ dist = "lognormal", median = 0.2, log_sd = 0.3 }'
+
+
+def _number(value: Any, what: str, positive: bool = False) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -1e100 < cast(float, value) < 1e100:
+        raise ValueError(f"{what} {str(value)[:60]!r}. Write a finite number, without quotation marks.")
+    if positive and not float(value) > 1e-100:
+        raise ValueError(f"{what} {value}. It must be above 0; to fix a value, write the number alone.")
+    return float(value)
+
+
+def _estimators(median: Any) -> tuple[tuple[str, float], ...]:
+    names = [median] if isinstance(median, str) else median
+    weights = names if isinstance(names, Mapping) else dict.fromkeys(map(str, names), 1)
+    if not weights:
+        raise ValueError("has an empty median. Give a number, or name an estimator.")
+    numbers = {name: _number(weight, f"gives {name} the weight", positive=True) for name, weight in weights.items()}
+    return tuple((name, weight / sum(numbers.values())) for name, weight in numbers.items())
+
+
+def _from_interval(family: str, interval: Any, prob: float) -> Prior:
+    if not isinstance(interval, list | tuple) or len(interval) != 2:
+        raise ValueError("needs two numbers for between, such as between = [0.1, 0.3].")
+    low, high = (_number(x, "has in between") for x in interval)
+    if not 0 < prob < 1 and not (prob == 1 and family == "uniform"):
+        raise ValueError(f"has prob = {prob:g}. It is a fraction above 0 and below 1, such as 0.9.")
+    floor, ceiling = Prior(family).support
+    if not floor < low < high < ceiling:
+        raise ValueError(f"has between = [{low:g}, {high:g}]. Give two rising values that a {family} can take.")
+    tails = np.array([1 - prob, 1 + prob]) / 2
+    if family == "uniform":
+        spare = (high - low) * (1 / prob - 1) / 2
+        return Prior(family, lower=low - spare, upper=high + spare)
+    if family == "lognormal":
+        low, high = math.log(low), math.log(high)
+    mean, sd = (low + high) / 2, (high - low) / (2 * NormalDist().inv_cdf(min(tails[1], 1 - 1e-16)))
+    if family in ("normal", "lognormal"):
+        return Prior(family, mean, sd)
+
+    def misses(logs: np.ndarray) -> np.ndarray:
+        found = Prior(family, *np.exp(logs)).cdf([low, high])
+        return scipy.special.logit(np.clip(found, 1e-300, 1 - 1e-16)) - scipy.special.logit(tails)
+
+    start = _from_moments(family, mean, min(sd, 0.9 * math.sqrt(mean * (ceiling - mean))))
+    with np.errstate(all="ignore"):
+        found = scipy.optimize.least_squares(misses, np.log([start.a, start.b]), xtol=1e-14, ftol=1e-14, gtol=1e-14)
+    if not found.cost < 1e-12:
+        raise ValueError(f"asks for an interval that no {family} was found to fit. Give its mean and sd instead.")
+    return Prior(family, *np.exp(found.x).tolist())
+
+
+def _from_moments(family: str, mean: float, sd: float) -> Prior:
+    if family == "normal":
+        return Prior(family, mean, sd)
+    if family == "gamma":
+        return Prior(family, (mean / sd) ** 2, mean / sd**2)
+    if not sd**2 < mean * (1 - mean):
+        raise ValueError("cannot be a beta: its mean must lie in (0, 1), and sd² below mean × (1 - mean).")
+    size = mean * (1 - mean) / sd**2 - 1
+    return Prior(family, mean * size, (1 - mean) * size)
+
+
+def _from_arguments(family: str, given: Mapping[str, Any]) -> Prior:
+    named = not isinstance(given.get("median", 0), Real)
+    free = ("mean", "lower", "upper") if family in ("normal", "uniform") else ()
+    x = {
+        key: _number(value, f"has {key} =", positive=key not in free)
+        for key, value in given.items()
+        if key != "between" and not (key == "median" and named)
+    }
+    if "between" in given:
+        return _from_interval(family, given["between"], x["prob"])
+    if family == "uniform":
+        return Prior(family, lower=x["lower"], upper=x["upper"])
+    if family == "lognormal":
+        log_sd = x.get("log_sd") or math.sqrt(math.log1p((x.get("cv") or x["sd"] / x["mean"]) ** 2))
+        if named and isinstance(given["median"], str | list | Mapping):
+            return Prior(family, b=log_sd, estimators=_estimators(given["median"]))
+        if "mean" in x:
+            return Prior(family, math.log(x["mean"]) - log_sd**2 / 2, log_sd)
+        return Prior(family, math.log(_number(given["median"], "has median =")), log_sd)
+    if "mean" in x:
+        return _from_moments(family, x["mean"], _number(x.get("sd") or x["cv"] * abs(x["mean"]), "has sd", True))
+    return Prior(family, x.get("alpha") or x["shape"], x.get("beta") or x.get("rate") or 1 / x["scale"])
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return " + ".join(f"{_shown(weight)} × {name}" for name, weight in value.items())
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_shown, value))}]"
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _distribution(table: Mapping[str, Any]) -> Prior:
+    family = table["dist"]
+    if not isinstance(family, str) or family not in _FORMS:
+        meant = suggest(str(family).replace("lnorm", "lognorm"), _FORMS)  # R's name is nearer to "normal"
+        raise ValueError(f'has dist = "{family}", which is not a prior. {meant}')
+    forms = _FORMS[family]
+    choices = "; or ".join(" and ".join(form) for form in forms)
+    known = ["dist", "source", "lower", "upper", *(key for form in forms for key in form)]
+    for key in table:
+        if key in ("meanlog", "sdlog"):
+            raise ValueError(f"has R's {key}. Write median, which is exp(meanlog), and log_sd, which is sdlog.")
+        if key not in known:
+            raise ValueError(
+                f"has {key}, which a {family} prior does not take. {suggest(key, known)} It takes {choices}."
+            )
+    bounds = () if family == "uniform" and "between" not in table else ("lower", "upper")
+    given = {key: value for key, value in table.items() if key not in ("dist", "source", *bounds)}
+    if set(given) not in map(set, forms):
+        raise ValueError(f"has {' and '.join(given) or 'no arguments'}, but a {family} prior takes {choices}.")
+    lower = _number(table["lower"], "has lower =") if "lower" in table else -math.inf
+    upper = _number(table["upper"], "has upper =") if "upper" in table else math.inf
+    if lower >= upper:
+        raise ValueError(f"has lower = {lower:g} and upper = {upper:g}. Make lower the smaller.")
+    prior = _from_arguments(family, given).within(lower, upper)
+    if family != "uniform" and not 0 < prior.b < 1e100:
+        raise ValueError("has a spread too small or too large to use. To fix a value, write the number alone.")
+    if prior.support[0] >= prior.support[1] or not (prior.estimators or prior.mass() > 1e-6):
+        raise ValueError("has lower and upper bounds that leave almost none of the prior. Move them, or the prior.")
+    arguments = ", ".join(f"{key} {_shown(value)}" for key, value in table.items() if key not in ("dist", "source"))
+    return replace(prior, text=f"{family}({arguments})")
+
+
+def parse_prior(value: Any) -> Prior:
+    """Read a number, an estimator's name, `{ value = ..., source = ... }`, or a table with `dist`."""
+    if isinstance(value, Prior):
+        return value
+    if isinstance(value, str) and value[:1].isalpha():
+        return Prior("fixed", estimators=((value, 1.0),), text=value)
+    if not isinstance(value, Mapping):
+        return Prior("fixed", number := _number(value, "is"), text=f"fixed at {number:g}")
+    if not isinstance(source := value.get("source", ""), str):
+        raise ValueError("has a source that is not text. Put it in quotation marks.")
+    if "dist" in value:
+        return replace(_distribution(value), source=source)
+    if set(value) - {"source"} != {"value"}:
+        raise ValueError(f"needs a dist. Write a number, or a prior such as {_EXAMPLE}.")
+    return replace(parse_prior(value["value"]), source=source)

@@ -1,0 +1,54 @@
+"""The age composition of the catch: a catch curve with selectivity."""
+
+import numpy as np
+
+from ..biology.needs import need
+from ..errors import InputError
+from ..stock.data_kinds import AgeComposition
+from ..stock.description import Description
+from ..stock.sources import require, whole_ages
+from ..tables.table import FEW, Table
+from .base import Observation
+from .composition import Classes, observe_composition, of_fleet, weighed
+
+
+def age_classes(table: Table, stock: Description, source: AgeComposition) -> tuple[Table, np.ndarray, Classes]:
+    """Each row's class, counted from the first that is fitted; and the classes."""
+    ages, age = stock.ages, table["age"]
+    plus = age[table["plus"] > 0]
+    oldest = int(min(ages[-1], plus.min(initial=np.inf)))
+    first, last = int(max(np.nanmin(age), ages[0])), oldest
+    if source.fit_ages:
+        first, last = max(first, source.fit_ages[0]), min(last, source.fit_ages[1])
+    if last <= first:
+        raise InputError(
+            f"{table.name}: fewer than two of its ages lie within the stock's {ages[0]} to {ages[-1]}"
+            f"{' and fit_ages' if source.fit_ages else ''}. Widen the range."
+        )
+    older = (age > ages[-1]) & (table["count"] > 0)
+    if not stock.spec.ages.plus_group and last == oldest and not (source.fit_ages and source.fit_ages[1] == last):
+        table.refuse(older, "age {} is beyond ages.last, with no plus group. Raise ages.last or set fit_ages.", "age")
+    elif older.any() and last == oldest and stock.spec.ages.plus_group:
+        table = table.noting(f"Fish older than {oldest} count in the plus group.")
+    if ((age > oldest) & (table["count"] > 0)).any() and last == oldest < ages[-1]:
+        table = table.noting(f"Some fish are given as {oldest}+, so all older ones count with them.")
+    grouped = stock.spec.ages.plus_group or oldest < ages[-1]
+    classes = np.nan_to_num(np.minimum(age, oldest) if grouped else age, nan=-1).astype(int) - first
+    labels = np.arange(first, last + 1)
+    matrix = 1.0 * (np.minimum(ages, oldest)[:, None] == labels)
+    open_from = last if matrix[-1, -1] and grouped else None
+    return table, classes, Classes(x=labels, x_label="Age (years)", matrix=matrix, open_from=open_from)
+
+
+def observe(stock: Description, source: AgeComposition) -> list[Observation]:
+    need(stock, "age_composition", "M", "selectivity")
+    table = of_fleet(stock.tables["age_composition"], stock, source)
+    if table.is_tally:
+        require(table, "age")
+    table, scale = weighed(whole_ages(table.complete("age")), source)
+    table, in_class, classes = age_classes(table, stock, source)
+    fitted = (in_class >= 0) & (in_class < classes.x.size)
+    is_meant = source.fit_ages or stock.spec.ages.first is not None
+    remedy = "" if is_meant else "Add the younger ages to the schedule, or set fit_ages."
+    table = table.keep(fitted, f"outside the fitted ages, {classes.x[0]} to {classes.x[-1]}", remedy, FEW)
+    return observe_composition("age_composition", table, stock, in_class[fitted], scale, classes)

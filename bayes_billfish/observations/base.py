@@ -1,0 +1,116 @@
+"""What every kind of data hands to the model, and the steps that several kinds share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import numpy as np
+
+from ..dynamics._arrays import Array
+from ..errors import InputError
+from ..populations import Population, model_of
+from ..stock.description import Description
+from ..stock.parameters import Parameter
+from ..stock.sources import check_sexes
+from ..tables.table import Table
+from .likelihoods import Likelihood
+
+NEVER_ZERO = 1e-100  # added to each share, so that an empty cell that cannot occur costs nothing
+Style = Literal["composition", "conditional", "returns", "points", "shares", "series"]
+
+
+class Prediction(Protocol):
+    """A frozen dataclass that gives a likelihood's arguments for a population.
+
+    It may read nothing but its own fields and the population, for the compiled model is cached under those fields.
+    """
+
+    def __call__(self, population: Population) -> tuple[Array, ...]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The counts of one sex and fleet, or of one release of tags.
+
+    Attributes:
+        sex: "" if it is not known, or the stock has one.
+        fleet: "" for the catch of all fleets together.
+        x: Each count's age, middle length or year at liberty.
+        by_year: For each year that is pooled in it, that year's counts.
+        lower_edges: For lengths, where each class begins.
+        open_from: For ages, the age of a plus group.
+    """
+
+    label: str
+    sex: str
+    fleet: str
+    x: np.ndarray
+    counts: np.ndarray
+    by_year: dict[int, np.ndarray] = field(default_factory=dict)
+    lower_edges: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    open_from: float | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Observation:
+    """One kind of data, as a flat array of cells.
+
+    Attributes:
+        name: Its variable in the model and in the result.
+        table: What was read, after all that the model cannot use was put on record.
+        size: For counts, the trials behind each cell. With `observed`, it is an input of the compiled model.
+        style: Which statistics check it, and how it is drawn.
+        x, panels: Each cell's place along the figure's axis, and the panel that it belongs to.
+        outcomes: If its style is "conditional", what each cell counts: an age, or 1 for females.
+        parameters: Those that the data call for beyond the stock file's.
+        samples: The counts, for the classical estimators and the checks of a catch curve.
+        theta_key: The key of its Dirichlet-multinomial θ, if it has one.
+        is_as_saved: It is rebuilt from an earlier version's result, and predicts what its replicates do.
+    """
+
+    name: str
+    title: str
+    table: Table
+    observed: np.ndarray
+    size: np.ndarray
+    likelihood: Likelihood
+    prediction: Prediction
+    style: Style
+    x: np.ndarray
+    x_label: str
+    y_label: str
+    panels: np.ndarray
+    outcomes: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    parameters: Sequence[Parameter] = ()
+    samples: Sequence[Sample] = ()
+    theta_key: str = ""
+    is_as_saved: bool = False
+
+    def expected(self, population: Population) -> tuple[Array, ...]:
+        return tuple(x * np.ones(self.observed.size) for x in self.prediction(population))
+
+
+def sexes_of(table: Table, stock: Description) -> tuple[Table, np.ndarray]:
+    """Each row's sex as the model sees it: "" where it is unknown, or the stock has one."""
+    if "sex" not in table:
+        return table, np.full(len(table), "")
+    if len(stock.sexes) == 1:
+        if np.unique(table["sex"]).size > 1:
+            table = table.noting("The sexes are pooled, for the stock has no [sexes].")
+        return table, np.full(len(table), "")
+    check_sexes(table)
+    return table, table["sex"]
+
+
+def within_known_years(table: Table, stock: Description, years: np.ndarray, choose: str, otherwise: str = "") -> Table:
+    """The rows whose `years` the population model knows. The remedies are to `choose` years, or `otherwise`."""
+    if (known := model_of(stock).years(stock)) is None:
+        return table
+    first, last = known
+    is_known = (years >= first) & (years <= last)
+    span = f"the model's years, {first} " + (f"to {last}" if np.isfinite(last) else "and later")
+    if not is_known.any():
+        raise InputError(
+            f"{table.name} has nothing within {span}. Correct its years, or remove its section{otherwise}."
+        )
+    return table.keep(is_known, f"outside {span}", f"{choose}{otherwise}.")

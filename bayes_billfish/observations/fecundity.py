@@ -1,0 +1,53 @@
+"""The eggs of spawning females: lognormal about the fecundity curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..biology.needs import need
+from ..dynamics._arrays import Array, log
+from ..errors import InputError
+from ..populations.base import Population
+from ..stock.data_kinds import FecundityData
+from ..stock.description import Description
+from ..stock.sources import doubt_weights
+from .base import Observation
+from .likelihoods import Normal
+from .single_fish import axis_label, each_fish, spawning_sex
+
+
+@dataclass(frozen=True)
+class Eggs:
+    sizes: np.ndarray
+
+    def __call__(self, population: Population) -> tuple[Array, ...]:
+        fish = population.female
+        return log(fish.eggs_of(self.sizes) + 1e-100), fish["data.fecundity.log_sd"]
+
+
+def observe(stock: Description, source: FecundityData) -> list[Observation]:
+    need(stock, "fecundity", "fecundity.slope")
+    assert stock.spec.fecundity
+    table, role = stock.tables["fecundity"], stock.spec.fecundity.of
+    if role not in table:
+        raise InputError(f'{table.name} has no {role} column, but fecundity.of = "{role}". Add it, or change the key.')
+    table = table if "count" in table else table.with_columns(count=np.ones(len(table)))
+    table = each_fish(spawning_sex(table, stock), stock, role, "fecundity")
+    table = doubt_weights(table, role) if role == "weight" else table
+    table.refuse(table["fecundity"] == 0, "fecundity is 0. List spawning females alone; maturity covers the rest.")
+    return [
+        Observation(
+            name="fecundity",
+            title=f"Fecundity by {role}",
+            table=table,
+            observed=table["fecundity"],
+            size=np.ones(len(table)),
+            likelihood=Normal(on_log_scale=True),
+            prediction=Eggs(table[role]),
+            style="points",
+            x=table[role],
+            x_label=axis_label(stock, role),
+            y_label="Eggs",
+            panels=table["sex"],
+        )
+    ]

@@ -1,0 +1,76 @@
+"""Weighed fish: weight is lognormal about the curve of weight at length."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..biology.needs import need
+from ..dynamics._arrays import Array, join, log
+from ..dynamics.mortality import CM_PER_UNIT
+from ..errors import InputError
+from ..populations.base import Population
+from ..stock.data_kinds import LengthWeight
+from ..stock.description import Description
+from ..stock.sources import HEAVIEST_FOR_LENGTH
+from ..tables.table import Table, spans
+from .base import Observation
+from .likelihoods import Normal
+from .single_fish import OfSex, distinct_by_sex, each_fish
+
+_ODD, _IMPOSSIBLE = 4, 30  # times heavier or lighter than the other fish of its length
+
+
+@dataclass(frozen=True)
+class WeightAtLength:
+    lengths: tuple[OfSex, ...]
+
+    def __call__(self, population: Population) -> tuple[Array, ...]:
+        logs = [log(population.sexes[sex].weight_of(lengths))[..., places] for sex, lengths, places in self.lengths]
+        return join(logs), population.female["data.length_weight.log_sd"]
+
+
+def _check_weights(table: Table, stock: Description) -> Table:
+    """Refuse weights in the wrong unit, all together or one by one."""
+    length, typical = np.median(table["length"]), np.median(table["weight"])
+    a, b = (
+        stock.parameters[stock.sexes[0]][f"growth.weight_{name}"].prior.quantile([1e-4, 0.5, 1 - 1e-4]) for name in "ab"
+    )
+    low, high = np.sort(np.outer(a, length**b), axis=None)[[0, -1]]
+    heaviest = HEAVIEST_FOR_LENGTH * (length * CM_PER_UNIT[stock.spec.growth.length_unit]) ** 3
+    if not low / 30 < typical < high * 30 or (
+        typical > 3 * heaviest > a[1] * length ** b[1] and not table.is_confirmed
+    ):
+        raise InputError(
+            f"{table.name}: its fish weigh about {typical:g} kg, but growth.weight_a and weight_b expect about "
+            f'{a[1] * length ** b[1]:.3g} kg. Give the table its unit, as weight_unit = "g", or correct the priors.'
+        )
+    condition = np.log(table["weight"] / table["length"] ** 3)
+    times = np.exp(abs(condition - np.median(condition)))
+    problem = "weight is {} kg, far from that of other fish of its length. Correct its unit, or leave the cell empty."
+    table.refuse((times > _IMPOSSIBLE) & (not table.is_confirmed), problem, "weight")
+    if (is_odd := times > _ODD).any():
+        where = spans(table.lines[is_odd].tolist(), 8)
+        return table.doubting(f"The weight on {where} is over {_ODD} times off that of other fish. Correct it.")
+    return table
+
+
+def observe(stock: Description, source: LengthWeight) -> list[Observation]:
+    need(stock, "length_weight", "growth.weight_a")
+    table = each_fish(stock.tables["length_weight"], stock, "length", "weight")
+    table.refuse(table["length"] * table["weight"] == 0, "a length or weight is 0. Leave a missing one empty.")
+    return [
+        Observation(
+            name="length_weight",
+            title="Weight at length",
+            table=_check_weights(table, stock),
+            observed=table["weight"],
+            size=np.ones(len(table)),
+            likelihood=Normal(on_log_scale=True),
+            prediction=WeightAtLength(distinct_by_sex(table, "length")),
+            style="points",
+            x=table["length"],
+            x_label=f"Length ({stock.spec.growth.length_unit})",
+            y_label="Weight (kg)",
+            panels=table["sex"],
+        )
+    ]

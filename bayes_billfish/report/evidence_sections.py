@@ -1,0 +1,226 @@
+"""The report's sections on what the results rest on: the data, the checks, the priors and the assumptions."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .. import checks
+from .._numbers import percent, rounded, with_interval
+from ..advice.reference import missing_quantities
+from ..inference.inventory import describe_table, prior_rows, tables_in_use
+from ..populations.vpa import follows_cohorts, recent_label
+from ..results.result import Result, plan_of
+from ..stock.sections import Section as Settings
+from ..stock.sections import Source
+from .blocks import Block, Figures, Points, Table, Text, figure
+from .evidence import panels, plot_fit, plot_residuals
+
+_MOST_PANELS = 8
+_LONGEST_LINE = 600
+
+
+def _clipped(lines: Sequence[str]) -> list[str]:
+    return [line if len(line) <= _LONGEST_LINE else f"{line[:400]} … {line[-150:]}" for line in lines]
+
+
+def data_fit(fit: Result) -> Iterator[Block]:
+    observations = plan_of(fit).observations
+    for o in observations:
+        groups = panels(o)
+        shown = groups[: max(2, min(_MOST_PANELS, 24 // len(observations)))]
+        yield Text(o.title, "heading")
+        items = [
+            figure(
+                plot_fit,
+                fit,
+                o.name,
+                group=group,
+                caption=f"{o.title}{f', {group}' if group else ''}: the data against replicates from the model.",
+            )
+            for group in shown
+        ]
+        caption = "If the model is right, residuals show no pattern, and about 95% lie between the dotted lines."
+        yield Figures([*items, figure(plot_residuals, fit, o.name, caption=caption)])
+        if len(shown) < len(groups):
+            yield Text(
+                f"{len(shown)} of {len(groups)} groups are drawn; the residuals and the checks cover all.", "note"
+            )
+    if not (table := checks.classical_estimates(fit)).empty:
+        yield Text("Classical estimators, as a cross-check", "heading")
+        rows = [
+            [
+                r.method,
+                r.quantity,
+                "" if np.isnan(r.estimate) else with_interval(r.estimate, r.lower, r.upper),
+                "" if np.isnan(r.fit_median) else rounded(r.fit_median),
+                r.note,
+            ]
+            for r in table.itertuples()
+        ]
+        yield Table(
+            ["Method", "Of", "Estimate (90% interval)", "This model", "Note"],
+            rows,
+            "F and Z are per year; E is F/Z.",
+            (0, 1, 4),
+        )
+
+
+def check_table(records: Sequence[checks.Check]) -> Iterator[Block]:
+    rows = [["Passed" if c.passed else "Failed", c.message] for c in sorted(records, key=lambda c: c.passed)]
+    yield Table(["Result", "Finding"], rows, words=(0, 1))
+
+
+def learning(fit: Result) -> Iterator[Block]:
+    if fit.prior_only or (table := checks.prior_against_posterior(fit)).empty:
+        return
+    rows = [
+        [
+            name,
+            with_interval(*row[:3]),
+            with_interval(*row[3:6]),
+            f"{max(row[6], 0):.0%}",
+            *("" if np.isnan(x) else f"{x:.2f}" for x in row[7:]),
+        ]
+        for name, row in zip(table.index, table.to_numpy(), strict=True)
+    ]
+    caption = (
+        "Medians with 90% intervals. The last two columns are power-scaling sensitivities: above 0.05, "
+        "the estimate moves "
+        "when the priors, or the data, are given more weight. High for the priors alone means that it rests on them."
+    )
+    yield Table(["Input", "Prior", "Posterior", "Narrowed by", "To priors", "To data"], rows, caption)
+
+
+def measure_next(fit: Result) -> Iterator[Block]:
+    if (table := checks.variance_shares(fit)).empty:
+        return
+    table = table.rename(columns={"F01": "F0.1", "protection_age": "Protection age"})
+    best = [f"{table[name].idxmax()} for {name} ({table[name].max():.0%})" for name in table]
+    yield Text(f"Measuring one input exactly would help most with: {'; '.join(best)}.")
+    table = table.loc[table.max(axis=1).sort_values(ascending=False).index]
+    caption = (
+        "The share of each result's variance that each input explains alone; "
+        "inputs under 2% throughout are not listed. "
+        "Correlated inputs, such as F and M, are each credited with what they reveal of the other, "
+        "so a column can sum to "
+        "more than 100%. Draws in which a result does not exist are left out of its column."
+    )
+    rows = [
+        [name, *map(percent, row)] for name, row in zip(table.index, table.to_numpy(), strict=True) if row.max() >= 0.02
+    ]
+    yield Table(["Input", *table.columns], rows, caption)
+
+
+def _sources(section: Settings) -> Iterator[Source]:
+    for _, value in section:
+        for item in value.values() if isinstance(value, dict) else [value]:
+            if isinstance(item, Settings):
+                yield from [item] if isinstance(item, Source) else []
+                yield from _sources(item)
+
+
+def inputs(fit: Result) -> Iterator[Block]:
+    plan = plan_of(fit)
+    rows = [
+        [
+            r.key,
+            "fixed" if r.prior.startswith("fixed") else r.prior,
+            r.median + f" ({r.interval})" * (r.interval != "fixed"),
+            r.units,
+            r.source or "Not stated",
+        ]
+        for r in prior_rows(plan)
+    ]
+    if rows:
+        yield Table(["Parameter", "Prior", "Median (90% interval)", "Units", "Source"], rows, words=(0, 1, 3, 4))
+    credits = {source.file: source.source for source in _sources(plan.stock.spec) if source.source}
+    for title, table in tables_in_use(plan):
+        yield Text(f"{title}: {table.name}", "heading")
+        yield Points(
+            ([f"Source: {credits[table.name]}."] if table.name in credits else []) + _clipped(describe_table(table))
+        )
+
+
+def _conventions(fit: Result) -> Iterator[str]:
+    stock, draws = plan_of(fit).stock, fit.posterior
+    spec, rules = stock.spec, stock.spec.reference_points
+    if "F01" in draws or "F_spr" in draws:
+        end = "a plus group summed to infinity" if spec.ages.plus_group and rules.last_age is None else "no plus group"
+        weight = (
+            "Ricker's exponential mean biomass"
+            if rules.mean_biomass == "exponential"
+            else "Baranov's catch at mid-step weight"
+        )
+        yield (
+            f"Per-recruit results follow one recruit from age {stock.ages[0]} to "
+            f"{rules.last_age or stock.ages[-1]}, with {end}, "
+            f"in {rules.steps_per_year} step{'s' * (rules.steps_per_year > 1)} a year, with {weight}. "
+            "They hold biology and selectivity constant."
+        )
+        when = (
+            "at their mean abundance over the year"
+            if rules.spawning == "mean_abundance"
+            else "at the start of the year"
+        )
+        if rules.spawning_F_fraction or rules.spawning_M_fraction:
+            when = f"after {rules.spawning_F_fraction:.0%} of the year's F and {rules.spawning_M_fraction:.0%} of its M"
+        yield f"Spawners are counted {when}" + (
+            f", from age {rules.spawning_from_age}." if rules.spawning_from_age else "."
+        )
+    if len(stock.sexes) > 1:
+        yield "Each sex has its own per-recruit analysis. SPR, F%SPR, MSY, r and the advice are the females'."
+    if "fleet" in draws.dims:
+        yield (
+            "F is the sum of the fleets' rates, each on the fish that it selects fully. "
+            "Reference points keep their shares fixed."
+        )
+    if "r" in draws:
+        yield (
+            "r is Au's (1998) rate of increase at the stock size that gives MSY, "
+            "not the maximum at low density. It assumes "
+            "that only the survival of young fish responds to density, and that half the eggs are female."
+        )
+    if spec.data.age_composition or spec.data.age_length_key or spec.data.length_composition:
+        yield (
+            "The catch curve assumes equilibrium: recruitment, F and selectivity without trend, "
+            "and no error in ages. It measures Z. "
+            "The split into F and M comes from the priors, and a dome in selectivity can stand in for F."
+        )
+    if spec.data.tag_returns:
+        yield "Tagged fish are taken to be fully selected, released at the start of the year and mixed at once."
+    if stock.history:
+        when = recent_label(stock)
+        yield (
+            f"The current fishery is each draw's F at age in {when}. Its peak is current F, "
+            "and its shape the selectivity."
+        )
+        if follows_cohorts(stock):
+            ratio = "plus_F_ratio" if "data.catch_at_age.plus_F_ratio" in stock.parameters[""] else "the selectivity"
+            yield f"The plus group follows its cohorts. The ratio of its F to the oldest true age's is that of {ratio}."
+        elif spec.ages.plus_group:
+            yield "The plus group shares the oldest true age's F, and its numbers come from its own catch each year."
+
+
+def assumptions(fit: Result) -> Iterator[Block]:
+    if items := list(_conventions(fit)):
+        yield Points(items)
+    wanted: dict[str, list[str]] = {}
+    for name, remedy in missing_quantities(fit).items():
+        wanted.setdefault(remedy, []).append(name)
+    if wanted:
+        yield Text("Not estimated, and what would give it", "heading")
+        yield Points([f"{', '.join(names)}: {remedy}" for remedy, names in wanted.items()])
+
+
+def repeating(fit: Result) -> Iterator[Block]:
+    sizes, versions = fit.posterior.sizes, json.loads(fit.tree.attrs["versions"])
+    yield Text(
+        "Save this stock file beside its tables, as stock.toml, and run the command. "
+        "The file posterior.nc holds both too."
+    )
+    yield Text(
+        f"bayes-billfish run stock.toml --seed {fit.seed} --draws {sizes['draw']} --chains {sizes['chain']}", "code"
+    )
+    yield Text(fit.stock.to_toml(), "code")
+    yield Text("Versions: " + ", ".join(f"{name} {version}" for name, version in versions.items()) + ".", "note")

@@ -1,0 +1,131 @@
+"""Figures of a cohort analysis: trends, the retrospective pattern and the Kobe plot."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import advice, checks
+from ..advice.reference import check_labels, require
+from ..advice.status import whole_percents
+from ..errors import InputError
+from ..results.result import Result, group_of
+from ..results.summary import flat, quantiles
+from .style import BLUE, GREY, INK, ORANGE, axes, band, legend, series, with_units
+
+TRENDS = {
+    "N_group": "Fish",
+    "F_group": "Mean F",
+    "recruitment": "Recruits",
+    "biomass": "Mid-year biomass",
+    "SSB_female": "Female spawning biomass",
+    "surplus_production": "Weight a year",
+    "terminal_F_sensitivity": "% change in fish for 1% more F",
+}
+
+
+def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None, **labels: Any) -> Axes:
+    """A variable by year with its 90% band: a line for each age group, age or sex ratio, or for one, as
+    age_group="6+"."""
+    draws = require(fit, name)
+    check_labels(draws[name], **labels)
+    if "year" not in (array := draws[name].sel({dim: [label] for dim, label in labels.items()})).dims:
+        raise InputError(f"{name} does not go by year. Choose from: {', '.join(TRENDS)}.")
+    label = TRENDS.get(name, array.attrs["long_name"].split(",")[0])
+    ax = axes(ax, "Year", with_units(label, array.attrs["units"].replace("fish", "1")), whole_x=True)
+    lines = {"": flat(array)}
+    if array.ndim > 3:
+        prefix = "Sex ratio" if array.dims[3] == "sex_ratio" else "Ages"
+        lines = {
+            f"{prefix} {key}": x
+            for key, x in zip(array[array.dims[3]].to_numpy(), np.moveaxis(flat(array), -1, 0), strict=True)
+        }
+    if name == "surplus_production":
+        lines = {"Surplus production": flat(array), "Landings": flat(draws["landings"])}
+    curves = [
+        band(ax, draws["year"].to_numpy(), x, style, key)
+        for (key, x), style in zip(lines.items(), series(), strict=False)
+    ]
+    if np.nanmin(curves) >= 0:
+        ax.set_ylim(bottom=0)
+    legend(ax)
+    return ax
+
+
+def plot_retrospective(fit: Result, name: str = "SSB", ax: Axes | None = None) -> Axes:
+    """SSB, F_mean, N_total or recruitment as estimated with the last years removed, one by one."""
+    if "retrospective" not in fit.tree or name not in fit.tree["retrospective"]:
+        raise InputError(
+            f"This fit has no retrospective of {name}. It needs [data.catch_at_age] tuned by an index, "
+            "five years or more, and retrospective_years above 0."
+        )
+    runs = group_of(fit, "retrospective")[name].isel(year=slice(-20, None))
+    label = {"F_mean": "Mean F", "SSB": "Spawning biomass"}.get(name, runs.attrs["long_name"])
+    ax = axes(ax, "Year", with_units(label, runs.attrs["units"].replace("fish", "1")), whole_x=True)
+    rho = checks.retrospective_bias(fit)[name]
+    for peel, run in enumerate(runs.to_numpy()[1:], 1):
+        label = f"Shorter runs (Mohn's rho {rho:+.2f})" if peel == 1 else ""
+        ax.plot(
+            runs["year"],
+            run,
+            color=ORANGE,
+            linestyle="--",
+            linewidth=1,
+            marker="o",
+            markevery=[-1 - peel],
+            markersize=4,
+            label=label,
+        )
+    ax.plot(runs["year"], runs[0], color=BLUE, linewidth=2, label="All years")
+    ax.set_ylim(bottom=0)
+    legend(ax)
+    return ax
+
+
+def plot_kobe(fit: Result, ax: Axes | None = None) -> Axes:
+    """Spawning biomass and F against their references: the median's path, and the last year's draws."""
+    status = advice.kobe(fit)
+    x, y, years = flat(status["SSB_ratio"]), flat(status["F_ratio"]), status["year"].to_numpy()
+    ax = axes(ax, f"Spawning biomass / that at {status.reference}", f"F / {status.reference}")
+    path = [quantiles(ratio, 0.5) for ratio in (x, y)]
+    right, top = (
+        max(2, 1.15 * np.nanmax(median), 1.15 * float(quantiles(ratio[:, -1], 0.99)))
+        for median, ratio in zip(path, (x, y), strict=True)
+    )
+    right, top = min(right, 100), min(1.1 * top, 100)
+    corners = [(1, 0, "#cfe8f5"), (1, 1, "#fdf3d0"), (0, 0, "#fdf3d0"), (0, 1, "#eeb48c")]
+    names = ["Neither", "Overfishing only", "Overfished only", "Overfished and\noverfishing"]
+    for (east, north, colour), name, share in zip(
+        corners, names, whole_percents(status["probability"].to_numpy()), strict=True
+    ):
+        ax.fill_between((1, right) if east else (0, 1), north, top if north else 1, color=colour, linewidth=0)
+        across, up = ("right" if east else "left"), ("top" if north else "bottom")
+        ax.text(
+            0.02 + 0.96 * east,
+            0.02 + 0.96 * north,
+            f"{name}: {share}%",
+            transform=ax.transAxes,
+            ha=across,
+            va=up,
+            fontsize=8.5,
+            zorder=5,
+            bbox={"facecolor": colour, "linewidth": 0, "pad": 1},
+        )
+    ax.axvline(1, color=GREY, linewidth=0.8)
+    ax.axhline(1, color=GREY, linewidth=0.8)
+    every = 1 + len(x) // 400
+    ax.plot(x[::every, -1], y[::every, -1], ".", color=BLUE, alpha=0.35, markersize=3, label=f"Draws for {years[-1]}")
+    ax.plot(*path, color=INK, linewidth=1, marker=".", markersize=3)
+    for i, marker in ((0, "s"), (-1, "o")):
+        ax.plot(
+            path[0][i],
+            path[1][i],
+            marker,
+            color=INK,
+            markerfacecolor="white" if i == 0 else INK,
+            markersize=7,
+            label=str(years[i]),
+        )
+    ax.set(xlim=(0, right), ylim=(0, top))
+    legend(ax)
+    return ax

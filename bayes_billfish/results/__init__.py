@@ -1,0 +1,1 @@
+"""From draws to derived quantities, labelled datasets, summaries and the result file."""

@@ -1,0 +1,185 @@
+"""Between arrays of draws and the labelled datasets of a result."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..biology import per_recruit
+from ..biology.draws import complete, log_prior
+from ..biology.fish import Values
+from ..inference.blocks import over_draws
+from ..inference.plan import Plan
+from ..observations import Observation
+from ..observations.age_length_key import KeyAges
+from ..populations import population_from
+from ..stock.parameters import Parameter
+from .derived import derive
+from .quantities import QUANTITIES
+from .trends import age_groups, sex_ratios
+
+_SINGLE = ("sex", "fleet", "key_sample")  # dimensions only where there is more than one
+
+
+def _labels(plan: Plan) -> dict[str, list[Any]]:
+    """The labels that parameters go by."""
+    found: dict[str, list[Any]] = defaultdict(list, sex=plan.stock.sexes, fleet=list(plan.stock.spec.fishery.fleets))
+    for p in plan.parameters:
+        for dim, label in p.labels.items():
+            found[dim] += [] if label in found[dim] else [label]
+    return found
+
+
+def homes(plan: Plan) -> dict[str, tuple[str, Mapping[str, Any]]]:
+    """Each free parameter's variable and labels. Those that fill a whole grid share one; others keep their names."""
+    labels, families = _labels(plan), defaultdict(list)
+    found: dict[str, tuple[str, Mapping[str, Any]]] = {}
+    for p in plan.parameters:
+        families[p.variable].append(p)
+    for variable, members in families.items():
+        dims = tuple(members[0].labels)
+        alike = all((tuple(p.labels), p.units) == (dims, members[0].units) for p in members)
+        whole = alike and len(members) == np.prod([len(labels[dim]) for dim in dims])
+        if any(p.is_free for p in members):
+            found |= {p.name: (variable, p.labels) if whole else (p.name, {}) for p in members if whole or p.is_free}
+    return found
+
+
+def _by_chain(array: np.ndarray, chains: int, dims: tuple[str, ...], **attrs: str) -> xr.Variable:
+    return xr.Variable(("chain", "draw", *dims), np.array(array).reshape(chains, -1, *array.shape[1:]), attrs)
+
+
+def _dataset(variables: Mapping[str, xr.Variable], coords: Mapping[str, Any]) -> xr.Dataset:
+    dataset = xr.Dataset(variables)
+    everything = {
+        "chain": np.arange(dataset.sizes.get("chain", 0)),
+        "draw": np.arange(dataset.sizes.get("draw", 0)),
+        **coords,
+    }
+    return dataset.assign_coords({dim: np.array(labels) for dim, labels in everything.items() if dim in dataset.dims})
+
+
+def _parameter_variables(plan: Plan, values: Values, chains: int, draws: int) -> dict[str, xr.Variable]:
+    labels, where = _labels(plan), homes(plan)
+    members: dict[str, dict[tuple[Any, ...], Parameter]] = defaultdict(dict)
+    for p in plan.parameters:
+        if p.name in where:
+            members[where[p.name][0]][tuple(where[p.name][1].values())] = p
+    variables = {}
+    for variable, found in members.items():
+        first = next(iter(found.values()))
+        dims = tuple(where[first.name][1])
+        grid = [found[key] for key in itertools.product(*(labels[dim] for dim in dims))]
+        array = np.stack([np.broadcast_to(values[p.name], (draws, *p.shape)) for p in grid], axis=1)
+        array = array.reshape(draws, *(len(labels[dim]) for dim in dims), *first.shape)
+        variables[variable] = _by_chain(
+            array, chains, (*dims, *first.coords), units=first.units, long_name=first.long_name
+        )
+    return variables
+
+
+def _coords(plan: Plan, values: Values) -> dict[str, Any]:
+    stock = plan.stock
+    coords = _labels(plan) | {dim: labels for p in plan.parameters for dim, labels in p.coords.items()}
+    first = {name: value[:1] if np.ndim(value) else value for name, value in values.items()}
+    with np.errstate(all="ignore"):
+        coords |= {"age": stock.ages, "basis": per_recruit.bases(population_from(stock, first).female)}
+    coords["spr_target"] = stock.spec.reference_points.spr_targets
+    if stock.history:
+        coords |= {
+            "year": stock.history.years,
+            "age_group": list(age_groups(stock)),
+            "sex_ratio": list(sex_ratios(stock)),
+        }
+    for o in plan.observations:
+        if isinstance(o, KeyAges):
+            coords |= {"key_age": o.key_ages, "key_sample": [key.label or "unsexed" for key in o.keys]}
+    return coords
+
+
+def draws_dataset(plan: Plan, values: Values, chains: int, draws: int, extra: Mapping[str, np.ndarray]) -> xr.Dataset:
+    """The uncertain inputs and all that follows from them. `draws` counts every chain's."""
+    variables = _parameter_variables(plan, values, chains, draws)
+    derived = over_draws(derive, plan.stock, values, draws) | dict(extra)
+    for name, quantity in QUANTITIES.items():
+        if name in derived and (name not in variables or (quantity.by_sex and len(plan.stock.sexes) > 1)):
+            dims = ("sex",) * quantity.by_sex + quantity.dims
+            variable = _by_chain(derived[name], chains, dims, units=quantity.units, long_name=quantity.long_name)
+            variables[name] = variable.squeeze([dim for dim in dims if dim in _SINGLE and variable.sizes[dim] == 1])
+    ranks = {name: i for i, name in enumerate(QUANTITIES)}
+    order = sorted(variables, key=lambda name: (variables[name].size > 20 * draws, ranks.get(name, len(ranks))))
+    return _dataset({name: variables[name] for name in order}, _coords(plan, values))
+
+
+def read_draws(p: Parameter, home: tuple[str, Mapping[str, Any]], dataset: xr.Dataset) -> np.ndarray:
+    """A free parameter's draws, chains end to end. Fleets with nearly the same name shared one in format 1."""
+    variable, labels = home
+    array = dataset[variable].sel(labels) if variable in dataset else dataset[p.name.removesuffix(p.suffix)]
+    if "sex" in array.dims:  # one draw that both sexes share
+        array = array.isel(sex=0)
+    return array.to_numpy().reshape(-1, *p.shape)
+
+
+def read_values(plan: Plan, dataset: xr.Dataset) -> dict[str, np.ndarray]:
+    """Each parameter's draws, from a dataset that `draws_dataset` made."""
+    where = homes(plan)
+    return complete(plan.stock, plan.parameters, {p.name: read_draws(p, where[p.name], dataset) for p in plan.free})
+
+
+def cell_dimension(o: Observation) -> tuple[str, np.ndarray]:
+    """A name and labels for an observation's cells: "age" for a single age composition."""
+    if o.name == "age_composition" and np.unique(o.panels).size == 1:
+        return "age", o.x
+    return f"{o.name}_cell", np.arange(o.observed.size)
+
+
+def observed_dataset(plan: Plan) -> xr.Dataset:
+    dataset = xr.Dataset()
+    for o in plan.observations:
+        dim, labels = cell_dimension(o)
+        coords: dict[str, Any] = {dim: labels}
+        if dim != "age":
+            coords |= {f"{o.name}_x": (dim, o.x, {"long_name": o.x_label}), f"{o.name}_group": (dim, o.panels)}
+        attrs = {"units": "fish" if o.style == "shares" else o.y_label, "long_name": o.title}
+        dataset[o.name] = xr.DataArray(np.array(o.observed), coords, dim, attrs=attrs)
+    return dataset
+
+
+def predictive_dataset(
+    plan: Plan, expected: Mapping[str, list[np.ndarray]], chains: int, rng: np.random.Generator
+) -> xr.Dataset:
+    variables, observed = {}, observed_dataset(plan)
+    for o in plan.observations:
+        replicates = o.likelihood.draw(rng, o.size, *expected[o.name])
+        variables[o.name] = _by_chain(replicates, chains, cell_dimension(o)[:1], **observed[o.name].attrs)
+    return _dataset(variables, {}).assign_coords(observed.coords)
+
+
+def likelihood_dataset(plan: Plan, expected: Mapping[str, list[np.ndarray]], chains: int) -> xr.Dataset:
+    variables, coords = {}, {}
+    for o in plan.observations:
+        dim, labels = cell_dimension(o)
+        coords[dim] = labels[o.likelihood.informative(o.observed)] if hasattr(o.likelihood, "informative") else labels
+        terms = o.likelihood.pointwise(o.observed, o.size, *expected[o.name])
+        variables[o.name] = _by_chain(terms, chains, (dim,), units="1", long_name=f"Log likelihood: {o.title}")
+    return _dataset(variables, coords)
+
+
+def log_prior_dataset(plan: Plan, values: Values, chains: int) -> xr.Dataset:
+    variables = {}
+    for p in plan.free:
+        density = log_prior(plan.stock, p, values[p.name], values, p.prior.numbers())
+        total = density.reshape(len(density), -1).sum(axis=1)
+        variables[p.name] = _by_chain(total, chains, (), units="1", long_name=f"Log prior: {p.long_name}")
+    return _dataset(variables, {})
+
+
+def statistics_dataset(statistics: Mapping[str, np.ndarray]) -> xr.Dataset:
+    variables = {
+        name: xr.Variable(("chain", "draw"), array, {"units": "1", "long_name": name.replace("_", " ")})
+        for name, array in statistics.items()
+    }
+    return _dataset(variables, {})

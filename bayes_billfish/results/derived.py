@@ -1,0 +1,122 @@
+"""Every draw through the deterministic equations. A quantity whose inputs the stock lacks is left out."""
+
+import numpy as np
+
+from .. import dynamics as d
+from ..biology import per_recruit
+from ..biology.fish import Fish
+from ..biology.lotka import has_lotka, lotka_inputs
+from ..dynamics._arrays import Array, column, join
+from ..populations import Population
+from .quantities import QUANTITIES
+from .trends import cohort_quantities
+
+Found = dict[str, Array]
+
+
+def _stack(arrays: list[Array], axis: int) -> np.ndarray:
+    return np.stack(np.broadcast_arrays(*arrays), axis=axis)
+
+
+def _demography(fish: Fish) -> Found:
+    if not has_lotka(fish):
+        return {}
+    alpha = np.nan_to_num(fish.age_at_maturity, posinf=0)
+    inputs = lotka_inputs(fish, np.max(np.maximum(fish.value("life_history.max_age"), alpha)))
+    table = d.life_table(*inputs)
+    survival = d.survival_to_maturity(table, fish.value("demography.msy_mortality_multiple"))
+    births = table.births(survival)
+    r, replacement = d.intrinsic_rate(table.ages, births), 1 / births.sum(axis=-1)
+    value = d.reproductive_value(*inputs, r)
+    return {
+        "r": r,
+        "generation_time": d.generation_time(table),
+        "protection_age": d.protection_age(table, survival, fish.value("demography.target_r")) + 0 * r,
+        "peak_value_age": inputs[0][np.argmax(value, axis=-1)] + 0 * r,
+        "survival_to_maturity": survival,
+        "replacement_SPR": replacement,
+        "implied_steepness": d.steepness_from_spr(replacement, fish.spec.recruitment.curve),
+        "reproductive_value": value[..., fish.stock.ages],
+    }
+
+
+def _fishery(fish: Fish, F: Array) -> Found:
+    found = {
+        "M": fish.adult_M,
+        "F": F,
+        "Z": None if F is None or fish.adult_M is None else F * fish.peak_selectivity + fish.selected_M,
+    }
+    if fish.is_fished:
+        found["selectivity"] = _stack([fish.killed_of(*fish.catching[fleet]) for fleet in fish.fleets], -2)
+    if not fish.is_fished or fish.M is None or fish.catch_weight(fish.ages) is None:
+        return found
+    schedule = per_recruit.schedule(fish)
+    found["F01"], found["Fmax"] = d.yield_reference_points(schedule)
+    if F is not None:
+        found["YPR"] = d.yield_per_recruit(F, schedule)
+    if F is not None and len(fish.fleets) > 1:
+        by_fleet = [per_recruit.schedule(fish, None, fish.selectivity, fish.landed(fleet)) for fleet in fish.fleets]
+        found["YPR_fleet"] = _stack([d.yield_per_recruit(F, each) for each in by_fleet], -1)
+    if fish.stock.history:
+        found["F01_multiple"], found["Fmax_multiple"] = found["F01"] / F, found["Fmax"] / F
+        found["years_to_equilibrium"] = d.years_to_equilibrium(F, schedule)
+    return found
+
+
+def _recruitment(fish: Fish, schedule: d.Schedule) -> Found:
+    steepness, curve = fish.value("recruitment.steepness"), fish.spec.recruitment.curve
+    ratio, unfished = d.compensation_ratio(steepness, curve), d.spawning_at_age(0.0, schedule)
+    births = column(np.minimum(ratio, 1e300)) * unfished / unfished.sum(axis=-1, keepdims=True)
+    tail = np.exp(-schedule.M[..., -1]) * schedule.plus_group
+    first_year = join([births[..., :-1], births[..., -1:] * column(1 - tail)])  # of the plus group
+    r_max = d.intrinsic_rate(per_recruit.step_ages(fish), first_year, tail)
+    unbounded = np.isinf(ratio) | (births[..., per_recruit.step_ages(fish) == 0].sum(axis=-1) >= 1)
+    found = {"r_max": np.where(unbounded, np.inf, r_max)}
+    if fish.is_fished and fish.catch_weight(fish.ages) is not None:
+        found["FMSY"], found["Fcrash"] = d.msy_reference_points(schedule, steepness, curve)
+        F = np.minimum(found["FMSY"], 1e8)  # with no maximum, the yield and spawners in the limit
+        spr = d.spawning_potential_ratio(F, schedule)
+        recruits = d.equilibrium_recruitment(spr, steepness, curve)
+        found |= {"MSY_per_R0": recruits * d.yield_per_recruit(F, schedule), "SSBMSY_SSB0": recruits * spr}
+    return found
+
+
+def _spawning(fish: Fish, F: Array) -> Found:
+    schedules = (
+        {basis: per_recruit.schedule(fish, basis) for basis in per_recruit.bases(fish)} if fish.M is not None else {}
+    )
+    found: Found = {}
+    unfished = [d.spawning_per_recruit(0.0, schedule) for schedule in schedules.values()]
+    if "biomass" in schedules:
+        found["SSBPR_unfished"] = unfished[0]
+    if schedules and fish.is_fished:
+        targets = fish.spec.reference_points.spr_targets
+        found["F_spr"] = _stack([d.F_at_spr(schedule, targets) for schedule in schedules.values()], -2)
+        if F is not None:
+            fished = [d.spawning_per_recruit(F, schedule) for schedule in schedules.values()]
+            found["SPR"] = _stack(fished, -1) / _stack(unfished, -1)
+        if F is not None and "biomass" in schedules:
+            found["SSBPR"] = found["SPR"][..., 0] * found["SSBPR_unfished"]
+    if schedules and "recruitment.steepness" in fish:
+        found |= _recruitment(fish, next(iter(schedules.values())))
+    return found
+
+
+def derive(population: Population, draws: int) -> dict[str, np.ndarray]:
+    """Each quantity with the axes (draw, its dimensions), and a sex axis after the draw's if it goes by sex."""
+    by_sex = [_fishery(fish, F) for fish, F in population.current.values()]
+    female, F = population.current[population.stock.sexes[0]]
+    found = {"age_at_maturity": female.age_at_maturity, "max_age": female.value("life_history.max_age")}
+    found |= _demography(female) | _spawning(female, F) | by_sex[0] | cohort_quantities(population)
+
+    def each_draw(name: str, value: Array) -> np.ndarray:
+        shape = np.shape(value)
+        return np.broadcast_to(value, (draws, *shape[len(shape) - len(QUANTITIES[name].dims) :]))
+
+    arrays: dict[str, np.ndarray] = {}
+    for name, value in found.items():
+        if not QUANTITIES[name].by_sex:
+            arrays |= {} if value is None else {name: each_draw(name, value)}
+        elif all(each.get(name) is not None for each in by_sex):
+            arrays[name] = np.stack([each_draw(name, each[name]) for each in by_sex], axis=1)
+    return arrays

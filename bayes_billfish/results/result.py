@@ -1,0 +1,94 @@
+"""The draws of one assessment, with the stock that they came from."""
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._files import write_whole
+from ..engine.diagnostics import Convergence, diagnose
+from ..inference.blocks import thinned
+from ..inference.plan import Plan
+from ..inference.stock import Stock, description_of, plan_for
+from ..populations import Population, population_from
+from . import datasets, storage
+from .earlier_versions import plan_as_saved
+from .summary import summarise
+
+
+class Result:
+    """What the checks, the advice and the report are functions of."""
+
+    def __init__(self, tree: xr.DataTree, stock: Stock) -> None:
+        self.tree, self.stock = tree, stock
+
+    @property
+    def posterior(self) -> xr.Dataset:
+        """The draws. If `prior_only`, they are the priors' draws."""
+        return self.tree["posterior"].to_dataset()
+
+    @property
+    def prior_only(self) -> bool:
+        """Whether no data moved the priors."""
+        return "sample_stats" not in self.tree
+
+    @property
+    def converged(self) -> bool:
+        """Whether every convergence check passes. Draws from the priors need none."""
+        return self.prior_only or convergence(self).passed
+
+    @property
+    def seed(self) -> int:
+        return int(self.tree.attrs["seed"])
+
+    def summary(self, var_names: Sequence[str] | None = None) -> pd.DataFrame:
+        """The median, central 90% interval, and ArviZ's statistics for each variable.
+
+        `share_inf` is the share of draws in which a reference point does not exist; they count as above any number.
+        `share_undefined` is the share in which the fish is impossible, which a check reports.
+        """
+        return summarise(self.posterior, var_names, not self.prior_only)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the draws, the stock and its tables to one netCDF file, whole or not at all."""
+        return write_whole(path, storage.to_bytes(self.tree, self.stock))
+
+    @cached_property
+    def _plan(self) -> Plan:
+        is_earlier = self.tree.attrs["format"] < storage.FORMAT
+        return plan_as_saved(description_of(self.stock), self.tree) if is_earlier else plan_for(self.stock)
+
+
+def plan_of(result: Result) -> Plan:
+    return result._plan
+
+
+def group_of(result: Result, group: str) -> xr.Dataset:
+    return result.tree.children[group].to_dataset()
+
+
+def draw_count(result: Result, group: str = "posterior") -> int:
+    sizes = result.tree[group].sizes
+    return sizes["chain"] * sizes["draw"]
+
+
+def values_of(result: Result, group: str = "posterior") -> dict[str, np.ndarray]:
+    """Each parameter's draws by name; a fixed one is a single number."""
+    return datasets.read_values(plan_of(result), group_of(result, group))
+
+
+def population_of(result: Result, most: int | None = None, group: str = "posterior") -> tuple[Population, int]:
+    """The stock at every draw, or at so many evenly spaced ones; and their number."""
+    total = draw_count(result, group)
+    values, draws = thinned(values_of(result, group), total, most or total)
+    return population_from(plan_of(result).stock, values), draws
+
+
+def convergence(result: Result) -> Convergence:
+    values = values_of(result)
+    statistics = {str(name): x.to_numpy() for name, x in result.tree["sample_stats"].data_vars.items()}
+    return diagnose({p.name: values[p.name] for p in plan_of(result).free}, statistics)

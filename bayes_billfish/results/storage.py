@@ -1,0 +1,140 @@
+"""The result file: one netCDF file with the draws, the stock and its tables. docs/results.md gives the layout."""
+
+import hashlib
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Final
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError
+from ..inference.stock import Stock, description_of
+from ..stock.settings import Settings, find, flatten, merge
+from ..stock.stock_file import StockFile
+from ..tables.table import LeftOut, Table
+
+FORMAT = 2
+_ENGINE: Final = "h5netcdf"
+
+
+def identity(stock: Stock, as_written: StockFile | None = None) -> dict[str, str]:
+    """Digests of where a stock file lies and of what it says, to tell its results from another's.
+
+    `as_written` is the stock before any `--set`, which does not make it another.
+    """
+    file = as_written or description_of(stock).file
+    place = os.fsencode(file.folder / Path(file.origin).name) + ascii(file.name).encode()
+    content = hashlib.sha256(json.dumps(file.own, sort_keys=True, default=str).encode())
+    for table in description_of(stock).file.tables.values():
+        for column in table.columns.values():
+            content.update(column.tobytes())
+    return {"stock_place": hashlib.sha256(place).hexdigest()[:16], "stock_content": content.hexdigest()[:16]}
+
+
+def _format_1_conventions(own: Settings) -> Settings:
+    """The keys that keep a stock as it was understood when its result was saved in format 1."""
+    data, keys = own.get("data", {}), dict[str, Any]()
+    if "catch_at_age" in data:
+        keys = {kind: {"terminal": True} for kind in ("total_mortality", "tag_returns") if kind in data}
+        if find(own, "ages.plus_group") is not False:
+            keys["catch_at_age"] = {"plus_group_rule": "own_catch"}
+    if "sexes" in own:
+        compositions = ("age_composition", "length_composition", "age_length_key")
+        keys |= {kind: {"unsexed": "separate"} for kind in compositions if kind in data}
+    return {"data": keys} if keys else {}
+
+
+def _stock_file(saved: dict[str, Any], tables: dict[str, Table], format_number: int) -> StockFile:
+    own, notes = saved["own"], tuple(saved.get("notes", ()))
+    if format_number == 1 and (conventions := _format_1_conventions(own)):
+        listed = ", ".join(f"{key} = {json.dumps(value)}" for key, value in flatten(conventions))
+        note = f"Warning: this result has conventions that are no longer the default, and may mislead: {listed}."
+        own, notes = merge(own, conventions), (*notes, note)
+    return StockFile(own, saved["library"], saved["origin"], Path.cwd(), tables, notes, has_result=True)
+
+
+def _table_dataset(key: str, table: Table) -> xr.Dataset:
+    about = {"key": key, "name": table.name, "units": table.units, "notes": table.notes, "is_tally": table.is_tally}
+    variables: dict[str, Any] = {role: ("row", np.array(column)) for role, column in table.columns.items()}
+    variables["line"] = ("row", np.array(table.lines))
+    attrs = {"about": about | {"doubts": table.doubts}, "left_out": list(map(asdict, table.left_out))}
+    return xr.Dataset(variables, attrs={name: json.dumps(value) for name, value in attrs.items()})
+
+
+def _left_out(records: list[Any]) -> tuple[LeftOut, ...]:
+    """Format 1 has a pair of line and reason for each row."""
+    if records and isinstance(records[0], list):
+        reasons = dict.fromkeys(reason for _, reason in records)
+        return tuple(LeftOut(reason, tuple(line for line, why in records if why == reason)) for reason in reasons)
+    return tuple(LeftOut(**record | {"lines": tuple(record["lines"])}) for record in records)
+
+
+def _table(dataset: xr.Dataset) -> tuple[str, Table]:
+    about = json.loads(dataset.attrs["about"])
+    columns = {str(role): x.to_numpy().astype(float if x.dtype.kind == "f" else str) for role, x in dataset.items()}
+    del columns["line"]
+    return about["key"], Table(
+        name=about["name"],
+        columns=columns,
+        lines=dataset["line"].to_numpy(),
+        units=about["units"],
+        notes=tuple(about["notes"]),
+        left_out=_left_out(json.loads(dataset.attrs["left_out"])),
+        is_tally=about["is_tally"],
+        doubts=tuple(about.get("doubts", ())),
+    )
+
+
+def to_bytes(tree: xr.DataTree, stock: Stock, marks: dict[str, str] | None = None) -> bytes:
+    """The file's content. `marks` stand in for the stock's `identity`."""
+    file = description_of(stock).file
+    settings = {"own": file.own, "library": file.library, "origin": Path(file.origin).name, "notes": file.notes}
+    groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
+    groups["/"] = groups["/"].assign_attrs(marks or identity(stock))
+    groups["/stock"] = xr.Dataset(
+        attrs={"settings": json.dumps(settings), "toml": stock.to_toml().encode("utf-8", "replace").decode()}
+    )
+    groups |= {f"/stock/table_{i}": _table_dataset(*item) for i, item in enumerate(file.tables.items())}
+    checksums = {
+        path: {name: {"fletcher32": True} for name, x in dataset.data_vars.items() if x.dtype.kind in "fiub" and x.size}
+        for path, dataset in groups.items()
+    }
+    return bytes(xr.DataTree.from_dict(groups).to_netcdf(engine=_ENGINE, encoding=checksums))
+
+
+def _damaged(path: str | os.PathLike[str]) -> InputError:
+    return InputError(f"{path} is damaged, or is not a result of bayes_billfish. Copy it again, or repeat the run.")
+
+
+def read_marks(path: Path) -> dict[str, Any]:
+    """The attributes of a result file, or none if it cannot be read."""
+    try:
+        with xr.open_dataset(path, engine=_ENGINE) as root:
+            return dict(root.attrs)
+    except Exception:
+        return {}
+
+
+def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
+    file = Path(path) / "posterior.nc" if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise InputError(f"{file}: there is no such file. Give the posterior.nc that a run wrote.")
+    if not isinstance(number := read_marks(file).get("format"), int | np.integer):
+        raise _damaged(file)
+    if number > FORMAT:
+        raise InputError(f"{file} has format {number}, but this version reads up to {FORMAT}. Upgrade bayes_billfish.")
+    try:
+        tree = xr.load_datatree(file, engine=_ENGINE)
+        saved = json.loads(tree["stock"].attrs["settings"])
+        tables = dict(_table(node.to_dataset()) for node in tree["stock"].children.values())
+        stock_file = _stock_file(saved, tables, int(number))
+        tree["posterior"]
+    except Exception:  # HDF5 and JSON raise many kinds of error on damaged bytes
+        raise _damaged(file) from None
+    tree = tree.drop_nodes("stock")
+    for node in tree.subtree:
+        node.dataset = node.to_dataset(inherit=False).drop_encoding()
+    return tree, Stock(stock_file)

@@ -1,0 +1,114 @@
+"""A stock file as it is written, and changes to it. No table is read here."""
+
+import contextlib
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, suggest
+from ..tables.table import Table
+from .bundled import bundled
+from .schema import FORMAT, Spec, validate
+from .settings import Settings, find, flatten, merge, override, plain_values, read_settings
+
+
+@dataclass(frozen=True)
+class StockFile:
+    """All that is needed to make a stock again: its own settings, its library's, and the tables as read.
+
+    `notes` are from reading the stock file. A stock that `has_result` was saved with one, and is never refused.
+    """
+
+    own: Settings
+    library: Settings
+    origin: str
+    folder: Path
+    tables: dict[str, Table] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    has_result: bool = False
+
+    @property
+    def name(self) -> str:
+        return str(self.own.get("name", Spec.model_fields["name"].default))
+
+    def changed(self, changes: Mapping[str, Any]) -> "StockFile":
+        """With some dotted keys set. No table is read, so a change can repair a stock that would not load."""
+        own, library = self.own, self.library
+        for key, value in plain_values(changes).items():
+            if value in (None, "none") and find(merge(library, own), key) is None:
+                known = [path for path, _ in flatten(merge(library, own))]
+                raise InputError(f"{self.origin}: {key} cannot be removed, for it is not set. {suggest(key, known)}")
+            own, library = override(own, library, key, value)
+            _refuse_idle_change(own, key, value, self.origin)
+        if own.get("priors") != self.own.get("priors"):
+            library = _library(own, self.origin)
+        return replace(self, own=own, library=library, notes=() if self.has_result else self.notes, has_result=False)
+
+    def scenario(self, name: str) -> "StockFile":
+        scenarios = validate({"scenarios": self.own.get("scenarios", {})}, self.origin).scenarios
+        if name not in scenarios:
+            raise InputError(f'{self.origin} has no scenario "{name}". {suggest(name, scenarios)}')
+        changes = {key: value for key, value in flatten(scenarios[name]) if value != {}}
+        with in_scenario(name):
+            return self.changed({"name": f"{self.name}: {name}", **changes})
+
+
+@contextlib.contextmanager
+def in_scenario(name: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} (In scenario {name}.)" if name else str(error)) from None
+
+
+def _refuse_idle_change(own: Settings, key: str, value: Any, origin: str) -> None:
+    if value is not None and all(find(own, f"sexes.{sex}.{key}") is not None for sex in ("female", "male")):
+        raise InputError(
+            f"{origin}: changing {key} would do nothing, for each sex has its own. "
+            f"Change sexes.female.{key} and sexes.male.{key}."
+        )
+
+
+def _library(own: Settings, origin: str) -> Settings:
+    name, library = own.get("priors"), bundled("priors")
+    if name is None:
+        return {}
+    if (slug := str(name).replace("_", "-").replace(" ", "-")) not in library:
+        raise InputError(f'{origin}: priors = "{name}" is not in the library. {suggest(str(name), library)}')
+    return read_settings(library[slug], f"priors/{slug}.toml")[0]
+
+
+def find_stock_file(source: str | os.PathLike[str]) -> Path:
+    """The stock file at a path, in a folder, or with a bundled name; in that order."""
+    path, models = Path(source), bundled("models")
+    for candidate in (path, path / "stock.toml"):
+        if os.path.isfile(candidate):  # noqa: PTH113  (unlike Path.is_file, it never raises)
+            return candidate
+    if str(source) in models:
+        return models[str(source)]
+    raise InputError(
+        f"{source} is not a stock file, a folder with stock.toml, or a bundled model. {suggest(str(source), models)}"
+    )
+
+
+def read_stock_file(source: str | os.PathLike[str] | Mapping[str, Any]) -> StockFile:
+    """A stock's settings, not yet validated."""
+    notes: list[str] = []
+    if isinstance(source, Mapping):
+        own, origin, folder = merge({}, plain_values(source)), "stock", Path.cwd()
+    else:
+        path = find_stock_file(source)
+        if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".nc"):
+            raise InputError(
+                f"{source} is not a stock file. Name your tables in one; `bayes-billfish init DIR` starts it."
+            )
+        origin = f"{source}/stock.toml" if path == bundled("models").get(str(source)) else str(path)
+        (own, notes), folder = read_settings(path, origin), path.resolve().parent
+    if isinstance(version := own.get("format", FORMAT), int) and version != FORMAT:
+        remedy = "Upgrade bayes_billfish to read it." if version > FORMAT else f"Write format = {FORMAT}."
+        raise InputError(f"{origin} has format = {version}, but this version reads format {FORMAT}. {remedy}")
+    return StockFile(
+        own, _library(own, origin), origin, folder, notes=tuple(f"{Path(origin).name}: {x}" for x in notes)
+    )

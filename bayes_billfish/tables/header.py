@@ -1,0 +1,185 @@
+"""Finding the header among a file's titles and notes, and the role of each column."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+
+from ..errors import InputError, suggest
+from . import cells
+from .grid import Cell, Row
+from .kinds import Kind
+from .table import ReadOptions
+from .vocabulary import BOTH_SEXES, PLUS_GROUP, SEXES, TOTALS, is_unit, names_of, role_of, tokens
+
+HEADER_WITHIN = 60  # rows
+_ACROSS = {
+    "year": re.compile(r"[^\W\d]*[\s_.]*((?:1[89]|2[01])\d\d)(?:\.0?)?"),
+    "age": re.compile(
+        r"(?:age|edad|idade|a|x)?[\s_.]*(\d{1,3}\s*(?:\+|plus)?|(?:>=?|≥)\s*\d{1,3}|<\s*1)\.?(?:\s*(?:yrs?|years?))?"
+    ),
+    "liberty": re.compile(r"(?:year|yr|y|ano|annee|an|x)?[\s_.]*(\d{1,2})"),
+    "length": re.compile(r"([<>≤≥]?=?\s*\d[\d.,]*\s*(?:\+|-\s*\d[\d.,]*)?)"),
+}
+
+
+@dataclass
+class Header:
+    """What each column of a row would be, if that row were the header.
+
+    Attributes:
+        named: For each role, the columns whose titles name it.
+        across: In a wide table, the role of the titles.
+        spread: In a wide table, each column's value of that role.
+        beside: For a further role, the column that goes with each of those.
+    """
+
+    line: int
+    titles: list[str]
+    named: dict[str, list[int]] = field(default_factory=dict)
+    across: str = ""
+    spread: dict[int, str] = field(default_factory=dict)
+    beside: dict[str, dict[int, int]] = field(default_factory=dict)
+
+    @property
+    def score(self) -> int:
+        return len(self.named) + bool(self.spread)
+
+    @property
+    def used(self) -> set[int]:
+        named = {i for found in self.named.values() for i in found}
+        return {*named, *self.spread, *(i for found in self.beside.values() for i in found.values())}
+
+
+def words_of(text: Cell) -> str:
+    return " ".join(tokens(str(text)))
+
+
+def _value_across(title: str, role: str) -> str | None:
+    if role == "sex":
+        known = cells.clean(title) in (SEXES["female"] | SEXES["male"] | SEXES[""]) - BOTH_SEXES
+        return cells.sex(title) if known else None
+    if role == "period":
+        return title if cells.period(title) else None
+    if role == "age" and cells.clean(title) in PLUS_GROUP:
+        return title
+    text = cells.clean(title)
+    if role != "length" and re.fullmatch(r"\d+([.,]\d*)?(e[+-]?\d)?|\d([.,]\d*)?e[+-]?0\d", text):  # 3.0, or 3e+00
+        text = cells.label(float(text.replace(",", ".")))
+    match = _ACROSS[role].fullmatch(text)
+    return match[1] if match else None
+
+
+def _spread(header: Header, role: str) -> dict[int, str]:
+    """The free columns whose titles are values of this role. One "Mar", "U" or "plus" alone makes no wide table."""
+    taken = {i for found in header.named.values() for i in found}
+    values = {i: _value_across(title, role) for i, title in enumerate(header.titles) if i not in taken}
+    spread = {i: value for i, value in values.items() if value is not None}
+    alone = {
+        "period": len(spread) < 2,
+        "sex": not any(spread.values()),
+        "age": all(cells.clean(value) in PLUS_GROUP for value in spread.values()),
+    }
+    return {} if alone.get(role) else spread
+
+
+def _read_header(row: Row, kind: Kind, options: ReadOptions) -> Header:
+    header = Header(row[0], [cells.label(cell) for cell in row[1]])
+    mapped = {words_of(title) or title: role for role, title in options.columns.items()}
+    free = [role for role in kind.roles if role not in options.columns]
+    for i, title in enumerate(header.titles):
+        if role := mapped.get(words_of(title) or title) or role_of(title, free):
+            header.named.setdefault(role, []).append(i)
+    for role in kind.across if kind.cell not in options.columns else ():
+        if role in header.named or (role == "length" and "weight" in header.named):
+            continue
+        spread = _spread(header, role)
+        if len(spread) > len(header.spread):
+            header.across, header.spread = role, spread
+    if header.spread:
+        _name_the_corner(header, kind)
+    if kind.cell == "count" and "count" not in header.named and not header.spread and "measured" not in free:
+        totals = [i for i, title in enumerate(header.titles) if words_of(title) in TOTALS]
+        header.named |= {"count": totals} if totals else {}
+    return header
+
+
+def header_years(header: Header) -> list[float]:
+    """The year of each column of a table that is wide by date, or none unless every date gives one."""
+    periods = map(cells.period, header.spread.values()) if header.across == "period" else ()
+    years = [period.year for period in periods if period]
+    return years if all(year > 0 for year in years) else []
+
+
+def _name_the_corner(header: Header, kind: Kind) -> None:
+    """A wide table's first column may be headed "age/year", or nothing. It holds the other axis."""
+    corner = min(header.spread) - 1
+    other = [role for role in kind.across if role not in (header.across, "sex", "period")]
+    other = other[1:] if header.across == "period" and header_years(header) else other
+    if corner < 0 or not other or any(corner in found for found in header.named.values()):
+        return
+    words = tokens(header.titles[corner])
+    unnamed = not words and header.across in ("period", "year", "age") and len(header.spread) > 1
+    if other[0] not in header.named and (unnamed or set(words) & names_of(other[0])):
+        header.named[other[0]] = [corner]
+
+
+def find_header(rows: Iterable[Row], kind: Kind, options: ReadOptions) -> Header | None:
+    """The row near the top that names the most roles and has numbers below it."""
+    top = list(islice(rows, HEADER_WITHIN))
+    best = None
+    for n, row in enumerate(top[:-1]):
+        if not options.columns and cells.looks_numeric(row[1][0]) and all(map(cells.is_figure, row[1])):
+            continue
+        header = _read_header(row, kind, options)
+        if not header.named or (best and header.score <= best.score):
+            continue
+        places = [i for found in header.named.values() for i in found]
+        for _, below in top[n + 1 : n + 6]:
+            if any(i < len(below) and cells.looks_numeric(below[i]) for i in places):
+                best = header
+                break
+            units = all(is_unit(cells.label(cell)) for cell in below)
+            if _read_header((0, below), kind, options).score >= (header.score + 1 if units else min(header.score, 2)):
+                break
+    if best and not any(best.titles[i] for found in best.named.values() for i in found):
+        in_years = best.across in ("period", "year") or top[0][0] == best.line
+        return best if in_years else None
+    return best
+
+
+def check_roles(header: Header, kind: Kind, options: ReadOptions, name: str) -> None:
+    for role, title in options.columns.items():
+        if role not in kind.roles:
+            raise InputError(f"{name}: columns.{role} is not a column of this table. {suggest(role, kind.roles)}")
+        if role not in header.named:
+            raise InputError(f'{name} has no column "{title}" for columns.{role}. {suggest(title, header.titles)}')
+    for role, found in header.named.items():
+        if len(found) > 1:
+            first, second = (header.titles[i] for i in found[:2])
+            remedy = f'Name one, as columns = {{ {role} = "{first}" }}.'
+            raise InputError(
+                f'{name}, line {header.line}: both "{first}" and "{second}" could be the {role} column. '
+                + ("Rename or delete one." if words_of(first) == words_of(second) else remedy)
+            )
+    if header.spread and kind.cell in header.named:
+        title = header.titles[header.named[kind.cell][0]]
+        meant = "measured" if "measured" in kind.roles else kind.cell
+        raise InputError(
+            f'{name}, line {header.line}: both "{title}" and the columns by {header.across} could hold the '
+            f'{kind.cell}. Delete "{title}", or say what it is, as columns = {{ {meant} = "{title}" }}.'
+        )
+    present = {*header.named, *((header.across, kind.cell) if header.spread else ())}
+    present |= {"year"} if header_years(header) else set()
+    for choice in kind.needs:
+        if not present & set(roles := choice.split("|")):
+            sized = kind.name == "catch_at_age" and any(role_of(title, ("length", "weight")) for title in header.titles)
+            if sized and choice == "age":
+                raise InputError(
+                    f"{name} has sizes but no ages. Add from_sizes = true to age them by the growth curve."
+                )
+            raise InputError(
+                f"{name}, line {header.line}: there is no {' or '.join(roles)} column among "
+                f"{', '.join(filter(None, header.titles))}. Rename it, "
+                f'or add columns = {{ {roles[0]} = "its header" }}.'
+            )

@@ -1,0 +1,203 @@
+"""From the rows under a header to plain columns of cells, a row for each value, with an account of all the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+from ..errors import InputError
+from . import cells
+from .body import ABOVE, NOTE, data_rows, fill_merged, matching, where_columns
+from .grid import Cell, Merged, Row
+from .header import Header, check_roles, header_years, words_of
+from .kinds import Kind
+from .series import is_no_series, settle_series
+from .table import LeftOut, ReadOptions, spans
+from .vocabulary import PERIODS, PLUS_GROUP, ROLES, STOCKS, describes, units_in
+
+
+@dataclass
+class RawTable:
+    """Cells by role, before any is read as a number. Each part that is left out comes with its cells of counts."""
+
+    columns: dict[str, list[Cell]] = field(default_factory=dict)
+    lines: list[int] = field(default_factory=list)
+    titles: dict[str, str] = field(default_factory=dict)
+    units_above: str = ""  # that a title names
+    unused_numbers: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    left_out: list[tuple[LeftOut, list[Cell]]] = field(default_factory=list)
+
+    def keep(self, rows: Sequence[bool], reason: str) -> None:
+        dropped = [i for i, kept in enumerate(rows) if not kept]
+        counts = [self.columns["count"][i] for i in dropped] if "count" in self.columns else []
+        self.left_out += [(LeftOut(reason, tuple(sorted({self.lines[i] for i in dropped}))), counts)] * bool(dropped)
+        self.columns = {
+            role: [x for x, kept in zip(found, rows, strict=True) if kept] for role, found in self.columns.items()
+        }
+        self.lines = [line for line, kept in zip(self.lines, rows, strict=True) if kept]
+
+
+def _counts_in(rows: list[Row], header: Header, kind: Kind) -> list[Cell]:
+    places = list(header.spread) if kind.cell == "count" else []
+    places += header.named.get("count", []) + header.named.get("examined", [])
+    if not places and (kind.counts_fish or kind.lists_fish):
+        return [1.0] * len(rows)
+    return [row[i] for _, row in rows for i in places if i < len(row)]
+
+
+def _chosen(
+    body: list[Row], header: Header, kind: Kind, options: ReadOptions, columns: dict[str, int], raw: RawTable, name: str
+) -> list[Row]:
+    for key, i in columns.items():
+        wanted = options.where[key]
+        keep = matching([row[i] for _, row in body], key, wanted, i in header.named.get("sex", []), name)
+        if dropped := [row for row, kept in zip(body, keep, strict=True) if not kept]:
+            record = LeftOut(f"{key} is not {wanted}", tuple(line for line, _ in dropped))
+            raw.left_out.append((record, _counts_in(dropped, header, kind)))
+        if blank := [line for line, row in dropped if row[i] == ""]:
+            raw.doubts.append(f"{key} is empty on {spans(blank, 8)}, so where leaves those rows out. Fill it in.")
+        body = [row for row, kept in zip(body, keep, strict=True) if kept]
+    return body
+
+
+def _name_the_plus_group(ages: list[Cell]) -> list[Cell]:
+    """A label such as +gp stands for all fish older than the oldest age that is given."""
+    labels = {cell for cell in set(ages) if isinstance(cell, str) and cells.clean(cell) in PLUS_GROUP}
+    whole = [int(text) for cell in set(ages) if (text := cells.label(cell).strip()).isdecimal()]
+    return [f"{max(whole) + 1}+" if cell in labels else cell for cell in ages] if labels and whole else ages
+
+
+def _melt(body: list[Row], header: Header, kind: Kind, raw: RawTable) -> None:
+    """Fill in the raw table's columns. A wide table gives a row for each of its cells."""
+    values = list(header.spread) or header.named.get("value", [-1])
+    raw.lines = [line for line, _ in body for _ in values]
+    raw.columns = {role: [row[i] for _, row in body for _ in values] for role, (i,) in header.named.items()}
+    raw.titles = {role: header.titles[i] for role, (i,) in header.named.items()}
+    for role, beside in header.beside.items():
+        raw.columns[role] = [row[beside[i]] if i in beside else "" for _, row in body for i in values]
+        raw.titles[role] = header.titles[next(iter(beside.values()))]
+    if header.spread:
+        raw.columns[header.across] = list[Cell](header.spread.values()) * len(body)
+        raw.columns[kind.cell] = [row[i] for _, row in body for i in header.spread]
+    if header.across == "survey":
+        raw.notes.append(f"Each of these columns is read as a series: {', '.join(header.spread.values())}.")
+    if header.across == "period":
+        months = [period.month for title in header.spread.values() if (period := cells.period(title))]
+        for role, found in (("year", header_years(header)), ("month", months)):
+            if role in kind.roles and role not in raw.columns and found and all(x > 0 for x in found):
+                raw.columns[role] = list[Cell](found) * len(body)
+    if "age" in raw.columns:
+        raw.columns["age"] = _name_the_plus_group(raw.columns["age"])
+
+
+def _account_for_columns(
+    body: list[Row], header: Header, kind: Kind, options: ReadOptions, choosing: set[int], raw: RawTable, name: str
+) -> None:
+    """Name each column that is not used, and doubt those that may hold more of the data."""
+    unused = {
+        i: title or f"column {i + 1}"
+        for i, title in enumerate(header.titles)
+        if i not in header.used | choosing and any(row[i] != "" for _, row in body)
+    }
+    periods = [i for i, title in unused.items() if set(words_of(title).split()) & PERIODS]
+    if periods and "period" in kind.keys and "period" not in raw.columns and "count" in raw.columns:
+        repeat = len(raw.lines) // len(body)
+        raw.columns["period"] = [
+            " ".join(cells.label(row[i]) for i in periods) for _, row in body for _ in range(repeat)
+        ]
+        unused = {i: title for i, title in unused.items() if i not in periods}
+    if "period" in raw.columns and "month" not in raw.columns:
+        raw.notes.append(f"Its {len(set(raw.columns['period']))} dates, months or quarters are pooled.")
+    for i, title in unused.items():
+        column, words = [row[i] for _, row in body], words_of(title)
+        if kind.name == "schedule" and (near := get_close_matches(words, set(kind.roles) - set(raw.columns), 1, 0.75)):
+            raise InputError(f'{name}: "{title}" is not a column of this table. Did you mean {near[0]}?')
+        if words in STOCKS and len(set(column) - {""}) > 1:
+            example = cells.label(next(cell for cell in column if cell != ""))
+            raw.doubts.append(
+                f'Rows of more than one {words} are pooled. Choose, as where = {{ "{title}" = "{example}" }}.'
+            )
+        if not any(map(cells.looks_numeric, dict.fromkeys(column))):
+            continue
+        is_row_number = not header.titles[i] and i == 0  # as R and pandas write
+        raw.unused_numbers += [] if is_row_number or words in ("id", "fish id", "row", "date") else [title]
+        if kind.name == "index" and header.across == "age" and words in ROLES["effort"] and len(set(column)) > 1:
+            raw.doubts.append(
+                "Its values are not divided by its effort. Divide them, if they are catches, and delete that column."
+            )
+        is_harmless = is_no_series(title) if kind.name == "index" else describes(title)
+        is_settled = kind.cell in options.columns or options.rows == "fish"
+        if not (is_row_number or is_harmless or is_settled):
+            counts = column if header.spread and kind.cell == "count" else []
+            raw.left_out.append((LeftOut("its header is not understood", column=title), counts))
+            remedy = (
+                f"Head it as the other columns by {header.across} are" if header.spread else "Name it under columns"
+            )
+            raw.doubts.append(f'The numbers in the column "{title}" are not used. {remedy}, or delete it.')
+    if listed := [title for title in unused.values() if all(record.column != title for record, _ in raw.left_out)]:
+        raw.notes.append(f"Columns not used: {', '.join(listed)}.")
+
+
+def _doubt_stray_rows(rows: list[Row], records: list[LeftOut], raw: RawTable) -> None:
+    """Doubt rows of numbers that were taken for titles or notes."""
+    by_line = dict(rows)
+    for record in records:
+        if record.reason in (ABOVE, NOTE):
+            least = 2 if record.reason == ABOVE else 1
+            stray = [
+                line
+                for line in record.lines
+                if sum(map(cells.looks_numeric, by_line[line])) >= max(least, len(by_line[line]) / 2)
+            ]
+            if stray:
+                raw.doubts.append(
+                    f"Numbers on {spans(stray, 8)} are not used: {record.reason}. "
+                    "Move them into the table, or delete them."
+                )
+
+
+def arrange(
+    rows: list[Row],
+    header: Header,
+    kind: Kind,
+    options: ReadOptions,
+    name: str,
+    *,
+    by_spaces: bool = False,
+    merged: Sequence[Merged] = (),
+) -> RawTable:
+    """One list of cells for each role."""
+    is_index, raw = kind.name == "index", RawTable()
+    if not is_index:  # its roles depend on its rows
+        check_roles(header, kind, options, name)
+    fill_merged(rows, merged, header, kind.cell, name)
+    choosing = where_columns(header, options, name)
+    body, records = data_rows(rows, header, set(choosing.values()), name)
+    if not body:
+        raise InputError(f"{name} has a header but no rows of data. Add them below line {header.line}.")
+    width = len(header.titles)
+    for line, row in body:
+        if by_spaces and 1 < len(row) < width:
+            raise InputError(
+                f"{name}, line {line}: there are {len(row)} cells under a header of {width}, and spaces do not "
+                "show which is missing. Write NA for a missing value."
+            )
+        row.extend([""] * (width - len(row)))
+    raw.left_out = [(record, []) for record in records]
+    _doubt_stray_rows(rows, records, raw)
+    titles = " ".join(cells.label(cell) for line, row in rows if line < header.line for cell in row)
+    raw.units_above = " ".join(sorted(units_in(f"title {titles}") & {"lb", "mm", "thousands", "millions"}))
+    everything, body = body, _chosen(body, header, kind, options, choosing, raw, name)
+    if is_index:
+        settle_series(header, body, options, set(choosing.values()))
+        check_roles(header, kind, options, name)
+    _melt(body, header, kind, raw)
+    _account_for_columns(body, header, kind, options, set(choosing.values()), raw, name)
+    for record, counts in raw.left_out:
+        if record.column in header.titles and counts:  # a column's fish are counted in all its rows, chosen or not
+            counts[:] = [row[header.titles.index(record.column)] for _, row in everything]
+    if (wanted := options.where.get(header.across)) is not None and header.across not in choosing:
+        keep = matching(raw.columns[header.across], header.across, wanted, header.across == "sex", name)
+        raw.keep(keep, f"{header.across} is not {wanted}")
+    return raw

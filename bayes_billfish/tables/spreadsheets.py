@@ -1,0 +1,192 @@
+"""The three kinds of workbook, each opened as a list of sheets: xlsx, Excel's older xls, and OpenDocument's ods."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+from xml.etree import ElementTree
+
+from .._limits import MAX_BYTES
+from ..errors import InputError
+from .grid import UNSAVED_FORMULA, Cell, Merged, Percent, refuse_size
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+
+
+@dataclass
+class Markup:
+    """What a sheet shows beyond its values. Lines count from 1, and columns from 0."""
+
+    merged: list[Merged] = field(default_factory=list)
+    hidden_lines: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` gives every row from the first, the empty ones too."""
+
+    title: str
+    is_hidden: bool
+    rows: Callable[[], Iterator[list[Cell]]]
+    markup: Callable[[], Markup]
+
+
+def _cell(value: Any, number_format: str = "") -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        is_percent = "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+        return Percent(value) if is_percent else float(value)
+    return "" if value is None else str(value).strip()
+
+
+def _xlsx_rows(page: Any, formulas: Callable[[], Any] | None) -> Iterator[list[Cell]]:
+    page.reset_dimensions()  # some programs record the wrong extent
+    as_typed: Iterator[Any] = iter(())
+    if formulas:
+        (typed_page := formulas()[page.title]).reset_dimensions()
+        as_typed = typed_page.iter_rows(values_only=True)
+    for row in page.iter_rows():
+        cells = [_cell(cell.value, cell.number_format or "") for cell in row]
+        for i, typed in enumerate(next(as_typed, ())):
+            if typed is not None and row[i].value is None and row[i].data_type != "str":  # "str" is a saved ""
+                cells[i] = UNSAVED_FORMULA
+        yield cells
+
+
+def _xlsx_markup(xml: bytes) -> Markup:
+    from openpyxl.utils import range_boundaries
+
+    markup = Markup()
+    for found in re.findall(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
+        left, top, right, bottom = range_boundaries(found.decode())
+        markup.merged.append(Merged(range(top, bottom + 1), range(left - 1, right)))
+    for tag, text in re.findall(rb'<(?:\w+:)?(row|col)( [^>]*hidden="(?:1|true)"[^>]*)>', xml):
+        numbers = {key: int(value) for key, value in re.findall(rb' (r|min|max)="(\d+)"', text)}
+        if tag == b"col":
+            markup.hidden_columns.append(range(numbers[b"min"] - 1, numbers[b"max"]))
+        elif b"r" in numbers:
+            markup.hidden_lines.append(range(numbers[b"r"], numbers[b"r"] + 1))
+    return markup
+
+
+def _xlsx(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
+    import openpyxl
+
+    def book(computed: bool) -> Any:
+        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+
+    sheets = []
+    for page in book(computed=True).worksheets:
+        xml = archive.read(page._worksheet_path)  # reading a row at a time, openpyxl skips merged and hidden cells
+        refuse_size(name, xml.count(b"</c></row>"))
+        formulas = partial(book, computed=False) if b"<f>" in xml or b"<f " in xml else None
+        rows, markup = partial(_xlsx_rows, page, formulas), partial(_xlsx_markup, xml)
+        sheets.append(Sheet(page.title, page.sheet_state != "visible", rows, markup))
+    return sheets
+
+
+def _xls(data: bytes) -> list[Sheet]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+
+    def value(cell: Any) -> Cell:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return _cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return _cell(bool(cell.value))
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return _cell(cell.value, style.format_str if style else "")
+
+    def rows(page: Any) -> Iterator[list[Cell]]:
+        return (list(map(value, row)) for row in page.get_rows())
+
+    def markup(page: Any) -> Markup:
+        return Markup(
+            [Merged(range(top + 1, end + 1), range(left, right)) for top, end, left, right in page.merged_cells],
+            [range(i + 1, i + 2) for i, row in page.rowinfo_map.items() if row.hidden],
+            [range(i, i + 1) for i, column in page.colinfo_map.items() if column.hidden],
+        )
+
+    return [
+        Sheet(page.name, bool(page.visibility), partial(rows, page), partial(markup, page)) for page in book.sheets()
+    ]
+
+
+def _repeated(elements: Any, what: str, first: int) -> Iterator[tuple[range, Any]]:
+    """Each element of an ods file with the rows or columns that it stands for."""
+    for element in elements:
+        places = range(first, first + int(element.get(f"{_TABLE}number-{what}-repeated", 1)))
+        yield places, element
+        first = places.stop
+
+
+def _ods_markup(table: Any, name: str) -> tuple[Markup, dict[tuple[int, int], Cell]]:
+    """The markup, and the cells that calamine does not tell from others: percentages, errors and bare formulas."""
+    markup, special = Markup(), dict[tuple[int, int], Cell]()
+    for columns, column in _repeated(table.iter(f"{_TABLE}table-column"), "columns", 0):
+        markup.hidden_columns += [columns] if column.get(f"{_TABLE}visibility", "visible") != "visible" else []
+    for lines, row in _repeated(table.iter(f"{_TABLE}table-row"), "rows", 1):
+        markup.hidden_lines += [lines] if row.get(f"{_TABLE}visibility", "visible") != "visible" else []
+        for columns, cell in _repeated(row, "columns", 0):
+            down, across = (int(cell.get(f"{_TABLE}number-{what}-spanned", 1)) for what in ("rows", "columns"))
+            if down * across > 1:
+                markup.merged.append(Merged(range(lines[0], lines[0] + down), range(columns[0], columns[0] + across)))
+            kind, shown = cell.get(f"{_OFFICE}value-type"), "".join(cell.itertext()).strip()
+            found: Cell | None = None
+            if kind or shown:
+                refuse_size(name, lines[-1], columns.stop)
+            if kind == "percentage":
+                found = Percent(cell.get(f"{_OFFICE}value"))
+            elif cell.get(f"{_TABLE}formula") and shown.startswith(("#", "Err:")):
+                found = shown
+            elif cell.get(f"{_TABLE}formula") and not kind and not len(cell):
+                found = UNSAVED_FORMULA
+            if found is not None:
+                refuse_size(name, lines[-1], columns.stop)
+                special |= {(line, i): found for line in lines for i in columns}
+    return markup, special
+
+
+def _ods(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    tables = ElementTree.fromstring(archive.read("content.xml")).iter(f"{_TABLE}table")
+    extras = {table.get(f"{_TABLE}name"): _ods_markup(table, name) for table in tables}  # sizes are judged first
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def rows(title: str) -> Iterator[list[Cell]]:
+        special = extras[title][1]
+        for line, row in enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False), 1):
+            yield [special.get((line, i), _cell(value)) for i, value in enumerate(row)]
+
+    def markup(title: str) -> Markup:
+        return extras[title][0]
+
+    return [
+        Sheet(page.name, page.visible != SheetVisibleEnum.Visible, partial(rows, page.name), partial(markup, page.name))
+        for page in book.sheets_metadata
+    ]
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def open_sheets(data: bytes, name: str) -> list[Sheet]:
+    """The sheets of a workbook, whose kind is told from its content and not from its name."""
+    if not data.startswith(b"PK"):
+        return _xls(data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if (size := sum(item.file_size for item in archive.infolist())) > MAX_BYTES:
+        raise InputError(
+            f"{name} unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_BYTES / 1e6:,.0f} MB. "
+            "Save the one sheet as CSV."
+        )
+    return (_ods if "content.xml" in archive.namelist() else _xlsx)(data, archive, name)

@@ -1,0 +1,203 @@
+"""The words that headers and cells use, in English, Spanish, French and Portuguese."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(word.strip() for word in text.split(","))
+
+
+_LENGTH = (
+    "length, len, l, size, ljfl, lfl, fl, efl, eofl, ofl, tl, sl, cfl, sfl, fork length, total length, "
+    "standard length, body length, lower jaw fork length, eye fork length, talla, tallas, longitud, largo, lf, lt, "
+    "lmih, lmf, longitud furcal, longitud total, talla total, taille, longueur, longueur fourche, longueur totale, "
+    "comprimento, comprimento furcal, comprimento total, tamanho, cmif, cf, "
+    "midlength, midlengths, lmid, midl"
+)
+_COUNT = (
+    "count, counts, n, no, num, number, numbers, freq, frequency, catch, catches, catch number, catch numbers, "
+    "fish, individuals, numero, nro, frecuencia, frec, captura, capturas, cantidad, conteo, recuento, individuos, "
+    "ejemplares, peces, nombre, nb, effectif, effectifs, frequence, capture, captures, prise, prises, individus, "
+    "frequencia, contagem, quantidade, peixes"
+)
+ROLES = {
+    "age": _words("age, ages, edad, edades, idade, idades, age class, age group, clase edad, classe age"),
+    "count": _words(_COUNT),
+    "year": _words(
+        "year, years, yr, ano, anio, annee, an, recovery year, recapture year, ano recaptura, annee recapture"
+    ),
+    "month": _words("month, mes, mois"),
+    "sex": _words("sex, sexo, sexe, gender"),
+    "fleet": _words("fleet, gear, flota, arte, flottille, engin, frota"),
+    "length": _words(_LENGTH),
+    "weight": _words(
+        "weight, wt, w, mass, rwt, rw, dwt, dw, dressed, stock weight, body weight, peso, poids, masse, masa, massa"
+    ),
+    "catch_weight": _words("catch weight, peso captura, poids capture, poids captures"),
+    "maturity": _words("maturity, mat, mature, proportion mature, madurez, maturite, maturidade"),
+    "mature": _words(
+        "mature, matures, proportion mature, maturity, mat, n mature, number mature, maduro, maduros, "
+        "madura, maduras, madurez, "
+        "maturite, maturidade"
+    ),
+    "immature": _words("immature, n immature, number immature, inmaduros, inmaduras, immatures, imaturos, imaturas"),
+    "examined": _words(f"examined, total, sampled, examinados, examines, {_COUNT}"),
+    "fecundity": _words("fecundity, eggs, batch fecundity, fecundidad, huevos, fecondite, oeufs, fecundidade, ovos"),
+    "selectivity": _words("selectivity, sel, partial recruitment, selectividad, selectivite, seletividade"),
+    "M": _words("m, natural mortality, mortalidad natural, mortalite naturelle, mortalidade natural"),
+    "female_fraction": _words(
+        "female fraction, proportion female, proporcion hembras, proportion femelles, proporcao femeas"
+    ),
+    "measured": _words("measured, nl, total, n measured, medidos, mesures"),
+    "release": _words(
+        "release, release year, period, cohort, group, ano marcado, ano liberacion, periodo, annee marquage, periode"
+    ),
+    "released": _words("released, releases, tagged, marcados, liberados, marques, relaches, libertados"),
+    "liberty": _words("years at liberty, year at liberty, liberty, anos libertad, annees liberte, anos liberdade"),
+    "returned": _words(
+        f"returned, returns, recovered, recoveries, recaptured, recaptures, recapturas, recapturados, {_COUNT}"
+    ),
+    "Z": _words("z, total mortality, mortalidad total, mortalite totale, mortalidade total"),
+    "se": _words("se, s e, sd, standard error, std error, ee, error estandar, error tipico, erreur type, erro padrao"),
+    "value": _words("value, index, cpue, f, landings, landed, valor, indice, valeur, desembarques, debarquements"),
+    "survey": _words("survey, series, serie, name, index name, fleet, flag, gear, flota, flottille, frota, campana"),
+    "cv": _words("cv, c v, coefficient of variation"),
+    "log_sd": _words("log sd, logsd, sdlog, sd log, log se, logse, selog, se log, ln sd, ln se"),
+    "stratum": _words("stratum, strata, estrato, strate"),
+    "area": _words("area, region, zona, zone, regiao"),
+    "effort": _words("effort, hooks, esfuerzo, esforco"),
+    "spawning": _words("spawning, spawning activity, desove, puesta, ponte, frai, desova"),
+}
+TOTALS = _words("total, totals, sum, all, grand total, totales, suma, totaux, somme, totais, soma, total general")
+SUMMARIES = _words(
+    "mean, means, average, avg, median, minimum, maximum, std, stdev, st dev, std dev, standard deviation, "
+    "standard error, variance, subtotal, overall, media, promedio, mediana, moyenne, mediane, ecart type, "
+    "minimo, maximo, minima, maxima, desviacion estandar, desviacion tipica, desvio padrao"
+)
+SHORT_SUMMARIES = _words("sd, s d, se, s e, cv, min, max, var, n, count")  # these may also name an area or a reader
+PERIODS = _words(
+    "month, date, quarter, qtr, season, week, period, semester, mes, fecha, trimestre, semana, periodo, temporada, "
+    "mois, saison, semaine, periode, estacao"
+)
+PLUS_GROUP = _words("+, +gp, gp+, + gp, +group, + group, +grp, plus, plusgp, plus gp, plusgroup, plus group, pg, older")
+STOCKS = _words("species, sp, spp, stock, especie, espece, scientific name, common name")
+# Words of headers that describe a fish or a sample, and so cannot be more fish, another series or a misspelt role.
+_DESCRIBING = _words(
+    "id, fishid, specimen, sample, tag, row, record, code, trip, haul, set, station, vessel, observer, "
+    "reader, port, site, lat, latitude, lon, long, longitude, depth, sst, temp, temperature, time, day, "
+    "sets, trips, hauls, vessels, stations, samples, boats, hooks, gonad, gsi, otolith, readability, "
+    "quality, note, notes, comment, comments, source, muestra, echantillon, amostra"
+)
+LIMITS = _words("lower, upper, low, high, lo, hi, lci, uci, lcl, ucl, lwr, upr, ci, nominal, inferior, superior")
+UNKNOWN = _words(
+    "unknown, unk, undetermined, indeterminate, indet, not known, not determined, missing, unreadable, "
+    "indeterminado, desconocido, inconnu, indetermine, desconhecido"
+)
+MISSING = _words(", na, n/a, nan, null, none, nd, n.d., n.a., #n/a, #n/d, s/d, -, --, –, —, ., ?") | UNKNOWN
+BOTH_SEXES = _words("both, combined, both sexes, ambos")
+SEXES = {
+    "female": _words("f, female, females, fem, hembra, hembras, h, femelle, femelles, femea, femeas, ♀"),
+    "male": _words("m, male, males, macho, machos, ♂"),
+    "": _words("u, i, unsexed, not sexed, juvenile, juveniles, juv, sin sexar") | UNKNOWN | BOTH_SEXES,
+}
+MONTHS = [
+    _words(names)
+    for names in (
+        "january, enero, janvier, janeiro", "february, febrero, fevrier, fevereiro", "march, marzo, mars, marco",
+        "april, abril, avril", "may, mayo, mai, maio", "june, junio, juin, junho", "july, julio, juillet, julho",
+        "august, agosto, aout", "september, septiembre, septembre, setembro", "october, octubre, octobre, outubro",
+        "november, noviembre, novembre, novembro", "december, diciembre, decembre, dezembro",
+    )
+]  # fmt: skip
+YES_NO = {
+    1.0: _words("yes, y, true, t, mature, si, oui, sim, maduro, madura, vrai, verdadero, verdadeiro"),
+    0.0: _words("no, n, false, immature, non, nao, inmaduro, inmadura, imaturo, imatura, faux, falso"),
+}
+
+_UNITS = {
+    "cm": "cm", "mm": "mm", "m": "m", "inch": "in", "inches": "in",
+    "kg": "kg", "kgs": "kg", "g": "g", "lb": "lb", "lbs": "lb", "t": "t", "mt": "t", "tonnes": "t",
+    "thousands": "thousands", "miles": "thousands", "milliers": "thousands", "milhares": "thousands",
+    "000": "thousands", "000s": "thousands", "1000": "thousands", "1000s": "thousands",
+    "millions": "millions", "millones": "millions", "milhoes": "millions",
+    "months": "months", "meses": "months", "mois": "months", "days": "days", "dias": "days", "jours": "days",
+    **dict.fromkeys(("y", "yr", "yrs", "year", "years", "ano", "anos", "an", "ans", "annees"), "years"),
+}  # fmt: skip
+_MASSES, _MULTIPLES = ("kg", "g", "lb", "t"), ("thousands", "millions")
+_UNITS_OF = {
+    "age": ("years", "months", "days"),
+    "length": ("cm", "mm", "m", "in"),
+    "weight": _MASSES,
+    "catch_weight": _MASSES,
+    "count": _MULTIPLES,
+    "fecundity": _MULTIPLES,
+    "value": _MASSES + _MULTIPLES,
+    **dict.fromkeys(("M", "Z", "se", "liberty"), ("years",)),
+}
+_QUALIFIERS = {
+    **dict.fromkeys(("mid", "midpoint", "centre", "center", "marca"), "midpoint"),
+    **dict.fromkeys(("midlength", "midlengths", "lmid", "midl"), "midpoint"),
+    "lower": "lower",
+    "upper": "upper",
+    **dict.fromkeys(("dressed", "dwt", "dw", "eviscerado", "canal", "eviscere"), "dressed"),
+}
+_FILLERS = _words("of, the, in, per, at, de, del, da, do, d, la, a, en, em, class, clase, classe, bin, round, mean")
+PERCENT = _words("percent, pct, percentage, porcentaje, pourcentage, percentagem")
+_COUNTED = _words("fish, individuals, peces, individuos, ejemplares, poissons, individus, peixes")
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents or invisible marks."""
+    if text.isascii():
+        return text.lower().strip()
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("œ", "oe"))
+    return "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")).strip()
+
+
+def tokens(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)))
+
+
+def units_in(header: str) -> set[str]:
+    """The units and qualifiers that a header names after its first word, or before it for qualifiers."""
+    words = tokens(re.sub(r"(/|per)\s*1[,. ]?000", " ", header))  # per 1000 hooks is no multiple of fish
+    found = {_UNITS[word] for word in words[1:] if word in _UNITS}
+    found |= {_QUALIFIERS[word] for word in words if word in _QUALIFIERS}
+    return found | ({"in"} if len(words) > 1 and words[-1] == "in" else set())
+
+
+def is_unit(cell: str) -> bool:
+    words = tokens(cell)
+    return all(word in _UNITS or word in _FILLERS or word in _COUNTED or word in ROLES["count"] for word in words)
+
+
+def names_of(role: str) -> frozenset[str]:
+    """The headers that name a role. One that `ROLES` does not list goes by its own name alone."""
+    return ROLES.get(role) or frozenset({" ".join(tokens(role))})
+
+
+def role_of(header: str, roles: Collection[str]) -> str | None:
+    """The role that a header names, among those that a kind of table has."""
+    if plain(header) in MISSING:
+        return None
+    words = tokens(re.sub(r"[(\[].*?[)\]]", " ", header))
+    core = [w for i, w in enumerate(words) if w not in _FILLERS | PERCENT and (i == 0 or w not in _UNITS)]
+    core = [w for w in core if w not in _COUNTED and (w not in _QUALIFIERS or len(core) == 1)]
+    units = units_in(header) - set(_QUALIFIERS.values())
+    for role in roles:
+        if " ".join(tokens(header)) in names_of(role):
+            return role
+    for role in roles:
+        if {" ".join(words), " ".join(core)} & names_of(role) and units <= set(_UNITS_OF.get(role, ())):
+            return role
+    return None
+
+
+def describes(header: str) -> bool:
+    """Whether a header names something about a fish or its sample that no result depends on."""
+    about = ("age", "year", "sex", "fleet", "length", "weight", "area", "stratum", "effort")
+    words = set(tokens(header)) - _FILLERS - set(_UNITS) - {"no", "number", "fish", "weight", "catch", "capture"}
+    known = bool(words) and words <= _DESCRIBING | PERIODS
+    return known or " ".join(tokens(header)) in TOTALS or bool(role_of(header, about))
