@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .inference.inventory import open_doubts
 from .inference.run import run
-from .inference.stock import Stock, load_stock, plan_for
+from .inference.stock import Stock, description_of, load_stock, plan_for
 from .results import storage
 from .results.result import Result
 
@@ -66,7 +66,7 @@ def assess(
     warning, and `fit.converged` is False.
     """
     stock = load_stock(stock)
-    doubts = [note.removeprefix("Warning: ") for note in stock.notes if note.startswith("Warning: ")]
+    doubts = [note.text for note in description_of(stock).warnings]
     for doubt in doubts + open_doubts(plan_for(stock)):
         warnings.warn(doubt, stacklevel=2)
     fit = assess_quietly(stock, seed, draws, chains, progress or (lambda _: None))

@@ -9,22 +9,23 @@ from ..biology.fish import Fish
 from ..errors import InputError, suggest
 from ..results.result import Result, population_of
 from ..results.summary import quantiles
+from ..stock.labels import FleetName
 from .reference import main_target, require
 
 
 def _pair(fit: Result, first: str | None, second: str | None, draws: int | None) -> tuple[Fish, str, str]:
     require(fit, "F01")
-    fish = population_of(fit, draws)[0].female
-    if len(fish.fleets) < 2:
+    fish = population_of(fit, draws).female
+    if len(fleets := list(fish.spec.fishery.fleets)) < 2:
         raise InputError("Comparing gears needs two fleets. Give each its own [fishery.fleets.NAME].")
     for name in filter(None, (first, second)):
-        if name not in fish.fleets:
-            raise InputError(f'The stock has no fleet "{name}". {suggest(name, fish.fleets)}')
-    first = first or next(name for name in fish.fleets if name != second)
-    return fish, first, second or next(name for name in fish.fleets if name != first)
+        if name not in fleets:
+            raise InputError(f'The stock has no fleet "{name}". {suggest(name, fleets)}')
+    first = first or next(name for name in fleets if name != second)
+    return fish, first, second or next(name for name in fleets if name != first)
 
 
-def _bearable(fit: Result, fish: Fish, shares: dict[str, float]) -> dict[str, np.ndarray]:
+def _bearable(fit: Result, fish: Fish, shares: dict[FleetName, float]) -> dict[str, np.ndarray]:
     schedule = per_recruit.schedule_of_gears(fish, shares, next(iter(per_recruit.bases(fish)), None))
     found = dict(zip(("F01", "Fmax"), d.yield_reference_points(schedule), strict=True))
     if per_recruit.bases(fish):

@@ -35,7 +35,7 @@ def _within_risk(limits: np.ndarray, risk: float) -> float:
 def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float | None = None) -> pd.DataFrame:
     """On each basis, the highest F at which P(SPR < target) is at most `risk`, and that probability at current F."""
     draws, (target, risk) = require(fit, "F_spr"), _chosen(fit, spr_target, risk)
-    fish, F = next(iter(population_of(fit)[0].current.values()))
+    fish, F = population_of(fit).current_females
     rows = []
     for basis in draws["basis"].to_numpy().tolist():
         limits = d.F_at_spr(per_recruit.schedule(fish, basis), target)
@@ -56,7 +56,7 @@ def protection(fit: Result, *, probability: float | None = None) -> pd.Series:
     """
     draws = require(fit, "protection_age")
     probability = _probability(probability, plan_of(fit).stock.spec.advice.probability, "probability")
-    between, alpha, fish = flat(draws["protection_age"]), flat(draws["age_at_maturity"]), population_of(fit)[0].female
+    between, alpha, fish = flat(draws["protection_age"]), flat(draws["age_at_maturity"]), population_of(fit).female
     with np.errstate(invalid="ignore"):
         age = np.nan_to_num(alpha + np.maximum(np.ceil(between - alpha - 1e-9), 0), nan=np.inf, posinf=np.inf)
     length = np.where(np.isinf(age), np.inf, fish.length(age[:, None])[:, 0]) if fish.grows else np.nan * age
@@ -96,7 +96,7 @@ def isopleths(
     require(fit, "F01", "F_spr")
     target, risk = _chosen(fit, spr_target, risk)
     F = np.linspace(0, 1.5 * F_range(fit), 31) if F is None else np.asarray(F, dtype=float)
-    few, every = (next(iter(population_of(fit, most)[0].current.values()))[0] for most in (_ISOPLETH_DRAWS, None))
+    few, every = (population_of(fit, most).current_females.fish for most in (_ISOPLETH_DRAWS, None))
     if first_capture is None:
         adult = few.ages[np.argmax(np.median(np.atleast_2d(few.maturity), axis=0) >= 0.5)]
         span = int(min(max(2 * adult - few.ages[0], 3), few.ages.size - 1))
@@ -107,7 +107,10 @@ def isopleths(
         schedules = []
         for fish in (few, every):
             kept = d.knife_edge_selectivity(fish.ages, age)
-            landed = sum(fish.share(name) * fish.both(name, fish.catching[name][0], kept) for name in fish.fleets)
+            landed = sum(
+                fish.share(name) * fish.hooked_and_kept(fish.gear(name), fish.captures[name].hooked, kept)
+                for name in fish.fleets
+            )
             schedules.append(per_recruit.schedule(fish, basis, fish.killed_of(fish.hooked, landed), landed))
         medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in d.per_recruit_curves(F, schedules[0])])
         limits.append(_within_risk(d.F_at_spr(schedules[1], target), risk))

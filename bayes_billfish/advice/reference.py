@@ -51,7 +51,7 @@ def check_labels(array: xr.DataArray, **labels: Any) -> None:
 
 def missing_quantities(fit: Result) -> dict[str, str]:
     """For each main variable that was left out, what to add to get it."""
-    fish = population_of(fit, 1)[0].female
+    fish = population_of(fit, 1).female
     with np.errstate(all="ignore"):
         has = {
             "life_history.M": fish.M is not None,

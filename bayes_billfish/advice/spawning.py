@@ -44,7 +44,7 @@ def cohort_output(fit: Result) -> pd.DataFrame:
     The columns are by basis, unfished and at current F.
     """
     require(fit, "F_spr")
-    fish, F = next(iter(population_of(fit, 1000)[0].current.values()))
+    fish, F = population_of(fit, 1000).current_females
     ages, columns = per_recruit.step_ages(fish), {}
     for basis in per_recruit.bases(fish):
         schedule = per_recruit.schedule(fish, basis)
@@ -94,7 +94,7 @@ def seasonal_closure(
     catchability = np.array([np.ones(len(table)), 1 + (closure.spawner_catchability - 1) * activity])
     spawning = np.bincount(month, activity, 12) / activity.sum()
     left = effort * ~closed
-    fish, F = next(iter(population_of(fit, 1000)[0].current.values()))
+    fish, F = population_of(fit, 1000).current_females
     unfished = _by_month(fish, 0.0, np.zeros((2, 12)), spawning)[1]
     rows, before = {}, None
     for case, spent in {

@@ -7,7 +7,7 @@ import xarray as xr
 
 from .._numbers import NO_ROOT, estimate, limit, percent, with_interval
 from ..inference.inventory import fixed_note, idle_data, reading_notes
-from ..populations.vpa import recent_label
+from ..populations import model_of
 from ..results.datasets import homes
 from ..results.result import Result, plan_of
 from ..results.summary import element_name, elements, flat, quantiles
@@ -25,15 +25,17 @@ def shown(array: xr.DataArray | np.ndarray, scale: float = 1) -> str:
 
 def basis_line(fit: Result) -> str:
     plan = plan_of(fit)
+    model = model_of(plan.stock).assumptions(plan.stock)
     if not fit.prior_only:
         idle = [found.name for found in idle_data(plan)]
         titles = {o.name: o.title[0].lower() + o.title[1:] for o in plan.observations}
         fitted = ", ".join(title for name, title in titles.items() if name not in idle)
-        line = f"Fitted to: {fitted}{', with catch at age' * bool(plan.stock.history)}." if fitted else ""
+        given = f", with {model.given}" if model.given else ""
+        line = f"Fitted to: {fitted}{given}." if fitted else ""
         unused = f"The data on {', '.join(titles[name] for name in idle)} can move nothing but their own scatter."
         return f"{line or 'These numbers are what the priors imply.'} {unused * bool(idle)}".strip()
-    if plan.stock.history:
-        return "Prior only: the catches are taken as given, and no data inform M or the terminal F."
+    if model.unfitted:
+        return f"Prior only: {model.unfitted}."
     if plan.observations:
         return "Prior only: every parameter is fixed, so the data can be checked but change nothing."
     return "Prior only: no data were fitted. These numbers are what the priors imply."
@@ -70,8 +72,9 @@ def _fishing(fit: Result) -> list[str]:
         return [f"{name}, is {shown(x)} a year." for name, x in limits.items()] + [
             "Current F is not known, so there is no status."
         ]
-    if plan_of(fit).stock.history:
-        whose = f" in {recent_label(plan_of(fit).stock)}, which stands for the current fishery,"
+    stock = plan_of(fit).stock
+    if years := model_of(stock).assumptions(stock).current_years:
+        whose = f" in {years}, which stands for the current fishery,"
     sentences = [f"Fishing mortality{whose} is {shown(draws['F'])} a year."]
     sentences += [
         f"The probability is {percent(float(exceeds(draws['F'], x).mean()))} that it exceeds {name}."
@@ -124,7 +127,7 @@ def protection_sentence(fit: Result) -> str:
 
 def reading_lines(fit: Result) -> list[str]:
     """What was left out of the tables, pooled, scaled or fixed."""
-    notes = [note for note in fit.stock.notes if not note.startswith("Warning")]
+    notes = [note.text for note in plan_of(fit).stock.notes if not note.is_warning]
     return [*reading_notes(plan_of(fit)), *notes, *fixed_note(plan_of(fit))]
 
 

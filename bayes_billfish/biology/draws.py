@@ -9,7 +9,8 @@ from ..dynamics import natural_mortality, taylor_longevity
 from ..dynamics._arrays import Array, log, maximum
 from ..stock.description import Description
 from ..stock.parameters import ESTIMATOR_INPUTS, INPUT_KEYS, Parameter
-from .fish import Fish, Values
+from .fish import Fish
+from .life_history import Values
 
 
 def own_parameters(stock: Description) -> list[Parameter]:

@@ -1,5 +1,7 @@
 """A female's life as Lotka's equation takes it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..dynamics import life_table
@@ -16,12 +18,27 @@ def has_lotka(fish: Fish) -> bool:
     return all(need is not None for need in needs)
 
 
-def lotka_inputs(fish: Fish, oldest: float) -> tuple[Array, Array, Array, Array, Array]:
-    """Ages from 0 to past `oldest`, and the daughters, M, α and w that `life_table` takes with them."""
+class LotkaInputs(NamedTuple):
+    """The arguments of `dynamics.life_table`, in its order."""
+
+    ages: np.ndarray
+    daughters: Array
+    M: Array
+    age_at_maturity: Array
+    max_age: Array
+
+
+def lotka_inputs(fish: Fish, oldest: float) -> LotkaInputs:
+    """For the ages from 0 to past `oldest`."""
     last = max(min(np.ceil(oldest), FARTHEST_AGE) + 1, fish.ages[-1])
     whole = Fish(fish.stock, fish.values, fish.sex, np.arange(last + 1))
-    daughters = DAUGHTERS_PER_EGG * whole.eggs(whole.ages)
-    return whole.ages, daughters, whole.M, fish.age_at_maturity, fish.value("life_history.max_age")
+    return LotkaInputs(
+        ages=whole.ages,
+        daughters=DAUGHTERS_PER_EGG * whole.eggs(whole.ages),
+        M=whole.M,
+        age_at_maturity=fish.age_at_maturity,
+        max_age=fish.value("life_history.max_age"),
+    )
 
 
 def lotka_table(fish: Fish, oldest: float) -> LifeTable:

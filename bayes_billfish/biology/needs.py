@@ -2,6 +2,7 @@
 
 from ..errors import InputError
 from ..stock.description import Description
+from ..stock.labels import COMBINED
 from .fish import Fish
 
 
@@ -20,5 +21,5 @@ def need(stock: Description, kind: str, *wants: str) -> None:
         has["spread"] = fish.varies_in_length
         for want in wants:
             if not has.get(want, want in fish or (sex == "male" and want.startswith("fecundity"))):
-                whose = f" for {sex}s" if sex else ""
+                whose = f" for {sex}s" if sex != COMBINED else ""
                 raise InputError(f"{stock.origin}: data.{kind} needs {remedies.get(want, want)}{whose}. Add it.")

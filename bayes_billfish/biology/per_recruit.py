@@ -1,9 +1,12 @@
 """A recruit's life as the per-recruit equations take it, under the stock's conventions."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..dynamics import Schedule
 from ..dynamics._arrays import Array, exp, log, maximum, mean_decay
+from ..stock.labels import COMBINED, FleetName
 from .fish import Fish
 
 
@@ -26,7 +29,7 @@ def female_share(fish: Fish) -> Array:
     """The share of fish at each age that count as females: all of them, unless a combined stock says otherwise."""
     if fish.tabled("female_fraction") is not None:
         return fish.pooled(lambda age: fish.tabled("female_fraction", age), fish.ages)
-    return 1.0 if fish.sex else fish.spec.life_history.female_fraction or 1.0
+    return 1.0 if fish.sex != COMBINED else fish.spec.life_history.female_fraction or 1.0
 
 
 def spawners(fish: Fish) -> Array:
@@ -34,8 +37,14 @@ def spawners(fish: Fish) -> Array:
     return fish.maturity * (female_share(fish) * (fish.ages >= fish.spec.reference_points.spawning_from_age))
 
 
-def _steps(fish: Fish) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
-    """The start, duration and age index of each step, and whether the last is a plus group."""
+class _Steps(NamedTuple):
+    start_age: np.ndarray
+    duration: np.ndarray
+    age_index: np.ndarray
+    ends_in_plus_group: bool
+
+
+def _steps(fish: Fish) -> _Steps:
     rules = fish.spec.reference_points
     plus_group = fish.spec.ages.plus_group and rules.last_age is None
     parts = np.full(np.count_nonzero(fish.ages <= (rules.last_age or np.inf)), rules.steps_per_year)
@@ -43,17 +52,13 @@ def _steps(fish: Fish) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
         parts[-1] = 1
     index = np.repeat(np.arange(parts.size), parts)
     duration = 1 / parts[index]
-    return (
-        fish.ages[index] + (np.arange(index.size) - np.searchsorted(index, index)) * duration,
-        duration,
-        index,
-        plus_group,
-    )
+    start = fish.ages[index] + (np.arange(index.size) - np.searchsorted(index, index)) * duration
+    return _Steps(start_age=start, duration=duration, age_index=index, ends_in_plus_group=plus_group)
 
 
 def step_ages(fish: Fish) -> np.ndarray:
     """The whole age to which each step of `schedule` belongs."""
-    return fish.ages[_steps(fish)[2]]
+    return fish.ages[_steps(fish).age_index]
 
 
 def schedule(fish: Fish, basis: str | None = None, killed: Array = None, landed: Array = None) -> Schedule:
@@ -99,9 +104,10 @@ def schedule(fish: Fish, basis: str | None = None, killed: Array = None, landed:
     )
 
 
-def schedule_of_gears(fish: Fish, shares: dict[str, float], basis: str | None = None) -> Schedule:
+def schedule_of_gears(fish: Fish, shares: dict[FleetName, float], basis: str | None = None) -> Schedule:
     """The per-recruit schedule if F were shared among the fleets in this way."""
-    hooked, landed = (sum(share * fish.catching[name][i] for name, share in shares.items()) for i in (0, 1))
+    hooked = sum(share * fish.captures[name].hooked for name, share in shares.items())
+    landed = sum(share * fish.captures[name].landed for name, share in shares.items())
     return schedule(fish, basis, fish.killed_of(hooked, landed), landed)
 
 

@@ -1,6 +1,6 @@
 """Whether to believe a fit: functions of a result that return records and tables."""
 
-from ..results.result import Result
+from ..results.result import Result, plan_of
 from .classical import classical_estimates
 from .convergence import convergence_checks
 from .influence import prior_against_posterior, variance_shares
@@ -9,8 +9,9 @@ from .predictive import predictive_checks, predictive_statistics, quantile_resid
 from .prior_dependence import prior_dependence_checks
 from .reading import reading_checks
 from .record import Check
+from .retrospective import retrospective_bias, retrospective_checks
 from .samples import sample_checks
-from .vpa import retrospective_bias, vpa_checks
+from .vpa import vpa_checks
 
 __all__ = [
     "Check",
@@ -21,6 +22,7 @@ __all__ = [
     "retrospective_bias",
     "variance_shares",
 ]
+_OF_MODEL = {"vpa": (vpa_checks,)}
 
 
 def run_checks(fit: Result) -> list[Check]:
@@ -30,7 +32,8 @@ def run_checks(fit: Result) -> list[Check]:
         plausibility_checks,
         predictive_checks,
         sample_checks,
-        vpa_checks,
+        *_OF_MODEL.get(plan_of(fit).stock.spec.population_model, ()),
+        retrospective_checks,
         prior_dependence_checks,
     )
     return [check for family in families for check in family(fit)]

@@ -14,6 +14,7 @@ from ..observations.base import Sample
 from ..populations.base import Population, Rates
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import quantiles
+from ..stock.labels import group_label
 
 _Row = tuple[object, ...]
 _NO_ESTIMATE = (np.nan,) * 3
@@ -118,9 +119,9 @@ def _from_first_capture(fish: Fish) -> Iterator[_Row]:
     if not fish.grows or fish.spec.growth.curve != "von_bertalanffy" or fish.M is None:
         return
     for fleet in fish.fleets:
-        shape, arguments = fish.gear(fleet)
+        curve, arguments = fish.gear(fleet)
         first = fish.value("fishery.length_at_first_capture")
-        if first is None and shape and shape.by_length and shape.shape in ("logistic", "knife_edge"):
+        if first is None and curve and curve.by_length and curve.shape in ("logistic", "knife_edge"):
             first = arguments[0][..., 0]
         if first is not None:
             E = d.beverton_holt_Emax(first, fish.value("growth.Linf"), fish.selected_M / fish.value("growth.K"))
@@ -131,13 +132,13 @@ def _from_first_capture(fish: Fish) -> Iterator[_Row]:
                 else np.nan
             )
             ours = float(quantiles(np.ravel(1 / (1 + fish.selected_M / Fmax)), 0.5))
-            name = " ".join(filter(None, ("Beverton-Holt yield per recruit", fish.sex, fleet)))
+            name = f"Beverton-Holt yield per recruit {group_label(fish.sex, fleet)}".strip()
             yield name, "Emax", *values, ours, f"Knife-edge capture and cubic weight.{lost}"
 
 
 def classical_estimates(fit: Result) -> pd.DataFrame:
     """Each classical estimator that the stock's data allow, with a 90% interval, beside the fit's own median."""
-    population, _ = population_of(fit, 1000)
+    population = population_of(fit, 1000)
     sources = {
         "age_composition": _from_ages,
         "age_length_key": _from_ages,

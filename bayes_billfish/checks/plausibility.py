@@ -49,8 +49,9 @@ def _impossibilities(fish: Fish) -> dict[Fault, Array]:
             late = np.isfinite(fish.age_at_maturity) & (fish.age_at_maturity > w)
             found[Fault(finding, "Bound life_history.max_age above the age at maturity.")] = late
     edges = [fish.value("fishery.length_at_first_capture")]
-    for shape, arguments in map(fish.gear, fish.fleets):
-        edges += [arguments[0][..., 0]] if shape and shape.by_length and shape.shape == "knife_edge" else []
+    edges += [
+        gear.arguments[0][..., 0] for gear in map(fish.gear, fish.fleets) if gear.is_by_length and gear.is_knife_edge
+    ]
     for edge in edges if fish.grows and not fish.varies_in_length else ():
         if edge is not None:
             finding = "Linf is below the length at first capture, so that no fish is ever caught"
@@ -72,9 +73,9 @@ def _tally(found: list[dict[Fault, Array]], draws: int) -> tuple[float, str, str
 def plausibility_checks(fit: Result) -> list[Check]:
     draws = draw_count(fit)
     with np.errstate(all="ignore"):
-        prior, prior_draws = population_of(fit, group="prior")
+        prior, prior_draws = population_of(fit, group="prior"), draw_count(fit, "prior")
         odd, oddities, narrow = _tally([_oddities(fish) for fish in prior.sexes.values()], prior_draws)
-        found = [_impossibilities(fish) for fish in population_of(fit)[0].sexes.values()]
+        found = [_impossibilities(fish) for fish in population_of(fit).sexes.values()]
     undefined = {
         Fault(f"{name} is undefined", _NO_SPAWNING): x.isnull().to_numpy().reshape(draws, -1).any(axis=1)
         for name, x in fit.posterior.data_vars.items()

@@ -159,7 +159,7 @@ def _prior_check(fit: Result, o: Observation) -> Check:
 
 def _effective_size_check(fit: Result, compared: _Compared) -> Iterator[Check]:
     o, stock = compared.data, plan_of(fit).stock
-    if (theta := stock.parameters[stock.sexes[0]].get(o.theta_key)) is None:
+    if o.theta_key is None or (theta := stock.parameters[stock.sexes[0]].get(o.theta_key)) is None:
         return
     totals = np.array([sample.counts.sum() for sample in o.samples])
     sizes = quantiles(effective_size(totals, np.atleast_1d(values_of(fit)[theta.name])[:, None]).sum(axis=1))

@@ -14,7 +14,6 @@ _CONFLICT = 0.005
 _LEAST_NARROWING = 0.1
 _HANGS = 0.25  # of F's variance, or as a change in F
 _NUDGES = {"Linf": 0.05, "length_cv": 0.2, "length_sd": 0.2}
-_LEAST_TERMINAL_NARROWING = 0.25
 _CURVES = ("age_composition", "age_length_key", "length_composition")
 
 
@@ -135,20 +134,6 @@ def _tags(fit: Result, log_F: np.ndarray) -> Check:
     )
 
 
-def _terminal_F(fit: Result) -> Check:
-    """The catches say nothing of the last year's F, and data of earlier years very little."""
-    stock = plan_of(fit).stock
-    narrowed = narrowing(fit)[stock.parameters[""]["fishery.F"].name]
-    return judge(
-        "terminal_F",
-        narrowed >= _LEAST_TERMINAL_NARROWING,
-        narrowed,
-        f"The data narrow the prior on the last year's F by {max(narrowed, 0):.0%}.",
-        "So recent F and the stock's status come from that prior: the data are too few, or too long before the last "
-        "year. Add an index or an estimate of Z that reaches it.",
-    )
-
-
 def prior_dependence_checks(fit: Result) -> list[Check]:
     if fit.prior_only:
         return []
@@ -158,5 +143,4 @@ def prior_dependence_checks(fit: Result) -> list[Check]:
         checks += [_F_against_M(fit, log_F), *_dome(fit, log_F)] if data & set(_CURVES) else []
         checks += [_lengths(fit, log_F)] if "length_composition" in data else []
         checks += [_tags(fit, log_F)] if "tag_returns" in data else []
-        checks += [_terminal_F(fit)] if plan.stock.history else []
     return checks

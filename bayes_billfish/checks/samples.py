@@ -76,7 +76,7 @@ def _trend(sample: Sample) -> Trend | None:
 
 
 def _steady(o: Observation) -> Iterator[Check]:
-    if not (trends := list(filter(None, map(_trend, o.samples)))):
+    if o.theta_key is None or not (trends := list(filter(None, map(_trend, o.samples)))):
         return
     trend = min(trends, key=lambda trend: (abs(trend.shift) < _LEAST_SHIFT, trend.p))
     what, years = o.x_label.split(" (")[0].lower(), list(trend.sample.by_year)

@@ -5,20 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._numbers import number, with_interval
-from ..dynamics import mohns_rho
 from ..dynamics.cohorts import unseen_cells
 from ..observations.indices import Abundance
-from ..populations.vpa import cohort_settings, follows_cohorts, recent_years
+from ..populations.vpa_rules import follows_cohorts, recent_years, vpa_inputs
 from ..results.result import Result, plan_of, population_of, values_of
 from ..results.summary import flat, quantiles
+from ..stock.labels import COMBINED
+from .influence import narrowing
 from .record import Check, judge
 
 _MOST_F = 5
 _MOST_SPIKE = 3.5  # times the usual F of well selected ages
 _RUNAWAY = 10  # times today's old fish, at that many times less F
 _MOST_IMBALANCE = 2
-_MOST_RHO = 0.2
 _Q_JUMP = 1.8
+_LEAST_TERMINAL_NARROWING = 0.25
 
 
 def _survival(fit: Result, F: np.ndarray) -> Check:
@@ -26,13 +27,13 @@ def _survival(fit: Result, F: np.ndarray) -> Check:
     year, age = np.unravel_index(np.nanargmax(F), F.shape)
     highest = with_interval(*quantiles(flat(fit.posterior["F_at_age"])[:, year, age]))
     finding = f"The highest F is {highest}, at age {stock.ages[age]} in {years[year]}."
-    assumed = np.median(np.atleast_2d(population_of(fit, 100)[0].female.landed()), axis=0)
+    assumed = np.median(np.atleast_2d(population_of(fit, 100).female.landed()), axis=0)
     usual = np.median(F[recent_years(stock)].mean(axis=0)[assumed >= assumed.max() / 2])
     if is_spike := (current := float(fit.posterior["F"].median())) > _MOST_SPIKE * usual:
         finding += (
             f" Current F, the peak over ages, is {number(current)}, where most selected ages have {number(usual)}."
         )
-    unseen = unseen_cells(cohort_settings(stock)[1].catch > 0, stock.spec.ages.plus_group, follows_cohorts(stock))
+    unseen = unseen_cells(vpa_inputs(stock).catches.numbers > 0, stock.spec.ages.plus_group, follows_cohorts(stock))
     if unseen.any():
         finding += (
             f" {unseen.sum()} of the catches are zeros at the end of a cohort, which is worked back from its last "
@@ -70,8 +71,8 @@ def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
     finding = f"The two oldest ages had at most {number(times[year])} times their recent numbers, in {years[year]}."
     imbalance = 1.0
     if stock.spec.ages.plus_group:
-        population = population_of(fit, 100)[0]
-        M = np.array([np.median(np.atleast_2d(population.M_at_age("", year)), axis=0) for year in years[:-1]])
+        population = population_of(fit, 100)
+        M = np.array([np.median(np.atleast_2d(population.M_at_age(COMBINED, year)), axis=0) for year in years[:-1]])
         survivors = (N[:-1] * np.exp(-F[:-1] - M))[:, -2:].sum(axis=1)
         imbalance = float(np.median(N[1:, -1] / (survivors + 1e-300)))
         finding += f" The plus group is typically {number(imbalance)} times the fish that survive into it."
@@ -82,11 +83,11 @@ def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
 
 def _landings(fit: Result) -> Iterator[Check]:
     """The sum-of-products check: numbers caught times their weights, against the landings that were reported."""
-    population, history = population_of(fit, 100)[0], cohort_settings(plan_of(fit).stock)[1]
-    weights = [(fish := population.fish("", year)).catch_weight(fish.ages + 0.5) for year in history.years]
-    if history.landings is not None and weights[0] is not None:
-        products = np.sum(history.catch * [np.median(np.atleast_2d(weight), axis=0) for weight in weights])
-        ratio = history.landings.sum() / products
+    population, catches = population_of(fit, 100), vpa_inputs(plan_of(fit).stock).catches
+    weights = [(fish := population.fish(COMBINED, year)).catch_weight(fish.ages + 0.5) for year in catches.years]
+    if catches.landings is not None and weights[0] is not None:
+        products = np.sum(catches.numbers * [np.median(np.atleast_2d(weight), axis=0) for weight in weights])
+        ratio = catches.landings.sum() / products
         yield judge(
             "landings",
             1 / _MOST_IMBALANCE < ratio < _MOST_IMBALANCE,
@@ -110,36 +111,22 @@ def _hidden_plus_groups(fit: Result) -> Iterator[Check]:
                 yield judge(f"plus_group:{o.name}", False, last / second, finding, cause)
 
 
-def retrospective_bias(fit: Result) -> dict[str, float]:
-    """Mohn's rho for each trend of a tuned cohort analysis."""
-    runs = fit.tree["retrospective"].to_dataset()
-    peels = runs["peel"].to_numpy()[1:]
-    return {
-        str(name): mohns_rho(x.to_numpy()[peels, -1 - peels], x.to_numpy()[0, -1 - peels]) for name, x in runs.items()
-    }
-
-
-def _retrospective(fit: Result) -> Check:
-    rhos = retrospective_bias(fit)
-    name = max((name for name in rhos if name != "recruitment"), key=lambda name: abs(rhos[name]))
-    too_hopeful = (rhos[name] > 0) != (name == "F_mean")
-    cause = "catchability or M rose, or recent catches are under-reported"
-    if not too_hopeful:
-        cause = "catchability or M fell, or reporting of catches improved"
-    listed = ", ".join(f"{rho:+.2f} for {name}" for name, rho in rhos.items())
+def _terminal_F(fit: Result) -> Check:
+    """The catches say nothing of the last year's F, and data of earlier years very little."""
+    stock = plan_of(fit).stock
+    narrowed = narrowing(fit)[stock.parameters[COMBINED]["fishery.F"].name]
     return judge(
-        "retrospective",
-        abs(rhos[name]) <= _MOST_RHO,
-        rhos[name],
-        f"Mohn's rho is {listed} (our limit is ±{_MOST_RHO}).",
-        f"Each new year revises the stock {'down' if too_hopeful else 'up'}, as when {cause}. "
-        "Split the index where it changed.",
+        "terminal_F",
+        narrowed >= _LEAST_TERMINAL_NARROWING,
+        narrowed,
+        f"The data narrow the prior on the last year's F by {max(narrowed, 0):.0%}.",
+        "So recent F and the stock's status come from that prior: the data are too few, or too long before the last "
+        "year. Add an index or an estimate of Z that reaches it.",
     )
 
 
 def vpa_checks(fit: Result) -> Iterator[Check]:
-    if plan_of(fit).stock.history:
-        N, F = (quantiles(flat(fit.posterior[name]), 0.5) for name in ("N", "F_at_age"))
-        yield from (_survival(fit, F), _oldest_fish(fit, N, F), *_landings(fit), *_hidden_plus_groups(fit))
-    if "retrospective" in fit.tree:
-        yield _retrospective(fit)
+    N, F = (quantiles(flat(fit.posterior[name]), 0.5) for name in ("N", "F_at_age"))
+    yield from (_survival(fit, F), _oldest_fish(fit, N, F), *_landings(fit), *_hidden_plus_groups(fit))
+    if not fit.prior_only and plan_of(fit).stock.parameters[COMBINED]["fishery.F"].is_free:
+        yield _terminal_F(fit)

@@ -60,8 +60,8 @@ def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenari
     for title, table in tables_in_use(plan):
         terminal.say(f"{title}: {table.name}", "bold")
         terminal.say("".join(f"  {line}\n" for line in describe_table(table)))
-    for note in found.notes:
-        terminal.say(note if note.startswith("Warning") else f"Note: {note}")
+    for note in plan.stock.notes:
+        terminal.say(str(note) if note.is_warning else f"Note: {note}")
     for doubt in (doubts := open_doubts(plan)):
         terminal.say(f"Warning: {doubt}", "bold")
     for idle in idle_data(plan):

@@ -68,9 +68,8 @@ def show_fit(fit: "Fit") -> None:
         say(NO_ROOT_NOTE)
     for note in [*plan_of(fit).stock.spec.notes, *reading_lines(fit)]:
         say(f"Note: {note}")
-    for note in fit.stock.notes:
-        if note.startswith("Warning"):
-            say(note, "bold")
+    for warning in plan_of(fit).stock.warnings:
+        say(str(warning), "bold")
     records = {check.name: check for check in fit.checks()}
     for check in records.values():
         if not check.passed or check.caution:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..biology.fish import Values
+from ..biology.life_history import Values
 from ..dynamics._arrays import Array
 from ..populations import Population, population_from
 from ..stock.description import Description

@@ -7,7 +7,7 @@ import numpy as np
 from .._numbers import number
 from ..biology.draws import draw_priors
 from ..observations import Observation
-from ..populations import population_from
+from ..populations import model_of, population_from
 from ..stock.parameters import Parameter
 from ..stock.sections import DEFAULT_SOURCE
 from ..stock.settings import find
@@ -65,7 +65,7 @@ def tables_in_use(plan: Plan) -> list[tuple[str, Table]]:
     stock = plan.stock
     found = list({id(o.table): (o.title, o.table) for o in reversed(plan.observations)}.values())[::-1]
     found += [(kind.capitalize(), stock.tables[kind]) for kind in ("schedule", "closure") if kind in stock.tables]
-    return found + [("Cohort analysis", table) for table in (stock.history.tables if stock.history else ())]
+    return found + [(title, table) for title, tables in model_of(stock).tables(stock).items() for table in tables]
 
 
 def _left_out_lines(table: Table, most_runs: int | None = None) -> list[str]:

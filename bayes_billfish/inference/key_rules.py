@@ -2,6 +2,7 @@
 
 from ..biology.fish import Fish
 from ..errors import InputError
+from ..stock.labels import COMBINED
 from ..stock.schema import Spec
 from ..stock.sections import Selectivity
 
@@ -58,10 +59,7 @@ def check_keys(fish: Fish, where: str) -> None:
     tabled_M, rules = fish.tabled("M") is not None, spec.reference_points
     needs = {
         "fishery.length_at_first_capture": (fish.grows, "growth.Linf, K and t0"),
-        "fishery.release_mortality": (
-            sized and not spec.data.catch_at_age,
-            "an age or length at first capture, and no cohort analysis, whose catches must hold dead releases too",
-        ),
+        "fishery.release_mortality": (sized, "an age or length at first capture"),
         "fishery.Z": (tabled_M or life.M, "life_history.M"),
         "fishery.fleets": (fish.tabled("selectivity") is None, "a schedule without a selectivity column"),
         "life_history.M_multiplier": (tabled_M, "a table of M"),
@@ -89,5 +87,5 @@ def check_keys(fish: Fish, where: str) -> None:
         raise InputError(f"{where}reference_points.last_age must lie above ages.first, and not above ages.last.")
     if len(set(rules.spr_targets)) < len(rules.spr_targets):
         raise InputError(f"{where}reference_points.spr_targets has a value twice. Keep one.")
-    if fish.sex and fish.tabled("female_fraction") is not None:
+    if fish.sex != COMBINED and fish.tabled("female_fraction") is not None:
         raise InputError(f"{where}with [sexes], the sex ratio at age follows from mortality. Drop female_fraction.")

@@ -25,6 +25,7 @@ _NOT_STRUCTURE = (
     "description",
     "notes",
     "priors",
+    "model",
     "sexes",
     "scenarios",
     "advice",
@@ -64,23 +65,18 @@ class Plan:
     def structure(self) -> str:
         """A digest of everything but `inputs`. Whatever is not known to be an input counts as structure."""
         stock, digest = self.stock, hashlib.sha256()
-        history = stock.history and (
-            stock.history.years,
-            stock.history.catch,
-            stock.history.matrices,
-            stock.history.plus_shares,
-        )
+        constants = (stock.ages, stock.schedules, stock.by_year, model_of(stock).constants(stock))
         parameters = [(p.name, p.shape, p.above_M, p.prior) for p in self.parameters]
         observations = [(o.name, repr(o.likelihood), o.prediction, o.observed.shape) for o in self.observations]
         Linf = [rounded_Linf(stock, sex) for sex in stock.sexes if "growth.Linf" in stock.parameters[sex]]
-        for part in _parts([stock.specs, stock.ages, stock.schedules, history, parameters, observations, Linf]):
+        for part in _parts([stock.spec.population_model, stock.specs, constants, parameters, observations, Linf]):
             digest.update(part)
         return digest.hexdigest()[:32]
 
     def refuse_too_many(self, draws: int) -> None:
         """Refuse draws that would not fit in memory, before any are made."""
         stock = self.stock
-        cells = 3 * stock.history.catch.size + 30 * stock.history.years.size if stock.history else 0
+        cells = (3 * stock.ages.size + 30) * model_of(stock).followed_years(stock).size
         derived = 60 + 2 * stock.ages.size * len(stock.sexes) * (1 + len(stock.spec.fishery.fleets)) + cells
         needed = 8 * draws * (4 * derived + 8 * sum(o.observed.size for o in self.observations))
         if needed > MAX_DRAW_BYTES:

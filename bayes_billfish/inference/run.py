@@ -10,15 +10,18 @@ import xarray as xr
 
 from .._version import __version__
 from ..biology.draws import complete, draw_priors
-from ..biology.fish import Values
+from ..biology.life_history import Values
 from ..engine.diagnostics import diagnose
 from ..engine.threads import one_blas_thread
 from ..errors import InputError
 from ..observations.age_length_key import KeyAges
+from ..populations import model_of, population_from
 from ..results import datasets
+from ..results.retrospective import retrospective_dataset
 from ..results.storage import FORMAT
 from .blocks import expectations
 from .plan import Plan, check_request
+from .retrospective import peeled_plans
 
 Say = Callable[[str], None]
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz-stats", "numpy", "scipy", "numba", "xarray")
@@ -93,10 +96,17 @@ def run(plan: Plan, seed: int, draws: int, chains: int, say: Say) -> xr.DataTree
             }
     if plan.is_sampled:
         groups["log_prior"] = datasets.log_prior_dataset(plan, values, chains)
-    if plan.stock.spec.data.indices:
-        from .retrospective import retrospective
+    if peels := list(peeled_plans(plan.stock)):
+        from ..engine.cache import tape_for
+        from ..engine.geometry import find_geometry
 
-        groups |= {} if (peels := retrospective(plan.stock, say)) is None else {"retrospective": peels}
+        modes = []
+        for peel in (plan, *peels):
+            say(f"Retrospective analysis: ending in {model_of(peel.stock).followed_years(peel.stock)[-1]}")
+            geometry = find_geometry(peel, tape_for(peel))
+            mode = complete(peel.stock, peel.parameters, geometry.values(np.zeros((1, geometry.tape.dimension))))
+            modes.append(population_from(peel.stock, mode))
+        groups["retrospective"] = retrospective_dataset(modes)
     posterior.attrs["basis"] = "posterior" if plan.is_sampled else "prior only"
     versions = {"bayes_billfish": __version__, "python": python_version()} | {
         name: version(name) for name in _LIBRARIES

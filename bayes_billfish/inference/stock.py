@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import tomli_w
 
+from ..populations import with_models_F
 from ..stock.description import Description, describe
 from ..stock.schema import FORMAT
 from ..stock.settings import merge
 from ..stock.stock_file import StockFile, in_scenario, read_stock_file
 from .plan import Plan, make_plan
-from .validation import validate_biology
+from .validation import validate
 
 
 class Stock:
@@ -21,9 +22,9 @@ class Stock:
     __slots__ = ("_description", "_plan")
 
     def __init__(self, file: StockFile) -> None:
-        self._description = describe(file)
+        self._description = with_models_F(describe(file))
         self._plan: Plan | None = None
-        validate_biology(self._description)
+        validate(self._description)
 
     @property
     def name(self) -> str:
@@ -36,7 +37,7 @@ class Stock:
     @property
     def notes(self) -> tuple[str, ...]:
         """What was scaled, assumed or found suspect while reading the stock."""
-        return tuple(dict.fromkeys(self._description.notes))
+        return tuple(map(str, self._description.notes))
 
     @property
     def scenarios(self) -> tuple[str, ...]:

@@ -6,12 +6,15 @@ import numpy as np
 
 from ..biology import per_recruit
 from ..biology.draws import centres, draw_priors, independent_draws, own_parameters
-from ..biology.fish import Fish, Values
+from ..biology.fish import Fish
+from ..biology.life_history import Values
 from ..biology.lotka import FARTHEST_AGE, has_lotka, lotka_table
 from ..dynamics import spawning_at_age
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
+from ..populations import model_of
 from ..stock.description import Description
+from ..stock.labels import COMBINED
 from ..stock.settings import find
 from ..stock.sources import HEAVIEST_FOR_LENGTH, PLAUSIBLE_KG
 from ..stock.table_rules import check_tables
@@ -42,7 +45,7 @@ def _note_replaced_curves(fish: Fish, where: str) -> None:
                 f"{where}M is given twice, by life_history.M and by a table. Remove one; "
                 "to make a tabled M uncertain, put a prior on life_history.M_multiplier."
             )
-        fish.stock.notes.append(f"The table's {column} is used in place of {key}.")
+        fish.stock.note(f"The table's {column} is used in place of {key}.")
         if column != "weight":
             _drop(fish, key)
     for key in MATURITY_KEYS if fish.tabled("maturity") is not None else ():
@@ -55,13 +58,14 @@ def _note_tabled_maturity(fish: Fish) -> None:
     if (tabled := fish.tabled_age_at_maturity) is None or not has_lotka(fish):
         return
     if (key := next((key for key in MATURITY_KEYS if key in fish), None)) is None:
-        fish.stock.notes.append(f"r and the protection age take their age at maturity, {tabled:.3g}, from the table.")
+        fish.stock.note(f"r and the protection age take their age at maturity, {tabled:.3g}, from the table.")
         return
     own = np.ravel(fish.age_at_maturity)[0]
     note = f"r and the protection age go by {key} (age {own:.3g}), and SPR by the table of maturity (age {tabled:.3g})."
-    fish.stock.notes.append(
-        note if abs(own - tabled) <= 1 else f"Warning: {note} Remove the key to use the table for all."
-    )
+    if abs(own - tabled) <= 1:
+        fish.stock.note(note)
+    else:
+        fish.stock.warn(f"{note} Remove the key to use the table for all.")
 
 
 def _drop(fish: Fish, key: str) -> None:
@@ -88,7 +92,7 @@ def _check_draws(fish: Fish, where: str) -> None:
                 f"{where}fishery.Z can fall below M, making F negative. Bound M, or give fishery.F in its place."
             )
         if share >= 5e-4:
-            stock.notes.append(f"Z cannot be below M, so {share:.1%} of their joint prior is cut off.")
+            stock.note(f"Z cannot be below M, so {share:.1%} of their joint prior is cut off.")
     if w is not None and np.max(w) > FARTHEST_AGE:
         raise InputError(f"{where}life_history.max_age reaches {np.max(w):,.0f} years. Narrow it, or set upper.")
     learnt = fish.spec.data.maturity is not None
@@ -102,7 +106,7 @@ def _check_draws(fish: Fish, where: str) -> None:
         if np.any(total == 0):
             raise InputError(f"{where}the fleets' shares are all 0. Give one a share.")
         if np.any(abs(total - 1) > 1e-6):
-            stock.notes.append("The fleets' shares of F are scaled to sum to 1 in each draw.")
+            stock.note("The fleets' shares of F are scaled to sum to 1 in each draw.")
 
 
 def _M_can_exceed(fish: Fish, Z: float) -> bool:
@@ -130,16 +134,16 @@ def _note_growth_in_plus_group(fish: Fish, basis: str) -> None:
         unpooled = Fish(fish.stock, fish.values, fish.sex, fish.ages[-1] + np.array([0, fish.plus_shares.size - 1]))
         young, old = np.ravel((unpooled.weight if basis == "biomass" else unpooled.eggs)(unpooled.ages))
         if old > 1.25 * young:
-            fish.stock.notes.append(
-                "Warning: the plus group pools fish of very different sizes. Its mean size is held at that of the "
+            fish.stock.warn(
+                "the plus group pools fish of very different sizes. Its mean size is held at that of the "
                 "recent catch, though it would grow with less fishing, so F%SPR is too high. Raise ages.last."
             )
         return
     more = output[-1] / output.sum() * (mean / last - 1)
     if schedule.plus_group and (lost := more / (1 + more)) > 0.03:
-        remedy = "Give" if fish.stock.history else "Raise ages.last, or give"  # the catches end where they end
-        fish.stock.notes.append(
-            f"Warning: fish still grow past ages.last, so the plus group leaves out about {lost:.0%} of unfished "
+        remedy = "Give" if fish.stock.catches else "Raise ages.last, or give"  # the catches end where they end
+        fish.stock.warn(
+            f"fish still grow past ages.last, so the plus group leaves out about {lost:.0%} of unfished "
             f"spawning ({basis}), and SPR is too high. {remedy} the plus group's mean size in a table."
         )
 
@@ -154,8 +158,8 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
             raise InputError(f"{where}an adult weighs {kg:.2g} kg. Correct growth.weight_a and growth.weight_b.")
         cm = fish.length(oldest).item() * CM_PER_UNIT[fish.spec.growth.length_unit]
         if not (PLAUSIBLE_KG[0] < kg < PLAUSIBLE_KG[1] and 2e-7 < kg / cm**3 < HEAVIEST_FOR_LENGTH):
-            stock.notes.append(
-                f"Warning: an adult of {cm:.3g} cm weighs {kg:.2g} kg. Units are likely mixed up: growth.weight_a "
+            stock.warn(
+                f"an adult of {cm:.3g} cm weighs {kg:.2g} kg. Units are likely mixed up: growth.weight_a "
                 f"must turn {fish.spec.growth.length_unit} into kg, and is often published for grams or another length."
             )
     if fish.M is not None and fish.spec.life_history.M_by_size and not np.max(fish.M) <= 50:
@@ -163,10 +167,10 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
             f"{where}life_history.M_by_size kills all the youngest fish, which have no size. Raise ages.first."
         )
     if fish.M is not None and (M := np.max(fish.selected_M)) > 3:
-        stock.notes.append(f"Warning: M is about {M:g} a year, so few adults live a year. For 20%, write 0.22, not 20.")
+        stock.warn(f"M is about {M:g} a year, so few adults live a year. For 20%, write 0.22, not 20.")
     if fish.is_fished and (peak := np.max(fish.hooked)) < 0.5 / len(fish.fleets):
-        stock.notes.append(
-            f"Warning: selectivity reaches only {peak:.2g} by ages.last, so no fish suffers F. Check that its "
+        stock.warn(
+            f"selectivity reaches only {peak:.2g} by ages.last, so no fish suffers F. Check that its "
             "parameters are in the right units: a50 is an age, and l50 a length."
         )
     if fish.sex == "male" or fish.M is None:
@@ -185,14 +189,15 @@ def _check_typical_fish(fish: Fish, where: str) -> None:
             raise InputError(f"{where}fecundity is 0 from age_at_maturity to max_age. Correct one of the three.")
 
 
-def validate_biology(stock: Description) -> None:
+def validate(stock: Description) -> None:
     """Raise an error at the first rule that is broken, note what is doubtful, and drop curves that tables replace."""
-    places = {sex: f"{stock.origin}: " + (f"for {sex}s, " if sex else "") for sex in stock.sexes}
+    places = {sex: f"{stock.origin}: " + (f"for {sex}s, " if sex != COMBINED else "") for sex in stock.sexes}
     for sex, where in places.items():
         check_keys(Fish(stock, {}, sex), where)
         _note_replaced_curves(Fish(stock, {}, sex), where)
     if len({tuple(spec.fishery.fleets) for spec in stock.specs.values()}) > 1:
         raise InputError(f"{stock.origin}: the sexes have different fleets. Name every fleet under [fishery.fleets].")
+    model_of(stock).check_keys(stock)
     check_tables(stock)
     with np.errstate(all="ignore"):
         parameters = own_parameters(stock)
@@ -205,7 +210,7 @@ def validate_biology(stock: Description) -> None:
         except InputError as error:
             if not stock.file.has_result:
                 raise
-            stock.notes.append(f"Warning: this version would refuse the stock. {error}")
+            stock.warn(f"this version would refuse the stock. {error}")
         _share_Z_between_like_sexes(stock, draws)
         if not has_lotka(female := Fish(stock, typical, stock.sexes[0])):
             _drop(female, "demography")

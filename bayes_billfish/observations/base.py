@@ -10,6 +10,7 @@ from ..dynamics._arrays import Array
 from ..errors import InputError
 from ..populations import Population, model_of
 from ..stock.description import Description
+from ..stock.labels import FleetName
 from ..stock.parameters import Parameter
 from ..stock.sources import check_sexes
 from ..tables.table import Table
@@ -33,8 +34,7 @@ class Sample:
     """The counts of one sex and fleet, or of one release of tags.
 
     Attributes:
-        sex: "" if it is not known, or the stock has one.
-        fleet: "" for the catch of all fleets together.
+        sex: `COMBINED` if it is not known, or the stock has one.
         x: Each count's age, middle length or year at liberty.
         by_year: For each year that is pooled in it, that year's counts.
         lower_edges: For lengths, where each class begins.
@@ -43,7 +43,7 @@ class Sample:
 
     label: str
     sex: str
-    fleet: str
+    fleet: FleetName
     x: np.ndarray
     counts: np.ndarray
     by_year: dict[int, np.ndarray] = field(default_factory=dict)
@@ -83,7 +83,7 @@ class Observation:
     outcomes: np.ndarray = field(default_factory=lambda: np.zeros(0))
     parameters: Sequence[Parameter] = ()
     samples: Sequence[Sample] = ()
-    theta_key: str = ""
+    theta_key: str | None = None
     is_as_saved: bool = False
 
     def expected(self, population: Population) -> tuple[Array, ...]:
@@ -91,7 +91,7 @@ class Observation:
 
 
 def sexes_of(table: Table, stock: Description) -> tuple[Table, np.ndarray]:
-    """Each row's sex as the model sees it: "" where it is unknown, or the stock has one."""
+    """Each row's sex as the model sees it: empty where it is unknown, or the stock has one."""
     if "sex" not in table:
         return table, np.full(len(table), "")
     if len(stock.sexes) == 1:

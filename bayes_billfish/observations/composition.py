@@ -11,6 +11,7 @@ from ..errors import InputError, suggest
 from ..populations import Population
 from ..stock.data_kinds import Composition
 from ..stock.description import Description
+from ..stock.labels import COMBINED, FleetName, group_label, sex_in_cell
 from ..tables.table import Table
 from .base import NEVER_ZERO, Observation, Prediction, Sample, sexes_of
 from .likelihoods import Multinomial
@@ -44,7 +45,7 @@ class Catch(NamedTuple):
     """Whose catch a sample is drawn from, and how it falls into the sample's classes."""
 
     sex: str
-    fleet: str
+    fleet: FleetName
     matrix: np.ndarray
     cells: np.ndarray | None = None
 
@@ -111,7 +112,7 @@ def of_fleet(table: Table, stock: Description, source: Composition) -> Table:
 
 
 def _fleets_of(table: Table, stock: Description, source: Composition) -> tuple[Table, np.ndarray]:
-    """Each row's fleet as the model sees it: "" for the catch of all together."""
+    """Each row's fleet as the model sees it. It is empty for the catch of all together."""
     fleets = list(stock.spec.fishery.fleets)
     if "fleet" in table and len(fleets) > 1:
         table.refuse(
@@ -137,12 +138,12 @@ def _codes(table: Table, *roles: str) -> np.ndarray:
 
 class Group(NamedTuple):
     sex: str
-    fleet: str
+    fleet: FleetName
     rows: np.ndarray
 
     @property
     def label(self) -> str:
-        return f"{self.sex} {self.fleet}".strip()
+        return group_label(self.sex, self.fleet)
 
 
 def groups(table: Table, stock: Description, source: Composition) -> tuple[Table, list[Group]]:
@@ -165,7 +166,11 @@ def groups(table: Table, stock: Description, source: Composition) -> tuple[Table
         table = table.noting(
             'Sexed and unsexed fish are one composition. If they were sampled apart, add unsexed = "separate".'
         )
-    found = (Group(str(s), str(f), (sex == s) & (fleet == f)) for s in np.unique(sex) for f in np.unique(fleet))
+    found = (
+        Group(sex_in_cell(s), str(f) or None, (sex == s) & (fleet == f))
+        for s in np.unique(sex)
+        for f in np.unique(fleet)
+    )
     return table, [group for group in found if group.rows.any()]
 
 
@@ -216,12 +221,12 @@ def _sexed_among_unsexed(
         tally = scale * np.column_stack(
             [np.bincount(in_class[rows], table.fish[rows], classes.x.size) for rows in by_sex]
         )
-        if not group.sex and tally.any(axis=0).all():
+        if group.sex == COMBINED and tally.any(axis=0).all():
             sexed = tally.any(axis=1)
-            catches.append(Catch("", group.fleet, classes.matrix[:, sexed], classes.cells))
+            catches.append(Catch(COMBINED, group.fleet, classes.matrix[:, sexed], classes.cells))
             counts.append(tally[sexed])
             x.append(classes.x[sexed])
-            panels += [group.fleet] * 2 * int(sexed.sum())
+            panels += [group.label] * 2 * int(sexed.sum())
     if not catches:
         return []
     pairs = np.concatenate(counts)

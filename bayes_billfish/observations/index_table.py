@@ -99,7 +99,7 @@ def _doubt_ages(table: Table, source: Index, stock: Description) -> Table:
         table = table.doubting(
             f"It counts fish from age {first}, but the stock begins at {stock.ages[0]}. Lower ages.first."
         )
-    oldest = stock.ages[-1] + (stock.history.plus_shares.shape[1] - 1 if stock.history else 0)
+    oldest = stock.ages[-1] + stock.by_year.pooled_ages - 1
     if stock.ages[-1] <= last < oldest and not is_open:
         table = table.doubting(
             f"It ends at age {last:g}, inside the stock's plus group, {stock.ages[-1]}+. Raise ages.last."

@@ -13,7 +13,6 @@ from ..distributions.prior import Prior
 from ..dynamics._arrays import Array, exp, gather, join, log
 from ..errors import InputError, suggest
 from ..populations import Population
-from ..populations.vpa import cohort_settings
 from ..stock.data_kinds import WHOLE_FISHERY, Index
 from ..stock.description import Description
 from ..stock.parameters import Parameter, as_name, suffix_of
@@ -49,9 +48,9 @@ class Abundance:
     def _selectivity(self, fish: Fish) -> Array:
         source = fish.spec.data.indices[self.name]
         if source.selectivity:
-            return fish.hooked_and_landed(f"indices.{self.name}")[0]
+            return fish.capture_at_age(fish.gear_at(f"data.indices.{self.name}.selectivity", source.selectivity)).hooked
         if source.fleet:
-            return fish.catching[source.fleet][1] if source.fleet in fish.fleets else fish.landed()
+            return fish.captures[source.fleet].landed if source.fleet in fish.fleets else fish.landed()
         return 1.0
 
     def _at_age(self, population: Population, sex: str, year: int) -> Array:
@@ -89,7 +88,8 @@ def _typical_catch(name: str, measures: str, stock: Description) -> np.ndarray:
     needs = {"weights at age": fish.catch_weight(fish.ages + 0.5)} if measures != "numbers" else {}
     if measures == "spawning_biomass":
         needs = {"weights at age": fish.weight(fish.ages), "maturity": fish.maturity}
-    caught = cohort_settings(stock)[1].catch.mean(axis=0)
+    assert stock.catches
+    caught = stock.catches.numbers.mean(axis=0)
     for what, at_age in needs.items():
         if at_age is None:
             raise InputError(f"{stock.origin}: data.indices.{name} measures {measures}, which needs {what}. Add that.")

@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..populations import Population
 from ..stock.data_kinds import Maturity
 from ..stock.description import Description
+from ..stock.labels import group_label, sex_in_cell
 from ..stock.sources import refuse_codes, require, single_sizes
 from ..tables.table import Table
 from .base import Observation
@@ -85,7 +86,7 @@ def observe(stock: Description, source: Maturity) -> list[Observation]:
     table.refuse(table["mature"] > examined, problem, "mature")
     table = table.keep(examined > 0, "no fish were examined")
     cells, row = np.unique(np.column_stack([table["sex"] == "male", table[role]]), axis=0, return_inverse=True)
-    sex = np.where(cells[:, 0], "male", stock.sexes[0])
+    sex = np.where(cells[:, 0], "male", group_label(stock.sexes[0]))
     return [
         Observation(
             name="maturity",
@@ -94,7 +95,7 @@ def observe(stock: Description, source: Maturity) -> list[Observation]:
             observed=np.bincount(row, table["mature"]),
             size=np.bincount(row, table["examined"]),
             likelihood=Binomial(),
-            prediction=ShareMature({str(name): cells[sex == name, 1] for name in np.unique(sex)}),
+            prediction=ShareMature({sex_in_cell(name): cells[sex == name, 1] for name in np.unique(sex)}),
             style="shares",
             x=cells[:, 1],
             x_label=axis_label(stock, role),

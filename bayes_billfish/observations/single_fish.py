@@ -7,6 +7,7 @@ import numpy as np
 from .._limits import MAX_ROWS
 from ..errors import InputError
 from ..stock.description import Description
+from ..stock.labels import group_label, sex_in_cell
 from ..stock.sources import check_sexes, refuse_codes, single_sizes
 from ..tables.table import FEW, Table
 from .base import sexes_of
@@ -22,7 +23,9 @@ class OfSex(NamedTuple):
 
 def distinct_by_sex(table: Table, role: str) -> tuple[OfSex, ...]:
     sexes = np.unique(table["sex"])
-    return tuple(OfSex(str(sex), *np.unique(table[role][table["sex"] == sex], return_inverse=True)) for sex in sexes)
+    return tuple(
+        OfSex(sex_in_cell(sex), *np.unique(table[role][table["sex"] == sex], return_inverse=True)) for sex in sexes
+    )
 
 
 def each_fish(table: Table, stock: Description, *roles: str) -> Table:
@@ -62,4 +65,4 @@ def spawning_sex(table: Table, stock: Description, males_too: bool = False) -> T
             )
         table = table.keep((table["sex"] != "male") | males_too, "male: spawning output is the females'")
     males = table["sex"] == "male" if "sex" in table else np.zeros(len(table), dtype=bool)
-    return table.with_columns(sex=np.where(males, "male", stock.sexes[0]))
+    return table.with_columns(sex=np.where(males, "male", group_label(stock.sexes[0])))

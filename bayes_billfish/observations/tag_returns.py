@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..populations import Population, model_of
 from ..stock.data_kinds import TagReturns
 from ..stock.description import Description
+from ..stock.labels import sex_in_cell
 from ..stock.sources import require
 from ..stock.tag_years import release_years, with_tag_years
 from ..tables import Table
@@ -86,9 +87,11 @@ def observe(stock: Description, source: TagReturns) -> list[Observation]:
         if returned[seen].sum() > released:
             group.fail(0, f"{returned[seen].sum():g} tags are returned of {released:g} released. Correct one of them.")
         if released and seen.size:
-            releases.append(Release(str(sex[rows[0]]), int(release_years(group)[0]) if is_dated else None, seen))
+            releases.append(
+                Release(sex_in_cell(sex[rows[0]]), int(release_years(group)[0]) if is_dated else None, seen)
+            )
             counts = np.append(returned[seen], released - returned[seen].sum())
-            samples.append(Sample(name, releases[-1].sex, "", np.append(seen + 1, np.nan), counts))
+            samples.append(Sample(name, releases[-1].sex, None, np.append(seen + 1, np.nan), counts))
     if not releases:
         raise InputError(f"{table.name} has no released fish with returns. Fill them in; write 0 for no returns.")
     sizes = [sample.counts.size for sample in samples]

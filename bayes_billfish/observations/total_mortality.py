@@ -9,6 +9,7 @@ from ..dynamics._arrays import Array, column, join
 from ..populations import Population, model_of
 from ..stock.data_kinds import TotalMortality
 from ..stock.description import Description
+from ..stock.labels import sex_in_cell
 from ..stock.sources import require
 from .base import Observation, sexes_of, within_known_years
 from .composition import note_pooled_years
@@ -57,7 +58,7 @@ def observe(stock: Description, source: TotalMortality) -> list[Observation]:
     else:
         table = note_pooled_years(table)
     table, sex = sexes_of(table, stock)
-    pairs = [(str(name), int(table["year"][i]) if by_year else None) for i, name in enumerate(sex)]
+    pairs = [(sex_in_cell(name), int(table["year"][i]) if by_year else None) for i, name in enumerate(sex)]
     groups, is_dated = tuple(dict.fromkeys(pairs)), is_dated and not np.isnan(table["year"]).any()
     return [
         Observation(

@@ -25,7 +25,7 @@ def _table_4() -> Iterator[Value]:
     fit = fixed(load_stock("swordfish-au").scenario("paper_2M"))
     yield Value("swordfish generation time", one(fit, "generation_time"), 9.542, 0.001)
     yield Value("swordfish net reproductive rate", 1 / one(fit, "replacement_SPR"), 1.9884, 0.001)
-    inputs = lotka_inputs(population_of(fit, 1)[0].female, 20)
+    inputs = lotka_inputs(population_of(fit, 1).female, 20)
     table, value = d.life_table(*inputs), np.ravel(d.reproductive_value(*inputs, 0.07))
     survival = d.survival_for_rate(table, 0.07)
     sums = np.cumsum(table.births(survival))

@@ -44,7 +44,7 @@ def _tables(base: Stock, sex: str, row: tuple[float, ...]) -> Iterator[Value]:
         f"{sex}, M = {row[0]:.2f}",
     )
     F01 = one(fit, "F01", sex=sex)
-    at_F01 = d.yield_per_recruit(F01, per_recruit.schedule(population_of(fit, 1)[0].sexes[sex])).item()
+    at_F01 = d.yield_per_recruit(F01, per_recruit.schedule(population_of(fit, 1).sexes[sex])).item()
     found = dict(
         zip(
             ("F0.1", "YPR", "YPR at F0.1"),
@@ -76,7 +76,7 @@ def values() -> Iterator[Value]:
     fit = fixed(base.replace({"life_history.temperature": 26, "life_history.max_age": "taylor", **estimators}))
     for sex, M, printed, longevity in (("female", 0.26, 21, 18.7), ("male", 0.27, 13, 17.9)):
         yield Value(f"{sex}, Pauly's M", one(fit, "M", sex=sex), M, 0.005)
-        computed = population_of(fit, 1)[0].sexes[sex].value("life_history.max_age")
+        computed = population_of(fit, 1).sexes[sex].value("life_history.max_age")
         yield Value(
             f"{sex}, Taylor's longevity",
             computed,

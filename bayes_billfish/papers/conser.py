@@ -52,7 +52,7 @@ _CASES = {
 
 
 def _per_recruit(fit: Fit, name: str, case: _Case) -> Iterator[Value]:
-    fish, F = population_of(fit, 1)[0].current[""]
+    fish, F = population_of(fit, 1).current_females
     by_age = per_recruit.schedule(fish, "biomass")
     for key, label, multiple, years in zip(("F01", "Fmax"), ("F0.1", "Fmax"), case.multiples, case.years, strict=True):
         yield Value(
@@ -113,7 +113,7 @@ def values() -> Iterator[Value]:
             yield Value(f"{name}, Table 10, F at age {age}", one(fit, "F") * one(fit, "selectivity", age=age), F, 1e-4)
         yield from _per_recruit(fit, name, case)
         if scenario == "M021":
-            cohorts = VPA(description_of(fit.stock), population_of(fit, 1)[0].values)
+            cohorts = VPA(description_of(fit.stock), population_of(fit, 1).values)
             before, after = (np.sum(cohorts.reconstruct(x)[0], axis=-1).ravel() for x in (1, 1.001))
             stepped = (after / before - 1) / 0.001
             for year, old, change in zip(_YEARS, _OLD_FISH, _SENSITIVITY, strict=True):

@@ -1,17 +1,31 @@
 """The population models. Data ask them which F, M and Z their fish had, and never work that out themselves."""
 
-from ..biology.fish import Values
+from dataclasses import replace
+
+from ..biology.life_history import Values
+from ..stock.data_kinds import ModelName
 from ..stock.description import Description
 from .base import Population
 from .equilibrium import Equilibrium
 from .vpa import VPA
 
-__all__ = ["Population", "model_of", "population_from"]
+__all__ = ["Population", "model_of", "population_from", "with_models_F"]
+
+_MODELS: dict[ModelName, type[Population]] = {"equilibrium": Equilibrium, "vpa": VPA}
 
 
 def model_of(stock: Description) -> type[Population]:
-    return VPA if stock.history else Equilibrium
+    return _MODELS[stock.spec.population_model]
 
 
 def population_from(stock: Description, values: Values) -> Population:
     return model_of(stock)(stock, values)
+
+
+def with_models_F(stock: Description) -> Description:
+    """The stock with `fishery.F` named for what it means in its model."""
+    model, parameters = model_of(stock), {sex: dict(found) for sex, found in stock.parameters.items()}
+    for found in parameters.values():
+        if "fishery.F" in found:
+            found["fishery.F"] = replace(found["fishery.F"], variable=model.F_variable, long_name=model.F_long_name)
+    return replace(stock, parameters=parameters)

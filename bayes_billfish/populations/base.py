@@ -1,17 +1,21 @@
 """The questions that every population model answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..biology.fish import Fish, Values
+from ..biology.fish import Fish
+from ..biology.life_history import Values
 from ..dynamics import baranov_catch
 from ..dynamics._arrays import Array, mean_decay
+from ..errors import InputError
 from ..stock.description import Description
+from ..stock.labels import FleetName
 from ..stock.parameters import Parameter
+from ..tables import Table
 
 
 class Rates(NamedTuple):
@@ -25,12 +29,43 @@ class Rates(NamedTuple):
         return self.F + self.M
 
 
+class Fishery(NamedTuple):
+    """Fish under a fishery, and its F; None if the stock has no F."""
+
+    fish: Fish
+    F: Array
+
+
+class Assumptions(NamedTuple):
+    """What the terminal and the report say of a model.
+
+    Attributes:
+        given: The data that it takes as they are, with no likelihood.
+        unfitted: What a run that fits no other data rests on.
+        current_years: The years that stand for today's fishery.
+        sentences: For the report's list of assumptions.
+    """
+
+    given: str | None = None
+    unfitted: str | None = None
+    current_years: str | None = None
+    sentences: tuple[str, ...] = ()
+
+
+def stack_years(at_age: Sequence[Array]) -> np.ndarray:
+    """Each year's values at age as one array, whose last two axes are year and age."""
+    return np.stack(np.broadcast_arrays(*at_age), axis=-2)
+
+
 class Population(ABC):
     """A whole stock, for a set of draws or for the tensors of a PyMC model.
 
-    A `sex` is one of the stock's, which is "" if it has no [sexes]. A `year` is a calendar year, or None for the
-    present. A `fleet` of "" means all of them. Values at age have a last axis for age.
+    A `sex` is one of `stock.sexes`. A `year` is a calendar year, or None for the present. A `fleet` of None means the
+    whole fishery. Values at age have a last axis for age. Class methods answer what needs no draws.
     """
+
+    F_variable: ClassVar[str] = "F"
+    F_long_name: ClassVar[str] = "Fishing mortality on fully selected fish, F"
 
     def __init__(self, stock: Description, values: Values) -> None:
         self.stock, self.values = stock, values
@@ -40,8 +75,13 @@ class Population(ABC):
 
     @classmethod
     @abstractmethod
+    def check_keys(cls, stock: Description) -> None:
+        """On loading, refuse keys that contradict this model."""
+
+    @classmethod
+    @abstractmethod
     def check(cls, stock: Description) -> None:
-        """Refuse a stock that this model cannot describe."""
+        """Before a fit, refuse a stock that lacks what this model needs."""
 
     @classmethod
     @abstractmethod
@@ -52,6 +92,30 @@ class Population(ABC):
     @abstractmethod
     def years(cls, stock: Description) -> tuple[float, float] | None:
         """The first and last year that it knows, or None if all years are alike to it."""
+
+    @classmethod
+    def followed_years(cls, stock: Description) -> np.ndarray:
+        """The years through which it follows the numbers of fish. The results have trends over them."""
+        return np.arange(0)
+
+    @classmethod
+    def tables(cls, stock: Description) -> dict[str, tuple[Table, ...]]:
+        """Those that it reads itself, under a title."""
+        return {}
+
+    @classmethod
+    def constants(cls, stock: Description) -> tuple[np.ndarray, ...]:
+        """The numbers that it takes from those tables. A compiled model is cached under them."""
+        return ()
+
+    @classmethod
+    def assumptions(cls, stock: Description) -> Assumptions:
+        return Assumptions()
+
+    @classmethod
+    def peels(cls, stock: Description) -> Iterator[Description]:
+        """For a retrospective analysis: the stock without its last year, without its last two, and so on."""
+        return iter(())
 
     @abstractmethod
     def F_at_age(self, sex: str, year: int | None) -> Array:
@@ -67,8 +131,16 @@ class Population(ABC):
 
     @cached_property
     @abstractmethod
-    def current(self) -> dict[str, tuple[Fish, Array]]:
+    def current(self) -> dict[str, Fishery]:
         """For each sex, the fish under today's fishery and its F, which the per-recruit analysis takes."""
+
+    @property
+    def current_females(self) -> Fishery:
+        return self.current[self.female.sex]
+
+    def own_quantities(self) -> dict[str, Array]:
+        """Results that only this model has, by their names in `results.quantities`."""
+        return {}
 
     def fish(self, sex: str, year: int | None) -> Fish:
         """A sex's biology in a year."""
@@ -84,15 +156,18 @@ class Population(ABC):
         """Fish of each age that are alive on average through the year."""
         return self.numbers(sex, year) * mean_decay(self.Z_at_age(sex, year))
 
-    def catch_at_age(self, sex: str, fleet: str, year: int | None) -> Array:
+    def catch_at_age(self, sex: str, fleet: FleetName, year: int | None) -> Array:
         """Fish of each age that are landed."""
         fish = self.fish(sex, year)
         killed = baranov_catch(self.numbers(sex, year), self.F_at_age(sex, year), self.M_at_age(sex, year))
-        return killed * fish.landed(fleet or None) / (fish.selectivity + 1e-300)
+        return killed * fish.landed(fleet) / (fish.selectivity + 1e-300)
 
-    def catch_at_length(self, sex: str, fleet: str, year: int | None, edges: np.ndarray) -> Array:
+    def catch_at_length(self, sex: str, fleet: FleetName, year: int | None, edges: np.ndarray) -> Array:
         """Fish that are landed, in the length cells between `edges`."""
-        raise NotImplementedError(f"{type(self).__name__} does not know the lengths of its catch.")
+        raise InputError(
+            f'{self.stock.origin}: model = "{self.stock.spec.population_model}" does not know the lengths of its '
+            'catch. Remove the data that need them, or set model = "equilibrium".'
+        )
 
     def sexes_in(self, sex: str) -> list[str]:
         """The sexes that a sample holds: both, if it is unsexed and the stock has two."""
@@ -103,7 +178,7 @@ class Population(ABC):
         if sex in self.sexes:
             return {sex: 1.0}
         caught = {
-            name: (self.catch_at_age(name, "", year) * fish.fully_selected).sum(axis=-1) + 1e-300
+            name: (self.catch_at_age(name, None, year) * fish.fully_selected).sum(axis=-1) + 1e-300
             for name, fish in self.sexes.items()
         }
         return {name: number / sum(caught.values()) for name, number in caught.items()}

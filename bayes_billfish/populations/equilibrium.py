@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..biology.fish import Fish
 from ..dynamics import survivorship
 from ..dynamics._arrays import Array, column
 from ..dynamics.catch_curve import mean_abundance
 from ..errors import InputError
 from ..stock.description import Description
+from ..stock.labels import COMBINED, FleetName
 from ..stock.parameters import Parameter
 from ..stock.tag_years import release_years, with_tag_years
-from .base import Population, Rates
+from .base import Fishery, Population, Rates
 
 _SOME = 1e-30  # is added to a rate of fishing, so that a fleet with none still has a composition
 
@@ -27,6 +27,10 @@ def _earlier_years(stock: Description) -> np.ndarray:
 
 
 class Equilibrium(Population):
+    @classmethod
+    def check_keys(cls, stock: Description) -> None:
+        """No key contradicts an equilibrium."""
+
     @classmethod
     def check(cls, stock: Description) -> None:
         if stock.spec.data.tag_returns and stock.spec.data.tag_returns.F_by_year:
@@ -56,9 +60,9 @@ class Equilibrium(Population):
 
     def _recruits(self, sex: str) -> float:
         females = self.stock.spec.life_history.female_fraction or 0.5
-        return {"": 1.0, "female": females, "male": 1 - females}[sex]
+        return {COMBINED: 1.0, "female": females, "male": 1 - females}[sex]
 
-    def _effort(self, sex: str, fleet: str, year: int | None) -> Array:
+    def _effort(self, sex: str, fleet: FleetName, year: int | None) -> Array:
         return column(self._F(sex, year)) * (self.sexes[sex].share(fleet) if fleet else 1.0) + _SOME
 
     def F_at_age(self, sex: str, year: int | None) -> Array:
@@ -71,27 +75,31 @@ class Equilibrium(Population):
         return Rates(self._F(sex, year) * self.sexes[sex].peak_selectivity, self.sexes[sex].selected_M)
 
     @cached_property
-    def current(self) -> dict[str, tuple[Fish, Array]]:
-        return {sex: (fish, fish.value("fishery.F")) for sex, fish in self.sexes.items()}
+    def current(self) -> dict[str, Fishery]:
+        return {sex: Fishery(fish, fish.value("fishery.F")) for sex, fish in self.sexes.items()}
 
-    def catch_at_age(self, sex: str, fleet: str, year: int | None) -> Array:
+    def catch_at_age(self, sex: str, fleet: FleetName, year: int | None) -> Array:
         fish, present = self.sexes[sex], self.once((sex, year), lambda: self.mean_numbers(sex, year))
-        return self._effort(sex, fleet, year) * present * (fish.catching[fleet][1] if fleet else fish.landed())
+        return self._effort(sex, fleet, year) * present * (fish.captures[fleet].landed if fleet else fish.landed())
 
-    def catch_at_length(self, sex: str, fleet: str, year: int | None, edges: np.ndarray) -> Array:
+    def catch_at_length(self, sex: str, fleet: FleetName, year: int | None, edges: np.ndarray) -> Array:
         """Fish die at the mean rate of their age, and are caught by their own length."""
         fish = self.sexes[sex]
         _, duration, index = fish.steps
 
         def present_at_length() -> tuple[Array, Array]:
             key = fish.length_key(edges)
-            killed = sum(fish.share(name) * fish.killed_of(*fish.at_steps(name, edges, key)) for name in fish.fleets)
+            killed = sum(
+                fish.share(name) * fish.killed_of(*fish.capture_at_steps(fish.gear(name), edges, key))
+                for name in fish.fleets
+            )
             Z = fish.M[..., index] + column(self._F(sex, year)) * killed
             return mean_abundance(Z * duration, fish.spec.ages.plus_group) * duration, key
 
         present, key = self.once((sex, year, edges.tobytes()), present_at_length)
         landed = 0
         for name in [fleet] if fleet else fish.fleets:
-            *_, step, cell = fish.by_length(name, edges)
+            factors = fish.capture_factors(fish.gear(name), edges)
+            step, cell = factors.by_step.landed, factors.by_length.landed
             landed += (1.0 if fleet else fish.share(name)) * cell * ((present * step)[..., None] * key).sum(axis=-2)
         return self._recruits(sex) * self._effort(sex, fleet, year) * landed

@@ -1,6 +1,6 @@
 """Figures of the fish: reproductive value, the biology at age, and a cohort's output."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,6 +12,7 @@ from ..dynamics._arrays import Array
 from ..errors import InputError, suggest
 from ..results.result import Result, population_of
 from ..results.summary import flat, quantiles
+from ..stock.labels import FleetName, group_label
 from .style import GREY, ORANGE, axes, band, legend, mark, series, text, with_units
 
 
@@ -30,32 +31,40 @@ def plot_reproductive_value(fit: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def curves_at_age(fish: Fish) -> dict[str, tuple[str, str, dict[str, Array]]]:
-    """For each quantity that the stock has: its label, its units, and its draws at age, by fleet for selectivity."""
+class Curves(NamedTuple):
+    """A quantity's draws at age: for selectivity by fleet, and otherwise under None."""
+
+    label: str
+    units: str
+    by_fleet: dict[FleetName, Array]
+
+
+def curves_at_age(fish: Fish) -> dict[str, Curves]:
+    """Each quantity that the stock has."""
     spawns = fish.sex != "male"
-    fleets = {name: fish.killed_of(*fish.catching[name]) for name in fish.fleets} if fish.is_fished else {"": None}
+    selectivity = {name: fish.killed_of(*fish.captures[name]) if fish.is_fished else None for name in fish.fleets}
     found = {
-        "length": ("Length", fish.spec.growth.length_unit, {"": fish.length(fish.ages)}),
-        "weight": ("Weight", "kg", {"": fish.weight(fish.ages)}),
-        "maturity": ("Share mature", "1", {"": fish.maturity if spawns else None}),
-        "fecundity": ("Fecundity of a mature female", "eggs", {"": fish.eggs(fish.ages) if spawns else None}),
-        "M": ("Natural mortality", "1/year", {"": fish.M}),
-        "selectivity": ("Selectivity", "1", fleets),
+        "length": Curves("Length", fish.spec.growth.length_unit, {None: fish.length(fish.ages)}),
+        "weight": Curves("Weight", "kg", {None: fish.weight(fish.ages)}),
+        "maturity": Curves("Share mature", "1", {None: fish.maturity if spawns else None}),
+        "fecundity": Curves("Fecundity of a mature female", "eggs", {None: fish.eggs(fish.ages) if spawns else None}),
+        "M": Curves("Natural mortality", "1/year", {None: fish.M}),
+        "selectivity": Curves("Selectivity", "1", selectivity),
     }
-    return {name: item for name, item in found.items() if all(x is not None for x in item[2].values())}
+    return {name: curves for name, curves in found.items() if all(x is not None for x in curves.by_fleet.values())}
 
 
 def plot_at_age(fit: Result, what: str = "selectivity", ax: Axes | None = None) -> Axes:
     """One of length, weight, maturity, fecundity, M and selectivity against age, with its 90% band."""
     with np.errstate(all="ignore"):
-        found = {sex: curves_at_age(fish) for sex, (fish, _) in population_of(fit, 1000)[0].current.items()}
+        found = {sex: curves_at_age(fish) for sex, (fish, _) in population_of(fit, 1000).current.items()}
     known = {name: item for curves in found.values() for name, item in curves.items()}
     if what not in known:
         raise InputError(f"This stock has no {what} at age. {suggest(what, known)}")
-    ax, styles = axes(ax, "Age (years)", with_units(*known[what][:2]), whole_x=True), series()
+    ax, styles = axes(ax, "Age (years)", with_units(known[what].label, known[what].units), whole_x=True), series()
     for sex, curves in found.items():
-        for fleet, draws in curves[what][2].items() if what in curves else ():
-            band(ax, fit.stock.ages, draws, next(styles), f"{sex} {fleet}".strip())
+        for fleet, draws in curves[what].by_fleet.items() if what in curves else ():
+            band(ax, fit.stock.ages, draws, next(styles), group_label(sex, fleet))
     ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
     legend(ax)
     return ax

@@ -9,7 +9,7 @@ from .. import checks
 from .._numbers import percent, rounded, with_interval
 from ..advice.reference import missing_quantities
 from ..inference.inventory import describe_table, prior_rows, tables_in_use
-from ..populations.vpa import follows_cohorts, recent_label
+from ..populations import model_of
 from ..results.result import Result, plan_of
 from ..stock.sections import Section as Settings
 from ..stock.sections import Source
@@ -189,17 +189,7 @@ def _conventions(fit: Result) -> Iterator[str]:
         )
     if spec.data.tag_returns:
         yield "Tagged fish are taken to be fully selected, released at the start of the year and mixed at once."
-    if stock.history:
-        when = recent_label(stock)
-        yield (
-            f"The current fishery is each draw's F at age in {when}. Its peak is current F, "
-            "and its shape the selectivity."
-        )
-        if follows_cohorts(stock):
-            ratio = "plus_F_ratio" if "data.catch_at_age.plus_F_ratio" in stock.parameters[""] else "the selectivity"
-            yield f"The plus group follows its cohorts. The ratio of its F to the oldest true age's is that of {ratio}."
-        elif spec.ages.plus_group:
-            yield "The plus group shares the oldest true age's F, and its numbers come from its own catch each year."
+    yield from model_of(stock).assumptions(stock).sentences
 
 
 def assumptions(fit: Result) -> Iterator[Block]:

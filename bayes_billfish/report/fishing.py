@@ -12,6 +12,7 @@ from ..biology import per_recruit
 from ..dynamics import per_recruit_curves
 from ..errors import InputError
 from ..results.result import Result, population_of
+from ..stock.labels import COMBINED
 from .style import BLUE, GREY, INK, ORANGE, axes, band, legend, mark, series, text
 
 _F_AXIS = "F on fully selected fish (per year)"
@@ -23,11 +24,11 @@ def _of_sex(array: xr.DataArray, sex: str) -> np.ndarray:
 
 def plot_yield(fit: Result, ax: Axes | None = None, *, sex: str = "female") -> Axes:
     """Yield per recruit against F, with its 90% band, current F and F0.1."""
-    draws, current = require(fit, "F01"), population_of(fit, 1000)[0].current
+    draws, current = require(fit, "F01"), population_of(fit, 1000).current
     if len(current) > 1:
         check_labels(draws["F01"], sex=sex)
     F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_AXIS, "Yield per recruit (kg)")
-    band(ax, F, per_recruit_curves(F, per_recruit.schedule(current[sex if len(current) > 1 else ""][0]))[0])
+    band(ax, F, per_recruit_curves(F, per_recruit.schedule(current[sex if len(current) > 1 else COMBINED].fish))[0])
     ax.set(xlim=(0, F[-1]), ylim=(0, None))
     if "F" in draws:
         mark(ax, _of_sex(draws["F"], sex), "Current F")
@@ -38,7 +39,7 @@ def plot_yield(fit: Result, ax: Axes | None = None, *, sex: str = "female") -> A
 
 def plot_spr(fit: Result, ax: Axes | None = None) -> Axes:
     """SPR against F on each basis, with 90% bands, current F and the target."""
-    draws, fish = require(fit, "F_spr"), next(iter(population_of(fit, 1000)[0].current.values()))[0]
+    draws, fish = require(fit, "F_spr"), population_of(fit, 1000).current_females.fish
     F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_AXIS, "SPR (share of unfished spawning)")
     ax.set(xlim=(0, F[-1]), ylim=(0, 1))
     if "F" in draws:

@@ -10,8 +10,10 @@ from ..checks import Check, run_checks
 from ..results.result import Result, plan_of
 from . import evidence_sections, result_sections
 from .blocks import Block, Points, Table, Text, render, sections
+from .vpa_section import vpa_history
 
 _FEW_ROWS = 8  # a main table shorter than this leaves room for the inputs that were estimated
+_HISTORY_OF_MODEL = {"vpa": vpa_history}
 NOT_CONVERGED = "This fit did not converge. Do not use its numbers: see the failed checks below."
 
 
@@ -28,7 +30,7 @@ def _status(fit: Result, records: Sequence[Check]) -> Iterator[Block]:
     if failed := [check.message for check in records if not check.passed]:
         yield Text(f"{len(failed)} of {len(records)} checks failed", "heading")
         yield Points(failed, "alarms")
-    warnings = [note for note in fit.stock.notes if note.startswith("Warning")]
+    warnings = map(str, plan_of(fit).stock.warnings)
     if cautions := [
         *warnings,
         *plan_of(fit).stock.spec.notes,
@@ -53,10 +55,10 @@ def _numbers(fit: Result) -> Iterator[Block]:
 
 
 def write_report(fit: Result, path: str | os.PathLike[str]) -> Path:
-    records = run_checks(fit)
+    records, history = run_checks(fit), _HISTORY_OF_MODEL.get(plan_of(fit).stock.spec.population_model)
     parts = {
         "Yield and spawning against F": result_sections.against_F(fit),
-        "The stock's history": result_sections.history(fit),
+        "The stock's history": history(fit) if history else (),
         "Spread under the priors" if fit.prior_only else "Posteriors and priors": result_sections.distributions(fit),
         "Reproductive value and growth of the stock": result_sections.demography(fit),
         "Management options": result_sections.management(fit),

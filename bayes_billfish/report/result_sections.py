@@ -11,28 +11,16 @@ from ..advice.reference import main_target
 from ..advice.wording import protection_sentence, shown
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import elements
+from ..stock.labels import group_label
 from .biology import curves_at_age, plot_at_age, plot_cohort_output, plot_reproductive_value
 from .blocks import Block, Figures, Table, Text, figure
 from .evidence import plot_posterior
 from .fishing import plot_gear_mix, plot_isopleths, plot_spr, plot_yield
-from .trends import plot_kobe, plot_retrospective, plot_trend
 
 _BANDS = "Lines are medians; bands, and bars at the foot, are 90% intervals."
-_TREND_CAPTIONS = {
-    "F_group": "Mean F of each age group, weighted by numbers.",
-    "recruitment": "Fish at the first age. The last years rest most on the terminal F.",
-    "biomass": "Biomass of all ages at mid-year.",
-    "SSB_female": "Female spawning biomass, under each sex ratio that the stock gives.",
-    "surplus_production": (
-        "Biomass falls in years when landings exceed surplus production. The last year repeats its own recruitment."
-    ),
-    "terminal_F_sensitivity": (
-        "How far each year's total numbers depend on the terminal F: not at all at 0, wholly at -1."
-    ),
-}
 
 
-def _listed(fit: Result, *names: str) -> Table:
+def listed(fit: Result, *names: str) -> Table:
     draws = fit.posterior
     rows = [
         [
@@ -47,7 +35,7 @@ def _listed(fit: Result, *names: str) -> Table:
 def against_F(fit: Result) -> Iterator[Block]:
     draws, items = fit.posterior, []
     for sex in plan_of(fit).stock.sexes if "F01" in draws else ():
-        caption = f"Lifetime yield of one {sex or 'average'} recruit. {_BANDS}"
+        caption = f"Lifetime yield of one {group_label(sex) or 'average'} recruit. {_BANDS}"
         items.append(figure(plot_yield, fit, sex=sex, caption=caption))
     if "F_spr" in draws:
         items.append(
@@ -60,7 +48,7 @@ def against_F(fit: Result) -> Iterator[Block]:
     if items:
         yield Figures(items)
     if "YPR_fleet" in draws:
-        yield _listed(fit, "YPR_fleet")
+        yield listed(fit, "YPR_fleet")
 
 
 def distributions(fit: Result) -> Iterator[Block]:
@@ -85,10 +73,10 @@ def demography(fit: Result) -> Iterator[Block]:
             f"A female's future daughters, discounted at r, and the age to which females must be protected. {_BANDS}"
         )
         yield Figures([figure(plot_reproductive_value, fit, caption=caption)])
-        yield _listed(fit, "peak_value_age", "survival_to_maturity", "replacement_SPR", "implied_steepness")
+        yield listed(fit, "peak_value_age", "survival_to_maturity", "replacement_SPR", "implied_steepness")
     if "r_max" in fit.posterior:
         yield Text("With the steepness prior", "heading")
-        yield _listed(fit, "steepness", "FMSY", "Fcrash", "SSBMSY_SSB0", "MSY_per_R0", "r_max")
+        yield listed(fit, "steepness", "FMSY", "Fcrash", "SSBMSY_SSB0", "MSY_per_R0", "r_max")
         prior = advice.production_prior(fit)
         if prior["share_left_out"] < 1:
             left = f" This leaves out the {percent(prior['share_left_out'])} of draws with no finite r_max." * bool(
@@ -103,7 +91,7 @@ def demography(fit: Result) -> Iterator[Block]:
 
 def biology(fit: Result) -> Iterator[Block]:
     with np.errstate(all="ignore"):
-        known = curves_at_age(next(iter(population_of(fit, 1)[0].current.values()))[0])
+        known = curves_at_age(population_of(fit, 1).current_females.fish)
     captions = {name: f"{label} at age, with a 90% band where it is uncertain." for name, (label, *_) in known.items()}
     if captions:
         yield Figures([figure(plot_at_age, fit, name, caption=caption) for name, caption in captions.items()])
@@ -245,47 +233,3 @@ def _gears(fit: Result) -> Iterator[Block]:
 
 def management(fit: Result) -> Iterator[Block]:
     yield from (*_limits(fit), *_spawning(fit), *_gears(fit))
-
-
-def history(fit: Result) -> Iterator[Block]:
-    draws, plan = fit.posterior, plan_of(fit)
-    if (settings := plan.stock.spec.data.catch_at_age) is None:
-        return
-    names = {
-        "F_terminal": "terminal F",
-        "terminal_error": "the last year's selectivity",
-        "q": "catchability",
-        "index_log_sd": "the indices' spread",
-    }
-    names["catch_error"] = f"the catches (CV {settings.cv:g}, independent in each cell)"
-    included = list(dict.fromkeys(names.get(p.variable, p.variable) for p in plan.free))
-    exact = ["the catches"] * (not settings.cv) + ["M"] * (not {"M", "M_multiplier"} & set(included))
-    yield Text(
-        "The bands are 90% intervals. They include the uncertainty of: "
-        f"{', '.join(included) or 'nothing'}. They leave out "
-        f"error in {', '.join([*exact, 'ageing', 'any table of weights or maturity'])}, "
-        "and the rule for F at the oldest age."
-    )
-    items = [
-        figure(plot_trend, fit, "N_group", age_group=group, caption=f"Fish of ages {group} at the start of each year.")
-        for group in draws["age_group"].to_numpy()
-    ]
-    items += [figure(plot_trend, fit, name, caption=text) for name, text in _TREND_CAPTIONS.items() if name in draws]
-    if "SSB" in draws and "F_spr" in draws:
-        caption = (
-            f"Kobe plot, with the last year's probabilities. The references are proxies: F{main_target(fit) * 100:g}%, "
-            "and the spawning biomass that it sustains at mean recruitment."
-        )
-        items.insert(0, figure(plot_kobe, fit, caption=caption))
-    for name in ("SSB", "F_mean", "recruitment") if "retrospective" in fit.tree else ():
-        if name in fit.tree["retrospective"]:
-            items.append(
-                figure(
-                    plot_retrospective,
-                    fit,
-                    name,
-                    caption="Retrospective analysis: the posterior mode with the last years removed.",
-                )
-            )
-    yield Figures(items)
-    yield _listed(fit, "Z_terminal", "F01_multiple", "Fmax_multiple", "years_to_equilibrium")

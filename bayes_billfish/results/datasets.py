@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..biology import per_recruit
 from ..biology.draws import complete, log_prior
-from ..biology.fish import Values
+from ..biology.life_history import Values
 from ..inference.blocks import over_draws
 from ..inference.plan import Plan
 from ..observations import Observation
@@ -19,7 +19,7 @@ from ..populations import population_from
 from ..stock.parameters import Parameter
 from .derived import derive
 from .quantities import QUANTITIES
-from .trends import age_groups, sex_ratios
+from .trends import trend_labels
 
 _SINGLE = ("sex", "fleet", "key_sample")  # dimensions only where there is more than one
 
@@ -88,12 +88,7 @@ def _coords(plan: Plan, values: Values) -> dict[str, Any]:
     with np.errstate(all="ignore"):
         coords |= {"age": stock.ages, "basis": per_recruit.bases(population_from(stock, first).female)}
     coords["spr_target"] = stock.spec.reference_points.spr_targets
-    if stock.history:
-        coords |= {
-            "year": stock.history.years,
-            "age_group": list(age_groups(stock)),
-            "sex_ratio": list(sex_ratios(stock)),
-        }
+    coords |= trend_labels(stock)
     for o in plan.observations:
         if isinstance(o, KeyAges):
             coords |= {"key_age": o.key_ages, "key_sample": [key.label or "unsexed" for key in o.keys]}

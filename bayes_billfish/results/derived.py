@@ -7,9 +7,9 @@ from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..biology.lotka import has_lotka, lotka_inputs
 from ..dynamics._arrays import Array, column, join
-from ..populations import Population
+from ..populations import Population, model_of
 from .quantities import QUANTITIES
-from .trends import cohort_quantities
+from .trends import trends
 
 Found = dict[str, Array]
 
@@ -32,7 +32,7 @@ def _demography(fish: Fish) -> Found:
         "r": r,
         "generation_time": d.generation_time(table),
         "protection_age": d.protection_age(table, survival, fish.value("demography.target_r")) + 0 * r,
-        "peak_value_age": inputs[0][np.argmax(value, axis=-1)] + 0 * r,
+        "peak_value_age": inputs.ages[np.argmax(value, axis=-1)] + 0 * r,
         "survival_to_maturity": survival,
         "replacement_SPR": replacement,
         "implied_steepness": d.steepness_from_spr(replacement, fish.spec.recruitment.curve),
@@ -47,7 +47,7 @@ def _fishery(fish: Fish, F: Array) -> Found:
         "Z": None if F is None or fish.adult_M is None else F * fish.peak_selectivity + fish.selected_M,
     }
     if fish.is_fished:
-        found["selectivity"] = _stack([fish.killed_of(*fish.catching[fleet]) for fleet in fish.fleets], -2)
+        found["selectivity"] = _stack([fish.killed_of(*fish.captures[fleet]) for fleet in fish.fleets], -2)
     if not fish.is_fished or fish.M is None or fish.catch_weight(fish.ages) is None:
         return found
     schedule = per_recruit.schedule(fish)
@@ -57,7 +57,7 @@ def _fishery(fish: Fish, F: Array) -> Found:
     if F is not None and len(fish.fleets) > 1:
         by_fleet = [per_recruit.schedule(fish, None, fish.selectivity, fish.landed(fleet)) for fleet in fish.fleets]
         found["YPR_fleet"] = _stack([d.yield_per_recruit(F, each) for each in by_fleet], -1)
-    if fish.stock.history:
+    if model_of(fish.stock).followed_years(fish.stock).size:
         found["F01_multiple"], found["Fmax_multiple"] = found["F01"] / F, found["Fmax"] / F
         found["years_to_equilibrium"] = d.years_to_equilibrium(F, schedule)
     return found
@@ -105,9 +105,9 @@ def _spawning(fish: Fish, F: Array) -> Found:
 def derive(population: Population, draws: int) -> dict[str, np.ndarray]:
     """Each quantity with the axes (draw, its dimensions), and a sex axis after the draw's if it goes by sex."""
     by_sex = [_fishery(fish, F) for fish, F in population.current.values()]
-    female, F = population.current[population.stock.sexes[0]]
+    female, F = population.current_females
     found = {"age_at_maturity": female.age_at_maturity, "max_age": female.value("life_history.max_age")}
-    found |= _demography(female) | _spawning(female, F) | by_sex[0] | cohort_quantities(population)
+    found |= _demography(female) | _spawning(female, F) | by_sex[0] | trends(population) | population.own_quantities()
 
     def each_draw(name: str, value: Array) -> np.ndarray:
         shape = np.shape(value)

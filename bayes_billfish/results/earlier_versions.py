@@ -23,6 +23,7 @@ from ..observations.composition import with_theta
 from ..observations.likelihoods import Binomial, Likelihood, Multinomial, Normal
 from ..populations import Population
 from ..stock.description import Description
+from ..stock.labels import COMBINED
 from ..tables import Table
 from . import datasets
 from .derived import derive
@@ -42,7 +43,7 @@ class AsSaved:
     """The mean of the saved replicates, and for a normal their spread."""
 
     arguments: tuple[np.ndarray, ...]
-    theta_key: str
+    theta_key: str | None
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
         return with_theta(population, self.theta_key, *self.arguments) if self.theta_key else self.arguments
@@ -52,7 +53,7 @@ def _samples(x: np.ndarray, panels: np.ndarray, observed: np.ndarray, today: Obs
     starts = np.flatnonzero(panels[1:] != panels[:-1]) + 1
     open_from = today.samples[0].open_from if today and today.samples else None
     return [
-        Sample(str(label[0]), "", "", at, counts, lower_edges=at - np.gradient(at) / 2, open_from=open_from)
+        Sample(str(label[0]), COMBINED, None, at, counts, lower_edges=at - np.gradient(at) / 2, open_from=open_from)
         for label, at, counts in zip(*(np.split(array, starts) for array in (panels, x, observed)), strict=True)
     ]
 
@@ -62,7 +63,7 @@ def _as_saved(name: str, tree: xr.DataTree, stock: Description, today: Observati
     observed, style = saved.to_numpy(), _STYLES.get(name, "series")
     x = saved["age" if "age" in saved.dims else f"{name}_x"]
     panels = np.full(x.size, "") if "age" in saved.dims else saved[f"{name}_group"].to_numpy().astype(str)
-    size, samples, theta_key = np.ones(x.size), [], f"data.{name}.theta" * (style == "composition")
+    size, samples, theta_key = np.ones(x.size), [], f"data.{name}.theta" if style == "composition" else None
     likelihood: Likelihood
     if style in ("composition", "returns"):
         samples = _samples(x.to_numpy(), panels, observed, today)

@@ -81,11 +81,11 @@ def values_of(result: Result, group: str = "posterior") -> dict[str, np.ndarray]
     return datasets.read_values(plan_of(result), group_of(result, group))
 
 
-def population_of(result: Result, most: int | None = None, group: str = "posterior") -> tuple[Population, int]:
-    """The stock at every draw, or at so many evenly spaced ones; and their number."""
+def population_of(result: Result, most: int | None = None, group: str = "posterior") -> Population:
+    """The stock at every draw, or at so many evenly spaced ones."""
     total = draw_count(result, group)
-    values, draws = thinned(values_of(result, group), total, most or total)
-    return population_from(plan_of(result).stock, values), draws
+    values, _ = thinned(values_of(result, group), total, most or total)
+    return population_from(plan_of(result).stock, values)
 
 
 def convergence(result: Result) -> Convergence:

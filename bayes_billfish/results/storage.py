@@ -12,6 +12,7 @@ import xarray as xr
 
 from ..errors import InputError
 from ..inference.stock import Stock, description_of
+from ..stock.notes import Note
 from ..stock.settings import Settings, find, flatten, merge
 from ..stock.stock_file import StockFile
 from ..tables.table import LeftOut, Table
@@ -48,11 +49,11 @@ def _format_1_conventions(own: Settings) -> Settings:
 
 
 def _stock_file(saved: dict[str, Any], tables: dict[str, Table], format_number: int) -> StockFile:
-    own, notes = saved["own"], tuple(saved.get("notes", ()))
+    own, notes = saved["own"], tuple(map(Note, saved.get("notes", ())))
     if format_number == 1 and (conventions := _format_1_conventions(own)):
         listed = ", ".join(f"{key} = {json.dumps(value)}" for key, value in flatten(conventions))
-        note = f"Warning: this result has conventions that are no longer the default, and may mislead: {listed}."
-        own, notes = merge(own, conventions), (*notes, note)
+        note = f"this result has conventions that are no longer the default, and may mislead: {listed}."
+        own, notes = merge(own, conventions), (*notes, Note(note, is_warning=True))
     return StockFile(own, saved["library"], saved["origin"], Path.cwd(), tables, notes, has_result=True)
 
 
@@ -91,7 +92,8 @@ def _table(dataset: xr.Dataset) -> tuple[str, Table]:
 def to_bytes(tree: xr.DataTree, stock: Stock, marks: dict[str, str] | None = None) -> bytes:
     """The file's content. `marks` stand in for the stock's `identity`."""
     file = description_of(stock).file
-    settings = {"own": file.own, "library": file.library, "origin": Path(file.origin).name, "notes": file.notes}
+    notes = [note.text for note in file.notes if not note.is_warning]  # those are made again on reading
+    settings = {"own": file.own, "library": file.library, "origin": Path(file.origin).name, "notes": notes}
     groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
     groups["/"] = groups["/"].assign_attrs(marks or identity(stock))
     groups["/stock"] = xr.Dataset(

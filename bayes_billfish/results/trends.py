@@ -1,4 +1,6 @@
-"""The stock's history, from each draw's numbers and F at age."""
+"""The stock's trends, from each draw's numbers and F at age, for a model that follows them through the years."""
+
+from typing import Any
 
 import numpy as np
 
@@ -6,36 +8,32 @@ from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..dynamics import baranov_catch
 from ..dynamics._arrays import Array, column
-from ..populations import Population
-from ..populations.vpa import VPA, cohort_settings, recent_years
+from ..populations import Population, model_of
+from ..populations.base import stack_years
 from ..stock.description import Description
-
-_STEP = 1e-6  # in the terminal F, for the derivative of numbers
+from ..stock.labels import COMBINED
 
 
 def age_groups(stock: Description) -> dict[str, np.ndarray]:
     """Which ages each group holds: the stock file's groups, or else thirds."""
     ages = stock.ages
-    spans = cohort_settings(stock)[0].age_groups or [part[[0, -1]].tolist() for part in np.array_split(ages, 3)]
+    chosen = stock.spec.data.catch_at_age and stock.spec.data.catch_at_age.age_groups
+    spans = chosen or [part[[0, -1]].tolist() for part in np.array_split(ages, 3)]
     return {f"{a}+" if b == ages[-1] else f"{a}" if a == b else f"{a}-{b}": (ages >= a) & (ages <= b) for a, b in spans}
 
 
 def sex_ratios(stock: Description) -> dict[str, Array]:
     """The share of females under each assumption that the stock allows."""
-    tabled = stock.schedules[""].get("female_fraction")
+    tabled = stock.schedules[COMBINED].get("female_fraction")
     return {"1:1": 0.5} | ({"by age": np.interp(stock.ages, *tabled)} if tabled else {})
-
-
-def _by_year(arrays: list[Array]) -> np.ndarray:
-    return np.stack(np.broadcast_arrays(*arrays), axis=-2)
 
 
 def _spawning_biomass(population: Population, years: list[int]) -> dict[str, Array]:
     fish, rules = population.female, population.stock.spec.reference_points
-    mature = _by_year(
+    mature = stack_years(
         [
             per_recruit.spawning_biomass(
-                population.fish("", year), population.numbers("", year), population.F_at_age("", year)
+                population.fish(COMBINED, year), population.numbers(COMBINED, year), population.F_at_age(COMBINED, year)
             )
             for year in years
         ]
@@ -48,11 +46,11 @@ def _spawning_biomass(population: Population, years: list[int]) -> dict[str, Arr
 def _in_weight(
     population: Population, N: Array, F: Array, M: Array, groups: np.ndarray, by_year: list[Fish]
 ) -> dict[str, Array]:
-    history = cohort_settings(population.stock)[1]
-    start = _by_year([fish.weight(fish.ages) for fish in by_year])
-    middle = _by_year([fish.catch_weight(fish.ages + 0.5) for fish in by_year])
+    reported = population.stock.catches.landings if population.stock.catches else None
+    start = stack_years([fish.weight(fish.ages) for fish in by_year])
+    middle = stack_years([fish.catch_weight(fish.ages + 0.5) for fish in by_year])
     biomass, at_start = N * np.exp(-(F + M) / 2) * middle, (N * start).sum(axis=-1)
-    landings = (baranov_catch(N, F, M) * middle).sum(axis=-1) if history.landings is None else history.landings
+    landings = (baranov_catch(N, F, M) * middle).sum(axis=-1) if reported is None else reported
     # The year after the last has survivors but no known recruits, so they repeat the last year's.
     left, weight = N[..., -1, :] * np.exp(-(F + M)[..., -1, :]), start[..., -1, :]
     following = (left[..., :-1] * weight[..., 1:]).sum(axis=-1) + N[..., -1, 0] * weight[..., 0]
@@ -65,32 +63,33 @@ def _in_weight(
     }
 
 
-def cohort_quantities(population: Population) -> dict[str, Array]:
-    stock = population.stock
-    if not isinstance(population, VPA):
+def trend_labels(stock: Description) -> dict[str, Any]:
+    """The coordinates of the trends."""
+    if not (years := model_of(stock).followed_years(stock)).size:
         return {}
-    years = cohort_settings(stock)[1].years.tolist()
+    return {"year": years, "age_group": list(age_groups(stock)), "sex_ratio": list(sex_ratios(stock))}
+
+
+def trends(population: Population) -> dict[str, Array]:
+    stock = population.stock
+    if not (years := population.followed_years(stock).tolist()):
+        return {}
     N, F, M = (
-        _by_year([at_age("", year) for year in years])
+        stack_years([at_age(COMBINED, year) for year in years])
         for at_age in (population.numbers, population.F_at_age, population.M_at_age)
     )
     groups, total = 1.0 * np.array(list(age_groups(stock).values())).T, N.sum(axis=-1)
-    nudged = _by_year(population.reconstruct(1 + _STEP)[0]).sum(axis=-1)
-    fish, current = population.current[""]
-    weighted = (F * fish.selectivity[..., None, :]).sum(axis=-1)
+    fish = population.female
     found = {
-        "Z_terminal": population.selected_rates("", None).Z,
         "N": N,
         "F_at_age": F,
         "N_total": total,
         "N_group": N @ groups,
         "F_group": (N * F) @ groups / np.maximum(N @ groups, 1e-300),
         "recruitment": N[..., 0],
-        "F_yearly": column(current) * weighted / weighted[..., recent_years(stock)].mean(axis=-1, keepdims=True),
-        "terminal_F_sensitivity": (nudged / total - 1) / _STEP,
     }
     if fish.weight(fish.ages) is not None:
-        found |= _in_weight(population, N, F, M, groups, [population.fish("", year) for year in years])
+        found |= _in_weight(population, N, F, M, groups, [population.fish(COMBINED, year) for year in years])
         if fish.maturity is not None:
             found |= _spawning_biomass(population, years)
     return found

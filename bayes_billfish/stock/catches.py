@@ -1,4 +1,4 @@
-"""The inputs of a cohort analysis: catches, and whatever else varies by year and age."""
+"""A catch at age, and the tables by year and age that go with it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -14,35 +14,26 @@ from .data_kinds import CatchAtAge
 from .parameters import Parameter
 from .schema import Spec
 from .sources import Sources, doubt_weights, require, single_sizes, whole_ages
+from .yearly import YearlyBiology
 
 YEAR_AND_AGE = Kind(
     name="year_age", needs=("year", "age", "value"), cell="value", across=("year", "age"), keys=("year", "age")
 )
 LANDINGS = Kind(name="by_year", needs=("year", "value"), may_have=("stratum",), keys=("year", "stratum"))
 BY_YEAR_AND_AGE = ("weight", "catch_weight", "maturity", "M", "spawning_F_fraction", "spawning_M_fraction")
-RECENT_YEARS = 3  # whose mean weights, maturity and M serve the per-recruit analysis
 
 
-@dataclass(frozen=True)
-class History:
-    """Numbers caught, and any of `BY_YEAR_AND_AGE`, with years down and ages across; landings in kg.
-
-    Where the file has older ages than the stock, `plus_shares` has the share of each year's plus-group catch at
-    ages.last and at each of those. Otherwise it is one column of ones.
-    """
+@dataclass(frozen=True, kw_only=True)
+class Catches:
+    """`numbers` of fish, with years down and ages across; any `landings` in kg; and the tables that they came from."""
 
     years: np.ndarray
-    catch: np.ndarray
-    matrices: Mapping[str, np.ndarray]
+    numbers: np.ndarray
     landings: np.ndarray | None
     tables: tuple[Table, ...]
-    plus_shares: np.ndarray
 
-    def without_last(self, peel: int) -> "History":
-        keep = slice(self.years.size - peel)
-        matrices = {name: matrix[keep] for name, matrix in self.matrices.items()}
-        years, catch, shares = self.years[keep], self.catch[keep], self.plus_shares[keep]
-        return replace(self, years=years, catch=catch, matrices=matrices, landings=None, plus_shares=shares)
+    def first_years(self, count: int) -> "Catches":
+        return replace(self, years=self.years[:count], numbers=self.numbers[:count], landings=None)
 
 
 def _matrix(table: Table, role: str, years: np.ndarray, ages: np.ndarray, what: str) -> np.ndarray:
@@ -132,9 +123,9 @@ def _by_year(
     return matrices
 
 
-def read_history(
+def read_catches(
     data: CatchAtAge, spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, ages: np.ndarray
-) -> History:
+) -> tuple[Catches, YearlyBiology]:
     landed = sources.read(data.landings, LANDINGS, weighs=("value",)) if data.landings else None
     if landed:
         require(landed, "year", "value")
@@ -159,4 +150,5 @@ def read_history(
     older = catch[:, ages.size - 1 :]
     catch, plus_shares = np.column_stack([catch[:, : ages.size - 1], older.sum(axis=1)]), _plus_shares(older)
     matrices = _by_year(data, sources, years, ages, plus_shares, tables)
-    return History(years, catch * data.fish_per_unit, matrices, landings, tuple(tables), plus_shares)
+    catches = Catches(years=years, numbers=catch * data.fish_per_unit, landings=landings, tables=tuple(tables))
+    return catches, YearlyBiology(columns=matrices, plus_shares=plus_shares)

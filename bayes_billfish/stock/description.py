@@ -1,4 +1,4 @@
-"""The validated description of a stock, and how one is loaded."""
+"""A stock file with its keys checked and its tables read."""
 
 import math
 from collections.abc import Mapping
@@ -9,16 +9,19 @@ import numpy as np
 from .._limits import MAX_AGE
 from ..errors import InputError, suggest
 from ..tables import Table
-from .catches import RECENT_YEARS, History, read_history
+from .catches import Catches, read_catches
 from .data_kinds import CatchAtAge, Index, LengthComposition
+from .labels import COMBINED
+from .notes import Note
 from .parameters import Parameter, parameters_of, split_by_sex
 from .schedule import SCHEDULE, AtAge, account_for_schedule, age_range, read_schedule
-from .schema import DEFAULT_F, DEFAULT_LENGTH_CV, Spec, validate
+from .schema import DEFAULT_F, DEFAULT_LENGTH_CV, Spec, parse_settings
 from .season import SEASON
 from .sections import Source
 from .settings import Settings, find, flatten, merge
 from .sources import Sources
 from .stock_file import StockFile
+from .yearly import RECENT_YEARS, YearlyBiology
 
 _BY_SEX = ("life_history.", "growth.", "fecundity.", "fishery.", "reference_points.last_age")
 _FORMS = {
@@ -29,18 +32,25 @@ _FORMS = {
 _SHARED = ("growth.length_unit", "life_history.female_fraction")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Description:
-    """A stock's insides, for the package's own layers. Mappings by sex have the one key "" for combined sexes."""
+    """All that the later layers know of a stock.
+
+    Attributes:
+        specs, parameters, schedules: By sex: "female" and "male", or `COMBINED` alone.
+        tables: By their keys below [data]; also "schedule", "closure", and a key's "measured" fish.
+        catches: Those of [data.catch_at_age], if it has them.
+    """
 
     file: StockFile
     specs: Mapping[str, Spec]
     parameters: Mapping[str, dict[str, Parameter]]
     ages: np.ndarray
     schedules: Mapping[str, AtAge]
+    by_year: YearlyBiology
     tables: Mapping[str, Table]
-    history: History | None
-    notes: list[str]
+    catches: Catches | None
+    notes: list[Note]
 
     @property
     def sexes(self) -> list[str]:
@@ -53,11 +63,27 @@ class Description:
 
     @property
     def origin(self) -> str:
+        """What messages call the stock file."""
         return self.file.origin
+
+    @property
+    def warnings(self) -> list[Note]:
+        return [note for note in self.notes if note.is_warning]
 
     def median(self, key: str, sex: str | None = None) -> float:
         """The prior median of a parameter that rests on no other."""
         return float(self.parameters[sex or self.sexes[0]][key].prior.quantile(0.5))
+
+    def with_data(self, sections: Mapping[str, object]) -> "Description":
+        """A copy with other sections under [data]. Its tables and parameters stay as they are."""
+        return replace(self, specs={sex: spec.with_data(sections) for sex, spec in self.specs.items()})
+
+    def note(self, text: str, is_warning: bool = False) -> None:
+        if Note(text, is_warning) not in self.notes:
+            self.notes.append(Note(text, is_warning))
+
+    def warn(self, text: str) -> None:
+        self.note(text, is_warning=True)
 
 
 def _refuse_stale_library(own: Settings, library: Settings, origin: str) -> None:
@@ -76,6 +102,16 @@ def _refuse_stale_library(own: Settings, library: Settings, origin: str) -> None
                 )
 
 
+def _with_usable_data(spec: Spec, notes: list[Note]) -> Spec:
+    """Without the data that the chosen `model` cannot use, so that one file can be assessed in several ways."""
+    unused = [key for key, source in spec.data.sections().items() if spec.model not in (None, *source.models)]
+    if not unused:
+        return spec
+    notes.append(Note(f'Left out, for model = "{spec.model}" cannot use them: data.{", data.".join(unused)}.'))
+    removed: dict[str, object] = {key.split(".")[0]: {} if "." in key else None for key in unused}
+    return spec.with_data(removed)
+
+
 def _with_defaults(spec: Spec) -> Spec:
     """Priors that the data need and can inform, where the stock gives none."""
     data = spec.data
@@ -89,8 +125,8 @@ def _with_defaults(spec: Spec) -> Spec:
 def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
     """Each sex's settings, and the keys that are set under a sex."""
     if "sexes" not in settings:
-        return {"": _with_defaults(validate(settings, origin))}, set()
-    sexes = validate({"sexes": settings["sexes"]}, origin).sexes
+        return {COMBINED: parse_settings(settings, origin)}, set()
+    sexes = parse_settings({"sexes": settings["sexes"]}, origin).sexes
     specs, keys = {}, set()
     for sex in ("female", "male"):
         own = sexes.get(sex, {})
@@ -104,7 +140,7 @@ def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
                     "or set reference_points.last_age."
                 )
             keys.add(key)
-        specs[sex] = _with_defaults(validate(merge(settings, own), origin, f"for {sex}s, "))
+        specs[sex] = parse_settings(merge(settings, own), origin, f"for {sex}s, ")
     return specs, keys
 
 
@@ -141,7 +177,7 @@ def _an_index_a_survey(spec: Spec, sources: Sources) -> Spec:
             indices |= {f"{name} {s}".replace(".", " "): index.model_copy(update={"survey": s}) for s in surveys}
         else:
             indices[name] = index
-    return spec.model_copy(update={"data": spec.data.model_copy(update={"indices": indices})})
+    return spec.with_data({"indices": indices})
 
 
 def _measured_fish(key: Source, measured: Source, sources: Sources) -> Table:
@@ -169,25 +205,32 @@ def _read_tables(spec: Spec, sources: Sources) -> dict[str, Table]:
 
 def describe(file: StockFile) -> Description:
     origin, notes = file.origin, list(file.notes)
-
     specs, own_keys = _specs(merge(file.library, file.own), origin)
     _refuse_stale_library(file.own, file.library, origin)
-    spec = next(iter(specs.values()))
-    sources = Sources(file.folder, spec.growth.length_unit, dict(file.tables))
-    spec = specs[next(iter(specs))] = _an_index_a_survey(spec, sources)
+    specs = {sex: _with_defaults(_with_usable_data(spec, notes)) for sex, spec in specs.items()}
+    spawning_sex = next(iter(specs))
+    sources = Sources(file.folder, specs[spawning_sex].growth.length_unit, dict(file.tables))
+    spec = specs[spawning_sex] = _an_index_a_survey(specs[spawning_sex], sources)
     parameters = {sex: parameters_of(specs[sex], f"{origin}: ", notes) for sex in specs}
     if len(specs) > 1:
         parameters = split_by_sex(parameters, own_keys)
-    female = next(iter(parameters.values()))
-    ages, tables = _ages(spec, female, sources, origin), _read_tables(spec, sources)
+    ages, tables = _ages(spec, parameters[spawning_sex], sources, origin), _read_tables(spec, sources)
     schedules = {sex: read_schedule(tables["schedule"], sex, ages, notes) if spec.schedule else {} for sex in specs}
-    history = None
+    catches, by_year = None, YearlyBiology()
     if spec.data.catch_at_age:
-        history = read_history(spec.data.catch_at_age, spec, female, sources, ages)
-        recent = {name: (ages, matrix[-RECENT_YEARS:].mean(axis=0)) for name, matrix in history.matrices.items()}
-        schedules = {sex: {**columns, **recent} for sex, columns in schedules.items()}
+        catches, by_year = read_catches(spec.data.catch_at_age, spec, parameters[spawning_sex], sources, ages)
+    recent = {name: (ages, matrix[-RECENT_YEARS:].mean(axis=0)) for name, matrix in by_year.columns.items()}
     if spec.schedule:
-        is_pooled = history is not None and history.plus_shares.shape[1] > 1
+        is_pooled = by_year.pooled_ages > 1
         tables["schedule"] = account_for_schedule(tables["schedule"], ages, is_pooled, spec.ages.plus_group)
-    used = replace(file, tables=sources.used)
-    return Description(used, specs, parameters, ages, schedules, tables, history, notes)
+    return Description(
+        file=replace(file, tables=sources.used),
+        specs=specs,
+        parameters=parameters,
+        ages=ages,
+        schedules={sex: {**columns, **recent} for sex, columns in schedules.items()},
+        by_year=by_year,
+        tables=tables,
+        catches=catches,
+        notes=list(dict.fromkeys(notes)),
+    )

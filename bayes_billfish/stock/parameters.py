@@ -12,15 +12,21 @@ from ..distributions.prior import Prior
 from ..dynamics.mortality import M_ESTIMATORS
 from ..errors import InputError, suggest
 from .data_kinds import Composition
+from .notes import Note
 from .schema import Spec
 from .sections import Meaning, Section, Selectivity
 
 _MOST_OUTSIDE = 0.01  # of a prior may be cut, with a note, for lying where the parameter cannot
-_VARIABLES = {
+# A parameter of a kind of data is named as KIND_KEY in the results, save these.
+_SHORT_NAMES = {
+    "data.age_composition.theta": "theta",
     "data.age_length_key.theta": "key_theta",
     "data.length_composition.theta": "length_theta",
     "data.length_weight.log_sd": "weight_log_sd",
-    "data.fecundity.log_sd": "fecundity_log_sd",
+    "data.tag_returns.reporting_rate": "reporting_rate",
+    "data.tag_returns.tag_loss": "tag_loss",
+    "data.tag_returns.tagging_mortality": "tagging_mortality",
+    "data.catch_at_age.plus_F_ratio": "plus_F_ratio",
 }
 ESTIMATOR_INPUTS = {name: needs for name, (needs, _) in M_ESTIMATORS.items()} | {"taylor": ("K", "t0")}
 INPUT_KEYS = {
@@ -122,7 +128,7 @@ def _check_estimators(key: str, prior: Prior, spec: Spec, keys: set[str], where:
 
 
 @np.errstate(all="ignore")
-def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[str]) -> Prior:
+def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[Note]) -> Prior:
     """The prior, kept to the values that the parameter can take."""
     if prior.estimators:
         if prior.b > 3:
@@ -145,7 +151,7 @@ def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[str]) -> P
                 f"Truncate it with {bound}, or choose a prior that fits."
             )
         if lost >= 5e-5:
-            notes.append(f"{where} must be {allowed}, so {lost:.2%} of its prior is cut off.")
+            notes.append(Note(f"{where} must be {allowed}, so {lost:.2%} of its prior is cut off."))
         prior = inside
     if not abs(median := float(prior.quantile(0.5))) <= meaning.most:
         raise InputError(f"{where} is about {median:g}, beyond the limit of {meaning.most:g}. Check its units.")
@@ -154,7 +160,7 @@ def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[str]) -> P
     return prior
 
 
-def parameters_of(spec: Spec, where: str, notes: list[str]) -> dict[str, Parameter]:
+def parameters_of(spec: Spec, where: str, notes: list[Note]) -> dict[str, Parameter]:
     """The parameters by key, each after those that it depends on. `where` opens each message."""
     found = list(_walk(spec))
     keys = {key for key, *_ in found}
@@ -164,7 +170,8 @@ def parameters_of(spec: Spec, where: str, notes: list[str]) -> dict[str, Paramet
         if key == "recruitment.steepness" and spec.recruitment.curve == "beverton_holt":
             meaning = replace(meaning, upper=1)
         parts = key.split(".")
-        variable, labels, suffix = _VARIABLES.get(key, parts[-1]), {}, ""
+        variable = _SHORT_NAMES.get(key, "_".join(parts[1:]) if parts[0] == "data" else parts[-1])
+        labels, suffix = {}, ""
         if key.startswith("fishery.fleets.") and len(spec.fishery.fleets) > 1:
             labels, suffix = {"fleet": parts[2]}, suffix_of(parts[2], spec.fishery.fleets)
         if key.startswith("data.indices."):
@@ -174,12 +181,16 @@ def parameters_of(spec: Spec, where: str, notes: list[str]) -> dict[str, Paramet
             raise InputError(f"{where}{key} must be a number, or a normal or lognormal prior without bounds.")
         if not above_M or prior.is_fixed:
             prior = _confined(prior, meaning, where + key, notes)
-        if key in ("fishery.F", "fishery.Z"):
-            variable, long_name = "F", "Fishing mortality on fully selected fish, F"
-            if spec.data.catch_at_age:
-                variable, long_name = "F_terminal", "F on fully recruited fish in the last year"
-        parameter = Parameter(key, variable, prior, long_name, units, labels, above_M=above_M, suffix=suffix)
-        parameters["fishery.F" if above_M else key] = parameter
+        parameters["fishery.F" if above_M else key] = Parameter(
+            key=key,
+            variable=variable,
+            prior=prior,
+            long_name=long_name,
+            units=units,
+            labels=labels,
+            above_M=above_M,
+            suffix=suffix,
+        )
     return parameters
 
 

@@ -5,6 +5,8 @@ import numpy as np
 from ..errors import InputError
 from ..tables import Table
 from ..tables.kinds import Kind
+from .labels import COMBINED
+from .notes import Note
 from .sources import check_sexes, doubt_weights, require, single_sizes, whole_ages
 
 SCHEDULE_COLUMNS = ("weight", "catch_weight", "maturity", "fecundity", "selectivity", "M", "female_fraction")
@@ -13,13 +15,14 @@ AtAge = dict[str, tuple[np.ndarray, np.ndarray]]
 """For each column, its ages and its values."""
 
 
-def read_schedule(table: Table, sex: str, ages: np.ndarray, notes: list[str]) -> AtAge:
+def read_schedule(table: Table, sex: str, ages: np.ndarray, notes: list[Note]) -> AtAge:
     """One sex's columns. Every age needs a value, save that fecundity may start late and end early."""
     if "sex" in table:
         check_sexes(table)
-        if not sex:
+        if sex == COMBINED:
             table.refuse(table["sex"] == "male", "the table has males, but the stock has no [sexes]. Add them.")
-        table = table.select(np.isin(table["sex"], [sex or "female", ""]))
+            sex = "female"
+        table = table.select(np.isin(table["sex"], [sex, ""]))
         if not len(table):
             raise InputError(f"{table.name} has no rows for {sex}s. Add them.")
     single_sizes(table)
@@ -36,14 +39,16 @@ def read_schedule(table: Table, sex: str, ages: np.ndarray, notes: list[str]) ->
     return {name: _column(table, name, ages, notes) for name in columns}
 
 
-def _column(table: Table, name: str, ages: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+def _column(table: Table, name: str, ages: np.ndarray, notes: list[Note]) -> tuple[np.ndarray, np.ndarray]:
     if name == "fecundity":
         given = np.flatnonzero(~np.isnan(table[name]))
         table = table.select(np.arange(given[0], given[-1] + 1))
     table.refuse(np.isnan(table[name]), f"{name} is empty at age {{}}. Fill it in; write 0 for none.", "age")
     own, values = table["age"], table[name]
     if name == "fecundity":
-        notes.append(f"{table.name}: fecundity outside ages {own[0]:g} to {own[-1]:g} is that of the nearest of them.")
+        notes.append(
+            Note(f"{table.name}: fecundity outside ages {own[0]:g} to {own[-1]:g} is that of the nearest of them.")
+        )
     elif own[0] > ages[0] or own[-1] < ages[-1]:
         raise InputError(
             f"{table.name} has ages {own[0]:g} to {own[-1]:g}, but the stock's are {ages[0]} to {ages[-1]}. "
@@ -55,7 +60,7 @@ def _column(table: Table, name: str, ages: np.ndarray, notes: list[str]) -> tupl
     if peak == 0:
         raise InputError(f"{table.name}: {name} is 0 at every age. Give some age a value above 0.")
     if name == "selectivity" and peak != 1:
-        notes.append(f"{table.name}: selectivity peaks at {peak:g}, so it was scaled to a maximum of 1.")
+        notes.append(Note(f"{table.name}: selectivity peaks at {peak:g}, so it was scaled to a maximum of 1."))
         values = values / peak
     return own, values
 

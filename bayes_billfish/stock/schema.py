@@ -7,7 +7,7 @@ from pydantic import Field, ValidationError
 
 from .._limits import MAX_AGE
 from ..errors import InputError, suggest
-from .data_kinds import Data
+from .data_kinds import Data, ModelName
 from .sections import (
     PER_YEAR,
     UNBOUNDED,
@@ -134,6 +134,7 @@ class Spec(Section):
     description: str = ""
     notes: list[str] = []
     priors: str | None = None
+    model: ModelName | None = None
     ages: Ages = Field(default_factory=Ages)
     growth: Growth = Field(default_factory=Growth)
     life_history: LifeHistory = Field(default_factory=LifeHistory)
@@ -147,6 +148,13 @@ class Spec(Section):
     advice: Advice = Field(default_factory=Advice)
     sexes: dict[Literal["female", "male"], dict[str, Any]] = {}
     scenarios: dict[str, dict[str, Any]] = {}
+
+    @property
+    def population_model(self) -> ModelName:
+        return self.model or ("vpa" if self.data.catch_at_age else "equilibrium")
+
+    def with_data(self, sections: Mapping[str, object]) -> "Spec":
+        return self.model_copy(update={"data": self.data.model_copy(update=sections)})
 
     @property
     def main_spr_target(self) -> float:
@@ -204,7 +212,7 @@ def _explain(error: Mapping[str, Any], path: list[str]) -> str:
     return f"is {repr(error['input'])[:60]}. {wanted}."
 
 
-def validate(settings: Mapping[str, Any], origin: str, prefix: str = "") -> Spec:
+def parse_settings(settings: Mapping[str, Any], origin: str, prefix: str = "") -> Spec:
     """The settings as a `Spec`, or an error for the first thing that is wrong."""
     try:
         return Spec.model_validate(settings)

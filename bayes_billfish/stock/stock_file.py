@@ -10,7 +10,8 @@ from typing import Any
 from ..errors import InputError, suggest
 from ..tables.table import Table
 from .bundled import bundled
-from .schema import FORMAT, Spec, validate
+from .notes import Note
+from .schema import FORMAT, Spec, parse_settings
 from .settings import Settings, find, flatten, merge, override, plain_values, read_settings
 
 
@@ -26,7 +27,7 @@ class StockFile:
     origin: str
     folder: Path
     tables: dict[str, Table] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     has_result: bool = False
 
     @property
@@ -47,7 +48,7 @@ class StockFile:
         return replace(self, own=own, library=library, notes=() if self.has_result else self.notes, has_result=False)
 
     def scenario(self, name: str) -> "StockFile":
-        scenarios = validate({"scenarios": self.own.get("scenarios", {})}, self.origin).scenarios
+        scenarios = parse_settings({"scenarios": self.own.get("scenarios", {})}, self.origin).scenarios
         if name not in scenarios:
             raise InputError(f'{self.origin} has no scenario "{name}". {suggest(name, scenarios)}')
         changes = {key: value for key, value in flatten(scenarios[name]) if value != {}}
@@ -110,5 +111,5 @@ def read_stock_file(source: str | os.PathLike[str] | Mapping[str, Any]) -> Stock
         remedy = "Upgrade bayes_billfish to read it." if version > FORMAT else f"Write format = {FORMAT}."
         raise InputError(f"{origin} has format = {version}, but this version reads format {FORMAT}. {remedy}")
     return StockFile(
-        own, _library(own, origin), origin, folder, notes=tuple(f"{Path(origin).name}: {x}" for x in notes)
+        own, _library(own, origin), origin, folder, notes=tuple(Note(f"{Path(origin).name}: {x}") for x in notes)
     )

@@ -18,20 +18,14 @@ def _check_advice(stock: Description) -> None:
 
 def _check_kinds(stock: Description) -> None:
     data = stock.spec.data
-    if data.catch_at_age:
-        if len(stock.sexes) > 1:
+    if data.indices and not data.catch_at_age:
+        raise InputError(f"{stock.origin}: data.indices tune a VPA. Add [data.catch_at_age].")
+    for key, source in data.sections().items():
+        if stock.spec.population_model not in source.models:
             raise InputError(
-                f"{stock.origin}: data.catch_at_age is for both sexes together. Remove [sexes], and give the "
-                "share of females at age in a schedule column, female_fraction."
+                f"{stock.origin}: data.{key} assumes equilibrium, and data.catch_at_age does not; they would also "
+                'count the catch twice. Choose one, with model = "vpa" or model = "equilibrium" at the top of the file.'
             )
-        for kind in ("age_composition", "age_length_key", "length_composition"):
-            if getattr(data, kind):
-                raise InputError(
-                    f"{stock.origin}: data.{kind} assumes equilibrium, and data.catch_at_age does not; they would "
-                    "also count the catch twice. Use one, or run two stocks and compare them."
-                )
-    elif data.indices:
-        raise InputError(f"{stock.origin}: data.indices tune a cohort analysis. Add [data.catch_at_age].")
     for first, second in (
         ("age_length_key", "age_composition"),
         ("age_length_key", "length_composition"),
@@ -70,8 +64,8 @@ def _check_counts(stock: Description) -> None:
                 and not np.any(table["count"] % 1 > 0)
                 and (total := np.nansum(table["count"])) < source.sample_size
             ):
-                stock.notes.append(
-                    f"Warning: {table.name} counts {total:,.0f} fish, "
+                stock.warn(
+                    f"{table.name} counts {total:,.0f} fish, "
                     f"but sample_size = {source.sample_size:,g} gives them "
                     "more weight than that. If they are the sample itself, remove sample_size."
                 )
@@ -83,7 +77,7 @@ def _check_counts(stock: Description) -> None:
         remedy = f"If these are raised catches or rates, add sample_size to [data.{kind}]: the fish actually sampled."
         table.refuse(table["count"] % 1 > 0, "count is {}, not a whole number of fish. " + remedy, "count")
         if table.is_tally and kind != "age_length_key" and (total := np.nansum(table["count"])) > 20_000:
-            stock.notes.append(f"Warning: {table.name} is taken as a sample of {total:,.0f} fish. {remedy}")
+            stock.warn(f"{table.name} is taken as a sample of {total:,.0f} fish. {remedy}")
 
 
 def check_tables(stock: Description) -> None:

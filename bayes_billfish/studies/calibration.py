@@ -9,7 +9,7 @@ from scipy import stats
 
 from ..api import StockLike
 from ..biology.draws import draw_priors
-from ..biology.fish import Values
+from ..biology.life_history import Values
 from ..errors import InputError
 from ..inference.blocks import expectations, over_draws, thinned
 from ..inference.plan import Plan, check_request

@@ -23,9 +23,12 @@ import pytest
 import tomli_w
 
 import bayes_billfish as bb
-from bayes_billfish.biology.draws import draw_priors
+from bayes_billfish.biology.draws import draw_priors, own_parameters
 from bayes_billfish.inference.blocks import expectations
 from bayes_billfish.inference.inventory import open_doubts
+from bayes_billfish.inference.stock import description_of
+from bayes_billfish.populations import population_from
+from bayes_billfish.stock.labels import COMBINED
 from bayes_billfish.tables import Table
 from tests.support import GROWTH, cli, lognormal, planned
 
@@ -213,3 +216,10 @@ def lines_behind(case):
         raised = provoke(case)
     add(traceback.walk_tb(raised and raised.__traceback__))
     return lines
+
+
+def catch_by_length():
+    """As a kind of data that predicts lengths would ask for them."""
+    stock = description_of(bb.load_stock(STOCK))
+    population = population_from(stock, draw_priors(stock, own_parameters(stock), None))
+    return population.catch_at_length(COMBINED, None, None, np.arange(0.0, 400, 50))

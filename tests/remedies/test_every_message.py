@@ -11,7 +11,6 @@ from tests.remedies.support import lines_behind
 EXEMPT = {
     "_compile": "the remedy is to install another version of PyMC",
     "_executor": "the remedies are to install Dask and to start a scheduler",
-    "_shortened": "the error ends a retrospective analysis, and is never shown",
 }
 
 

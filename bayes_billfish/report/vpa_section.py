@@ -1,0 +1,66 @@
+"""The report's section on the history that a VPA gives."""
+
+from collections.abc import Iterator
+
+from ..advice.reference import main_target
+from ..populations.vpa_rules import vpa_inputs
+from ..results.result import Result, plan_of
+from .blocks import Block, Figures, Text, figure
+from .result_sections import listed
+from .trends import plot_kobe, plot_retrospective, plot_trend
+
+_TREND_CAPTIONS = {
+    "F_group": "Mean F of each age group, weighted by numbers.",
+    "recruitment": "Fish at the first age. The last years rest most on the terminal F.",
+    "biomass": "Biomass of all ages at mid-year.",
+    "SSB_female": "Female spawning biomass, under each sex ratio that the stock gives.",
+    "surplus_production": (
+        "Biomass falls in years when landings exceed surplus production. The last year repeats its own recruitment."
+    ),
+    "terminal_F_sensitivity": (
+        "How far each year's total numbers depend on the terminal F: not at all at 0, wholly at -1."
+    ),
+}
+
+
+def vpa_history(fit: Result) -> Iterator[Block]:
+    draws, plan = fit.posterior, plan_of(fit)
+    settings = vpa_inputs(plan.stock).settings
+    names = {
+        "F_terminal": "terminal F",
+        "terminal_error": "the last year's selectivity",
+        "q": "catchability",
+        "index_log_sd": "the indices' spread",
+    }
+    names["catch_error"] = f"the catches (CV {settings.cv:g}, independent in each cell)"
+    included = list(dict.fromkeys(names.get(p.variable, p.variable) for p in plan.free))
+    exact = ["the catches"] * (not settings.cv) + ["M"] * (not {"M", "M_multiplier"} & set(included))
+    yield Text(
+        "The bands are 90% intervals. They include the uncertainty of: "
+        f"{', '.join(included) or 'nothing'}. They leave out "
+        f"error in {', '.join([*exact, 'ageing', 'any table of weights or maturity'])}, "
+        "and the rule for F at the oldest age."
+    )
+    items = [
+        figure(plot_trend, fit, "N_group", age_group=group, caption=f"Fish of ages {group} at the start of each year.")
+        for group in draws["age_group"].to_numpy()
+    ]
+    items += [figure(plot_trend, fit, name, caption=text) for name, text in _TREND_CAPTIONS.items() if name in draws]
+    if "SSB" in draws and "F_spr" in draws:
+        caption = (
+            f"Kobe plot, with the last year's probabilities. The references are proxies: F{main_target(fit) * 100:g}%, "
+            "and the spawning biomass that it sustains at mean recruitment."
+        )
+        items.insert(0, figure(plot_kobe, fit, caption=caption))
+    for name in ("SSB", "F_mean", "recruitment") if "retrospective" in fit.tree else ():
+        if name in fit.tree["retrospective"]:
+            items.append(
+                figure(
+                    plot_retrospective,
+                    fit,
+                    name,
+                    caption="Retrospective analysis: the posterior mode with the last years removed.",
+                )
+            )
+    yield Figures(items)
+    yield listed(fit, "Z_terminal", "F01_multiple", "Fmax_multiple", "years_to_equilibrium")
