@@ -123,7 +123,7 @@ def _usual_F(cohorts: Cohorts, young_F: Array, is_solved: np.ndarray) -> Array:
 
 
 def _oldest_shares(cohorts: Cohorts, year: int) -> Array:
-    """How next year's plus group divides between this year's oldest true age and plus group, if either has no catch.
+    """How a year's oldest fish divide between the oldest true age and the plus group, if either has no catch.
 
     It is as those cohorts stood when both were last caught; or failing that, as in equilibrium.
     """
@@ -135,6 +135,14 @@ def _oldest_shares(cohorts: Cohorts, year: int) -> Array:
             return shares(join([N[..., age : age + 1], N[..., age + 1 :].sum(axis=-1, keepdims=True)]))
     survival = exp(-(cohorts.terminal_F + cohorts.M(year))[..., -1:])
     return join([1 - survival, survival])
+
+
+def _divide_plus_group(catch: Array, survivors: Array, M: Array, at_start: Array, method: str) -> tuple[Array, Array]:
+    """N and F of the two oldest ages. Their shares of the survivors depend on F, so each pass refines the last."""
+    N, F = back_calculate(catch, survivors * at_start, M, method)
+    for _ in range(3):
+        N, F = back_calculate(catch, survivors * shares(at_start * exp(-F - M)), M, method)
+    return N, F
 
 
 def _year_before(cohorts: Cohorts, year: int, later_N: Array, unseen: np.ndarray) -> tuple[Array, Array]:
@@ -155,7 +163,7 @@ def _year_before(cohorts: Cohorts, year: int, later_N: Array, unseen: np.ndarray
     elif is_caught[young:].all():
         old_N, old_F = back_calculate_plus_group(C, later_N[..., -1:], M, cohorts.plus_F_ratio, cohorts.method)
     else:
-        old_N, old_F = back_calculate(C, later_N[..., -1:] * _oldest_shares(cohorts, year), M, cohorts.method)
+        old_N, old_F = _divide_plus_group(C, later_N[..., -1:], M, _oldest_shares(cohorts, year), cohorts.method)
     return join([N, old_N]), join([F, old_F])
 
 

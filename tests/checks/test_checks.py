@@ -166,8 +166,11 @@ def test_variance_shares_name_the_one_input_that_matters():
 
 
 def test_classical_estimators_agree_with_the_fit_where_their_assumptions_hold():
-    found = bb.checks.classical_estimates(fitted(fish=5000, F=0.4))
-    assert len(found) == 3 and found["estimate"].to_numpy() == approx(0.6, rel=0.1)
+    found = bb.checks.classical_estimates(fitted(fish=5000, F=0.4)).set_index("method")["estimate"]
+    assert found[["Weighted regression", "Chapman-Robson"]].to_numpy() == approx(0.6, rel=0.1)
+    # A plain regression also assumes that no age has only a fish or two.
+    found = bb.checks.classical_estimates(fitted(fish=20_000, F=0.1))
+    assert len(found) == 3 and found["estimate"].to_numpy() == approx(0.3, rel=0.1)
 
 
 def by_year(F_each_year):

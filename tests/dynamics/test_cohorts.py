@@ -102,7 +102,7 @@ def test_a_plus_group_stays_the_sum_of_its_survivors_through_years_without_a_cat
         N[year, 1:] = [*left[:-2], left[-2:].sum()]
     found_N, found_F = d.vpa(N * F / (F + 0.2) * (1 - np.exp(-F - 0.2)), 0.2, F[-1], plus_group=True, plus_F_ratio=1)
     assert found_N[1:, -1] == approx((found_N * np.exp(-found_F - 0.2))[:-1, -2:].sum(axis=1))
-    assert found_N.sum(axis=1) == approx(N.sum(axis=1), rel=0.02)
+    assert found_N.sum(axis=1) == approx(N.sum(axis=1), rel=0.001)
 
 
 def test_a_single_cohort_starts_from_its_last_catch_above_zero():
