@@ -6,11 +6,14 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from .engine.request import Request, Say, silent
+from .engine.threads import one_blas_thread
 from .inference.inventory import open_doubts
 from .inference.run import run
 from .inference.stock import Stock, description_of, load_stock, plan_for
 from .results import storage
-from .results.result import Result
+from .results.result import Result, engine_note
+from .results.tree import make_tree
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -52,6 +55,7 @@ def assess(
     seed: int = 1,
     draws: int = 1000,
     chains: int = 4,
+    engine: str = "auto",
     progress: Callable[[str], None] | None = None,
 ) -> Fit:
     """Fit a stock to its data, or with none draw from its priors, and solve every draw for the reference points.
@@ -65,18 +69,22 @@ def assess(
     A fit that does not converge is tried once more with longer tuning. If that fails too, it is returned with a
     warning, and `fit.converged` is False.
     """
-    stock = load_stock(stock)
-    doubts = [note.text for note in description_of(stock).warnings]
-    for doubt in doubts + open_doubts(plan_for(stock)):
+    stock, request = load_stock(stock), Request(seed=seed, draws=draws, chains=chains, engine=engine)
+    for doubt in [note.text for note in description_of(stock).warnings] + open_doubts(plan_for(stock)):
         warnings.warn(doubt, stacklevel=2)
-    fit = assess_quietly(stock, seed, draws, chains, progress or (lambda _: None))
+    fit = assess_quietly(stock, request, progress or silent)
+    if note := engine_note(fit):
+        warnings.warn(note, stacklevel=2)
     if fit.tree.attrs["converged"] == 0:
         warnings.warn(f"The fit of {fit.stock.name} did not converge. See fit.checks().", stacklevel=2)
     return fit
 
 
-def assess_quietly(stock: Stock, seed: int, draws: int, chains: int, say: Callable[[str], None]) -> Fit:
-    return Fit(run(plan_for(stock), seed, draws, chains, say), stock)
+@one_blas_thread()
+def assess_quietly(stock: Stock, request: Request, say: Say = silent) -> Fit:
+    draws = run(plan_for(stock), request, say)
+    say("Solving for reference points")
+    return Fit(make_tree(draws), stock)
 
 
 def load_fit(path: str | os.PathLike[str]) -> Fit:

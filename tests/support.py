@@ -14,6 +14,7 @@ import bayes_billfish as bb
 from bayes_billfish import tables
 from bayes_billfish.api import assess_quietly
 from bayes_billfish.cli import app
+from bayes_billfish.engine.request import Request
 from bayes_billfish.inference.stock import plan_for
 from bayes_billfish.stock import data_kinds
 from bayes_billfish.stock.catch_at_size import CATCH_AT_SIZE
@@ -87,7 +88,7 @@ def stock(*layers, **changes):
 
 def quiet(source, **options):
     """A fit that may not converge."""
-    return assess_quietly(source, **({"seed": SEED, "draws": 1000, "chains": 4} | options), say=lambda _: None)
+    return assess_quietly(source, Request(**({"seed": SEED} | options)))
 
 
 def exact(source):

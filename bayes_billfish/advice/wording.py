@@ -57,6 +57,11 @@ def reference_rows(fit: Result) -> tuple[list[str], list[list[str]]]:
     return ["Quantity", "Median", "90% interval", "P(F > reference)"][:columns], [row[:columns] for row in rows]
 
 
+def no_root_note(fit: Result) -> str | None:
+    """What "none" means, if the main table has it."""
+    return NO_ROOT_NOTE if reference_points(fit)["share_inf"].any() else None
+
+
 def _fishing(fit: Result) -> list[str]:
     draws = fit.posterior.isel(sex=0, missing_dims="ignore")
     whose, target = " on females" * ("sex" in fit.posterior.dims), main_target(fit)

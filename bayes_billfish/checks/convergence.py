@@ -5,7 +5,7 @@ from scipy import stats
 
 from .._numbers import number
 from ..engine.diagnostics import MAX_R_HAT, MIN_ESS
-from ..results.result import Result, convergence, draw_count, plan_of, values_of
+from ..results.result import Result, convergence, draw_count, plan_of, sampled_values, values_of
 from .record import Check, judge
 
 _TRADE_OFF = 0.9  # rank correlation
@@ -44,7 +44,7 @@ def _slow(fit: Result, name: str) -> str:
 
 
 def _disagreement(fit: Result, name: str, r_hat: float) -> str:
-    x = values_of(fit)[name]
+    x = sampled_values(fit)[name]
     if r_hat < _APART or x.ndim > 1 or draw_count(fit) < 2 * MIN_ESS:
         return _slow(fit, name)
     medians = np.median(x.reshape(fit.posterior.sizes["chain"], -1), axis=1)
@@ -93,10 +93,10 @@ def convergence_checks(fit: Result) -> list[Check]:
     }
     causes = {
         "r_hat": lambda: _disagreement(fit, worst, r_hat),
-        "ess_bulk": lambda: _slow(fit, found.ess_bulk[1]),
-        "ess_tail": lambda: _slow(fit, found.ess_tail[1]),
+        "ess_bulk": lambda: _slow(fit, found.ess_bulk.variable),
+        "ess_tail": lambda: _slow(fit, found.ess_tail.variable),
         "divergences": lambda: _divergences(fit),
-        "tree_depth": lambda: _slow(fit, found.ess_bulk[1]),
+        "tree_depth": lambda: _slow(fit, found.ess_bulk.variable),
         "stuck_chains": lambda: f"They likely began where {worst} rules out the data. Run again with another seed.",
     }
     return [

@@ -98,7 +98,10 @@ def narrowing(fit: Result) -> dict[str, float]:
     """For each input, how much narrower its posterior is than its prior, on the scale on which it is sampled."""
     before, after = scalar_inputs(fit, "prior"), scalar_inputs(fit)
     free = {p.name: p for p in plan_of(fit).free}
-    return {n: 1 - float(unconstrain(free[n], after[n]).std() / unconstrain(free[n], before[n]).std()) for n in after}
+    return {
+        n: 1 - float(unconstrain(free[n].support, after[n]).std() / unconstrain(free[n].support, before[n]).std())
+        for n in after
+    }
 
 
 def prior_places(fit: Result) -> dict[str, float]:

@@ -21,6 +21,7 @@ Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Where to write
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same draws.")]
 Draws = Annotated[int, Option(metavar="N", help="Draws kept from each chain.")]
 Chains = Annotated[int, Option(metavar="N", help="Number of chains.")]
+Engine = Annotated[str, Option(metavar="NAME", help="auto is fast. pymc samples the same model with PyMC alone.")]
 Changes = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting, as life_history.M=0.16. Repeatable.")
 ]

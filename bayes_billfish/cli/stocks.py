@@ -8,7 +8,6 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ..errors import InputError, suggest
-from ..inference.stock import plan_for
 from . import options as o
 from . import terminal
 
@@ -19,24 +18,26 @@ def run(
     seed: o.Seed = 1,
     draws: o.Draws = 1000,
     chains: o.Chains = 4,
+    engine: o.Engine = "auto",
     changes: o.Changes = None,
     scenario: o.Scenario = None,
     no_report: Annotated[bool, Option("--no-report", help="Write the draws and the summary alone.")] = False,
     force: o.Force = False,
 ) -> None:
     """Assess a stock, and write posterior.nc, summary.csv and report.html."""
-    from ..inference.plan import check_request
+    from ..engine.request import Request
+    from ..inference.stock import plan_for
 
     changed = o.load(written_as := o.as_written(stock, scenario), changes, scenario)
-    check_request(seed, draws, chains)
-    plan_for(changed).refuse_too_many(draws * chains)
+    request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
+    plan_for(changed).refuse_too_many(request.total_draws)
     with terminal.progress("Starting") as step:
         from ..api import assess_quietly
         from ..results.storage import identity
         from .folder import claim, write_run
 
         claim(folder := out or o.default_folder(stock, scenario), marks := identity(changed, written_as), force)
-        fit = assess_quietly(changed, seed, draws, chains, step)
+        fit = assess_quietly(changed, request, step)
         written = write_run(fit, folder, marks, force, not no_report, step)
     terminal.show_fit(fit)
     terminal.say(f"Wrote {', '.join(written)} in {folder}")
@@ -46,6 +47,7 @@ def run(
 def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenario = None) -> None:
     """Validate a stock, and show every prior in force and what was read from each table."""
     from ..inference.inventory import describe_table, idle_data, open_doubts, prior_rows, tables_in_use
+    from ..inference.stock import plan_for
 
     found = o.load(o.as_written(stock, scenario), changes, scenario)
     plan = plan_for(found)

@@ -21,14 +21,18 @@ def scenarios(
     seed: o.Seed = 1,
     draws: o.Draws = 1000,
     chains: o.Chains = 4,
+    engine: o.Engine = "auto",
     changes: o.Changes = None,
     force: o.Force = False,
 ) -> None:
     """Run a stock and each of its scenarios, and compare them."""
     from ..api import Fit, assess_quietly
+    from ..engine.request import Request
+    from ..results.result import engine_note
     from ..results.storage import identity
     from .folder import claim, write_run
 
+    request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
     original, folder = o.as_written(stock), out or o.default_folder(stock, "scenarios")
     changed = o.load(original, changes)
     if not changed.scenarios:
@@ -49,9 +53,11 @@ def scenarios(
     with terminal.progress("Starting") as step:
         for name, variant in runs.items():
             step(f"Scenario {name} ({len(fits) + 1} of {len(runs)})")
-            fits[name] = assess_quietly(variant, seed, draws, chains, lambda _: None)
+            fits[name] = assess_quietly(variant, request)
             write_run(fits[name], places[name], marks[name], force, False, lambda _: None)
     show_comparison(fits, folder / "comparison.html")
+    for note in dict.fromkeys(filter(None, map(engine_note, fits.values()))):
+        terminal.say(f"Note: {note}")
     raise Exit(0 if all(fit.converged for fit in fits.values()) else o.NOT_CONVERGED)
 
 
@@ -87,6 +93,7 @@ def batch(
     seed: o.Seed = 1,
     draws: o.Draws = 1000,
     chains: o.Chains = 4,
+    engine: o.Engine = "auto",
     jobs: Annotated[int, Option(metavar="N", min=1, max=60, help="Runs at a time, each in its own process.")] = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
 ) -> None:
@@ -100,7 +107,15 @@ def batch(
         from ..studies.batch import assess_many
 
         table = assess_many(
-            stocks, axes, out=folder, executor=executor, seed=seed, draws=draws, chains=chains, progress=step
+            stocks,
+            axes,
+            out=folder,
+            executor=executor,
+            seed=seed,
+            draws=draws,
+            chains=chains,
+            engine=engine,
+            progress=step,
         )
     for row in table[table["status"] == "failed"].itertuples():
         terminal.complain(f"Run {row.Index + 1}, {row.stock}: {row.error}")
@@ -122,6 +137,7 @@ def calibrate(
     seed: o.Seed = 1,
     draws: o.Draws = 500,
     chains: o.Chains = 4,
+    engine: o.Engine = "auto",
     changes: o.Changes = None,
     scenario: o.Scenario = None,
 ) -> None:
@@ -135,7 +151,9 @@ def calibrate(
         from .folder import check_writable
 
         check_writable(folder)
-        result = c.calibrate(found, replicates=replicates, seed=seed, draws=draws, chains=chains, progress=step)
+        result = c.calibrate(
+            found, replicates=replicates, seed=seed, draws=draws, chains=chains, engine=engine, progress=step
+        )
         for name, table in (("ranks.csv", result.ranks), ("coverage.csv", result.coverage)):
             write_whole(folder / name, csv_bytes(table.reset_index()))
         write_calibration(

@@ -55,18 +55,17 @@ def progress(first: str) -> Iterator[Callable[[str], None]]:
 
 
 def show_fit(fit: "Fit") -> None:
-    from ..advice.wording import NO_ROOT_NOTE, basis_line, estimate_rows, reading_lines, reference_rows
-    from ..results.result import plan_of
+    from ..advice.wording import basis_line, estimate_rows, no_root_note, reading_lines, reference_rows
+    from ..results.result import engine_note, plan_of
 
     say(f"{fit.stock.name}", "bold")
     say(basis_line(fit) + "\n")
-    header, rows = reference_rows(fit)
-    for found in ((header, rows), estimate_rows(fit)):
+    for found in (reference_rows(fit), estimate_rows(fit)):
         if found[1]:
             table(*found)
-    if any("none" in row[1] + row[2] for row in rows):
-        say(NO_ROOT_NOTE)
-    for note in [*plan_of(fit).stock.spec.notes, *reading_lines(fit)]:
+    if note := no_root_note(fit):
+        say(note)
+    for note in [*plan_of(fit).stock.spec.notes, *reading_lines(fit), *filter(None, [engine_note(fit)])]:
         say(f"Note: {note}")
     for warning in plan_of(fit).stock.warnings:
         say(str(warning), "bold")

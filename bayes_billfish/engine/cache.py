@@ -6,8 +6,6 @@ import hashlib
 import io
 import os
 import threading
-from collections.abc import Callable
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +13,10 @@ from platformdirs import user_cache_path
 
 from .._files import write_whole
 from ..errors import InputError
-from ..inference.plan import Plan
+from .problem import Problem
+from .request import Say, silent
 from .tape import Tape
+from .versions import installed
 
 _KEPT = 200  # tapes, in memory and on disk
 _tapes: dict[str, Tape] = {}
@@ -30,7 +30,7 @@ def folder() -> Path:
 @functools.cache
 def code_digest() -> str:
     """Changes with the libraries that build the graph, and with any edit to the package."""
-    digest = hashlib.sha256(" ".join(map(version, ("pymc", "pytensor"))).encode())
+    digest = hashlib.sha256(" ".join(map(installed, ("pymc", "pytensor"))).encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
@@ -54,17 +54,10 @@ def _write(path: Path, tape: Tape) -> None:
             old.unlink()
 
 
-def _compile(plan: Plan) -> Tape:
-    from ..inference.model import build
+def _compile(problem: Problem) -> Tape:
     from .lowering import lower
 
-    try:
-        return lower(build(plan)[0], {p.name: p.shape for p in plan.free})
-    except NotImplementedError as error:
-        raise InputError(
-            f"PyMC {version('pymc')} with PyTensor {version('pytensor')} uses an operation, {error}, that this "
-            "version of bayes_billfish does not know. Upgrade bayes_billfish, or install pymc==6.5.0 or 5.28.5."
-        ) from error
+    return lower(problem.build(), {variable.name: variable.shape for variable in problem.variables})
 
 
 def _keep(key: str, tape: Tape) -> None:
@@ -73,23 +66,24 @@ def _keep(key: str, tape: Tape) -> None:
     _tapes[key] = tape
 
 
-def _key(plan: Plan) -> str:
-    return f"{code_digest()}-{plan.structure()}"
+def _key(problem: Problem) -> str:
+    return f"{code_digest()}-{problem.structure}"
 
 
-def remember(plan: Plan, tape: Tape) -> None:
-    """Take a tape that another process compiled for this plan."""
+def remember(problem: Problem, tape: Tape) -> None:
+    """Take a tape that another process compiled for this problem."""
     with _lock:
-        _keep(_key(plan), tape)
+        _keep(_key(problem), tape)
 
 
-def tape_for(plan: Plan, say: Callable[[str], None] = lambda _: None) -> Tape:
-    key = _key(plan)
+def tape_for(problem: Problem, say: Say = silent) -> Tape:
+    """Raises NotImplementedError if the model has an operation that a tape cannot do."""
+    key = _key(problem)
     with _lock:
         if key not in _tapes:
             path = folder() / f"tape-{key}.npz"
             if (tape := _read(path)) is None:
                 say("Compiling the model (once for each structure)")
-                _write(path, tape := _compile(plan))
+                _write(path, tape := _compile(problem))
             _keep(key, tape)
         return _tapes[key]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,18 @@ MAX_DEEP_SHARE = 0.01
 MIN_MOVING_SHARE = 0.5
 
 
-@dataclass(frozen=True)
+class Worst(NamedTuple):
+    value: float
+    variable: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Convergence:
     """The worst R-hat and effective sizes, each with its parameter; and the sampler's own alarms."""
 
-    r_hat: tuple[float, str]
-    ess_bulk: tuple[float, str]
-    ess_tail: tuple[float, str]
+    r_hat: Worst
+    ess_bulk: Worst
+    ess_tail: Worst
     divergences: int
     deep_share: float
     stuck_chains: tuple[int, ...]
@@ -25,9 +31,9 @@ class Convergence:
     @property
     def verdicts(self) -> dict[str, bool]:
         return {
-            "r_hat": self.r_hat[0] <= MAX_R_HAT,
-            "ess_bulk": self.ess_bulk[0] >= MIN_ESS,
-            "ess_tail": self.ess_tail[0] >= MIN_ESS,
+            "r_hat": self.r_hat.value <= MAX_R_HAT,
+            "ess_bulk": self.ess_bulk.value >= MIN_ESS,
+            "ess_tail": self.ess_tail.value >= MIN_ESS,
             "divergences": self.divergences == 0,
             "tree_depth": self.deep_share <= MAX_DEEP_SHARE,
             "stuck_chains": not self.stuck_chains,
@@ -54,10 +60,10 @@ def diagnose(free: Mapping[str, np.ndarray], statistics: Mapping[str, np.ndarray
     spread = x.std(axis=-1)
     frozen = (spread < 0.05 * np.median(spread, axis=1, keepdims=True)).mean(axis=0) > 0.5
     return Convergence(
-        (float(r_hat.max()), names[r_hat.argmax()]),
-        (float(bulk.min()), names[bulk.argmin()]),
-        (float(tail.min()), names[tail.argmin()]),
-        int(statistics["diverging"].sum()),
-        float(statistics["reached_max_treedepth"].mean()),
-        tuple(np.flatnonzero((moving < MIN_MOVING_SHARE) | frozen).tolist()),
+        r_hat=Worst(float(r_hat.max()), names[r_hat.argmax()]),
+        ess_bulk=Worst(float(bulk.min()), names[bulk.argmin()]),
+        ess_tail=Worst(float(tail.min()), names[tail.argmin()]),
+        divergences=int(statistics["diverging"].sum()),
+        deep_share=float(statistics["reached_max_treedepth"].mean()),
+        stuck_chains=tuple(np.flatnonzero((moving < MIN_MOVING_SHARE) | frozen).tolist()),
     )

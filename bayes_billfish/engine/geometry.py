@@ -1,33 +1,23 @@
 """Coordinates in which the posterior is nearly round: found at its mode, and used to start and steer the chains."""
 
-import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy import optimize
 
-from ..biology.draws import draw_priors
-from ..errors import InputError
-from ..inference.coordinates import Change, candidates
-from ..inference.plan import Plan
 from . import tape as tapes
+from .mode import highest_point, standardised
+from .problem import Change, Draws, Problem
 from .splice import spliced
-from .transforms import constrain, unconstrain
 
-_STARTS = 3
 _PROBES = 200  # points at which two sets of coordinates are compared
-
-
-def places(plan: Plan) -> dict[str, slice]:
-    ends = np.cumsum([math.prod(p.shape) for p in plan.free], dtype=int)
-    return {p.name: slice(int(end) - math.prod(p.shape), int(end)) for p, end in zip(plan.free, ends, strict=True)}
 
 
 @dataclass(frozen=True)
 class Geometry:
     """A tape with its inputs. The sampler's z is whitened by `centre` and `scale`, then goes through `changes`."""
 
-    plan: Plan
+    problem: Problem
     tape: tapes.Tape
     slots: np.ndarray
     centre: np.ndarray
@@ -48,21 +38,9 @@ class Geometry:
             u[..., change.places] = np.stack(usual, axis=-1)
         return u
 
-    def values(self, z: np.ndarray) -> dict[str, np.ndarray]:
-        """The free parameters at these points, a row a point."""
-        u, where = self.unconstrained(z), places(self.plan)
-        return {p.name: constrain(p, u[:, where[p.name]]).reshape(-1, *p.shape) for p in self.plan.free}
-
-
-def _best_point(packed: np.ndarray, starts: np.ndarray) -> np.ndarray | None:
-    def cost(z: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = tapes.evaluate(packed, z)
-        return (-value, -gradient) if math.isfinite(value + gradient.sum()) else (1e100, z)
-
-    costs = np.array([cost(z)[0] for z in starts])
-    chosen = [i for i in dict.fromkeys([0, *np.argsort(costs)[: _STARTS - 1]]) if costs[i] < 1e100]
-    found = [optimize.minimize(cost, starts[i], jac=True, method="L-BFGS-B", options={"maxcor": 30}) for i in chosen]
-    return min(found, key=lambda result: result.fun).x if found else None
+    def values(self, z: np.ndarray) -> Draws:
+        """The free variables at these points, a row a point."""
+        return self.problem.constrained(self.unconstrained(z))
 
 
 def _spread_at(packed: np.ndarray, z: np.ndarray, dense: int) -> np.ndarray:
@@ -94,30 +72,20 @@ def _warp(geometry: Geometry) -> float:
 
 def _straightened(geometry: Geometry) -> Geometry:
     """With each change of coordinates that makes the posterior rounder."""
-    for change in candidates(geometry.plan, places(geometry.plan)):
+    for change in geometry.problem.changes:
         if not any(set(change.places) & set(made.places) for made in geometry.changes):
             geometry = min(geometry, _changed(geometry, change), key=_warp)
     return geometry
 
 
-def find_geometry(plan: Plan, tape: tapes.Tape) -> Geometry:
+@np.errstate(all="ignore")
+def find_geometry(problem: Problem, tape: tapes.Tape) -> Geometry:
     """Coordinates whose origin is the mode. They depend on the model alone, not on the seed."""
-    draws = draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 100)
-    typical = draw_priors(plan.stock, plan.parameters, None)
-    u, centre = (
-        np.column_stack([unconstrain(p, x[p.name]).reshape(len(x[p.name]), -1) for p in plan.free])
-        for x in (draws, typical)
-    )
-    dense = places(plan)["catch_error"].start if "catch_error" in draws else tape.dimension
-    spread = np.append(np.maximum(u.std(axis=0), 1e-12)[:dense], np.ones(tape.dimension - dense))
-    standard = Geometry(plan, tape, tapes.load(tape, plan.inputs()), centre[0], np.diag(spread[:dense]))
+    centre, spread, correlated, starts = standardised(problem)
+    standard = Geometry(problem, tape, tapes.load(tape, problem.inputs), centre, np.diag(spread[:correlated]))
     packed = standard.packed()
-    with np.errstate(all="ignore"):
-        mode = _best_point(packed, np.vstack([0 * centre, (u - centre) / spread]))
-        if mode is None:
-            raise InputError(
-                f"{plan.stock.origin}: no values within the priors could have given the data. "
-                "Check the units of each table, and widen the priors."
-            )
-        scale = standard.scale @ _spread_at(packed, mode, dense)
-        return _straightened(replace(standard, centre=standard.unconstrained(mode), scale=scale))
+    density = partial(tapes.evaluate, packed)
+    heights = [value if np.isfinite(slope.sum()) else -np.inf for value, slope in map(density, starts)]
+    mode = highest_point(density, starts, np.array(heights))
+    scale = standard.scale @ _spread_at(packed, mode, correlated)
+    return _straightened(replace(standard, centre=standard.unconstrained(mode), scale=scale))

@@ -76,6 +76,8 @@ def _elementwise(r: Recorder, name: str, known: list[Any], slots: list[np.ndarra
 
 def _along_axis(r: Recorder, op: Any, x: np.ndarray) -> np.ndarray:
     if isinstance(op, CAReduce):
+        if _name(op.scalar_op) not in _DIRECT:
+            raise NotImplementedError(_name(op))
         axes = tuple(range(x.ndim)) if op.axis is None else tuple(op.axis)
         x = np.moveaxis(x, axes, range(len(axes)))
         return r.reduce(_DIRECT[_name(op.scalar_op)], x.reshape(-1, *x.shape[len(axes) :]))

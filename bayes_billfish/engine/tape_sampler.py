@@ -1,9 +1,8 @@
-"""Running nutpie's NUTS on a tape."""
+"""Running nutpie's NUTS on a tape. This file alone rests on fields that nutpie does not promise to keep."""
 
 import dataclasses
 import functools
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,40 +11,17 @@ from numba import types
 
 from .._compile import callback, cores
 from . import tape
-from .diagnostics import Convergence
-from .geometry import Geometry
+from .geometry import Geometry, find_geometry
+from .problem import Problem
+from .request import STATISTICS, Chains, Effort, Request, Say, thin
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 announces its successor on import
     import nutpie
     from nutpie.compile_pymc import CompiledPyMCModel
 
-_STATISTICS = {
-    "diverging": "diverging",
-    "depth": "tree_depth",
-    "maxdepth_reached": "reached_max_treedepth",
-    "n_steps": "n_steps",
-    "step_size": "step_size",
-    "energy": "energy",
-    "logp": "lp",
-    "mean_tree_accept": "acceptance_rate",
-}
 
-
-@dataclasses.dataclass(frozen=True)
-class Effort:
-    tune: int
-    target_accept: float
-    thin: int = 1
-
-
-FIRST_TRY = Effort(300, 0.9)
-
-
-def second_try(first: Convergence) -> Effort:
-    """Longer tuning; with smaller steps if the first try diverged, and thinning if its chains mixed slowly."""
-    mixed = all(first.verdicts[name] for name in ("r_hat", "ess_bulk", "ess_tail"))
-    return Effort(2000, 0.99 if first.divergences else 0.9, 1 if mixed else 2 if first.divergences else 4)
+FIRST_TRY = Effort(tune=300, target_accept=0.9)
 
 
 @functools.cache
@@ -76,17 +52,16 @@ def _for_nutpie(geometry: Geometry) -> Any:
     return CompiledPyMCModel(**fields)
 
 
-def sample(
-    geometry: Geometry, seed: int, draws: int, chains: int, effort: Effort, say: Callable[[str], None]
-) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """The free parameters, with chains laid end to end; and the sampler's statistics by chain and draw."""
+def _run(geometry: Geometry, request: Request, effort: Effort, say: Say) -> Any:
+    """nutpie's points and its statistics, each as a table for every chain."""
+    draws, chains = request.draws, request.chains
     running = nutpie.sample(
         _for_nutpie(geometry),
         draws=draws * effort.thin,
         tune=effort.tune,
         chains=chains,
         cores=min(chains, cores()),
-        seed=seed,
+        seed=request.seed,
         target_accept=effort.target_accept,
         progress_bar=False,
         save_warmup=False,
@@ -105,13 +80,26 @@ def sample(
         if not running.is_finished:
             running.cancel()
         raise
-    points, statistics = trace.get_arrow_trace()
+    return trace.get_arrow_trace()
 
-    def kept(batches: Any, name: str) -> np.ndarray:
-        columns = [pyarrow.array(batch.column(name))[-draws * effort.thin :] for batch in batches]
-        found = np.stack([(c.flatten() if name == "z" else c).to_numpy(zero_copy_only=False) for c in columns])
-        found = found.reshape(chains, draws, effort.thin, -1)
-        return found.any(axis=2) if found.dtype == bool else found[:, :, -1]  # thinning hides no alarm
 
-    z = kept(points, "z").reshape(chains * draws, -1)
-    return geometry.values(z), {ours: kept(statistics, theirs)[..., 0] for theirs, ours in _STATISTICS.items()}
+class TapeEngine:
+    name = "tape"
+
+    def __init__(self, problem: Problem, compiled: tape.Tape) -> None:
+        self._geometry = find_geometry(problem, compiled)
+        self.mode = self._geometry.values(np.zeros((1, compiled.dimension)))
+        self.first_try = FIRST_TRY
+
+    def sample(self, request: Request, effort: Effort, say: Say) -> Chains:
+        points, statistics = _run(self._geometry, request, effort, say)
+
+        def kept(batches: Any, name: str) -> np.ndarray:
+            columns = [pyarrow.array(batch.column(name))[-request.draws * effort.thin :] for batch in batches]
+            found = np.stack([(c.flatten() if name == "z" else c).to_numpy(zero_copy_only=False) for c in columns])
+            return thin(found.reshape(request.chains, request.draws * effort.thin, -1), effort.thin)
+
+        return Chains(
+            free=self._geometry.values(kept(points, "z").reshape(request.total_draws, -1)),
+            statistics={ours: kept(statistics, theirs)[..., 0] for theirs, ours in STATISTICS.items()},
+        )

@@ -1,4 +1,4 @@
-"""PyMC's own transforms between a parameter's range and the whole line, on arrays of draws."""
+"""PyMC's own transforms between a variable's range and the whole line, on arrays of draws."""
 
 import math
 
@@ -6,11 +6,13 @@ import numpy as np
 from scipy import special
 
 from ..dynamics._arrays import Array, exp
-from ..stock.parameters import Parameter
+
+Support = tuple[float, float]
+"""The lowest and the highest value that a variable can take."""
 
 
-def unconstrain(p: Parameter, x: np.ndarray) -> np.ndarray:
-    lower, upper = p.support
+def unconstrain(support: Support, x: np.ndarray) -> np.ndarray:
+    lower, upper = support
     if math.isfinite(lower) and math.isfinite(upper):
         return special.logit(np.clip((x - lower) / (upper - lower), 1e-15, 1 - 1e-15))
     if math.isfinite(lower) or math.isfinite(upper):
@@ -18,10 +20,18 @@ def unconstrain(p: Parameter, x: np.ndarray) -> np.ndarray:
     return x
 
 
-def constrain(p: Parameter, u: Array) -> Array:
-    lower, upper = p.support
+def constrain(support: Support, u: Array) -> Array:
+    lower, upper = support
     if math.isfinite(lower) and math.isfinite(upper):
         return lower + (upper - lower) * special.expit(u)
     if math.isfinite(lower):
         return lower + exp(u)
     return upper - exp(u) if math.isfinite(upper) else u
+
+
+def log_jacobian(support: Support, u: np.ndarray) -> np.ndarray:
+    """The logarithm of the slope of `constrain`."""
+    lower, upper = support
+    if math.isfinite(lower) and math.isfinite(upper):
+        return math.log(upper - lower) + special.log_expit(u) + special.log_expit(-u)
+    return u if math.isfinite(lower) or math.isfinite(upper) else 0 * u

@@ -6,27 +6,14 @@ Each takes a few of the unconstrained parameters. It is written once, for arrays
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from ..dynamics._arrays import Array, exp, expm1, log, log1p
+from ..engine.problem import Change
 from ..engine.transforms import constrain
 from ..stock.parameters import Parameter
 from .plan import Plan
-
-
-class Change(Protocol):
-    @property
-    def places(self) -> tuple[int, ...]:
-        """Where its parameters stand in the vector of all the unconstrained ones."""
-        ...
-
-    def to_sampler(self, *usual: Array) -> Sequence[Array]: ...
-
-    def from_sampler(self, *new: Array) -> tuple[Sequence[Array], Array]:
-        """The usual coordinates, and the logarithm of the Jacobian of this step."""
-        ...
 
 
 @dataclass(frozen=True)
@@ -62,14 +49,14 @@ class LengthsAtTwoAges:
 
     def to_sampler(self, *usual: Array) -> Sequence[Array]:
         log_Linf, free_K, t0 = usual
-        K = constrain(self.K, free_K)
+        K = constrain(self.K.support, free_K)
         still_to_grow = exp(-K * (self.old - t0)) * (1 if self.is_gompertz else exp(log_Linf))
         log_length = log_Linf - still_to_grow if self.is_gompertz else log(exp(log_Linf) - still_to_grow)
         return log_length, free_K, log(still_to_grow * expm1(K * (self.old - self.young)))
 
     def from_sampler(self, *new: Array) -> tuple[Sequence[Array], Array]:
         log_length, free_K, log_growth = new
-        K = constrain(self.K, free_K)
+        K = constrain(self.K.support, free_K)
         log_still_to_grow = log_growth - log(expm1(K * (self.old - self.young)))
         if self.is_gompertz:
             return (log_length + exp(log_still_to_grow), free_K, self.old + log_still_to_grow / K), -log(K)

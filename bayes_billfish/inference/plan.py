@@ -4,7 +4,6 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -85,16 +84,6 @@ class Plan:
                 f"{MAX_DRAW_BYTES / 1e9:g} GB. Ask for at most {int(draws * MAX_DRAW_BYTES / needed):,} over all "
                 "chains, or use a random subsample of the fish."
             )
-
-
-def check_request(seed: int, draws: int, chains: int) -> None:
-    for name, value, least, most in (
-        ("seed", seed, 0, 2**63 - 1),
-        ("draws", draws, 10, 10**9),
-        ("chains", chains, 1, 64),
-    ):
-        if isinstance(value, bool) or not isinstance(value, Integral) or not least <= value <= most:
-            raise InputError(f"{name} is {value!r}. It must be a whole number from {least} to {most:,}.")
 
 
 def _parts(value: Any) -> Iterator[bytes]:

@@ -69,7 +69,11 @@ class VPA(Population):
             )
         if settings.cv:
             coords, name = {"year": catches.years, "age": stock.ages}, "Error of the catch, in sds"
-            found.append(Parameter("data.catch_at_age.cv", "catch_error", STANDARD_NORMAL, name, "1", coords=coords))
+            found.append(
+                Parameter(
+                    "data.catch_at_age.cv", "catch_error", STANDARD_NORMAL, name, "1", coords=coords, is_noise=True
+                )
+            )
         return found
 
     @classmethod

@@ -10,7 +10,7 @@ from .._numbers import percent, rounded, with_interval
 from ..advice.reference import missing_quantities
 from ..inference.inventory import describe_table, prior_rows, tables_in_use
 from ..populations import model_of
-from ..results.result import Result, plan_of
+from ..results.result import Result, engine_note, plan_of
 from ..stock.sections import Section as Settings
 from ..stock.sections import Source
 from .blocks import Block, Figures, Points, Table, Text, figure
@@ -209,8 +209,10 @@ def repeating(fit: Result) -> Iterator[Block]:
         "Save this stock file beside its tables, as stock.toml, and run the command. "
         "The file posterior.nc holds both too."
     )
-    yield Text(
-        f"bayes-billfish run stock.toml --seed {fit.seed} --draws {sizes['draw']} --chains {sizes['chain']}", "code"
-    )
+    options = f"--seed {fit.seed} --draws {sizes['draw']} --chains {sizes['chain']}"
+    engine = " --engine pymc" if fit.tree.attrs.get("engine") == "pymc" else ""
+    yield Text(f"bayes-billfish run stock.toml {options}{engine}", "code")
+    if note := engine_note(fit):
+        yield Text(note, "note")
     yield Text(fit.stock.to_toml(), "code")
     yield Text("Versions: " + ", ".join(f"{name} {version}" for name, version in versions.items()) + ".", "note")

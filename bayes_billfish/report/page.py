@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from .._files import write_whole
-from ..advice.wording import NO_ROOT_NOTE, basis_line, estimate_rows, reading_lines, reference_rows, status_sentences
+from ..advice.wording import basis_line, estimate_rows, no_root_note, reading_lines, reference_rows, status_sentences
 from ..checks import Check, run_checks
 from ..results.result import Result, plan_of
 from . import evidence_sections, result_sections
@@ -46,7 +46,7 @@ def _numbers(fit: Result) -> Iterator[Block]:
     header, rows = reference_rows(fit)
     if rows:
         yield Text("Reference points", "heading")
-        yield Table(header, rows, NO_ROOT_NOTE if any("none" in row[2] + row[1] for row in rows) else "")
+        yield Table(header, rows, no_root_note(fit) or "")
     if len(rows) < _FEW_ROWS and (estimates := estimate_rows(fit))[1]:
         yield Table(*estimates)
     if lines := reading_lines(fit):

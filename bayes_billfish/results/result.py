@@ -62,6 +62,11 @@ class Result:
         is_earlier = self.tree.attrs["format"] < storage.FORMAT
         return plan_as_saved(description_of(self.stock), self.tree) if is_earlier else plan_for(self.stock)
 
+    @cached_property
+    def _convergence(self) -> Convergence:
+        statistics = {str(name): x.to_numpy() for name, x in self.tree["sample_stats"].data_vars.items()}
+        return diagnose(sampled_values(self), statistics)
+
 
 def plan_of(result: Result) -> Plan:
     return result._plan
@@ -88,7 +93,16 @@ def population_of(result: Result, most: int | None = None, group: str = "posteri
     return population_from(plan_of(result).stock, values)
 
 
-def convergence(result: Result) -> Convergence:
+def sampled_values(result: Result) -> dict[str, np.ndarray]:
+    """The draws of each variable that the sampler moved."""
     values = values_of(result)
-    statistics = {str(name): x.to_numpy() for name, x in result.tree["sample_stats"].data_vars.items()}
-    return diagnose({p.name: values[p.name] for p in plan_of(result).free}, statistics)
+    return {parameter.name: values[parameter.name] for parameter in plan_of(result).free}
+
+
+def convergence(result: Result) -> Convergence:
+    return result._convergence
+
+
+def engine_note(result: Result) -> str | None:
+    """Why the engine that sampled is not the one that was asked for."""
+    return result.tree.attrs.get("engine_note")

@@ -59,6 +59,7 @@ class Parameter:
         coords: The axes of a parameter that is an array of independent values.
         above_M: The prior is that of Z, and the parameter is the F that it leaves over M.
         suffix: Ends its name, where its label differs from another's only in spaces or slashes.
+        is_noise: It is many small errors, which hardly depend on each other or on the other parameters.
     """
 
     key: str
@@ -70,6 +71,7 @@ class Parameter:
     coords: Mapping[str, Any] = field(default_factory=dict)
     above_M: bool = False
     suffix: str = ""
+    is_noise: bool = False
 
     @property
     def name(self) -> str:

@@ -5,9 +5,10 @@ import hashlib
 import itertools
 import json
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,11 @@ from .._version import __version__
 from ..advice import reference_points
 from ..api import StockLike, assess_quietly
 from ..engine import cache
+from ..engine.request import Request, silent
+from ..engine.sampling import try_tape
 from ..engine.tape import Tape
 from ..errors import InputError
-from ..inference.plan import check_request
+from ..inference.problem import problem_of
 from ..inference.stock import Stock, plan_for
 from ..results.storage import identity
 from ..stock.settings import plain_values
@@ -36,14 +39,12 @@ class _Job:
 
     stock: Stock
     tape: Tape | None
-    seed: int
-    draws: int
-    chains: int
+    request: Request
 
     @property
     def key(self) -> str:
         what = [__version__, cache.code_digest(), identity(self.stock)["stock_content"], self.stock.to_dict()]
-        return hashlib.sha256(json.dumps([*what, self.seed, self.draws, self.chains]).encode()).hexdigest()[:24]
+        return hashlib.sha256(json.dumps([*what, asdict(self.request)]).encode()).hexdigest()[:24]
 
 
 def _failure(error: BaseException) -> Row:
@@ -56,8 +57,8 @@ def _failure(error: BaseException) -> Row:
 def _run(job: _Job) -> Row:
     try:
         if job.tape is not None:
-            cache.remember(plan_for(job.stock), job.tape)
-        fit = assess_quietly(job.stock, job.seed, job.draws, job.chains, lambda _: None)
+            cache.remember(problem_of(plan_for(job.stock)), job.tape)
+        fit = assess_quietly(job.stock, job.request)
         row: Row = {
             "status": "prior only" if fit.prior_only else "converged" if fit.converged else "not converged",
             "error": "",
@@ -92,10 +93,13 @@ def _changes(grid: Mapping[str, Sequence[Any]] | None) -> list[dict[str, Any]]:
     return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
 
 
-def _job(source: StockLike, changes: Mapping[str, Any], seed: int, draws: int, chains: int) -> _Job:
+def _job(source: StockLike, changes: Mapping[str, Any], request: Request) -> _Job:
     stock = source.replace(changes) if isinstance(source, Stock) else Stock(read_stock_file(source).changed(changes))
     plan = plan_for(stock)
-    return _Job(stock, cache.tape_for(plan) if plan.is_sampled else None, seed, draws, chains)
+    tape, note = try_tape(problem_of(plan), request.engine) if plan.is_sampled else (None, None)
+    if note:
+        warnings.warn(note, stacklevel=3)
+    return _Job(stock=stock, tape=tape, request=request)
 
 
 def _saved(folder: Path | None, job: _Job) -> Row | None:
@@ -128,6 +132,7 @@ def assess_many(
     seed: int = 1,
     draws: int = 1000,
     chains: int = 4,
+    engine: str = "auto",
     progress: Callable[[str], None] | None = None,
 ) -> pd.DataFrame:
     """Assess each stock under every combination of the grid, and return a row a run.
@@ -140,8 +145,8 @@ def assess_many(
 
     A run that fails has the `status` "failed" and its `error`, and the others go on.
     """
-    check_request(seed, draws, chains)
-    say, folder = progress or (lambda _: None), None if out is None else Path(out) / "runs"
+    request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
+    say, folder = progress or silent, None if out is None else Path(out) / "runs"
     if folder:
         write_whole(folder / "README.txt", "Finished runs of a batch, from which it resumes. They can be deleted.\n")
     rows: list[Row] = []
@@ -152,7 +157,7 @@ def assess_many(
             {"stock": name} | {key: json.dumps(x) if isinstance(x, dict | list) else x for key, x in changes.items()}
         )
         try:
-            job = _job(source, changes, seed, draws, chains)
+            job = _job(source, changes, request)
         except Exception as error:
             rows[i] |= _failure(error)
             continue

@@ -1,5 +1,6 @@
 """Simulation-based calibration (Talts and others 2018): draw a truth, simulate data, refit, and rank."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -8,12 +9,15 @@ import pandas as pd
 from scipy import stats
 
 from ..api import StockLike
-from ..biology.draws import draw_priors
+from ..biology.draws import complete, draw_priors
 from ..biology.life_history import Values
+from ..engine.request import Request, silent
+from ..engine.sampling import sample
+from ..engine.threads import one_blas_thread
 from ..errors import InputError
 from ..inference.blocks import expectations, over_draws, thinned
-from ..inference.plan import Plan, check_request
-from ..inference.run import sample_posterior
+from ..inference.plan import Plan
+from ..inference.problem import start
 from ..inference.stock import load_stock, plan_for
 from ..observations import Observation
 from ..observations.likelihoods import Multinomial
@@ -59,20 +63,26 @@ def _simulated(o: Observation, y: np.ndarray) -> Observation:
     return replace(o, observed=y)
 
 
-def _replicate(plan: Plan, source: Plan, rng: np.random.Generator, draws: int, chains: int) -> dict[str, object]:
+@one_blas_thread()
+def _replicate(plan: Plan, source: Plan, rng: np.random.Generator, request: Request) -> dict[str, object]:
     truth = draw_priors(source.stock, source.parameters, rng, 1)
     expected = expectations(source, truth, 1)
     data = [o.likelihood.draw(rng, o.size, *expected[o.name])[0] for o in source.observations]
     simulated = replace(plan, observations=[_simulated(o, y) for o, y in zip(plan.observations, data, strict=True)])
     try:
-        values, _, outcome = sample_posterior(simulated, int(rng.integers(2**31)), draws, chains, lambda _: None)
+        request = replace(request, seed=int(rng.integers(2**31)))
+        engine, _, note = start(simulated, request.engine)
+        samples = sample(engine, request, silent)
     except (InputError, RuntimeError):
         return {"status": "failed"}
+    if note:
+        warnings.warn(note, stacklevel=4)
+    values = complete(plan.stock, plan.parameters, samples.free)
     true, row = _tracked(source, truth, 1), {}
-    for name, x in _tracked(plan, *thinned(values, draws * chains, _RANKED_DRAWS)).items():
+    for name, x in _tracked(plan, *thinned(values, request.total_draws, _RANKED_DRAWS)).items():
         if name in true and not (np.isfinite(x[0]) and np.all(x == x[0]) and x[0] == true[name]):  # else it is fixed
             row[name] = (np.sum(x < true[name]) + rng.random() * (np.sum(x == true[name]) + 1)) / (x.size + 1)
-    return {"status": "converged" if outcome["converged"] else "not converged", **row}
+    return {"status": "converged" if samples.converged else "not converged", **row}
 
 
 def _coverage(ranks: pd.DataFrame) -> pd.DataFrame:
@@ -93,6 +103,7 @@ def calibrate(
     seed: int = 1,
     draws: int = 500,
     chains: int = 4,
+    engine: str = "auto",
     truth: StockLike | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Calibration:
@@ -101,7 +112,7 @@ def calibrate(
     With `truth`, a variant of the stock with the same tables, the data are simulated from that instead: this shows
     what a wrong assumption does to the intervals. Replicates that do not converge are ranked like the rest.
     """
-    check_request(seed, draws, chains)
+    request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
     plan = plan_for(load_stock(stock))
     source = plan if truth is None else plan_for(load_stock(truth))
     if not plan.is_sampled:
@@ -115,8 +126,8 @@ def calibrate(
     plan.refuse_too_many(draws * chains)
     rows = []
     for i in range(replicates):
-        (progress or (lambda _: None))(f"Replicate {i + 1} of {replicates}")
-        rows.append(_replicate(plan, source, np.random.default_rng([seed, i]), draws, chains))
+        (progress or silent)(f"Replicate {i + 1} of {replicates}")
+        rows.append(_replicate(plan, source, np.random.default_rng([seed, i]), request))
     ranks = pd.DataFrame(rows).rename_axis("replicate")
     if ranks.columns.size == 1:
         raise InputError(

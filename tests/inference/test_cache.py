@@ -8,6 +8,7 @@ import pytest
 
 import bayes_billfish as bb
 from bayes_billfish.engine import cache
+from bayes_billfish.inference.problem import problem_of
 from bayes_billfish.inference.stock import plan_for
 from tests.support import normal
 
@@ -53,20 +54,20 @@ def compiles(monkeypatch):
 
 
 def test_a_tape_is_compiled_once_and_again_if_damaged(compiles):
-    first = cache.tape_for(plan({}))
+    first = cache.tape_for(problem_of(plan({})))
     cache._tapes.clear()
-    assert np.array_equal(cache.tape_for(plan({"growth.K": 0.3})).code, first.code) and len(compiles) == 1
+    assert np.array_equal(cache.tape_for(problem_of(plan({"growth.K": 0.3}))).code, first.code) and len(compiles) == 1
     (file,) = Path("cache").iterdir()
     content = bytearray(file.read_bytes())
     content[len(content) // 2] ^= 1
     file.write_bytes(content)
     cache._tapes.clear()
-    assert np.array_equal(cache.tape_for(plan({})).code, first.code) and len(compiles) == 2
+    assert np.array_equal(cache.tape_for(problem_of(plan({}))).code, first.code) and len(compiles) == 2
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(compiles):
     Path("cache").write_text("a file, so no folder can be made here, even by root")
-    assert cache.tape_for(plan({})).dimension == 9
+    assert cache.tape_for(problem_of(plan({}))).dimension == 9
 
 
 def test_a_damaged_kernel_is_compiled_again():

@@ -11,8 +11,10 @@ from scipy import stats
 import bayes_billfish as bb
 from bayes_billfish.biology.draws import complete, log_prior
 from bayes_billfish.engine import cache, tape
-from bayes_billfish.engine.geometry import find_geometry, places
+from bayes_billfish.engine.geometry import find_geometry
+from bayes_billfish.engine.problem import places
 from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.problem import problem_of
 from bayes_billfish.inference.stock import plan_for
 from bayes_billfish.observations.likelihoods import Multinomial
 from tests.support import CATCH_CURVE, GROWTH, SEED, ages, lognormal, normal, stock, table, uniform
@@ -109,7 +111,7 @@ def gompertz_growth():
 @pytest.mark.parametrize("make", [growth_of_old_fish, gompertz_growth])
 def test_growth_is_sampled_as_lengths_at_two_ages(make):
     plan = plan_for(make())
-    (change,) = find_geometry(plan, cache.tape_for(plan)).changes
+    (change,) = find_geometry(problem_of(plan), cache.tape_for(problem_of(plan))).changes
     usual = (np.log(250), -1.4, -1.0)
     assert change.from_sampler(*change.to_sampler(*usual))[0] == approx(usual)
 
@@ -128,11 +130,11 @@ MODELS = [
 def test_the_tape_is_pymcs_model(make):
     source = make()
     plan, model = plan_for(source), bb.build_model(source)
-    geometry = find_geometry(plan, recorded := cache.tape_for(plan))
+    geometry = find_geometry(problem_of(plan), recorded := cache.tape_for(problem_of(plan)))
     z = np.random.default_rng(SEED).standard_normal(recorded.dimension)
     u, (value, gradient) = geometry.unconstrained(z), tape.evaluate(geometry.packed(), z)
     names = {p.name: model.rvs_to_values[model[p.name]].name for p in plan.free}
-    point = {names[p.name]: u[places(plan)[p.name]].reshape(p.shape) for p in plan.free}
+    point = {names[p.name]: u[places(geometry.problem.variables)[p.name]].reshape(p.shape) for p in plan.free}
     theirs = model.compile_fn([model.logp(), model.logp(jacobian=False)], mode="FAST_COMPILE", on_unused_input="ignore")
     steps = 1e-6 * np.eye(z.size)
     stretch = (geometry.unconstrained(z + steps) - geometry.unconstrained(z - steps)) / 2e-6
@@ -178,8 +180,10 @@ def test_dirichlet_multinomial():
 
 def test_there_is_no_false_mode_at_an_enormous_theta():
     plan = plan_for(bb.load_stock("swordfish"))
-    geometry = find_geometry(plan, cache.tape_for(plan))
-    toward = np.linalg.solve(geometry.scale, np.eye(len(geometry.scale))[places(plan)["theta"].start])
+    geometry = find_geometry(problem_of(plan), cache.tape_for(problem_of(plan)))
+    toward = np.linalg.solve(
+        geometry.scale, np.eye(len(geometry.scale))[places(geometry.problem.variables)["theta"].start]
+    )
     heights = [tape.evaluate(geometry.packed(), step * toward)[0] for step in np.arange(0, 45, 0.5)]
     assert np.all(np.diff(heights) < 0)
 

@@ -9,7 +9,6 @@ import bayes_billfish as bb
 from tests.remedies.support import lines_behind
 
 EXEMPT = {
-    "_compile": "the remedy is to install another version of PyMC",
     "_executor": "the remedies are to install Dask and to start a scheduler",
 }
 

@@ -20,14 +20,14 @@ def test_a_wrong_likelihood_is_caught():
 
 
 def test_failed_fits_are_counted_as_misses(monkeypatch):
-    real, calls = calibration.sample_posterior, iter(range(99))
+    real, calls = calibration.sample, iter(range(99))
 
     def every_other(*arguments):
         if next(calls) % 2:
             raise RuntimeError("the sampler gave up")
         return real(*arguments)
 
-    monkeypatch.setattr(calibration, "sample_posterior", every_other)
+    monkeypatch.setattr(calibration, "sample", every_other)
     found = bb.calibrate("swordfish", replicates=10)
     assert (
         len(found.ranks) == 10

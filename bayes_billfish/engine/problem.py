@@ -1,0 +1,74 @@
+"""What an engine is given."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ..dynamics._arrays import Array
+from .transforms import Support, constrain, unconstrain
+
+Draws = dict[str, np.ndarray]
+"""Each variable by name, with a first axis for the draws."""
+
+
+class Variable(NamedTuple):
+    """A free variable. One that `is_noise` is many small, nearly independent errors, and comes after the others."""
+
+    name: str
+    shape: tuple[int, ...]
+    support: Support
+    is_noise: bool = False
+
+
+class Change(Protocol):
+    @property
+    def places(self) -> tuple[int, ...]:
+        """Where its parameters stand in the vector of all the unconstrained ones."""
+        ...
+
+    def to_sampler(self, *usual: Array) -> Sequence[Array]: ...
+
+    def from_sampler(self, *new: Array) -> tuple[Sequence[Array], Array]:
+        """The usual coordinates, and the logarithm of the Jacobian of this step."""
+        ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A posterior to be sampled.
+
+    Attributes:
+        build: Makes its PyMC model, which a cached tape has no need of.
+        structure: The same for any two models that differ only in `inputs`, the values of their `pm.Data`.
+        log_density: That of the model, up to a constant, at each of some draws.
+        typical, prior_draws: One central draw from the priors, and a hundred or so random ones.
+        changes: Of coordinates, which might make the posterior rounder.
+    """
+
+    build: Callable[[], Any]
+    structure: str
+    inputs: Mapping[str, np.ndarray]
+    variables: Sequence[Variable]
+    log_density: Callable[[Draws], np.ndarray]
+    typical: Draws
+    prior_draws: Draws
+    changes: Sequence[Change] = ()
+
+    def unconstrained(self, draws: Draws) -> np.ndarray:
+        """A row a draw."""
+        columns = [unconstrain(variable.support, draws[variable.name]) for variable in self.variables]
+        return np.column_stack([x.reshape(len(x), -1) for x in columns])
+
+    def constrained(self, u: np.ndarray) -> Draws:
+        where = places(self.variables)
+        return {v.name: constrain(v.support, u[:, where[v.name]]).reshape(-1, *v.shape) for v in self.variables}
+
+
+def places(variables: Sequence[Variable]) -> dict[str, slice]:
+    """Where each variable stands in the vector of them all."""
+    sizes = [math.prod(variable.shape) for variable in variables]
+    return {v.name: slice(end - size, end) for v, size, end in zip(variables, sizes, accumulate(sizes), strict=True)}

@@ -1,0 +1,73 @@
+"""What an engine is asked for, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+
+ENGINES = ("auto", "pymc")
+Say = Callable[[str], None]
+"""Is called with a few words at each step."""
+
+
+def silent(step: str) -> None:
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The settings of a run, as `assess` takes them."""
+
+    seed: int = 1
+    draws: int = 1000
+    chains: int = 4
+    engine: str = "auto"
+
+    def __post_init__(self) -> None:
+        for name, least, most in (("seed", 0, 2**63 - 1), ("draws", 10, 10**9), ("chains", 1, 64)):
+            value = getattr(self, name)
+            if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+                raise InputError(f"{name} is {value!r}. It must be a whole number from {least} to {most:,}.")
+            object.__setattr__(self, name, int(value))
+        if self.engine not in ENGINES:
+            raise InputError(f'engine is {self.engine!r}. It must be "auto" or "pymc".')
+
+    @property
+    def total_draws(self) -> int:
+        return self.draws * self.chains
+
+
+class Effort(NamedTuple):
+    tune: int
+    target_accept: float
+    thin: int = 1
+
+
+class Chains(NamedTuple):
+    """The free variables, with chains laid end to end; and the sampler's statistics by chain and draw."""
+
+    free: dict[str, np.ndarray]
+    statistics: dict[str, np.ndarray]
+
+
+# nutpie's name for each statistic, and PyMC's, which the results use.
+STATISTICS = {
+    "diverging": "diverging",
+    "depth": "tree_depth",
+    "maxdepth_reached": "reached_max_treedepth",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
+    "energy": "energy",
+    "logp": "lp",
+    "mean_tree_accept": "acceptance_rate",
+}
+
+
+def thin(x: np.ndarray, step: int) -> np.ndarray:
+    """Every so many draws, along the second axis. An alarm in a draw that is dropped goes to the one that is kept."""
+    groups = x.reshape(len(x), -1, step, *x.shape[2:])
+    return groups.any(axis=2) if x.dtype == bool else groups[:, :, -1]

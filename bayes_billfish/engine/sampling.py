@@ -1,0 +1,79 @@
+"""Choosing an engine, and sampling with it until the chains converge or have had a second try."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .cache import tape_for
+from .diagnostics import Convergence, diagnose
+from .problem import Draws, Problem
+from .pymc_sampler import PyMCEngine
+from .request import Chains, Effort, Request, Say, silent
+from .tape import Tape
+from .versions import untested_versions_note
+
+
+class Engine(Protocol):
+    name: str
+    first_try: Effort
+    mode: Draws
+
+    def sample(self, request: Request, effort: Effort, say: Say) -> Chains: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Samples:
+    free: Draws
+    statistics: dict[str, np.ndarray]
+    engine: str
+    retried: bool
+    converged: bool
+
+
+class TapeOrReason(NamedTuple):
+    """A tape; or none, with a `note` if one was wanted."""
+
+    tape: Tape | None
+    note: str | None = None
+
+
+def try_tape(problem: Problem, wanted: str, say: Say = silent) -> TapeOrReason:
+    if wanted == "pymc":
+        return TapeOrReason(None)
+    if note := untested_versions_note():
+        return TapeOrReason(None, note)
+    try:
+        return TapeOrReason(tape_for(problem, say))
+    except NotImplementedError as operation:
+        return TapeOrReason(
+            None, f"The fast engine does not know the operation {operation}, so PyMC sampled the model, more slowly."
+        )
+
+
+def start_engine(problem: Problem, tape: Tape | None) -> Engine:
+    """It raises `NoModeError` if the problem has none."""
+    if tape is None:
+        return PyMCEngine(problem)
+    from .tape_sampler import TapeEngine
+
+    return TapeEngine(problem, tape)
+
+
+def _second_try(first: Convergence) -> Effort:
+    """Longer tuning; with smaller steps if the first try diverged, and thinning if its chains mixed slowly."""
+    mixed = all(first.verdicts[name] for name in ("r_hat", "ess_bulk", "ess_tail"))
+    if first.divergences:
+        return Effort(tune=2000, target_accept=0.99, thin=1 if mixed else 2)
+    return Effort(tune=2000, target_accept=0.9, thin=1 if mixed else 4)
+
+
+def sample(engine: Engine, request: Request, say: Say) -> Samples:
+    chains = engine.sample(request, engine.first_try, say)
+    found = diagnose(chains.free, chains.statistics)
+    if retried := not found.passed:
+        chains = engine.sample(request, _second_try(found), lambda step: say(f"{step}, with longer tuning"))
+        found = diagnose(chains.free, chains.statistics)
+    return Samples(
+        free=chains.free, statistics=chains.statistics, engine=engine.name, retried=retried, converged=found.passed
+    )

@@ -1,0 +1,84 @@
+"""A plan as an engine takes it."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..biology.draws import complete, draw_priors, log_prior
+from ..biology.life_history import Values
+from ..engine.mode import NoModeError
+from ..engine.problem import Draws, Problem, Variable, places
+from ..engine.request import Say, silent
+from ..engine.sampling import Engine, start_engine, try_tape
+from ..errors import InputError
+from ..populations import population_from
+from ..populations.base import Population
+from .blocks import expectations
+from .coordinates import candidates
+from .plan import Plan
+
+_NEVER = 1e-60  # a share this small is a class that the model rules out
+
+
+def _build(plan: Plan) -> Any:
+    from .model import build
+
+    return build(plan)[0]
+
+
+def _log_density(plan: Plan, free: Draws) -> np.ndarray:
+    values, draws = complete(plan.stock, plan.parameters, free), len(next(iter(free.values())))
+    expected = expectations(plan, values, draws)
+    terms = [log_prior(plan.stock, p, values[p.name], values, p.prior.numbers()) for p in plan.free]
+    terms += [data.likelihood.pointwise(data.observed, data.size, *expected[data.name]) for data in plan.observations]
+    return np.sum([np.reshape(x, (draws, -1)).sum(axis=1) for x in terms], axis=0)
+
+
+def problem_of(plan: Plan) -> Problem:
+    variables = [Variable(p.name, p.shape, p.support, p.is_noise) for p in plan.free]
+    return Problem(
+        build=partial(_build, plan),
+        structure=plan.structure(),
+        inputs=plan.inputs(),
+        variables=variables,
+        log_density=partial(_log_density, plan),
+        typical=draw_priors(plan.stock, plan.parameters, None),
+        prior_draws=draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 100),
+        changes=list(candidates(plan, places(variables))),
+    )
+
+
+def _refuse_impossible_data(plan: Plan, best: Values) -> None:
+    for name, (p, *_) in expectations(plan, best, 1).items():
+        o = next(o for o in plan.observations if o.name == name)
+        if o.style in ("composition", "returns") and (ruled_out := (p[0] < _NEVER) & (o.observed > 0)).any():
+            raise InputError(
+                f"{o.table.name} has fish at {o.x_label.lower()} {o.x[ruled_out][0]:g}, where the stock file lets none "
+                "be caught. Change the selectivity or the age at first capture, or set fit_ages."
+            )
+
+
+class Started(NamedTuple):
+    """An engine that is ready to sample, the stock at its mode, and why the engine is not the one asked for."""
+
+    engine: Engine
+    mode: Population
+    note: str | None
+
+
+def start(plan: Plan, engine: str, say: Say = silent, model: Any = None) -> Started:
+    """`model` is the plan's PyMC model with a user's own terms, which only PyMC can sample."""
+    problem = problem_of(plan) if model is None else replace(problem_of(plan), build=lambda: model)
+    tape, note = try_tape(problem, engine if model is None else "pymc", say)
+    try:
+        started = start_engine(problem, tape)
+    except NoModeError:
+        raise InputError(
+            f"{plan.stock.origin}: no values within the priors could have given the data. "
+            "Check the units of each table, and widen the priors."
+        ) from None
+    mode = complete(plan.stock, plan.parameters, started.mode)
+    _refuse_impossible_data(plan, mode)
+    return Started(engine=started, mode=population_from(plan.stock, mode), note=note)

@@ -1,0 +1,76 @@
+"""A run as a tree of datasets, in ArviZ's groups. docs/results.md lists them."""
+
+import json
+from platform import python_version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._version import __version__
+from ..engine.versions import installed
+from ..errors import InputError
+from ..inference.blocks import expectations
+from ..inference.run import Run
+from ..observations.age_length_key import KeyAges
+from . import datasets
+from .retrospective import retrospective_dataset
+from .storage import FORMAT
+
+_LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz-stats", "numpy", "scipy", "numba", "xarray")
+
+
+def _posterior(run: Run) -> xr.Dataset:
+    plan, draws = run.plan, run.request.total_draws
+    keys = [key for data in plan.observations if isinstance(data, KeyAges) for key in data.keys]
+    extra = {"key_proportion": np.stack([key.draw(run.generators.key, draws) for key in keys], 1)} if keys else {}
+    posterior = datasets.draws_dataset(plan, run.posterior, run.request.chains, draws, extra)
+    if not posterior.data_vars:
+        raise InputError(f'{plan.stock.origin} has no priors or values to work from. Start with priors = "swordfish".')
+    return posterior
+
+
+@np.errstate(all="ignore")
+def _groups_of_data(run: Run) -> dict[str, xr.Dataset]:
+    plan, chains, rng = run.plan, run.request.chains, run.generators.replicates
+    expected = expectations(plan, run.posterior, run.request.total_draws)
+    expected_by_priors = expectations(plan, run.prior, run.prior_draws)
+    return {
+        "observed_data": datasets.observed_dataset(plan),
+        "posterior_predictive": datasets.predictive_dataset(plan, expected, chains, rng),
+        "log_likelihood": datasets.likelihood_dataset(plan, expected, chains),
+        "prior_predictive": datasets.predictive_dataset(plan, expected_by_priors, chains, rng),
+    }
+
+
+def _attributes(run: Run) -> dict[str, Any]:
+    versions = {"bayes_billfish": __version__, "python": python_version()}
+    attributes = {
+        "format": FORMAT,
+        "name": run.plan.stock.spec.name.encode("utf-8", "replace").decode().replace("\0", ""),
+        "basis": "posterior" if run.samples else "prior only",
+        "seed": run.request.seed,
+        "retried": int(run.samples.retried if run.samples else False),
+        "converged": int(run.samples.converged if run.samples else True),
+        "engine": run.samples and run.samples.engine,
+        "engine_note": run.engine_note,
+        "versions": json.dumps(versions | {name: installed(name) for name in _LIBRARIES}),
+    }
+    return {name: value for name, value in attributes.items() if value is not None}
+
+
+def make_tree(run: Run) -> xr.DataTree:
+    plan, chains, attributes = run.plan, run.request.chains, _attributes(run)
+    groups = {"/": xr.Dataset(attrs=attributes), "posterior": _posterior(run)}
+    if run.samples:
+        groups["sample_stats"] = datasets.statistics_dataset(run.samples.statistics)
+        groups["prior"] = datasets.draws_dataset(plan, run.prior, chains, run.prior_draws, {})
+        groups["log_prior"] = datasets.log_prior_dataset(plan, run.posterior, chains)
+    else:
+        groups["prior"] = groups["posterior"].copy()
+    if plan.observations:
+        groups |= _groups_of_data(run)
+    if run.peels:
+        groups["retrospective"] = retrospective_dataset(run.peels)
+    groups["posterior"].attrs["basis"] = attributes["basis"]
+    return xr.DataTree.from_dict(groups)
