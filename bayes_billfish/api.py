@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from .engine.request import Request, Say, silent
 from .engine.threads import one_blas_thread
 from .inference.inventory import open_doubts
-from .inference.run import run
+from .inference.run import run, run_extended
 from .inference.stock import Stock, description_of, load_stock, plan_for
 from .results import storage
+from .results.quantities import QUANTITIES
 from .results.result import Result, engine_note
 from .results.tree import make_tree
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
     from .checks import Check
 
+Extend: TypeAlias = Callable[["pm.Model"], object]
 StockLike: TypeAlias = Stock | str | os.PathLike[str] | Mapping[str, Any]
 
 
@@ -56,6 +58,7 @@ def assess(
     draws: int = 1000,
     chains: int = 4,
     engine: str = "auto",
+    extend: Extend | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Fit:
     """Fit a stock to its data, or with none draw from its priors, and solve every draw for the reference points.
@@ -72,7 +75,7 @@ def assess(
     stock, request = load_stock(stock), Request(seed=seed, draws=draws, chains=chains, engine=engine)
     for doubt in [note.text for note in description_of(stock).warnings] + open_doubts(plan_for(stock)):
         warnings.warn(doubt, stacklevel=2)
-    fit = assess_quietly(stock, request, progress or silent)
+    fit = assess_quietly(stock, request, progress or silent, extend)
     if note := engine_note(fit):
         warnings.warn(note, stacklevel=2)
     if fit.tree.attrs["converged"] == 0:
@@ -81,8 +84,14 @@ def assess(
 
 
 @one_blas_thread()
-def assess_quietly(stock: Stock, request: Request, say: Say = silent) -> Fit:
-    draws = run(plan_for(stock), request, say)
+def assess_quietly(stock: Stock, request: Request, say: Say = silent, extend: Extend | None = None) -> Fit:
+    plan = plan_for(stock)
+    if extend is None:
+        draws = run(plan, request, say)
+    else:
+        from .inference.extension import extended
+
+        draws = run_extended(plan, extended(plan, extend, taken=QUANTITIES), request, say)
     say("Solving for reference points")
     return Fit(make_tree(draws), stock)
 

@@ -9,6 +9,7 @@ from .._numbers import NO_ROOT, estimate, limit, percent, with_interval
 from ..inference.inventory import fixed_note, idle_data, reading_notes
 from ..populations import model_of
 from ..results.datasets import homes
+from ..results.extension import added_terms
 from ..results.result import Result, plan_of
 from ..results.summary import element_name, elements, flat, quantiles
 from .limits import protection, risk_limited_F
@@ -24,6 +25,16 @@ def shown(array: xr.DataArray | np.ndarray, scale: float = 1) -> str:
 
 
 def basis_line(fit: Result) -> str:
+    """What the numbers rest on."""
+    if (added := added_terms(fit.tree)) is None:
+        return _basis_in_stock(fit)
+    parts = {"variables": added.free + added.deterministics, "data": added.data, "potentials": added.potentials}
+    listed = "; ".join(f"{what} {', '.join(names)}" for what, names in parts.items() if names)
+    basis = _basis_in_stock(fit) if fit.prior_only or plan_of(fit).is_sampled else ""
+    return f"{basis} The model was extended in Python, with {listed or 'no new terms'}.".strip()
+
+
+def _basis_in_stock(fit: Result) -> str:
     plan = plan_of(fit)
     model = model_of(plan.stock).assumptions(plan.stock)
     if not fit.prior_only:

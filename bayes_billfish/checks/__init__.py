@@ -3,6 +3,7 @@
 from ..results.result import Result, plan_of
 from .classical import classical_estimates
 from .convergence import convergence_checks
+from .extension import extension_checks
 from .influence import prior_against_posterior, variance_shares
 from .plausibility import plausibility_checks
 from .predictive import predictive_checks, predictive_statistics, quantile_residuals
@@ -31,6 +32,7 @@ def run_checks(fit: Result) -> list[Check]:
         reading_checks,
         plausibility_checks,
         predictive_checks,
+        extension_checks,
         sample_checks,
         *_OF_MODEL.get(plan_of(fit).stock.spec.population_model, ()),
         retrospective_checks,

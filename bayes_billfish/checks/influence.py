@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..advice.reference import main_target
 from ..engine.transforms import unconstrain
-from ..results.result import Result, plan_of, values_of
+from ..results.result import Result, draw_count, plan_of, values_of
 from ..results.summary import element_name, elements, flat, quantiles
 
 _DEGREE = 6
@@ -75,10 +75,10 @@ def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
     for group in ("log_prior", "log_likelihood"):
         terms = [
             flat(x).reshape(x.sizes["chain"] * x.sizes["draw"], -1).sum(axis=1)
-            for name, x in fit.tree[group].data_vars.items()
+            for name, x in (fit.tree[group].data_vars if group in fit.tree else {}).items()
             if name != "catch_error"
         ]
-        groups[group] = xr.Dataset({"total": by_chain(np.sum(terms, axis=0))})
+        groups[group] = xr.Dataset({"total": by_chain(sum(terms, np.zeros(draw_count(fit))))})
     tree, found = xr.DataTree.from_dict(groups), {}
     for part in ("prior", "likelihood"):
         if np.ptp(groups[f"log_{part}"]["total"].to_numpy()) < 1e-9:  # a flat density has no power to scale

@@ -71,7 +71,7 @@ def _statistics(o: Observation) -> Iterator[Statistic]:
         yield Statistic("correlation of neighbouring residuals", lambda _, e: _neighbours(o, e), True)
 
 
-def _tail(replicated: np.ndarray, observed: np.ndarray) -> float:
+def share_above(replicated: np.ndarray, observed: np.ndarray) -> float:
     return float(np.mean(replicated > observed) + np.mean(replicated == observed) / 2)
 
 
@@ -112,7 +112,7 @@ def _statistics_table(compared: dict[str, _Compared]) -> pd.DataFrame:
     for o, replicates, residuals, replicate_residuals in compared.values():
         for statistic in _statistics(o):
             observed, replicated = statistic.of(o.observed, residuals), statistic.of(replicates, replicate_residuals)
-            tail = _tail(replicated, observed)
+            tail = share_above(replicated, observed)
             passed = tail >= TAIL and (statistic.is_misfit or tail <= 1 - TAIL)
             rows.append((o.name, statistic.name, np.median(observed), *quantiles(replicated), tail, passed))
     return pd.DataFrame(rows, columns=["data", "statistic", "observed", "median", "lower", "upper", "tail", "passed"])
@@ -141,7 +141,7 @@ def observation(fit: Result, data: str | None) -> Observation:
 def _prior_check(fit: Result, o: Observation) -> Check:
     replicates = flat(group_of(fit, "prior_predictive")[o.name])
     tails = {
-        s.name: _tail(s.of(replicates, replicates), s.of(o.observed, o.observed))
+        s.name: share_above(s.of(replicates, replicates), s.of(o.observed, o.observed))
         for s in _statistics(o)
         if not s.is_misfit
     }

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,11 @@ from ..engine.request import Request, Say
 from ..engine.sampling import Samples, sample
 from ..populations.base import Population
 from .plan import Plan
-from .problem import start
+from .problem import Started, start
 from .retrospective import peeled_plans
+
+if TYPE_CHECKING:
+    from .extension import Extension, Terms
 
 _PRIOR_DRAWS = 1000  # beside a posterior, for the checks and the figures
 
@@ -25,6 +28,15 @@ class Generators(NamedTuple):
     prior: np.random.Generator
     replicates: np.random.Generator
     key: np.random.Generator
+    extension: np.random.Generator
+
+
+class Extended(NamedTuple):
+    """A user's own terms, and their values at the draws of the priors and of the posterior."""
+
+    extension: "Extension"
+    prior: "Terms"
+    posterior: "Terms"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +58,7 @@ class Run:
     samples: Samples | None = None
     peels: Sequence[Population] = ()
     engine_note: str | None = None
+    extended: Extended | None = None
 
 
 def _peels(plan: Plan, whole: Population, engine: str, say: Say) -> list[Population]:
@@ -56,24 +69,40 @@ def _peels(plan: Plan, whole: Population, engine: str, say: Say) -> list[Populat
     return modes if len(modes) > 1 else []
 
 
-def run(plan: Plan, request: Request, say: Say) -> Run:
+def _from_priors(plan: Plan, request: Request, is_sampled: bool) -> Run:
     plan.refuse_too_many(request.total_draws)
     generators = Generators(*np.random.default_rng(request.seed).spawn(len(Generators._fields)))
-    prior_draws = request.total_draws
-    if plan.is_sampled:
-        prior_draws = request.chains * min(request.draws, math.ceil(_PRIOR_DRAWS / request.chains))
-    prior = draw_priors(plan.stock, plan.parameters, generators.prior, prior_draws)
-    found = Run(
-        plan=plan, request=request, generators=generators, prior=prior, prior_draws=prior_draws, posterior=prior
-    )
+    count = request.total_draws
+    if is_sampled:
+        count = request.chains * min(request.draws, math.ceil(_PRIOR_DRAWS / request.chains))
+    prior = draw_priors(plan.stock, plan.parameters, generators.prior, count)
+    return Run(plan=plan, request=request, generators=generators, prior=prior, prior_draws=count, posterior=prior)
+
+
+def _with_posterior(found: Run, started: Started, say: Say) -> Run:
+    samples = sample(started.engine, found.request, say)
+    posterior = complete(found.plan.stock, found.plan.parameters, samples.free)
+    return replace(found, posterior=posterior, samples=samples, engine_note=started.note)
+
+
+def run(plan: Plan, request: Request, say: Say) -> Run:
+    found = _from_priors(plan, request, plan.is_sampled)
     if not plan.is_sampled:
         return found
-    engine, mode, note = start(plan, request.engine, say)
-    samples = sample(engine, request, say)
-    return replace(
-        found,
-        posterior=complete(plan.stock, plan.parameters, samples.free),
-        samples=samples,
-        peels=_peels(plan, mode, request.engine, say),
-        engine_note=note,
-    )
+    started = start(plan, request.engine, say)
+    return replace(_with_posterior(found, started, say), peels=_peels(plan, started.mode, request.engine, say))
+
+
+def run_extended(plan: Plan, extension: "Extension", request: Request, say: Say) -> Run:
+    """It has no retrospective analysis, for the user's terms may rest on the years that a peel removes."""
+    from .extension import draw_own_priors, terms_at
+
+    found = _from_priors(plan, request, is_sampled := plan.is_sampled or extension.is_informative)
+    rng = found.generators.extension
+    own = draw_own_priors(extension, found.prior, found.prior_draws, rng)
+    prior = posterior = terms_at(extension, {**found.prior, **own}, found.prior_draws, rng)
+    if is_sampled:
+        found = _with_posterior(found, start(plan, request.engine, say, extension.model), say)
+        assert found.samples
+        posterior = terms_at(extension, found.samples.free, request.total_draws, rng)
+    return replace(found, extended=Extended(extension=extension, prior=prior, posterior=posterior))

@@ -10,6 +10,7 @@ from .._numbers import percent, rounded, with_interval
 from ..advice.reference import missing_quantities
 from ..inference.inventory import describe_table, prior_rows, tables_in_use
 from ..populations import model_of
+from ..results.extension import added_terms
 from ..results.result import Result, engine_note, plan_of
 from ..stock.sections import Section as Settings
 from ..stock.sections import Source
@@ -205,13 +206,15 @@ def assumptions(fit: Result) -> Iterator[Block]:
 
 def repeating(fit: Result) -> Iterator[Block]:
     sizes, versions = fit.posterior.sizes, json.loads(fit.tree.attrs["versions"])
-    yield Text(
-        "Save this stock file beside its tables, as stock.toml, and run the command. "
-        "The file posterior.nc holds both too."
-    )
-    options = f"--seed {fit.seed} --draws {sizes['draw']} --chains {sizes['chain']}"
-    engine = " --engine pymc" if fit.tree.attrs.get("engine") == "pymc" else ""
-    yield Text(f"bayes-billfish run stock.toml {options}{engine}", "code")
+    seed, draws, chains = fit.seed, sizes["draw"], sizes["chain"]
+    if added_terms(fit.tree):
+        how = "and run this in Python, with the function that extended the model"
+        command = f'bayes_billfish.assess("stock.toml", seed={seed}, draws={draws}, chains={chains}, extend=...)'
+    else:
+        how, engine = "and run the command", " --engine pymc" if fit.tree.attrs.get("engine") == "pymc" else ""
+        command = f"bayes-billfish run stock.toml --seed {seed} --draws {draws} --chains {chains}{engine}"
+    yield Text(f"Save this stock file beside its tables, as stock.toml, {how}. The file posterior.nc holds both too.")
+    yield Text(command, "code")
     if note := engine_note(fit):
         yield Text(note, "note")
     yield Text(fit.stock.to_toml(), "code")

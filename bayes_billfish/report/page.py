@@ -7,9 +7,11 @@ from pathlib import Path
 from .._files import write_whole
 from ..advice.wording import basis_line, estimate_rows, no_root_note, reading_lines, reference_rows, status_sentences
 from ..checks import Check, run_checks
+from ..results.extension import added_terms
 from ..results.result import Result, plan_of
 from . import evidence_sections, result_sections
 from .blocks import Block, Points, Table, Text, render, sections
+from .extension_section import extension_section
 from .vpa_section import vpa_history
 
 _FEW_ROWS = 8  # a main table shorter than this leaves room for the inputs that were estimated
@@ -20,7 +22,7 @@ NOT_CONVERGED = "This fit did not converge. Do not use its numbers: see the fail
 def _banners(fit: Result) -> Iterator[Block]:
     if not fit.converged:
         yield Text(NOT_CONVERGED, "alarm")
-    yield Text(basis_line(fit), "banner" if fit.prior_only else "note")
+    yield Text(basis_line(fit), "banner" if fit.prior_only or added_terms(fit.tree) else "note")
 
 
 def _status(fit: Result, records: Sequence[Check]) -> Iterator[Block]:
@@ -64,6 +66,7 @@ def write_report(fit: Result, path: str | os.PathLike[str]) -> Path:
         "Management options": result_sections.management(fit),
         "Biology at age": result_sections.biology(fit),
         "Fit to the data": evidence_sections.data_fit(fit),
+        "Terms added to the model": extension_section(fit),
         "Checks": evidence_sections.check_table(records),
         "What the data taught": evidence_sections.learning(fit),
         "What to measure next": evidence_sections.measure_next(fit),

@@ -17,7 +17,8 @@ from ..inference.stock import Stock, description_of, plan_for
 from ..populations import Population, population_from
 from . import datasets, storage
 from .earlier_versions import plan_as_saved
-from .summary import summarise
+from .extension import added_terms
+from .summary import flat, summarise
 
 
 class Result:
@@ -95,8 +96,9 @@ def population_of(result: Result, most: int | None = None, group: str = "posteri
 
 def sampled_values(result: Result) -> dict[str, np.ndarray]:
     """The draws of each variable that the sampler moved."""
-    values = values_of(result)
-    return {parameter.name: values[parameter.name] for parameter in plan_of(result).free}
+    values, added = values_of(result), added_terms(result.tree)
+    ours = {parameter.name: values[parameter.name] for parameter in plan_of(result).free}
+    return ours | {name: flat(result.posterior[name]) for name in (added.free if added else ())}
 
 
 def convergence(result: Result) -> Convergence:

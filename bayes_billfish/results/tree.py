@@ -14,6 +14,7 @@ from ..inference.blocks import expectations
 from ..inference.run import Run
 from ..observations.age_length_key import KeyAges
 from . import datasets
+from .extension import with_extension
 from .retrospective import retrospective_dataset
 from .storage import FORMAT
 
@@ -73,4 +74,4 @@ def make_tree(run: Run) -> xr.DataTree:
     if run.peels:
         groups["retrospective"] = retrospective_dataset(run.peels)
     groups["posterior"].attrs["basis"] = attributes["basis"]
-    return xr.DataTree.from_dict(groups)
+    return xr.DataTree.from_dict(with_extension(groups, run.extended, chains) if run.extended else groups)

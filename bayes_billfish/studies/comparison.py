@@ -41,13 +41,16 @@ def _pointwise_loo(fit: Result) -> tuple[np.ndarray, int]:
     return pointwise, int((found.pareto_k > _PARETO_K).sum())
 
 
+def _data_of(fit: Result) -> tuple[object, ...]:
+    observed = [(name, x.to_numpy().tobytes()) for name, x in fit.tree["observed_data"].data_vars.items()]
+    return (*observed, *(data.size.tobytes() for data in plan_of(fit).observations))
+
+
 def _loo_rows(fits: Mapping[str, Result]) -> Iterator[tuple[object, ...]]:
     sharing = defaultdict(list)
     for name, fit in fits.items():
-        if not fit.prior_only:
-            sharing[tuple((o.name, o.observed.tobytes(), o.size.tobytes()) for o in plan_of(fit).observations)].append(
-                name
-            )
+        if not fit.prior_only and "log_likelihood" in fit.tree:
+            sharing[_data_of(fit)].append(name)
     for group, names in enumerate((names for names in sharing.values() if len(names) > 1), 1):
         found = {name: _pointwise_loo(fits[name]) for name in names}
         best = max((pointwise for pointwise, _ in found.values()), key=np.sum)

@@ -1,0 +1,96 @@
+"""The tape is an accelerator that can be lost: PyMC gives the same fit, and `auto` falls back on it."""
+
+import re
+import sys
+
+import numpy as np
+import pytest
+import xarray as xr
+from arviz_stats import mcse
+from pytest import approx
+
+import bayes_billfish as bb
+from bayes_billfish.engine import cache, lowering, pymc_sampler, versions
+from bayes_billfish.engine.request import thin
+from bayes_billfish.inference.problem import start
+from tests.engine.test_tape import every_fish, every_prior, tuned_cohorts
+from tests.support import ROOT, cli, lognormal, planned, stock, table, text
+
+
+def small():
+    return stock(
+        life_history__M=lognormal(0.2, 0.3),
+        fishery__F=lognormal(0.3, 0.5),
+        data__total_mortality__file=table("z.csv", Z=[0.6, 0.5], se=[0.1, 0.1]),
+    )
+
+
+def layout(fit):
+    return {
+        (node.path, name): (x.dims, x.shape, x.attrs) for node in fit.tree.subtree for name, x in node.variables.items()
+    }
+
+
+def test_pymc_gives_the_same_fit(swordfish):
+    fit = bb.assess("swordfish", engine="pymc")
+    assert (fit.tree.attrs["engine"], swordfish.tree.attrs["engine"]) == ("pymc", "tape") and fit.converged
+    assert layout(fit) == layout(swordfish)
+    assert [check.name for check in fit.checks()] == [check.name for check in swordfish.checks()]
+    ours, theirs = (x.posterior[["F", "M", "a50", "F01", "r", "SPR"]] for x in (swordfish, fit))
+    for method, statistic in (("mean", xr.Dataset.mean), ("sd", xr.Dataset.std)):
+        errors = np.hypot(mcse(ours, method=method), mcse(theirs, method=method))
+        gaps = abs(statistic(ours, ("chain", "draw")) - statistic(theirs, ("chain", "draw"))) / errors
+        assert gaps.to_dataarray().max() < 4.5, gaps
+
+
+@pytest.mark.parametrize("make", [every_prior, every_fish, tuned_cohorts])
+def test_both_engines_find_the_same_mode(make):
+    plan = planned(make())
+    by_tape, by_differences = (start(plan, engine).engine.mode for engine in ("auto", "pymc"))
+    for name, value in by_tape.items():
+        assert by_differences[name] == approx(value, rel=0.01, abs=0.01 * (value.size > 1) + 1e-3), name
+
+
+@pytest.fixture
+def later_nutpie(monkeypatch):
+    """A patch release, whose private fields cannot even be imported."""
+    installed = versions.installed
+    monkeypatch.setattr(versions, "installed", lambda name: "0.16.99" if name == "nutpie" else installed(name))
+    monkeypatch.setitem(sys.modules, "bayes_billfish.engine.tape_sampler", None)
+
+
+def test_auto_falls_back_on_an_untested_version_and_says_so(later_nutpie):
+    source = small()
+    with pytest.warns(UserWarning, match="not been tested with nutpie 0.16.99"):
+        fit = bb.assess(source)
+    assert fit.converged and "pip install pymc==" in fit.report("report.html").read_text("utf-8")
+    ran = cli("run", text("stock.toml", source.to_toml()), "--out", "out", "--no-report")
+    assert ran.exit_code == 0 and "Note: The fast engine has not been tested" in ran.output
+    assert bb.load_fit("out").posterior.equals(fit.posterior)
+
+
+def test_auto_falls_back_on_an_operation_that_it_does_not_know(monkeypatch):
+    monkeypatch.delitem(lowering._DIRECT, "Exp")
+    monkeypatch.setattr(cache, "_tapes", {})
+    monkeypatch.setenv("BAYES_BILLFISH_CACHE", "cache")
+    with pytest.warns(UserWarning, match="does not know the operation Exp"):
+        row = bb.assess_many(small()).iloc[0]
+    assert row["status"] == "converged" and row["Z_median"] == approx(0.54, abs=0.03)
+
+
+def test_without_nutpie_pymcs_own_sampler_serves(monkeypatch):
+    monkeypatch.setattr(pymc_sampler, "find_spec", lambda name: None)
+    fit = bb.assess(source := small(), engine="pymc", chains=2)
+    assert layout(fit) == layout(bb.assess(source, chains=2))
+    assert float(fit.posterior["Z"].median()) == approx(0.54, abs=0.03)
+
+
+def test_the_installed_and_the_pinned_versions_are_tested_ones():
+    pinned = re.findall(r"^(\w+)==(\S+)", (ROOT / "constraints.txt").read_text("utf-8"), re.MULTILINE)
+    assert pinned == [pair for stack in versions.TESTED for pair in stack.items()]
+    assert versions.untested_versions_note() is None, "install with --constraint constraints.txt"
+
+
+def test_thinning_hides_no_alarm():
+    assert thin(np.array([[True, False, False, False]]), 2).tolist() == [[True, False]]
+    assert thin(np.array([[1.0, 2, 3, 4]]), 2).tolist() == [[2, 4]]
