@@ -1,36 +1,70 @@
+"""Each layer imports only those above it, and no files import each other in a circle."""
+
 import ast
+import graphlib
 import subprocess
 import sys
+from importlib.util import resolve_name
 
 import pytest
 
 from tests.support import ROOT
 
-ORDER = ["dynamics", "stock", "inference", "advice", "checks", "report", "api", "studies", "papers", "cli"]
-BARRED = {
-    "dynamics": {"pymc", "pytensor", "matplotlib", "pathlib"},
-    "stock": {"pymc", "pytensor", "matplotlib"},
-    "inference": {"matplotlib"},
-    "advice": {"matplotlib"},
-    "checks": {"matplotlib"},
-    "report": {"pymc", "pytensor"},
+LAYERS = (
+    "dynamics", "tables", "distributions", "stock", "biology", "populations", "observations", "engine", "inference",
+    "results", "advice", "checks", "report", "api", "studies", "papers", "cli",
+)  # fmt: skip
+STANDS_ON = {"tables": set(), "distributions": {"dynamics"}, "engine": {"dynamics"}}  # these know no stock
+LIBRARIES = {
+    "pymc": {"engine", "inference", "api"},
+    "pytensor": {"engine", "inference"},
+    "nutpie": {"engine"},
+    "matplotlib": {"report"},
+}
+FILES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "bayes_billfish").rglob("*.py")
 }
 
 
-def imports(path):
-    """The layers and the outside packages that a file imports."""
-    home = path.relative_to(ROOT / "bayes_billfish").parts
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+def imports(module):
+    """Every module that one imports: at its top, in a function, or under TYPE_CHECKING."""
+    package = module if FILES[module].name == "__init__.py" else module.rpartition(".")[0]
+    for node in ast.walk(ast.parse(FILES[module].read_text("utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.level in (0, len(home)):
-            yield from [node.module.split(".")[0]] if node.module else (alias.name for alias in node.names)
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            source = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{source}.{x.name}" if f"{source}.{x.name}" in FILES else source for x in node.names)
 
 
-@pytest.mark.parametrize("layer", BARRED)
+IMPORTS = {module: set(imports(module)) for module in FILES}
+
+
+def layer_of(module):
+    return module.split(".")[1] if module.startswith("bayes_billfish.") else None
+
+
+def test_every_folder_is_a_layer():
+    assert {layer_of(module) for module in FILES if module.count(".") > 1} == set(LAYERS) - {"api"}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_those_above_it(layer):
-    used = {name for path in (ROOT / "bayes_billfish" / layer).rglob("*.py") for name in imports(path)}
-    assert "numpy" in used and not used & {*ORDER[ORDER.index(layer) + 1 :], *BARRED[layer]}
+    used = {name for module, names in IMPORTS.items() if layer_of(module) == layer for name in names}
+    allowed = STANDS_ON.get(layer, set(LAYERS[: LAYERS.index(layer)])) | {layer}
+    assert used and {layer_of(name) for name in used} & set(LAYERS) <= allowed
+    assert not {name for name in used if layer not in LIBRARIES.get(name.split(".")[0], LAYERS)}
+
+
+def test_no_files_import_each_other_in_a_circle():
+    order = list(graphlib.TopologicalSorter(IMPORTS).static_order())  # which raises CycleError, naming the files
+    assert order.index("bayes_billfish.stock.description") < order.index("bayes_billfish.biology.fish")
+
+
+def test_no_kind_of_data_asks_which_model_it_has():
+    used = {name for module, names in IMPORTS.items() if layer_of(module) == "observations" for name in names}
+    assert {name for name in used if layer_of(name) == "populations"} == {"bayes_billfish.populations"}
 
 
 def test_check_loads_nothing_heavy():

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .. import dynamics as d
+from .. import dynamics
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..errors import InputError, suggest
@@ -27,12 +27,12 @@ def _pair(fit: Result, first: str | None, second: str | None, draws: int | None)
 
 def _bearable(fit: Result, fish: Fish, shares: dict[FleetName, float]) -> dict[str, np.ndarray]:
     schedule = per_recruit.schedule_of_gears(fish, shares, next(iter(per_recruit.bases(fish)), None))
-    found = dict(zip(("F01", "Fmax"), d.yield_reference_points(schedule), strict=True))
+    found = dict(zip(("F01", "Fmax"), dynamics.yield_reference_points(schedule), strict=True))
     if per_recruit.bases(fish):
-        found[f"F{main_target(fit) * 100:g}%"] = d.F_at_spr(schedule, main_target(fit))
+        found[f"F{main_target(fit) * 100:g}%"] = dynamics.F_at_spr(schedule, main_target(fit))
     with np.errstate(all="ignore"):  # with no root, the yield in the limit of ever more fishing
         return found | {
-            f"YPR at {name}": d.yield_per_recruit(np.minimum(F, 1e8), schedule) for name, F in found.items()
+            f"YPR at {name}": dynamics.yield_per_recruit(np.minimum(F, 1e8), schedule) for name, F in found.items()
         }
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .. import dynamics as d
+from .. import dynamics
 from ..biology import per_recruit
 from ..errors import InputError
 from ..results.result import Result, plan_of, population_of
@@ -38,7 +38,7 @@ def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float 
     fish, F = population_of(fit).current_females
     rows = []
     for basis in draws["basis"].to_numpy().tolist():
-        limits = d.F_at_spr(per_recruit.schedule(fish, basis), target)
+        limits = dynamics.F_at_spr(per_recruit.schedule(fish, basis), target)
         rows.append(
             (basis, target, risk, _within_risk(limits, risk), np.nan if F is None else np.mean(exceeds(F, limits)))
         )
@@ -106,14 +106,14 @@ def isopleths(
     for age in first_capture:
         schedules = []
         for fish in (few, every):
-            kept = d.knife_edge_selectivity(fish.ages, age)
+            kept = dynamics.knife_edge_selectivity(fish.ages, age)
             landed = sum(
                 fish.share(name) * fish.hooked_and_kept(fish.gear(name), fish.captures[name].hooked, kept)
                 for name in fish.fleets
             )
             schedules.append(per_recruit.schedule(fish, basis, fish.killed_of(fish.hooked, landed), landed))
-        medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in d.per_recruit_curves(F, schedules[0])])
-        limits.append(_within_risk(d.F_at_spr(schedules[1], target), risk))
+        medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in dynamics.per_recruit_curves(F, schedules[0])])
+        limits.append(_within_risk(dynamics.F_at_spr(schedules[1], target), risk))
     dims, surfaces = ("first_capture", "F"), np.array(medians)
     variables = {"YPR": (dims, surfaces[:, 0]), "SPR": (dims, surfaces[:, 1]), "F_limit": (dims[:1], limits)}
     return xr.Dataset(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .. import dynamics as d
+from .. import dynamics
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..dynamics._arrays import Array, column, mean_decay
@@ -51,7 +51,9 @@ def cohort_output(fit: Result) -> pd.DataFrame:
         for name, rate in {"unfished": 0.0, "current F": F}.items():
             if rate is not None:
                 with np.errstate(all="ignore"):
-                    shares = d.spawning_at_age(rate, schedule) / column(d.spawning_per_recruit(0.0, schedule))
+                    shares = dynamics.spawning_at_age(rate, schedule) / column(
+                        dynamics.spawning_per_recruit(0.0, schedule)
+                    )
                 columns[basis, name] = quantiles(np.atleast_2d(shares) @ (ages[:, None] == np.unique(ages)), 0.5)
     return pd.DataFrame(columns, pd.Index(np.unique(ages).astype(int), name="age"))
 
@@ -63,8 +65,8 @@ def _by_month(fish: Fish, F: Array, rates: np.ndarray, spawning: np.ndarray) -> 
     fishing = column(column(F) * fish.selectivity) * share
     Z = fishing + column(fish.M) / 12
     counted = fish.ages <= (last := fish.spec.reference_points.last_age or np.inf)
-    alive = counted * d.survivorship(Z.sum(axis=-1), fish.spec.ages.plus_group and np.isinf(last))
-    present = column(alive) * d.survivorship(Z) * mean_decay(Z)
+    alive = counted * dynamics.survivorship(Z.sum(axis=-1), fish.spec.ages.plus_group and np.isinf(last))
+    present = column(alive) * dynamics.survivorship(Z) * mean_decay(Z)
     landed = column(F) * fish.landed() * fish.catch_weight(fish.ages + 0.5) * (present * share).sum(axis=-1)
     sizes = {"biomass": fish.weight, "eggs": fish.eggs}
     spawners = (present @ spawning) * per_recruit.spawners(fish)

@@ -66,8 +66,12 @@ def fixed_value(stock: Description, parameter: Parameter, values: Values, number
 def complete(stock: Description, parameters: Sequence[Parameter], free: Values) -> dict[str, Array]:
     """The free parameters' values, with all the others."""
     values: dict[str, Array] = {}
-    for p in parameters:
-        values[p.name] = free[p.name] if p.is_free else fixed_value(stock, p, values, np.float64(p.prior.a))
+    for parameter in parameters:
+        values[parameter.name] = (
+            free[parameter.name]
+            if parameter.is_free
+            else fixed_value(stock, parameter, values, np.float64(parameter.prior.a))
+        )
     return values
 
 
@@ -76,15 +80,21 @@ def independent_draws(
 ) -> dict[str, Array]:
     """Draws of each prior as it is written, in which a Z below M gives a negative F."""
     values: dict[str, Array] = {}
-    for p in parameters:
-        if not p.is_free:
-            values[p.name] = fixed_value(stock, p, values, np.float64(p.prior.a))
-        elif p.above_M:
-            parts = parts_of_Z(stock, p, values)
-            Z = p.prior.draw(rng, (draws,)) if rng else p.prior.quantile(np.full(draws, 0.5), above=parts.M)
-            values[p.name] = parts.F(Z)
+    for parameter in parameters:
+        if not parameter.is_free:
+            values[parameter.name] = fixed_value(stock, parameter, values, np.float64(parameter.prior.a))
+        elif parameter.above_M:
+            parts = parts_of_Z(stock, parameter, values)
+            Z = (
+                parameter.prior.draw(rng, (draws,))
+                if rng
+                else parameter.prior.quantile(np.full(draws, 0.5), above=parts.M)
+            )
+            values[parameter.name] = parts.F(Z)
         else:
-            values[p.name] = p.prior.draw(rng, (draws, *p.shape), centres(stock, p, values))
+            values[parameter.name] = parameter.prior.draw(
+                rng, (draws, *parameter.shape), centres(stock, parameter, values)
+            )
     return values
 
 

@@ -15,76 +15,80 @@ _CURVE_KEYS = {
 }
 
 
-def _place(o: Observation, cell: int) -> str:
-    panel = f" ({o.panels[cell]})" if o.panels[cell] else ""
-    if np.isnan(o.x[cell]):
+def _place(data: Observation, cell: int) -> str:
+    panel = f" ({data.panels[cell]})" if data.panels[cell] else ""
+    if np.isnan(data.x[cell]):
         return f"the tags never returned{panel}"
-    line = f", on line {o.table.lines[cell]}" if o.style == "points" and len(o.table) == o.x.size else ""
-    return f"{o.x_label.split(' (')[0].lower()} {o.x[cell]:.4g}{panel}{line}"
+    line = f", on line {data.table.lines[cell]}" if data.style == "points" and len(data.table) == data.x.size else ""
+    return f"{data.x_label.split(' (')[0].lower()} {data.x[cell]:.4g}{panel}{line}"
 
 
-def _one_cell(o: Observation, is_high: bool) -> str:
-    if o.name == "age_composition":
+def _one_cell(data: Observation, is_high: bool) -> str:
+    if data.name == "age_composition":
         return (
             f"That suggests a {'strong' if is_high else 'weak'} year class, or a slip. With catches by year, use a VPA."
         )
-    if o.style == "composition":
+    if data.style == "composition":
         return "That suggests sizes heaped on round numbers, a year class, or a slip. Try a larger class_width."
-    if o.style == "returns":
+    if data.style == "returns":
         return "Tagged fish may not have mixed in their first year, or effort changed: try F_by_year."
-    if o.name.startswith("index"):
+    if data.name.startswith("index"):
         return "Check that value for a slip. If it is real but imprecise, give the file a column of CVs."
     return "Check that row for a slip, or for a misaged fish."
 
 
-def _pattern(o: Observation, residuals: np.ndarray, cell: int) -> str:
-    if o.style == "composition":
-        in_panel = (o.panels == o.panels[cell]) & (o.observed + abs(residuals) > 0.5)
-        x, e = o.x[in_panel], residuals[in_panel]
+def _pattern(data: Observation, residuals: np.ndarray, cell: int) -> str:
+    if data.style == "composition":
+        in_panel = (data.panels == data.panels[cell]) & (data.observed + abs(residuals) > 0.5)
+        x, e = data.x[in_panel], residuals[in_panel]
         tail = e[x > np.quantile(x, 0.7)]
         if np.sum(tail < 0) >= _RUN and tail.mean() < -1:
             return 'Large fish are too few, as when selectivity is a dome. Try shape = "double_normal".'
-        if o.x[cell] <= o.x[np.argmax(o.observed)]:
-            key = "fit_ages" if o.name == "age_composition" else "fit_lengths"
+        if data.x[cell] <= data.x[np.argmax(data.observed)]:
+            key = "fit_ages" if data.name == "age_composition" else "fit_lengths"
             return f"The rising limb does not fit. Try another shape of selectivity, or start later with {key}."
-        if o.name == "age_composition":
+        if data.name == "age_composition":
             return "Year classes differ in strength, or F changed. With catches by year, use a VPA."
         return "The falling limb does not fit. Revisit growth.Linf and the spread of length, or try a dome."
-    if o.name == "length_at_age":
+    if data.name == "length_at_age":
         return "The curve has the wrong shape. Try the other growth.curve, length_sd, or two sexes."
-    if o.name.startswith("index"):
+    if data.name.startswith("index"):
         return "Its catchability may have changed. Split it into two series there, or leave it out."
     return {
         "tag_returns": "Returns do not fall at one rate. Try a prior on tag_loss, or F_by_year.",
         "total_mortality": "The estimates disagree by more than their errors. Choose years in which F was steady.",
         "age_length_key": "Ages do not rise smoothly with length. Look for misaged fish, or for keys of several years.",
-    }.get(o.name, f"The curve has the wrong shape there. Widen the priors on {_CURVE_KEYS.get(o.name, 'each sex')}.")
+    }.get(
+        data.name, f"The curve has the wrong shape there. Widen the priors on {_CURVE_KEYS.get(data.name, 'each sex')}."
+    )
 
 
-def misfit_cause(o: Observation, residuals: np.ndarray, typical: np.ndarray) -> str:
+def misfit_cause(data: Observation, residuals: np.ndarray, typical: np.ndarray) -> str:
     """From each cell's median residual and its mean replicate."""
     cell = int(np.argmax(abs(residuals)))
-    found = f"{number(o.observed[cell])}, where the model expects {number(typical[cell])}"
-    worst, size = f"The worst is at {_place(o, cell)}: {found}.", abs(residuals[cell])
-    stands_alone = (size > 2.5 and size**2 > _ONE_CELL * np.sum(residuals**2)) or (o.style == "points" and size > 4.5)
-    return f"{worst} {_one_cell(o, residuals[cell] > 0) if stands_alone else _pattern(o, residuals, cell)}"
+    found = f"{number(data.observed[cell])}, where the model expects {number(typical[cell])}"
+    worst, size = f"The worst is at {_place(data, cell)}: {found}.", abs(residuals[cell])
+    stands_alone = (size > 2.5 and size**2 > _ONE_CELL * np.sum(residuals**2)) or (
+        data.style == "points" and size > 4.5
+    )
+    return f"{worst} {_one_cell(data, residuals[cell] > 0) if stands_alone else _pattern(data, residuals, cell)}"
 
 
-def level_cause(o: Observation, statistic: str, is_high: bool) -> str:
+def level_cause(data: Observation, statistic: str, is_high: bool) -> str:
     """Why the data are, all together, higher or lower than the model can make them."""
     low, high = ("low", "high") if is_high else ("high", "low")
-    if o.style == "composition" or o.name == "age_length_key":
-        sizes = f", or growth.Linf too {low}" * (o.name == "length_composition")
+    if data.style == "composition" or data.name == "age_length_key":
+        sizes = f", or growth.Linf too {low}" * (data.name == "length_composition")
         cause = f"The stock file puts M or F too {high}, or the size at selection too {low}{sizes}"
     elif statistic == "total returned":
         cause = f"The stock file puts F or reporting_rate too {low}"
-    elif o.style == "returns":
+    elif data.style == "returns":
         cause = f"The stock file puts M, F or tag_loss too {high}"
-    elif o.name == "total_mortality":
+    elif data.name == "total_mortality":
         cause = f"The stock file puts M or F too {low}"
-    elif o.name in _CURVE_KEYS:
-        cause = f"The curve of {_CURVE_KEYS[o.name]} is too {low}, or the table is in other units"
-    elif o.style == "conditional":
+    elif data.name in _CURVE_KEYS:
+        cause = f"The curve of {_CURVE_KEYS[data.name]} is too {low}, or the table is in other units"
+    elif data.style == "conditional":
         cause = f"life_history.female_fraction is too {low}, or the sexes differ in growth, M or F"
     else:
         return "The index and the catches disagree on the stock's trend. Check its ages and what it measures."

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .. import dynamics as d
+from .. import dynamics
 from ..biology.fish import Fish
 from ..biology.per_recruit import schedule_of_gears
 from ..observations import Observation
@@ -26,9 +26,9 @@ def _over_draws(x: np.ndarray, impossible: str) -> tuple[np.ndarray, str]:
     return quantiles(np.ravel(x)), f" In {undefined:.0%} of draws {impossible}." if undefined else ""
 
 
-def _samples(o: Observation, population: Population) -> Iterator[tuple[str, Sample, Fish, Rates]]:
+def _samples(data: Observation, population: Population) -> Iterator[tuple[str, Sample, Fish, Rates]]:
     """Each sample with its label, and the fish and rates of its sex; for unsexed fish, the females'."""
-    for sample in o.samples:
+    for sample in data.samples:
         sex = population.sexes_in(sample.sex)[0]
         yield (
             f" ({sample.label})" if sample.label else "",
@@ -38,8 +38,8 @@ def _samples(o: Observation, population: Population) -> Iterator[tuple[str, Samp
         )
 
 
-def _from_ages(o: Observation, population: Population) -> Iterator[_Row]:
-    for label, sample, fish, rates in _samples(o, population):
+def _from_ages(data: Observation, population: Population) -> Iterator[_Row]:
+    for label, sample, fish, rates in _samples(data, population):
         ages, counts, ours = sample.x, sample.counts, float(np.median(rates.Z))
         selected = np.median(np.atleast_2d(fish.selectivity), axis=0)
         start = min(fish.ages[np.argmax(selected >= 0.95 * selected.max())], ages[counts.argmax()] + 1)
@@ -49,15 +49,15 @@ def _from_ages(o: Observation, population: Population) -> Iterator[_Row]:
         grouped = ages[limb][-1] == sample.open_from
         single = limb & (ages != sample.open_from)
         methods = {
-            "Regression": partial(d.catch_curve_regression, ages[single], counts[single]),
-            "Weighted regression": partial(d.catch_curve_regression, ages[single], counts[single], True),
+            "Regression": partial(dynamics.catch_curve_regression, ages[single], counts[single]),
+            "Weighted regression": partial(dynamics.catch_curve_regression, ages[single], counts[single], True),
         }
         if grouped and counts[limb][-1] >= 1:
             methods["Maximum likelihood, with the plus group"] = partial(
-                d.maximum_likelihood_Z, ages[limb], counts[limb], True
+                dynamics.maximum_likelihood_Z, ages[limb], counts[limb], True
             )
         else:
-            methods["Chapman-Robson"] = partial(d.chapman_robson, ages[limb], counts[limb])
+            methods["Chapman-Robson"] = partial(dynamics.chapman_robson, ages[limb], counts[limb])
         for name, method in methods.items():
             try:
                 Z, se, _ = method()
@@ -74,7 +74,7 @@ def _jones(lower: np.ndarray, counts: np.ndarray, peak: int, fish: Fish) -> tupl
             _NO_ESTIMATE
         ), f"It cannot take the classes from {lower[max(last, 0)]:g}, which are too near Linf."
     catch = np.append(counts[:last], counts[last:].sum())
-    cohort = d.jones_cohort_analysis(
+    cohort = dynamics.jones_cohort_analysis(
         lower[: last + 1], catch, Linf, fish.selected_M / fish.value("growth.K"), _TERMINAL_E
     )
     E = catch[peak:last].sum() / (cohort.N[..., peak] - cohort.N[..., last])
@@ -85,14 +85,14 @@ def _jones(lower: np.ndarray, counts: np.ndarray, peak: int, fish: Fish) -> tupl
     )
 
 
-def _from_lengths(o: Observation, population: Population) -> Iterator[_Row]:
+def _from_lengths(data: Observation, population: Population) -> Iterator[_Row]:
     if population.female.spec.growth.curve != "von_bertalanffy":
         return
-    for label, sample, fish, rates in _samples(o, population):
+    for label, sample, fish, rates in _samples(data, population):
         lower, middle, counts = sample.lower_edges, sample.x, sample.counts
         peak = int(np.argmax(counts / (middle - lower)))
         mean = np.average(middle[peak:], weights=counts[peak:])
-        Z = d.beverton_holt_Z(mean, lower[peak], fish.value("growth.Linf"), fish.value("growth.K"))
+        Z = dynamics.beverton_holt_Z(mean, lower[peak], fish.value("growth.Linf"), fish.value("growth.K"))
         values, lost = _over_draws(Z, f"Linf is below their mean length, {mean:.4g}, so it cannot take them")
         yield (
             f"Beverton-Holt mean length{label}",
@@ -105,11 +105,11 @@ def _from_lengths(o: Observation, population: Population) -> Iterator[_Row]:
         yield (f"Jones' length cohort analysis{label}", "F", *values, float(np.median(rates.F)), note)
 
 
-def _from_tags(o: Observation, population: Population) -> Iterator[_Row]:
-    for _, sample, _, rates in _samples(o, population):
+def _from_tags(data: Observation, population: Population) -> Iterator[_Row]:
+    for _, sample, _, rates in _samples(data, population):
         years, returned, released = sample.x[:-1], sample.counts[:-1].sum(), sample.counts.sum()
         if years.size == years[-1] and returned < released:
-            F = d.F_from_tag_total(returned, released, rates.M, years[-1])
+            F = dynamics.F_from_tag_total(returned, released, rates.M, years[-1])
             note = "As if every tag were kept and reported. The interval is that of M alone."
             name = f"Total of tags returned {sample.label}".strip()
             yield name, "F", *quantiles(np.ravel(F)), float(np.median(rates.F)), note
@@ -124,10 +124,10 @@ def _from_first_capture(fish: Fish) -> Iterator[_Row]:
         if first is None and curve and curve.by_length and curve.shape in ("logistic", "knife_edge"):
             first = arguments[0][..., 0]
         if first is not None:
-            E = d.beverton_holt_Emax(first, fish.value("growth.Linf"), fish.selected_M / fish.value("growth.K"))
+            E = dynamics.beverton_holt_Emax(first, fish.value("growth.Linf"), fish.selected_M / fish.value("growth.K"))
             values, lost = _over_draws(E, "Linf is below the length at first capture")
             Fmax = (
-                d.yield_reference_points(schedule_of_gears(fish, {fleet: 1.0}))[1]
+                dynamics.yield_reference_points(schedule_of_gears(fish, {fleet: 1.0}))[1]
                 if fish.weight(fish.ages) is not None
                 else np.nan
             )

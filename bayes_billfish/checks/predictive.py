@@ -33,42 +33,42 @@ class Statistic:
     is_misfit: bool = False
 
 
-def _neighbours(o: Observation, residuals: np.ndarray) -> np.ndarray:
-    order = np.lexsort([o.x, *([o.outcomes] if o.outcomes.size else []), o.panels])
-    same = (o.panels[order][1:] == o.panels[order][:-1]) & (np.diff(o.x[order]) >= 0)
+def _neighbours(data: Observation, residuals: np.ndarray) -> np.ndarray:
+    order = np.lexsort([data.x, *([data.outcomes] if data.outcomes.size else []), data.panels])
+    same = (data.panels[order][1:] == data.panels[order][:-1]) & (np.diff(data.x[order]) >= 0)
     e = residuals[..., order]
     return (e[..., 1:] * e[..., :-1] * same).sum(axis=-1) / np.maximum((e * e).sum(axis=-1), 1e-300)
 
 
-def _statistics(o: Observation) -> Iterator[Statistic]:
-    what = o.x_label.split(" (")[0].lower()
-    if o.style == "composition":
-        order = np.argsort(o.x, kind="stable")
-        start = o.x[order][np.searchsorted(np.cumsum(o.observed[order]), 0.9 * o.observed.sum())]
-        old = o.x > start if (o.x > start).any() else o.x >= start
-        yield Statistic(f"mean {what}", lambda y, _: y @ o.x / y.sum(axis=-1))
+def _statistics(data: Observation) -> Iterator[Statistic]:
+    what = data.x_label.split(" (")[0].lower()
+    if data.style == "composition":
+        order = np.argsort(data.x, kind="stable")
+        start = data.x[order][np.searchsorted(np.cumsum(data.observed[order]), 0.9 * data.observed.sum())]
+        old = data.x > start if (data.x > start).any() else data.x >= start
+        yield Statistic(f"mean {what}", lambda y, _: y @ data.x / y.sum(axis=-1))
         yield Statistic(f"share of {'old' if what == 'age' else 'large'} fish", lambda y, _: y @ old / y.sum(axis=-1))
-    elif o.style == "conditional":
-        yield Statistic(o.y_label.lower(), lambda y, _: y @ o.outcomes / y.sum(axis=-1))
-        if o.name == "age_length_key":
-            old = o.outcomes >= np.quantile(np.repeat(o.outcomes, o.observed.astype(int)), 0.9)
+    elif data.style == "conditional":
+        yield Statistic(data.y_label.lower(), lambda y, _: y @ data.outcomes / y.sum(axis=-1))
+        if data.name == "age_length_key":
+            old = data.outcomes >= np.quantile(np.repeat(data.outcomes, data.observed.astype(int)), 0.9)
             yield Statistic("share of old fish", lambda y, _: y @ old / y.sum(axis=-1))
-    elif o.style == "returns":
-        seen = ~np.isnan(o.x)
+    elif data.style == "returns":
+        seen = ~np.isnan(data.x)
         yield Statistic("total returned", lambda y, _: y @ seen)
-        yield Statistic("mean years at liberty", lambda y, _: y @ np.nan_to_num(o.x) / np.maximum(y @ seen, 1))
-    elif o.style == "shares":
-        yield Statistic("share mature", lambda y, _: y.sum(axis=-1) / o.size.sum())
+        yield Statistic("mean years at liberty", lambda y, _: y @ np.nan_to_num(data.x) / np.maximum(y @ seen, 1))
+    elif data.style == "shares":
+        yield Statistic("share mature", lambda y, _: y.sum(axis=-1) / data.size.sum())
     else:
         yield Statistic("mean", lambda y, _: y.mean(axis=-1))
     yield Statistic("chi-square", lambda _, e: (e * e).sum(axis=-1), True)
     yield Statistic("largest residual", lambda _, e: abs(e).max(axis=-1), True)
-    if o.style == "points" and np.unique(o.x).size > 4:
-        x = (o.x - o.x.mean()) / o.x.std()
+    if data.style == "points" and np.unique(data.x).size > 4:
+        x = (data.x - data.x.mean()) / data.x.std()
         bends = np.linalg.qr(np.vander(x, 5, increasing=True))[0]
         yield Statistic("bend in the residuals", lambda _, e: ((e @ bends) ** 2).sum(axis=-1), True)
-    elif o.style != "points" and o.observed.size > 4:
-        yield Statistic("correlation of neighbouring residuals", lambda _, e: _neighbours(o, e), True)
+    elif data.style != "points" and data.observed.size > 4:
+        yield Statistic("correlation of neighbouring residuals", lambda _, e: _neighbours(data, e), True)
 
 
 def share_above(replicated: np.ndarray, observed: np.ndarray) -> float:
@@ -92,10 +92,10 @@ def _compared(fit: Result) -> dict[str, _Compared]:
     plan, total, found = plan_of(fit), draw_count(fit), {}
     values, draws = thinned(values_of(fit), total, _DRAWS)
     expected = expectations(plan, values, draws) if plan.observations else {}
-    for o in plan.observations:
-        replicates = flat(group_of(fit, "posterior_predictive")[o.name])[thinned_rows(total, _DRAWS)]
-        residuals = (o.likelihood.residuals(y, o.size, *expected[o.name]) for y in (o.observed, replicates))
-        found[o.name] = _Compared(o, replicates, *residuals)
+    for data in plan.observations:
+        replicates = flat(group_of(fit, "posterior_predictive")[data.name])[thinned_rows(total, _DRAWS)]
+        residuals = (data.likelihood.residuals(y, data.size, *expected[data.name]) for y in (data.observed, replicates))
+        found[data.name] = _Compared(data, replicates, *residuals)
     return found
 
 
@@ -109,12 +109,12 @@ def predictive_statistics(fit: Result) -> pd.DataFrame:
 
 def _statistics_table(compared: dict[str, _Compared]) -> pd.DataFrame:
     rows = []
-    for o, replicates, residuals, replicate_residuals in compared.values():
-        for statistic in _statistics(o):
-            observed, replicated = statistic.of(o.observed, residuals), statistic.of(replicates, replicate_residuals)
+    for data, replicates, residuals, replicate_residuals in compared.values():
+        for statistic in _statistics(data):
+            observed, replicated = statistic.of(data.observed, residuals), statistic.of(replicates, replicate_residuals)
             tail = share_above(replicated, observed)
             passed = tail >= TAIL and (statistic.is_misfit or tail <= 1 - TAIL)
-            rows.append((o.name, statistic.name, np.median(observed), *quantiles(replicated), tail, passed))
+            rows.append((data.name, statistic.name, np.median(observed), *quantiles(replicated), tail, passed))
     return pd.DataFrame(rows, columns=["data", "statistic", "observed", "median", "lower", "upper", "tail", "passed"])
 
 
@@ -123,13 +123,17 @@ def quantile_residuals(fit: Result, data: str) -> np.ndarray:
 
     A count takes the middle of its ties, so cells that are nearly always empty have residuals near 0.
     """
-    o = observation(fit, data)
+    observation = find_observation(fit, data)
     replicates = flat(group_of(fit, "posterior_predictive")[data])
-    below = replicates < o.observed if o.style in ("points", "series") else np.clip(o.observed - replicates + 0.5, 0, 1)
+    below = (
+        replicates < observation.observed
+        if observation.style in ("points", "series")
+        else np.clip(observation.observed - replicates + 0.5, 0, 1)
+    )
     return special.ndtri((below.sum(axis=0) + 0.5) / (len(replicates) + 1))
 
 
-def observation(fit: Result, data: str | None) -> Observation:
+def find_observation(fit: Result, data: str | None) -> Observation:
     found = {o.name: o for o in plan_of(fit).observations}
     if not found:
         raise InputError("This stock has no data to draw. Add a [data] section.")
@@ -138,36 +142,36 @@ def observation(fit: Result, data: str | None) -> Observation:
     return found[data or next(iter(found))]
 
 
-def _prior_check(fit: Result, o: Observation) -> Check:
-    replicates = flat(group_of(fit, "prior_predictive")[o.name])
+def _prior_check(fit: Result, data: Observation) -> Check:
+    replicates = flat(group_of(fit, "prior_predictive")[data.name])
     tails = {
-        s.name: share_above(s.of(replicates, replicates), s.of(o.observed, o.observed))
-        for s in _statistics(o)
+        s.name: share_above(s.of(replicates, replicates), s.of(data.observed, data.observed))
+        for s in _statistics(data)
         if not s.is_misfit
     }
     name = min(tails, key=lambda key: min(tails[key], 1 - tails[key]))
     tail = min(tails[name], 1 - tails[name])
     return judge(
-        f"prior_predictive:{o.name}",
+        f"prior_predictive:{data.name}",
         tail >= PRIOR_TAIL,
         tail,
-        f"{o.title}: {tail:.1%} of data sets simulated from the priors have a {name} as "
+        f"{data.title}: {tail:.1%} of data sets simulated from the priors have a {name} as "
         f"{'high' if tails[name] < 0.5 else 'low'} as the observed.",
-        f"The priors hardly allow these data. {level_cause(o, name, tails[name] < 0.5)}",
+        f"The priors hardly allow these data. {level_cause(data, name, tails[name] < 0.5)}",
     )
 
 
 def _effective_size_check(fit: Result, compared: _Compared) -> Iterator[Check]:
-    o, stock = compared.data, plan_of(fit).stock
-    if o.theta_key is None or (theta := stock.parameters[stock.sexes[0]].get(o.theta_key)) is None:
+    data, stock = compared.data, plan_of(fit).stock
+    if data.theta_key is None or (theta := stock.parameters[stock.sexes[0]].get(data.theta_key)) is None:
         return
-    totals = np.array([sample.counts.sum() for sample in o.samples])
+    totals = np.array([sample.counts.sum() for sample in data.samples])
     sizes = quantiles(effective_size(totals, np.atleast_1d(values_of(fit)[theta.name])[:, None]).sum(axis=1))
     yield judge(
-        f"effective_sample_size:{o.theta_key.split('.')[1]}",
+        f"effective_sample_size:{data.theta_key.split('.')[1]}",
         sizes[0] >= _LEAST_EFFECTIVE_SHARE * totals.sum(),
         sizes[0],
-        f"{o.title}: the Dirichlet-multinomial settled on an effective sample of {with_interval(*sizes)} fish, "
+        f"{data.title}: the Dirichlet-multinomial settled on an effective sample of {with_interval(*sizes)} fish, "
         f"of {totals.sum():,.0f}.",
         f"The data scatter far more than such a sample would; the intervals allow for that, but not for bias. "
         f"{compared.cause}",
@@ -178,13 +182,13 @@ def predictive_checks(fit: Result) -> list[Check]:
     compared = _compared(fit)
     checks = [_prior_check(fit, each.data) for each in compared.values()]
     for row in _statistics_table(compared).itertuples():
-        o = compared[row.data].data
+        data = compared[row.data].data
         finding = (
-            f"{o.title}: the {row.statistic} is {number(row.observed)}; replicates give "
+            f"{data.title}: the {row.statistic} is {number(row.observed)}; replicates give "
             f"{with_interval(row.median, row.lower, row.upper)}, and {row.tail:.1%} are higher."
         )
-        is_misfit = any(statistic.is_misfit for statistic in _statistics(o) if statistic.name == row.statistic)
-        cause = compared[row.data].cause if is_misfit else level_cause(o, row.statistic, row.tail < 0.5)
+        is_misfit = any(statistic.is_misfit for statistic in _statistics(data) if statistic.name == row.statistic)
+        cause = compared[row.data].cause if is_misfit else level_cause(data, row.statistic, row.tail < 0.5)
         name = f"posterior_predictive:{row.data}:{row.statistic.replace(' ', '_').replace('-', '_')}"
         checks.append(judge(name, row.passed, row.tail, finding, cause))
     return checks + [check for each in compared.values() for check in _effective_size_check(fit, each)]

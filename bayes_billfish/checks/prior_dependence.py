@@ -83,12 +83,12 @@ def _dome(fit: Result, log_F: np.ndarray) -> Iterator[Check]:
     )
 
 
-def _shift_in_F(fit: Result, p: Parameter) -> float:
+def _shift_in_F(fit: Result, parameter: Parameter) -> float:
     """d E[ln F] / d ln p for a fixed p: the covariance of ln F with the slope of the log likelihood."""
     plan, (values, draws) = plan_of(fit), thinned(values_of(fit), draw_count(fit), 2000)
     totals = []
     for factor in (0.9999, 1.0001):
-        expected = expectations(plan, {**values, p.name: values[p.name] * factor}, draws)
+        expected = expectations(plan, {**values, parameter.name: values[parameter.name] * factor}, draws)
         totals.append(
             sum(o.likelihood.pointwise(o.observed, o.size, *expected[o.name]).sum(axis=-1) for o in plan.observations)
         )
@@ -98,15 +98,14 @@ def _shift_in_F(fit: Result, p: Parameter) -> float:
 
 def _lengths(fit: Result, log_F: np.ndarray) -> Check:
     effects = {}
-    for p in _parameters(fit, *(f"growth.{name}" for name in _NUDGES)):
-        if p.is_free:
-            share = _share_of_F(fit, log_F, [p])
-            effects[f"{p.variable} explains {share:.0%} of the variance of F"] = share
+    for parameter in _parameters(fit, *(f"growth.{name}" for name in _NUDGES)):
+        if parameter.is_free:
+            share = _share_of_F(fit, log_F, [parameter])
+            effects[f"{parameter.variable} explains {share:.0%} of the variance of F"] = share
         else:
-            change = np.expm1(np.clip(_NUDGES[p.variable] * _shift_in_F(fit, p), -5, 5))
-            effects[
-                f"an assumed {p.variable} {_NUDGES[p.variable]:.0%} larger would change F by about {change:+.0%}"
-            ] = abs(change)
+            change = np.expm1(np.clip(_NUDGES[parameter.variable] * _shift_in_F(fit, parameter), -5, 5))
+            assumed = f"an assumed {parameter.variable} {_NUDGES[parameter.variable]:.0%} larger"
+            effects[f"{assumed} would change F by about {change:+.0%}"] = abs(change)
     worst = max(effects.values())
     return judge(
         "length_assumptions",

@@ -18,15 +18,15 @@ _LEAST_SHIFT = 0.05  # in the mean rank, from the first year to the last
 _FALSE_ALARM = 0.05
 
 
-def _declines(fit: Result, o: Observation) -> Check:
+def _declines(fit: Result, data: Observation) -> Check:
     """Whether numbers fall with age or time at liberty by more than chance, as any mortality makes them."""
-    at, found = (np.concatenate([getattr(sample, name) for sample in o.samples]) for name in ("x", "counts"))
-    sizes = np.concatenate([np.full(sample.x.size, sample.counts.sum()) for sample in o.samples])
+    at, found = (np.concatenate([getattr(sample, name) for sample in data.samples]) for name in ("x", "counts"))
+    sizes = np.concatenate([np.full(sample.x.size, sample.counts.sum()) for sample in data.samples])
     x, cell = np.unique(at[seen := ~np.isnan(at)], return_inverse=True)
     counts, exposure = np.bincount(cell, found[seen]), np.bincount(cell, sizes[seen])
     keep = np.ones(x.size, dtype=bool)
-    if by_age := o.style != "returns":
-        ages, open_from = fit.stock.ages, o.samples[0].open_from
+    if by_age := data.style != "returns":
+        ages, open_from = fit.stock.ages, data.samples[0].open_from
         selected = np.median(fit.posterior["selectivity"].to_numpy().reshape(-1, ages.size), axis=0)
         keep = x != open_from
         start = min(x[keep][counts[keep].argmax()], ages[np.argmax(selected >= 0.95 * selected.max())])
@@ -40,10 +40,10 @@ def _declines(fit: Result, o: Observation) -> Check:
         score = (flat_mean - np.average(x, weights=counts)) / spread
     along = "age, past the peak" if by_age else "time at liberty"
     return judge(
-        f"declines:{o.name}",
+        f"declines:{data.name}",
         score > 1.645,
         score,
-        f"{o.title}: numbers {'fall' if score > 1.645 else 'do not clearly fall'} with {along} (z = {score:.1f}).",
+        f"{data.title}: numbers {'fall' if score > 1.645 else 'do not clearly fall'} with {along} (z = {score:.1f}).",
         "These data give no confident Z. Check the table, and whether recruitment, selection or effort changed.",
     )
 
@@ -75,28 +75,28 @@ def _trend(sample: Sample) -> Trend | None:
     return Trend(sample, slope * np.ptp(years), p, means)
 
 
-def _steady(o: Observation) -> Iterator[Check]:
-    if o.theta_key is None or not (trends := list(filter(None, map(_trend, o.samples)))):
+def _steady(data: Observation) -> Iterator[Check]:
+    if data.theta_key is None or not (trends := list(filter(None, map(_trend, data.samples)))):
         return
     trend = min(trends, key=lambda trend: (abs(trend.shift) < _LEAST_SHIFT, trend.p))
-    what, years = o.x_label.split(" (")[0].lower(), list(trend.sample.by_year)
+    what, years = data.x_label.split(" (")[0].lower(), list(trend.sample.by_year)
     whose = f" ({trend.sample.label})" if trend.sample.label else ""
     cause = "F rose, recruitment grew or the gear moved to smaller fish. If F rose, today's is higher than shown here"
     if trend.shift > 0:
         cause = "F fell, recruitment failed or the gear moved to larger fish. Failing recruitment makes F look low"
     yield judge(
-        f"trend:{o.theta_key.split('.')[1]}",
+        f"trend:{data.theta_key.split('.')[1]}",
         abs(trend.shift) < _LEAST_SHIFT or trend.p * len(trends) > _FALSE_ALARM,
         trend.shift,
-        f"{o.title}{whose}: the mean {what} goes from {number(trend.means[0])} in {years[0]} to "
+        f"{data.title}{whose}: the mean {what} goes from {number(trend.means[0])} in {years[0]} to "
         f"{number(trend.means[1])} in {years[-1]} (p = {max(trend.p, 0.001):.3f} for a trend).",
         f"So the stock was not in equilibrium, as a catch curve assumes: {cause}. "
         "If these are whole catches, run a VPA of them with [data.catch_at_age].",
     )
 
 
-def _key_gaps(o: KeyAges) -> Check:
-    keys = o.keys
+def _key_gaps(data: KeyAges) -> Check:
+    keys = data.keys
     share = sum(key.measured[key.filled].sum() for key in keys) / sum(key.measured.sum() for key in keys)
     lengths = ", ".join(dict.fromkeys(f"{x:g}" for key in keys for x in key.lengths[key.filled]))
     filled = f" Their ages are filled in from the nearest classes (lengths {lengths})." if lengths else ""
@@ -106,8 +106,8 @@ def _key_gaps(o: KeyAges) -> Check:
     )
 
 
-def _key_subsample(o: KeyAges) -> Check:
-    share = sum(key.aged[~key.filled].sum() for key in o.keys) / sum(key.measured.sum() for key in o.keys)
+def _key_subsample(data: KeyAges) -> Check:
+    share = sum(key.aged[~key.filled].sum() for key in data.keys) / sum(key.measured.sum() for key in data.keys)
     return judge(
         "key_subsample",
         share < 0.99,
@@ -119,10 +119,10 @@ def _key_subsample(o: KeyAges) -> Check:
 
 
 def sample_checks(fit: Result) -> Iterator[Check]:
-    for o in plan_of(fit).observations:
-        if o.name in ("age_composition", "age_length_key", "tag_returns"):
-            yield _declines(fit, o)
-        if isinstance(o, KeyAges) and o.keys:
-            yield from (_key_gaps(o), _key_subsample(o))
-        if o.style == "composition":
-            yield from _steady(o)
+    for data in plan_of(fit).observations:
+        if data.name in ("age_composition", "age_length_key", "tag_returns"):
+            yield _declines(fit, data)
+        if isinstance(data, KeyAges) and data.keys:
+            yield from (_key_gaps(data), _key_subsample(data))
+        if data.style == "composition":
+            yield from _steady(data)

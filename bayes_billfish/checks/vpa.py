@@ -100,15 +100,15 @@ def _landings(fit: Result) -> Iterator[Check]:
 def _hidden_plus_groups(fit: Result) -> Iterator[Check]:
     """An index's last age with a q far above the level of those before it holds older fish too."""
     plan, values = plan_of(fit), values_of(fit)
-    for o in plan.observations:
-        index = o.prediction
+    for data in plan.observations:
+        index = data.prediction
         if isinstance(index, Abundance) and len(set(index.q)) > 2 and index.ages[-1, -1] == 0:
             third, second, last = (np.median(values[name]) for name in index.q[-3:])
             is_settled = plan.stock.spec.data.indices[index.name].plus_group is not None
             if not is_settled and last > _Q_JUMP * second and second < 1.3 * third:
-                finding = f"{o.title}: q at its last age is {number(last / second, 2)} times that of the age before."
+                finding = f"{data.title}: q at its last age is {number(last / second, 2)} times that of the age before."
                 cause = "That age is likely a plus group. Add plus_group = true if so, or false if not."
-                yield judge(f"plus_group:{o.name}", False, last / second, finding, cause)
+                yield judge(f"plus_group:{data.name}", False, last / second, finding, cause)
 
 
 def _terminal_F(fit: Result) -> Check:

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from . import options as o
-from . import terminal
+from . import options, terminal
 
 if TYPE_CHECKING:
     from ..api import Fit
@@ -23,7 +22,7 @@ def _page(out: Path, name: str) -> Path:
 
 
 def report(
-    result: o.ResultArgument,
+    result: options.ResultArgument,
     out: Annotated[
         Path | None, Option(metavar="PATH", help="An .html file or a folder. By default, beside the result.")
     ] = None,
@@ -36,11 +35,11 @@ def report(
         name = "report.html" if result.is_dir() or result.stem == "posterior" else f"{result.stem}-report.html"
         path = fit.report(_page(out or _beside(result), name))
     terminal.say(f"Wrote {path}" + ("" if fit.converged else ". The fit did not converge."))
-    raise Exit(0 if fit.converged else o.NOT_CONVERGED)
+    raise Exit(0 if fit.converged else options.NOT_CONVERGED)
 
 
 def export(
-    result: o.ResultArgument,
+    result: options.ResultArgument,
     out: Annotated[Path | None, Option(metavar="DIR", help="Where to write. By default, beside the result.")] = None,
 ) -> None:
     """Write the draws as CSV for R and spreadsheets, and the summary and checks as JSON."""
@@ -55,10 +54,14 @@ def export(
 
 def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:
     from .._files import csv_bytes, write_whole
-    from ..studies import comparison as c
+    from ..studies import comparison
 
-    found = c.compare(fits)
-    tables, loo, notes = c.side_by_side(found.table), c.loo_rows(found.loo), c.comparison_notes(found)
+    found = comparison.compare(fits)
+    tables, loo, notes = (
+        comparison.side_by_side(found.table),
+        comparison.loo_rows(found.loo),
+        comparison.comparison_notes(found),
+    )
     for header, rows in tables:
         terminal.table(header, rows)
     terminal.say("Medians with 90% intervals; P is the probability that F exceeds the reference point.\n")

@@ -8,27 +8,26 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ..errors import InputError, suggest
-from . import options as o
-from . import terminal
+from . import options, terminal
 
 
 def run(
-    stock: o.StockArgument,
-    out: o.Out = None,
-    seed: o.Seed = 1,
-    draws: o.Draws = 1000,
-    chains: o.Chains = 4,
-    engine: o.Engine = "auto",
-    changes: o.Changes = None,
-    scenario: o.Scenario = None,
+    stock: options.StockArgument,
+    out: options.Out = None,
+    seed: options.Seed = 1,
+    draws: options.Draws = 1000,
+    chains: options.Chains = 4,
+    engine: options.Engine = "auto",
+    changes: options.Changes = None,
+    scenario: options.Scenario = None,
     no_report: Annotated[bool, Option("--no-report", help="Write the draws and the summary alone.")] = False,
-    force: o.Force = False,
+    force: options.Force = False,
 ) -> None:
     """Assess a stock, and write posterior.nc, summary.csv and report.html."""
     from ..engine.request import Request
     from ..inference.stock import plan_for
 
-    changed = o.load(written_as := o.as_written(stock, scenario), changes, scenario)
+    changed = options.load(written_as := options.as_written(stock, scenario), changes, scenario)
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
     plan_for(changed).refuse_too_many(request.total_draws)
     with terminal.progress("Starting") as step:
@@ -36,20 +35,20 @@ def run(
         from ..results.storage import identity
         from .folder import claim, write_run
 
-        claim(folder := out or o.default_folder(stock, scenario), marks := identity(changed, written_as), force)
+        claim(folder := out or options.default_folder(stock, scenario), marks := identity(changed, written_as), force)
         fit = assess_quietly(changed, request, step)
         written = write_run(fit, folder, marks, force, not no_report, step)
     terminal.show_fit(fit)
     terminal.say(f"Wrote {', '.join(written)} in {folder}")
-    raise Exit(0 if fit.converged else o.NOT_CONVERGED)
+    raise Exit(0 if fit.converged else options.NOT_CONVERGED)
 
 
-def check(stock: o.StockArgument, changes: o.Changes = None, scenario: o.Scenario = None) -> None:
+def check(stock: options.StockArgument, changes: options.Changes = None, scenario: options.Scenario = None) -> None:
     """Validate a stock, and show every prior in force and what was read from each table."""
     from ..inference.inventory import describe_table, idle_data, open_doubts, prior_rows, tables_in_use
     from ..inference.stock import plan_for
 
-    found = o.load(o.as_written(stock, scenario), changes, scenario)
+    found = options.load(options.as_written(stock, scenario), changes, scenario)
     plan = plan_for(found)
     terminal.say(found.name, "bold")
     terminal.say(

@@ -8,22 +8,21 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ..errors import InputError, suggest
-from . import options as o
-from . import terminal
+from . import options, terminal
 from .results import show_comparison
 
 MISMATCH = 1
 
 
 def scenarios(
-    stock: o.StockArgument,
-    out: o.Out = None,
-    seed: o.Seed = 1,
-    draws: o.Draws = 1000,
-    chains: o.Chains = 4,
-    engine: o.Engine = "auto",
-    changes: o.Changes = None,
-    force: o.Force = False,
+    stock: options.StockArgument,
+    out: options.Out = None,
+    seed: options.Seed = 1,
+    draws: options.Draws = 1000,
+    chains: options.Chains = 4,
+    engine: options.Engine = "auto",
+    changes: options.Changes = None,
+    force: options.Force = False,
 ) -> None:
     """Run a stock and each of its scenarios, and compare them."""
     from ..api import Fit, assess_quietly
@@ -33,14 +32,14 @@ def scenarios(
     from .folder import claim, write_run
 
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
-    original, folder = o.as_written(stock), out or o.default_folder(stock, "scenarios")
-    changed = o.load(original, changes)
+    original, folder = options.as_written(stock), out or options.default_folder(stock, "scenarios")
+    changed = options.load(original, changes)
     if not changed.scenarios:
         raise InputError(
             f"{stock} has no scenarios. Add sections such as [scenarios.low_M], each with the keys that it changes."
         )
     runs = {"as written": changed} | {name: changed.scenario(name) for name in changed.scenarios}
-    places = {name: folder / o.slug(name) for name in runs}
+    places = {name: folder / options.slug(name) for name in runs}
     if len({str(place).lower() for place in places.values()}) < len(changed.scenarios) + 1:
         raise InputError(f"{stock}: two scenarios' names would give the same folder. Rename one.")
     marks = {
@@ -58,7 +57,7 @@ def scenarios(
     show_comparison(fits, folder / "comparison.html")
     for note in dict.fromkeys(filter(None, map(engine_note, fits.values()))):
         terminal.say(f"Note: {note}")
-    raise Exit(0 if all(fit.converged for fit in fits.values()) else o.NOT_CONVERGED)
+    raise Exit(0 if all(fit.converged for fit in fits.values()) else options.NOT_CONVERGED)
 
 
 @contextlib.contextmanager
@@ -89,11 +88,11 @@ def batch(
     grid: Annotated[
         list[str] | None, Option(metavar="KEY=A,B", help="Values to try, as life_history.M=0.16,0.21. Repeatable.")
     ] = None,
-    out: o.Out = None,
-    seed: o.Seed = 1,
-    draws: o.Draws = 1000,
-    chains: o.Chains = 4,
-    engine: o.Engine = "auto",
+    out: options.Out = None,
+    seed: options.Seed = 1,
+    draws: options.Draws = 1000,
+    chains: options.Chains = 4,
+    engine: options.Engine = "auto",
     jobs: Annotated[int, Option(metavar="N", min=1, max=60, help="Runs at a time, each in its own process.")] = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
 ) -> None:
@@ -101,8 +100,10 @@ def batch(
     axes = {}
     for text in grid or ():
         key, _, values = text.partition("=")
-        key, axes[key] = o.parse_change(text if values.strip()[:1] in ("[", "") else f"{key}=[{values}]", "--grid")
-    folder = out or o.default_folder(stocks[0], "batch")
+        key, axes[key] = options.parse_change(
+            text if values.strip()[:1] in ("[", "") else f"{key}=[{values}]", "--grid"
+        )
+    folder = out or options.default_folder(stocks[0], "batch")
     with terminal.progress("Starting") as step, _executor(jobs, scheduler) as executor:
         from ..studies.batch import assess_many
 
@@ -124,43 +125,47 @@ def batch(
     raise Exit(
         2
         if (table["status"] == "failed").any()
-        else o.NOT_CONVERGED
+        else options.NOT_CONVERGED
         if (table["status"] == "not converged").any()
         else 0
     )
 
 
 def calibrate(
-    stock: o.StockArgument,
+    stock: options.StockArgument,
     replicates: Annotated[int, Option(metavar="N", help="Data sets to simulate and refit.")] = 100,
-    out: o.Out = None,
-    seed: o.Seed = 1,
-    draws: o.Draws = 500,
-    chains: o.Chains = 4,
-    engine: o.Engine = "auto",
-    changes: o.Changes = None,
-    scenario: o.Scenario = None,
+    out: options.Out = None,
+    seed: options.Seed = 1,
+    draws: options.Draws = 500,
+    chains: options.Chains = 4,
+    engine: options.Engine = "auto",
+    changes: options.Changes = None,
+    scenario: options.Scenario = None,
 ) -> None:
     """Test by simulation that a stock's intervals hold the truth as often as they claim."""
-    found = o.load(o.as_written(stock, scenario), changes, scenario)
-    folder = out or o.default_folder(stock, scenario, "calibration")
+    found = options.load(options.as_written(stock, scenario), changes, scenario)
+    folder = out or options.default_folder(stock, scenario, "calibration")
     with terminal.progress("Starting") as step:
         from .._files import csv_bytes, write_whole
         from ..report.studies import write_calibration
-        from ..studies import calibration as c
+        from ..studies import calibration
         from .folder import check_writable
 
         check_writable(folder)
-        result = c.calibrate(
+        result = calibration.calibrate(
             found, replicates=replicates, seed=seed, draws=draws, chains=chains, engine=engine, progress=step
         )
         for name, table in (("ranks.csv", result.ranks), ("coverage.csv", result.coverage)):
             write_whole(folder / name, csv_bytes(table.reset_index()))
         write_calibration(
-            folder / "calibration.html", found.name, result.ranks, c.coverage_rows(result), c.verdict(result)
+            folder / "calibration.html",
+            found.name,
+            result.ranks,
+            calibration.coverage_rows(result),
+            calibration.verdict(result),
         )
-    terminal.table(*c.coverage_rows(result))
-    terminal.say(f"{c.verdict(result)}\nWrote ranks.csv, coverage.csv, calibration.html in {folder}")
+    terminal.table(*calibration.coverage_rows(result))
+    terminal.say(f"{calibration.verdict(result)}\nWrote ranks.csv, coverage.csv, calibration.html in {folder}")
     raise Exit(0 if result.passed else MISMATCH)
 
 

@@ -13,29 +13,30 @@ from pytensor.graph.basic import Constant
 from pytensor.raise_op import CheckAndRaise
 from pytensor.tensor.elemwise import CAReduce, DimShuffle, Elemwise
 
-from . import tape as t
+from . import tape
 from .recorder import Recorder
 from .tape import Tape
 
 _DIRECT = {
-    "Add": t.ADD, "Mul": t.MUL, "Sub": t.SUB, "TrueDiv": t.DIV, "Exp": t.EXP, "Log": t.LOG, "Expm1": t.EXPM1,
-    "Log1p": t.LOG1P, "Pow": t.POW, "Sigmoid": t.SIGMOID, "Softplus": t.SOFTPLUS, "GammaLn": t.GAMMALN,
-    "Erfc": t.ERFC, "Maximum": t.MAX, "ScalarMaximum": t.MAX, "Minimum": t.MIN, "ScalarMinimum": t.MIN,
-    "Abs": t.ABS, "Floor": t.FLOOR, "LT": t.LESS, "EQ": t.EQUAL, "AND": t.MUL, "OR": t.MAX,
+    "Add": tape.ADD, "Mul": tape.MUL, "Sub": tape.SUB, "TrueDiv": tape.DIV, "Exp": tape.EXP, "Log": tape.LOG,
+    "Expm1": tape.EXPM1, "Log1p": tape.LOG1P, "Pow": tape.POW, "Sigmoid": tape.SIGMOID, "Softplus": tape.SOFTPLUS,
+    "GammaLn": tape.GAMMALN, "Erfc": tape.ERFC, "Maximum": tape.MAX, "ScalarMaximum": tape.MAX, "Minimum": tape.MIN,
+    "ScalarMinimum": tape.MIN, "Abs": tape.ABS, "Floor": tape.FLOOR, "LT": tape.LESS, "EQ": tape.EQUAL,
+    "AND": tape.MUL, "OR": tape.MAX,
 }  # fmt: skip
 _COMPOUND: dict[str, Callable[..., np.ndarray]] = {
-    "Neg": lambda r, a: r.emit(t.SUB, r.zero, a),
-    "Sqr": lambda r, a: r.emit(t.MUL, a, a),
-    "Sqrt": lambda r, a: r.emit(t.POW, a, r.constant(0.5)),
-    "Reciprocal": lambda r, a: r.emit(t.DIV, r.one, a),
-    "GT": lambda r, a, b: r.emit(t.LESS, b, a),
-    "GE": lambda r, a, b: r.emit(t.SUB, r.one, r.emit(t.LESS, a, b)),
-    "LE": lambda r, a, b: r.emit(t.SUB, r.one, r.emit(t.LESS, b, a)),
-    "NEQ": lambda r, a, b: r.emit(t.SUB, r.one, r.emit(t.EQUAL, a, b)),
-    "Invert": lambda r, a: r.emit(t.SUB, r.one, a),
-    "IsInf": lambda r, a: r.emit(t.EQUAL, r.emit(t.ABS, a), r.constant(np.inf)),
-    "Switch": lambda r, c, a, b: r.emit(t.ADD, r.emit(t.KEEP, c, a), r.emit(t.DROP, c, b)),
-    "Clip": lambda r, x, low, high: r.emit(t.MIN, r.emit(t.MAX, x, low), high),
+    "Neg": lambda r, a: r.emit(tape.SUB, r.zero, a),
+    "Sqr": lambda r, a: r.emit(tape.MUL, a, a),
+    "Sqrt": lambda r, a: r.emit(tape.POW, a, r.constant(0.5)),
+    "Reciprocal": lambda r, a: r.emit(tape.DIV, r.one, a),
+    "GT": lambda r, a, b: r.emit(tape.LESS, b, a),
+    "GE": lambda r, a, b: r.emit(tape.SUB, r.one, r.emit(tape.LESS, a, b)),
+    "LE": lambda r, a, b: r.emit(tape.SUB, r.one, r.emit(tape.LESS, b, a)),
+    "NEQ": lambda r, a, b: r.emit(tape.SUB, r.one, r.emit(tape.EQUAL, a, b)),
+    "Invert": lambda r, a: r.emit(tape.SUB, r.one, a),
+    "IsInf": lambda r, a: r.emit(tape.EQUAL, r.emit(tape.ABS, a), r.constant(np.inf)),
+    "Switch": lambda r, c, a, b: r.emit(tape.ADD, r.emit(tape.KEEP, c, a), r.emit(tape.DROP, c, b)),
+    "Clip": lambda r, x, low, high: r.emit(tape.MIN, r.emit(tape.MAX, x, low), high),
     "Second": lambda r, a, b: np.broadcast_arrays(a, b)[1],
     "Identity": lambda r, a: a,
     "Cast": lambda r, a: a,  # only whole numbers and truth values are ever cast
@@ -62,32 +63,32 @@ def _perform(node: Any, arguments: list[Any]) -> Any:
     return outputs[0][0]
 
 
-def _elementwise(r: Recorder, name: str, known: list[Any], slots: list[np.ndarray]) -> np.ndarray:
+def _elementwise(recorder: Recorder, name: str, known: list[Any], slots: list[np.ndarray]) -> np.ndarray:
     if name == "Pow" and not isinstance(known[1], _Slots) and np.all(known[1] == 2):
-        return r.emit(t.MUL, *np.broadcast_arrays(slots[0], slots[0], slots[1])[:2])
+        return recorder.emit(tape.MUL, *np.broadcast_arrays(slots[0], slots[0], slots[1])[:2])
     if name in _COMPOUND:
-        return _COMPOUND[name](r, *slots)
+        return _COMPOUND[name](recorder, *slots)
     if name not in _DIRECT:
         raise NotImplementedError(name)
     if len(slots) == 1:
-        return slots[0] if name in ("Add", "Mul") else r.emit(_DIRECT[name], slots[0])
-    return reduce(lambda a, b: r.emit(_DIRECT[name], a, b), slots)
+        return slots[0] if name in ("Add", "Mul") else recorder.emit(_DIRECT[name], slots[0])
+    return reduce(lambda a, b: recorder.emit(_DIRECT[name], a, b), slots)
 
 
-def _along_axis(r: Recorder, op: Any, x: np.ndarray) -> np.ndarray:
+def _along_axis(recorder: Recorder, op: Any, x: np.ndarray) -> np.ndarray:
     if isinstance(op, CAReduce):
         if _name(op.scalar_op) not in _DIRECT:
             raise NotImplementedError(_name(op))
         axes = tuple(range(x.ndim)) if op.axis is None else tuple(op.axis)
         x = np.moveaxis(x, axes, range(len(axes)))
-        return r.reduce(_DIRECT[_name(op.scalar_op)], x.reshape(-1, *x.shape[len(axes) :]))
+        return recorder.reduce(_DIRECT[_name(op.scalar_op)], x.reshape(-1, *x.shape[len(axes) :]))
     rows = list(x.ravel() if op.axis is None else np.moveaxis(x, op.axis, 0))
     for i in range(1, len(rows)):
-        rows[i] = r.emit({"add": t.ADD, "mul": t.MUL}[op.mode], rows[i - 1], rows[i])
+        rows[i] = recorder.emit({"add": tape.ADD, "mul": tape.MUL}[op.mode], rows[i - 1], rows[i])
     return np.moveaxis(np.array(rows), 0, op.axis or 0)
 
 
-def _lower(r: Recorder, node: Any, arguments: list[Any]) -> Any:
+def _lower(recorder: Recorder, node: Any, arguments: list[Any]) -> Any:
     op, name = node.op, _name(node.op)
     if isinstance(op, CheckAndRaise) or name in _UNCHANGED:
         return arguments[0]
@@ -95,15 +96,15 @@ def _lower(r: Recorder, node: Any, arguments: list[Any]) -> Any:
         return _perform(node, arguments)
 
     def slots(values: list[Any]) -> list[np.ndarray]:
-        return [x.numbers if isinstance(x, _Slots) else r.constant(x) for x in values]
+        return [x.numbers if isinstance(x, _Slots) else recorder.constant(x) for x in values]
 
     first = slots(arguments[:1])[0]
     if name in ("Shape", "Shape_i"):
         return _perform(node, [first])
     if isinstance(op, Elemwise):
-        result = _elementwise(r, _name(op.scalar_op), arguments, slots(arguments))
+        result = _elementwise(recorder, _name(op.scalar_op), arguments, slots(arguments))
     elif isinstance(op, CAReduce) or name == "CumOp":
-        result = _along_axis(r, op, first)
+        result = _along_axis(recorder, op, first)
     elif isinstance(op, DimShuffle) or name in _MOVERS:
         result = _perform(node, [first, *arguments[1:]])
     elif name == "Join":
@@ -120,11 +121,11 @@ def _lower(r: Recorder, node: Any, arguments: list[Any]) -> Any:
 
 def lower(model: Any, shapes: dict[str, tuple[int, ...]]) -> Tape:
     """The tape of `model.logp()`. `shapes` names the free variables, in the order that the tape takes them."""
-    r, output = Recorder(), model.logp()
+    recorder, output = Recorder(), model.logp()
     found: dict[Any, Any] = {
-        model.rvs_to_values[model[name]]: _Slots(r.parameter(shape)) for name, shape in shapes.items()
+        model.rvs_to_values[model[name]]: _Slots(recorder.parameter(shape)) for name, shape in shapes.items()
     }
-    found |= {data: _Slots(r.input(data.name, data.get_value().shape)) for data in model.data_vars}
+    found |= {data: _Slots(recorder.input(data.name, data.get_value().shape)) for data in model.data_vars}
     found |= {length: np.asarray(len(model.coords[dim])) for dim, length in model.dim_lengths.items()}
     waiting = [output]
     while waiting:
@@ -141,5 +142,5 @@ def lower(model: Any, shapes: dict[str, tuple[int, ...]]) -> Tape:
             if missing := [x for x in needs if x not in found]:
                 waiting += missing
             else:
-                found[variable] = _lower(r, node, [found[x] for x in needs])
-    return r.finish(found[output].numbers)
+                found[variable] = _lower(recorder, node, [found[x] for x in needs])
+    return recorder.finish(found[output].numbers)

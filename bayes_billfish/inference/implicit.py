@@ -15,7 +15,7 @@ from pytensor.gradient import disconnected_grad
 from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
 
-from .. import dynamics as d
+from .. import dynamics
 from ..biology import per_recruit
 from ..biology.draws import draw_priors
 from ..biology.lotka import has_lotka, lotka_table
@@ -55,24 +55,28 @@ def _implicit(solve: Callable[..., Any], arrays: list[Array], residual: Callable
     return pt.switch(found, x - residual(x) / disconnected_grad(_slope(residual, x)), root)
 
 
-def _on_schedule(schedule: d.Schedule, solve: Callable[[d.Schedule], Any], residual: Callable[[Array], Array]) -> Array:
+def _on_schedule(
+    schedule: dynamics.Schedule, solve: Callable[[dynamics.Schedule], Any], residual: Callable[[Array], Array]
+) -> Array:
     zeros: dict[str, Any] = dict.fromkeys(_ARRAYS, 0.0)
     bare = replace(schedule, **zeros)  # the solver must not hold on to the graph
     arrays = [getattr(schedule, name) for name in _ARRAYS]
     return _implicit(lambda *given: solve(replace(bare, **dict(zip(_ARRAYS, given, strict=True)))), arrays, residual)
 
 
-def _F01(schedule: d.Schedule) -> Array:
+def _F01(schedule: dynamics.Schedule) -> Array:
     def slope(F: Array) -> Array:
-        return _slope(lambda x: d.yield_per_recruit(x, schedule), F)
+        return _slope(lambda x: dynamics.yield_per_recruit(x, schedule), F)
 
     at_origin = slope(pt.constant(0.0, dtype="float64"))
-    return _on_schedule(schedule, lambda s: d.yield_reference_points(s)[0], lambda F: slope(F) - 0.1 * at_origin)
+    return _on_schedule(schedule, lambda s: dynamics.yield_reference_points(s)[0], lambda F: slope(F) - 0.1 * at_origin)
 
 
-def _F_spr(schedule: d.Schedule, target: float) -> Array:
+def _F_spr(schedule: dynamics.Schedule, target: float) -> Array:
     return _on_schedule(
-        schedule, lambda s: d.F_at_spr(s, target), lambda F: d.spawning_potential_ratio(F, schedule) - target
+        schedule,
+        lambda s: dynamics.F_at_spr(s, target),
+        lambda F: dynamics.spawning_potential_ratio(F, schedule) - target,
     )
 
 
@@ -86,9 +90,16 @@ def add_derived(model: pm.Model, plan: Plan, population: Population) -> None:
                 plan.stock, draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 4000)
             )
             table = lotka_table(female, 2 * np.max(draws.female.value("life_history.max_age")))
-            births = table.births(d.survival_to_maturity(table, female.value("demography.msy_mortality_multiple")))
+            births = table.births(
+                dynamics.survival_to_maturity(table, female.value("demography.msy_mortality_multiple"))
+            )
             pm.Deterministic(
-                "r", _implicit(d.intrinsic_rate, [table.ages, births], lambda r: d.lotka_sum(r, table.ages, births) - 1)
+                "r",
+                _implicit(
+                    dynamics.intrinsic_rate,
+                    [table.ages, births],
+                    lambda r: dynamics.lotka_sum(r, table.ages, births) - 1,
+                ),
             )
         if any(fish.M is None or not fish.is_fished for fish in current):
             return

@@ -30,15 +30,17 @@ class PriorRow(NamedTuple):
     source: str
 
 
-def _key(p: Parameter) -> str:
+def _key(parameter: Parameter) -> str:
     key = (
-        p.key
-        if p.key.endswith(p.variable) or p.key.startswith("fishery.") or "theta" in p.key
-        else f"{p.key}: {p.variable}"
+        parameter.key
+        if parameter.key.endswith(parameter.variable)
+        or parameter.key.startswith("fishery.")
+        or "theta" in parameter.key
+        else f"{parameter.key}: {parameter.variable}"
     )
     details = [
         f"age {label}" if dim == "index_age" else label
-        for dim, label in p.labels.items()
+        for dim, label in parameter.labels.items()
         if dim in ("sex", "index_age")
     ]
     return f"{key} ({', '.join(details)})" if details else key
@@ -46,16 +48,27 @@ def _key(p: Parameter) -> str:
 
 def prior_rows(plan: Plan) -> list[PriorRow]:
     """Every prior in force, with its median and 90% interval."""
-    scalars = [p for p in plan.parameters if not p.shape]
+    scalars = [parameter for parameter in plan.parameters if not parameter.shape]
     draws, rows = draw_priors(plan.stock, scalars, np.random.default_rng(0), _DRAWS), []
-    for p in plan.parameters:
+    for parameter in plan.parameters:
         levels = np.array([0.5, 0.05, 0.95])
-        values = np.quantile(draws[p.name], levels) if p.prior.estimators else p.prior.quantile(levels)
+        values = (
+            np.quantile(draws[parameter.name], levels)
+            if parameter.prior.estimators
+            else parameter.prior.quantile(levels)
+        )
         median, interval = number(values[0]), f"{number(values[1])} to {number(values[2])}"
         if values[1] == values[2]:
             median, interval = number(values[0], 6), "fixed"
         rows.append(
-            PriorRow(_key(p), p.prior.text, median, interval, "" if p.units == "1" else p.units, p.prior.source)
+            PriorRow(
+                _key(parameter),
+                parameter.prior.text,
+                median,
+                interval,
+                "" if parameter.units == "1" else parameter.units,
+                parameter.prior.source,
+            )
         )
     return rows
 
@@ -142,11 +155,11 @@ class IdleData(NamedTuple):
     is_unintended: bool
 
 
-def _idle(plan: Plan, o: Observation) -> IdleData | None:
+def _idle(plan: Plan, data: Observation) -> IdleData | None:
     draws = draw_priors(plan.stock, plan.parameters, np.random.default_rng(0), 3)
 
     def expected(values: dict[str, np.ndarray]) -> np.ndarray:
-        return np.atleast_2d(o.expected(population_from(plan.stock, values))[0])
+        return np.atleast_2d(data.expected(population_from(plan.stock, values))[0])
 
     usual = expected(draws)
     if not np.allclose(usual, usual[0], rtol=1e-12, atol=0):
@@ -164,8 +177,8 @@ def _idle(plan: Plan, o: Observation) -> IdleData | None:
     is_unintended = any(find(file.library, key) is not None and not own for key, own in zip(keys, is_own, strict=True))
     who, listed = "the library" if is_unintended else "the stock file", ", ".join(dict.fromkeys(keys)) or "their inputs"
     return IdleData(
-        name=o.name,
-        finding=f"{o.title}: these data can move nothing but their own scatter, for {who} fixes {listed}.",
+        name=data.name,
+        finding=f"{data.title}: these data can move nothing but their own scatter, for {who} fixes {listed}.",
         remedy='To learn from them, give those priors, as { dist = "lognormal", median = ..., log_sd = 0.3 }.',
         is_unintended=is_unintended,
     )

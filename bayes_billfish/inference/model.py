@@ -22,14 +22,14 @@ from .plan import Plan
 _FAMILIES = {"normal": pm.Normal, "lognormal": pm.LogNormal, "gamma": pm.Gamma, "beta": pm.Beta}
 
 
-def _with_numbers(p: Parameter, numbers: Mapping[str, Array]) -> Prior:
+def _with_numbers(parameter: Parameter, numbers: Mapping[str, Array]) -> Prior:
     """The prior with the settings that the model's data have now."""
     return replace(
-        p.prior, **{key: np.ravel(numbers[key])[0] for key in ("a", "b", "lower", "upper") if key in numbers}
+        parameter.prior, **{key: np.ravel(numbers[key])[0] for key in ("a", "b", "lower", "upper") if key in numbers}
     )
 
 
-def _custom_prior(p: Parameter, numbers: Mapping[str, Array], estimates: list[Array], dims: Any) -> Array:
+def _custom_prior(parameter: Parameter, numbers: Mapping[str, Array], estimates: list[Array], dims: Any) -> Array:
     """A truncated prior, or a mixture of estimators."""
 
     def unpack(arguments: tuple[Array, ...]) -> tuple[dict[str, Array], list[Array]]:
@@ -38,39 +38,45 @@ def _custom_prior(p: Parameter, numbers: Mapping[str, Array], estimates: list[Ar
     def logp(x: Array, *arguments: Array) -> Array:
         settings, medians = unpack(arguments)
         inside = (x >= settings.get("lower", -np.inf)) & (x <= settings.get("upper", np.inf))
-        return pt.switch(inside, p.prior.log_density(x, settings, medians), -np.inf)
+        return pt.switch(inside, parameter.prior.log_density(x, settings, medians), -np.inf)
 
     def random(*arguments: Array, rng: np.random.Generator, size: Any) -> Array:
         settings, medians = unpack(arguments)
-        return _with_numbers(p, settings).draw(rng, size or (), medians)
+        return _with_numbers(parameter, settings).draw(rng, size or (), medians)
 
     def start(rv: Array, size: Any, *arguments: Array) -> Array:
-        lower, upper = p.support
+        lower, upper = parameter.support
         if not estimates:
-            return pt.zeros(p.shape) + float(p.prior.quantile(0.5))
+            return pt.zeros(parameter.shape) + float(parameter.prior.quantile(0.5))
         nearest = pt.clip(unpack(arguments)[1][0], lower * 1.01, upper * 0.99)
-        return pt.zeros(p.shape) + (nearest if math.isinf(upper) else (lower + upper) / 2)
+        return pt.zeros(parameter.shape) + (nearest if math.isinf(upper) else (lower + upper) / 2)
 
     transform = transforms.Interval(bounds_fn=lambda *_: (numbers.get("lower"), numbers.get("upper")))
     arguments = (*numbers.values(), *estimates)
     return pm.CustomDist(
-        p.name, *arguments, logp=logp, random=random, support_point=start, default_transform=transform, dims=dims
+        parameter.name,
+        *arguments,
+        logp=logp,
+        random=random,
+        support_point=start,
+        default_transform=transform,
+        dims=dims,
     )
 
 
-def _F_from_Z(p: Parameter, numbers: Mapping[str, Array], parts: PartsOfZ) -> Array:
+def _F_from_Z(parameter: Parameter, numbers: Mapping[str, Array], parts: PartsOfZ) -> Array:
     """The F that a prior on Z leaves. PyMC draws a variable at a time, so its prior draws take Z above each M."""
 
     def logp(F: Array, M: Array, peak: Array, *settings: Array) -> Array:
-        density = Z_log_density(p, F, dict(zip(numbers, settings, strict=True)), PartsOfZ(M, peak))
+        density = Z_log_density(parameter, F, dict(zip(numbers, settings, strict=True)), PartsOfZ(M, peak))
         return pt.switch(F >= 0, density, -np.inf)
 
     def random(M: Array, peak: Array, *settings: Array, rng: np.random.Generator, size: Any) -> Array:
-        prior = _with_numbers(p, dict(zip(numbers, settings, strict=True)))
+        prior = _with_numbers(parameter, dict(zip(numbers, settings, strict=True)))
         return PartsOfZ(M, peak).F(prior.quantile(rng.random(size), above=M))
 
     return pm.CustomDist(
-        p.name,
+        parameter.name,
         *parts,
         *numbers.values(),
         logp=logp,
@@ -80,29 +86,29 @@ def _F_from_Z(p: Parameter, numbers: Mapping[str, Array], parts: PartsOfZ) -> Ar
     )
 
 
-def _parameter(plan: Plan, p: Parameter, data: Mapping[str, Array], values: Mapping[str, Array]) -> Array:
-    numbers = {key: data[f"{p.name}_prior_{key}"] for key in p.prior.numbers()}
-    if not p.is_free:
-        return pm.Deterministic(p.name, fixed_value(plan.stock, p, values, numbers["a"]))
-    if p.above_M:
-        return _F_from_Z(p, numbers, parts_of_Z(plan.stock, p, values))
-    estimates, dims = centres(plan.stock, p, values), tuple(p.coords) or None
-    if p.prior.is_truncated or len(estimates) > 1:
-        return _custom_prior(p, numbers, estimates, dims)
-    if p.prior.family == "uniform":
-        return pm.Uniform(p.name, numbers["lower"], numbers["upper"], dims=dims)
-    return _FAMILIES[p.prior.family](
-        p.name, pt.log(estimates[0]) if estimates else numbers["a"], numbers["b"], dims=dims
+def _parameter(plan: Plan, parameter: Parameter, data: Mapping[str, Array], values: Mapping[str, Array]) -> Array:
+    numbers = {key: data[f"{parameter.name}_prior_{key}"] for key in parameter.prior.numbers()}
+    if not parameter.is_free:
+        return pm.Deterministic(parameter.name, fixed_value(plan.stock, parameter, values, numbers["a"]))
+    if parameter.above_M:
+        return _F_from_Z(parameter, numbers, parts_of_Z(plan.stock, parameter, values))
+    estimates, dims = centres(plan.stock, parameter, values), tuple(parameter.coords) or None
+    if parameter.prior.is_truncated or len(estimates) > 1:
+        return _custom_prior(parameter, numbers, estimates, dims)
+    if parameter.prior.family == "uniform":
+        return pm.Uniform(parameter.name, numbers["lower"], numbers["upper"], dims=dims)
+    return _FAMILIES[parameter.prior.family](
+        parameter.name, pt.log(estimates[0]) if estimates else numbers["a"], numbers["b"], dims=dims
     )
 
 
-def _likelihood(o: Observation, population: Population, data: Mapping[str, Array]) -> None:
-    y, size, likelihood = data[f"{o.name}_observed"], data[f"{o.name}_size"], o.likelihood
-    expected = [pt.as_tensor(x) for x in o.expected(population)]
+def _likelihood(observation: Observation, population: Population, data: Mapping[str, Array]) -> None:
+    y, size, likelihood = data[f"{observation.name}_observed"], data[f"{observation.name}_size"], observation.likelihood
+    expected = [pt.as_tensor(x) for x in observation.expected(population)]
     if isinstance(likelihood, Normal):
-        (pm.LogNormal if likelihood.on_log_scale else pm.Normal)(o.name, *expected, observed=y)
+        (pm.LogNormal if likelihood.on_log_scale else pm.Normal)(observation.name, *expected, observed=y)
     elif isinstance(likelihood, Binomial):
-        pm.Binomial(o.name, pt.cast(size, "int64"), *expected, observed=y)
+        pm.Binomial(observation.name, pt.cast(size, "int64"), *expected, observed=y)
     elif isinstance(likelihood, Multinomial):  # PyMC's own take whole counts alone
 
         def random(n: np.ndarray, *arguments: np.ndarray, rng: np.random.Generator, size: Any) -> np.ndarray:
@@ -111,13 +117,19 @@ def _likelihood(o: Observation, population: Population, data: Mapping[str, Array
 
         signature = ",".join(["(n)"] * (1 + len(expected))) + "->(n)"
         pm.CustomDist(
-            o.name, size, *expected, logp=likelihood.log_density, random=random, signature=signature, observed=y
+            observation.name,
+            size,
+            *expected,
+            logp=likelihood.log_density,
+            random=random,
+            signature=signature,
+            observed=y,
         )
 
 
 def build(plan: Plan) -> tuple[pm.Model, Population]:
     """The model, and the population whose values are its variables."""
-    coords = {dim: labels for p in plan.parameters for dim, labels in p.coords.items()}
+    coords = {dim: labels for parameter in plan.parameters for dim, labels in parameter.coords.items()}
     with pm.Model(coords=coords) as model:
         counted = {f"{o.name}_observed" for o in plan.observations if isinstance(o.likelihood, Binomial)}
         data = {
@@ -125,8 +137,8 @@ def build(plan: Plan) -> tuple[pm.Model, Population]:
             for name, x in plan.inputs().items()
         }
         values: dict[str, Array] = {}
-        for p in plan.parameters:
-            values[p.name] = _parameter(plan, p, data, values)
+        for parameter in plan.parameters:
+            values[parameter.name] = _parameter(plan, parameter, data, values)
         population = population_from(plan.stock, values)
         for observation in plan.observations:
             _likelihood(observation, population, data)

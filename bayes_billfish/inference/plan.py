@@ -57,8 +57,8 @@ class Plan:
         found = {
             f"{p.name}_prior_{k}": np.array(float(v)) for p in self.parameters for k, v in p.prior.numbers().items()
         }
-        for o in self.observations:
-            found |= {f"{o.name}_observed": o.observed, f"{o.name}_size": o.size}
+        for data in self.observations:
+            found |= {f"{data.name}_observed": data.observed, f"{data.name}_size": data.size}
         return found
 
     def structure(self) -> str:

@@ -52,11 +52,11 @@ def problem_of(plan: Plan) -> Problem:
 
 def _refuse_impossible_data(plan: Plan, best: Values) -> None:
     for name, (p, *_) in expectations(plan, best, 1).items():
-        o = next(o for o in plan.observations if o.name == name)
-        if o.style in ("composition", "returns") and (ruled_out := (p[0] < _NEVER) & (o.observed > 0)).any():
+        data = next(data for data in plan.observations if data.name == name)
+        if data.style in ("composition", "returns") and (ruled_out := (p[0] < _NEVER) & (data.observed > 0)).any():
             raise InputError(
-                f"{o.table.name} has fish at {o.x_label.lower()} {o.x[ruled_out][0]:g}, where the stock file lets none "
-                "be caught. Change the selectivity or the age at first capture, or set fit_ages."
+                f"{data.table.name} has fish at {data.x_label.lower()} {data.x[ruled_out][0]:g}, where the stock file "
+                "lets none be caught. Change the selectivity or the age at first capture, or set fit_ages."
             )
 
 

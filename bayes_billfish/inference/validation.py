@@ -77,13 +77,13 @@ def _drop(fish: Fish, key: str) -> None:
 def _check_draws(fish: Fish, where: str) -> None:
     """Refuse priors under which more than a few fish are impossible."""
     stock, alpha, w = (fish.stock, fish.value("life_history.age_at_maturity"), fish.value("life_history.max_age"))
-    for p in fish.parameters.values():
-        estimates = centres(stock, p, fish.values)
+    for parameter in fish.parameters.values():
+        estimates = centres(stock, parameter, fish.values)
         if any(np.mean(estimate <= 1e-6) > _MOST_IMPOSSIBLE for estimate in estimates):
-            remedy = "Choose another." if p.variable == "M" else "Give a number or a prior."
-            raise InputError(f"{where}{p.key}: its estimator is zero or negative for this growth. {remedy}")
-        if estimates and p.is_free and max(np.mean(p.prior.mass(np.log(x))) for x in estimates) < 1e-3:
-            raise InputError(f"{where}{p.key} has bounds that leave almost none of its prior. Move them.")
+            remedy = "Choose another." if parameter.variable == "M" else "Give a number or a prior."
+            raise InputError(f"{where}{parameter.key}: its estimator is zero or negative for this growth. {remedy}")
+        if estimates and parameter.is_free and max(np.mean(parameter.prior.mass(np.log(x))) for x in estimates) < 1e-3:
+            raise InputError(f"{where}{parameter.key} has bounds that leave almost none of its prior. Move them.")
     if fish.spec.fishery.Z:
         F = fish.parameters["fishery.F"]
         share = np.mean(fish.selected_M >= F.prior.a) if F.prior.is_fixed else np.mean(F.prior.cdf(fish.selected_M))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import dynamics as d
+from .. import dynamics
 from ..biology.lotka import lotka_inputs
 from ..inference.stock import load_stock
 from ..results.result import population_of
@@ -26,8 +26,8 @@ def _table_4() -> Iterator[Value]:
     yield Value("swordfish generation time", one(fit, "generation_time"), 9.542, 0.001)
     yield Value("swordfish net reproductive rate", 1 / one(fit, "replacement_SPR"), 1.9884, 0.001)
     inputs = lotka_inputs(population_of(fit, 1).female, 20)
-    table, value = d.life_table(*inputs), np.ravel(d.reproductive_value(*inputs, 0.07))
-    survival = d.survival_for_rate(table, 0.07)
+    table, value = dynamics.life_table(*inputs), np.ravel(dynamics.reproductive_value(*inputs, 0.07))
+    survival = dynamics.survival_for_rate(table, 0.07)
     sums = np.cumsum(table.births(survival))
     printed = zip((10.55, 11.2596, 11.9345, 12.5495, 13.0971), (0.2744, 0.5186, 0.7351, 0.9249, 1.09), strict=True)
     for age, (v, total) in enumerate(printed, 5):
@@ -37,7 +37,7 @@ def _table_4() -> Iterator[Value]:
     yield Value("Table 4, survival to maturity × 1e6", 1e6 * survival.item(), 0.1345, 5e-5)
     yield Value(
         "Table 4, protection age",
-        d.protection_age(table, survival).item(),
+        dynamics.protection_age(table, survival).item(),
         8.4,
         5e-4,
         8.451,

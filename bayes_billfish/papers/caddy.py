@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .. import dynamics as d
+from .. import dynamics
 from ..inference.stock import description_of, load_stock
 from .value import Value
 
@@ -34,26 +34,29 @@ def values() -> Iterator[Value]:
     for (Linf, K), (*Z, M) in _Z.items():
         for (gear, (first, mean)), printed in zip(_GEARS.items(), Z, strict=True):
             yield Value(
-                f"Beverton-Holt Z, {gear}, Linf {Linf}", d.beverton_holt_Z(mean, first, Linf, K).item(), printed, 0.005
+                f"Beverton-Holt Z, {gear}, Linf {Linf}",
+                dynamics.beverton_holt_Z(mean, first, Linf, K).item(),
+                printed,
+                0.005,
             )
-        computed = d.natural_mortality("murphy_sakagawa_1976", K=K)
+        computed = dynamics.natural_mortality("murphy_sakagawa_1976", K=K)
         if Linf == 264:
             yield Value(
                 f"M from K = {K}", computed, M, 5e-4, 0.221, "The printed 0.21 does not follow from the equation."
             )
         else:
             yield Value(f"M from K = {K}", computed, M, 0.005)
-    yield Value("K from a longevity of 9", d.murphy_sakagawa_K(9), 0.21, 0.005)
+    yield Value("K from a longevity of 9", dynamics.murphy_sakagawa_K(9), 0.21, 0.005)
     lengths = description_of(load_stock("swordfish-caddy")).tables["length_composition"]
     for Linf, numbers in _JONES.items():
-        cohort = d.jones_cohort_analysis(lengths["length"], lengths["count"], Linf, 1.333, 0.7)
+        cohort = dynamics.jones_cohort_analysis(lengths["length"], lengths["count"], Linf, 1.333, 0.7)
         for edge, computed, printed in zip(lengths["length"], cohort.N, numbers, strict=True):
             yield Value(f"Table 2, Linf {Linf}, fish reaching {edge:g} cm", computed, printed, 1)
     for (returned, released, M), (printed, recomputed) in _TAGS.items():
         note = "The printed F from tags are rough, and 0.06 does not follow from the equation."
         yield Value(
             f"F from {returned} of {released} tags, M = {M}",
-            d.F_from_tag_total(returned, released, M, 7),
+            dynamics.F_from_tag_total(returned, released, M, 7),
             printed,
             5e-5,
             recomputed,
@@ -61,6 +64,8 @@ def values() -> Iterator[Value]:
         )
     for (Linf, ratio), cells in _TABLE_4.items():
         for (gear, (first, _)), (E, Y, exact_E, exact_Y) in zip(_GEARS.items(), cells, strict=True):
-            best, name = (d.beverton_holt_Emax(first, Linf, ratio), f"Table 4, {gear}, Linf {Linf}, M/K {ratio}")
+            best, name = (dynamics.beverton_holt_Emax(first, Linf, ratio), f"Table 4, {gear}, Linf {Linf}, M/K {ratio}")
             yield Value(f"{name}, Emax", best, E, 0.001, exact_E, _READ_OFF)
-            yield Value(f"{name}, Y'", d.beverton_holt_yield(best, first, Linf, ratio), Y, 5e-5, exact_Y, _READ_OFF)
+            yield Value(
+                f"{name}, Y'", dynamics.beverton_holt_yield(best, first, Linf, ratio), Y, 5e-5, exact_Y, _READ_OFF
+            )

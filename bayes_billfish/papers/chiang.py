@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import dynamics as d
+from .. import dynamics
 from ..api import assess
 from ..biology import per_recruit
 from ..inference.stock import Stock, load_stock
@@ -44,7 +44,7 @@ def _tables(base: Stock, sex: str, row: tuple[float, ...]) -> Iterator[Value]:
         f"{sex}, M = {row[0]:.2f}",
     )
     F01 = one(fit, "F01", sex=sex)
-    at_F01 = d.yield_per_recruit(F01, per_recruit.schedule(population_of(fit, 1).sexes[sex])).item()
+    at_F01 = dynamics.yield_per_recruit(F01, per_recruit.schedule(population_of(fit, 1).sexes[sex])).item()
     found = dict(
         zip(
             ("F0.1", "YPR", "YPR at F0.1"),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import dynamics as d
+from .. import dynamics
 from ..api import Fit, assess
 from ..biology import per_recruit
 from ..inference.stock import description_of, load_stock
@@ -63,9 +63,9 @@ def _per_recruit(fit: Fit, name: str, case: _Case) -> Iterator[Value]:
             multiple[1],
             _GRID,
         )
-        computed = d.years_to_equilibrium(one(fit, key), by_age).item()
+        computed = dynamics.years_to_equilibrium(one(fit, key), by_age).item()
         yield Value(f"{name}, years to equilibrium at {label}", computed, years[0], 0, years[1], _EQUILIBRIUM)
-    share = one(fit, "YPR") / d.yield_per_recruit(one(fit, "Fmax"), by_age).item()
+    share = one(fit, "YPR") / dynamics.yield_per_recruit(one(fit, "Fmax"), by_age).item()
     yield Value(
         f"{name}, yield as a share of the maximum",
         share,
@@ -76,7 +76,9 @@ def _per_recruit(fit: Fit, name: str, case: _Case) -> Iterator[Value]:
     )
     female = np.interp(per_recruit.step_ages(fish), fish.ages, per_recruit.female_share(fish))
     for ratio, weights, printed in zip(("1:1", "by age"), (1 / female, 1), case.spawners, strict=True):
-        now, at_F01 = ((d.spawning_at_age(rate, by_age) * weights).sum() for rate in (F, F * case.multiples[0][0]))
+        now, at_F01 = (
+            (dynamics.spawning_at_age(rate, by_age) * weights).sum() for rate in (F, F * case.multiples[0][0])
+        )
         yield Value(f"{name}, SSB/R over that at the printed F0.1, sex ratio {ratio}", now / at_F01, printed, 0.005)
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from .. import checks
 from ..advice.reference import check_labels, label_of, require
-from ..checks.predictive import observation
+from ..checks.predictive import find_observation
 from ..errors import InputError
 from ..observations import Observation
 from ..results.result import Result, group_of
@@ -50,16 +50,16 @@ def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **lab
     return ax
 
 
-def panels(o: Observation) -> list[str]:
-    return list(dict.fromkeys(map(str, o.panels)))
+def panels(data: Observation) -> list[str]:
+    return list(dict.fromkeys(map(str, data.panels)))
 
 
-def _cells(o: Observation, group: str | None) -> np.ndarray:
-    if group is not None and group not in panels(o):
-        raise InputError(f'{o.title} has no group "{group}". Choose from: {", ".join(panels(o))}.')
-    cells = np.flatnonzero((o.panels == (panels(o)[0] if group is None else group)) & ~np.isnan(o.x))
-    step = 1 + cells.size // _MOST_POINTS if o.style == "points" else 1
-    return cells[np.argsort(o.x[cells], kind="stable")][::step]
+def _cells(data: Observation, group: str | None) -> np.ndarray:
+    if group is not None and group not in panels(data):
+        raise InputError(f'{data.title} has no group "{group}". Choose from: {", ".join(panels(data))}.')
+    cells = np.flatnonzero((data.panels == (panels(data)[0] if group is None else group)) & ~np.isnan(data.x))
+    step = 1 + cells.size // _MOST_POINTS if data.style == "points" else 1
+    return cells[np.argsort(data.x[cells], kind="stable")][::step]
 
 
 def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, group: str | None = None) -> Axes:
@@ -68,27 +68,29 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
     `data` names a variable of `observed_data`, and `group` a sex, fleet, release or age in it. Both default to the
     first.
     """
-    o = observation(fit, data)
-    cells = _cells(o, group)
+    observation = find_observation(fit, data)
+    cells = _cells(observation, group)
     x, observed, replicates = (
-        o.x[cells],
-        o.observed[cells],
-        flat(group_of(fit, "posterior_predictive")[o.name])[:, cells],
+        observation.x[cells],
+        observation.observed[cells],
+        flat(group_of(fit, "posterior_predictive")[observation.name])[:, cells],
     )
-    if o.style == "shares":
-        observed, replicates = observed / o.size[cells], replicates / o.size[cells]
-    if o.style == "conditional":  # the mean outcome in each class
+    if observation.style == "shares":
+        observed, replicates = observed / observation.size[cells], replicates / observation.size[cells]
+    if observation.style == "conditional":  # the mean outcome in each class
         x, in_class = np.unique(x), x[:, None] == np.unique(x)
-        observed, replicates = (y * o.outcomes[cells] @ in_class / (y @ in_class) for y in (observed, replicates))
-    if o.style == "points":  # fish of one size have the same band, and pooling them steadies it
+        observed, replicates = (
+            y * observation.outcomes[cells] @ in_class / (y @ in_class) for y in (observed, replicates)
+        )
+    if observation.style == "points":  # fish of one size have the same band, and pooling them steadies it
         along, first = np.unique(x, return_index=True)
         median, lower, upper = np.column_stack(
             [quantiles(part.ravel()) for part in np.split(replicates, first[1:], axis=1)]
         )
     else:
         along, (median, lower, upper) = x, quantiles(replicates)
-        median = replicates.mean(axis=0) if o.style != "series" else median
-    ax = axes(ax, o.x_label, o.y_label, whole_x=bool(np.all(x % 1 == 0)))
+        median = replicates.mean(axis=0) if observation.style != "series" else median
+    ax = axes(ax, observation.x_label, observation.y_label, whole_x=bool(np.all(x % 1 == 0)))
     ax.fill_between(along, lower, upper, color=BLUE, alpha=0.2, linewidth=0, label="90% of replicates")
     ax.plot(along, median, color=BLUE, marker="_" if along.size == 1 else "", label="Model")
     ax.plot(
@@ -107,14 +109,19 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
 
 def plot_residuals(fit: Result, data: str | None = None, ax: Axes | None = None) -> Axes:
     """Quantile residuals. If the model is right they show no pattern, and about 95% lie between the dotted lines."""
-    o = observation(fit, data)
-    residuals = checks.quantile_residuals(fit, o.name)
-    ax = axes(ax, o.x_label, "Quantile residual", whole_x=bool(np.all(np.nan_to_num(o.x) % 1 == 0)))
-    for group, (colour, _, marker) in zip(panels(o), series(), strict=False):
-        cells = _cells(o, group)
-        label = text(group) if 1 < len(panels(o)) <= 5 else None
+    observation = find_observation(fit, data)
+    residuals = checks.quantile_residuals(fit, observation.name)
+    ax = axes(ax, observation.x_label, "Quantile residual", whole_x=bool(np.all(np.nan_to_num(observation.x) % 1 == 0)))
+    for group, (colour, _, marker) in zip(panels(observation), series(), strict=False):
+        cells = _cells(observation, group)
+        label = text(group) if 1 < len(panels(observation)) <= 5 else None
         ax.plot(
-            o.x[cells], residuals[cells], marker, color=colour, markersize=3.5 if cells.size < 100 else 2, label=label
+            observation.x[cells],
+            residuals[cells],
+            marker,
+            color=colour,
+            markersize=3.5 if cells.size < 100 else 2,
+            label=label,
         )
     for level, line in ((0, "-"), (-1.96, ":"), (1.96, ":")):
         ax.axhline(level, color=GREY, linestyle=line, linewidth=0.9)

@@ -27,22 +27,22 @@ def _clipped(lines: Sequence[str]) -> list[str]:
 
 def data_fit(fit: Result) -> Iterator[Block]:
     observations = plan_of(fit).observations
-    for o in observations:
-        groups = panels(o)
+    for data in observations:
+        groups = panels(data)
         shown = groups[: max(2, min(_MOST_PANELS, 24 // len(observations)))]
-        yield Text(o.title, "heading")
+        yield Text(data.title, "heading")
         items = [
             figure(
                 plot_fit,
                 fit,
-                o.name,
+                data.name,
                 group=group,
-                caption=f"{o.title}{f', {group}' if group else ''}: the data against replicates from the model.",
+                caption=f"{data.title}{f', {group}' if group else ''}: the data against replicates from the model.",
             )
             for group in shown
         ]
         caption = "If the model is right, residuals show no pattern, and about 95% lie between the dotted lines."
-        yield Figures([*items, figure(plot_residuals, fit, o.name, caption=caption)])
+        yield Figures([*items, figure(plot_residuals, fit, data.name, caption=caption)])
         if len(shown) < len(groups):
             yield Text(
                 f"{len(shown)} of {len(groups)} groups are drawn; the residuals and the checks cover all.", "note"

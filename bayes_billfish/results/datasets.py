@@ -27,8 +27,8 @@ _SINGLE = ("sex", "fleet", "key_sample")  # dimensions only where there is more 
 def _labels(plan: Plan) -> dict[str, list[Any]]:
     """The labels that parameters go by."""
     found: dict[str, list[Any]] = defaultdict(list, sex=plan.stock.sexes, fleet=list(plan.stock.spec.fishery.fleets))
-    for p in plan.parameters:
-        for dim, label in p.labels.items():
+    for parameter in plan.parameters:
+        for dim, label in parameter.labels.items():
             found[dim] += [] if label in found[dim] else [label]
     return found
 
@@ -37,14 +37,18 @@ def homes(plan: Plan) -> dict[str, tuple[str, Mapping[str, Any]]]:
     """Each free parameter's variable and labels. Those that fill a whole grid share one; others keep their names."""
     labels, families = _labels(plan), defaultdict(list)
     found: dict[str, tuple[str, Mapping[str, Any]]] = {}
-    for p in plan.parameters:
-        families[p.variable].append(p)
+    for parameter in plan.parameters:
+        families[parameter.variable].append(parameter)
     for variable, members in families.items():
         dims = tuple(members[0].labels)
-        alike = all((tuple(p.labels), p.units) == (dims, members[0].units) for p in members)
+        alike = all((tuple(parameter.labels), parameter.units) == (dims, members[0].units) for parameter in members)
         whole = alike and len(members) == np.prod([len(labels[dim]) for dim in dims])
-        if any(p.is_free for p in members):
-            found |= {p.name: (variable, p.labels) if whole else (p.name, {}) for p in members if whole or p.is_free}
+        if any(parameter.is_free for parameter in members):
+            found |= {
+                parameter.name: (variable, parameter.labels) if whole else (parameter.name, {})
+                for parameter in members
+                if whole or parameter.is_free
+            }
     return found
 
 
@@ -65,15 +69,17 @@ def _dataset(variables: Mapping[str, xr.Variable], coords: Mapping[str, Any]) ->
 def _parameter_variables(plan: Plan, values: Values, chains: int, draws: int) -> dict[str, xr.Variable]:
     labels, where = _labels(plan), homes(plan)
     members: dict[str, dict[tuple[Any, ...], Parameter]] = defaultdict(dict)
-    for p in plan.parameters:
-        if p.name in where:
-            members[where[p.name][0]][tuple(where[p.name][1].values())] = p
+    for parameter in plan.parameters:
+        if parameter.name in where:
+            members[where[parameter.name][0]][tuple(where[parameter.name][1].values())] = parameter
     variables = {}
     for variable, found in members.items():
         first = next(iter(found.values()))
         dims = tuple(where[first.name][1])
         grid = [found[key] for key in itertools.product(*(labels[dim] for dim in dims))]
-        array = np.stack([np.broadcast_to(values[p.name], (draws, *p.shape)) for p in grid], axis=1)
+        array = np.stack(
+            [np.broadcast_to(values[parameter.name], (draws, *parameter.shape)) for parameter in grid], axis=1
+        )
         array = array.reshape(draws, *(len(labels[dim]) for dim in dims), *first.shape)
         variables[variable] = _by_chain(
             array, chains, (*dims, *first.coords), units=first.units, long_name=first.long_name
@@ -89,9 +95,9 @@ def _coords(plan: Plan, values: Values) -> dict[str, Any]:
         coords |= {"age": stock.ages, "basis": per_recruit.bases(population_from(stock, first).female)}
     coords["spr_target"] = stock.spec.reference_points.spr_targets
     coords |= trend_labels(stock)
-    for o in plan.observations:
-        if isinstance(o, KeyAges):
-            coords |= {"key_age": o.key_ages, "key_sample": [key.label or "unsexed" for key in o.keys]}
+    for data in plan.observations:
+        if isinstance(data, KeyAges):
+            coords |= {"key_age": data.key_ages, "key_sample": [key.label or "unsexed" for key in data.keys]}
     return coords
 
 
@@ -109,13 +115,15 @@ def draws_dataset(plan: Plan, values: Values, chains: int, draws: int, extra: Ma
     return _dataset({name: variables[name] for name in order}, _coords(plan, values))
 
 
-def read_draws(p: Parameter, home: tuple[str, Mapping[str, Any]], dataset: xr.Dataset) -> np.ndarray:
+def read_draws(parameter: Parameter, home: tuple[str, Mapping[str, Any]], dataset: xr.Dataset) -> np.ndarray:
     """A free parameter's draws, chains end to end. Fleets with nearly the same name shared one in format 1."""
     variable, labels = home
-    array = dataset[variable].sel(labels) if variable in dataset else dataset[p.name.removesuffix(p.suffix)]
+    array = (
+        dataset[variable].sel(labels) if variable in dataset else dataset[parameter.name.removesuffix(parameter.suffix)]
+    )
     if "sex" in array.dims:  # one draw that both sexes share
         array = array.isel(sex=0)
-    return array.to_numpy().reshape(-1, *p.shape)
+    return array.to_numpy().reshape(-1, *parameter.shape)
 
 
 def read_values(plan: Plan, dataset: xr.Dataset) -> dict[str, np.ndarray]:
@@ -124,22 +132,25 @@ def read_values(plan: Plan, dataset: xr.Dataset) -> dict[str, np.ndarray]:
     return complete(plan.stock, plan.parameters, {p.name: read_draws(p, where[p.name], dataset) for p in plan.free})
 
 
-def cell_dimension(o: Observation) -> tuple[str, np.ndarray]:
+def cell_dimension(data: Observation) -> tuple[str, np.ndarray]:
     """A name and labels for an observation's cells: "age" for a single age composition."""
-    if o.name == "age_composition" and np.unique(o.panels).size == 1:
-        return "age", o.x
-    return f"{o.name}_cell", np.arange(o.observed.size)
+    if data.name == "age_composition" and np.unique(data.panels).size == 1:
+        return "age", data.x
+    return f"{data.name}_cell", np.arange(data.observed.size)
 
 
 def observed_dataset(plan: Plan) -> xr.Dataset:
     dataset = xr.Dataset()
-    for o in plan.observations:
-        dim, labels = cell_dimension(o)
+    for data in plan.observations:
+        dim, labels = cell_dimension(data)
         coords: dict[str, Any] = {dim: labels}
         if dim != "age":
-            coords |= {f"{o.name}_x": (dim, o.x, {"long_name": o.x_label}), f"{o.name}_group": (dim, o.panels)}
-        attrs = {"units": "fish" if o.style == "shares" else o.y_label, "long_name": o.title}
-        dataset[o.name] = xr.DataArray(np.array(o.observed), coords, dim, attrs=attrs)
+            coords |= {
+                f"{data.name}_x": (dim, data.x, {"long_name": data.x_label}),
+                f"{data.name}_group": (dim, data.panels),
+            }
+        attrs = {"units": "fish" if data.style == "shares" else data.y_label, "long_name": data.title}
+        dataset[data.name] = xr.DataArray(np.array(data.observed), coords, dim, attrs=attrs)
     return dataset
 
 
@@ -147,28 +158,32 @@ def predictive_dataset(
     plan: Plan, expected: Mapping[str, list[np.ndarray]], chains: int, rng: np.random.Generator
 ) -> xr.Dataset:
     variables, observed = {}, observed_dataset(plan)
-    for o in plan.observations:
-        replicates = o.likelihood.draw(rng, o.size, *expected[o.name])
-        variables[o.name] = _by_chain(replicates, chains, cell_dimension(o)[:1], **observed[o.name].attrs)
+    for data in plan.observations:
+        replicates = data.likelihood.draw(rng, data.size, *expected[data.name])
+        variables[data.name] = _by_chain(replicates, chains, cell_dimension(data)[:1], **observed[data.name].attrs)
     return _dataset(variables, {}).assign_coords(observed.coords)
 
 
 def likelihood_dataset(plan: Plan, expected: Mapping[str, list[np.ndarray]], chains: int) -> xr.Dataset:
     variables, coords = {}, {}
-    for o in plan.observations:
-        dim, labels = cell_dimension(o)
-        coords[dim] = labels[o.likelihood.informative(o.observed)] if hasattr(o.likelihood, "informative") else labels
-        terms = o.likelihood.pointwise(o.observed, o.size, *expected[o.name])
-        variables[o.name] = _by_chain(terms, chains, (dim,), units="1", long_name=f"Log likelihood: {o.title}")
+    for data in plan.observations:
+        dim, labels = cell_dimension(data)
+        coords[dim] = (
+            labels[data.likelihood.informative(data.observed)] if hasattr(data.likelihood, "informative") else labels
+        )
+        terms = data.likelihood.pointwise(data.observed, data.size, *expected[data.name])
+        variables[data.name] = _by_chain(terms, chains, (dim,), units="1", long_name=f"Log likelihood: {data.title}")
     return _dataset(variables, coords)
 
 
 def log_prior_dataset(plan: Plan, values: Values, chains: int) -> xr.Dataset:
     variables = {}
-    for p in plan.free:
-        density = log_prior(plan.stock, p, values[p.name], values, p.prior.numbers())
+    for parameter in plan.free:
+        density = log_prior(plan.stock, parameter, values[parameter.name], values, parameter.prior.numbers())
         total = density.reshape(len(density), -1).sum(axis=1)
-        variables[p.name] = _by_chain(total, chains, (), units="1", long_name=f"Log prior: {p.long_name}")
+        variables[parameter.name] = _by_chain(
+            total, chains, (), units="1", long_name=f"Log prior: {parameter.long_name}"
+        )
     return _dataset(variables, {})
 
 

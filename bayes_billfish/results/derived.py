@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import dynamics as d
+from .. import dynamics
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..biology.lotka import has_lotka, lotka_inputs
@@ -23,19 +23,19 @@ def _demography(fish: Fish) -> Found:
         return {}
     alpha = np.nan_to_num(fish.age_at_maturity, posinf=0)
     inputs = lotka_inputs(fish, np.max(np.maximum(fish.value("life_history.max_age"), alpha)))
-    table = d.life_table(*inputs)
-    survival = d.survival_to_maturity(table, fish.value("demography.msy_mortality_multiple"))
+    table = dynamics.life_table(*inputs)
+    survival = dynamics.survival_to_maturity(table, fish.value("demography.msy_mortality_multiple"))
     births = table.births(survival)
-    r, replacement = d.intrinsic_rate(table.ages, births), 1 / births.sum(axis=-1)
-    value = d.reproductive_value(*inputs, r)
+    r, replacement = dynamics.intrinsic_rate(table.ages, births), 1 / births.sum(axis=-1)
+    value = dynamics.reproductive_value(*inputs, r)
     return {
         "r": r,
-        "generation_time": d.generation_time(table),
-        "protection_age": d.protection_age(table, survival, fish.value("demography.target_r")) + 0 * r,
+        "generation_time": dynamics.generation_time(table),
+        "protection_age": dynamics.protection_age(table, survival, fish.value("demography.target_r")) + 0 * r,
         "peak_value_age": inputs.ages[np.argmax(value, axis=-1)] + 0 * r,
         "survival_to_maturity": survival,
         "replacement_SPR": replacement,
-        "implied_steepness": d.steepness_from_spr(replacement, fish.spec.recruitment.curve),
+        "implied_steepness": dynamics.steepness_from_spr(replacement, fish.spec.recruitment.curve),
         "reproductive_value": value[..., fish.stock.ages],
     }
 
@@ -51,33 +51,33 @@ def _fishery(fish: Fish, F: Array) -> Found:
     if not fish.is_fished or fish.M is None or fish.catch_weight(fish.ages) is None:
         return found
     schedule = per_recruit.schedule(fish)
-    found["F01"], found["Fmax"] = d.yield_reference_points(schedule)
+    found["F01"], found["Fmax"] = dynamics.yield_reference_points(schedule)
     if F is not None:
-        found["YPR"] = d.yield_per_recruit(F, schedule)
+        found["YPR"] = dynamics.yield_per_recruit(F, schedule)
     if F is not None and len(fish.fleets) > 1:
         by_fleet = [per_recruit.schedule(fish, None, fish.selectivity, fish.landed(fleet)) for fleet in fish.fleets]
-        found["YPR_fleet"] = _stack([d.yield_per_recruit(F, each) for each in by_fleet], -1)
+        found["YPR_fleet"] = _stack([dynamics.yield_per_recruit(F, each) for each in by_fleet], -1)
     if model_of(fish.stock).followed_years(fish.stock).size:
         found["F01_multiple"], found["Fmax_multiple"] = found["F01"] / F, found["Fmax"] / F
-        found["years_to_equilibrium"] = d.years_to_equilibrium(F, schedule)
+        found["years_to_equilibrium"] = dynamics.years_to_equilibrium(F, schedule)
     return found
 
 
-def _recruitment(fish: Fish, schedule: d.Schedule) -> Found:
+def _recruitment(fish: Fish, schedule: dynamics.Schedule) -> Found:
     steepness, curve = fish.value("recruitment.steepness"), fish.spec.recruitment.curve
-    ratio, unfished = d.compensation_ratio(steepness, curve), d.spawning_at_age(0.0, schedule)
+    ratio, unfished = dynamics.compensation_ratio(steepness, curve), dynamics.spawning_at_age(0.0, schedule)
     births = column(np.minimum(ratio, 1e300)) * unfished / unfished.sum(axis=-1, keepdims=True)
     tail = np.exp(-schedule.M[..., -1]) * schedule.plus_group
     first_year = join([births[..., :-1], births[..., -1:] * column(1 - tail)])  # of the plus group
-    r_max = d.intrinsic_rate(per_recruit.step_ages(fish), first_year, tail)
+    r_max = dynamics.intrinsic_rate(per_recruit.step_ages(fish), first_year, tail)
     unbounded = np.isinf(ratio) | (births[..., per_recruit.step_ages(fish) == 0].sum(axis=-1) >= 1)
     found = {"r_max": np.where(unbounded, np.inf, r_max)}
     if fish.is_fished and fish.catch_weight(fish.ages) is not None:
-        found["FMSY"], found["Fcrash"] = d.msy_reference_points(schedule, steepness, curve)
+        found["FMSY"], found["Fcrash"] = dynamics.msy_reference_points(schedule, steepness, curve)
         F = np.minimum(found["FMSY"], 1e8)  # with no maximum, the yield and spawners in the limit
-        spr = d.spawning_potential_ratio(F, schedule)
-        recruits = d.equilibrium_recruitment(spr, steepness, curve)
-        found |= {"MSY_per_R0": recruits * d.yield_per_recruit(F, schedule), "SSBMSY_SSB0": recruits * spr}
+        spr = dynamics.spawning_potential_ratio(F, schedule)
+        recruits = dynamics.equilibrium_recruitment(spr, steepness, curve)
+        found |= {"MSY_per_R0": recruits * dynamics.yield_per_recruit(F, schedule), "SSBMSY_SSB0": recruits * spr}
     return found
 
 
@@ -86,14 +86,14 @@ def _spawning(fish: Fish, F: Array) -> Found:
         {basis: per_recruit.schedule(fish, basis) for basis in per_recruit.bases(fish)} if fish.M is not None else {}
     )
     found: Found = {}
-    unfished = [d.spawning_per_recruit(0.0, schedule) for schedule in schedules.values()]
+    unfished = [dynamics.spawning_per_recruit(0.0, schedule) for schedule in schedules.values()]
     if "biomass" in schedules:
         found["SSBPR_unfished"] = unfished[0]
     if schedules and fish.is_fished:
         targets = fish.spec.reference_points.spr_targets
-        found["F_spr"] = _stack([d.F_at_spr(schedule, targets) for schedule in schedules.values()], -2)
+        found["F_spr"] = _stack([dynamics.F_at_spr(schedule, targets) for schedule in schedules.values()], -2)
         if F is not None:
-            fished = [d.spawning_per_recruit(F, schedule) for schedule in schedules.values()]
+            fished = [dynamics.spawning_per_recruit(F, schedule) for schedule in schedules.values()]
             found["SPR"] = _stack(fished, -1) / _stack(unfished, -1)
         if F is not None and "biomass" in schedules:
             found["SSBPR"] = found["SPR"][..., 0] * found["SSBPR_unfished"]

@@ -102,13 +102,17 @@ def _as_saved(name: str, tree: xr.DataTree, stock: Description, today: Observati
 def _with_saved_parameters(plan: Plan, posterior: xr.Dataset) -> Plan:
     """A parameter that the earlier version did not have is fixed at its prior's median."""
     parameters, where = [], datasets.homes(plan)
-    for p in plan.parameters:
+    for parameter in plan.parameters:
         try:
-            if p.is_free:
-                datasets.read_draws(p, where[p.name], posterior)
-            parameters.append(p)
+            if parameter.is_free:
+                datasets.read_draws(parameter, where[parameter.name], posterior)
+            parameters.append(parameter)
         except KeyError:
-            parameters.append(replace(p, prior=Prior("fixed", float(p.prior.quantile(0.5)), text="not in this result")))
+            parameters.append(
+                replace(
+                    parameter, prior=Prior("fixed", float(parameter.prior.quantile(0.5)), text="not in this result")
+                )
+            )
     return replace(plan, parameters=parameters)
 
 
@@ -123,13 +127,13 @@ def _is_same(now: np.ndarray, saved: np.ndarray, within: float = 1e-9) -> bool:
     return now.size == saved.size and np.allclose(now.ravel(), saved.ravel(), rtol=0.01, atol=within, equal_nan=True)
 
 
-def _fits_as_saved(plan: Plan, o: Observation, tree: xr.DataTree) -> bool:
-    if not _is_same(o.observed, tree["observed_data"][o.name].to_numpy()):
+def _fits_as_saved(plan: Plan, data: Observation, tree: xr.DataTree) -> bool:
+    if not _is_same(data.observed, tree["observed_data"][data.name].to_numpy()):
         return False
     values, rows = _few_draws(plan, tree)
-    expected = expectations(replace(plan, observations=[o]), values, rows.size)[o.name]
-    saved = flat(tree["log_likelihood"].to_dataset()[o.name])[rows]
-    return _is_same(o.likelihood.pointwise(o.observed, o.size, *expected), saved, within=0.02)
+    expected = expectations(replace(plan, observations=[data]), values, rows.size)[data.name]
+    saved = flat(tree["log_likelihood"].to_dataset()[data.name])[rows]
+    return _is_same(data.likelihood.pointwise(data.observed, data.size, *expected), saved, within=0.02)
 
 
 @np.errstate(all="ignore")

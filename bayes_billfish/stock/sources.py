@@ -28,19 +28,32 @@ class Sources:
     known: dict[str, Table]
     used: dict[str, Table] = field(default_factory=dict)
 
-    def _as_in_file(self, s: Source, kind: Kind) -> Table:
+    def _as_in_file(self, source: Source, kind: Kind) -> Table:
         """The whole file, so that a saved result can be given other years; or if it has faults, the years wanted."""
-        whole = ReadOptions(s.sheet, s.encoding, s.separator, s.decimal, s.columns, s.rows, s.repeats, s.where)
+        whole = ReadOptions(
+            source.sheet,
+            source.encoding,
+            source.separator,
+            source.decimal,
+            source.columns,
+            source.rows,
+            source.repeats,
+            source.where,
+        )
         tries = {
-            json.dumps([kind.name, s.file, {k: v for k, v in asdict(options).items() if v}], sort_keys=True): options
-            for options in (whole, replace(whole, years=s.years))
+            json.dumps(
+                [kind.name, source.file, {k: v for k, v in asdict(options).items() if v}], sort_keys=True
+            ): options
+            for options in (whole, replace(whole, years=source.years))
         }
         for key, options in tries.items():
             if not self.known.keys() & tries.keys():
                 try:
-                    self.known[key] = read_table(self.folder / s.file.replace("\\", "/"), kind, options, s.file)
+                    self.known[key] = read_table(
+                        self.folder / source.file.replace("\\", "/"), kind, options, source.file
+                    )
                 except InputError:
-                    if options.years == s.years:
+                    if options.years == source.years:
                         raise
         key = next(key for key in tries if key in self.known)
         self.used[key] = self.known[key]
@@ -48,27 +61,31 @@ class Sources:
 
     def read(self, source: Source, kind: Kind, weighs: tuple[str, ...] = ("weight", "catch_weight")) -> Table:
         """A table with lengths in the stock's unit, the `weighs` columns in round kg, and sexes by name."""
-        s = source
         table = replace(self._as_in_file(source, kind), is_confirmed=source.confirmed)
-        table = _doubt_units_in_title(table, s, kind, weighs)
+        table = _doubt_units_in_title(table, source, kind, weighs)
         if "length" in table:
-            unit = _unit(table, "length", s.length_unit, "length_unit", CM_PER_UNIT)
+            unit = _unit(table, "length", source.length_unit, "length_unit", CM_PER_UNIT)
             if unit:
                 table = replace(table, units={**table.units, "stated_length": unit})
                 table = _scaled(table, "length", CM_PER_UNIT[unit] / CM_PER_UNIT[self.length_unit], self.length_unit)
         for role in set(weighs) & set(table.columns):
-            table = _scaled(table, role, _kg_per_unit(table, role, s), "kg of round weight")
-        if "sex" in table and s.sex_codes:
+            table = _scaled(table, role, _kg_per_unit(table, role, source), "kg of round weight")
+        if "sex" in table and source.sex_codes:
             named = table["sex"].astype(object)
             named[~np.isin(named, ["female", "male"])] = ""
-            for sex, code in s.sex_codes.items():  # a code such as "H" or "I" was read as the word that it usually is
+            for (
+                sex,
+                code,
+            ) in source.sex_codes.items():  # a code such as "H" or "I" was read as the word that it usually is
                 named[table["sex"] == (cells.sex(str(code)) or str(code))] = sex
             table = table.with_columns(sex=named.astype(str))
-        if s.years:
+        if source.years:
             if "year" not in table:
-                raise InputError(f"{table.name} has no year column for years = {s.years} to choose from. Remove it.")
-            chosen = (table["year"] >= s.years[0]) & (table["year"] <= s.years[1])
-            table = table.keep(chosen, f"outside years = {s.years}")
+                raise InputError(
+                    f"{table.name} has no year column for years = {source.years} to choose from. Remove it."
+                )
+            chosen = (table["year"] >= source.years[0]) & (table["year"] <= source.years[1])
+            table = table.keep(chosen, f"outside years = {source.years}")
         return table
 
 

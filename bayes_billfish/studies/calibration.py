@@ -55,12 +55,12 @@ def _tracked(plan: Plan, values: Values, draws: int) -> dict[str, np.ndarray]:
     }
 
 
-def _simulated(o: Observation, y: np.ndarray) -> Observation:
-    if isinstance(o.likelihood, Multinomial):  # a sample of 499.7 fish was simulated as one of 500
+def _simulated(data: Observation, y: np.ndarray) -> Observation:
+    if isinstance(data.likelihood, Multinomial):  # a sample of 499.7 fish was simulated as one of 500
         return replace(
-            o, observed=y, size=np.concatenate([np.full(y[s].size, y[s].sum()) for s in o.likelihood.samples])
+            data, observed=y, size=np.concatenate([np.full(y[s].size, y[s].sum()) for s in data.likelihood.samples])
         )
-    return replace(o, observed=y)
+    return replace(data, observed=y)
 
 
 @one_blas_thread()

@@ -9,7 +9,7 @@ from bayes_billfish.biology.draws import draw_priors
 from bayes_billfish.inference.blocks import expectations
 from bayes_billfish.inference.inventory import open_doubts
 from tests import simulate
-from tests.inference.test_history import WEIGHT, YEARS, F, N, history
+from tests.populations.test_vpa import WEIGHT, YEARS, F, N, history
 from tests.support import SEED, assert_recovers, lognormal, planned, table, text
 
 
