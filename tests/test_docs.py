@@ -1,15 +1,20 @@
 """The manual's commands and code run, and it names all that is public."""
 
+import math
 import re
 import shlex
+import shutil
+import subprocess
+import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
 import bayes_billfish as bb
 from bayes_billfish.cli import app
-from bayes_billfish.stock import schema
-from tests.support import ROOT, cli, text
+from bayes_billfish.stock import data_kinds, schema
+from tests.support import FULLY_SELECTED, ROOT, cli, text
 
 
 def page(name):
@@ -32,8 +37,30 @@ def test_every_block_runs(name):
             bb.load_stock(tomllib.loads(content))
 
 
+def test_the_example_of_a_new_kind_of_data_needs_two_files():
+    keys, prediction = re.findall(r"```python\n(.*?)```", page("docs/architecture.md"), re.DOTALL)
+    package = shutil.copytree(ROOT / "bayes_billfish", Path("bayes_billfish"), ignore=shutil.ignore_patterns("__py*"))
+    kinds = (package / "stock/data_kinds.py").read_text("utf-8").replace("class Data(", f"{keys}\n\nclass Data(")
+    text(
+        package / "stock/data_kinds.py",
+        kinds.replace("    indices: ", "    mean_age: MeanAge | None = None\n    indices: "),
+    )
+    text(package / "observations/mean_age.py", prediction)
+    data = {"mean_age": {"file": text("means.csv", "Year,Mean age (yr),SE\n2001,3.1,0.2\n2002,,\n")}}
+    source = {"life_history": {"M": 0.2}, **FULLY_SELECTED, "ages": {"last": 100}, "data": data}
+    script = f"""
+import bayes_billfish as bb
+model = bb.build_model({source})
+print(model["mean_age"].owner.inputs[-2].eval({{model["F"]: 0.3}}, mode="FAST_COMPILE")[0], *model.free_RVs)
+"""
+    mean, *free = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert float(mean) == pytest.approx(0.5 + 1 / math.expm1(0.5)) and free == ["F", "mean_age_extra_sd"]
+
+
 def test_every_key_name_and_command_is_documented():
-    sections = [x for x in vars(schema).values() if isinstance(x, type) and issubclass(x, schema.Section)]
+    sections = [
+        x for x in (vars(schema) | vars(data_kinds)).values() if isinstance(x, type) and issubclass(x, schema.Section)
+    ]
     keys = {key for section in sections for key in section.model_fields}
     names = {name for module in (bb, bb.advice, bb.checks, bb.dynamics, bb.report) for name in module.__all__} - {
         "__version__"

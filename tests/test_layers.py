@@ -64,7 +64,8 @@ def test_no_files_import_each_other_in_a_circle():
 
 def test_no_kind_of_data_asks_which_model_it_has():
     used = {name for module, names in IMPORTS.items() if layer_of(module) == "observations" for name in names}
-    assert {name for name in used if layer_of(name) == "populations"} == {"bayes_billfish.populations"}
+    interface = {"bayes_billfish.populations", "bayes_billfish.populations.base"}
+    assert "bayes_billfish.populations" in used and {x for x in used if layer_of(x) == "populations"} <= interface
 
 
 def test_check_loads_nothing_heavy():

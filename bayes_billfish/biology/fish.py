@@ -27,6 +27,12 @@ def rounded_Linf(stock: Description, sex: str) -> float:
     return float(2 ** (np.ceil(4 * np.log2(cm * stock.median("growth.Linf", sex))) / 4) / cm)
 
 
+def length_cells(stock: Description, sex: str | None = None) -> np.ndarray:
+    """The edges of equal cells of length, from zero to past nearly all fish of a sex, or of the larger one."""
+    Linf = max(rounded_Linf(stock, each) for each in ([sex] if sex else stock.sexes))
+    return np.linspace(0, 1.4 * Linf, int(1.4 * LENGTH_CELLS) + 1)
+
+
 class Gear(NamedTuple):
     """A selectivity curve and the values of its arguments. With no `curve`, a table applies, or all fish are taken."""
 
@@ -178,7 +184,7 @@ class Fish(LifeHistory):
 
     @cached_property
     def _standard_key(self) -> tuple[np.ndarray, Array]:
-        edges = np.linspace(0, 1.4 * rounded_Linf(self.stock, self.sex), int(1.4 * LENGTH_CELLS) + 1)
+        edges = length_cells(self.stock, self.sex)
         return edges, self.length_key(edges)
 
     def capture_at_age(self, gear: Gear) -> Capture:

@@ -59,8 +59,9 @@ class Observation:
         name: Its variable in the model and in the result.
         table: What was read, after all that the model cannot use was put on record.
         size: For counts, the trials behind each cell. With `observed`, it is an input of the compiled model.
-        style: Which statistics check it, and how it is drawn.
-        x, panels: Each cell's place along the figure's axis, and the panel that it belongs to.
+        style: Which statistics check it, and how it is drawn: a "series" of estimates; "points", a fish each;
+            "shares" of binomial trials; a "composition"; the "returns" of tags; or counts "conditional" on a class.
+        x, panels: Each cell's place along the figure's axis, and the label of its panel, if there are several.
         outcomes: If its style is "conditional", what each cell counts: an age, or 1 for females.
         parameters: Those that the data call for beyond the stock file's.
         samples: The counts, for the classical estimators and the checks of a catch curve.
@@ -72,19 +73,25 @@ class Observation:
     title: str
     table: Table
     observed: np.ndarray
-    size: np.ndarray
+    size: np.ndarray = field(default_factory=lambda: np.ones(0))
     likelihood: Likelihood
     prediction: Prediction
     style: Style
     x: np.ndarray
     x_label: str
     y_label: str
-    panels: np.ndarray
+    panels: np.ndarray = field(default_factory=lambda: np.full(0, ""))
     outcomes: np.ndarray = field(default_factory=lambda: np.zeros(0))
     parameters: Sequence[Parameter] = ()
     samples: Sequence[Sample] = ()
     theta_key: str | None = None
     is_as_saved: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.size.size:
+            object.__setattr__(self, "size", np.ones(self.observed.size))
+        if not self.panels.size:
+            object.__setattr__(self, "panels", np.full(self.observed.size, ""))
 
     def expected(self, population: Population) -> tuple[Array, ...]:
         return tuple(x * np.ones(self.observed.size) for x in self.prediction(population))

@@ -41,7 +41,6 @@ def observe(stock: Description, source: FecundityData) -> list[Observation]:
             title=f"Fecundity by {role}",
             table=table,
             observed=table["fecundity"],
-            size=np.ones(len(table)),
             likelihood=Normal(on_log_scale=True),
             prediction=Eggs(table[role]),
             style="points",

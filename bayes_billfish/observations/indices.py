@@ -151,7 +151,6 @@ def _observe(name: str, source: Index, stock: Description) -> Observation:
         title=f"Index {name}",
         table=table if table["log_sd"].any() else table.without("log_sd"),
         observed=table["value"],
-        size=np.ones(len(table)),
         likelihood=Normal(on_log_scale=True),
         prediction=Abundance(
             name=name,

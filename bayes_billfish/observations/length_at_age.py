@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..biology.needs import need
 from ..dynamics._arrays import Array, join
 from ..populations import Population
@@ -40,7 +38,6 @@ def observe(stock: Description, source: LengthAtAge) -> list[Observation]:
             title="Length at age",
             table=table,
             observed=table["length"],
-            size=np.ones(len(table)),
             likelihood=Normal(),
             prediction=MeanLengths(distinct_by_sex(table, "age")),
             style="points",

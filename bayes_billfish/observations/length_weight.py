@@ -64,7 +64,6 @@ def observe(stock: Description, source: LengthWeight) -> list[Observation]:
             title="Weight at length",
             table=_check_weights(table, stock),
             observed=table["weight"],
-            size=np.ones(len(table)),
             likelihood=Normal(on_log_scale=True),
             prediction=WeightAtLength(distinct_by_sex(table, "length")),
             style="points",

@@ -66,7 +66,6 @@ def observe(stock: Description, source: TotalMortality) -> list[Observation]:
             title="Estimates of total mortality",
             table=table,
             observed=table["Z"],
-            size=np.ones(len(table)),
             likelihood=Normal(),
             prediction=SelectedZ(groups, np.array(list(map(groups.index, pairs))), table["se"]),
             style="series",

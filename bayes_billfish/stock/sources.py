@@ -124,7 +124,8 @@ def _kg_per_unit(table: Table, role: str, source: Source) -> float:
 def _scaled(table: Table, role: str, factor: float, unit: str) -> Table:
     if factor == 1:
         return table
-    scaled = {name: table[name] * factor for name in (role, f"{role}_upper") if name in table}
+    errors = ("se",) if role in ("length", "weight") else ()
+    scaled = {name: table[name] * factor for name in (role, f"{role}_upper", *errors) if name in table}
     table = replace(table, units={**table.units, f"{role}_factor": repr(factor)})
     return table.with_columns(**scaled).noting(f"The {role} column is converted to {unit}.")
 
