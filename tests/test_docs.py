@@ -21,7 +21,9 @@ def page(name):
     return (ROOT / name).read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/walkthrough.md", "docs/python.md", "docs/stock-file.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", *(f"docs/{name}.md" for name in ("walkthrough", "python", "stock-file", "models", "r"))]
+)
 def test_every_block_runs(name):
     blocks = re.findall(r"```(\w+) ?(\S*)\n(.*?)```", page(name), re.DOTALL)
     assert blocks
@@ -33,8 +35,12 @@ def test_every_block_runs(name):
             assert [cli(*shlex.split(line)[1:]).exit_code for line in content.splitlines()] == [0] * content.count("\n")
         elif language == "python":
             exec(content, scope)
-        else:
+        elif language == "toml":
             bb.load_stock(tomllib.loads(content))
+    if script := "".join(content for language, _, content in blocks if language == "r"):
+        if not shutil.which("Rscript"):
+            pytest.skip("R is not installed")
+        subprocess.run(["Rscript", text("page.R", script)], check=True)
 
 
 def test_the_example_of_a_new_kind_of_data_needs_two_files():

@@ -162,7 +162,9 @@ def test_a_key_gives_back_the_truth_as_closely_as_its_fish_allow():
 def test_ages_outside_fit_ages_do_not_bear_on_the_keys_F():
     length, age = simulate.key(np.random.default_rng(SEED), 5000, 25, recruits={1: 4})
     file = table("key.csv", length=length, age=age)
-    assert_recovers(bb.assess(keyed(file, class_width=10, fit_ages=[2, 20])), F=0.25)
+    # Without the youngest ages, little is left to tell a50 from the width, and the chains would mix slowly.
+    source = keyed(file, class_width=10, fit_ages=[2, 20]).replace({"fishery.selectivity.width": 1.5})
+    assert_recovers(bb.assess(source), F=0.25)
 
 
 @pytest.mark.parametrize("aged", [1, 2, 8])
