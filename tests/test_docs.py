@@ -14,7 +14,7 @@ import pytest
 import bayes_billfish as bb
 from bayes_billfish.cli import app
 from bayes_billfish.stock import data_kinds, schema
-from tests.support import FULLY_SELECTED, ROOT, cli, text
+from tests.support import FULLY_SELECTED, ROOT, cli, lognormal, text
 
 
 def page(name):
@@ -53,6 +53,7 @@ def test_the_example_of_a_new_kind_of_data_needs_two_files():
     )
     text(package / "observations/mean_age.py", prediction)
     data = {"mean_age": {"file": text("means.csv", "Year,Mean age (yr),SE\n2001,3.1,0.2\n2002,,\n")}}
+    data["mean_age"]["extra_sd"] = lognormal(0.1, 1)
     source = {"life_history": {"M": 0.2}, **FULLY_SELECTED, "ages": {"last": 100}, "data": data}
     script = f"""
 import bayes_billfish as bb

@@ -7,6 +7,7 @@ from ..observations import Observation
 
 _ONE_CELL = 0.35  # of the squared residuals
 _RUN = 3  # neighbouring cells that miss on the same side
+_AGED = ("length_at_age", "age_length_key", "maturity")
 _CURVE_KEYS = {
     "length_at_age": "growth.Linf, K and t0",
     "length_weight": "growth.weight_a and weight_b",
@@ -34,7 +35,7 @@ def _one_cell(data: Observation, is_high: bool) -> str:
         return "Tagged fish may not have mixed in their first year, or effort changed: try F_by_year."
     if data.name.startswith("index"):
         return "Check that value for a slip. If it is real but imprecise, give the file a column of CVs."
-    return "Check that row for a slip, or for a misaged fish."
+    return "Check that row for a slip" + (", or for a misaged fish." if data.name in _AGED else ".")
 
 
 def _pattern(data: Observation, residuals: np.ndarray, cell: int) -> str:
@@ -54,6 +55,8 @@ def _pattern(data: Observation, residuals: np.ndarray, cell: int) -> str:
         return "The curve has the wrong shape. Try the other growth.curve, length_sd, or two sexes."
     if data.name.startswith("index"):
         return "Its catchability may have changed. Split it into two series there, or leave it out."
+    if data.style == "series" and data.name != "total_mortality":
+        return "The values drift away from the model, as when F, recruitment or selectivity changed over the years."
     return {
         "tag_returns": "Returns do not fall at one rate. Try a prior on tag_loss, or F_by_year.",
         "total_mortality": "The estimates disagree by more than their errors. Choose years in which F was steady.",
@@ -90,6 +93,8 @@ def level_cause(data: Observation, statistic: str, is_high: bool) -> str:
         cause = f"The curve of {_CURVE_KEYS[data.name]} is too {low}, or the table is in other units"
     elif data.style == "conditional":
         cause = f"life_history.female_fraction is too {low}, or the sexes differ in growth, M or F"
-    else:
+    elif data.name.startswith("index"):
         return "The index and the catches disagree on the stock's trend. Check its ages and what it measures."
+    else:
+        return f"The stock file makes these values too {low}. Check the table's units, and then the priors behind them."
     return f"{cause}. Give that a wider prior."

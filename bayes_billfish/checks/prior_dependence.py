@@ -14,7 +14,6 @@ _CONFLICT = 0.005
 _LEAST_NARROWING = 0.1
 _HANGS = 0.25  # of F's variance, or as a change in F
 _NUDGES = {"Linf": 0.05, "length_cv": 0.2, "length_sd": 0.2}
-_CURVES = ("age_composition", "age_length_key", "length_composition")
 
 
 def _parameters(fit: Result, *endings: str) -> list[Parameter]:
@@ -137,9 +136,9 @@ def prior_dependence_checks(fit: Result) -> list[Check]:
     if fit.prior_only:
         return []
     plan, log_F, checks = plan_of(fit), _log_F(fit), list(_conflict(fit))
-    data = {o.name for o in plan.observations}
+    curves = plan.stock.spec.catch_curves
     if log_F is not None:
-        checks += [_F_against_M(fit, log_F), *_dome(fit, log_F)] if data & set(_CURVES) else []
-        checks += [_lengths(fit, log_F)] if "length_composition" in data else []
-        checks += [_tags(fit, log_F)] if "tag_returns" in data else []
+        checks += [_F_against_M(fit, log_F), *_dome(fit, log_F)] if curves else []
+        checks += [_lengths(fit, log_F)] if "length" in curves else []
+        checks += [_tags(fit, log_F)] if plan.stock.spec.data.tag_returns else []
     return checks

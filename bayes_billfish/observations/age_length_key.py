@@ -24,18 +24,8 @@ from ..stock.parameters import Parameter
 from ..stock.sources import refuse_codes, whole_ages
 from ..tables import Table
 from .age_composition import age_classes
-from .base import Observation, Sample
-from .composition import (
-    Catch,
-    Classes,
-    Group,
-    counts_by_year,
-    from_samples,
-    groups,
-    note_pooled_years,
-    of_fleet,
-    with_theta,
-)
+from .base import Observation, Sample, note_pooled_years
+from .composition import Catch, Classes, Group, counts_by_year, from_samples, groups, of_fleet, with_theta
 from .key_table import Key, make_key, with_measured
 from .likelihoods import Multinomial
 from .size_classes import middles, size_classes

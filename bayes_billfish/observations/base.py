@@ -104,15 +104,26 @@ def sexes_of(table: Table, stock: Description) -> tuple[Table, np.ndarray]:
     if len(stock.sexes) == 1:
         if np.unique(table["sex"]).size > 1:
             table = table.noting("The sexes are pooled, for the stock has no [sexes].")
+        elif table["sex"][0] == "male":
+            table = table.noting("All its fish are male, but the stock has no [sexes], and so one set of curves.")
         return table, np.full(len(table), "")
     check_sexes(table)
     return table, table["sex"]
 
 
+def note_pooled_years(table: Table) -> Table:
+    years = np.unique(table["year"][~np.isnan(table["year"])]) if "year" in table else np.zeros(0)
+    if years.size < 2:
+        return table
+    return table.noting(
+        f"The years {years[0]:g} to {years[-1]:g} are pooled, as the model is of a stock in equilibrium."
+    )
+
+
 def within_known_years(table: Table, stock: Description, years: np.ndarray, choose: str, otherwise: str = "") -> Table:
     """The rows whose `years` the population model knows. The remedies are to `choose` years, or `otherwise`."""
     if (known := model_of(stock).years(stock)) is None:
-        return table
+        return note_pooled_years(table)
     first, last = known
     is_known = (years >= first) & (years <= last)
     span = f"the model's years, {first} " + (f"to {last}" if np.isfinite(last) else "and later")

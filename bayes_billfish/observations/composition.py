@@ -13,7 +13,7 @@ from ..stock.data_kinds import Composition
 from ..stock.description import Description
 from ..stock.labels import COMBINED, FleetName, group_label, sex_in_cell
 from ..tables.table import Table
-from .base import NEVER_ZERO, Observation, Prediction, Sample, sexes_of
+from .base import NEVER_ZERO, Observation, Prediction, Sample, note_pooled_years, sexes_of
 from .likelihoods import Multinomial
 
 # Past this θ the Dirichlet-multinomial is the multinomial, to 1 part in 100,000 of its variance. Far past it, its log
@@ -268,15 +268,6 @@ def from_samples(
         panels=np.repeat([sample.label for sample in samples], sizes),
         samples=samples,
         theta_key=theta_key,
-    )
-
-
-def note_pooled_years(table: Table) -> Table:
-    years = np.unique(table["year"][~np.isnan(table["year"])]) if "year" in table else np.zeros(0)
-    if years.size < 2:
-        return table
-    return table.noting(
-        f"The years {years[0]:g} to {years[-1]:g} are pooled, as the model is of a stock in equilibrium."
     )
 
 

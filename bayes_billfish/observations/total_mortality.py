@@ -11,8 +11,7 @@ from ..stock.data_kinds import TotalMortality
 from ..stock.description import Description
 from ..stock.labels import sex_in_cell
 from ..stock.sources import require
-from .base import Observation, sexes_of, within_known_years
-from .composition import note_pooled_years
+from .base import Observation, note_pooled_years, sexes_of, within_known_years
 from .likelihoods import Normal
 
 OR_TERMINAL = "; or if they should stand for the last year, add terminal = true"

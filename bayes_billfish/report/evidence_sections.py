@@ -182,7 +182,7 @@ def _conventions(fit: Result) -> Iterator[str]:
             "not the maximum at low density. It assumes "
             "that only the survival of young fish responds to density, and that half the eggs are female."
         )
-    if spec.data.age_composition or spec.data.age_length_key or spec.data.length_composition:
+    if spec.catch_curves:
         yield (
             "The catch curve assumes equilibrium: recruitment, F and selectivity without trend, "
             "and no error in ages. It measures Z. "

@@ -36,11 +36,14 @@ class DataSection(Source):
         table: The columns of its file.
         models: The population models that can use it.
         informs_F: Whether F gets the default prior, if the stock file gives it none.
+        catch_curve_by: Whether it measures Z through the ages or the lengths of the catch. If so, the checks and the
+            report say what F rests on.
     """
 
     table: ClassVar[Kind]
     models: ClassVar[tuple[ModelName, ...]] = get_args(ModelName)
     informs_F: ClassVar[bool] = False
+    catch_curve_by: ClassVar[Literal["age", "length"] | None] = None
 
 
 class Composition(DataSection):
@@ -66,6 +69,7 @@ class AgeComposition(Composition):
         keys=("age", *_GROUPS, "period"),
         counts_fish=True,
     )
+    catch_curve_by = "age"
 
     fit_ages: AgeSpan | None = None
 
@@ -95,6 +99,7 @@ class LengthComposition(Composition):
         keys=("length", "weight", *_GROUPS, "period"),
         counts_fish=True,
     )
+    catch_curve_by = "length"
 
     classes: Literal["lower", "midpoint"] | None = None
     gaps: Literal["empty", "wider_classes"] | None = None

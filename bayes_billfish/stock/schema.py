@@ -153,6 +153,12 @@ class Spec(Section):
     def population_model(self) -> ModelName:
         return self.model or ("vpa" if self.data.catch_at_age else "equilibrium")
 
+    @property
+    def catch_curves(self) -> set[str]:
+        """Whether F rests on the "age" or the "length" of the catch of a stock in equilibrium."""
+        by = {source.catch_curve_by for source in self.data.sections().values()}
+        return {what for what in by if what and self.population_model == "equilibrium"}
+
     def with_data(self, sections: Mapping[str, object]) -> "Spec":
         return self.model_copy(update={"data": self.data.model_copy(update=sections)})
 

@@ -68,8 +68,13 @@ class Sources:
             if unit:
                 table = replace(table, units={**table.units, "stated_length": unit})
                 table = _scaled(table, "length", CM_PER_UNIT[unit] / CM_PER_UNIT[self.length_unit], self.length_unit)
+            if "se" in table and (unit := table.units.get("se")) in CM_PER_UNIT:
+                table = _scaled(table, "se", CM_PER_UNIT[unit] / CM_PER_UNIT[self.length_unit], self.length_unit)
         for role in set(weighs) & set(table.columns):
             table = _scaled(table, role, _kg_per_unit(table, role, source), "kg of round weight")
+        if "weight" in table and table.units.get("se") in _KG_PER_UNIT:
+            factor = _KG_PER_UNIT[table.units["se"]] / (source.dressed_fraction or 1)
+            table = _scaled(table, "se", factor, "kg of round weight")
         if "sex" in table and source.sex_codes:
             named = table["sex"].astype(object)
             named[~np.isin(named, ["female", "male"])] = ""
@@ -124,7 +129,7 @@ def _kg_per_unit(table: Table, role: str, source: Source) -> float:
 def _scaled(table: Table, role: str, factor: float, unit: str) -> Table:
     if factor == 1:
         return table
-    errors = ("se",) if role in ("length", "weight") else ()
+    errors = ("se",) if role in ("length", "weight") and "se" not in table.units else ()
     scaled = {name: table[name] * factor for name in (role, f"{role}_upper", *errors) if name in table}
     table = replace(table, units={**table.units, f"{role}_factor": repr(factor)})
     return table.with_columns(**scaled).noting(f"The {role} column is converted to {unit}.")

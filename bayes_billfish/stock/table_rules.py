@@ -23,8 +23,8 @@ def _check_kinds(stock: Description) -> None:
     for key, source in data.sections().items():
         if stock.spec.population_model not in source.models:
             raise InputError(
-                f"{stock.origin}: data.{key} assumes equilibrium, and data.catch_at_age does not; they would also "
-                'count the catch twice. Choose one, with model = "vpa" or model = "equilibrium" at the top of the file.'
+                f"{stock.origin}: data.{key} assumes equilibrium, and data.catch_at_age does not. "
+                'Choose one, with model = "vpa" or model = "equilibrium" at the top of the file.'
             )
     for first, second in (
         ("age_length_key", "age_composition"),

@@ -229,6 +229,8 @@ def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separa
             units[role] = " ".join(sorted(found - set(_SCALES)))
     units |= {"value_title": raw.titles["value"]} if "survey" in kind.roles and "value" in raw.titles else {}
     units |= {"above": raw.units_above} if raw.units_above else {}
+    if "sd" in tokens(raw.titles.get("se", "")) and "value" not in columns and {"age", "length", "weight"} & {*columns}:
+        raw.doubts.append("Its SD is read as the standard error of the mean. If it is that of the fish, divide by √n.")
     left_out = tuple(replace(record, fish=fish_per_count * _total(counts, decimal)) for record, counts in raw.left_out)
     table = Table(name, columns, np.array(raw.lines), units, (*raw.notes, *notes), left_out, doubts=tuple(raw.doubts))
     check_ranges(table, kind)

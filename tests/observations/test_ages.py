@@ -205,3 +205,9 @@ def test_the_key_matches_FSA(file):
         .median(("chain", "draw"))
     )
     assert all(abs(ours.sel(key_age=row["age"]) - row["prop"]) < row["se"] / 2 for row in theirs)
+
+
+def test_a_sample_of_males_in_a_stock_with_one_sex_is_noted():
+    file = table("ages.csv", age=range(4), count=[5, 30, 20, 9], sex="M")
+    notes = planned(stock(CATCH_CURVE, data__age_composition__file=file)).observations[0].table.notes
+    assert any("All its fish are male" in note for note in notes)
