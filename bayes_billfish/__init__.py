@@ -1,9 +1,6 @@
 """Bayesian demography and reference points for billfish.
 
-import bayes_billfish as bb
-
-fit = bb.assess(bb.load_stock("swordfish"), seed=1)
-fit.report("report.html")
+The examples in its docstrings assume `import bayes_billfish as bb`. Start with `help(bb.assess)`.
 """
 
 from importlib import import_module

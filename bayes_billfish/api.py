@@ -29,13 +29,33 @@ class Fit(Result):
     """The draws of one assessment, from `assess` or `load_fit`."""
 
     def checks(self) -> list["Check"]:
-        """Every check that applies, as records with `name`, `passed`, `value` and `message`."""
+        """Every check that applies, as records with `name`, `passed`, `value` and `message`.
+
+        Returns:
+            The records. The message of a failed one names its likely cause and the next step.
+
+        Example:
+            >>> fit = bb.assess("swordfish")
+            >>> [check.passed for check in fit.checks() if check.name == "r_hat"]
+            [True]
+        """
         from .checks import run_checks
 
         return run_checks(self)
 
     def report(self, path: str | os.PathLike[str] = "report.html") -> Path:
-        """Write the report: one HTML file that needs nothing else."""
+        """Write the report: one HTML file that needs nothing else.
+
+        Args:
+            path: The file to write or replace.
+
+        Returns:
+            The path.
+
+        Example:
+            >>> bb.assess("sailfish").report("sailfish.html").name
+            'sailfish.html'
+        """
         from .report.page import write_report
 
         return write_report(self, path)
@@ -63,14 +83,31 @@ def assess(
 ) -> Fit:
     """Fit a stock to its data, or with none draw from its priors, and solve every draw for the reference points.
 
+    A fit that does not converge is tried once more with longer tuning. If that fails too, it is returned with a
+    warning, and `fit.converged` is False.
+
     Args:
         stock: A `Stock`, or anything that `load_stock` takes.
         seed: The same seed gives the same draws.
-        draws: Kept from each chain.
-        progress: Called with a few words at each step; `print` will do.
+        draws: The number to keep from each chain.
+        chains: The number of chains.
+        engine: "auto" uses the fast sampler where it has been tested. "pymc" samples the same model with PyMC alone.
+        extend: A function that takes the PyMC model and adds your own variables or data to it. PyMC then samples the
+            model. See docs/python.md.
+        progress: Is called with a few words at each step; `print` will do.
 
-    A fit that does not converge is tried once more with longer tuning. If that fails too, it is returned with a
-    warning, and `fit.converged` is False.
+    Returns:
+        A `Fit`, with the draws, the checks and the report.
+
+    See also:
+        `load_stock`, `load_fit`, `compare`, `assess_many`
+
+    Example:
+        >>> fit = bb.assess("swordfish", seed=1)
+        >>> fit.converged
+        True
+        >>> round(float(fit.posterior["Z"].median()), 1)
+        0.4
     """
     stock, request = load_stock(stock), Request(seed=seed, draws=draws, chains=chains, engine=engine)
     for doubt in [note.text for note in description_of(stock).warnings] + open_doubts(plan_for(stock)):
@@ -97,7 +134,19 @@ def assess_quietly(stock: Stock, request: Request, say: Say = silent, extend: Ex
 
 
 def load_fit(path: str | os.PathLike[str]) -> Fit:
-    """Open a file that `Fit.save` or the command line wrote, or the folder that holds its posterior.nc."""
+    """Open a file that `Fit.save` or the command line wrote, or the folder that holds its posterior.nc.
+
+    Args:
+        path: A result file, or its folder.
+
+    Returns:
+        The `Fit` as it was saved, with its stock and tables.
+
+    Example:
+        >>> path = bb.assess("sailfish").save("sailfish.nc")
+        >>> bb.load_fit(path).prior_only
+        True
+    """
     return Fit(*storage.read(path))
 
 
@@ -105,6 +154,21 @@ def build_model(stock: StockLike, *, derived: bool = False) -> "pm.Model":
     """The stock's PyMC model, to extend or to sample in your own way.
 
     With `derived`, it also has `r`, `F01` and `F_spr` as differentiable nodes.
+
+    Args:
+        stock: A `Stock`, or anything that `load_stock` takes.
+        derived: Whether to add those nodes.
+
+    Returns:
+        The model, not yet sampled.
+
+    See also:
+        `assess`, whose `extend` also gives reference points, checks and a report
+
+    Example:
+        >>> model = bb.build_model("swordfish")
+        >>> [variable.name for variable in model.observed_RVs]
+        ['age_composition']
     """
     from .inference.implicit import add_derived
     from .inference.model import build

@@ -41,6 +41,23 @@ def gear_comparison(fit: Result, first: str | None = None, second: str | None = 
 
     The ratio is the first's over the second's, draw by draw; where both are `inf` it counts as 1.
     With two sexes it is for the females.
+
+    Args:
+        fit: That of a stock with two or more fleets.
+        first: The name of a fleet.
+        second: The name of another.
+
+    Returns:
+        A table with each fleet's median, the ratio's median and 90% interval, and the probabilities `p_more` and
+        `p_twice` that the ratio is above 1 and above 2. F is per year, and yield in kg.
+
+    See also:
+        `gear_mix`
+
+    Example:
+        >>> fit = bb.assess("swordfish-caddy")
+        >>> bb.advice.gear_comparison(fit, "harpoon", "longline").index.tolist()[:2]
+        ['F01', 'Fmax']
     """
     fish, first, second = _pair(fit, first, second, None)
     a, b = (_bearable(fit, fish, {name: 1.0}) for name in (first, second))
@@ -58,7 +75,24 @@ def gear_comparison(fit: Result, first: str | None = None, second: str | None = 
 
 def gear_mix(fit: Result, first: str | None = None, second: str | None = None) -> pd.DataFrame:
     """Reference points and their yields as the first fleet's share of F goes from 0 to 1, the second taking the
-    rest."""
+    rest.
+
+    Args:
+        fit: That of a stock with two or more fleets.
+        first: The name of a fleet.
+        second: The name of another.
+
+    Returns:
+        A table with the median and 90% interval of each quantity at each `share`. F is per year, and yield in kg.
+
+    See also:
+        `gear_comparison`, `report.plot_gear_mix`
+
+    Example:
+        >>> fit = bb.assess("swordfish-caddy")
+        >>> bb.advice.gear_mix(fit).columns.tolist()
+        ['share', 'quantity', 'median', 'lower', 'upper']
+    """
     fish, first, second = _pair(fit, first, second, 1000)
     rows = [
         (share, name, *quantiles(np.ravel(x)))

@@ -33,7 +33,25 @@ def _within_risk(limits: np.ndarray, risk: float) -> float:
 
 
 def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float | None = None) -> pd.DataFrame:
-    """On each basis, the highest F at which P(SPR < target) is at most `risk`, and that probability at current F."""
+    """On each basis, the highest F at which P(SPR < target) is at most `risk`, and that probability at current F.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        spr_target: As a fraction. By default, the stock file's `advice.spr_target`.
+        risk: The accepted probability of an SPR below the target. By default, `advice.risk`.
+
+    Returns:
+        A table with a row for each basis: the `spr_target`, the `risk`, that `F` per year, and the `current_risk`.
+
+    See also:
+        `isopleths`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> limits = bb.advice.risk_limited_F(fit, spr_target=0.3, risk=0.2)
+        >>> bool(limits.loc["biomass", "F"] < fit.posterior["F_spr"].sel(basis="biomass", spr_target=0.3).median())
+        True
+    """
     draws, (target, risk) = require(fit, "F_spr"), _chosen(fit, spr_target, risk)
     fish, F = population_of(fit).current_females
     rows = []
@@ -53,6 +71,18 @@ def protection(fit: Result, *, probability: float | None = None) -> pd.Series:
 
     `p_peak_needed` is the probability that the age of greatest reproductive value needs protecting: that some of
     its spawning lies within the protection age.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        probability: How sure to be that the age suffices. By default, the stock file's `advice.probability`.
+
+    Returns:
+        The `probability`, the `age` in years, the `length` in the stock's unit, and `p_peak_needed`.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bb.advice.protection(fit, probability=0.8).index.tolist()
+        ['probability', 'age', 'length', 'p_peak_needed']
     """
     draws = require(fit, "protection_age")
     probability = _probability(probability, plan_of(fit).stock.spec.advice.probability, "probability")
@@ -92,6 +122,24 @@ def isopleths(
 
     The gear is as it is; fish below the age are released, and die at the stock's `release_mortality` (0 by default).
     With two sexes it is for the females. SPR is on the stock's first basis.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        F: The fishing mortalities to try, per year.
+        first_capture: The ages at first capture to try, in years.
+        spr_target: As a fraction. By default, the stock file's `advice.spr_target`.
+        risk: The accepted probability of an SPR below the target. By default, `advice.risk`.
+
+    Returns:
+        A dataset over `first_capture` and `F`. Yield is in kg.
+
+    See also:
+        `report.plot_isopleths`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bb.advice.isopleths(fit, F=[0.1, 0.2, 0.3], first_capture=[2, 4])["YPR"].shape
+        (2, 3)
     """
     require(fit, "F01", "F_spr")
     target, risk = _chosen(fit, spr_target, risk)
@@ -125,6 +173,17 @@ def production_prior(fit: Result) -> pd.Series:
     """`r_max` as the lognormal prior that a surplus-production model takes: `median`, `log_sd` and `cv`.
 
     `share_left_out` of the draws have no finite, positive r_max, and a lognormal cannot stand for them.
+
+    Args:
+        fit: That of a stock with `recruitment.steepness`.
+
+    Returns:
+        Those four numbers. The median is per year.
+
+    Example:
+        >>> fit = bb.assess(bb.load_stock("sailfish").replace({"recruitment.steepness": 0.7}))
+        >>> bb.advice.production_prior(fit).index.tolist()
+        ['median', 'log_sd', 'cv', 'share_left_out']
     """
     r = flat(require(fit, "r_max")["r_max"])
     logs = np.log(r[usable := np.isfinite(r) & (r > 0)])

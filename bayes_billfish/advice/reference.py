@@ -110,6 +110,21 @@ def reference_points(fit: Result) -> pd.DataFrame:
     `p_exceeded` is P(F > reference point), in which a draw with no root counts as not exceeded;
     `share_inf` is the share of such draws. In a draw that never spawns, F%SPR is 0, and any F exceeds it.
     With two sexes, spawning reference points are set against the females' F.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+
+    Returns:
+        A table with a row for each quantity: its `label`, `median`, `lower`, `upper`, `units`, `p_exceeded` and
+        `share_inf`.
+
+    See also:
+        `risk_limited_F`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bb.advice.reference_points(fit).loc["F01", ["label", "units"]].tolist()
+        ['F0.1', '1/year']
     """
     columns = ["variable", "label", "median", "lower", "upper", "units", "p_exceeded", "share_inf"]
     return pd.DataFrame(list(_rows(fit)), columns=columns).set_index("variable")

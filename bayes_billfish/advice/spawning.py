@@ -22,6 +22,20 @@ def eggs_against_biomass(fit: Result) -> pd.DataFrame:
     """SPR and each F%SPR by biomass and by eggs, the ratio of the first to the second, and P(ratio > 1).
 
     A ratio above 1 means that biomass allows more fishing than eggs do. Where both are `inf` it counts as 1.
+
+    Args:
+        fit: That of a stock with both weights and fecundity.
+
+    Returns:
+        A table with a row for each quantity.
+
+    See also:
+        `cohort_output`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bb.advice.eggs_against_biomass(fit).index.tolist()
+        ['SPR', 'F20%', 'F25%', 'F30%', 'F40%']
     """
     draws = require(fit, "F_spr")
     if draws.sizes["basis"] < 2:
@@ -42,6 +56,20 @@ def cohort_output(fit: Result) -> pd.DataFrame:
     """A cohort's median spawning output at each age, as a share of its unfished lifetime's.
 
     The columns are by basis, unfished and at current F.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+
+    Returns:
+        A table with a row for each age.
+
+    See also:
+        `report.plot_cohort_output`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bb.advice.cohort_output(fit)["eggs"].columns.tolist()
+        ['unfished', 'current F']
     """
     require(fit, "F_spr")
     fish, F = population_of(fit, 1000).current_females
@@ -86,6 +114,19 @@ def seasonal_closure(
     It assumes one mixed stock whose F in each month follows effort; that mature fish are `spawner_catchability`
     times as catchable in full spawning; that they spawn through the year as the activity does; and that moved effort
     spreads over the open months and areas in proportion to their own. With two sexes it is for the females.
+
+    Args:
+        fit: That of a stock with `[advice.closure]`.
+        months: To be closed, from 1 to 12. By default, those of the stock file.
+        areas: To be closed. By default, those of the stock file.
+
+    Returns:
+        A table with a row for each case.
+
+    Example:
+        >>> fit = bb.assess("swordfish-eggs")
+        >>> bb.advice.seasonal_closure(fit, months=[1, 2]).index.tolist()
+        ['as now', 'effort removed', 'effort moved']
     """
     stock, bases = plan_of(fit).stock, require(fit, "SPR", "YPR")["basis"].to_numpy()
     if (closure := stock.spec.advice.closure) is None:

@@ -14,6 +14,20 @@ def kobe(fit: Result) -> xr.Dataset:
 
     The references are proxies: F%SPR by biomass at the advice's target, and the spawning biomass that it would
     sustain at the mean recruitment of all years.
+
+    Args:
+        fit: That of a VPA with weights and maturity.
+
+    Returns:
+        A dataset. An `SSB_ratio` below 1 is overfished, and an `F_ratio` above 1 is overfishing.
+
+    See also:
+        `report.plot_kobe`
+
+    Example:
+        >>> fit = bb.assess("swordfish-vpa")
+        >>> str(bb.advice.kobe(fit)["probability"].idxmax().item())
+        'overfished and overfishing'
     """
     draws, target = require(fit, "SSB", "F_spr"), main_target(fit)
     biomass = draws["SSB"] / (target * draws["SSBPR_unfished"] * draws["recruitment"].mean("year"))

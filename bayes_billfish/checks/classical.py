@@ -137,7 +137,19 @@ def _from_first_capture(fish: Fish) -> Iterator[_Row]:
 
 
 def classical_estimates(fit: Result) -> pd.DataFrame:
-    """Each classical estimator that the stock's data allow, with a 90% interval, beside the fit's own median."""
+    """Each classical estimator that the stock's data allow, with a 90% interval, beside the fit's own median.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+
+    Returns:
+        A table with a row for each method. F and Z are per year.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bb.checks.classical_estimates(fit)["method"].tolist()[:2]
+        ['Regression', 'Weighted regression']
+    """
     population = population_of(fit, 1000)
     sources = {
         "age_composition": _from_ages,

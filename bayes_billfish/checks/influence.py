@@ -59,6 +59,17 @@ def variance_shares(fit: Result) -> pd.DataFrame:
     It is what measuring that input exactly would remove, on average. Inputs are taken as the posterior correlates
     them: each is credited with what it reveals of the others too, so a column can sum to more than 1. Effects that
     need two inputs at once are credited to neither, so it can also sum to less.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+
+    Returns:
+        A table of shares from 0 to 1.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bb.checks.variance_shares(fit)["F01"].idxmax()
+        'M'
     """
     inputs = scalar_inputs(fit)
     shares = {name: [explained(y, x) for x in inputs.values()] for name, y in _outcomes(fit).items()}
@@ -115,6 +126,20 @@ def prior_against_posterior(fit: Result) -> pd.DataFrame:
 
     `narrowing` is 0 where the data taught nothing and 1 where they settle it. The sensitivities are ArviZ's
     power-scaling measures: above 0.05, the posterior moves when the priors, or the data, are given more weight.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+
+    Returns:
+        A table with a row for each input, in its own units.
+
+    See also:
+        `variance_shares`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bool(bb.checks.prior_against_posterior(fit).loc["a50", "narrowing"] > 0.5)
+        True
     """
     before, after = scalar_inputs(fit, "prior"), scalar_inputs(fit)
     columns = [f"{when}_{what}" for when in ("prior", "posterior") for what in ("median", "lower", "upper")]

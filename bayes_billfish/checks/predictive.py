@@ -103,6 +103,20 @@ def predictive_statistics(fit: Result) -> pd.DataFrame:
     """For each kind of data and named statistic: its observed and replicated values, and the tail probability.
 
     `tail` is the share of posterior replicates above the observed value. Near 0 or 1, the model cannot make such data.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+
+    Returns:
+        A table with a row for each statistic, and whether it `passed`.
+
+    See also:
+        `quantile_residuals`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bb.checks.predictive_statistics(fit)["statistic"].tolist()[:2]
+        ['mean age', 'share of old fish']
     """
     return _statistics_table(_compared(fit))
 
@@ -122,6 +136,21 @@ def quantile_residuals(fit: Result, data: str) -> np.ndarray:
     """For each cell, the normal score of its place among the replicates: standard normal if the model is right.
 
     A count takes the middle of its ties, so cells that are nearly always empty have residuals near 0.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        data: The name of a variable in the result's `observed_data`.
+
+    Returns:
+        A residual for each cell. About 95% should lie within ±2.
+
+    See also:
+        `report.plot_residuals`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> bb.checks.quantile_residuals(fit, "age_composition").shape
+        (31,)
     """
     observation = find_observation(fit, data)
     replicates = flat(group_of(fit, "posterior_predictive")[data])

@@ -8,6 +8,12 @@ class Check:
     """One check of a fit. The message of a failure ends with the next step.
 
     `caution` marks a pass whose message a reader should still see: what the result rests on.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> check = fit.checks()[0]
+        >>> check.name, check.passed
+        ('r_hat', True)
     """
 
     name: str

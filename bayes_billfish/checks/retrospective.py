@@ -10,7 +10,26 @@ _MOST_RHO = 0.2
 
 
 def retrospective_bias(fit: Result) -> dict[str, float]:
-    """Mohn's rho for each trend of a tuned cohort analysis."""
+    r"""Mohn's rho for each trend of a tuned cohort analysis.
+
+    Args:
+        fit: That of a VPA that is tuned by an index.
+
+    Returns:
+        Each trend's rho. Above 0, the runs with fewer years put it too high.
+
+    See also:
+        `report.plot_retrospective`
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("cpue.csv").write_text("year,cpue\n1978,5.1\n1980,4.6\n1982,4.2\n1984,3.3\n")  # invented
+        >>> index = {"file": str(Path("cpue.csv").resolve()), "ages": [6, 30]}
+        >>> changes = {"data.indices.longline": index, "data.catch_at_age.retrospective_years": 1}
+        >>> fit = bb.assess(bb.load_stock("swordfish-vpa").replace(changes), draws=500)
+        >>> list(bb.checks.retrospective_bias(fit))
+        ['SSB', 'N_total', 'recruitment', 'F_mean']
+    """
     runs = fit.tree["retrospective"].to_dataset()
     peels = runs["peel"].to_numpy()[1:]
     return {

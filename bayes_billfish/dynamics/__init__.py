@@ -2,6 +2,7 @@
 
 Ages run along the last axis. The curves are elementwise, so give a parameter's draws a last axis of length 1.
 Functions that sum over ages take F, α, w and r as one value a draw, without that axis.
+The examples assume `from bayes_billfish import dynamics`.
 """
 
 from .catch_curve import catch_proportions

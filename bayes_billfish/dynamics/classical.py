@@ -28,6 +28,21 @@ def catch_curve_regression(ages: Array, counts: Array, weighted: bool = False) -
     """Z as the slope of ln(count) on age. Zeros have no logarithm and are left out.
 
     Weighted, each age counts by the plain line's ln(count), or not at all where that is negative.
+
+    Args:
+        ages: Whole ages, from the first that is fully selected.
+        counts: The fish of each age.
+        weighted: Whether to give sparse ages less weight.
+
+    Returns:
+        `Z` per year, its standard error `se`, and the yearly survival `S`.
+
+    See also:
+        `chapman_robson`, `maximum_likelihood_Z`
+
+    Example:
+        >>> round(dynamics.catch_curve_regression([3, 4, 5, 6], [80, 40, 20, 10]).Z, 3)
+        0.693
     """
     x, y = _limb(ages, counts)
     x, y = x[y > 0], np.log(y[y > 0])
@@ -46,6 +61,21 @@ def chapman_robson(ages: Array, counts: Array, overdispersed: bool = True) -> Es
     """Chapman and Robson's (1960) survival, and their Z corrected for bias. An absent age is a zero.
 
     With `overdispersed`, the standard error is scaled by the chi-square of the fit, as in R's fishmethods.
+
+    Args:
+        ages: Whole ages, from the first that is fully selected.
+        counts: The fish of each age.
+        overdispersed: Whether to allow for scatter beyond that of sampling.
+
+    Returns:
+        `Z` per year, its standard error `se`, and the yearly survival `S`.
+
+    See also:
+        `catch_curve_regression`, `maximum_likelihood_Z`
+
+    Example:
+        >>> round(dynamics.chapman_robson([3, 4, 5, 6, 7], [80, 40, 20, 10, 5]).S, 3)
+        0.458
     """
     x, y = _limb(ages, counts)
     n, T = y.sum(), x @ y
@@ -61,7 +91,23 @@ def chapman_robson(ages: Array, counts: Array, overdispersed: bool = True) -> Es
 
 
 def maximum_likelihood_Z(ages: Array, counts: Array, plus_group: bool = False) -> Estimate:
-    """The Z of greatest likelihood for a geometric age distribution, whose last age may be a plus group."""
+    """The Z of greatest likelihood for a geometric age distribution, whose last age may be a plus group.
+
+    Args:
+        ages: Whole ages, from the first that is fully selected.
+        counts: The fish of each age.
+        plus_group: Whether the last age holds all older fish.
+
+    Returns:
+        `Z` per year, its standard error `se`, and the yearly survival `S`.
+
+    See also:
+        `chapman_robson`
+
+    Example:
+        >>> round(dynamics.maximum_likelihood_Z([3, 4, 5], [80, 40, 40], plus_group=True).Z, 3)
+        0.693
+    """
     x, y = _limb(ages, counts)
     T, deaths = x @ y, y.sum() - (y[-1] if plus_group else 0)
     if T <= 0 or deaths <= 0:

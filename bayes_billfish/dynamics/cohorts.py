@@ -45,7 +45,25 @@ def numbers_from_catch(catch: Array, F: Array, M: Array) -> Array:
 
 
 def back_calculate(catch: Array, survivors: Array, M: Array, method: str = "gulland") -> tuple[Array, Array]:
-    """N at the start of a year and its F, by Gulland's (1965) exact method or Pope's (1972) approximation."""
+    """N at the start of a year and its F, by Gulland's (1965) exact method or Pope's (1972) approximation.
+
+    Args:
+        catch: The fish caught in the year.
+        survivors: The fish alive at its end.
+        M: Natural mortality, per year.
+        method: "gulland" or "pope".
+
+    Returns:
+        N, and F per year.
+
+    See also:
+        `baranov_catch`
+
+    Example:
+        >>> N, F = dynamics.back_calculate(catch=100, survivors=500, M=0.2)
+        >>> round(float(N)), round(float(F), 3)
+        (721, 0.166)
+    """
     catch, survivors, M = as_array(catch), as_array(survivors), as_array(M)
     F = _SOLVERS[method](catch, survivors, M)
     return survivors * exp(F + M), F
@@ -207,13 +225,25 @@ def vpa(
     """N at the start of each year, and F, from catches whose last two axes are year and age.
 
     Args:
+        catch: Numbers of fish.
         M: Broadcasts against the catches.
         terminal_F: F at each age in the last year.
         oldest_F: F at the oldest age in each year. By default, its terminal F.
-        plus_group: The last age is a plus group. It shares `oldest_F` with the oldest true age, unless
-            `plus_F_ratio` is given.
+        plus_group: The last age is a plus group. It shares `oldest_F` with the oldest true age, unless `plus_F_ratio`
+            is given.
         method: "gulland" or "pope".
         plus_F_ratio: The plus group follows its cohorts, and its F is this many times the oldest true age's.
+
+    Returns:
+        N and F, each with the shape of the catches.
+
+    See also:
+        `single_cohort`, `back_calculate`
+
+    Example:
+        >>> N, F = dynamics.vpa([[100, 80], [90, 60]], M=0.2, terminal_F=0.4)
+        >>> N.round(0).tolist()
+        [[353.0, 266.0], [299.0, 199.0]]
     """
     catch = np.asarray(catch, dtype=float)
     if (bad := np.argwhere(~(catch >= 0))).size:
@@ -256,6 +286,24 @@ def single_cohort(
     """N and F at age along one cohort. With a plus group, the last catch is that of all its later years.
 
     `terminal_F` is that of the last catch above zero.
+
+    Args:
+        catch: The fish caught at each age.
+        M: Natural mortality, per year.
+        terminal_F: Per year.
+        plus_group: Whether the last age holds all older fish.
+        method: "gulland" or "pope".
+
+    Returns:
+        N at the start of each age, and F per year.
+
+    See also:
+        `vpa`
+
+    Example:
+        >>> N, F = dynamics.single_cohort([100, 60], M=0.2, terminal_F=0.4)
+        >>> N.round(0).tolist()
+        [353.0, 199.0]
     """
     catch = np.asarray(catch, dtype=float)
     if (bad := np.argwhere(~(catch >= 0))).size:
@@ -281,5 +329,17 @@ def smooth_F(F: Array, ages: int, window: int) -> Array:
 
 
 def mohns_rho(peeled: Array, full: Array) -> float:
-    """Mean relative difference between each shortened run's last year and the full run's value for that year."""
+    """Mean relative difference between each shortened run's last year and the full run's value for that year.
+
+    Args:
+        peeled: The last value of each shortened run.
+        full: The full run's values for the same years.
+
+    Returns:
+        Mohn's rho. Above 0, the shorter runs were too high.
+
+    Example:
+        >>> round(dynamics.mohns_rho(peeled=[110, 130], full=[100, 100]), 2)
+        0.2
+    """
     return float(np.mean(np.asarray(peeled) / np.asarray(full) - 1))

@@ -11,6 +11,18 @@ def length_distribution(edges: Array, mean: Array, sd: Array) -> Array:
     """Share of fish in each length class, where length is normal. The classes are a new last axis.
 
     `edges` are the bounds between classes: the first class and the last are open-ended.
+
+    Args:
+        edges: Lengths, in rising order.
+        mean: Mean length.
+        sd: The standard deviation of length.
+
+    Returns:
+        One share more than there are edges. They sum to 1.
+
+    Example:
+        >>> dynamics.length_distribution([90, 110], mean=100, sd=10).round(3).tolist()
+        [0.159, 0.683, 0.159]
     """
     below = normal_cdf((as_array(edges) - column(mean)) * column(1 / as_array(sd)))
     return join([below[..., :1], below[..., 1:] - below[..., :-1], 1 - below[..., -1:]])
@@ -20,6 +32,19 @@ def beverton_holt_Z(mean_length: Array, first_length: Array, Linf: Array, K: Arr
     """Z from the mean length of fish above the length at full selection (Beverton and Holt 1956).
 
     It is NaN for a draw whose Linf is not above the mean length: no Z gives such a sample.
+
+    Args:
+        mean_length: That of the fish longer than `first_length`.
+        first_length: The length at full selection.
+        Linf: Asymptotic length, in the unit of the other lengths.
+        K: Growth coefficient, per year.
+
+    Returns:
+        Z per year.
+
+    Example:
+        >>> round(float(dynamics.beverton_holt_Z(mean_length=210, first_length=155, Linf=264, K=0.124)), 2)
+        0.12
     """
     mean_length = as_array(mean_length)
     possible = (Linf > mean_length) & (mean_length > first_length)
@@ -41,6 +66,21 @@ def jones_cohort_analysis(
 
     F in a class is M E / (1 - E). A single Linf that does not exceed every lower edge is an error that names
     the classes; among many draws, such draws are NaN.
+
+    Args:
+        lower_edges: The length at which each class begins.
+        catch: The fish caught in each class.
+        Linf: Asymptotic length, in the unit of the other lengths.
+        M_over_K: M divided by the growth coefficient K.
+        terminal_exploitation: F / Z in the last class.
+
+    Returns:
+        For each class, the fish `N` that reach it and its exploitation rate, F / Z.
+
+    Example:
+        >>> found = dynamics.jones_cohort_analysis([100, 150], [60, 20], 250, M_over_K=1, terminal_exploitation=0.5)
+        >>> found.N.round(0).tolist()
+        [133.0, 40.0]
     """
     edges, catch, limit = as_array(lower_edges), as_array(catch), column(Linf)
     if np.ndim(Linf) == 0 and edges[-1] >= Linf:
@@ -72,6 +112,22 @@ def beverton_holt_yield(E: Array, first_length: Array, Linf: Array, M_over_K: Ar
 
     Y' is yield as a share of the asymptotic weight, for each fish alive at t0; weight goes as length cubed.
     It is NaN for a draw whose Linf is not above the length at first capture.
+
+    Args:
+        E: The exploitation rate.
+        first_length: The length at first capture.
+        Linf: Asymptotic length, in the unit of the other lengths.
+        M_over_K: M divided by the growth coefficient K.
+
+    Returns:
+        Y'.
+
+    See also:
+        `beverton_holt_Emax`
+
+    Example:
+        >>> round(float(dynamics.beverton_holt_yield(E=0.5, first_length=80, Linf=264, M_over_K=1.75)), 4)
+        0.0316
     """
     left = _ungrown(first_length, Linf)
     terms = _CUBE * column(left) ** _POWERS / (1 + _POWERS * column((1 - as_array(E)) / M_over_K))
@@ -79,7 +135,23 @@ def beverton_holt_yield(E: Array, first_length: Array, Linf: Array, M_over_K: Ar
 
 
 def beverton_holt_Emax(first_length: Array, Linf: Array, M_over_K: Array) -> Array:
-    """The exploitation rate that gives the most yield: 1 where yield never turns down, NaN where it has none."""
+    """The exploitation rate that gives the most yield: 1 where yield never turns down, NaN where it has none.
+
+    Args:
+        first_length: The length at first capture.
+        Linf: Asymptotic length, in the unit of the other lengths.
+        M_over_K: M divided by the growth coefficient K.
+
+    Returns:
+        F / Z, from 0 to 1.
+
+    See also:
+        `beverton_holt_yield`
+
+    Example:
+        >>> round(float(dynamics.beverton_holt_Emax(first_length=80, Linf=264, M_over_K=1.75)), 3)
+        0.525
+    """
     left, step = column(_ungrown(first_length, Linf)), _POWERS / column(M_over_K)
     low = 0 * (left + step)[..., 0]
     high = low + 1

@@ -39,6 +39,24 @@ def life_table(ages: Array, daughters: Array, M: Array, age_at_maturity: Array, 
     α and w have one value a draw and need not be whole. Values between ages are interpolated, and the
     last spawning counts by the share of its year that she lives. If w is below α she spawns once.
     `ages` must reach from below α to above w, and `daughters` have a value for each.
+
+    Args:
+        ages: Consecutive whole ages, in years.
+        daughters: Those of a mature female of each age, in a year.
+        M: Natural mortality at each age, per year.
+        age_at_maturity: α, in years.
+        max_age: w, the last age of reproduction, in years.
+
+    Returns:
+        The table that the other functions of Lotka's equation take.
+
+    See also:
+        `survival_to_maturity`, `intrinsic_rate`, `protection_age`
+
+    Example:
+        >>> table = dynamics.life_table(range(12), daughters=1e6, M=0.2, age_at_maturity=5, max_age=10)
+        >>> table.ages[table.counted > 0].tolist()
+        [5.0, 6.0, 7.0, 8.0, 9.0, 10.0]
     """
     ages, alpha = as_array(ages), column(age_at_maturity)
     fraction = alpha - floor(alpha)
@@ -50,17 +68,59 @@ def life_table(ages: Array, daughters: Array, M: Array, age_at_maturity: Array, 
 
 
 def survival_to_maturity(table: LifeTable, msy_mortality_multiple: Array) -> Array:
-    """The survival from egg to α that holds the stock still when Z is this multiple of M (equation 3)."""
+    """The survival from egg to α that holds the stock still when Z is this multiple of M (equation 3).
+
+    Args:
+        table: From `life_table`.
+        msy_mortality_multiple: Z / M at MSY. Au takes 2 to 3.
+
+    Returns:
+        The share of eggs that reach maturity.
+
+    Example:
+        >>> table = dynamics.life_table(range(12), daughters=1e6, M=0.2, age_at_maturity=5, max_age=10)
+        >>> round(float(1e6 * dynamics.survival_to_maturity(table, msy_mortality_multiple=2)), 3)
+        0.363
+    """
     return 1 / table.births(multiple=msy_mortality_multiple).sum(axis=-1)
 
 
 def survival_for_rate(table: LifeTable, r: Array) -> Array:
-    """The survival from egg to α at which an unfished stock grows at rate r (equation 8)."""
+    """The survival from egg to α at which an unfished stock grows at rate r (equation 8).
+
+    Args:
+        table: From `life_table`.
+        r: Rate of increase, per year.
+
+    Returns:
+        The share of eggs that reach maturity.
+
+    Example:
+        >>> table = dynamics.life_table(range(12), daughters=1e6, M=0.2, age_at_maturity=5, max_age=10)
+        >>> round(float(1e6 * dynamics.survival_for_rate(table, r=0.07)), 3)
+        0.419
+    """
     return 1 / lotka_sum(r, table.ages, table.births())
 
 
 def lotka_sum(r: Array, ages: Array, births: Array) -> Array:
-    """The left side of Lotka's equation, which is 1 at the rate of increase."""
+    """The left side of Lotka's equation, which is 1 at the rate of increase.
+
+    Args:
+        r: Rate of increase, per year.
+        ages: Of spawning, in years.
+        births: l(x) m(x): the daughters at each age, for each female egg.
+
+    Returns:
+        A number that is above 1 if r is too low.
+
+    See also:
+        `intrinsic_rate`
+
+    Example:
+        >>> round(float(dynamics.lotka_sum(0.0, ages=[1, 2], births=[0.5, 1])), 2)
+        1.5
+    """
     return (as_array(births) * exp(-column(r) * as_array(ages))).sum(axis=-1)
 
 
@@ -68,6 +128,18 @@ def intrinsic_rate(ages: Array, births: Array, tail_survival: Array = 0.0) -> Ar
     """The r that solves Lotka's equation, for births l(x) m(x) at each age.
 
     With `tail_survival`, the last age's births go on every year, shrinking by that factor.
+
+    Args:
+        ages: Of spawning, in years.
+        births: l(x) m(x): the daughters at each age, for each female egg.
+        tail_survival: The yearly survival past the last age.
+
+    Returns:
+        r per year.
+
+    Example:
+        >>> round(float(dynamics.intrinsic_rate(ages=[5], births=[2])), 4)  # doubling in five years
+        0.1386
     """
     from .._compile import over_rows
     from . import _roots
@@ -81,7 +153,19 @@ def intrinsic_rate(ages: Array, births: Array, tail_survival: Array = 0.0) -> Ar
 
 
 def generation_time(table: LifeTable) -> Array:
-    """The mean age of the mothers of a cohort's daughters, with no fishing (Table 4, note 10)."""
+    """The mean age of the mothers of a cohort's daughters, with no fishing (Table 4, note 10).
+
+    Args:
+        table: From `life_table`.
+
+    Returns:
+        Years.
+
+    Example:
+        >>> table = dynamics.life_table(range(12), daughters=1e6, M=0.2, age_at_maturity=5, max_age=10)
+        >>> round(float(dynamics.generation_time(table)), 2)
+        6.93
+    """
     births = table.births()
     return (births * table.ages).sum(axis=-1) / births.sum(axis=-1)
 
@@ -92,6 +176,22 @@ def reproductive_value(
     """Daughters still to come from a female of each whole age, discounted at r (equation 7).
 
     Au gives none before maturity. There it is the value at α, discounted by r and the M given for those ages.
+
+    Args:
+        ages: Consecutive whole ages, in years.
+        daughters: Those of a mature female of each age, in a year.
+        M: Natural mortality at each age, per year.
+        age_at_maturity: α, in years.
+        max_age: w, the last age of reproduction, in years.
+        r: Rate of increase, per year.
+
+    Returns:
+        Daughters, for each of `ages`.
+
+    Example:
+        >>> value = dynamics.reproductive_value(range(4), daughters=10, M=0.2, age_at_maturity=1, max_age=2, r=0)
+        >>> value.round(1).tolist()
+        [14.9, 18.2, 10.0, 0.0]
     """
     ages, alpha, rate = as_array(ages), column(age_at_maturity), column(r)
     yearly = as_array(M) + rate + 0 * ages
@@ -109,6 +209,20 @@ def protection_age(table: LifeTable, survival: Array, target_r: Array = 0.0) -> 
     """The age up to which females must spawn for the stock to grow at `target_r` (equation 9).
 
     It is interpolated between spawnings, and `inf` where a whole life is not enough.
+
+    Args:
+        table: From `life_table`.
+        survival: From egg to maturity, as from `survival_to_maturity`.
+        target_r: The rate of increase to be ensured, per year.
+
+    Returns:
+        Years.
+
+    Example:
+        >>> table = dynamics.life_table(range(12), daughters=1e6, M=0.2, age_at_maturity=5, max_age=10)
+        >>> survival = dynamics.survival_to_maturity(table, msy_mortality_multiple=2)
+        >>> round(float(dynamics.protection_age(table, survival)), 2)
+        7.49
     """
     terms = table.births(survival) * exp(-column(target_r) * table.ages)
     total = cumsum(terms, axis=-1)

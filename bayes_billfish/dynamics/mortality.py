@@ -11,6 +11,17 @@ def survivorship(Z: Array, plus_group: bool = False) -> Array:
     """Share of recruits alive at the start of each age. Ages run along the last axis.
 
     With a plus group, the last age holds every older one too, summed to infinity.
+
+    Args:
+        Z: Total mortality at each age, per year.
+        plus_group: Whether the last age holds all older fish.
+
+    Returns:
+        A share for each age, starting at 1.
+
+    Example:
+        >>> dynamics.survivorship([0.5, 0.5, 0.5]).round(3).tolist()
+        [1.0, 0.607, 0.368]
     """
     Z = as_array(Z)
     alive = exp(Z - cumsum(Z, axis=-1))
@@ -18,7 +29,23 @@ def survivorship(Z: Array, plus_group: bool = False) -> Array:
 
 
 def baranov_catch(N: Array, F: Array, M: Array) -> Array:
-    """The catch in a year from N fish: N F / Z (1 - exp(-Z))."""
+    """The catch in a year from N fish: N F / Z (1 - exp(-Z)).
+
+    Args:
+        N: Fish at the start of the year.
+        F: Fishing mortality, per year.
+        M: Natural mortality, per year.
+
+    Returns:
+        Fish caught.
+
+    See also:
+        `back_calculate`
+
+    Example:
+        >>> round(float(dynamics.baranov_catch(1000, F=0.3, M=0.2)), 1)
+        236.1
+    """
     return N * F * mean_decay(as_array(F) + M)
 
 
@@ -55,6 +82,21 @@ def natural_mortality(
 
     The methods are hoenig_1983 (his line for fish), then_2015_age, then_2015_growth, hamel_cope_2022,
     pauly_1980, jensen_1996 and murphy_sakagawa_1976.
+
+    Args:
+        method: One of those names.
+        max_age: Longevity, in years.
+        Linf: Asymptotic length, in `length_unit`.
+        K: Growth coefficient, per year.
+        temperature: Mean water temperature, in °C.
+        length_unit: "cm", "mm", "m" or "in".
+
+    Returns:
+        M per year.
+
+    Example:
+        >>> round(float(dynamics.natural_mortality("hamel_cope_2022", max_age=20)), 3)
+        0.27
     """
     if method not in M_ESTIMATORS:
         raise ValueError(f"{method!r} is not an estimator of M. Choose from: {', '.join(M_ESTIMATORS)}.")
@@ -70,10 +112,34 @@ def lorenzen_M(size: Array, M: Array, reference_size: Array, exponent: float = -
     """M that falls with size and equals `M` at the reference size.
 
     The exponent is -1 for length (Lorenzen 2000) and -0.288 for weight (Lorenzen 1996).
+
+    Args:
+        size: Length or weight.
+        M: Natural mortality at the reference size, per year.
+        reference_size: In the unit of `size`.
+        exponent: The power of size.
+
+    Returns:
+        M per year, at each size.
+
+    Example:
+        >>> dynamics.lorenzen_M([50, 100, 200], M=0.2, reference_size=200).round(2).tolist()
+        [0.8, 0.4, 0.2]
     """
     return M * (as_array(size) / reference_size) ** exponent
 
 
 def murphy_sakagawa_K(max_age: Array) -> Array:
-    """Von Bertalanffy K from longevity, by Murphy and Sakagawa's line for tunas (in Caddy 1977)."""
+    """Von Bertalanffy K from longevity, by Murphy and Sakagawa's line for tunas (in Caddy 1977).
+
+    Args:
+        max_age: Longevity, in years.
+
+    Returns:
+        K per year.
+
+    Example:
+        >>> round(float(dynamics.murphy_sakagawa_K(9)), 2)
+        0.21
+    """
     return -0.080 + 2.622 / as_array(max_age)

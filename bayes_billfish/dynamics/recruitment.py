@@ -12,14 +12,39 @@ def _is_ricker(curve: str) -> bool:
 
 
 def compensation_ratio(steepness: Array, curve: str = "beverton_holt") -> Array:
-    """Recruits a spawner at the lowest density, relative to the unfished stock."""
+    """Recruits a spawner at the lowest density, relative to the unfished stock.
+
+    Args:
+        steepness: Above 0.2, and for Beverton-Holt at most 1.
+        curve: "beverton_holt" or "ricker".
+
+    Returns:
+        A ratio above 1.
+
+    Example:
+        >>> round(float(dynamics.compensation_ratio(0.8)), 1)
+        16.0
+    """
     h = as_array(steepness)
     with np.errstate(divide="ignore"):
         return (5 * h) ** 1.25 if _is_ricker(curve) else 4 * h / (1 - h)
 
 
 def equilibrium_recruitment(spr: Array, steepness: Array, curve: str = "beverton_holt") -> Array:
-    """Recruitment as a share of the unfished, for a stock held at this SPR. It is 0 past the crash."""
+    """Recruitment as a share of the unfished, for a stock held at this SPR. It is 0 past the crash.
+
+    Args:
+        spr: Spawning potential ratio, from 0 to 1.
+        steepness: Above 0.2, and for Beverton-Holt at most 1.
+        curve: "beverton_holt" or "ricker".
+
+    Returns:
+        A share of unfished recruitment.
+
+    Example:
+        >>> round(float(dynamics.equilibrium_recruitment(spr=0.25, steepness=0.8)), 3)
+        0.8
+    """
     ratio, spr = compensation_ratio(steepness, curve), np.maximum(spr, 1e-300)
     if _is_ricker(curve):
         return np.maximum((1 + np.log(spr) / np.log(ratio)) / spr, 0)
@@ -27,7 +52,19 @@ def equilibrium_recruitment(spr: Array, steepness: Array, curve: str = "beverton
 
 
 def steepness_from_spr(spr: Array, curve: str = "beverton_holt") -> Array:
-    """The steepness of the curve whose surplus of recruits over replacement is greatest at this SPR."""
+    """The steepness of the curve whose surplus of recruits over replacement is greatest at this SPR.
+
+    Args:
+        spr: Spawning potential ratio, from 0 to 1.
+        curve: "beverton_holt" or "ricker".
+
+    Returns:
+        Steepness.
+
+    Example:
+        >>> round(float(dynamics.steepness_from_spr(0.25)), 3)
+        0.8
+    """
     spr = as_array(spr)
     if _is_ricker(curve):
         return np.exp(0.8 * (1 - spr - np.log(spr))) / 5

@@ -48,7 +48,23 @@ def _solve(goal: str, targets: Array, schedule: Schedule, first: _Terms, second:
 
 
 def yield_reference_points(schedule: Schedule) -> tuple[Array, Array]:
-    """F0.1, where the yield curve's slope is a tenth of that at F = 0, and Fmax, where it is zero."""
+    """F0.1, where the yield curve's slope is a tenth of that at F = 0, and Fmax, where it is zero.
+
+    Args:
+        schedule: What a recruit meets at each age.
+
+    Returns:
+        F0.1 and Fmax, per year. One that does not exist is `inf`.
+
+    See also:
+        `F_at_spr`, `msy_reference_points`
+
+    Example:
+        >>> schedule = dynamics.Schedule(M=0.2, selectivity=[1, 1], catch_weight=[1, 5], spawning=[0, 5])
+        >>> F01, Fmax = dynamics.yield_reference_points(schedule)
+        >>> round(float(F01), 3), round(float(Fmax), 3)
+        (0.248, 0.453)
+    """
     roots = _solve("YIELD_SLOPE", [0.1, 0.0], schedule, _yield_terms(schedule))
     return roots[..., 0], roots[..., 1]
 
@@ -57,6 +73,21 @@ def F_at_spr(schedule: Schedule, targets: Array) -> Array:
     """F%SPR: the F that leaves each target fraction of the unfished spawning output.
 
     Several targets run along the last axis, of `targets` and of the result.
+
+    Args:
+        schedule: What a recruit meets at each age.
+        targets: One SPR or several, as fractions.
+
+    Returns:
+        F per year; `inf` if no F brings SPR that low.
+
+    See also:
+        `spawning_potential_ratio`
+
+    Example:
+        >>> schedule = dynamics.Schedule(M=0.2, selectivity=[1, 1], catch_weight=[1, 5], spawning=[0, 5])
+        >>> dynamics.F_at_spr(schedule, [0.3, 0.4]).round(3).tolist()
+        [0.353, 0.241]
     """
     if np.any(np.asarray(targets) > 1):
         raise ValueError("SPR targets are fractions: write 0.3 for 30%.")
@@ -65,7 +96,22 @@ def F_at_spr(schedule: Schedule, targets: Array) -> Array:
 
 
 def msy_reference_points(schedule: Schedule, steepness: Array, curve: str = "beverton_holt") -> tuple[Array, Array]:
-    """FMSY, and Fcrash, the F at which the stock can no longer replace itself."""
+    """FMSY, and Fcrash, the F at which the stock can no longer replace itself.
+
+    Args:
+        schedule: What a recruit meets at each age.
+        steepness: Above 0.2, and for Beverton-Holt at most 1.
+        curve: "beverton_holt" or "ricker".
+
+    Returns:
+        FMSY and Fcrash, per year. One that does not exist is `inf`.
+
+    Example:
+        >>> schedule = dynamics.Schedule(M=0.2, selectivity=[1, 1], catch_weight=[1, 5], spawning=[0, 5])
+        >>> FMSY, Fcrash = dynamics.msy_reference_points(schedule, steepness=0.8)
+        >>> round(float(FMSY), 3), round(float(Fcrash), 3)
+        (0.307, 1.313)
+    """
     crash_spr = column(1 / compensation_ratio(steepness, curve))
     FMSY = _solve(curve.upper(), crash_spr, schedule, _yield_terms(schedule), _spawning_terms(schedule))
     return FMSY[..., 0], F_at_spr(schedule, crash_spr)[..., 0]
@@ -82,7 +128,21 @@ def _along(F: np.ndarray, schedule: Schedule, terms: _Terms) -> np.ndarray:
 
 
 def per_recruit_curves(F: Array, schedule: Schedule) -> tuple[Array, Array]:
-    """Yield per recruit and SPR for every draw at every F of a grid, which becomes the last axis."""
+    """Yield per recruit and SPR for every draw at every F of a grid, which becomes the last axis.
+
+    Args:
+        F: A grid of fishing mortalities, per year.
+        schedule: What a recruit meets at each age.
+
+    Returns:
+        YPR and SPR.
+
+    Example:
+        >>> schedule = dynamics.Schedule(M=0.2, selectivity=[1, 1], catch_weight=[1, 5], spawning=[0, 5])
+        >>> YPR, SPR = dynamics.per_recruit_curves([0, 0.2, 0.4], schedule)
+        >>> SPR.round(3).tolist()
+        [1.0, 0.45, 0.269]
+    """
     grid = np.array(F, dtype=float, ndmin=1)
     spawning = _along(np.append(0.0, grid), schedule, _spawning_terms(schedule))
     with np.errstate(invalid="ignore"):

@@ -7,7 +7,20 @@ from .selectivity import knife_edge_selectivity
 
 
 def maturity(x: Array, midpoint: Array, slope: Array | None = None) -> Array:
-    """Share mature at age or length x: logistic about the midpoint, or a knife edge in age without a slope."""
+    """Share mature at age or length x: logistic about the midpoint, or a knife edge in age without a slope.
+
+    Args:
+        x: Age in years, or length.
+        midpoint: The x at which half are mature.
+        slope: Of the logit, for each unit of x.
+
+    Returns:
+        A share from 0 to 1.
+
+    Example:
+        >>> dynamics.maturity([3, 4, 5], midpoint=4, slope=2).round(2).tolist()
+        [0.12, 0.5, 0.88]
+    """
     if slope is None:
         return knife_edge_selectivity(x, midpoint)
     return logistic(slope * (as_array(x) - midpoint))
@@ -17,6 +30,20 @@ def fecundity(x: Array, intercept: Array, slope: Array, exponent: Array = 1.0, p
     """Eggs of a mature female of weight, length or age x: intercept + slope pivot (x / pivot)^exponent.
 
     A fish at the pivot lays the same whatever the exponent. Where the curve is below zero there are no eggs.
+
+    Args:
+        x: Weight, length or age.
+        intercept: In eggs.
+        slope: Eggs for each unit of x, at the pivot.
+        exponent: 1 for a straight line.
+        pivot: A typical x.
+
+    Returns:
+        Eggs.
+
+    Example:
+        >>> round(float(dynamics.fecundity(100, intercept=1e6, slope=3e4)), 0)
+        4000000.0
     """
     return maximum(intercept + slope * pivot * (maximum(as_array(x), 1e-12) / pivot) ** exponent, 0.0)
 

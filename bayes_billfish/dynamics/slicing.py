@@ -16,7 +16,24 @@ class SlicedCatch(NamedTuple):
 
 
 def raising_factors(stratum: Array, weight: Array, count: Array, landings: Array) -> np.ndarray:
-    """For each row of a sample, its stratum's landed weight over sampled weight. Strata index `landings`."""
+    """For each row of a sample, its stratum's landed weight over sampled weight. Strata index `landings`.
+
+    Args:
+        stratum: Each row's place in `landings`, from 0.
+        weight: That of one fish in each row.
+        count: The fish in each row.
+        landings: Each stratum's landed weight, in the same unit.
+
+    Returns:
+        The fish landed for each fish sampled, in each row.
+
+    See also:
+        `slice_catch`
+
+    Example:
+        >>> dynamics.raising_factors(stratum=[0, 0], weight=[10, 30], count=[2, 1], landings=[5000]).tolist()
+        [100.0, 100.0]
+    """
     sampled = np.bincount(stratum, np.asarray(weight) * count, minlength=len(landings))
     if (unsampled := np.flatnonzero((sampled == 0) & (np.asarray(landings) > 0))).size:
         raise ValueError(f"Stratum {unsampled[0]} has landings but no sampled fish. Merge it with a similar one.")
@@ -42,6 +59,13 @@ def slice_catch(
         first_age, last_age: Younger fish count at the first age; older ones go to the last, a plus group.
         raising: From `raising_factors`.
         year_begins: 0 for the calendar year; -0.5 gives each fish the 1 January nearest its birth.
+
+    Returns:
+        The `years`, the `catch` by year and age, and the fish `beyond_asymptote`.
+
+    Example:
+        >>> dynamics.slice_catch(age=[1.2, 2.2], date=2001.5, count=[30, 10], first_age=1, last_age=3).catch.tolist()
+        [[30.0, 10.0, 0.0]]
     """
     age, date, count = np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in (age, date, count)))
     year = np.floor(date).astype(int)

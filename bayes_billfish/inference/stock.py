@@ -53,11 +53,34 @@ class Stock:
         return tomli_w.dumps(self.to_dict())
 
     def replace(self, changes: Mapping[str, Any]) -> "Stock":
-        """A copy with some dotted keys changed, as `{"life_history.M": 0.16}`. None removes a key."""
+        """A copy with some dotted keys changed, as `{"life_history.M": 0.16}`. None removes a key.
+
+        Args:
+            changes: New values by their dotted keys.
+
+        Returns:
+            A new `Stock`. This one is unchanged.
+
+        Example:
+            >>> stock = bb.load_stock("swordfish").replace({"life_history.M": 0.16, "data": None})
+            >>> stock.to_dict()["life_history"]["M"]
+            0.16
+        """
         return Stock(self._description.file.changed(changes))
 
     def scenario(self, name: str) -> "Stock":
-        """A copy with the changes of one of the stock file's `[scenarios]`."""
+        """A copy with the changes of one of the stock file's `[scenarios]`.
+
+        Args:
+            name: One of `stock.scenarios`.
+
+        Returns:
+            A new `Stock`.
+
+        Example:
+            >>> bb.load_stock("swordfish-au").scenario("paper_2M").to_dict()["demography"]["msy_mortality_multiple"]
+            2
+        """
         file = self._description.file.scenario(name)
         with in_scenario(name):
             return Stock(file)
@@ -74,6 +97,18 @@ def load_stock(source: "str | os.PathLike[str] | Mapping[str, Any] | Stock") -> 
     """Read and validate a stock: a bundled name, a TOML file, a folder with stock.toml, or a dictionary.
 
     Paths are relative to the stock file, or for a dictionary to the current folder. Bad input raises `InputError`.
+
+    Args:
+        source: The name of a bundled stock, a path, or a dictionary with the keys of a stock file.
+
+    Returns:
+        A `Stock`, which `assess` fits.
+
+    Example:
+        >>> bb.load_stock("swordfish").name
+        'Swordfish, northwest Atlantic, 1978-84'
+        >>> bb.load_stock({"priors": "sailfish", "fishery": {"F": 0.2}}).to_dict()["fishery"]["F"]
+        0.2
     """
     return source if isinstance(source, Stock) else Stock(read_stock_file(source))
 

@@ -17,7 +17,19 @@ from .style import GREY, ORANGE, axes, band, legend, mark, series, text, with_un
 
 
 def plot_reproductive_value(fit: Result, ax: Axes | None = None) -> Axes:
-    """Reproductive value by age from maturity, with the protection age: Au's (1998) Figure 1."""
+    """Reproductive value by age from maturity, with the protection age: Au's (1998) Figure 1.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> ax = bb.report.plot_reproductive_value(fit)
+    """
     draws = require(fit, "reproductive_value")
     ages, oldest = draws["age"].to_numpy(), quantiles(flat(draws["max_age"]), 0.95)
     shown = (ages >= np.floor(quantiles(flat(draws["age_at_maturity"]), 0.05))) & (ages <= oldest + 1)
@@ -55,7 +67,20 @@ def curves_at_age(fish: Fish) -> dict[str, Curves]:
 
 
 def plot_at_age(fit: Result, what: str = "selectivity", ax: Axes | None = None) -> Axes:
-    """One of length, weight, maturity, fecundity, M and selectivity against age, with its 90% band."""
+    """One of length, weight, maturity, fecundity, M and selectivity against age, with its 90% band.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        what: One of those names.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> ax = bb.report.plot_at_age(fit, "maturity")
+    """
     with np.errstate(all="ignore"):
         found = {sex: curves_at_age(fish) for sex, (fish, _) in population_of(fit, 1000).current.items()}
     known = {name: item for curves in found.values() for name, item in curves.items()}
@@ -71,7 +96,22 @@ def plot_at_age(fit: Result, what: str = "selectivity", ax: Axes | None = None) 
 
 
 def plot_cohort_output(fit: Result, ax: Axes | None = None) -> Axes:
-    """A cohort's spawning output at each age, by biomass and by eggs, unfished and at current F."""
+    """A cohort's spawning output at each age, by biomass and by eggs, unfished and at current F.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    See also:
+        `advice.cohort_output`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> ax = bb.report.plot_cohort_output(fit)
+    """
     table = advice.cohort_output(fit)
     ax = axes(ax, "Age (years)", "Share of unfished lifetime output", whole_x=True)
     styles = dict(zip(table.columns.unique(0), series(), strict=False))

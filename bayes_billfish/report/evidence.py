@@ -23,6 +23,19 @@ def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **lab
 
     A dimension without a label takes its first. Areas are shares of all draws, so they fall short by those with no
     root.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        name: A variable of the posterior.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+        labels: A label for each of its further dimensions.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> ax = bb.report.plot_posterior(fit, "F_spr", basis="eggs", spr_target=0.3)
     """
     array = require(fit, name)[name]
     at = {str(dim): labels.get(str(dim), array[dim].to_numpy().tolist()[0]) for dim in array.dims[2:]}
@@ -67,6 +80,22 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
 
     `data` names a variable of `observed_data`, and `group` a sex, fleet, release or age in it. Both default to the
     first.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        data: The name of a variable in the result's `observed_data`. By default, the first.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+        group: Which panel to draw.
+
+    Returns:
+        The axes.
+
+    See also:
+        `plot_residuals`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> ax = bb.report.plot_fit(fit, "age_composition")
     """
     observation = find_observation(fit, data)
     cells = _cells(observation, group)
@@ -108,7 +137,23 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
 
 
 def plot_residuals(fit: Result, data: str | None = None, ax: Axes | None = None) -> Axes:
-    """Quantile residuals. If the model is right they show no pattern, and about 95% lie between the dotted lines."""
+    """Quantile residuals. If the model is right they show no pattern, and about 95% lie between the dotted lines.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        data: The name of a variable in the result's `observed_data`. By default, the first.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    See also:
+        `checks.quantile_residuals`
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> ax = bb.report.plot_residuals(fit)
+    """
     observation = find_observation(fit, data)
     residuals = checks.quantile_residuals(fit, observation.name)
     ax = axes(ax, observation.x_label, "Quantile residual", whole_x=bool(np.all(np.nan_to_num(observation.x) % 1 == 0)))
@@ -131,7 +176,20 @@ def plot_residuals(fit: Result, data: str | None = None, ax: Axes | None = None)
 
 
 def plot_comparison(table: pd.DataFrame, variable: str, ax: Axes | None = None) -> Axes:
-    """One variable's median and 90% interval in each fit of a table from `compare`. An arrow marks an open end."""
+    """One variable's median and 90% interval in each fit of a table from `compare`. An arrow marks an open end.
+
+    Args:
+        table: That of `compare`.
+        variable: One of its variables, as "F01" or "SPR[biomass]".
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> table = bb.compare([bb.assess("sailfish"), bb.assess("blue-marlin")]).table
+        >>> ax = bb.report.plot_comparison(table, "r")
+    """
     rows = table[table["variable"] == variable]
     if rows.empty:
         raise InputError(f"No fit has {variable}. Choose from: {', '.join(table['variable'].unique())}.")
@@ -148,7 +206,20 @@ def plot_comparison(table: pd.DataFrame, variable: str, ax: Axes | None = None) 
 
 
 def plot_calibration(ranks: pd.DataFrame, quantity: str, ax: Axes | None = None) -> Axes:
-    """Where the truths of `calibrate` fell in their posteriors. A right model gives bars level within the band."""
+    """Where the truths of `calibrate` fell in their posteriors. A right model gives bars level within the band.
+
+    Args:
+        ranks: Those of `calibrate`.
+        quantity: One of their columns.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ranks = bb.calibrate("swordfish", replicates=2).ranks
+        >>> ax = bb.report.plot_calibration(ranks, "F")
+    """
     from scipy.stats import binom
 
     places = ranks[quantity].dropna()
@@ -161,7 +232,20 @@ def plot_calibration(ranks: pd.DataFrame, quantity: str, ax: Axes | None = None)
 
 
 def plot_coverage(ranks: pd.DataFrame, quantity: str, ax: Axes | None = None) -> Axes:
-    """How often each central interval held the truth, less how often it should."""
+    """How often each central interval held the truth, less how often it should.
+
+    Args:
+        ranks: Those of `calibrate`.
+        quantity: One of their columns.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ranks = bb.calibrate("swordfish", replicates=2).ranks
+        >>> ax = bb.report.plot_coverage(ranks, "F")
+    """
     from scipy.stats import binom
 
     levels, n = np.linspace(0, 1, 51), len(ranks)

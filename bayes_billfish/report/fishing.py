@@ -23,7 +23,20 @@ def _of_sex(array: xr.DataArray, sex: str) -> np.ndarray:
 
 
 def plot_yield(fit: Result, ax: Axes | None = None, *, sex: str = "female") -> Axes:
-    """Yield per recruit against F, with its 90% band, current F and F0.1."""
+    """Yield per recruit against F, with its 90% band, current F and F0.1.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+        sex: Which sex to draw, if the stock has two.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> ax = bb.report.plot_yield(fit)
+    """
     draws, current = require(fit, "F01"), population_of(fit, 1000).current
     if len(current) > 1:
         check_labels(draws["F01"], sex=sex)
@@ -38,7 +51,19 @@ def plot_yield(fit: Result, ax: Axes | None = None, *, sex: str = "female") -> A
 
 
 def plot_spr(fit: Result, ax: Axes | None = None) -> Axes:
-    """SPR against F on each basis, with 90% bands, current F and the target."""
+    """SPR against F on each basis, with 90% bands, current F and the target.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> ax = bb.report.plot_spr(fit)
+    """
     draws, fish = require(fit, "F_spr"), population_of(fit, 1000).current_females.fish
     F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_AXIS, "SPR (share of unfished spawning)")
     ax.set(xlim=(0, F[-1]), ylim=(0, 1))
@@ -57,6 +82,19 @@ def plot_isopleths(
     """Contours of median "YPR" or "SPR", and the line left of which the risk is met.
 
     `surfaces`, from `advice.isopleths`, sets the grid, the target and the risk.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        what: "YPR" or "SPR".
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+        surfaces: By default, `advice.isopleths(fit)`.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> fit = bb.assess("swordfish")
+        >>> ax = bb.report.plot_isopleths(fit, "SPR")
     """
     if what not in ("YPR", "SPR"):
         raise InputError(f'There are no isopleths of {what}. Choose "YPR" or "SPR".')
@@ -78,7 +116,22 @@ def plot_isopleths(
 
 
 def plot_gear_mix(fit: Result, ax: Axes | None = None) -> Axes:
-    """Yield per recruit at F0.1 and at Fmax, as F shifts from the second fleet to the first."""
+    """Yield per recruit at F0.1 and at Fmax, as F shifts from the second fleet to the first.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    See also:
+        `advice.gear_mix`
+
+    Example:
+        >>> fit = bb.assess("swordfish-caddy")
+        >>> ax = bb.report.plot_gear_mix(fit)
+    """
     table = advice.gear_mix(fit)
     ax = axes(
         ax, f"Share of F by {table.attrs['first']}, the rest by {table.attrs['second']}", "Yield per recruit (kg)"

@@ -26,7 +26,21 @@ TRENDS = {
 
 def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None, **labels: Any) -> Axes:
     """A variable by year with its 90% band: a line for each age group, age or sex ratio, or for one, as
-    age_group="6+"."""
+    age_group="6+".
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        name: A variable that goes by year.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+        labels: Chooses one line.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> fit = bb.assess("swordfish-vpa")
+        >>> ax = bb.report.plot_trend(fit, "N_group", age_group="6+")
+    """
     draws = require(fit, name)
     check_labels(draws[name], **labels)
     if "year" not in (array := draws[name].sel({dim: [label] for dim, label in labels.items()})).dims:
@@ -53,7 +67,19 @@ def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None, **labels:
 
 
 def plot_retrospective(fit: Result, name: str = "SSB", ax: Axes | None = None) -> Axes:
-    """SSB, F_mean, N_total or recruitment as estimated with the last years removed, one by one."""
+    """SSB, F_mean, N_total or recruitment as estimated with the last years removed, one by one.
+
+    Args:
+        fit: That of a VPA that is tuned by an index.
+        name: One of those trends.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    See also:
+        `checks.retrospective_bias`, which has an example of such a fit
+    """
     if "retrospective" not in fit.tree or name not in fit.tree["retrospective"]:
         raise InputError(
             f"This fit has no retrospective of {name}. It needs [data.catch_at_age] tuned by an index, "
@@ -83,7 +109,22 @@ def plot_retrospective(fit: Result, name: str = "SSB", ax: Axes | None = None) -
 
 
 def plot_kobe(fit: Result, ax: Axes | None = None) -> Axes:
-    """Spawning biomass and F against their references: the median's path, and the last year's draws."""
+    """Spawning biomass and F against their references: the median's path, and the last year's draws.
+
+    Args:
+        fit: From `assess` or `load_fit`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    See also:
+        `advice.kobe`
+
+    Example:
+        >>> fit = bb.assess("swordfish-vpa")
+        >>> ax = bb.report.plot_kobe(fit)
+    """
     status = advice.kobe(fit)
     x, y, years = flat(status["SSB_ratio"]), flat(status["F_ratio"]), status["year"].to_numpy()
     ax = axes(ax, f"Spawning biomass / that at {status.reference}", f"F / {status.reference}")

@@ -51,11 +51,39 @@ class Result:
 
         `share_inf` is the share of draws in which a reference point does not exist; they count as above any number.
         `share_undefined` is the share in which the fish is impossible, which a check reports.
+
+        Args:
+            var_names: The variables to include. By default, all of them.
+
+        Returns:
+            A table with a row for each element of each variable. docs/results.md explains its columns.
+
+        See also:
+            `advice.reference_points`
+
+        Example:
+            >>> fit = bb.assess("swordfish")
+            >>> fit.summary(["F", "SPR"]).index.tolist()
+            ['F', 'SPR[biomass]', 'SPR[eggs]']
         """
         return summarise(self.posterior, var_names, not self.prior_only)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the draws, the stock and its tables to one netCDF file, whole or not at all."""
+        """Write the draws, the stock and its tables to one netCDF file, whole or not at all.
+
+        Args:
+            path: The file to write or replace.
+
+        Returns:
+            The path.
+
+        See also:
+            `load_fit`
+
+        Example:
+            >>> bb.assess("sailfish").save("sailfish.nc").name
+            'sailfish.nc'
+        """
         return write_whole(path, storage.to_bytes(self.tree, self.stock))
 
     @cached_property

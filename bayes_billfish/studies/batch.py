@@ -137,13 +137,29 @@ def assess_many(
 ) -> pd.DataFrame:
     """Assess each stock under every combination of the grid, and return a row a run.
 
+    A run that fails has the `status` "failed" and its `error`, and the others go on.
+
     Args:
         stocks: A stock, several, or a folder of stock files or of their folders.
         grid: Dotted keys, each with its values, as `{"life_history.M": [0.16, 0.21]}`.
         out: A folder for batch.csv and each finished run. A batch that is started again resumes from it.
         executor: Any `concurrent.futures` executor. The results do not depend on it: every run uses `seed`.
+        seed: The same seed gives the same draws.
+        draws: The number to keep from each chain.
+        chains: The number of chains.
+        engine: "auto" uses the fast sampler where it has been tested. "pymc" samples the same model with PyMC alone.
+        progress: Is called with a few words at each step; `print` will do.
 
-    A run that fails has the `status` "failed" and its `error`, and the others go on.
+    Returns:
+        A table with each run's settings, `status`, failed checks, and the medians and 90% intervals of its main
+        results.
+
+    See also:
+        `compare`
+
+    Example:
+        >>> bb.assess_many("sailfish", {"life_history.M": [0.4, 0.5]})["status"].tolist()
+        ['prior only', 'prior only']
     """
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
     say, folder = progress or silent, None if out is None else Path(out) / "runs"

@@ -111,6 +111,26 @@ def calibrate(
 
     With `truth`, a variant of the stock with the same tables, the data are simulated from that instead: this shows
     what a wrong assumption does to the intervals. Replicates that do not converge are ranked like the rest.
+
+    Args:
+        stock: A `Stock`, or anything that `load_stock` takes.
+        replicates: The number of data sets to simulate and fit. It takes 100 or more to show a fault.
+        seed: The same seed gives the same draws.
+        draws: The number to keep from each chain.
+        chains: The number of chains.
+        engine: "auto" uses the fast sampler where it has been tested. "pymc" samples the same model with PyMC alone.
+        truth: The stock to simulate from. By default, the same one.
+        progress: Is called with a few words at each step; `print` will do.
+
+    Returns:
+        The `ranks` of the truths, the `coverage` of the intervals, and whether they `passed`.
+
+    See also:
+        `report.plot_calibration`, `report.plot_coverage`
+
+    Example:
+        >>> len(bb.calibrate("swordfish", replicates=2).ranks)
+        2
     """
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
     plan = plan_for(load_stock(stock))

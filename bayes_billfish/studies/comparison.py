@@ -64,6 +64,20 @@ def compare(fits: Mapping[str, Result] | Sequence[Result]) -> Comparison:
 
     In `loo`, a higher `elpd` predicts better, and only fits of one `data_set` can be compared. A difference under
     twice its standard error decides nothing. `unreliable` counts the cells whose Pareto k is above 0.7.
+
+    Args:
+        fits: Two or more fits.
+
+    Returns:
+        A `table` with a row for each fit and quantity, and `loo`.
+
+    See also:
+        `report.plot_comparison`
+
+    Example:
+        >>> fits = {name: bb.assess(name) for name in ("sailfish", "blue-marlin")}
+        >>> bb.compare(fits).table.query("variable == 'r'")["fit"].tolist()
+        ['sailfish', 'blue-marlin']
     """
     if isinstance(fits, Result):
         raise InputError("compare takes a list or a dictionary of fits. Give two or more.")
