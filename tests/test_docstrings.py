@@ -1,7 +1,6 @@
 """Each public function says what it takes and returns, and its example runs."""
 
 import doctest
-import functools
 import inspect
 import re
 
@@ -34,10 +33,12 @@ def test_each_names_its_arguments_and_what_it_returns():
 
 
 @pytest.fixture(scope="module")
-def assess_once():
-    """Many examples start from the same bundled stock."""
-    assess, remembered = bb.assess, functools.cache(bb.assess)
-    return lambda stock, **options: (remembered if isinstance(stock, str) else assess)(stock, **options)
+def assess_once(swordfish, swordfish_vpa, caddy):
+    """Many examples start from a bundled stock that other tests have fitted."""
+    assess, fitted = bb.assess, {"swordfish": swordfish, "swordfish-vpa": swordfish_vpa, "swordfish-caddy": caddy}
+    return lambda stock, **options: (
+        (isinstance(stock, str) and not options and fitted.get(stock)) or assess(stock, **options)
+    )
 
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)

@@ -11,6 +11,7 @@ from bayes_billfish.inference.retrospective import peeled_plans
 from tests.support import (
     CATCH_CURVE,
     FIXTURES,
+    GROWTH,
     as_read,
     check,
     exact,
@@ -180,10 +181,18 @@ def test_a_fit_with_no_reference_points_prints_what_it_estimated():
 
 
 def test_a_zero_in_the_plus_group_does_not_spare_it_for_ever():
-    catches = (FAULTS / "index_cv" / "catch.csv").read_text().replace("162.637,342.445", "162.637,0")
-    usual = fault("zero_catch", data__catch_at_age__file=str(FAULTS / "index_cv" / "catch.csv"))
-    with_zero = usual.replace({"data.catch_at_age.file": str(Path(text("c.csv", catches)).resolve())})
-    assert exact(with_zero)["F01"].item() == approx(exact(usual)["F01"].item(), rel=0.03)
+    def F01(spared_in):
+        N, rows = 1000 * np.exp(-0.4 * np.arange(6)), ["year,1,2,3,4,5,6+"]
+        for year in range(2001, 2007):
+            F = 0.3 * np.array([0.5, 1, 1, 1, 1, year != spared_in])
+            rows.append(",".join(map(str, [year, *(N * F / (F + 0.2) * (1 - np.exp(-F - 0.2)))])))
+            left = N * np.exp(-F - 0.2)
+            N = np.array([1000, *left[:-2], left[-2:].sum()])
+        fishery = {"F": 0.3, "selectivity": {"shape": "knife_edge", "a50": 1.5}}
+        file = text("c.csv", "\n".join(rows))
+        return exact(stock(GROWTH, life_history__M=0.2, fishery=fishery, data__catch_at_age__file=file))["F01"].item()
+
+    assert F01(spared_in=2005) == approx(F01(spared_in=None), rel=0.002)  # 2005 stands for the current fishery
 
 
 def test_years_of_tag_returns_that_are_not_chosen_are_not_zeros():

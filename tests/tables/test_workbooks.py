@@ -9,7 +9,7 @@ import xlwt
 from odf import opendocument, table, text
 
 import bayes_billfish as bb
-from bayes_billfish.tables import read_table
+from tests.support import read_table
 
 
 class Share(float):
