@@ -24,7 +24,7 @@ def retrospective_bias(fit: Result) -> dict[str, float]:
     Example:
         >>> from pathlib import Path
         >>> _ = Path("cpue.csv").write_text("year,cpue\n1978,5.1\n1980,4.6\n1982,4.2\n1984,3.3\n")  # invented
-        >>> index = {"file": str(Path("cpue.csv").resolve()), "ages": [6, 30]}
+        >>> index = {"file": str(Path("cpue.csv").resolve()), "ages": [6, 30], "log_sd": 0.2}
         >>> changes = {"data.indices.longline": index, "data.catch_at_age.retrospective_years": 1}
         >>> fit = bb.assess(bb.load_stock("swordfish-vpa").replace(changes), draws=500)
         >>> list(bb.checks.retrospective_bias(fit))

@@ -62,6 +62,7 @@ def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:
         comparison.loo_rows(found.loo),
         comparison.comparison_notes(found),
     )
+    notes += comparison.notes_on_each(fits)
     for header, rows in tables:
         terminal.table(header, rows)
     terminal.say("Medians with 90% intervals; P is the probability that F exceeds the reference point.\n")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._arrays import Array, as_array, as_rows, column, exp, expm1, gather, is_tensor, join, log1p, mean_decay, shares
+from ._subgraphs import as_one_operation, held
 
 _NEWTON_STEPS = 3
 _PLUS_GROUP_STEPS = 6
@@ -30,9 +31,9 @@ def _gulland_F(catch: Array, survivors: Array, M: Array) -> Array:
     ratio = catch / survivors
     F = _pope_F(catch, survivors, M)
     for _ in range(_NEWTON_STEPS):
-        found, slope = _catch_per_survivor(F, M, "gulland")
+        found, slope = _catch_per_survivor(F := held(F), M, "gulland")
         error = found - ratio
-        F = F - log1p(error / (1 + ratio)) * (1 + ratio + error) / slope
+        F = F - log1p(error / (1 + ratio)) * held(1 + ratio + error) / held(slope)
     return F
 
 
@@ -64,7 +65,12 @@ def back_calculate(catch: Array, survivors: Array, M: Array, method: str = "gull
         >>> round(float(N)), round(float(F), 3)
         (721, 0.166)
     """
-    catch, survivors, M = as_array(catch), as_array(survivors), as_array(M)
+    N, F = _back_calculate(as_array(catch), as_array(survivors), as_array(M), method)
+    return N, F
+
+
+@as_one_operation
+def _back_calculate(catch: Array, survivors: Array, M: Array, method: str) -> tuple[Array, Array]:
     F = _SOLVERS[method](catch, survivors, M)
     return survivors * exp(F + M), F
 
@@ -78,6 +84,7 @@ def _catch_per_survivor(F: Array, M: Array, method: str) -> tuple[Array, Array]:
     return F * grown / Z, (grown + F * (grown + 1 - grown / Z)) / Z
 
 
+@as_one_operation
 def back_calculate_plus_group(
     catch: Array, survivors: Array, M: Array, F_ratio: Array, method: str
 ) -> tuple[Array, Array]:
@@ -85,15 +92,17 @@ def back_calculate_plus_group(
 
     `catch` and `M` have those two ages on the last axis. The plus group's F is `F_ratio` times the other's.
     """
-    ratios = join([1 + 0 * F_ratio, F_ratio])
-    pooled = (catch / ratios).sum(axis=-1, keepdims=True)
-    F, wanted = _pope_F(pooled, survivors, M[..., :1]), log1p(pooled / survivors)
+    true_catch, plus_catch, true_M, plus_M = catch[..., :1], catch[..., 1:], M[..., :1], M[..., 1:]
+    pooled = true_catch + plus_catch / F_ratio
+    F, wanted = _pope_F(pooled, survivors, true_M), log1p(pooled / survivors)
     for _ in range(_PLUS_GROUP_STEPS):  # Newton's method on ln(1 + catch / survivors), which is nearly linear in F
-        rate, slope = _catch_per_survivor(F * ratios, M, method)
-        left = (catch / rate).sum(axis=-1, keepdims=True)
-        fall = (catch * ratios * slope / (rate * rate)).sum(axis=-1, keepdims=True)
-        F = F - (log1p(pooled / left) - wanted) * left * (left + pooled) / (pooled * fall)
-    return catch / _catch_per_survivor(F * ratios, M, method)[0] * exp(F * ratios + M), F * ratios
+        true_rate, true_slope = _catch_per_survivor(F := held(F), true_M, method)
+        plus_rate, plus_slope = _catch_per_survivor(F * F_ratio, plus_M, method)
+        left = true_catch / true_rate + plus_catch / plus_rate
+        fall = true_catch * true_slope / true_rate**2 + plus_catch * F_ratio * plus_slope / plus_rate**2
+        F = F - (log1p(pooled / left) - wanted) * held(left * (left + pooled) / (pooled * fall))
+    both = join([F, F * F_ratio])
+    return catch / _catch_per_survivor(both, M, method)[0] * exp(both + M), both
 
 
 @dataclass(frozen=True)

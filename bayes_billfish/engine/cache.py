@@ -12,6 +12,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from .._files import write_whole
+from ..dynamics._subgraphs import unrolled
 from ..errors import InputError
 from .problem import Problem
 from .request import Say, silent
@@ -57,7 +58,9 @@ def _write(path: Path, tape: Tape) -> None:
 def _compile(problem: Problem) -> Tape:
     from .lowering import lower
 
-    return lower(problem.build(), {variable.name: variable.shape for variable in problem.variables})
+    with unrolled():
+        model = problem.build()
+    return lower(model, {variable.name: variable.shape for variable in problem.variables})
 
 
 def _keep(key: str, tape: Tape) -> None:

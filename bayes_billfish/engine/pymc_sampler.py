@@ -45,7 +45,7 @@ class PyMCEngine:
         self._problem, self.mode = problem, mode_by_differences(problem)
 
     def sample(self, request: Request, effort: Effort, say: Say) -> Chains:
-        say(f"Compiling with PyMC, and sampling {request.chains} chains of {request.draws:,} draws")
+        say(f"Compiling with PyMC, which can take minutes, and sampling {request.chains} chains")
         with _quietly():
             import pymc as pm
 

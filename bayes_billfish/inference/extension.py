@@ -3,20 +3,26 @@
 import contextlib
 import inspect
 import textwrap
+import traceback
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pymc as pm
+import pytensor.tensor as pt
 from pytensor.graph.replace import clone_replace
 
 from ..biology.life_history import Values
 from ..engine.problem import Draws
 from ..errors import InputError
+from ..populations.base import Population
+from ..stock.labels import COMBINED
 from .implicit import add_derived
 from .model import build
 from .plan import Plan
+
+_DIMENSIONS = ("chain", "draw", "age", "year", "sex", "fleet", "basis", "spr_target", "index", "age_group", "sex_ratio")
 
 
 class Terms(NamedTuple):
@@ -52,7 +58,7 @@ class Extension:
         dims = self.model.named_vars_to_dims.get(name) or [None] * self.model[name].ndim
         labels = [self.model.coords.get(dim) for dim in dims]
         return {
-            dim or f"{name}_dim_{i}": None if at is None else list(at)
+            (dim or f"{name}_dim_{i}").replace("/", "_"): None if at is None else list(at)
             for i, (dim, at) in enumerate(zip(dims, labels, strict=True))
         }
 
@@ -72,11 +78,22 @@ def _check_added(extension: Extension, plan: Plan, taken: Collection[str]) -> No
                 "change the stock with stock.replace()."
             )
     for name in (*extension.free, *extension.deterministics, *extension.data):
-        if name in taken:
+        if name in taken or name in _DIMENSIONS:
             raise InputError(f'extend added a variable named "{name}", as one of the results is. Rename it.')
     for name in extension.free:
         if not model[name].dtype.startswith("float"):
             raise InputError(f'extend added "{name}", whose prior is on whole numbers. Give it a continuous prior.')
+
+
+def _add_results(model: pm.Model, population: Population) -> None:
+    """Z and the age at maturity, which are results even where they are no parameters."""
+    with model:
+        for sex, (fish, F) in population.current.items():
+            if F is not None and fish.M is not None:
+                name = "Z" if sex == COMBINED else f"Z_{sex}"
+                pm.Deterministic(name, pt.as_tensor(F * fish.peak_selectivity + fish.selected_M))
+        if "age_at_maturity" not in model.named_vars and population.female.age_at_maturity is not None:
+            pm.Deterministic("age_at_maturity", pt.as_tensor(population.female.age_at_maturity))
 
 
 def extended(plan: Plan, extend: Callable[[pm.Model], Any], taken: Collection[str]) -> Extension:
@@ -85,10 +102,17 @@ def extended(plan: Plan, extend: Callable[[pm.Model], Any], taken: Collection[st
         raise InputError("extend is not a function. Give one that takes the model, as def add_terms(model).")
     model, population = build(plan)
     add_derived(model, plan, population)
+    _add_results(model, population)
     ours = set(model.named_vars)
-    with model:
-        returned = extend(model)
-    if isinstance(returned, pm.Model) and returned is not model:
+    try:
+        with model:
+            returned = extend(model)
+    except KeyError as error:
+        if "pymc" not in traceback.extract_tb(error.__traceback__)[-1].filename:
+            raise
+        known = ", ".join(x.name for x in (*model.free_RVs, *model.deterministics) if x.name in ours)
+        raise InputError(f"extend asked for {error}, which the model does not have. Choose from: {known}.") from None
+    if isinstance(returned, pm.Model) and returned.root is not model:
         raise InputError("extend returned another model, which would not be sampled. Add to the one that it is given.")
 
     def added(variables: list[Any]) -> list[str]:
@@ -131,7 +155,13 @@ class _Given:
             mode="FAST_COMPILE",  # for a few thousand calls, compiling would take longer than it saves
             on_unused_input="ignore",
         )
-        rows = [function(*(x[i] for x in self.draws.values())) for i in range(count)]
+        try:
+            rows = [function(*(x[i] for x in self.draws.values())) for i in range(count)]
+        except NotImplementedError:
+            raise InputError(
+                "extend added a distribution that cannot be drawn from, such as pm.Flat. Give it a wide, proper "
+                "prior; or give a pm.CustomDist its random function."
+            ) from None
         return {key: np.array([row[i] for row in rows]) for i, key in enumerate(outputs)}
 
 
@@ -139,12 +169,7 @@ def draw_own_priors(extension: Extension, values: Values, count: int, rng: np.ra
     """The extension's free variables from their priors, given these draws of the stock's parameters."""
     given = _Given(extension.model, values)
     own = clone_replace([extension.model[name] for name in extension.free], given.known)
-    try:
-        return given.evaluate(dict(zip(extension.free, own, strict=True)), count, rng)
-    except NotImplementedError:
-        raise InputError(
-            "extend added a prior that cannot be drawn from, such as pm.Flat. Give it a wide, proper prior."
-        ) from None
+    return given.evaluate(dict(zip(extension.free, own, strict=True)), count, rng)
 
 
 @np.errstate(all="ignore")

@@ -13,6 +13,7 @@ from ..stock.description import Description
 from ..stock.labels import COMBINED, FleetName
 from ..stock.parameters import Parameter
 from ..stock.tag_years import release_years, with_tag_years
+from ..tables.table import Table
 from .base import Fishery, Population, Rates
 
 _SOME = 1e-30  # is added to a rate of fishing, so that a fleet with none still has a composition
@@ -51,6 +52,10 @@ class Equilibrium(Population):
     @classmethod
     def years(cls, stock: Description) -> tuple[float, float] | None:
         return (int(years[0]), math.inf) if (years := _earlier_years(stock)).size else None
+
+    @classmethod
+    def tables(cls, stock: Description) -> dict[str, tuple[Table, ...]]:
+        return {"Biology by year": stock.catches.biology_tables} if stock.catches else {}
 
     def _F(self, sex: str, year: int | None) -> Array:
         earlier = self.once("earlier years", lambda: _earlier_years(self.stock).tolist())

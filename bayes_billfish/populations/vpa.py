@@ -87,7 +87,8 @@ class VPA(Population):
 
     @classmethod
     def tables(cls, stock: Description) -> dict[str, tuple[Table, ...]]:
-        return {"Cohort analysis": vpa_inputs(stock).catches.tables}
+        catches = vpa_inputs(stock).catches
+        return {"Cohort analysis": (*catches.tables, *catches.biology_tables)}
 
     @classmethod
     def constants(cls, stock: Description) -> tuple[np.ndarray, ...]:

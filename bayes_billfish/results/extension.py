@@ -33,7 +33,10 @@ def _labelled(name: str, x: np.ndarray, coords: Mapping[str, Any], ours: xr.Data
     labels = {"chain": np.arange(chains), "draw": np.arange(len(x) // chains)}
     for (dim, given), size in zip(coords.items(), x.shape[1:], strict=True):
         at = np.arange(size) if given is None else np.array(given)
-        clashes = dim in ours.variables and not (dim in ours.dims and np.array_equal(ours[dim], at))
+        if at.ndim > 1 or at.dtype == object:  # such as intervals, which a file cannot hold
+            at = np.array(list(map(str, given)))
+        is_ours = dim in ours.variables or dim in ("sex", "fleet")
+        clashes = is_ours and not (dim in ours.dims and np.array_equal(ours[dim], at))
         labels[f"{name}_{dim}" if clashes else dim] = at
     attrs = {"units": "1", "long_name": name}
     return xr.DataArray(x.reshape(chains, -1, *x.shape[1:]), labels, list(labels), attrs=attrs)

@@ -31,6 +31,7 @@ class Catches:
     numbers: np.ndarray
     landings: np.ndarray | None
     tables: tuple[Table, ...]
+    biology_tables: tuple[Table, ...]
 
     def first_years(self, count: int) -> "Catches":
         return replace(self, years=self.years[:count], numbers=self.numbers[:count], landings=None)
@@ -149,6 +150,13 @@ def read_catches(
         tables.append(landed.keep(np.isin(landed["year"], years), "outside the catches' years"))
     older = catch[:, ages.size - 1 :]
     catch, plus_shares = np.column_stack([catch[:, : ages.size - 1], older.sum(axis=1)]), _plus_shares(older)
-    matrices = _by_year(data, sources, years, ages, plus_shares, tables)
-    catches = Catches(years=years, numbers=catch * data.fish_per_unit, landings=landings, tables=tuple(tables))
+    biology_tables: list[Table] = []
+    matrices = _by_year(data, sources, years, ages, plus_shares, biology_tables)
+    catches = Catches(
+        years=years,
+        numbers=catch * data.fish_per_unit,
+        landings=landings,
+        tables=tuple(tables),
+        biology_tables=tuple(biology_tables),
+    )
     return catches, YearlyBiology(columns=matrices, plus_shares=plus_shares)

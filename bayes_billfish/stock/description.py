@@ -102,14 +102,19 @@ def _refuse_stale_library(own: Settings, library: Settings, origin: str) -> None
                 )
 
 
-def _with_usable_data(spec: Spec, notes: list[Note]) -> Spec:
-    """Without the data that the chosen `model` cannot use, so that one file can be assessed in several ways."""
+def _unused_sections(spec: Spec, notes: list[Note]) -> list[str]:
+    """The data that the chosen `model` cannot use. Leaving them out lets one file be assessed in several ways."""
     unused = [key for key, source in spec.data.sections().items() if spec.model not in (None, *source.models)]
-    if not unused:
-        return spec
-    notes.append(Note(f'Left out, for model = "{spec.model}" cannot use them: data.{", data.".join(unused)}.'))
-    removed: dict[str, object] = {key.split(".")[0]: {} if "." in key else None for key in unused}
-    return spec.with_data(removed)
+    if unused:
+        note = f'Left out, for model = "{spec.model}" cannot use them: data.{", data.".join(unused)}.'
+        if "catch_at_age" in unused:
+            note += " The catch at age still gives the stock its ages, and any recent weights, maturity and M."
+        notes.append(Note(note))
+    return unused
+
+
+def _without(spec: Spec, sections: list[str]) -> Spec:
+    return spec.with_data({key.split(".")[0]: {} if "." in key else None for key in sections})
 
 
 def _with_defaults(spec: Spec) -> Spec:
@@ -207,10 +212,12 @@ def describe(file: StockFile) -> Description:
     origin, notes = file.origin, list(file.notes)
     specs, own_keys = _specs(merge(file.library, file.own), origin)
     _refuse_stale_library(file.own, file.library, origin)
-    specs = {sex: _with_defaults(_with_usable_data(spec, notes)) for sex, spec in specs.items()}
     spawning_sex = next(iter(specs))
     sources = Sources(file.folder, specs[spawning_sex].growth.length_unit, dict(file.tables))
+    # Every table is read and saved, whichever model will use it. `spec` keeps them all, and `specs` the usable ones.
     spec = specs[spawning_sex] = _an_index_a_survey(specs[spawning_sex], sources)
+    unused = _unused_sections(spec, notes)
+    specs = {sex: _with_defaults(_without(each, unused)) for sex, each in specs.items()}
     parameters = {sex: parameters_of(specs[sex], f"{origin}: ", notes) for sex in specs}
     if len(specs) > 1:
         parameters = split_by_sex(parameters, own_keys)
@@ -220,6 +227,8 @@ def describe(file: StockFile) -> Description:
     if spec.data.catch_at_age:
         catches, by_year = read_catches(spec.data.catch_at_age, spec, parameters[spawning_sex], sources, ages)
     recent = {name: (ages, matrix[-RECENT_YEARS:].mean(axis=0)) for name, matrix in by_year.columns.items()}
+    if "catch_at_age" in unused:  # a model with no years has only the recent biology
+        by_year = YearlyBiology()
     if spec.schedule:
         is_pooled = by_year.pooled_ages > 1
         tables["schedule"] = account_for_schedule(tables["schedule"], ages, is_pooled, spec.ages.plus_group)
@@ -230,7 +239,7 @@ def describe(file: StockFile) -> Description:
         ages=ages,
         schedules={sex: {**columns, **recent} for sex, columns in schedules.items()},
         by_year=by_year,
-        tables=tables,
+        tables={key: table for key, table in tables.items() if key not in unused},
         catches=catches,
         notes=list(dict.fromkeys(notes)),
     )

@@ -11,7 +11,9 @@ import xarray as xr
 
 from .._numbers import percent, with_interval
 from ..advice import reference_points
+from ..checks import run_checks
 from ..errors import InputError
+from ..results.extension import added_terms
 from ..results.result import Result, plan_of
 
 _PARETO_K = 0.7
@@ -128,3 +130,16 @@ def comparison_notes(comparison: Comparison) -> list[str]:
         *notes,
         "LOO: higher elpd predicts better. A gap under twice its SE, or with unreliable cells, decides nothing.",
     ]
+
+
+def notes_on_each(fits: Mapping[str, Result]) -> list[str]:
+    """Each fit's failed checks and warnings, and the notes on its stock that the others do not share."""
+    notes, found = {name: plan_of(fit).stock.notes for name, fit in fits.items()}, []
+    for name, fit in fits.items():
+        if failed := [check.name for check in run_checks(fit) if not check.passed]:
+            found.append(f"{name} failed: {', '.join(failed)}. Its own report says why.")
+        if added_terms(fit.tree):
+            found.append(f"{name}: its model was extended in Python.")
+        own = [note for note in notes[name] if note.is_warning or not all(note in other for other in notes.values())]
+        found += [f"{name}: {note}" for note in own]
+    return found

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._files import csv_bytes, write_whole
 from ..api import Fit
+from ..results.extension import added_terms
 from ..results.summary import flat
 
 
@@ -42,6 +43,7 @@ def _strict(value: Any) -> Any:
 
 def export_fit(fit: Fit, folder: Path, prefix: str = "") -> list[Path]:
     about = {"stock": fit.stock.name, "seed": fit.seed, "prior_only": fit.prior_only, "converged": fit.converged}
+    about["extended"] = added_terms(fit.tree) is not None
     documents = {
         "summary": fit.summary().reset_index().to_dict("records"),
         "checks": [asdict(check) for check in fit.checks()],

@@ -148,6 +148,13 @@ def test_the_tape_is_pymcs_model(make):
     assert total == approx(theirs(point)[1], abs=1e-6)
 
 
+def test_pymcs_gradient_of_a_vpa_is_that_of_its_density():
+    model = bb.build_model(tuned_cohorts().replace({"data.catch_at_age.cv": 0, "data.catch_at_age.terminal_log_sd": 0}))
+    logp, point = model.compile_logp(mode="FAST_COMPILE"), model.initial_point()
+    steps = [[logp({**point, x.name: point[x.name] + h}) for h in (1e-6, -1e-6)] for x in model.value_vars]
+    assert model.compile_dlogp(mode="FAST_COMPILE")(point) == approx(np.subtract(*np.transpose(steps)) / 2e-6, rel=1e-5)
+
+
 def test_dirichlet_multinomial():
     y, n, p, likelihood = (
         np.array([5.0, 3, 2, 0]),

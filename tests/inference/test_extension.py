@@ -1,6 +1,7 @@
 """A user's own terms, against closed forms. The stocks are small, for PyMC compiles each."""
 
 import numpy as np
+import pandas as pd
 import pymc as pm
 import pytest
 from pytest import approx
@@ -98,3 +99,25 @@ def test_with_no_data_at_all_it_stays_prior_only():
     fit = bb.assess(FISH, extend=lambda model: pm.Normal("near_M", model["M"], 0.001), draws=250)
     assert fit.prior_only and fit.posterior.drop_vars("near_M").identical(bb.assess(FISH, draws=250).posterior)
     assert float((fit.posterior["near_M"] - fit.posterior["M"]).std()) == approx(0.001, rel=0.1)
+
+
+def test_the_models_Z_and_age_at_maturity_are_those_of_the_results():
+    def copies(model):
+        for name in ("Z_male", "age_at_maturity"):
+            pm.Deterministic(f"my_{name}", model[name])
+
+    changes = {"life_history.length_at_maturity": lognormal(150, 0.05), "sexes.male.fishery.F": lognormal(0.4, 0.2)}
+    draws = bb.assess(bb.load_stock(FISH).replace(changes), extend=copies, draws=10).posterior
+    assert draws["my_Z_male"].to_numpy() == approx(draws["Z"].sel(sex="male").to_numpy())
+    assert draws["my_age_at_maturity"].to_numpy() == approx(draws["age_at_maturity"].to_numpy())
+
+
+def test_any_labels_can_be_saved_and_are_not_taken_for_the_stocks():
+    def labelled(model):
+        with pm.Model("study", coords={"sex": ["F", "M"], "kg/set": pd.cut([1, 9], 2).categories}) as study:
+            pm.Normal("x", 0, 1, dims=("sex", "kg/set"))
+        return study
+
+    saved = bb.load_fit(bb.assess(FISH, extend=labelled, draws=10).save("saved.nc"))
+    assert saved.posterior["study::x"].dims[2:] == ("study::x_sex", "kg_set")
+    assert "on females" not in saved.report("report.html").read_text("utf-8")

@@ -20,6 +20,8 @@ CASES = [
     error("Give one that takes the model", assessed(extend="add_terms"), SOUND),
     error("Add to the one that it is given", assessed(extend=lambda model: pm.Model(model=None)), SOUND),
     error("as one of the results is. Rename it", adding(pm.Normal, "SPR", 0, 1), SOUND),
+    error("as one of the results is", adding(pm.Normal, "age", 0, 1), SOUND),
+    error("Choose from: F, ", assessed(extend=lambda model: model["SPR"]), assessed(extend=lambda model: model["F"])),
     error("Give it a continuous prior", adding(pm.Poisson, "mine", 3), SOUND),
     error("Give it a wide, proper prior", adding(pm.Flat, "mine"), SOUND),
     error(
