@@ -166,6 +166,8 @@ def fits(folder: Path) -> Iterator[Row]:
     whole = seconds(process(*run))
     plain = seconds(process(sys.executable, plain_pymc.__file__, folder / "plain.nc"))
     yield faster("`run swordfish --no-report`, against a plain PyMC script", whole, plain, 2)
+    by_pymc = seconds(process(*run, "--engine", "pymc"), 1)
+    yield faster("`run swordfish --no-report`, against the same with `--engine pymc`", whole, by_pymc, 1)
     if shutil.which("jags"):
         pilot = float(array_stats.ess(jags.run(folder, 10_000)[1]))
         taken, theirs = jags.run(folder, round(10_000 * effective / pilot))
