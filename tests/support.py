@@ -142,7 +142,10 @@ def ages(counts, first=0, **keys):
 def fault(name, **changes):
     """One of the stocks that are easy to get wrong, with dotted changes as for `stock`."""
     path = FIXTURES / "faults" / (f"{name}.toml" if "/" in name else name)
-    return bb.Stock(read_stock_file(path).changed({key.replace("__", "."): value for key, value in changes.items()}))
+    file = read_stock_file(path).changed({key.replace("__", "."): value for key, value in changes.items()})
+    if "catch_at_age" in file.own.get("data", {}) and "retrospective" not in name:  # each peel would be compiled
+        file = file.changed({"data.catch_at_age.retrospective_years": 0})
+    return bb.Stock(file)
 
 
 def median(fit, name):
