@@ -92,17 +92,16 @@ def back_calculate_plus_group(
 
     `catch` and `M` have those two ages on the last axis. The plus group's F is `F_ratio` times the other's.
     """
-    true_catch, plus_catch, true_M, plus_M = catch[..., :1], catch[..., 1:], M[..., :1], M[..., 1:]
-    pooled = true_catch + plus_catch / F_ratio
-    F, wanted = _pope_F(pooled, survivors, true_M), log1p(pooled / survivors)
+    ratios = join([1 + 0 * F_ratio, F_ratio])
+    pooled = (catch / ratios).sum(axis=-1, keepdims=True)
+    F, wanted = _pope_F(pooled, survivors, M[..., :1]), log1p(pooled / survivors)
     for _ in range(_PLUS_GROUP_STEPS):  # Newton's method on ln(1 + catch / survivors), which is nearly linear in F
-        true_rate, true_slope = _catch_per_survivor(F := held(F), true_M, method)
-        plus_rate, plus_slope = _catch_per_survivor(F * F_ratio, plus_M, method)
-        left = true_catch / true_rate + plus_catch / plus_rate
-        fall = true_catch * true_slope / true_rate**2 + plus_catch * F_ratio * plus_slope / plus_rate**2
-        F = F - (log1p(pooled / left) - wanted) * held(left * (left + pooled) / (pooled * fall))
-    both = join([F, F * F_ratio])
-    return catch / _catch_per_survivor(both, M, method)[0] * exp(both + M), both
+        rate, slope = _catch_per_survivor((F := held(F)) * ratios, M, method)
+        # Written out for each of the two ages, these sums would make PyMC's rewriting of the graph many times slower.
+        left = (catch / rate).sum(axis=-1, keepdims=True)
+        fall = (catch * ratios * slope / (rate * rate)).sum(axis=-1, keepdims=True)
+        F = F - (log1p(pooled / left) - wanted) * held(left) * held(left + pooled) / held(pooled * fall)
+    return catch / _catch_per_survivor(F * ratios, M, method)[0] * exp(F * ratios + M), F * ratios
 
 
 @dataclass(frozen=True)
