@@ -97,10 +97,10 @@ def _by_month(fish: Fish, F: Array, rates: np.ndarray, spawning: np.ndarray) -> 
     present = column(alive) * dynamics.survivorship(Z) * mean_decay(Z)
     landed = column(F) * fish.landed_by_weight() * fish.catch_weight(fish.ages + 0.5) * (present * share).sum(axis=-1)
     sizes = {"biomass": fish.weight, "eggs": fish.eggs}
-    spawners = (present @ spawning) * per_recruit.spawners(fish)
-    return landed.sum(axis=-1), [
-        (spawners * sizes[basis](fish.ages + 0.5)).sum(axis=-1) for basis in per_recruit.bases(fish)
-    ]
+    output = {
+        basis: per_recruit.spawners(fish, basis) * sizes[basis](fish.ages + 0.5) for basis in per_recruit.bases(fish)
+    }
+    return landed.sum(axis=-1), [((present @ spawning) * x).sum(axis=-1) for x in output.values()]
 
 
 def seasonal_closure(

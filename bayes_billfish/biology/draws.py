@@ -8,8 +8,10 @@ import numpy as np
 
 from ..dynamics import natural_mortality, taylor_longevity
 from ..dynamics._arrays import Array, log, maximum
+from ..dynamics.growth import through_two_lengths
 from ..stock.description import Description
 from ..stock.parameters import ESTIMATOR_INPUTS, INPUT_KEYS, Parameter
+from ..stock.two_ages import TWO_AGE_INPUTS, TWO_AGE_RESULTS
 from .fish import Fish
 from .life_history import Values
 
@@ -71,6 +73,11 @@ def fixed_value(stock: Description, parameter: Parameter, values: Values, number
     """The value of a parameter that has no spread of its own."""
     if parameter.same_as:
         return values[parameter.same_as]
+    if parameter.from_two_ages:
+        growth = (fish := _fish(stock, parameter, values)).spec.growth
+        L1, L2, K = map(fish.value, TWO_AGE_INPUTS)
+        found = through_two_lengths(growth.reference_ages or (), L1, L2, K, growth.curve)
+        return found[TWO_AGE_RESULTS.index(parameter.key)]
     if parameter.prior.estimators:
         return centres(stock, parameter, values)[0]
     return parts_of_Z(stock, parameter, values).F(number) if parameter.above_M else number

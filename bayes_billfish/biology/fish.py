@@ -161,6 +161,21 @@ class Fish(LifeHistory):
         mean = self.length(self.steps.middle_age)
         return dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
 
+    def mature_over_lengths(self, basis: str, moment: float) -> Array:
+        """At each age, the spawning of fish of every length, over that of a mature one of the mean length."""
+        edges, mean = length_cells(self.stock, self.sex), self.length(self.ages + moment)
+        key = dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
+
+        def size_of(length: Array) -> Array:
+            if basis == "biomass":
+                return self.weight_of(length)
+            of = self.spec.fecundity.of if self.spec.fecundity and self.tabled("fecundity") is None else "age"
+            return 1.0 if of == "age" else self.eggs_of(self.weight_of(length) if of == "weight" else length)
+
+        middles = (edges[1:] + edges[:-1]) / 2
+        spawning = self.maturity_of(middles) * size_of(middles)
+        return (key * spawning[..., None, :]).sum(axis=-1) / (size_of(mean) + 1e-100)
+
     def capture_factors(self, gear: Gear, edges: np.ndarray) -> CaptureFactors:
         index = self.steps.age_index
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import dynamics
 from .._limits import MAX_AGE
-from ..dynamics._arrays import Array, column, join, minimum
+from ..dynamics._arrays import Array, column, join, maximum, minimum, ramp, where
 from ..dynamics.growth import GROWTH_CURVES
 from ..dynamics.reproduction import age_at_maturity
 from ..stock.description import Description
@@ -86,17 +86,38 @@ class LifeHistory:
     def varies_in_length(self) -> bool:
         return "growth.length_cv" in self or "growth.length_sd" in self
 
-    def length(self, age: Array) -> Array:
-        if not self.grows:
-            return None
+    def _on_curve(self, age: Array) -> Array:
         return GROWTH_CURVES[self.spec.growth.curve](age, self["growth.Linf"], self["growth.K"], self["growth.t0"])
 
+    @property
+    def _reference_ages(self) -> list[float]:
+        return self.spec.growth.reference_ages or []
+
+    def length(self, age: Array) -> Array:
+        """With L0, young fish grow in a straight line up to the first reference age."""
+        if not self.grows:
+            return None
+        if "growth.L0" not in self:
+            return self._on_curve(age)
+        young = self._reference_ages[0]
+        return self._on_curve(maximum(age, young)) - ramp(1 - age / young) * (self._on_curve(young) - self["growth.L0"])
+
     def length_sd(self, mean: Array) -> Array:
-        return self["growth.length_cv"] * mean if "growth.length_cv" in self else self["growth.length_sd"] + 0 * mean
+        """A spread with an `_old` value moves to it in a line, between the lengths at the two reference ages."""
+        key = "growth.length_cv" if "growth.length_cv" in self else "growth.length_sd"
+        spread = self[key]
+        if f"{key}_old" in self:
+            L1, L2 = map(self._on_curve, self._reference_ages)
+            spread = spread + (self[f"{key}_old"] - spread) * ramp((mean - L1) / (L2 - L1))
+        return spread * mean if key == "growth.length_cv" else spread + 0 * mean
 
     def age_at(self, length: Array) -> Array:
         Linf, K, t0 = (self[f"growth.{name}"] for name in ("Linf", "K", "t0"))
-        return dynamics.age_at_length(length, Linf, K, t0, self.spec.growth.curve)
+        on_curve = dynamics.age_at_length(length, Linf, K, t0, self.spec.growth.curve)
+        if "growth.L0" not in self:
+            return on_curve
+        L0, L1 = self["growth.L0"], self._on_curve(young := self._reference_ages[0])
+        return where(length < L1, young * ramp((length - L0) / (L1 - L0)), on_curve)
 
     def weight_of(self, length: Array) -> Array:
         if length is None or "growth.weight_a" not in self:

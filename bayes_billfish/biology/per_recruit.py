@@ -48,9 +48,18 @@ def female_share(fish: Fish) -> Array:
     return 1.0 if fish.sex != COMBINED else fish.spec.life_history.female_fraction or 1.0
 
 
-def spawners(fish: Fish) -> Array:
+def mature(fish: Fish, basis: str) -> Array:
+    """The share of fish at each age that spawn, each counted as one of the mean size."""
+    rules, share = fish.spec.reference_points, fish.maturity
+    if fish.spec.life_history.maturity_over_lengths:
+        moment = 0.5 if rules.spawning == "mean_abundance" else spawning_fractions(fish)[1]
+        share = fish.mature_over_lengths(basis, moment)
+    return share * (fish.ages >= rules.spawning_from_age)
+
+
+def spawners(fish: Fish, basis: str) -> Array:
     """The share of fish at each age whose spawning counts."""
-    return fish.maturity * (female_share(fish) * (fish.ages >= fish.spec.reference_points.spawning_from_age))
+    return mature(fish, basis) * female_share(fish)
 
 
 def reaches_by_max_age(fish: Fish) -> Array:
@@ -114,7 +123,7 @@ def schedule(fish: Fish, basis: str | None = None, killed: Array = None, landed:
             output, spawning_growth = through_step(size)
         else:
             output = size(start + before_M) * (start == fish.ages[index])
-        output = output * by_step(spawners(fish))
+        output = output * by_step(spawners(fish, basis))
     if rules.end_at_max_age:
         alive = by_step(reaches_by_max_age(fish))
         weight, output = weight * alive, output * alive
@@ -152,4 +161,4 @@ def spawning_biomass(fish: Fish, N: Array, F: Array, timing: float | None = None
         names = ("spawning_F_fraction", "spawning_M_fraction")
         before_F, before_M = (getattr(rules, n) if (t := fish.tabled(n)) is None else t for n in names)
         present, moment = exp(-before_F * F - before_M * fish.M), spawning_fractions(fish)[1]
-    return N * present * fish.weight(fish.ages + moment) * fish.maturity * (fish.ages >= rules.spawning_from_age)
+    return N * present * fish.weight(fish.ages + moment) * mature(fish, "biomass")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..biology.draws import fixed_value
 from ..inference.blocks import expectations, thinned
 from ..results.result import Result, draw_count, plan_of, values_of
 from ..stock.parameters import Parameter
@@ -13,12 +14,16 @@ from .record import Check, judge
 _CONFLICT = 0.005
 _LEAST_NARROWING = 0.1
 _HANGS = 0.25  # of F's variance, or as a change in F
-_NUDGES = {"Linf": 0.05, "length_cv": 0.2, "length_sd": 0.2}
+_NUDGES = {"Linf": 0.05, "L2": 0.05} | dict.fromkeys(("length_cv", "length_sd", "length_cv_old", "length_sd_old"), 0.2)
 
 
 def _parameters(fit: Result, *endings: str) -> list[Parameter]:
     """Those with these keys that bear on the females, whose F the checks look at."""
-    return [p for p in plan_of(fit).parameters if p.key.endswith(endings) and p.labels.get("sex") != "male"]
+    return [
+        p
+        for p in plan_of(fit).parameters
+        if p.key.endswith(endings) and p.labels.get("sex") != "male" and not p.from_two_ages
+    ]
 
 
 def _log_F(fit: Result) -> np.ndarray | None:
@@ -87,7 +92,9 @@ def _shift_in_F(fit: Result, parameter: Parameter) -> float:
     plan, (values, draws) = plan_of(fit), thinned(values_of(fit), draw_count(fit), 2000)
     totals = []
     for factor in (0.9999, 1.0001):
-        expected = expectations(plan, {**values, parameter.name: values[parameter.name] * factor}, draws)
+        nudged = {**values, parameter.name: values[parameter.name] * factor}
+        nudged |= {p.name: fixed_value(plan.stock, p, nudged, None) for p in plan.parameters if p.from_two_ages}
+        expected = expectations(plan, nudged, draws)
         totals.append(
             sum(o.likelihood.pointwise(o.observed, o.size, *expected[o.name]).sum(axis=-1) for o in plan.observations)
         )

@@ -1,6 +1,6 @@
 """Length and weight at age."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -173,3 +173,14 @@ def taylor_longevity(K: Array, t0: Array) -> Array:
         14.0
     """
     return t0 + 2.996 / K
+
+
+def through_two_lengths(ages: Sequence[float], L1: Array, L2: Array, K: Array, curve: str) -> tuple[Array, Array]:
+    """Linf and t0 of the curve that has the lengths L1 and L2 at these two ages (Schnute and Fournier 1980)."""
+    young, old = ages
+    share_grown = 1 - exp(-K * (old - young))
+    if curve == "gompertz":
+        log_left = log(L2 / L1) / share_grown
+        return L1 * exp(log_left), young + log(log_left) / K
+    left = (L2 - L1) / share_grown
+    return L1 + left, young + log(left / (L1 + left)) / K

@@ -88,7 +88,7 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
         levels = np.array([0.5, 0.05, 0.95])
         values = (
             np.quantile(draws[parameter.name], levels)
-            if parameter.prior.estimators
+            if parameter.prior.estimators or parameter.from_two_ages
             else parameter.prior.quantile(levels)
         )
         median, interval = number(values[0]), f"{number(values[1])} to {number(values[2])}"

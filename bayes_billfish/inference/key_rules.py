@@ -76,6 +76,18 @@ def check_keys(fish: Fish, where: str) -> None:
         "fishery.release_mortality": (sized, "an age or length at first capture"),
         "fishery.Z": (tabled_M or life.M, "life_history.M"),
         "fishery.fleets": (fish.tabled("selectivity") is None, "a schedule without a selectivity column"),
+        "life_history.maturity_over_lengths": (
+            fish.sex == "male"
+            or (
+                life.length_at_maturity
+                and life.maturity_slope
+                and fish.varies_in_length
+                and fish.grows
+                and all(fish.tabled(name) is None for name in ("maturity", "weight"))
+                and not spec.data.catch_at_age
+            ),
+            "length_at_maturity, maturity_slope, growth with a spread, no table of weight or maturity, and no VPA",
+        ),
         "life_history.M_multiplier": (tabled_M, "a table of M"),
         "life_history.M_reference_age": (life.M_by_size, "life_history.M_by_size"),
         "life_history.M_by_size": (

@@ -48,6 +48,8 @@ def sliced_catch(
     needs = ["Linf", "K", "t0"] + (["weight_a", "weight_b"] if landings or size == "weight" else [])
     if missing := [f"growth.{name}" for name in needs if f"growth.{name}" not in parameters]:
         raise InputError(f"{table.name}: ageing fish by size needs {' and '.join(missing)}. Add it.")
+    if spec.growth.L0:
+        raise InputError(f"{table.name}: ageing fish by size follows the growth curve alone. Remove growth.L0.")
     if not spec.ages.plus_group:
         raise InputError(f"{table.name}: fish beyond the asymptote need a plus group. Set ages.plus_group = true.")
     growth = {name: float(parameters[f"growth.{name}"].prior.quantile(0.5)) for name in needs}

@@ -26,10 +26,11 @@ from .sections import Source
 from .settings import Settings, flatten, merge
 from .sources import KG_PER_UNIT, Sources
 from .stock_file import StockFile
+from .two_ages import with_Linf_and_t0
 from .yearly import RECENT_YEARS, YearlyBiology
 
 _BY_SEX = ("life_history.", "growth.", "fecundity.", "fishery.", "reference_points.last_age")
-_SHARED = ("growth.length_unit", "growth.length_type", "life_history.female_fraction")
+_SHARED = ("growth.length_unit", "growth.length_type", "growth.reference_ages", "life_history.female_fraction")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -196,6 +197,7 @@ def describe(file: StockFile) -> Description:
     # Every table is read and saved, whichever model will use it. `spec` keeps them all, and `specs` the usable ones.
     spec = an_index_a_series(specs[spawning_sex], sources)
     specs = {sex: each.with_data({"indices": spec.data.indices}) for sex, each in specs.items()}
+    specs = {sex: with_Linf_and_t0(each, origin) for sex, each in specs.items()}
     unused = _unused_sections(spec, notes)
     catch = read_catch_history(spec.data.catch, spec, sources) if spec.data.catch else None
     catch = None if "catch" in unused else catch

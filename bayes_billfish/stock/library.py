@@ -42,6 +42,8 @@ def in_force(library: Settings, own: Settings) -> Settings:
         library = without(library, "sexes") if has_one_sex(own) else library
         for key, _ in flatten(without(own, "sexes")):
             library = without(library, f"sexes.male.{key}")
+        for key in ("Linf", "t0") if find(own, "growth.L2") else ():
+            library = without(library, f"sexes.male.growth.{key}")
         library = library if find(library, "sexes.male.growth") != {} else without(library, "sexes.male.growth")
     own = without(own, "sexes") if own.get("sexes") is False else own
     groups: dict[str, Any] = library.get("correlations", {})

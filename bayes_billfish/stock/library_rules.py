@@ -51,7 +51,9 @@ def _doubts(own: Settings, library: Settings) -> Iterator[str]:
         for changed, kept in (pair, pair[::-1]):
             if _has_moved(own, library, changed) and _is_librarys(own, library, kept):
                 yield f"your {changed} is far from the library's, but keeps its {kept}. They go together: give both."
-    has_own_growth = any(find(own, f"{sex}growth.Linf") is not None for sex in ("", "sexes.female."))
+    has_own_growth = any(find(own, f"{sex}growth.{key}") for sex in ("", "sexes.female.") for key in ("Linf", "L2"))
+    if _is_own(own, "growth.L2") and _is_librarys(own, library, "growth.K"):
+        yield "your growth.L1 and L2 keep the library's growth.K. They go together: give all three."
     if has_own_growth and _is_librarys(own, library, "growth.weight_a") and find(own, "schedule") is None:
         exponent, length = (
             parse_prior(find(library, "growth.weight_b")).quantile(0.5),
@@ -62,7 +64,7 @@ def _doubts(own: Settings, library: Settings) -> Iterator[str]:
             yield f"{kept}. It holds only for adults on the library's curve. Give growth.weight_a and weight_b."
         elif find(own, "growth.length_type") is None:
             yield f'{kept}. Give your own; or if your lengths are like its, add growth.length_type = "{length}".'
-    if "sexes" in library and has_one_sex(own) and not _is_own(own, "growth.Linf"):
+    if "sexes" in library and has_one_sex(own) and not has_own_growth:
         yield "the stock has one sex, so the library's females stand for all. Give a growth curve of both sexes."
 
 

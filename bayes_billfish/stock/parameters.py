@@ -15,6 +15,7 @@ from .data_kinds import Composition
 from .notes import Note
 from .schema import Spec
 from .sections import Meaning, Section, Selectivity
+from .two_ages import TWO_AGE_INPUTS, TWO_AGE_RESULTS
 
 _MOST_OUTSIDE = 0.01  # of a prior may be cut, with a note, for lying where the parameter cannot
 # A parameter of a kind of data is named as KIND_KEY in the results, and any other by its key, save these.
@@ -84,6 +85,7 @@ class Parameter:
         is_state: It is the stock's own path through the years, whose prior is the population model itself.
         same_as: The name of another parameter, whose value it shares.
         given: The earlier parameters with which its prior is correlated.
+        from_two_ages: It is Linf or t0, and follows from L1, L2 and K.
     """
 
     key: str
@@ -99,6 +101,7 @@ class Parameter:
     is_state: bool = False
     same_as: str | None = None
     given: Given | None = None
+    from_two_ages: bool = False
 
     @property
     def name(self) -> str:
@@ -222,18 +225,22 @@ def parameters_of(spec: Spec, biomass_unit: str, where: str, notes: list[Note]) 
             labels=labels,
             above_M=above_M,
             suffix=suffix,
+            from_two_ages=key in TWO_AGE_RESULTS and bool(spec.growth.L1),
         )
-    return parameters
+    first = TWO_AGE_INPUTS if spec.growth.L1 else ()
+    return {key: parameters[key] for key in first} | parameters
 
 
 def _depends_on(parameter: Parameter) -> list[str]:
+    if parameter.from_two_ages:
+        return list(TWO_AGE_INPUTS)
     return [INPUT_KEYS[need] for name, _ in parameter.prior.estimators for need in ESTIMATOR_INPUTS[name]]
 
 
 def split_by_sex(by_sex: dict[str, dict[str, Parameter]], own_keys: set[str]) -> dict[str, dict[str, Parameter]]:
     """Label what may differ by sex: keys set under a sex, priors centred on those, and Z. The rest is one draw."""
     differ = own_keys | {key for found in by_sex.values() for key, p in found.items() if p.above_M}
-    for _ in range(2):  # growth reaches M through max_age
+    for _ in range(3):  # L1 reaches M through t0 and max_age
         differ |= {key for found in by_sex.values() for key, p in found.items() if differ & set(_depends_on(p))}
     differ = {key for key in differ if not key.startswith(FEMALE_ONLY)}
     both = set(by_sex["female"]) & set(by_sex["male"])

@@ -52,6 +52,7 @@ class LifeHistory(Section):
     age_at_maturity: Annotated[NumberOrPrior, Meaning("Age at maturity, α", "years", most=MAX_AGE)] = None
     length_at_maturity: Annotated[NumberOrPrior, Meaning("Length at 50% maturity", "length")] = None
     maturity_slope: Annotated[NumberOrPrior, Meaning("Slope of the maturity ogive", "1/maturity")] = None
+    maturity_over_lengths: bool = False
     female_fraction: Probability | None = None
 
 
@@ -64,8 +65,18 @@ class Growth(Section):
     Linf: Annotated[NumberOrPrior, Meaning("Asymptotic length, Linf", "length", most=1e5)] = None
     K: Annotated[NumberOrPrior, rate("Growth coefficient, K")] = None
     t0: Annotated[NumberOrPrior, Meaning("Growth curve's t0", "years", lower=UNBOUNDED, most=MAX_AGE)] = None
+    reference_ages: (
+        Annotated[list[Annotated[float, Field(ge=0, le=MAX_AGE)]], Field(min_length=2, max_length=2)] | None
+    ) = None
+    L0: Annotated[NumberOrPrior, Meaning("Length at age 0", "length", most=1e5)] = None
+    L1: Annotated[NumberOrPrior, Meaning("Length at the younger reference age", "length", most=1e5)] = None
+    L2: Annotated[NumberOrPrior, Meaning("Length at the older reference age", "length", most=1e5)] = None
     length_cv: Annotated[NumberOrPrior, Meaning("CV of length at age", most=1)] = None
     length_sd: Annotated[NumberOrPrior, Meaning("SD of length at age", "length", most=1e5)] = None
+    length_cv_old: Annotated[NumberOrPrior, Meaning("CV of length at the older reference age", most=1)] = None
+    length_sd_old: Annotated[NumberOrPrior, Meaning("SD of length at the older reference age", "length", most=1e5)] = (
+        None
+    )
     weight_a: Annotated[NumberOrPrior, Meaning("Length-weight coefficient, a", "kg", most=1e6)] = None
     weight_b: Annotated[NumberOrPrior, Meaning("Length-weight exponent, b", most=10)] = None
 

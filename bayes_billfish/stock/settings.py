@@ -22,6 +22,12 @@ _RIVALS = (
     {"selectivity", "fleets"},
     {"age_at_first_capture", "length_at_first_capture"},
 )
+_RIVAL_SETS = (
+    ({"L1", "L2"}, {"Linf", "t0"}),
+    ({"Linf", "t0"}, {"L1", "L2"}),
+    ({"length_cv"}, {"length_sd_old"}),
+    ({"length_sd"}, {"length_cv_old"}),
+)
 _SHAPE_FAMILIES = {"logistic": "a50 l50 width", "knife_edge": "a50 l50", "normal": "peak sd"}
 _SHAPE_FAMILIES |= {"double_normal": "peak sd_left sd_right plateau", "table": "at values"}
 
@@ -62,6 +68,7 @@ def _displaced(base: Settings, over: Settings) -> set[str]:
     gone = {key for rivals in _RIVALS if rivals & set(over) for key in rivals - set(over)}
     if "length_at_maturity" in set(base) & gone or "age_at_maturity" in set(base) & gone:
         gone.add("maturity_slope")
+    gone |= {key for one, other in _RIVAL_SETS if one & set(over) for key in other}
     gone |= {fitted for key, fitted in (("weight_a", "weight_fitted_to"), ("slope", "fitted_to")) if key in over}
     if "shape" in base or "a50" in base or "l50" in base:
         by_length = base.get("of") == "length" or "l50" in base
