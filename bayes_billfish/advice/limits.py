@@ -1,11 +1,15 @@
 """Limits on fishing that hold with a chosen probability."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from .. import dynamics
 from ..biology import per_recruit
+from ..biology.fish import Fish
+from ..dynamics._arrays import Array
 from ..errors import InputError
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import flat, quantiles
@@ -110,6 +114,15 @@ def F_range(fit: Result) -> float:
     return float(min(max(marks), 5))
 
 
+def _caught_from(age: float, fish: Fish) -> tuple[Array, Array]:
+    landed = {
+        name: fish.share(name) * fish.hooked_and_kept(fish.gear(name), fish.captures[name].hooked, fish.past(age))
+        for name in fish.fleets
+    }
+    weighed = sum(share * fish.weight_ratios[name] for name, share in landed.items())
+    return fish.killed_of(fish.hooked, sum(landed.values())), weighed
+
+
 def isopleths(
     fit: Result,
     *,
@@ -152,16 +165,7 @@ def isopleths(
     first_capture, basis = np.asarray(first_capture, dtype=float), per_recruit.bases(few)[0]
     medians, limits = [], []
     for age in first_capture:
-        schedules = []
-        for fish in (few, every):
-            kept = dynamics.knife_edge_selectivity(fish.ages, age)
-            landed = {
-                name: fish.share(name) * fish.hooked_and_kept(fish.gear(name), fish.captures[name].hooked, kept)
-                for name in fish.fleets
-            }
-            weighed = sum(share * fish.weight_ratios[name] for name, share in landed.items())
-            killed = fish.killed_of(fish.hooked, sum(landed.values()))
-            schedules.append(per_recruit.schedule(fish, basis, killed, weighed))
+        schedules = [per_recruit.schedule(fish, basis, partial(_caught_from, age)) for fish in (few, every)]
         medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in dynamics.per_recruit_curves(F, schedules[0])])
         limits.append(_within_risk(dynamics.F_at_spr(schedules[1], target), risk))
     dims, surfaces = ("first_capture", "F"), np.array(medians)

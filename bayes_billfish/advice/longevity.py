@@ -28,8 +28,7 @@ def longevity_sentence(fit: Result) -> str | None:
         return None
     if fish.spec.ages.plus_group and not fish.has_fitted_selectivity:  # whose fish past w must be told apart
         ages = np.arange(fish.ages[0], max(fish.ages[-1], min(np.max(w) + 2, _OLDEST)) + 1)
-        shares, fish = fish.fitted_shares, Fish(fish.stock, fish.values, fish.sex, ages)
-        fish.fitted_shares = shares
+        fish = fish.remade(fish.stock, fish.values, ages)
     whole, cut = _ending_at_w(fish, False), _ending_at_w(fish, True)
     past = 1 - dynamics.spawning_per_recruit(0.0, cut) / dynamics.spawning_per_recruit(0.0, whole)
     rise = dynamics.F_at_spr(cut, target := main_target(fit)) / dynamics.F_at_spr(whole, target) - 1

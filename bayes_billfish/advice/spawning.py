@@ -73,7 +73,7 @@ def cohort_output(fit: Result) -> pd.DataFrame:
     """
     require(fit, "F_spr")
     fish, F = population_of(fit, 1000).current_females
-    ages, columns = per_recruit.step_ages(fish), {}
+    ages, columns = np.minimum(per_recruit.step_ages(fish), fish.ages[-1]), {}
     for basis in per_recruit.bases(fish):
         schedule = per_recruit.schedule(fish, basis)
         for name, rate in {"unfished": 0.0, "current F": F}.items():

@@ -1,82 +1,24 @@
 """One sex of a stock: its life history, and how the fishery selects it at each age and length."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from .. import dynamics
-from .._limits import MAX_AGE
-from ..dynamics._arrays import Array, column, join, maximum, minimum, ramp, shares
-from ..dynamics.mortality import CM_PER_UNIT
-from ..dynamics.selectivity import SELECTIVITY_SHAPES, tabled_selectivity
+from ..dynamics._arrays import Array, column, maximum, minimum, ramp, shares, weighed_sum
 from ..stock.description import Description
+from ..stock.fleets import curve_of
 from ..stock.labels import FleetName
 from ..stock.sections import Selectivity
-from .life_history import LifeHistory
+from .gear import Capture, CaptureFactors, Gear
+from .life_history import Values
+from .sizes import Sizes, length_cells
 
-_STEPS = ((4, 4), (6, 2), (MAX_AGE + 1, 1))  # so many ages, each in so many steps: young fish grow fastest
-LENGTH_CELLS = 40  # between zero and Linf
 _FULLY_SELECTED = 20  # an age counts as fully selected by this power of its selectivity: a third at 95%, 1% at 80%
 
 
-def rounded_Linf(stock: Description, sex: str) -> float:
-    """The scale of length grids: a power of 2^(1/4) cm, so that a small change to Linf keeps the compiled model."""
-    cm = CM_PER_UNIT[stock.spec.growth.length_unit]
-    return float(2 ** (np.ceil(4 * np.log2(cm * stock.median("growth.Linf", sex))) / 4) / cm)
-
-
-def length_cells(stock: Description, sex: str | None = None) -> np.ndarray:
-    """The edges of equal cells of length, from zero to past nearly all fish of a sex, or of the larger one."""
-    Linf = max(rounded_Linf(stock, each) for each in ([sex] if sex else stock.sexes))
-    return np.linspace(0, 1.4 * Linf, int(1.4 * LENGTH_CELLS) + 1)
-
-
-class Gear(NamedTuple):
-    """A selectivity curve and the values of its arguments. With no `curve`, a table applies, or all fish are taken."""
-
-    curve: Selectivity | None
-    arguments: list[Array]
-
-    @property
-    def is_by_length(self) -> bool:
-        return self.curve is not None and self.curve.by_length
-
-    @property
-    def is_knife_edge(self) -> bool:
-        return self.curve is not None and self.curve.shape == "knife_edge"
-
-    def selects(self, age_or_length: Array) -> Array:
-        assert self.curve
-        if self.curve.at and self.curve.values:
-            return tabled_selectivity(age_or_length, self.curve.at, self.curve.values)
-        return SELECTIVITY_SHAPES[self.curve.shape](age_or_length, *self.arguments)
-
-
-class Capture(NamedTuple):
-    """The shares of a gear's F that hook fish, and that land them. The difference is released."""
-
-    hooked: Array
-    landed: Array
-
-
-class CaptureFactors(NamedTuple):
-    """A fish's capture is the product of a factor for its step of age and one for its length cell."""
-
-    by_step: Capture
-    by_length: Capture
-
-
-class Steps(NamedTuple):
-    """The parts of a year in which lengths are worked out."""
-
-    middle_age: np.ndarray
-    duration: np.ndarray
-    age_index: np.ndarray
-
-
-class Fish(LifeHistory):
+class Fish(Sizes):
     """One sex, for a set of draws or for the tensors of a PyMC model."""
 
     has_fitted_selectivity = False
@@ -85,23 +27,6 @@ class Fish(LifeHistory):
     @property
     def fleets(self) -> list[FleetName]:
         return [*self.spec.fishery.fleets] or [None]
-
-    @cached_property
-    def steps(self) -> Steps:
-        parts = np.repeat([k for _, k in _STEPS], [n for n, _ in _STEPS])[: self.ages.size]
-        parts[-1] = 1
-        index = np.repeat(np.arange(parts.size), parts)
-        duration = 1 / parts[index]
-        return Steps(middle_age=self.ages[0] + np.cumsum(duration) - duration / 2, duration=duration, age_index=index)
-
-    def yearly(self, by_step: Array) -> Array:
-        """The mean over the steps of each age."""
-        blocks = []
-        for parts in (4, 2, 1):
-            if (found := np.flatnonzero(self.steps.duration == 1 / parts)).size:
-                first, stop = int(found[0]), int(found[-1]) + 1
-                blocks.append(sum(by_step[..., first + i : stop : parts] for i in range(parts)) / parts)
-        return join(blocks)
 
     def share(self, fleet: FleetName) -> Array:
         """The fleet's share of F."""
@@ -133,16 +58,16 @@ class Fish(LifeHistory):
         if gear.curve is None:
             return np.ones(self.ages.size) if (tabled := self.tabled("selectivity")) is None else tabled
         if not gear.is_by_length:
-            return gear.selects(self.ages)
+            return self.past(gear.arguments[0]) if gear.is_knife_edge else gear.selects(self.ages)
         if gear.is_knife_edge:
-            return dynamics.knife_edge_selectivity(self.ages, self.age_at(gear.arguments[0]))
-        return self.yearly(gear.selects(self.length(self.steps.middle_age)))
+            return self.past(self.age_at(gear.arguments[0]) + self.birth)
+        return self.yearly(gear.selects(self.class_length(self.steps.middle_age)))
 
     def _kept_at_age(self) -> Array:
         if "fishery.age_at_first_capture" in self:
-            return dynamics.knife_edge_selectivity(self.ages, self["fishery.age_at_first_capture"])
+            return self.past(self["fishery.age_at_first_capture"])
         if "fishery.length_at_first_capture" in self:
-            return dynamics.knife_edge_selectivity(self.ages, self.age_at(self["fishery.length_at_first_capture"]))
+            return self.past(self.age_at(self["fishery.length_at_first_capture"]) + self.birth)
         return None
 
     def hooked_and_kept(self, gear: Gear, hooked: Array, kept: Array) -> Array:
@@ -155,26 +80,6 @@ class Fish(LifeHistory):
         if "fishery.release_mortality" not in self:
             return landed
         return landed + (hooked - landed) * self["fishery.release_mortality"]
-
-    def length_key(self, edges: np.ndarray) -> Array:
-        """The share of each step's fish in each cell between `edges`. The outer cells take the tails too."""
-        mean = self.length(self.steps.middle_age)
-        return dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
-
-    def mature_over_lengths(self, basis: str, moment: float) -> Array:
-        """At each age, the spawning of fish of every length, over that of a mature one of the mean length."""
-        edges, mean = length_cells(self.stock, self.sex), self.length(self.ages + moment)
-        key = dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
-
-        def size_of(length: Array) -> Array:
-            if basis == "biomass":
-                return self.weight_of(length)
-            of = self.spec.fecundity.of if self.spec.fecundity and self.tabled("fecundity") is None else "age"
-            return 1.0 if of == "age" else self.eggs_of(self.weight_of(length) if of == "weight" else length)
-
-        middles = (edges[1:] + edges[:-1]) / 2
-        spawning = self.maturity_of(middles) * size_of(middles)
-        return (key * spawning[..., None, :]).sum(axis=-1) / (size_of(mean) + 1e-100)
 
     def capture_factors(self, gear: Gear, edges: np.ndarray) -> CaptureFactors:
         index = self.steps.age_index
@@ -214,7 +119,7 @@ class Fish(LifeHistory):
         if timing is None:
             key = self.yearly((by_step.landed[..., None] * self.length_key(edges)).swapaxes(-1, -2)).swapaxes(-1, -2)
         else:
-            mean = self.length(self.ages + timing)
+            mean = self.class_length(self.ages + timing)
             lengths = dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
             key = self.yearly(by_step.landed)[..., None] * lengths
         return key, by_length.landed
@@ -229,7 +134,7 @@ class Fish(LifeHistory):
         return (gear.is_by_length or "fishery.length_at_first_capture" in self) and self.varies_in_length
 
     def weight_ratio(self, gear: Gear) -> Array:
-        """At each age, the mean weight of the fish that a gear lands over `catch_weight`. A table is taken as it is."""
+        """At each age, the mean weight of the fish that a gear lands over `middle_weight`. A table stands as it is."""
         is_tabled = any(self.tabled(name) is not None for name in ("weight", "catch_weight"))
         if is_tabled or "growth.weight_a" not in self or self.has_fitted_selectivity or not self._sorts_by_length(gear):
             return 1.0
@@ -239,12 +144,18 @@ class Fish(LifeHistory):
         by_step, by_length = self.capture_factors(gear, edges)
         weighed = by_length.landed * self.weight_of((edges[1:] + edges[:-1]) / 2)
         landed = self.yearly(by_step.landed * (key * weighed[..., None, :]).sum(axis=-1))
-        at_curve = self.yearly(self.capture_at_steps(gear, edges, key).landed) * self.catch_weight(self.ages + 0.5)
+        at_curve = self.yearly(self.capture_at_steps(gear, edges, key).landed) * self.middle_weight
         return (landed + 1e-200) / (at_curve + 1e-200)
+
+    def _for_each_fleet(self, of_gear: Callable[[Gear], Array]) -> dict[FleetName, Array]:
+        """Fleets that share a curve share the work."""
+        curves = {fleet: curve_of(self.spec, fleet) for fleet in self.fleets}
+        found = {curve: of_gear(self.gear(curve)) for curve in dict.fromkeys(curves.values())}
+        return {fleet: found[curve] for fleet, curve in curves.items()}
 
     @cached_property
     def weight_ratios(self) -> dict[FleetName, Array]:
-        return {fleet: self.weight_ratio(self.gear(fleet)) for fleet in self.fleets}
+        return self._for_each_fleet(self.weight_ratio)
 
     def capture_at_age(self, gear: Gear) -> Capture:
         if self.plus_shares.size > 1:
@@ -257,7 +168,29 @@ class Fish(LifeHistory):
     @cached_property
     def captures(self) -> dict[FleetName, Capture]:
         """Each fleet's capture at age."""
-        return {fleet: self.capture_at_age(self.gear(fleet)) for fleet in self.fleets}
+        return self._for_each_fleet(lambda gear: Capture(*(x * self.is_recruited for x in self.capture_at_age(gear))))
+
+    @cached_property
+    def seasons(self) -> list["Fish"]:
+        """The same fish in each season. Each has its fleets' shares of F, as yearly rates while it lasts."""
+        if self.spec.seasons is None:
+            return [self]
+        found = [Fish(self.stock, self.values, self.sex, self.ages) for _ in range(self.spec.seasons.count)]
+        for season, fish in enumerate(found):
+            fish.season = season
+        return found
+
+    def at(self, timing: float) -> "Fish":
+        """The same fish in the season that has this moment of the year."""
+        return self.seasons[self.spec.calendar.season_at(timing)]
+
+    def remade(self, stock: Description, values: Values, ages: np.ndarray | None = None) -> "Fish":
+        """The fish of another description, or of other ages, under the same shares of F."""
+        if self.spec.seasons and self.season is None:
+            return over_the_year([fish.remade(stock, values, ages) for fish in self.seasons])
+        fish = Fish(stock, values, self.sex, ages)
+        fish.season, fish.fitted_shares = self.season, self.fitted_shares
+        return fish
 
     def with_fitted_selectivity(self, landed: Mapping[FleetName, Array]) -> "Fish":
         """The same fish, with each fleet's selectivity at age taken from a fit, in place of its curve."""
@@ -268,12 +201,14 @@ class Fish(LifeHistory):
 
     def with_fitted_shares(self, shares: Mapping[FleetName, Array]) -> "Fish":
         """The same fish, with each fleet's F over the stock's taken from a fit. One that is left out does not fish."""
-        fish = Fish(self.stock, self.values, self.sex)
+        if self.spec.seasons and self.season is None:
+            return over_the_year([fish.with_fitted_shares(shares) for fish in self.seasons])
+        fish = self.remade(self.stock, self.values)
         fish.captures, fish.weight_ratios, fish.fitted_shares = self.captures, self.weight_ratios, shares
         return fish
 
     def landed_by_weight(self, fleet: FleetName = None) -> Array:
-        """As `landed`, but with each fish counted by its weight over `catch_weight`, as a yield needs."""
+        """As `landed`, but with each fish counted by its weight over `middle_weight`, as a yield needs."""
         fleets = [fleet] if fleet else self.fleets
         return sum(self.share(name) * self.captures[name].landed * self.weight_ratios[name] for name in fleets)
 
@@ -320,3 +255,23 @@ class Fish(LifeHistory):
     def M_selected_by(self, selectivity: Array) -> Array:
         """As `selected_M`, for this fish's own M under another selectivity, which peaks at 1."""
         return self._mean_of(self.M, selectivity**_FULLY_SELECTED + 1e-100)
+
+
+def over_the_year(seasons: Sequence[Fish]) -> Fish:
+    """The fish of a whole year, from those of its seasons. A fleet's capture is its mean, weighted by its F."""
+    if (first := seasons[0]).season is None:
+        return first
+    fish, shares, captures, ratios = Fish(first.stock, first.values, first.sex, first.ages), {}, {}, {}
+    for fleet in fish.fleets:
+        effort = [each.share(fleet) + 1e-30 for each in seasons]
+        weights = [x / sum(effort) for x in effort]
+        shares[fleet] = sum(each.share(fleet) for each in seasons) / len(seasons)
+        captures[fleet] = Capture(
+            *(weighed_sum(weights, x) for x in zip(*(each.captures[fleet] for each in seasons), strict=True))
+        )
+        kg = weighed_sum(
+            weights, [x.captures[fleet].landed * x.weight_ratios[fleet] * x.middle_weight for x in seasons]
+        )
+        ratios[fleet] = (kg + 1e-200) / (captures[fleet].landed * fish.middle_weight + 1e-200)
+    fish.seasons, fish.fitted_shares, fish.captures, fish.weight_ratios = list(seasons), shares, captures, ratios
+    return fish

@@ -31,6 +31,7 @@ class LifeHistory:
         self.stock, self.values, self.sex, self.year = stock, values, sex, year
         self.spec, self.parameters = stock.specs[sex], stock.parameters[sex]
         self.ages = np.asarray(stock.ages if ages is None else ages, dtype=float)
+        self.birth = (self.spec.calendar.recruitment_month - 1) / 12  # when in the year a fish's true age is whole
         self.plus_shares = np.ones(1)  # of the ages that the last one pools
         if ages is None and stock.by_year.pooled_ages > 1:
             by_year = stock.by_year.plus_shares
@@ -102,6 +103,10 @@ class LifeHistory:
         young = self._reference_ages[0]
         return self._on_curve(maximum(age, young)) - ramp(1 - age / young) * (self._on_curve(young) - self["growth.L0"])
 
+    def class_length(self, age: Array) -> Array:
+        """The length of an age class, whose `age` is counted from the start of the year and not from its `birth`."""
+        return self.length(age - self.birth)
+
     def length_sd(self, mean: Array) -> Array:
         """A spread with an `_old` value moves to it in a line, between the lengths at the two reference ages."""
         key = "growth.length_cv" if "growth.length_cv" in self else "growth.length_sd"
@@ -126,7 +131,7 @@ class LifeHistory:
 
     def _weight(self, age: np.ndarray) -> Array:
         tabled = self.tabled("weight", age)
-        return self.weight_of(self.length(age)) if tabled is None else tabled
+        return self.weight_of(self.class_length(age)) if tabled is None else tabled
 
     def _catch_weight(self, age: np.ndarray) -> Array:
         tabled = self.tabled("catch_weight", age)
@@ -153,7 +158,9 @@ class LifeHistory:
         if tabled is not None or self.spec.fecundity is None:
             return tabled
         of = self.spec.fecundity.of
-        return self.eggs_of(np.floor(age) if of == "age" else self._weight(age) if of == "weight" else self.length(age))
+        return self.eggs_of(
+            np.floor(age) if of == "age" else self._weight(age) if of == "weight" else self.class_length(age)
+        )
 
     @cached_property
     def age_at_maturity(self) -> Array:
@@ -180,9 +187,10 @@ class LifeHistory:
             return self._pool(self._unpooled.maturity)
         if (tabled := self.tabled("maturity")) is not None or self.age_at_maturity is None:
             return tabled
+        by_length, spawning = "life_history.length_at_maturity" in self, self.spec.calendar.spawning_time
         if "life_history.maturity_slope" not in self:
-            return dynamics.maturity(self.ages, column(self.age_at_maturity))
-        return self.maturity_of(self.length(self.ages) if "life_history.length_at_maturity" in self else self.ages)
+            return dynamics.maturity(self.ages + by_length * (spawning - self.birth), column(self.age_at_maturity))
+        return self.maturity_of(self.class_length(self.ages + spawning) if by_length else self.ages)
 
     def scale_M(self, tabled: Array) -> Array:
         return tabled * self["life_history.M_multiplier"] if "life_history.M_multiplier" in self else tabled
@@ -210,7 +218,10 @@ class LifeHistory:
         if life.M_by_size is None:
             return self["life_history.M"] * np.ones(self.ages.size)
         reference = minimum(column(life.M_reference_age or self.age_at_maturity), float(MAX_AGE))
-        sizes, exponent = [self.length(self.ages + 0.5), self.length(reference + 0.5)], -1.0
+        middle = (
+            self.ages + 0.5 + (self.ages == self.stock.ages[0]) * self.birth / 2
+        )  # of the time that each age is there
+        sizes, exponent = [self.class_length(middle), self.length(reference + 0.5)], -1.0
         if life.M_by_size == "lorenzen_1996":
             sizes, exponent = [self.weight_of(length) for length in sizes], -0.288
         return dynamics.lorenzen_M(sizes[0], self["life_history.M"], sizes[1], exponent)

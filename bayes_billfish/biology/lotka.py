@@ -32,6 +32,7 @@ def lotka_inputs(fish: Fish, oldest: float) -> LotkaInputs:
     """For the ages from 0 to past `oldest`."""
     last = max(min(np.ceil(oldest), FARTHEST_AGE) + 1, fish.ages[-1])
     whole = Fish(fish.stock, fish.values, fish.sex, np.arange(last + 1))
+    whole.birth = 0.0  # its ages are true ones
     return LotkaInputs(
         ages=whole.ages,
         daughters=DAUGHTERS_PER_EGG * whole.eggs(whole.ages),

@@ -8,7 +8,8 @@ from ..distributions.prior import Prior
 from ..dynamics._arrays import Array
 from ..stock.description import Description
 from ..stock.parameters import Parameter
-from .fish import Capture, Fish, Gear
+from .fish import Fish
+from .gear import Capture, Gear
 
 _KEYS = ("fishery.length_at_first_capture", "fishery.age_at_first_capture", "fishery.release_mortality")
 
@@ -18,7 +19,7 @@ def _with_keys(fish: Fish, given: dict[str, Array]) -> Fish:
     parameters = {key: p for key, p in fish.parameters.items() if key not in _KEYS}
     parameters |= {key: Parameter(key, key, Prior("fixed"), key, "1") for key in given}
     stock: Description = replace(fish.stock, parameters={**fish.stock.parameters, fish.sex: parameters})
-    return Fish(stock, {**fish.values, **given}, fish.sex)
+    return fish.remade(stock, {**fish.values, **given})
 
 
 def with_minimum_size(fish: Fish, length: float | None, age: float | None, release_mortality: float | None) -> Fish:
@@ -26,7 +27,6 @@ def with_minimum_size(fish: Fish, length: float | None, age: float | None, relea
     deaths = fish.value(_KEYS[2]) if release_mortality is None else release_mortality
     given = {key: np.asarray(x) for key, x in zip(_KEYS, (length, age, deaths), strict=True) if x is not None}
     limited = _with_keys(fish, given)
-    limited.fitted_shares = fish.fitted_shares
     if fish.has_fitted_selectivity:
         every_fish = Gear(None, [])
         hooked, landed = limited.capture_at_age(every_fish)

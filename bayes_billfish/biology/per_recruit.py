@@ -1,14 +1,18 @@
 """A recruit's life as the per-recruit equations take it, under the stock's conventions."""
 
 import copy
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..dynamics import Schedule
-from ..dynamics._arrays import Array, exp, log, maximum, mean_decay, ramp
+from ..dynamics._arrays import Array, exp, join, log, maximum, mean_decay, ramp
 from ..stock.labels import COMBINED, FleetName
+from ..stock.schema import Seasons
 from .fish import Fish
+
+_PLUS_YEARS = 15
 
 
 def bases(fish: Fish) -> list[str]:
@@ -36,6 +40,8 @@ def in_whole_years(fish: Fish) -> Fish:
 
 def spawning_fractions(fish: Fish) -> tuple[float, float]:
     """The shares of a year's F and M that act before spawning."""
+    if seasons := fish.spec.seasons:
+        return seasons.spawning_time, seasons.spawning_time
     names = ("spawning_F_fraction", "spawning_M_fraction")
     F, M = (getattr(fish.spec.reference_points, n) if (t := fish.tabled(n)) is None else t.mean() for n in names)
     return float(F), float(M)
@@ -48,13 +54,15 @@ def female_share(fish: Fish) -> Array:
     return 1.0 if fish.sex != COMBINED else fish.spec.life_history.female_fraction or 1.0
 
 
+def _moment_of_spawning(fish: Fish) -> float:
+    return 0.5 if fish.spec.reference_points.spawning == "mean_abundance" else spawning_fractions(fish)[1]
+
+
 def mature(fish: Fish, basis: str) -> Array:
     """The share of fish at each age that spawn, each counted as one of the mean size."""
-    rules, share = fish.spec.reference_points, fish.maturity
-    if fish.spec.life_history.maturity_over_lengths:
-        moment = 0.5 if rules.spawning == "mean_abundance" else spawning_fractions(fish)[1]
-        share = fish.mature_over_lengths(basis, moment)
-    return share * (fish.ages >= rules.spawning_from_age)
+    over_lengths = fish.spec.life_history.maturity_over_lengths
+    share = fish.mature_over_lengths(basis, _moment_of_spawning(fish)) if over_lengths else fish.maturity
+    return share * (fish.ages >= fish.spec.reference_points.spawning_from_age)
 
 
 def spawners(fish: Fish, basis: str) -> Array:
@@ -68,13 +76,37 @@ def reaches_by_max_age(fish: Fish) -> Array:
 
 
 class _Steps(NamedTuple):
+    """`part` says whose fishery each step has: a season's, or after the last of those, the whole year's."""
+
     start_age: np.ndarray
     duration: np.ndarray
     age_index: np.ndarray
     ends_in_plus_group: bool
+    part: np.ndarray
+    spawns: np.ndarray
+
+
+def _steps_of_seasons(fish: Fish, seasons: Seasons) -> _Steps:
+    """A plus group goes through the seasons for some years more, and then as through whole years."""
+    count, last, plus_group = seasons.count, fish.ages.size - 1, fish.spec.ages.plus_group
+    year, season = np.divmod(
+        np.arange(seasons.recruitment_season, count * (last + 1 + plus_group * _PLUS_YEARS)), count
+    )
+    index, part = np.append(np.minimum(year, last), [last] * plus_group), np.append(season, [count] * plus_group)
+    index, part = index.astype(int), part.astype(int)
+    return _Steps(
+        start_age=fish.ages[index] + part % count / count,
+        duration=np.where(part < count, 1 / count, 1.0),
+        age_index=index,
+        ends_in_plus_group=plus_group,
+        part=part,
+        spawns=np.isin(part, (seasons.spawning_season, count)),
+    )
 
 
 def _steps(fish: Fish) -> _Steps:
+    if fish.spec.seasons:
+        return _steps_of_seasons(fish, fish.spec.seasons)
     rules = fish.spec.reference_points
     plus_group = fish.spec.ages.plus_group and rules.last_age is None
     parts = np.full(np.count_nonzero(fish.ages <= (rules.last_age or np.inf)), rules.steps_per_year)
@@ -83,28 +115,32 @@ def _steps(fish: Fish) -> _Steps:
     index = np.repeat(np.arange(parts.size), parts)
     duration = 1 / parts[index]
     start = fish.ages[index] + (np.arange(index.size) - np.searchsorted(index, index)) * duration
-    return _Steps(start_age=start, duration=duration, age_index=index, ends_in_plus_group=plus_group)
+    return _Steps(start, duration, index, plus_group, part=0 * index, spawns=start == fish.ages[index])
 
 
 def step_ages(fish: Fish) -> np.ndarray:
     """The whole age to which each step of `schedule` belongs."""
-    return fish.ages[_steps(fish).age_index]
+    steps = _steps(fish)
+    return np.floor(steps.start_age[0] + np.cumsum(steps.duration) - steps.duration / 2)
 
 
-def schedule(fish: Fish, basis: str | None = None, killed: Array = None, landed: Array = None) -> Schedule:
-    """The per-recruit schedule, with spawning output on one basis.
+def as_fished(fish: Fish) -> tuple[Array, Array]:
+    """The shares of F at each age that kill fish, and that land them by weight."""
+    return (fish.selectivity, fish.landed_by_weight()) if fish.is_fished else (0 * fish.ages, 0 * fish.ages)
 
-    `killed` and `landed` replace the fishery's `selectivity` and `landed_by_weight`.
-    """
+
+def schedule(
+    fish: Fish, basis: str | None = None, fishery: Callable[[Fish], tuple[Array, Array]] = as_fished
+) -> Schedule:
+    """The per-recruit schedule, with spawning output on one basis. `fishery` is asked of each season's fish."""
     rules = fish.spec.reference_points
-    start, duration, index, plus_group = _steps(fish)
-    if killed is None:
-        killed, landed = (
-            (fish.selectivity, fish.landed_by_weight()) if fish.is_fished else (0 * fish.ages, 0 * fish.ages)
-        )
+    start, duration, index, plus_group, part, spawns = _steps(fish)
 
-    def by_step(at_age: Array) -> Array:
-        return at_age if np.array_equal(index, np.arange(fish.ages.size)) else at_age[..., index]
+    def by_step(at_age: Array, places: np.ndarray = index) -> Array:
+        return at_age if np.array_equal(places, np.arange(fish.ages.size)) else at_age[..., places]
+
+    parts = [*fish.seasons, fish] if fish.spec.seasons else [fish]
+    killed, landed = (by_step(join(x), part * fish.ages.size + index) for x in zip(*map(fishery, parts), strict=True))
 
     def through_step(size: Array) -> tuple[Array, Array]:
         """A value for each step and its growth rate: at mid-step, or for Ricker's mean at its start."""
@@ -122,15 +158,19 @@ def schedule(fish: Fish, basis: str | None = None, killed: Array = None, landed:
         if rules.spawning == "mean_abundance":
             output, spawning_growth = through_step(size)
         else:
-            output = size(start + before_M) * (start == fish.ages[index])
+            output = size(fish.ages[index] + before_M) * spawns
         output = output * by_step(spawners(fish, basis))
+    if seasons := fish.spec.seasons:  # a step's fractions count from its own start
+        earlier = seasons.spawning_season / seasons.count
+        before_F = before_M = seasons.spawning_time - earlier
+        output = output * exp(-earlier * by_step(fish.M) * (part == seasons.count))
     if rules.end_at_max_age:
         alive = by_step(reaches_by_max_age(fish))
         weight, output = weight * alive, output * alive
     return Schedule(
         M=by_step(fish.M),
-        selectivity=by_step(killed),
-        catch_weight=weight * by_step(landed / maximum(killed, 1e-300)),
+        selectivity=killed,
+        catch_weight=weight * (landed / maximum(killed, 1e-300)),
         spawning=output,
         plus_group=plus_group,
         spawning_F_fraction=before_F,
@@ -143,19 +183,32 @@ def schedule(fish: Fish, basis: str | None = None, killed: Array = None, landed:
 
 
 def schedule_of_gears(fish: Fish, shares: dict[FleetName, float], basis: str | None = None) -> Schedule:
-    """The per-recruit schedule if F were shared among the fleets in this way."""
-    hooked = sum(share * fish.captures[name].hooked for name, share in shares.items())
-    landed = sum(share * fish.captures[name].landed for name, share in shares.items())
-    weighed = sum(share * fish.captures[name].landed * fish.weight_ratios[name] for name, share in shares.items())
-    return schedule(fish, basis, fish.killed_of(hooked, landed), weighed)
+    """The per-recruit schedule if F were shared among the fleets in this way, all through the year."""
+
+    def fishery(fish: Fish) -> tuple[Array, Array]:
+        hooked = sum(share * fish.captures[name].hooked for name, share in shares.items())
+        landed = sum(share * fish.captures[name].landed for name, share in shares.items())
+        weighed = sum(share * fish.captures[name].landed * fish.weight_ratios[name] for name, share in shares.items())
+        return fish.killed_of(hooked, landed), weighed
+
+    return schedule(fish, basis, fishery)
 
 
-def spawning_biomass(fish: Fish, N: Array, F: Array, timing: float | None = None) -> Array:
-    """The weight of mature fish of each age and both sexes: at spawning, or after `timing` of the year."""
+def schedule_of_fleet(fish: Fish, fleet: FleetName) -> Schedule:
+    """That of the whole fishery, in which only this fleet's catch counts."""
+    return schedule(fish, None, lambda each: (each.selectivity, each.landed_by_weight(fleet)))
+
+
+def spawning_output(fish: Fish, basis: str) -> Array:
+    """That of a fish of each age that is there at spawning."""
+    size = fish.weight if basis == "biomass" else fish.eggs
+    return size(fish.ages + _moment_of_spawning(fish)) * spawners(fish, basis)
+
+
+def spawning_biomass(fish: Fish, N: Array, F: Array) -> Array:
+    """The weight of mature fish of each age and both sexes at spawning, in a year with no seasons."""
     rules = fish.spec.reference_points
-    if timing is not None:
-        present, moment = exp(-timing * (F + fish.M)), timing
-    elif rules.spawning == "mean_abundance":
+    if rules.spawning == "mean_abundance":
         present, moment = mean_decay(F + fish.M), 0.5
     else:
         names = ("spawning_F_fraction", "spawning_M_fraction")

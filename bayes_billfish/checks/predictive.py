@@ -44,8 +44,10 @@ def _neighbours(data: Observation, residuals: np.ndarray) -> np.ndarray:
 
 def _by_year_and_class(data: Observation, what: str) -> Iterator[Statistic]:
     """Patterns in a composition's residuals that one year's sample cannot show."""
-    sexes, years = np.unique(data.of_each_cell("sex"), return_inverse=True)[1], data.of_each_cell("year")
-    classes = np.unique(np.column_stack([sexes, data.x]), axis=0, return_inverse=True)[1].ravel()
+    sexes, years = np.unique(data.of_each_cell("sex"), return_inverse=True)[1], data.times
+    classes = np.unique(
+        np.column_stack([sexes, data.of_each_cell("season_start"), data.x]), axis=0, return_inverse=True
+    )[1].ravel()
     in_class = classes[:, None] == np.arange(classes.max() + 1)
     yield Statistic(f"misfit by {what}", lambda _, e: ((e @ in_class) ** 2 / in_class.sum(axis=0)).sum(axis=-1), True)
     if np.unique(years).size < 4:

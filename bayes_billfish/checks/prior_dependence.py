@@ -95,9 +95,7 @@ def _shift_in_F(fit: Result, parameter: Parameter) -> float:
         nudged = {**values, parameter.name: values[parameter.name] * factor}
         nudged |= {p.name: fixed_value(plan.stock, p, nudged, None) for p in plan.parameters if p.from_two_ages}
         expected = expectations(plan, nudged, draws)
-        totals.append(
-            sum(o.likelihood.pointwise(o.observed, o.size, *expected[o.name]).sum(axis=-1) for o in plan.observations)
-        )
+        totals.append(sum(o.log_likelihood(expected[o.name]).sum(axis=-1) for o in plan.observations))
     log_F = np.log(values[plan.stock.parameters[plan.stock.sexes[0]]["fishery.F"].name])
     return float(np.cov(log_F, (totals[1] - totals[0]) / 2e-4)[0, 1])
 

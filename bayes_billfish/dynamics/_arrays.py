@@ -71,6 +71,11 @@ def total(x: Array) -> Array:
     return x.sum(axis=-1, keepdims=True)
 
 
+def highest_of(x: Array) -> Array:
+    """The largest along the last axis, which is kept."""
+    return x.max(axis=-1, keepdims=True)
+
+
 def weighed_sum(weights: Sequence[Array], arrays: Sequence[Array]) -> Array:
     return sum(weight * x for weight, x in zip(weights, arrays, strict=True))
 

@@ -213,4 +213,7 @@ def build(plan: Plan) -> tuple[pm.Model, Population]:
             pm.Potential("process", population.process_log_density())
         for observation in plan.observations:
             _likelihood(observation, population, data)
+            if observation.weight != 1:
+                whole = pm.logp(model[observation.name], data[f"{observation.name}_observed"]).sum()
+                pm.Potential(f"{observation.name}_weight", (observation.weight - 1) * whole)
     return model, population

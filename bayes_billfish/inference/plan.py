@@ -11,7 +11,7 @@ import numpy as np
 
 from .._limits import MAX_DRAW_BYTES
 from ..biology.draws import own_parameters
-from ..biology.fish import rounded_Linf
+from ..biology.sizes import rounded_Linf
 from ..distributions.prior import Prior
 from ..errors import InputError
 from ..observations import Observation, fitted_kinds, observe

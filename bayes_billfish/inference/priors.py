@@ -25,9 +25,10 @@ def _tried(plan: Plan, rng: np.random.Generator | None, draws: int) -> tuple[dic
 def _refuse_too_small(plan: Plan, share: float) -> None:
     stock = plan.stock
     assert stock.catch
+    highest = stock.catch.amounts[:, np.array(stock.catch.units) == stock.catch.units[0]].sum(axis=1).max()
     raise InputError(
         f"{stock.origin}: under these priors, only {share:.1%} of stocks could have supplied the catches, which reach "
-        f"{number(stock.catch.total.max())} {stock.catch.units[0]}. Check biomass_unit and the units of the catch; "
+        f"{number(highest)} {stock.catch.units[0]}. Check biomass_unit and the units of the catch; "
         "then raise the prior on the stock's size or productivity, or check any depletion_limits or equilibrium_catch."
     )
 

@@ -33,7 +33,7 @@ def _log_density(plan: Plan, free: Draws) -> np.ndarray:
     values, draws = complete(plan.stock, plan.parameters, free), len(next(iter(free.values())))
     expected = expectations(plan, values, draws)
     terms = [log_prior(plan.stock, p, values[p.name], values, p.prior.numbers()) for p in plan.free if not p.is_state]
-    terms += [data.likelihood.pointwise(data.observed, data.size, *expected[data.name]) for data in plan.observations]
+    terms += [data.log_likelihood(expected[data.name]) for data in plan.observations]
     terms.append(population_from(plan.stock, values).process_log_density() + np.zeros(draws))
     return np.sum([np.reshape(x, (draws, -1)).sum(axis=1) for x in terms], axis=0)
 

@@ -146,7 +146,7 @@ def _note_growth_in_plus_group(fish: Fish, basis: str) -> None:
                 "recent catch, though it would grow with less fishing, so F%SPR is too high. Raise ages.last."
             )
         return
-    more = output[-1] / output.sum() * (mean / last - 1)
+    more = output[per_recruit.step_ages(fish) >= fish.ages[-1]].sum() / output.sum() * (mean / last - 1)
     if schedule.plus_group and (lost := more / (1 + more)) > 0.03:
         remedy = "Give" if fish.stock.catches else "Raise ages.last, or give"  # the catches end where they end
         fish.stock.warn(
@@ -161,7 +161,7 @@ def _warn_of_extrapolation(fish: Fish, basis: str) -> None:
         curve, fitted, of = "fecundity", fish.spec.fecundity.fitted_to, fish.spec.fecundity.of
     if not fitted or fish.tabled(curve) is not None or (basis == "eggs" and curve == "weight"):
         return
-    ages, far = per_recruit.step_ages(fish), _FAR if of == "length" else _FAR**3
+    ages, far = np.minimum(per_recruit.step_ages(fish), fish.ages[-1]), _FAR if of == "length" else _FAR**3
     size = np.ravel(ages if of == "age" else fish.length(ages) if of == "length" else fish.weight(ages))
     output = np.ravel(spawning_at_age(0.0, per_recruit.schedule(fish, basis)))
     if (share := output[(size < fitted[0] / far) | (size > fitted[1] * far)].sum() / output.sum()) > _MOST_EXTRAPOLATED:
@@ -224,8 +224,11 @@ def validate(stock: Description) -> None:
     for sex, where in places.items():
         check_keys(Fish(stock, {}, sex), where)
         _note_replaced_curves(Fish(stock, {}, sex), where)
-    if len({tuple(spec.fishery.fleets) for spec in stock.specs.values()}) > 1:
-        raise InputError(f"{stock.origin}: the sexes have different fleets. Name every fleet under [fishery.fleets].")
+    if len({tuple((name, x.same_as) for name, x in spec.fishery.fleets.items()) for spec in stock.specs.values()}) > 1:
+        raise InputError(
+            f"{stock.origin}: the sexes have different fleets. Name every fleet under [fishery.fleets], with any "
+            "same_as and blocks."
+        )
     model_of(stock).check_keys(stock)
     check_tables(stock)
     with np.errstate(all="ignore"):

@@ -89,7 +89,9 @@ class KeyCurve:
 
     def joint(self, population: Population) -> Array:
         """In proportion to the fish of each age (last axis but one) and length class (last axis)."""
-        return population.once(("key", self.first_term, self.catch.year), lambda: self._joint(population))
+        return population.once(
+            ("key", self.first_term, self.catch.year, self.catch.season), lambda: self._joint(population)
+        )
 
 
 @dataclass(frozen=True)
@@ -210,12 +212,21 @@ def observe(stock: Description, source: AgeLengthKey) -> list[Observation]:
             shared[group[:2]] = _curve(pooled, whole, ages, classes, edges, len(terms), table.name)
             terms += [f"{whole.label} {term}".strip() for term in shared[group[:2]][0].terms]
         curve, to_columns = shared[group[:2]]
-        curve = replace(curve, catch=curve.catch._replace(year=group.year))
+        curve = replace(curve, catch=curve.catch._replace(year=group.year, season=group.season))
         curves.append(curve)
         at_length.append(aged @ to_columns)
         by_year = counts_by_year(table, group.rows, in_class, scale * table["measured"], number)
         lengths.append(
-            Sample(group.label, group.sex, group.fleet, middles(edges), scale * measured, by_year, year=group.year)
+            Sample(
+                group.label,
+                group.sex,
+                group.fleet,
+                middles(edges),
+                scale * measured,
+                by_year,
+                year=group.year,
+                season_start=group.season_start(stock),
+            )
         )
     table = noting_pooled_years(table, stock)
     long_name = "Terms of the key's own curve of length at age, in sds"
@@ -254,4 +265,4 @@ def observe(stock: Description, source: AgeLengthKey) -> list[Observation]:
     measured_fish = from_samples(
         "key_lengths", "Lengths of the key", measured_table or table, lengths, prediction, x_label, _THETA
     )
-    return [aged_fish, measured_fish]
+    return [replace(data, weight=source.likelihood_weight) for data in (aged_fish, measured_fish)]

@@ -39,7 +39,7 @@ class Sample:
         by_year: For each year that is pooled in it, that year's counts.
         lower_edges: For lengths, where each class begins.
         open_from: For ages, the age of a plus group.
-        year: Its year, if the model follows each year's samples.
+        year: Its year, if the model follows each year's samples; and `season_start` is a share of that year.
     """
 
     label: str
@@ -51,6 +51,7 @@ class Sample:
     lower_edges: np.ndarray = field(default_factory=lambda: np.zeros(0))
     open_from: float | None = None
     year: int | None = None
+    season_start: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -68,6 +69,7 @@ class Observation:
         parameters: Those that the data call for beyond the stock file's.
         samples: The counts, for the classical estimators and the checks of a catch curve.
         theta_key: The key of its Dirichlet-multinomial θ, if it has one. One among its `parameters` goes first.
+        weight: It multiplies the log likelihood.
         is_index: It follows abundance on a scale of its own, so that only its changes say anything.
         is_as_saved: It is rebuilt from an earlier version's result, and predicts what its replicates do.
     """
@@ -88,6 +90,7 @@ class Observation:
     parameters: Sequence[Parameter] = ()
     samples: Sequence[Sample] = ()
     theta_key: str | None = None
+    weight: float = 1.0
     is_index: bool = False
     is_as_saved: bool = False
 
@@ -105,6 +108,15 @@ class Observation:
     def of_each_cell(self, attribute: str) -> np.ndarray:
         """The year or the sex of each cell's sample."""
         return np.repeat([getattr(x, attribute) for x in self.samples], [x.counts.size for x in self.samples])
+
+    @property
+    def times(self) -> np.ndarray:
+        """When each cell's sample begins, in years."""
+        return self.of_each_cell("year") + self.of_each_cell("season_start")
+
+    def log_likelihood(self, expected: Sequence[Array]) -> np.ndarray:
+        """Its terms, with their weight."""
+        return self.weight * self.likelihood.pointwise(self.observed, self.size, *expected)
 
     def expected(self, population: Population) -> tuple[Array, ...]:
         return tuple(x * np.ones(self.observed.size) for x in self.prediction(population))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..dynamics._arrays import Array, column, end_to_end, gather, join, minimum, shares
+from ..dynamics._arrays import Array, column, end_to_end, gather, join, minimum
 from ..errors import InputError
 from ..populations import Population
 from ..stock.description import Description
@@ -33,6 +33,8 @@ class Classes:
         matrix: Which of the stock's ages, or of the length cells, (rows) fall in each class (columns).
         cells: For lengths, the edges of the cells; and `lower_edges` are those of the classes.
         open_from: For ages, the age of a plus group.
+        sets: Where samples differ in their classes, the number of the set that each class is of.
+        added_share: To that of each class, for stray fish.
     """
 
     x: np.ndarray
@@ -41,6 +43,8 @@ class Classes:
     cells: np.ndarray | None = None
     lower_edges: np.ndarray | None = None
     open_from: float | None = None
+    sets: np.ndarray | None = None
+    added_share: float = 0.0
 
 
 class Catch(NamedTuple):
@@ -54,18 +58,21 @@ class Catch(NamedTuple):
     matrix: np.ndarray
     cells: np.ndarray | None = None
     year: Any = None
+    season: int | None = None
+    added_share: float = 0.0
 
     def in_classes(self, population: Population) -> Array:
-        total = sum(
-            population.catch_at_age(sex, self.fleet, self.year)
-            if self.cells is None
-            else population.catch_at_length(sex, self.fleet, self.year, self.cells)
-            for sex in population.sexes_in(self.sex)
-        )
+        sexes = population.sexes_in(self.sex)
+        total = sum(population.sampled(sex, self.fleet, self.year, self.season, self.cells) for sex in sexes)
         return gather(total + 1e-200, self.matrix)
 
     def shares(self, population: Population) -> Array:
-        return shares(shares(self.in_classes(population)) + (NEVER_ZERO if self.cells is None else _NORMAL_TAIL))
+        found, least = (
+            self.in_classes(population),
+            self.added_share + (NEVER_ZERO if self.cells is None else _NORMAL_TAIL),
+        )
+        scale = 1 / (1 + least * self.matrix.shape[1])
+        return found * (scale / found.sum(axis=-1, keepdims=True)) + least * scale
 
 
 def with_theta(population: Population, key: str, p: Array) -> tuple[Array, ...]:
@@ -110,16 +117,22 @@ def counts_by_year(
     return {year: np.bincount(in_class[found], counts[found], classes) for year, found in of_year.items()}
 
 
-def _by_gaps(table: Table, group: Group, in_class: np.ndarray, classes: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _by_gaps(
+    table: Table, group: Group, in_class: np.ndarray, classes: Classes
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The group's rows, split so that those pooled have the same classes missing; and the classes that they have."""
-    stratum = row_codes(table, "year", "period", "fleet")
-    listed, filled = np.zeros((2, stratum.max() + 1, classes), dtype=bool)
-    listed[stratum[group.rows], in_class[group.rows]] = True
-    has_count = group.rows & ~np.isnan(table["count"])
-    filled[stratum[has_count], in_class[has_count]] = True
-    patterns, pattern = np.unique(listed & ~filled, axis=0, return_inverse=True)
+    own, in_class = table.select(group.rows), in_class[group.rows]
+    stratum, has_count = row_codes(own, "year", "period", "fleet"), ~np.isnan(own["count"])
+    missing = np.zeros((stratum.max() + 1, classes.x.size), dtype=bool)
+    if classes.sets is not None:
+        missing[stratum] = classes.sets != classes.sets[in_class, None]
+    missing[stratum, in_class] = True
+    missing[stratum[has_count], in_class[has_count]] = False
+    patterns, pattern = np.unique(missing, axis=0, return_inverse=True)
     for i, is_missing in enumerate(patterns):
-        if (rows := has_count & (pattern.ravel()[stratum] == i)).any():
+        rows = group.rows.copy()
+        rows[group.rows] = has_count & (pattern.ravel()[stratum] == i)
+        if rows.any():
             yield rows, np.flatnonzero(~is_missing)
 
 
@@ -141,7 +154,9 @@ def _sexed_among_unsexed(
         )
         if group.sex == COMBINED and tally.any(axis=0).all():
             sexed = tally.any(axis=1)
-            catches.append(Catch(COMBINED, group.fleet, classes.matrix[:, sexed], classes.cells, group.year))
+            catches.append(
+                Catch(COMBINED, group.fleet, classes.matrix[:, sexed], classes.cells, group.year, group.season)
+            )
             counts.append(tally[sexed])
             x.append(classes.x[sexed])
             panels += [group.label] * 2 * int(sexed.sum())
@@ -193,18 +208,23 @@ def _years_together(catches: Sequence[Catch]) -> tuple[Catch, ...]:
     """Samples that differ only in their year are predicted at once."""
     if catches[0].year is None:
         return tuple(catches)
-    runs = (list(run) for _, run in groupby(catches, lambda x: (x.sex, x.fleet, x.matrix.shape, x.matrix.tobytes())))
+    runs = (
+        list(run)
+        for _, run in groupby(catches, lambda x: (x.sex, x.fleet, x.season, x.matrix.shape, x.matrix.tobytes()))
+    )
     return tuple(run[0]._replace(year=np.array([catch.year for catch in run])) for run in runs)
 
 
 def _of_each_fleet(
     kind: str, table: Table, stock: Description, samples: list[Sample], catches: list[Catch], x_label: str
 ) -> Iterator[Observation]:
-    """One kind of data for all the samples; or where they go by year, one for each fleet, with its own θ."""
+    """One kind of data for all the samples; or if they have years or weights, one a fleet, each with its own θ."""
     key, title = f"data.{kind}.theta", kind.replace("_", " ").capitalize()
     fleets = list(dict.fromkeys(sample.fleet for sample in samples))
-    if samples[0].year is None or len(fleets) == 1:
-        yield from_samples(kind, title, table, samples, CatchShares(_years_together(catches), key), x_label, key)
+    source = getattr(stock.spec.data, kind)
+    if len(fleets) == 1 or (samples[0].year is None and not isinstance(source.likelihood_weight, dict)):
+        found = from_samples(kind, title, table, samples, CatchShares(_years_together(catches), key), x_label, key)
+        yield replace(found, weight=source.weight_of(fleets[0]))
         return
     for fleet in fleets:
         label, theta = fleet or "all fleets", stock.parameters[stock.sexes[0]].get(key)
@@ -214,7 +234,8 @@ def _of_each_fleet(
             _years_together([x for x in catches if x.fleet == fleet]), key, own[0].name if own else None
         )
         name, chosen = f"{kind}_{as_name(label)}{suffix}", [x for x in samples if x.fleet == fleet]
-        yield replace(from_samples(name, f"{title}, {label}", table, chosen, prediction, x_label, key), parameters=own)
+        found = from_samples(name, f"{title}, {label}", table, chosen, prediction, x_label, key)
+        yield replace(found, parameters=own, weight=source.weight_of(fleet))
 
 
 def observe_composition(
@@ -224,7 +245,7 @@ def observe_composition(
     table, found = groups(table, stock, getattr(stock.spec.data, kind))
     samples, catches, is_used = [], [], np.zeros(len(table), dtype=bool)
     for group in found:
-        parts = list(_by_gaps(table, group, in_class, classes.x.size))
+        parts = list(_by_gaps(table, group, in_class, classes))
         for part, (rows, seen) in enumerate(parts, 1):
             counts = scale * np.bincount(in_class[rows], table["count"][rows], classes.x.size)[seen]
             is_used |= rows & (seen.size > 1)
@@ -235,12 +256,28 @@ def observe_composition(
                 len(parts) > 1
             )
             sample = Sample(
-                f"{group.label} {when}".strip(), group.sex, group.fleet, classes.x[seen], counts, year=group.year
+                f"{group.label} {when}".strip(),
+                group.sex,
+                group.fleet,
+                classes.x[seen],
+                counts,
+                year=group.year,
+                season_start=group.season_start(stock),
             )
             edges = sample.lower_edges if classes.lower_edges is None else classes.lower_edges[seen]
             by_year = {year: found[seen] for year, found in by_year.items()}
             samples.append(replace(sample, by_year=by_year, lower_edges=edges, open_from=classes.open_from))
-            catches.append(Catch(group.sex, group.fleet, classes.matrix[:, seen], classes.cells, group.year))
+            catches.append(
+                Catch(
+                    group.sex,
+                    group.fleet,
+                    classes.matrix[:, seen],
+                    classes.cells,
+                    group.year,
+                    group.season,
+                    classes.added_share,
+                )
+            )
     if not samples:
         raise InputError(f"{table.name} has no fish, or only one class, in the range that is fitted. Widen the range.")
     is_empty = np.isnan(table["count"])
@@ -249,4 +286,5 @@ def observe_composition(
     compositions = list(_of_each_fleet(kind, used, stock, samples, catches, classes.x_label))
     if len(stock.sexes) == 1 or "sex" not in table:
         return compositions
-    return [*compositions, *_sexed_among_unsexed(kind, used, table, found, in_class, scale, classes)]
+    sexed = _sexed_among_unsexed(kind, used, table, found, in_class, scale, classes)
+    return [*compositions, *(replace(data, weight=min(x.weight for x in compositions)) for data in sexed)]

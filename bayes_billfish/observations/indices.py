@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,11 +12,13 @@ from ..biology import per_recruit
 from ..biology.draws import draw_priors, own_parameters
 from ..biology.fish import Fish
 from ..distributions.prior import Prior
-from ..dynamics._arrays import Array, column, exp, gather, join, log
+from ..dynamics._arrays import Array, column, gather, join, log
 from ..errors import InputError, suggest
 from ..populations import Population, model_of
 from ..stock.data_kinds import WHOLE_FISHERY, Index
 from ..stock.description import Description
+from ..stock.fleets import curve_of
+from ..stock.labels import FleetName
 from ..stock.parameters import Parameter, as_name, suffix_of
 from ..stock.sections import DEFAULT_SOURCE
 from ..tables import Table
@@ -74,39 +77,41 @@ class Abundance:
     timing: float | None
     own_log_sd: np.ndarray
 
-    def _selectivity(self, population: Population, sex: str) -> Array:
+    def _selectivity(self, population: Population, sex: str, curve: FleetName) -> Array:
         """For an index of biomass, it allows for the weight of the fish that are selected."""
-        fish = population.sexes[sex]
+        fish = population.sexes[sex].at(self.timing or 0.0)
         source, by_weight = fish.spec.data.indices[self.name], self.measures == "biomass"
         if source.selectivity:
             gear = fish.gear_at(f"data.indices.{self.name}.selectivity", source.selectivity)
             return fish.capture_at_age(gear).hooked * (fish.weight_ratio(gear) if by_weight else 1.0)
-        if source.fleet and source.fleet in fish.fleets:
-            return fish.captures[source.fleet].landed * (fish.weight_ratios[source.fleet] if by_weight else 1.0)
+        if curve:
+            return fish.captures[curve].landed * (fish.weight_ratios[curve] if by_weight else 1.0)
         if self.of_fishery:
-            fished = population.usual_fishery(sex)
+            fished = population.usual_fishery(sex).at(self.timing or 0.0)
             return fished.landed_by_weight() if by_weight else fished.landed()
         return 1.0
 
     def _at_age(self, population: Population, sex: str, year: int) -> Array:
-        fish, N = population.fish(sex, year), population.numbers(sex, year)
-        if self.measures == "spawning_biomass":
-            mature = per_recruit.spawning_biomass(fish, N, population.F_at_age(sex, year), self.timing)
+        fish, is_spawning = population.fish(sex, year), self.measures == "spawning_biomass"
+        if self.timing is None:
+            mature = per_recruit.spawning_biomass(fish, population.numbers(sex, year), population.F_at_age(sex, year))
             return mature * per_recruit.female_share(fish)
-        present = N * exp(-(self.timing or 0.0) * population.Z_at_age(sex, year))
+        present = population.present(sex, year, self.timing)
+        if is_spawning:
+            return present * fish.weight(fish.ages + self.timing) * per_recruit.spawners(fish, "biomass")
         return (
-            present * fish.catch_weight(fish.ages + min(self.timing or 0.0, 0.999))
-            if self.measures == "biomass"
-            else present
+            present * fish.catch_weight(fish.ages + min(self.timing, 0.999)) if self.measures == "biomass" else present
         )
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
-        q = join([column(population.values[name]) for name in self.q])
+        q, spec = join([column(population.values[name]) for name in self.q]), population.stock.spec
         sexes = list(population.sexes)[: 1 if self.measures == "spawning_biomass" else None]
-        selected = {sex: self._selectivity(population, sex) for sex in sexes}
-        cells = []
+        fleet = named if (named := spec.data.indices[self.name].fleet) in spec.fishery.fleets else None
+        selected, cells = cache(partial(self._selectivity, population)), []
         for year, series in self.years:
-            seen = sum(self._at_age(population, sex, year) * selectivity for sex, selectivity in selected.items())
+            seen = sum(
+                self._at_age(population, sex, year) * selected(sex, curve_of(spec, fleet, year)) for sex in sexes
+            )
             cells.append(q[..., series] * gather(seen, self.ages[:, series]))
         unit = 1.0 if self.measures == "numbers" else population.stock.kg_per_unit
         return log(join(cells) / unit + 1e-300), _spread(population, self.name, self.own_log_sd)
@@ -189,6 +194,18 @@ def _of_biomass(name: str, source: Index, stock: Description, table: Table, own_
     return _Seen(table, prediction, [q], np.full(len(table), ""))
 
 
+def _timing(table: Table, source: Index, measures: str, stock: Description) -> tuple[Table, float | None]:
+    if source.timing is not None or "timing" in table:
+        return table, float(table["timing"][0] if source.timing is None else source.timing)
+    if measures == "spawning_biomass":
+        return table, stock.spec.seasons.spawning_time if stock.spec.seasons else None
+    if stock.spec.calendar.count > 1:
+        table = table.doubting(
+            "The stock has seasons, but nothing says when this index is, so it is taken at mid-year. Set its timing."
+        )
+    return table, 0.5
+
+
 def _of_ages(name: str, source: Index, stock: Description, table: Table, own_log_sd: np.ndarray) -> _Seen:
     measures = source.measures or "numbers"
     if "timing" in table and "age" not in table and not source.measures:
@@ -205,8 +222,7 @@ def _of_ages(name: str, source: Index, stock: Description, table: Table, own_log
             _catchability(name, stock, measures, table["value"][series == i], caught[i], age)
             for i, age in enumerate(ages)
         ]
-    stated = table["timing"][0] if "timing" in table else None if measures == "spawning_biomass" else 0.5
-    timing = stated if source.timing is None else source.timing
+    table, timing = _timing(table, source, measures, stock)
     says_nothing_of_ages = not (ages or source.ages or measures == "spawning_biomass")
     prediction = Abundance(
         name=name,
@@ -215,7 +231,7 @@ def _of_ages(name: str, source: Index, stock: Description, table: Table, own_log
         ages=matrix,
         q=tuple(p.name for p in q),
         years=tuple((int(year), series[table["year"] == year]) for year in np.unique(table["year"])),
-        timing=None if timing is None else float(timing),
+        timing=timing,
         own_log_sd=own_log_sd,
     )
     return _Seen(table, prediction, q, np.array([f"age {ages[i]}" if ages else "" for i in series]))
@@ -241,6 +257,7 @@ def _observe(name: str, source: Index, stock: Description) -> Observation:
         y_label="Index",
         panels=seen.panels,
         parameters=seen.q,
+        weight=source.likelihood_weight if isinstance(source.likelihood_weight, int | float) else 1,
         is_index=True,
     )
 

@@ -1,5 +1,6 @@
 """Which rows of a table of sampled fish make one sample, and how much weight each has."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,30 @@ from ..populations import model_of
 from ..stock.data_kinds import Composition
 from ..stock.description import Description
 from ..stock.labels import FleetName, group_label, sex_in_cell
+from ..stock.periods import WHOLE_YEAR
 from ..stock.sources import require
 from ..tables import Table
 from .base import note_pooled_years, sexes_of, within_known_years
 
 
+def _with_weight(table: Table, stock: Description, source: Composition) -> Table:
+    """The rows of the fleets whose `likelihood_weight` is not 0."""
+    if not isinstance(weights := source.likelihood_weight, dict):
+        return table
+    named = list(map(str, np.unique(table["fleet"]))) if "fleet" in table else [source.fleet or ""]
+    known = [name for name in named if name in stock.spec.fishery.fleets]
+    for name in (name for name in weights if name not in known):
+        raise InputError(
+            f'{table.name}: likelihood_weight names "{name}", which is not both a fleet of it and in [fishery.fleets]. '
+            f"Give one number for all, or correct the name. {suggest(name, known)}"
+        )
+    fleet = table["fleet"] if "fleet" in table else np.full(len(table), source.fleet)
+    return table.keep(~np.isin(fleet, [name for name, x in weights.items() if x == 0]), "likelihood_weight is 0")
+
+
 def of_fleet(table: Table, stock: Description, source: Composition) -> Table:
     """The rows of the fleet that the `fleet` key names, if it names one."""
+    table = _with_weight(table, stock, source)
     fleets = list(stock.spec.fishery.fleets)
     named = list(dict.fromkeys(map(str, table["fleet"]))) if "fleet" in table else []
     if source.fleet and source.fleet not in (fleets or named):
@@ -66,14 +84,27 @@ class Group(NamedTuple):
     fleet: FleetName
     rows: np.ndarray
     year: int | None = None
+    season: int | None = None
 
     @property
     def label(self) -> str:
-        return f"{group_label(self.sex, self.fleet)} {self.year or ''}".strip()
+        season = "" if self.season is None else f", season {self.season + 1}"
+        return f"{group_label(self.sex, self.fleet)} {self.year or ''}{season}".strip()
+
+    def season_start(self, stock: Description) -> float:
+        """As a share of the year."""
+        return (self.season or 0) / stock.spec.calendar.count
+
+
+def _by_season_and_year(table: Table, group: Group) -> Iterator[Group]:
+    seasons = table["season"] if "season" in table else np.full(len(table), WHOLE_YEAR)
+    for season, year in np.unique(np.column_stack([seasons, table["year"]])[group.rows], axis=0).astype(int).tolist():
+        rows = group.rows & (seasons == season) & (table["year"] == year)
+        yield group._replace(rows=rows, year=year, season=None if season == WHOLE_YEAR else season)
 
 
 def groups(table: Table, stock: Description, source: Composition) -> tuple[Table, list[Group]]:
-    """The rows of each sex and fleet; and of each year, if the model follows the years.
+    """The rows of each sex and fleet; and of each year and season, if the model follows those.
 
     Small fish often cannot be sexed, so neither the sexed nor the unsexed fish of one year and fleet are a fair
     sample. Together they are.
@@ -81,7 +112,7 @@ def groups(table: Table, stock: Description, source: Composition) -> tuple[Table
     table, sex = sexes_of(table, stock)
     table, fleet = _fleets_of(table, stock, source)
     sample, has_fish = (
-        row_codes(table, "year", "fleet"),
+        row_codes(table, "year", "season", "fleet"),
         np.nan_to_num(table["measured" if "measured" in table else "count"]) > 0,
     )
     is_mixed = np.isin(
@@ -98,8 +129,7 @@ def groups(table: Table, stock: Description, source: Composition) -> tuple[Table
         for f in np.unique(fleet)
     )
     if model_of(stock).has_yearly_samples:
-        years = np.unique(table["year"]).astype(int).tolist()
-        found = (group._replace(rows=group.rows & (table["year"] == y), year=y) for group in found for y in years)
+        found = (part for group in found for part in _by_season_and_year(table, group))
     return table, [group for group in found if group.rows.any()]
 
 

@@ -1,5 +1,7 @@
 """What a stock file's keys mean for the age-structured model, and what it cannot take."""
 
+import calendar
+
 import numpy as np
 
 from ..biology.draws import draw_priors, own_parameters
@@ -9,19 +11,55 @@ from ..dynamics import baranov_catch, survivorship
 from ..errors import InputError
 from ..stock.catch_units import FISH
 from ..stock.description import Description
+from ..stock.fleets import block_names, curve_of
 from ..stock.parameters import Parameter
+from ..stock.schema import ReferencePoints
 from ..stock.sections import default_prior
 from ..stock.yearly import RECENT_YEARS
 from .base import Assumptions
 from .catch_driven import catch_of, catch_settings
-from .removals import removals_of
+from .removals import fleets_of_columns
 
+_BY_WHOLE_YEARS = ("spawning_F_fraction", "spawning_M_fraction", "spawning", "steps_per_year", "mean_biomass")
 _UNLIKE = 5  # times
 _YIELD_PER_HIGHEST_CATCH = 2  # of the default R0's stock, when F equals M
 
 
 def has_deviations(stock: Description) -> bool:
     return stock.median("recruitment.log_sd") > 0
+
+
+def _check_seasons(stock: Description) -> None:
+    if (seasons := stock.spec.seasons) is None:
+        return
+    starts = range(1, 13, 12 // seasons.count)
+    if seasons.recruitment_month not in starts:
+        raise InputError(
+            f"{stock.origin}: seasons.recruitment_month must begin a season. "
+            f"Choose among {', '.join(map(str, starts))}."
+        )
+    if stock.ages[0] == 0 and seasons.recruitment_month < seasons.spawning_month:
+        raise InputError(
+            f"{stock.origin}: fish of age 0 would recruit in month {seasons.recruitment_month}, before they are "
+            f"spawned in month {seasons.spawning_month}. Set a later seasons.recruitment_month, or ages.first = 1."
+        )
+    rules, plain = stock.spec.reference_points, ReferencePoints()
+    clashing = [f"reference_points.{key}" for key in _BY_WHOLE_YEARS if getattr(rules, key) != getattr(plain, key)]
+    clashing += [f"the table's {key}" for key in _BY_WHOLE_YEARS if key in stock.schedules[stock.sexes[0]]]
+    if clashing := clashing + ["data.catch_at_age"] * bool(stock.catches):
+        raise InputError(
+            f"{stock.origin}: {clashing[0]} goes by whole years, and cannot be used with [seasons]. Remove one."
+        )
+
+
+def _check_blocks(stock: Description) -> None:
+    years = catch_of(stock).years.tolist()
+    for name, owner in block_names(stock.spec).items():
+        if all(curve_of(stock.spec, owner, year) != name for year in years):
+            raise InputError(
+                f"{stock.origin}: the block {name} lies outside the years of the catch, {years[0]} to {years[-1]}. "
+                "Correct it, or remove it."
+            )
 
 
 def check_age_structured(stock: Description) -> None:
@@ -46,9 +84,18 @@ def check_age_structured(stock: Description) -> None:
             f"data.catch.equilibrium_catch is taken as {before:,g} {catch.units[0]} a year, but the first catch is "
             f"{catch.total[catch.total > 0][0]:,g}. Check that it is in that unit."
         )
-    named = {removal.fleet for removal in removals_of(stock)}
-    if surveys := [fleet for fleet in stock.spec.fishery.fleets if fleet not in named]:
+    _check_seasons(stock)
+    _check_blocks(stock)
+    fleets, blocks = stock.spec.fishery.fleets, block_names(stock.spec)
+    fished = {curve_of(stock.spec, fleet) for fleet in fleets_of_columns(stock)} | {*fleets_of_columns(stock), *blocks}
+    if surveys := [fleet for fleet in fleets if fleet not in fished]:
         stock.note(f"These fleets have no catch, and so are taken as surveys: {', '.join(surveys)}.")
+    first, last = (rules := stock.spec.reference_points).F_ages or stock.ages[[0, -1]]
+    if not stock.ages[0] <= first <= last <= stock.ages[-1] or (rules.F_weighted and not rules.F_ages):
+        raise InputError(
+            f"{stock.origin}: reference_points.F_ages must be a first and a last age, within the stock's "
+            f"{stock.ages[0]} to {stock.ages[-1]}, and F_weighted needs it. Correct it."
+        )
 
 
 def typical_fish(stock: Description) -> Fish:
@@ -75,6 +122,17 @@ def recent_years(stock: Description) -> np.ndarray:
     return np.flatnonzero(catch_of(stock).total > 0)[-RECENT_YEARS:]
 
 
+def _sentences_on_seasons(stock: Description) -> list[str]:
+    if (seasons := stock.spec.seasons) is None:
+        return []
+    spawning, recruiting = (calendar.month_name[x] for x in (seasons.spawning_month, seasons.recruitment_month))
+    return [
+        f"The year has {seasons.count} season{'s' * (seasons.count > 1)}. Fish spawn on 1 {spawning}. They recruit on "
+        f"1 {recruiting}, when the growth curve takes them to be of age {stock.ages[0]}, and move up an age class as "
+        "each year begins."
+    ]
+
+
 def age_structured_assumptions(stock: Description) -> Assumptions:
     years, recruitment, cv = catch_of(stock).years, stock.spec.recruitment, catch_settings(stock).cv
     recent, curve = years[recent_years(stock)], "Ricker" if recruitment.curve == "ricker" else "Beverton-Holt"
@@ -89,9 +147,12 @@ def age_structured_assumptions(stock: Description) -> Assumptions:
         f"The catches are complete, and {f'have an independent error of CV {cv:g} each year' if cv else 'exact'}. Each "
         "fleet's F is solved from its catch, so F has no prior of its own; the priors count only stocks that could "
         "have supplied the catches.",
-        "Each fleet's selectivity, and each index's catchability, never changes.",
-        f"F is the highest F at age. The reference points take the fleets' shares of it in {recent[0]} to {recent[-1]}."
-        " MSY counts both sexes, and B in B/BMSY is spawning biomass.",
+        *_sentences_on_seasons(stock),
+        "Each index's catchability never changes, and nor does each fleet's selectivity"
+        + (f", save in these blocks: {', '.join(blocks)}." if (blocks := block_names(stock.spec)) else "."),
+        f"F is the {stock.spec.reference_points.mean_F or 'highest F at age'}. The reference points take the "
+        f"fleets' shares of it in {recent[0]} to {recent[-1]}. MSY counts both sexes, and B in B/BMSY is "
+        "spawning biomass.",
     )
     return Assumptions(
         given="the catches",

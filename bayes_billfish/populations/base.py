@@ -11,7 +11,7 @@ from ..biology.fish import Fish
 from ..biology.life_history import Values
 from ..distributions.prior import Prior
 from ..dynamics import baranov_catch
-from ..dynamics._arrays import Array, mean_decay
+from ..dynamics._arrays import Array, exp, mean_decay
 from ..errors import InputError
 from ..stock.description import Description
 from ..stock.labels import FleetName
@@ -230,6 +230,14 @@ class Population(ABC):
         """Fish of each age that are alive on average through the year."""
         return self.numbers(sex, year) * mean_decay(self.Z_at_age(sex, year))
 
+    def F_by_season(self, sex: str, year: int) -> list[Array]:
+        """The parts of `F_at_age`."""
+        return [self.F_at_age(sex, year)]
+
+    def present(self, sex: str, year: int | None, timing: float) -> Array:
+        """Fish of each age after this share of the year."""
+        return self.numbers(sex, year) * exp(-timing * self.Z_at_age(sex, year))
+
     def catch_at_age(self, sex: str, fleet: FleetName, year: int | None) -> Array:
         """Fish of each age that are landed."""
         fish = self.fish(sex, year)
@@ -242,6 +250,12 @@ class Population(ABC):
             f'{self.stock.origin}: model = "{self.stock.spec.population_model}" does not know the lengths of its '
             'catch. Remove the data that need them, or set model = "equilibrium".'
         )
+
+    def sampled(
+        self, sex: str, fleet: FleetName, year: int | None, season: int | None, edges: np.ndarray | None
+    ) -> Array:
+        """The catch that a sample is drawn from: at age, or with `edges` at length. No `season` is the whole year."""
+        return self.catch_at_age(sex, fleet, year) if edges is None else self.catch_at_length(sex, fleet, year, edges)
 
     def sexes_in(self, sex: str) -> list[str]:
         """The sexes that a sample holds: both, if it is unsexed and the stock has two."""

@@ -1,7 +1,8 @@
-"""The age-structured model's start and its yearly step. The sexes' ages lie end to end along the last axis."""
+"""The age-structured model's year, season by season. The sexes' ages lie end to end along the last axis."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,55 +11,81 @@ from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..dynamics import survivorship
 from ..dynamics._arrays import Array, exp, join, log, mean_decay, total
-from ..dynamics.forward import fishing_for, recruits_from
+from ..dynamics.forward import Fishing, fishing_for, recruits_from
 from .removals import Removal
 
 
 class Biology(NamedTuple):
-    """A year's values for each sex and age.
+    """A season's values for each sex and age. Here and below, M and F are over the whole season, and not yearly rates.
 
     Attributes:
-        output: The spawning of a fish at the start of the year, if none of the year's F acted before it.
-        F_before: The share of the year's F that does.
+        output: The spawning of a fish at the start of the season, if none of the season's F acted before it.
+        F_before: The share of the season's F that does.
+        killed: For each removal, the share of its F that kills fish.
         yielded: For each removal, what it lands for each unit of its F and each fish present.
     """
 
     M: Array
     output: Array
     F_before: Array
-    yielded: list[Array]
+    killed: Sequence[Array] = ()
+    yielded: Sequence[Array] = ()
 
     def flat(self) -> list[Array]:
-        return [self.M, self.output, self.F_before, *self.yielded]
+        return [self.M, self.output, self.F_before, *self.killed, *self.yielded]
+
+    @classmethod
+    def of_flat(cls, arrays: Sequence[Array]) -> "Biology":
+        removals = (len(arrays) - 3) // 2
+        return cls(arrays[0], arrays[1], arrays[2], arrays[3 : 3 + removals], arrays[3 + removals :])
 
 
 def of_sexes(at_age: Sequence[Array], ages: int) -> Array:
     return join([x * np.ones(ages) for x in at_age])
 
 
-def biology_of(sexes: Sequence[Fish], usual: Sequence[Fish], removals: Sequence[Removal], basis: str) -> Biology:
+def seasons_of(sexes: Sequence[Fish], basis: str) -> list[Biology]:
+    """Each season's biology, with no fishery."""
+    female, ages, calendar = sexes[0], sexes[0].ages.size, sexes[0].spec.calendar
+    before_F, before_M = (x * calendar.count - calendar.spawning_season for x in per_recruit.spawning_fractions(female))
+    output = per_recruit.spawning_output(female, basis) * exp(-before_M * female.M / calendar.count)
+    M = of_sexes([fish.M / calendar.count for fish in sexes], ages)
+    return [Biology(M, of_sexes([output, 0.0][: len(sexes)], ages), np.array([before_F]))] * calendar.count
+
+
+def yielded_by(removal: Removal, season: int, sexes: Sequence[Fish], usual: Sequence[Fish]) -> Array:
     """`sexes` are the fish of one year, and `usual` those whose selectivity every year has."""
-    female, ages, kg = sexes[0], sexes[0].ages.size, sexes[0].stock.kg_per_unit
-    schedule = per_recruit.schedule(per_recruit.in_whole_years(female), basis, 0 * female.ages, 0 * female.ages)
-    output = schedule.spawning * exp(-schedule.spawning_M_fraction * female.M)
+    found = []
+    for fish, caught in zip(sexes, (each.seasons[season] for each in usual), strict=True):
+        weight = caught.weight_ratios[removal.curve] * fish.seasons[season].middle_weight / fish.stock.kg_per_unit
+        found.append(caught.captures[removal.curve].landed * (1.0 if removal.in_numbers else weight))
+    return of_sexes(found, sexes[0].ages.size)
 
-    def yielded(removal: Removal, fish: Fish, caught: Fish) -> Array:
-        landed = caught.captures[removal.fleet].landed
-        if removal.in_numbers:
-            return landed
-        return landed * caught.weight_ratios[removal.fleet] * fish.catch_weight(fish.ages + 0.5) / kg
 
-    return Biology(
-        M=of_sexes([fish.M for fish in sexes], ages),
-        output=of_sexes([output, 0.0][: len(sexes)], ages),
-        F_before=np.array([schedule.spawning_F_fraction]),
-        yielded=[of_sexes([yielded(r, *pair) for pair in zip(sexes, usual, strict=True)], ages) for r in removals],
-    )
+def killed_by(removal: Removal, season: int, usual: Sequence[Fish]) -> Array:
+    found = [fish.killed_of(*fish.seasons[season].captures[removal.curve]) for fish in usual]
+    return of_sexes(found, usual[0].ages.size)
+
+
+class Passed(NamedTuple):
+    """What became of a year's fish.
+
+    Attributes:
+        N, fishing: For each season, the fish at its start and what was done to them.
+        survivors: The fish at the start of the next year, before its recruits.
+        spawnings: Of the years whose offspring have yet to recruit, the next first.
+    """
+
+    N: list[Array]
+    fishing: list[Fishing]
+    recruits: Array
+    survivors: Array
+    spawnings: Array
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """What is the same for every draw and year. `recruit_shares` has one for each sex."""
+    """What is the same for every draw and year. `recruit_shares` has one for each sex. Seasons count from 0."""
 
     ages: int
     first_age: int
@@ -66,10 +93,11 @@ class Rules:
     recruit_shares: tuple[float, ...]
     curve: str
     mean_spawning: bool
-    removals: int
+    spawning_season: int
+    recruitment_season: int
 
     @classmethod
-    def of(cls, sexes: Sequence[Fish], removals: int) -> "Rules":
+    def of(cls, sexes: Sequence[Fish]) -> "Rules":
         stock = sexes[0].stock
         return cls(
             ages=stock.ages.size,
@@ -78,77 +106,107 @@ class Rules:
             recruit_shares=tuple(fish.recruit_share for fish in sexes),
             curve=stock.spec.recruitment.curve,
             mean_spawning=stock.spec.reference_points.spawning == "mean_abundance",
-            removals=removals,
+            spawning_season=stock.spec.calendar.spawning_season,
+            recruitment_season=stock.spec.calendar.recruitment_season,
         )
+
+    @property
+    def one_recruit(self) -> np.ndarray:
+        return np.outer(self.recruit_shares, np.arange(self.ages) == 0).ravel()
+
+    @property
+    def is_older(self) -> np.ndarray:
+        """Than the recruits."""
+        return 1.0 * (self.one_recruit == 0)
 
     def split(self, x: Array) -> list[Array]:
         return [x[..., i * self.ages : (i + 1) * self.ages] for i in range(len(self.recruit_shares))]
 
-    def per_recruit(self, Z: Array) -> Array:
-        """The fish of each sex and age in equilibrium."""
-        by_sex = zip(self.recruit_shares, self.split(Z), strict=True)
-        return join([share * survivorship(rates, self.plus_group) for share, rates in by_sex])
+    def per_recruit(self, Z: Sequence[Array]) -> list[Array]:
+        """The fish of each sex and age in equilibrium, at the start of each season."""
+        there = [self.is_older if season < self.recruitment_season else 1.0 for season in range(len(Z))]
+        Z = [rates * x for rates, x in zip(Z, there, strict=True)]
+        by_sex = zip(self.recruit_shares, self.split(sum(Z)), strict=True)
+        alive = join([share * survivorship(rates, self.plus_group) for share, rates in by_sex])
+        return [alive * exp(-sum(Z[:season], 0.0)) * x for season, x in enumerate(there)]
 
-    def spawning(self, N: Array, F_at_age: Array, biology: Biology) -> Array:
-        present = mean_decay(F_at_age + biology.M) if self.mean_spawning else exp(-biology.F_before * F_at_age)
-        return total(N * biology.output * present)
+    def spawning(self, N: Sequence[Array], F_at_age: Sequence[Array], seasons: Sequence[Biology]) -> Array:
+        """Each argument goes by season."""
+        fish, F, biology = (x[self.spawning_season] for x in (N, F_at_age, seasons))
+        present = mean_decay(F + biology.M) if self.mean_spawning else exp(-biology.F_before * F)
+        return total(fish * biology.output * present)
 
-    def a_year_older(self, survivors: Array, recruits: Array) -> Array:
+    def _a_year_older(self, survivors: Array) -> Array:
         parts = []
-        for share, left in zip(self.recruit_shares, self.split(survivors), strict=True):
+        for left in self.split(survivors):
             oldest = left[..., -2:-1] + left[..., -1:] if self.plus_group else left[..., -2:-1]
-            parts += [share * recruits, left[..., :-2], oldest]
+            parts += [np.zeros(1), left[..., :-2], oldest]
         return join(parts)
 
-    def after_fishing(self, N: Array, F_at_age: Array, biology: Biology, earlier: Array) -> tuple[Array, Array]:
-        """A year's survivors; and the spawning of the years whose offspring have yet to recruit, the next first."""
-        survivors, spawners = N * exp(-F_at_age - biology.M), N
+    def through_seasons(
+        self,
+        N: Array,
+        spawnings: Array,
+        seasons: Sequence[Biology],
+        recruits_of: Callable[[Array], Array],
+        fished: Callable[[int, Array], Fishing],
+    ) -> Passed:
+        """`recruits_of` is given their parents' spawning, and `fished` a season and the fish at its start."""
+        starts, fishing, from_this_year = list[Array](), list[Fishing](), self.first_age == 0 < self.recruitment_season
+        for season, biology in enumerate(seasons):
+            if season == self.recruitment_season:
+                parents = (
+                    self.spawning(starts, [x.F_at_age for x in fishing], seasons)
+                    if from_this_year
+                    else spawnings[..., :1]
+                )
+                N = N + self.one_recruit * (recruits := recruits_of(parents))
+            starts.append(N)
+            fishing.append(fished(season, N))
+            N = N * exp(-fishing[-1].F_at_age - biology.M)
+        N, spawners = self._a_year_older(N), starts
         if self.first_age == 0:  # next year's adults spawn its recruits, under this year's F and with as many young
-            spawners = self.a_year_older(survivors, N[..., :1] / self.recruit_shares[0])
-        spawned = self.spawning(spawners, F_at_age, biology)
-        return survivors, join([earlier[..., 1:], spawned]) if self.first_age > 1 else spawned
+            spawners = [N + self.one_recruit * recruits] * len(seasons)
+        spawned = self.spawning(spawners, [x.F_at_age for x in fishing], seasons)
+        return Passed(
+            starts, fishing, recruits, N, join([spawnings[..., 1:], spawned]) if self.first_age > 1 else spawned
+        )
 
 
-class Start(NamedTuple):
-    """The equilibrium before the first catch.
-
-    `shares` are the removals' of its F. `alive` and `spawning` are for one recruit, and `recruits` is over R0.
-    """
-
-    biology: Biology
-    shares: list[Array]
-    alive: Array
-    spawning: Array
-    recruits: Array
-
-
-class Year(NamedTuple):
-    """What a year's step finds. `F` and `supplied` are by removal, and the last two are of the next year's recruits."""
+class Season(NamedTuple):
+    """What a season's step finds. `F` and `supplied` are by removal."""
 
     N: Array
     F_at_age: Array
     mean_numbers: Array
     F: Array
     supplied: Array
-    log_expected: Array
-    log_recruits: Array
 
 
 def one_year(
-    rules: Rules, from_deviations: bool, handed: list[Array], arguments: list[Array]
+    rules: Rules, removals: Sequence[int], handed: list[Array], arguments: list[Array]
 ) -> tuple[list[Array], list[Array]]:
-    """A year is handed its fish, and the spawning of the years whose offspring have yet to recruit.
+    """A year is handed last year's `survivors` and `spawnings`. Each season has so many `removals`.
 
-    Its argument `recruitment` is the log of next year's; or with `from_deviations`, how far that is from the expected.
+    Its argument `recruitment` is the log of its recruits; or where `is_deviation` is 1, how far that is from the
+    expected. It finds the logs of the expected and of the true recruits, and then each `Season`.
     """
-    (N, earlier), (catch, recruitment, log_mean, steepness, unfished, *rest) = handed, arguments
-    killed, (M, output, F_before, *yielded) = rest[: rules.removals], rest[rules.removals :]
-    biology = Biology(M, output, F_before, yielded)
-    fishing = fishing_for([catch[..., i : i + 1] for i in range(rules.removals)], N, M, killed, yielded)
-    survivors, spawnings = rules.after_fishing(N, fishing.F_at_age, biology, earlier)
-    log_expected = log_mean + log(recruits_from(spawnings[..., :1] / unfished, steepness, rules.curve) + 1e-300)
-    log_recruits = log_expected + recruitment if from_deviations else recruitment
-    found = Year(
-        N, fishing.F_at_age, fishing.mean_numbers, join(fishing.F), join(fishing.supplied), log_expected, log_recruits
-    )
-    return [rules.a_year_older(survivors, exp(log_recruits)), spawnings], list(found)
+    (recruitment, is_deviation, log_mean, steepness, unfished), rest = arguments[:5], iter(arguments[5:])
+    catches = [next(rest) for _ in removals]
+    seasons, logs = [Biology.of_flat(list(islice(rest, 3 + 2 * count))) for count in removals], list[Array]()
+
+    def recruits_of(spawning: Array) -> Array:
+        expected = log_mean + log(recruits_from(spawning / unfished, steepness, rules.curve) + 1e-300)
+        logs.extend([expected, recruitment + is_deviation * expected])
+        return exp(logs[-1])
+
+    def fished(season: int, N: Array) -> Fishing:
+        each, biology = [catches[season][..., i : i + 1] for i in range(removals[season])], seasons[season]
+        return fishing_for(each, N, biology.M, biology.killed, biology.yielded)
+
+    year = rules.through_seasons(handed[0], handed[1], seasons, recruits_of, fished)
+    found = [
+        Season(N, x.F_at_age, x.mean_numbers, join(x.F), join(x.supplied))
+        for N, x in zip(year.N, year.fishing, strict=True)
+    ]
+    return [year.survivors, year.spawnings], [*logs, *(x for season in found for x in season)]

@@ -1,21 +1,36 @@
 """Which fleet of the stock file took each column of the catch, and which fleets are surveys."""
 
+from collections import defaultdict
 from typing import NamedTuple
+
+import numpy as np
 
 from ..errors import InputError, suggest
 from ..stock.catch_units import FISH
 from ..stock.description import Description
+from ..stock.fleets import curve_of
 from ..stock.labels import FleetName
 from ..tables.vocabulary import without_units
 from .catch_driven import catch_of, catch_settings
 
 
 class Removal(NamedTuple):
-    """The `columns` of the catch that one fleet took, and that have one unit."""
+    """What was taken in one season, through one selectivity curve, and is counted in one unit.
 
-    fleet: FleetName
+    Attributes:
+        curve: The fleet or the block whose curve it is.
+        part: Its share of each cell of the catch, with years down and the table's columns across.
+        taken: For each fleet that has a hand in it, that fleet's share of it in each year.
+    """
+
+    curve: FleetName
     in_numbers: bool
-    columns: tuple[int, ...]
+    part: np.ndarray
+    taken: dict[FleetName, np.ndarray]
+
+    @property
+    def has_catch(self) -> np.ndarray:
+        return self.part.any(axis=1)
 
 
 def _fleet_of_whole_catch(stock: Description, fleets: list[str]) -> str:
@@ -46,19 +61,35 @@ def _fleet_of(column: str, stock: Description) -> FleetName:
     return alike[0]
 
 
-def removals_of(stock: Description) -> list[Removal]:
-    """A stock with one selectivity pools its fleets."""
-    catch, found = catch_of(stock), dict[tuple[FleetName, bool], tuple[int, ...]]()
-    for i, (column, unit) in enumerate(zip(catch.fleets, catch.units, strict=True)):
-        if catch.amounts[:, i].any():
-            key = _fleet_of(column, stock), unit == FISH
-            found[key] = (*found.get(key, ()), i)
-    return [Removal(*key, columns) for key, columns in found.items()]
+def fleets_of_columns(stock: Description) -> list[FleetName]:
+    """None for a stock with one selectivity, which pools its fleets, and for a column with no catch."""
+    catch = catch_of(stock)
+    return [
+        _fleet_of(column, stock) if x.any() else None for column, x in zip(catch.fleets, catch.amounts.T, strict=True)
+    ]
+
+
+def removals_of(stock: Description) -> list[list[Removal]]:
+    """Those of each season. One with no catch at all has one removal, of nothing."""
+    catch, fleets = catch_of(stock), fleets_of_columns(stock)
+    cells: dict[tuple[FleetName, bool], np.ndarray] = defaultdict(lambda: np.zeros(catch.amounts.shape))
+    for column, row in zip(*np.nonzero(catch.amounts.T), strict=True):
+        cells[curve_of(stock.spec, fleets[column], catch.years[row]), catch.units[column] == FISH][row, column] = 1
+
+    def removal(curve: FleetName, in_numbers: bool, part: np.ndarray) -> Removal:
+        amounts, taken = part * catch.amounts, dict[FleetName, np.ndarray]()
+        for column in np.flatnonzero(amounts.any(axis=0)):
+            share = amounts[:, column] / np.where(amounts.any(axis=1), amounts.sum(axis=1), 1)
+            taken[fleets[column]] = taken.get(fleets[column], 0) + share
+        return Removal(curve, in_numbers, part, taken)
+
+    found = [[removal(*key, shares * x) for key, x in cells.items()] for shares in catch.season_shares]
+    return [[each for each in season if each.taken] or season[:1] for season in found]
 
 
 def survey_timing(stock: Description, fleet: FleetName) -> float | None:
     """A survey's samples are taken when its index is. None is all through the year, as for a fleet with a catch."""
-    if fleet is None or any(removal.fleet == fleet for removal in removals_of(stock)):
+    if fleet is None or fleet in fleets_of_columns(stock):
         return None
     timings = (index.timing for index in stock.spec.data.indices.values() if index.fleet == fleet)
     return next((timing for timing in timings if timing is not None), None)

@@ -1,7 +1,7 @@
 """The future of a model with ages. Its fleets fish as one, in the shares that the reference points take."""
 
-from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,25 +11,44 @@ from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..biology.minimum_size import with_minimum_size
 from ..biology.yield_curve import peak_of_yield
-from ..dynamics._arrays import Array, column, mean_decay, total
-from ..dynamics.forward import HIGHEST_F, fishing_for
+from ..dynamics._arrays import Array, column, highest_of, mean_decay, total
+from ..dynamics.forward import HIGHEST_F, Fishing, fishing_for
 from ..populations import Population
-from ..populations.cohort_steps import Biology, Rules, biology_of, of_sexes
+from ..populations.cohort_steps import Biology, Passed, Rules, of_sexes, seasons_of
 from ..stock.projection import Option, Rate
 from ..stock.yearly import RECENT_YEARS
 from .future import Found, control_of
 from .recruits import Benchmarks, Recruits
 
+_MOST_SECANTS = 20
 _SUPPLIED = 0.99  # of the catch. Any less is a shortfall, and not the solver's error.
 
 
 class Gears(NamedTuple):
-    """The fishery under one minimum size. For each unit of F, `killed` is a rate, and `yielded` a catch a fish."""
+    """The fishery under one minimum size. Each of the `seasons` has one removal, whose F is that of the whole year."""
 
     sexes: list[Fish]
-    killed: Array
-    yielded: Array
+    seasons: list[Biology]
     benchmarks: Benchmarks
+
+
+class Fished(NamedTuple):
+    year: Passed
+    F: Array
+    landings: Array
+
+
+Following = Callable[[Callable[[int, Array], Fishing]], Passed]
+"""A year that waits only to be told how its seasons are fished."""
+
+
+def _under(F_at_age: Sequence[Array]) -> Callable[[int, Array], Fishing]:
+    """Fishing at known rates, one for each season."""
+    return lambda season, _: Fishing(F=[], F_at_age=F_at_age[season], mean_numbers=None, supplied=[])
+
+
+def _recruits_of(recruits: Recruits, luck: Array, spawning: Array) -> Array:
+    return recruits.expected(spawning) * luck
 
 
 class CohortFuture:
@@ -37,31 +56,37 @@ class CohortFuture:
         self.model, self.recruits, self.draws, self.stock = model, recruits, draws, model.stock
         self.past_errors, self.reference = recruits.past_errors, recruits.reference
         self.sexes = model.future_fishery()
-        self.rules = Rules.of(self.sexes, removals=1)
+        self.rules = Rules.of(self.sexes)
         self.biology, self.by_weight = (self._biology(self.sexes, basis) for basis in (recruits.basis, "biomass"))
+        self._weights = [
+            self._both([x.weight(x.ages) for x in self.sexes]),
+            self._both([x.middle_weight for x in self.sexes]),
+        ]
         self._gears, self._rate = cache(self._gears_under), cache(self._reference_F)
 
     def _both(self, at_age: Sequence[Array]) -> Array:
         return of_sexes(at_age, self.rules.ages)
 
-    def _biology(self, sexes: Sequence[Fish], basis: str) -> Biology:
-        found, last_age = biology_of(sexes, sexes, [], basis), self.stock.spec.reference_points.last_age
-        return found._replace(output=found.output * (self.stock.ages <= last_age)) if last_age else found  # as in a VPA
+    def _biology(self, sexes: Sequence[Fish], basis: str) -> list[Biology]:
+        counted = self._both([self.stock.ages <= (self.stock.spec.reference_points.last_age or np.inf)] * len(sexes))
+        return [x._replace(output=x.output * counted) for x in seasons_of(sexes, basis)]  # a VPA may have a last age
 
-    def _past(self, year: int) -> tuple[Array, Array]:
-        sexes = self.model.sexes
-        return tuple(
-            self._both([at_age(sex, year) for sex in sexes]) for at_age in (self.model.numbers, self.model.F_at_age)
-        )
+    def _past_year(self, year: int, spawnings: Array) -> Passed:
+        model, rules = self.model, self.rules
+        N = self._both([model.numbers(sex, year) for sex in model.sexes])
+        F = [self._both(x) for x in zip(*(model.F_by_season(sex, year) for sex in model.sexes), strict=True)]
+        seasons = self._biology([model.fish(sex, year) for sex in model.sexes], self.recruits.basis)
+        recruits = N[..., :1] / rules.recruit_shares[0]
+        return rules.through_seasons(N * rules.is_older, spawnings, seasons, lambda _: recruits, _under(F))
 
-    def _handed_on(self) -> tuple[Array, Array]:
-        """The last year's survivors, and the spawning that has yet to give its recruits."""
+    @cached_property
+    def _last_year(self) -> Passed:
+        """With the spawning of as many earlier years as have yet to give their recruits."""
         years, waiting = self.model.followed_years(self.stock), max(self.rules.first_age, 1)
         spawnings = np.zeros(waiting)
         for year in years[np.maximum(years.size - np.arange(waiting, 0, -1), 0)].tolist():
-            biology = self._biology([self.model.fish(sex, year) for sex in self.model.sexes], self.recruits.basis)
-            survivors, spawnings = self.rules.after_fishing(*self._past(year), biology, spawnings)
-        return survivors, spawnings
+            spawnings = (passed := self._past_year(year, spawnings)).spawnings
+        return passed
 
     def _reported_over_weighed(self) -> Array:
         """A VPA's reported landings need not be its catch at age times its weights, and a limit is on the former."""
@@ -77,9 +102,12 @@ class CohortFuture:
         sexes = self.sexes
         if length or age:
             sexes = [with_minimum_size(fish, length, age, release_mortality) for fish in sexes]
-        weights = self._both([fish.landed_by_weight() * fish.catch_weight(fish.ages + 0.5) for fish in sexes])
-        yielded = weights * self._reported_over_weighed() / self.stock.kg_per_unit
-        return Gears(sexes, self._both([x.selectivity for x in sexes]), yielded, self.recruits.benchmarks(sexes))
+        seasons, unit = [], self._reported_over_weighed() / self.stock.kg_per_unit / len(self.biology)
+        for biology, *parts in zip(self.biology, *(fish.seasons for fish in sexes), strict=True):
+            killed = self._both([fish.selectivity for fish in parts]) / len(self.biology)
+            yielded = self._both([fish.landed_by_weight() * fish.middle_weight for fish in parts]) * unit
+            seasons.append(biology._replace(killed=[killed], yielded=[yielded]))
+        return Gears(sexes, seasons, self.recruits.benchmarks(sexes))
 
     def _reference_F(self, rate: Rate, size: tuple[float | str | None, ...]) -> Array:
         gears = self._gears(*size)
@@ -95,36 +123,67 @@ class CohortFuture:
             F = dynamics.yield_reference_points(per_recruit.schedule(gears.sexes[0]))[rate.reference == "Fmax"]
         return column(F)
 
-    def _fished(self, N: Array, gears: Gears, option: Option, reference_F: Array, last_F: Array) -> tuple[Array, ...]:
-        """The year's F, its landings and their shortfall. A control rule expects last year's F before spawning."""
-        M = self.biology.M
-        asked = control_of(
-            option, reference_F, lambda: self.rules.spawning(N, last_F, self.by_weight) / gears.benchmarks.B
+    def _at_F(self, year: Following, gears: Gears, F: Array) -> Fished:
+        passed = year(_under([F * season.killed[0] for season in gears.seasons]))
+        caught = (
+            N * x.yielded[0] * mean_decay(x.M + F * x.killed[0]) for N, x in zip(passed.N, gears.seasons, strict=True)
         )
+        return Fished(passed, F, F * total(sum(caught)))
+
+    def _for_catch(self, year: Following, gears: Gears, catch: Array, guess: Array) -> Fished:
+        """Over several seasons, F is found by secants of ln landings against ln F."""
+        if len(gears.seasons) == 1:
+            (M, _, _, killed, yielded) = gears.seasons[0]
+            passed = year(lambda _, N: fishing_for([catch], N, M, killed, yielded))
+            return Fished(passed, passed.fishing[0].F[0], catch * passed.fishing[0].supplied[0])
+        found, slope = self._at_F(year, gears, np.clip(guess, 0.01, 1)), np.full(1, 0.7)
+        for _ in range(_MOST_SECANTS):
+            F = np.clip(found.F * ((catch + 1e-100) / (found.landings + 1e-200)) ** (1 / slope), 1e-100, HIGHEST_F)
+            if not np.any(abs(step := np.log(F / found.F)) > 1e-6):
+                break
+            before, found = found, self._at_F(year, gears, F)
+            slope = np.where(abs(step) > 1e-9, np.clip(np.log(found.landings / before.landings) / step, 0.05, 1), slope)
+        return found if np.all(catch > 0) else self._at_F(year, gears, found.F * (catch > 0))
+
+    def _SSB(self, year: Passed) -> Array:
+        return self.rules.spawning(year.N, [x.F_at_age for x in year.fishing], self.by_weight)
+
+    def _fished(
+        self, year: Following, gears: Gears, option: Option, reference_F: Array, last: Passed
+    ) -> tuple[Fished, Array]:
+        """The year, and the shortfall of its landings. A control rule expects last year's F before spawning."""
+        last_F = [x.F_at_age for x in last.fishing]
+        asked = control_of(option, reference_F, lambda: self._SSB(year(_under(last_F))) / gears.benchmarks.B)
         if asked.F is None:
-            fishing = fishing_for([asked.catch], N, M, [gears.killed], [gears.yielded])
-            landings = asked.catch * fishing.supplied[0]
-            return fishing.F[0], landings, (asked.catch - landings) * (fishing.supplied[0] < _SUPPLIED)
+            found = self._for_catch(year, gears, asked.catch, highest_of(sum(last_F)))
+            return found, (asked.catch - found.landings) * (found.landings < _SUPPLIED * asked.catch)
         F = np.minimum(np.nan_to_num(asked.F, nan=0.0), HIGHEST_F) * np.ones((self.draws, 1))
-        return F, F * total(N * gears.yielded * mean_decay(M + F * gears.killed)), 0 * F
+        return self._at_F(year, gears, F), 0 * F
+
+    def _biomass(self, year: Passed) -> Array:
+        """A VPA's is that at mid-year."""
+        if self.stock.catch:
+            return total(year.N[0] * self._weights[0])
+        return total(year.N[0] * np.exp(-(year.fishing[0].F_at_age + self.biology[0].M) / 2) * self._weights[1])
 
     def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Found]:
-        rules, recruits, kg = self.rules, self.recruits, self.stock.kg_per_unit
-        (survivors, spawnings), F_at_age = self._handed_on(), self._past(self.model.followed_years(self.stock)[-1])[1]
-        at_start = self.stock.catch is not None  # a VPA's biomass is that at mid-year
-        weight = self._both([x.weight(x.ages) if at_start else x.catch_weight(x.ages + 0.5) for x in self.sexes])
-        for year, option in enumerate(controls):
+        recruits, kg, last = self.recruits, self.stock.kg_per_unit, self._last_year
+        for i, option in enumerate(controls):
             size = option.minimum_length, option.minimum_age, option.release_mortality
-            noise = 0 if errors is None else recruits.log_median + recruits.log_sd * errors[:, [year]]
-            young = recruits.expected(spawnings[..., :1]) * np.exp(noise) * np.ones((self.draws, 1))
-            N, gears = rules.a_year_older(survivors, young), self._gears(*size)
-            F, landings, shortfall = self._fished(N, gears, option, partial(self._rate, option.F, size), F_at_age)
-            survivors, spawnings = rules.after_fishing(N, F_at_age := F * gears.killed, self.biology, spawnings)
-            SSB = rules.spawning(N, F_at_age, self.by_weight)
+            noise = 0 if errors is None else recruits.log_median + recruits.log_sd * errors[:, [i]]
+            young = partial(_recruits_of, recruits, np.exp(noise) * np.ones((self.draws, 1)))
+            year, gears = (
+                partial(self.rules.through_seasons, last.survivors, last.spawnings, self.biology, young),
+                self._gears(*size),
+            )
+            (last, F, landings), shortfall = self._fished(
+                year, gears, option, partial(self._rate, option.F, size), last
+            )
+            SSB = self._SSB(last)
             found = {
-                "biomass": total((N if at_start else np.sqrt(N * survivors)) * weight) / kg,
+                "biomass": self._biomass(last) / kg,
                 "SSB": SSB / kg,
-                "recruitment": young,
+                "recruitment": last.recruits,
                 "landings": landings,
                 "shortfall": shortfall,
                 "depletion": SSB / recruits.unfished_SSB,

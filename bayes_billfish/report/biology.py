@@ -12,6 +12,7 @@ from ..dynamics._arrays import Array
 from ..errors import InputError, suggest
 from ..results.result import Result, population_of
 from ..results.summary import flat, quantiles
+from ..stock.fleets import curve_of
 from ..stock.labels import FleetName, group_label
 from .style import GREY, ORANGE, axes, band, legend, mark, series, text, with_units
 
@@ -53,8 +54,8 @@ class Curves(NamedTuple):
 
 def curves_at_age(fish: Fish) -> dict[str, Curves]:
     """Each quantity that the stock has."""
-    spawns = fish.sex != "male"
-    selectivity = {name: fish.killed_of(*fish.captures[name]) if fish.is_fished else None for name in fish.fleets}
+    spawns, curves = fish.sex != "male", dict.fromkeys(curve_of(fish.spec, name) for name in fish.fleets)
+    selectivity = {name: fish.killed_of(*fish.captures[name]) if fish.is_fished else None for name in curves}
     found = {
         "length": Curves("Length", fish.spec.growth.length_unit, {None: fish.length(fish.ages)}),
         "weight": Curves("Weight", "kg", {None: fish.weight(fish.ages)}),

@@ -30,8 +30,8 @@ def plot_pooled_fit(fit: Result, data: Observation, sex: str, ax: Axes | None = 
 
 def plot_mean_by_year(fit: Result, data: Observation, sex: str, ax: Axes | None = None) -> Axes:
     own, observed, replicates = _observed_and_replicates(fit, data, sex)
-    years = np.unique(data.of_each_cell("year")[own])
-    in_year = data.of_each_cell("year")[own][:, None] == years
+    years = np.unique(data.times[own])
+    in_year = data.times[own][:, None] == years
     seen, replicated = ((y * data.x[own]) @ in_year / (y @ in_year) for y in (observed, replicates))
     ax = axes(ax, "Year", f"Mean {data.x_label.lower()}", whole_x=True)
     band(ax, years, replicated, label="Replicates")
@@ -42,9 +42,11 @@ def plot_mean_by_year(fit: Result, data: Observation, sex: str, ax: Axes | None 
 
 def plot_residual_bubbles(fit: Result, data: Observation, sex: str, ax: Axes | None = None) -> Axes:
     own = data.of_each_cell("sex") == sex
-    years, x, residuals = data.of_each_cell("year")[own], data.x[own], checks.quantile_residuals(fit, data.name)[own]
+    years, x, residuals = data.times[own], data.x[own], checks.quantile_residuals(fit, data.name)[own]
     ax = axes(ax, "Year", data.x_label, whole_x=True)
-    widest = min(300 / (np.ptp(years) + 1), 190 / np.unique(x).size, 14)  # in points, for a residual of 3
+    widest = min(
+        300 / max(np.ptp(years) + 1, np.unique(years).size), 190 / np.unique(x).size, 14
+    )  # in points, for a residual of 3
     looks = {"More than expected": (residuals > 0, BLUE, BLUE), "Fewer": (residuals <= 0, "white", ORANGE)}
     for label, (chosen, fill, edge) in looks.items():
         area = widest**2 * abs(residuals[chosen]) / 3

@@ -183,6 +183,8 @@ def _conventions(fit: Result) -> Iterator[str]:
         )
         if rules.spawning_F_fraction or rules.spawning_M_fraction:
             when = f"after {rules.spawning_F_fraction:.0%} of the year's F and {rules.spawning_M_fraction:.0%} of its M"
+        when = "at spawning" if spec.seasons else when
+        when += ", over the spread of length at each age" * spec.life_history.maturity_over_lengths
         yield f"Spawners are counted {when}" + (
             f", from age {rules.spawning_from_age}." if rules.spawning_from_age else "."
         )

@@ -11,11 +11,14 @@ from ..advice.reference import check_labels, main_target, require
 from ..biology import per_recruit
 from ..dynamics import per_recruit_curves
 from ..errors import InputError
-from ..results.result import Result, population_of
+from ..results.result import Result, plan_of, population_of
 from ..stock.labels import COMBINED
 from .style import BLUE, GREY, INK, ORANGE, axes, band, legend, mark, series, text
 
-_F_AXIS = "F on fully selected fish (per year)"
+
+def _F_axis(fit: Result) -> str:
+    ages = plan_of(fit).stock.spec.reference_points.F_ages
+    return f"Mean F of ages {ages[0]} to {ages[1]} (per year)" if ages else "F on fully selected fish (per year)"
 
 
 def _of_sex(array: xr.DataArray, sex: str) -> np.ndarray:
@@ -40,7 +43,7 @@ def plot_yield(fit: Result, ax: Axes | None = None, *, sex: str = "female") -> A
     draws, current = require(fit, "F01"), population_of(fit, 1000).current
     if len(current) > 1:
         check_labels(draws["F01"], sex=sex)
-    F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_AXIS, "Yield per recruit (kg)")
+    F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_axis(fit), "Yield per recruit (kg)")
     band(ax, F, per_recruit_curves(F, per_recruit.schedule(current[sex if len(current) > 1 else COMBINED].fish))[0])
     ax.set(xlim=(0, F[-1]), ylim=(0, None))
     if "F" in draws:
@@ -65,7 +68,7 @@ def plot_spr(fit: Result, ax: Axes | None = None) -> Axes:
         >>> ax = bb.report.plot_spr(fit)
     """
     draws, fish = require(fit, "F_spr"), population_of(fit, 1000).current_females.fish
-    F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_AXIS, "SPR (share of unfished spawning)")
+    F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_axis(fit), "SPR (share of unfished spawning)")
     ax.set(xlim=(0, F[-1]), ylim=(0, 1))
     if "F" in draws:
         mark(ax, _of_sex(draws["F"], "female"), "Current F")
@@ -100,7 +103,7 @@ def plot_isopleths(
         raise InputError(f'There are no isopleths of {what}. Choose "YPR" or "SPR".')
     grid = advice.isopleths(fit) if surfaces is None else surfaces
     F, age = grid["F"].to_numpy(), grid["first_capture"].to_numpy()
-    ax = axes(ax, _F_AXIS, "Age at first capture (years)")
+    ax = axes(ax, _F_axis(fit), "Age at first capture (years)")
     limit = np.minimum(grid["F_limit"], 10 * F[-1])
     ax.fill_betweenx(age, 0, limit, color=BLUE, alpha=0.12, linewidth=0)
     if np.ptp(surface := np.nan_to_num(grid[what].to_numpy())) > 0:

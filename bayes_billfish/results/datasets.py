@@ -171,7 +171,7 @@ def likelihood_dataset(plan: Plan, expected: Mapping[str, list[np.ndarray]], cha
         coords[dim] = (
             labels[data.likelihood.informative(data.observed)] if hasattr(data.likelihood, "informative") else labels
         )
-        terms = data.likelihood.pointwise(data.observed, data.size, *expected[data.name])
+        terms = data.log_likelihood(expected[data.name])
         variables[data.name] = _by_chain(terms, chains, (dim,), units="1", long_name=f"Log likelihood: {data.title}")
     return _dataset(variables, coords)
 

@@ -56,9 +56,7 @@ def _fishery(fish: Fish, F: Array) -> Found:
     if F is not None:
         found["YPR"] = dynamics.yield_per_recruit(F, schedule)
     if F is not None and len(fish.fleets) > 1:
-        by_fleet = [
-            per_recruit.schedule(fish, None, fish.selectivity, fish.landed_by_weight(fleet)) for fleet in fish.fleets
-        ]
+        by_fleet = [per_recruit.schedule_of_fleet(fish, fleet) for fleet in fish.fleets]
         found["YPR_fleet"] = _stack([dynamics.yield_per_recruit(F, each) for each in by_fleet], -1)
     if F is not None and model_of(fish.stock).followed_years(fish.stock).size:
         found["F01_multiple"], found["Fmax_multiple"] = found["F01"] / F, found["Fmax"] / F

@@ -98,6 +98,8 @@ _NAMES_IN_MODEL = {
 def quantities_of(stock: Description) -> dict[str, Quantity]:
     """Each quantity, with the label that it has in this stock's model and with this stock's units."""
     names = _NAMES_IN_MODEL.get(stock.spec.population_model, {})
+    if mean := stock.spec.reference_points.mean_F:
+        names = names | {"F_yearly": f"The {mean}", "F": f"F, the {mean}"}
     by_sex = {name: QUANTITIES[name]._replace(by_sex=True) for name in ("N", "F_at_age") if stock.catch}
     return {
         name: x._replace(long_name=names.get(name, x.long_name), units=x.units.replace(_STOCK, stock.biomass_unit))

@@ -9,10 +9,12 @@ from ..tables import Table
 from ..tables.vocabulary import is_total, tokens, without_units
 from .catch_units import measures_of, with_notes_on_units
 from .data_kinds import Catch
+from .periods import WHOLE_YEAR
 from .schema import Spec
 from .sources import Sources, doubt_codes, require
 
 _FEWEST_YEARS = 3
+_USUALLY = 0.6  # share of the years
 _NOT_CATCH = {"subtotal", "effort", "hooks", "vessels", "days", "quota", "tac", "mean", "average", "cpue", "percent"}
 
 
@@ -20,12 +22,13 @@ _NOT_CATCH = {"subtotal", "effort", "hooks", "vessels", "days", "quota", "tac", 
 class CatchHistory:
     """`amounts` has years down and fleets across, each in its fleet's unit: the stock's `biomass_unit`, or `FISH`.
 
-    A table with no fleets has one, whose name is empty.
+    A table with no fleets has one, whose name is empty. `season_shares` has each season's share of `amounts`.
     """
 
     years: np.ndarray
     fleets: tuple[str, ...]
     amounts: np.ndarray
+    season_shares: np.ndarray
     units: tuple[str, ...]
     table: Table
 
@@ -106,6 +109,30 @@ def _complete(table: Table, source: Catch, years: np.ndarray) -> Table:
     return table.noting(f"Its {is_blank.sum()} empty cells are taken as no catch.") if is_blank.any() else table
 
 
+def _season_shares(table: Table, years: np.ndarray, fleets: list[str], count: int) -> tuple[Table, np.ndarray]:
+    """By season, year and fleet. A catch of no season is spread evenly."""
+    if count == 1:
+        return table, np.ones((1, years.size, len(fleets)))
+    season = table["season"] if "season" in table else np.full(len(table), WHOLE_YEAR)
+    parts = np.array(
+        [
+            [_by_year(table, years, (table["fleet"] == fleet) & (season == k)) for fleet in fleets]
+            for k in (WHOLE_YEAR, *range(count))
+        ]
+    ).swapaxes(1, 2)
+    if parts[0].any():
+        table = table.noting(f"A catch that has no season is spread evenly over the {count}.")
+    has_rows = np.array([np.isin(years, table["year"][np.isin(season, (k, WHOLE_YEAR))]) for k in range(count)])
+    if (gaps := ~has_rows & (has_rows.mean(axis=1, keepdims=True) > _USUALLY)).any():
+        first = int(np.argmax(gaps.any(axis=1)))
+        table = table.doubting(
+            f"Season {first + 1} has no row in {listed_years(years[gaps[first]])}, so its catch there is taken as 0. "
+            "Add the rows, with 0 if there was none."
+        )
+    by_season = parts[1:] + parts[0] / count
+    return table, by_season / np.where(by_season.any(axis=0), by_season.sum(axis=0), 1)
+
+
 def read_catch_history(source: Catch, spec: Spec, sources: Sources) -> CatchHistory:
     table = sources.read(source, Catch.table)
     table = table.keep(~np.isnan(table["year"]) | ~np.isnan(table["catch"]), "empty")
@@ -121,7 +148,9 @@ def read_catch_history(source: Catch, spec: Spec, sources: Sources) -> CatchHist
     measures = measures_of(table, source, fleets, spec.biomass_unit)
     amounts = [_by_year(table, years, table["fleet"] == fleet) for fleet in fleets]
     table = with_notes_on_units(_doubt_double_counts(table, fleets, amounts), spec, measures)
+    table, season_shares = _season_shares(table, years, fleets, sources.seasons.count if sources.seasons else 1)
     return CatchHistory(
+        season_shares=season_shares,
         years=years,
         fleets=tuple(fleets),
         amounts=np.column_stack(amounts) * [measure.factor for measure in measures],

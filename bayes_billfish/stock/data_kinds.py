@@ -28,6 +28,7 @@ from .sections import (
 
 WHOLE_FISHERY = "all"  # as the fleet of an index
 ModelName = Literal["equilibrium", "vpa", "production", "age_structured"]
+_Weight = Annotated[float, Field(ge=0, le=100)]
 _GROUPS = ("year", "sex", "fleet")
 
 
@@ -62,6 +63,11 @@ class Composition(DataSection):
     yearly_sample_size: Positive | None = None
     fleet: str | None = None
     unsexed: Literal["same_sample", "separate"] = "same_sample"
+    likelihood_weight: _Weight | dict[str, _Weight] = 1
+
+    def weight_of(self, fleet: str | None) -> float:
+        weights = self.likelihood_weight
+        return weights.get(fleet or self.fleet or "", 1) if isinstance(weights, dict) else weights
 
 
 AGEING_MATRIX = Kind(
@@ -102,6 +108,7 @@ class AgeLengthKey(AgeComposition):
         counts_fish=True,
     )
 
+    likelihood_weight: _Weight = 1
     measured: File = None
     class_width: Positive | None = None
 
@@ -121,6 +128,7 @@ class LengthComposition(Composition):
     classes: Literal["lower", "midpoint"] | None = None
     gaps: Literal["empty", "wider_classes"] | None = None
     class_width: Positive | None = None
+    added_share: Annotated[float, Field(ge=0, le=0.01)] = 0
     fit_lengths: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=2, max_length=2)] | None = None
 
 
@@ -258,6 +266,7 @@ class Index(DataSection):
         "log_uniform"
     )
     q_group: str | None = None
+    likelihood_weight: _Weight | dict[str, _Weight] = 1
     cv_file: File = None
     se_file: File = None
     timing: Fraction | None = None

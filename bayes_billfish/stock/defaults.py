@@ -18,6 +18,7 @@ _USED_BY = {
     "reference_points.end_at_max_age": ("equilibrium",),
     **dict.fromkeys(("fishery.F", "fishery.Z"), ("equilibrium", "vpa")),
     **dict.fromkeys(("fishery.initial_F", "recruitment.R0", "recruitment.log_sd"), ("age_structured",)),
+    **dict.fromkeys(("seasons", "reference_points.F_ages", "reference_points.F_weighted"), ("age_structured",)),
 }
 _NAMED_SHAPES = {
     "schaefer": Prior("fixed", 0.5, text="fixed at 0.5 (Schaefer)"),

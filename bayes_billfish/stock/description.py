@@ -14,6 +14,7 @@ from .catches import Catches, read_catches
 from .correlations import with_correlations
 from .data_kinds import AGEING_MATRIX, AgedFish, CatchAtAge, DataSection, LengthComposition
 from .defaults import with_defaults
+from .fleets import keys_of_copies, with_fleets_written_out
 from .index_files import an_index_a_series, read_index
 from .labels import COMBINED
 from .library_rules import check_against_library
@@ -97,7 +98,7 @@ class Description:
 
 
 def _unused_sections(spec: Spec, notes: list[Note]) -> list[str]:
-    """The data that the chosen `model` cannot use. Leaving them out lets one file be assessed in several ways."""
+    """The data that have no weight, or that `model` cannot use: so one file can be assessed in several ways."""
     unused = [key for key, source in spec.data.sections().items() if spec.model not in (None, *source.models)]
     if unused:
         note = f'Left out, for model = "{spec.model}" cannot use them: data.{", data.".join(unused)}.'
@@ -105,11 +106,15 @@ def _unused_sections(spec: Spec, notes: list[Note]) -> list[str]:
             recent = "" if spec.model == "age_structured" else "recent "
             note += f" The catch at age still gives the stock its ages, and any {recent}weights, maturity and M."
         notes.append(Note(note))
-    return unused
+    weightless = [key for key, source in spec.data.sections().items() if getattr(source, "likelihood_weight", 1) == 0]
+    if weightless := [key for key in weightless if key not in unused]:
+        notes.append(Note(f"Left out, for their likelihood_weight is 0: data.{', data.'.join(weightless)}."))
+    return unused + weightless
 
 
 def _without(spec: Spec, sections: list[str]) -> Spec:
-    return spec.with_data({key.split(".")[0]: {} if "." in key else None for key in sections})
+    indices = {name: index for name, index in spec.data.indices.items() if f"indices.{name}" not in sections}
+    return spec.with_data({key: None for key in sections if "." not in key} | {"indices": indices})
 
 
 def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
@@ -193,7 +198,13 @@ def describe(file: StockFile) -> Description:
     specs, own_keys = _specs(file.settings, origin)
     notes += check_against_library(file.own, file.library, origin)
     spawning_sex = next(iter(specs))
-    sources = Sources(file.folder, specs[spawning_sex].growth, dict(file.tables))
+    written = {sex: with_fleets_written_out(each, origin, notes) for sex, each in specs.items()}
+    specs, own_keys = (
+        {sex: x.spec for sex, x in written.items()},
+        keys_of_copies(own_keys, written[spawning_sex].sources),
+    )
+    seasons = specs[spawning_sex].seasons if specs[spawning_sex].model == "age_structured" else None
+    sources = Sources(file.folder, specs[spawning_sex].growth, dict(file.tables), seasons)
     # Every table is read and saved, whichever model will use it. `spec` keeps them all, and `specs` the usable ones.
     spec = an_index_a_series(specs[spawning_sex], sources)
     specs = {sex: each.with_data({"indices": spec.data.indices}) for sex, each in specs.items()}

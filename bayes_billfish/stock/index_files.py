@@ -25,6 +25,13 @@ def _series_in(table: Table) -> list[str]:
     return list(dict.fromkeys(map(str, table["survey"]))) if "survey" in table else []
 
 
+def _with_one_weight(index: Index) -> Index:
+    if not isinstance(weights := index.likelihood_weight, dict):
+        return index
+    series = index.survey if isinstance(index.survey, str) else next(iter(weights), "")
+    return index.model_copy(update={"likelihood_weight": weights.get(series, 1)})
+
+
 def an_index_a_series(spec: Spec, sources: Sources) -> Spec:
     """Split a file of several series, so that each has its own catchability and spread."""
     indices: dict[str, Index] = {}
@@ -33,7 +40,7 @@ def an_index_a_series(spec: Spec, sources: Sources) -> Spec:
         if len(found := _series_in(table)) > 1:
             table.refuse(table["survey"] == "", "the row names no series. Fill it in.")
         wanted = [index.survey] if isinstance(index.survey, str) else index.survey or []
-        for series in wanted:
+        for series in [*wanted, *(index.likelihood_weight if isinstance(index.likelihood_weight, dict) else ())]:
             if series not in found:
                 raise InputError(f'{table.name} has no survey "{series}". {suggest(series, found)}')
         if isinstance(index.survey, str):
@@ -46,7 +53,7 @@ def an_index_a_series(spec: Spec, sources: Sources) -> Spec:
             }
         else:
             indices[name] = index.model_copy(update={"survey": None})
-    return spec.with_data({"indices": indices})
+    return spec.with_data({"indices": {name: _with_one_weight(index) for name, index in indices.items()}})
 
 
 def _words(series: str) -> list[str]:

@@ -1,9 +1,10 @@
 """Every key that a stock file may have. docs/stock-file.md describes them."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
 from .._limits import MAX_AGE
 from ..distributions.prior import Prior
@@ -14,6 +15,7 @@ from .sections import (
     PER_YEAR,
     UNBOUNDED,
     Age,
+    AgeSpan,
     Conversion,
     Fraction,
     LengthType,
@@ -34,6 +36,7 @@ from .sections import (
 )
 
 FORMAT = 1
+Month = Annotated[int, Field(ge=1, le=12)]
 
 
 class Ages(Section):
@@ -92,10 +95,20 @@ class Fecundity(Section):
     fitted_to: SizeRange | None = None
 
 
+def _blocks_by_name(blocks: Any) -> Any:
+    if not isinstance(blocks, list):
+        return blocks
+    if not all(isinstance(years, str) for years in blocks):
+        raise ValueError('must list spans of years in quotation marks. Write them as ["1994-2000", "2001-"].')
+    return {years: {} for years in blocks}
+
+
 class Fleet(Section):
     share: Annotated[NumberOrPrior, proportion("Fleet's share of F, before the shares are scaled to sum to 1")] = None
     selectivity: Selectivity | None = None
     same_as: str | None = None
+    priors_of: str | None = None
+    blocks: Annotated[dict[str, Selectivity], BeforeValidator(_blocks_by_name)] = {}
 
 
 class Fishery(Section):
@@ -130,6 +143,29 @@ class Recruitment(Section):
     initial_deviations: bool = True
 
 
+class Seasons(Section):
+    count: Literal[1, 2, 3, 4, 6, 12]
+    spawning_month: Month = 1
+    recruitment_month: Month = 1
+
+    @property
+    def spawning_time(self) -> float:
+        return (self.spawning_month - 1) / 12
+
+    @property
+    def spawning_season(self) -> int:
+        """Counted from 0. Spawning as a season begins is taken as the last thing in the one before."""
+        return max(math.ceil((self.spawning_month - 1) * self.count / 12) - 1, 0)
+
+    @property
+    def recruitment_season(self) -> int:
+        return (self.recruitment_month - 1) * self.count // 12
+
+    def season_at(self, timing: float) -> int:
+        """That which has this moment of the year."""
+        return min(int(timing * self.count + 1e-9), self.count - 1)
+
+
 class Production(Section):
     K: Annotated[NumberOrPrior, Meaning("Carrying capacity, K", "biomass")] = None
     r: Annotated[Prior | str, prior_or("life_history"), Meaning("The production model's r", PER_YEAR, most=5)] = (
@@ -161,12 +197,21 @@ class ReferencePoints(Section):
     spawning_from_age: Age = 0
     last_age: Age | None = None
     end_at_max_age: bool = False
+    F_ages: AgeSpan | None = None
+    F_weighted: bool = False
+
+    @property
+    def mean_F(self) -> str | None:
+        """What F is, in words, if it is not the rate on fully selected fish."""
+        weights = ", weighted by numbers" * self.F_weighted
+        return f"mean F of ages {self.F_ages[0]} to {self.F_ages[1]}{weights}" if self.F_ages else None
+
     steps_per_year: Annotated[int, Field(ge=1, le=52)] = 1
     mean_biomass: Literal["mid_step", "exponential"] = "mid_step"
 
 
 class Closure(Source):
-    months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)]
+    months: Annotated[list[Month], Field(min_length=1)]
     areas: list[str] = []
     spawner_catchability: Annotated[float, Field(ge=1, le=1000)] = 1
 
@@ -207,6 +252,7 @@ class Spec(Section):
     fishery: Fishery = Field(default_factory=Fishery)
     demography: Demography = Field(default_factory=Demography)
     recruitment: Recruitment = Field(default_factory=Recruitment)
+    seasons: Seasons | None = None
     production: Production | None = None
     reference_points: ReferencePoints = Field(default_factory=ReferencePoints)
     schedule: Source | None = None
@@ -221,6 +267,11 @@ class Spec(Section):
     @property
     def population_model(self) -> ModelName:
         return self.model or ("vpa" if self.data.catch_at_age else "equilibrium")
+
+    @property
+    def calendar(self) -> Seasons:
+        """A stock with no [seasons] has one, which begins with its recruits."""
+        return self.seasons or Seasons(count=1)
 
     @property
     def catch_curves(self) -> set[str]:

@@ -13,7 +13,8 @@ from ..tables import ReadOptions, Table, cells, read_table
 from ..tables.kinds import Kind
 from ..tables.table import spans
 from .length_types import with_length_type
-from .schema import Growth
+from .periods import with_seasons
+from .schema import Growth, Seasons
 from .sections import Source
 
 PLAUSIBLE_KG = (1e-5, 5e3)  # from the smallest fish that is fished to beyond the largest billfish
@@ -28,6 +29,7 @@ class Sources:
     folder: Path
     growth: Growth
     known: dict[str, Table]
+    seasons: Seasons | None = None
     used: dict[str, Table] = field(default_factory=dict)
 
     @property
@@ -103,7 +105,7 @@ class Sources:
                 )
             chosen = (table["year"] >= source.years[0]) & (table["year"] <= source.years[1])
             table = table.keep(chosen, f"outside years = {source.years}")
-        return table
+        return with_seasons(table, None if kind.name == "catch_at_age" else self.seasons)
 
 
 def _doubt_units_in_title(table: Table, source: Source, kind: Kind, weighs: tuple[str, ...]) -> Table:

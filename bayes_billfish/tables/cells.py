@@ -139,6 +139,7 @@ class Period(NamedTuple):
 
     year: float = math.nan
     month: float = math.nan
+    is_quarter: bool = False
 
 
 def period(title: str) -> Period | None:
@@ -150,7 +151,7 @@ def period(title: str) -> Period | None:
         return Period(year)
     rest = re.sub(r"(?<!\d)\d{4}(?!\d)", "", text).strip(" -/._")
     if found := re.fullmatch(r"(?:q|qtr|quarter|t|trim|trimestre)[\s_.]*([1-4])", rest):
-        return Period(year, 3 * float(found[1]) - 1)
+        return Period(year, 3 * float(found[1]) - 1, is_quarter=True)
     if found := re.fullmatch(r"(?:month|mes|mois)[\s_.]*(0?[1-9]|1[0-2])", rest):
         return Period(year, float(found[1]))
     words = re.findall(r"[^\W\d_]+", rest)

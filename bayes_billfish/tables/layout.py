@@ -108,7 +108,9 @@ def _account_for_columns(
         if i not in header.used | choosing and any(row[i] != "" for _, row in body)
     }
     periods = [i for i, title in unused.items() if set(words_of(title).split()) & PERIODS]
-    if periods and "period" in kind.keys and "period" not in raw.columns and {"count", "catch"} & {*raw.columns}:
+    has_amounts = bool({"count", "catch"} & {*raw.columns}) or (kind.counts_fish and "month" not in kind.roles)
+    if periods and has_amounts and "period" in kind.keys and "period" not in raw.columns:
+        raw.titles["period"] = "|".join(unused[i] for i in periods)
         repeat = len(raw.lines) // len(body)
         raw.columns["period"] = [
             " ".join(cells.label(row[i]) for i in periods) for _, row in body for _ in range(repeat)

@@ -149,7 +149,9 @@ def _settle_repeats(table: Table, kind: Kind, options: ReadOptions) -> None:
 
 
 def _one_fish_a_row(table: Table, raw: RawTable, kind: Kind, options: ReadOptions) -> Table:
-    code = _row_numbers(table, [role for role in (*kind.keys, "length", "weight") if role in table])
+    code = _row_numbers(
+        table, [role for role in (*kind.keys, "length", "weight") if role in table and role != "period"]
+    )
     no_repeats = code.max() + 1 == len(table)
     suspect = raw.unused_numbers or ("length" not in table and "age" in table and len(table) > 3)
     if options.rows == "tally" or (options.rows is None and no_repeats and suspect):
@@ -230,7 +232,7 @@ def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separa
             found = {"state"}
         if found - set(_SCALES):
             units[role] = " ".join(sorted(found - set(_SCALES)))
-    units |= {"length_title": raw.titles["length"]} if "length" in raw.titles else {}
+    units |= {f"{role}_title": raw.titles[role] for role in ("length", "period") if role in raw.titles}
     units |= {"value_title": raw.titles[kind.cell]} if kind.series and kind.cell in raw.titles else {}
     units |= {"above": raw.units_above} if raw.units_above else {}
     if "sd" in tokens(raw.titles.get("se", "")) and "value" not in columns and {"age", "length", "weight"} & {*columns}:

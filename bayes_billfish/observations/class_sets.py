@@ -1,0 +1,75 @@
+"""Which samples of a table share their size classes, where fleets or years were tallied in different ones."""
+
+import numpy as np
+
+from ..tables import Table
+from .sample_groups import row_codes
+
+_FEWEST_SIZES = 8  # that show the step of a sample's classes
+_ROUNDING = 1e-6
+Grid = tuple[float, float]  # a step, and the least size on it
+
+
+def _overlap(bounds: np.ndarray) -> bool:
+    """Whether distinct classes, a row each, share any sizes."""
+    bounds = np.unique(bounds, axis=0)
+    return bool(np.any((bounds[1:, 0] < bounds[:-1, 1] - _ROUNDING) | (np.diff(bounds[:, 0]) == 0)))
+
+
+def _sets_of_written(lower: np.ndarray, upper: np.ndarray, sample: np.ndarray) -> np.ndarray:
+    """For classes such as 60-79. Each sample, the fullest first, joins the first set that it does not overlap."""
+    bounds, found = np.column_stack([lower, np.where(np.isnan(upper), lower, upper)]), np.full(sample.size, -1)
+    for number in np.argsort(-np.bincount(sample), kind="stable"):
+        own = sample == number
+        found[own] = next(
+            (i for i in range(found.max() + 1) if not _overlap(bounds[own | (found == i)])), found.max() + 1
+        )
+    return found
+
+
+def _lie_on(sizes: np.ndarray, grid: Grid) -> np.ndarray:
+    places = (sizes - grid[1]) / grid[0]
+    return abs(places - np.rint(places)) < _ROUNDING
+
+
+def _grid_of(sizes: np.ndarray) -> Grid | None:
+    """A sample with few sizes, or with more gaps than neighbours, does not show its own."""
+    if sizes.size < _FEWEST_SIZES or np.median(steps := np.diff(sizes)) > steps.min() * (1 + _ROUNDING):
+        return None
+    step = round(float(steps.min()), 6)
+    grid = step, round(float(sizes[0] + _ROUNDING * step) % step, 4)
+    return grid if _lie_on(sizes, (float(steps.min()), sizes[0])).all() else None
+
+
+def _sets_of_listed(table: Table, role: str, sample: np.ndarray) -> np.ndarray:
+    """For classes that are each one number. A sample that shows no grid takes that of the nearest that does."""
+    first, has_count = np.unique(sample, return_index=True)[1], ~np.isnan(table["count"])
+    sizes = [np.unique(table[role][(sample == number) & has_count]) for number in range(first.size)]
+    grids, fleet, year = list(map(_grid_of, sizes)), row_codes(table, "fleet")[first], table["year"][first]
+    shown = [i for i, grid in enumerate(grids) if grid]
+    chosen: list[Grid | None] = []
+    for i, grid in enumerate(grids):
+        nearest = (grids[j] for j in sorted(shown, key=lambda j: (fleet[j] != fleet[i], abs(year[j] - year[i]))))
+        chosen.append(grid or next((x for x in nearest if x and _lie_on(sizes[i], x).all()), None))
+    distinct = list(dict.fromkeys(chosen))
+    return np.array(list(map(distinct.index, chosen)))[sample] if len(set(distinct) - {None}) > 1 else 0 * sample
+
+
+def class_sets(table: Table, role: str) -> tuple[Table, np.ndarray]:
+    """The number of each row's set. In a wide table, a sample leaves the columns of other sets empty."""
+    sample, has_count = row_codes(table, "year", "period", "fleet"), ~np.isnan(table["count"])
+    if f"{role}_upper" in table:
+        sets = np.zeros(sample.max() + 1, dtype=int)
+        own = np.unique(sample[has_count], return_inverse=True)[1]
+        sets[sample[has_count]] = _sets_of_written(table[role][has_count], table[f"{role}_upper"][has_count], own)
+        sets = sets[sample]
+    else:
+        sets = _sets_of_listed(table, role, sample)
+    if not sets.any():
+        return table, sets
+    size = row_codes(table, role, f"{role}_upper") + sets * len(table)
+    is_own = np.isin(size, size[has_count])
+    table = table.noting(
+        f"Its samples have {np.unique(sets).size} different sets of classes, and each is fitted in its own."
+    )
+    return table.keep(is_own, "an empty cell under the classes of other samples"), sets[is_own]
