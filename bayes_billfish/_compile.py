@@ -47,6 +47,11 @@ def leaf(function: Callable[..., Any]) -> Any:
     return numba.njit(function, _nrt=False, fastmath={"contract"}, **_OPTIONS)
 
 
+def summing(function: Callable[..., Any]) -> Any:
+    """As `leaf`, for a sum whose terms may be added in any order, and so several at a time."""
+    return numba.njit(function, _nrt=False, fastmath={"contract", "reassoc"}, forceinline=True, **_OPTIONS)
+
+
 def inline(function: Callable[..., Any]) -> Any:
     """As `inner`, for a small function in a hot loop."""
     return numba.njit(function, inline="always", **_OPTIONS)

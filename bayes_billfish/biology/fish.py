@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .. import dynamics
-from ..dynamics._arrays import Array, column, maximum, minimum, ramp, shares, weighed_sum
+from ..dynamics._arrays import Array, column, matrix_product, maximum, minimum, ramp, row_sums, shares, weighed_sum
 from ..stock.description import Description
 from ..stock.fleets import curve_of
 from ..stock.labels import FleetName
@@ -104,9 +104,9 @@ class Fish(Sizes):
     def capture_at_steps(self, gear: Gear, edges: np.ndarray, key: Array) -> Capture:
         """The capture of each step's fish, over the lengths that their `length_key` gives them."""
         by_step, by_length = self.capture_factors(gear, edges)
-        hooked = (key * by_length.hooked[..., None, :]).sum(axis=-1)
+        hooked = row_sums(key, by_length.hooked)
         keeps_all = by_length.landed is by_length.hooked
-        landed = hooked if keeps_all else (key * by_length.landed[..., None, :]).sum(axis=-1)
+        landed = hooked if keeps_all else row_sums(key, by_length.landed)
         return Capture(hooked=by_step.hooked * hooked, landed=by_step.landed * landed)
 
     def landed_at_length(self, fleet: FleetName, edges: np.ndarray, timing: float | None) -> tuple[Array, Array]:
@@ -117,7 +117,7 @@ class Fish(Sizes):
         """
         by_step, by_length = self.capture_factors(self.gear(fleet), edges)
         if timing is None:
-            key = self.yearly((by_step.landed[..., None] * self.length_key(edges)).swapaxes(-1, -2)).swapaxes(-1, -2)
+            key = matrix_product(self.step_shares, by_step.landed[..., None] * self.length_key(edges))
         else:
             mean = self.class_length(self.ages + timing)
             lengths = dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
@@ -143,7 +143,7 @@ class Fish(Sizes):
         edges, key = self._standard_key
         by_step, by_length = self.capture_factors(gear, edges)
         weighed = by_length.landed * self.weight_of((edges[1:] + edges[:-1]) / 2)
-        landed = self.yearly(by_step.landed * (key * weighed[..., None, :]).sum(axis=-1))
+        landed = self.yearly(by_step.landed * row_sums(key, weighed))
         at_curve = self.yearly(self.capture_at_steps(gear, edges, key).landed) * self.middle_weight
         return (landed + 1e-200) / (at_curve + 1e-200)
 

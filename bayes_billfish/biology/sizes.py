@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import dynamics
 from .._limits import MAX_AGE
-from ..dynamics._arrays import Array, join
+from ..dynamics._arrays import Array, gather, row_sums
 from ..dynamics.mortality import CM_PER_UNIT
 from ..stock.description import Description
 from .life_history import LifeHistory
@@ -75,14 +75,14 @@ class Sizes(LifeHistory):
         middle = self.ages[index] + start + length * (np.cumsum(duration) - duration / 2 - index)
         return Steps(middle_age=middle, duration=duration, age_index=index)
 
+    @cached_property
+    def step_shares(self) -> np.ndarray:
+        """The share of each age (rows) that each step (columns) has."""
+        return (np.arange(self.ages.size)[:, None] == self.steps.age_index) * self.steps.duration
+
     def yearly(self, by_step: Array) -> Array:
         """The mean over the steps of each age."""
-        blocks = []
-        for parts in (4, 2, 1):
-            if (found := np.flatnonzero(self.steps.duration == 1 / parts)).size:
-                first, stop = int(found[0]), int(found[-1]) + 1
-                blocks.append(sum(by_step[..., first + i : stop : parts] for i in range(parts)) / parts)
-        return join(blocks)
+        return gather(by_step, self.step_shares.T)
 
     def length_key(self, edges: np.ndarray) -> Array:
         """The share of each step's fish in each cell between `edges`. The outer cells take the tails too."""
@@ -102,4 +102,4 @@ class Sizes(LifeHistory):
 
         middles = (edges[1:] + edges[:-1]) / 2
         spawning = self.maturity_of(middles) * size_of(middles)
-        return (key * spawning[..., None, :]).sum(axis=-1) / (size_of(mean) + 1e-100)
+        return row_sums(key, spawning) / (size_of(mean) + 1e-100)

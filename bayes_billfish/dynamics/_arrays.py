@@ -100,6 +100,27 @@ def matrix_product(a: Array, b: Array) -> Array:
     return (a[..., None] * b).sum(axis=-2) if is_tensor(a) or is_tensor(b) else a @ b
 
 
+def as_matrix(rows: Sequence[Array]) -> Array:
+    """The arrays stacked along a new last axis but one."""
+    if any(map(is_tensor, rows)):
+        return sys.modules["pytensor.tensor"].stack(list(rows))
+    return np.stack(np.broadcast_arrays(*rows), axis=-2)
+
+
+def row_sums(matrix: Array, weights: Array) -> Array:
+    """`matrix @ weights`, for each draw."""
+    if is_tensor(matrix) or is_tensor(weights):
+        return (matrix * weights[..., None, :]).sum(axis=-1)
+    return np.einsum("...ij,...j->...i", matrix, weights)
+
+
+def column_sums(matrix: Array, weights: Array) -> Array:
+    """`weights @ matrix`, for each draw."""
+    if is_tensor(matrix) or is_tensor(weights):
+        return (matrix * weights[..., None]).sum(axis=-2)
+    return np.einsum("...ij,...i->...j", matrix, weights)
+
+
 def mean_decay(x: Array) -> Array:
     """(1 - exp(-x)) / x: the mean of exp(-x t) for t from 0 to 1. It is 1 at x = 0."""
     falling = -1e-150 - x

@@ -10,9 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from ._arrays import Array, is_tensor
+from ._arrays import Array, as_matrix, is_tensor
 
 _is_unrolled = ContextVar("is_unrolled", default=False)
 Solver = Callable[..., tuple[Array, ...]]
@@ -69,9 +67,7 @@ Step = Callable[[list[Array], list[Array]], tuple[list[Array], list[Array]]]
 
 def by_year(arrays: Sequence[Array]) -> Array:
     """Each year's array, stacked so that the years are the last axis but one."""
-    if any(map(is_tensor, arrays)):
-        return sys.modules["pytensor.tensor"].stack(list(arrays))
-    return np.stack(np.broadcast_arrays(*arrays), axis=-2)
+    return as_matrix(arrays)
 
 
 def _scanned(step: Step, first: list[Array], arguments: list[Array], years: int) -> list[Array]:
@@ -98,10 +94,29 @@ def _scanned(step: Step, first: list[Array], arguments: list[Array], years: int)
     )[len(first) :]
 
 
+def _made_once(step: Step) -> Step:
+    """The step as one operation, whose graph is made at its first call."""
+    pt, made = sys.modules["pytensor.tensor"], list[Any]()
+
+    def call(handed: list[Array], arguments: list[Array]) -> tuple[list[Array], list[Array]]:
+        tensors = [pt.as_tensor(x).astype("float64") for x in (*handed, *arguments)]
+        if not made:
+            inputs = [x.type() for x in tensors]
+            following, results = step(inputs[: len(handed)], inputs[len(handed) :])
+            outputs = list(map(pt.as_tensor, (*following, *results)))
+            made.append(sys.modules["pytensor.compile.builders"].OpFromGraph(inputs, outputs, on_unused_input="ignore"))
+        found = made[0](*tensors)
+        return found[: len(handed)], found[len(handed) :]
+
+    return call
+
+
 def through_years(step: Step, first: list[Array], arguments: list[Array], years: int) -> list[Array]:
     """Each of a step's results by year. For PyMC it is one operation, however many years there are."""
-    if not is_unrolled() and any(is_tensor(x.values if isinstance(x, Yearly) else x) for x in (*first, *arguments)):
-        return _scanned(step, first, arguments, years)
+    if any(is_tensor(x.values if isinstance(x, Yearly) else x) for x in (*first, *arguments)):
+        if not is_unrolled():
+            return _scanned(step, first, arguments, years)
+        step = _made_once(step)
     handed, found = first, []
     for i in range(years):
         handed, results = step(handed, [x.values[..., i, :] if isinstance(x, Yearly) else x for x in arguments])

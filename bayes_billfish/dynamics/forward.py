@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ._arrays import Array, exp, log, maximum, mean_decay, minimum, total, weighed_sum
+from ._arrays import Array, as_matrix, column_sums, exp, log, maximum, mean_decay, minimum, row_sums, total
 
 HIGHEST_F = 4.0  # of one fleet
 _TINY = 1e-100
 
 
 class Fishing(NamedTuple):
-    """A year's fishing.
+    """A year's fishing, or a season's. Fleets lie along a last axis, as ages do.
 
     Attributes:
         F: Each fleet's, on the fish that it selects fully.
@@ -18,42 +18,35 @@ class Fishing(NamedTuple):
         supplied: For each fleet, the catch that its F gives over the catch that was asked for.
     """
 
-    F: list[Array]
+    F: Array
     F_at_age: Array
     mean_numbers: Array
-    supplied: list[Array]
+    supplied: Array
 
 
-def fishing_for(
-    catches: Sequence[Array], N: Array, M: Array, killed: Sequence[Array], yielded: Sequence[Array]
-) -> Fishing:
+def fishing_for(catches: Array, N: Array, M: Array, killed: Sequence[Array], yielded: Sequence[Array]) -> Fishing:
     """Solve Baranov's equation for each fleet's F: from Pope's approximation, by Newton's steps in ln F.
 
     For each fleet, `killed` is the share of its F that kills fish of each age, and `yielded` is what it lands for each
     unit of F and each fish present. The unknown is F over the catch, which a fleet with no catch has too.
     """
-    stocks = [N * each for each in yielded]
-    per_catch = [1 / (total(stock * exp(-M / 2)) + _TINY) for stock in stocks]
-    harvest = weighed_sum(catches, per_catch)
-    per_catch = [x / (1 - minimum(harvest, 1.5) / 2) for x in per_catch]
-    steps = 2 if len(catches) == 1 else 3  # with several fleets, the steps take only their joint effect on the stock
+    kills, lands, highest = as_matrix(killed), as_matrix(yielded), HIGHEST_F / (catches + _TINY)
+    per_catch = 1 / (row_sums(lands, N * exp(-M / 2)) + _TINY)
+    per_catch = per_catch / (1 - minimum(total(catches * per_catch), 1.5) / 2)
+    steps = 2 if len(killed) == 1 else 3  # with several fleets, the steps take only their joint effect on the stock
     for step in range(steps + 1):
-        per_catch = [minimum(x, HIGHEST_F / (catch + _TINY)) for catch, x in zip(catches, per_catch, strict=True)]
-        F = [catch * x for catch, x in zip(catches, per_catch, strict=True)]
-        F_at_age = weighed_sum(F, killed)
+        F = catches * (per_catch := minimum(per_catch, highest))
+        F_at_age = column_sums(kills, F)
         present = mean_decay(Z := F_at_age + M)
-        mean_stocks = [total(stock * present) + _TINY for stock in stocks]
-        supplied = [x * stock for x, stock in zip(per_catch, mean_stocks, strict=True)]
+        mean_stocks = row_sums(lands, mean_numbers := N * present) + _TINY
+        supplied = per_catch * mean_stocks
         if step == steps:
             break
         # The share by which each fleet's mean stock falls for a share more of all the F.
-        falling = F_at_age * (present + (present - 1) / Z)
-        losses = [total(stock * falling) / mean for stock, mean in zip(stocks, mean_stocks, strict=True)]
-        gap = -weighed_sum(F, [log(share) for share in supplied])
-        rise = gap / (weighed_sum(F, [1 - loss for loss in losses]) + _TINY)
-        rise = maximum(minimum(rise, 1.5), -1.5)
-        per_catch = [exp(loss * rise) / mean for loss, mean in zip(losses, mean_stocks, strict=True)]
-    return Fishing(F=F, F_at_age=F_at_age, mean_numbers=N * present, supplied=supplied)
+        losses = row_sums(lands, F_at_age * (mean_numbers + (mean_numbers - N) / Z)) / mean_stocks
+        rise = -total(F * log(supplied)) / (total(F * (1 - losses)) + _TINY)
+        per_catch = exp(losses * maximum(minimum(rise, 1.5), -1.5)) / mean_stocks
+    return Fishing(F=F, F_at_age=F_at_age, mean_numbers=mean_numbers, supplied=supplied)
 
 
 def recruits_from(spawning: Array, steepness: Array, curve: str) -> Array:

@@ -1,4 +1,9 @@
-"""A tape's rows, regrouped to run faster: each sum of products as one instruction, and like instructions in blocks."""
+"""A tape's rows, regrouped to run faster.
+
+First each sum of products becomes one instruction. Then like instructions are put in runs, of three forms. A run of
+`VECTORS` has operands that each stay on one slot, or move on by one, from each instruction to the next: so a row of
+a matrix product is one. An instruction of `PIECES` has such stretches among its own terms. The rest list their slots.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,19 +11,20 @@ import numpy as np
 
 from .._compile import inner, kernel
 
-ADD, MUL = 0, 1  # as on the tape
-# A sum of products; one whose second factors are all known, and so need no slope; and a plain sum.
-DOT, DOT_KNOWN, SUM = 100, 101, 102
+ADD, MUL, SUB = range(3)  # as on the tape
+DOT, VECTORS, PIECES = 100, 101, 102
+_SHORTEST = 5  # stretch that is worth running as a vector
 
 
 class Blocks(NamedTuple):
-    """`runs` has a row of (operation, instructions, terms of each), and `operands` a pair of slots for each term.
+    """`runs` has a row of (operation, instructions, pairs of each), and `pairs` their slots, in turn.
 
-    Each instruction's result takes the next slot.
+    Each instruction's result takes the next slot. A run of `VECTORS` lists pairs only once: for each term, its first
+    slots and then their steps. `PIECES` has, for each stretch, its first slots and then its length and its second step.
     """
 
     runs: np.ndarray
-    operands: np.ndarray
+    pairs: np.ndarray
 
 
 @inner
@@ -35,40 +41,100 @@ def _absorbed(code: Any, known: int) -> Any:
     return found
 
 
-@kernel
-def _regrouped(code: Any, dimension: int, known: int, one: int) -> tuple[Any, Any]:
+@inner
+def _instructions(code: Any, known: int, one: int, minus_one: int) -> tuple[Any, Any, Any]:
+    """Each one's operation and first term, and all the terms. Those of ADD, MUL and SUB are products to be summed."""
     absorbed, place, waiting = _absorbed(code, known), np.arange(known + len(code)), np.empty(len(code) + 2, np.int64)
-    runs, operands = np.zeros((len(code) + 1, 3), np.uint32), np.empty((2 * len(code), 2), np.uint32)
-    run, term, slot = 0, 0, known
+    ops, starts = np.empty(len(code), np.int64), np.zeros(len(code) + 1, np.int64)
+    terms, count, term = np.empty((2 * len(code), 2), np.int64), 0, 0
     op: Any
-    a: Any
     b: Any
     for i in range(len(code)):
         if absorbed[known + i]:
             continue
-        op, first, left, right = np.int64(code[i, 0]), term, np.int64(code[i, 1]), np.int64(code[i, 2])
-        if op == ADD and (absorbed[left] or absorbed[right]):
-            waiting[0], waiting[1], count, op = right, left, 2, SUM
-            while count:
-                count -= 1
-                a, b = waiting[count], one
+        op, left, right = np.int64(code[i, 0]), np.int64(code[i, 1]), np.int64(code[i, 2])
+        if op == ADD:
+            waiting[0], waiting[1], depth = right, left, 2
+            op = DOT if absorbed[left] or absorbed[right] else ADD
+            while depth:
+                depth -= 1
+                a, b = waiting[depth], one
                 if absorbed[a]:
                     is_sum, a, b = code[a - known, 0] == ADD, np.int64(code[a - known, 1]), np.int64(code[a - known, 2])
                     if is_sum:
-                        waiting[count], waiting[count + 1], count = b, a, count + 2
+                        waiting[depth], waiting[depth + 1], depth = b, a, depth + 2
                         continue
-                    a, b = (b, a) if dimension <= a < known else (a, b)
-                    op = min(op, DOT_KNOWN if dimension <= b < known else DOT)
-                operands[term, 0], operands[term, 1], term = place[a], place[b], term + 1
+                terms[term, 0], terms[term, 1], term = place[a], place[b], term + 1
+        elif op == SUB:
+            terms[term, 0], terms[term, 1] = place[left], one
+            terms[term + 1, 0], terms[term + 1, 1], term = place[right], minus_one, term + 2
         else:
-            operands[term, 0], operands[term, 1], term = place[left], place[right], term + 1
-        if runs[run, 1] and (runs[run, 0] != op or runs[run, 2] != term - first):
+            terms[term, 0], terms[term, 1], term = place[left], place[right], term + 1
+        place[known + i], ops[count], starts[count + 1], count = known + count, op, term, count + 1
+    return ops[:count], starts, terms
+
+
+@inner
+def _vector_length(ops: Any, starts: Any, terms: Any, first: int, known: int) -> int:
+    """How many instructions from the `first` make a run of `VECTORS`. None may need the result of another."""
+    size, start = starts[first + 1] - starts[first], starts[first]
+    for i in range(first + 1, len(ops)):
+        if ops[i] != ops[first] or starts[i + 1] - starts[i] != size:
+            return i - first
+        for k in range(size):
+            for side in range(2):
+                origin, slot = terms[start + k, side], terms[starts[i] + k, side]
+                step = terms[start + size + k, side] - origin
+                if step < 0 or step > 1 or slot != origin + step * (i - first) or slot >= known + first:
+                    return i - first
+    return len(ops) - first
+
+
+@inner
+def _write_pieces(terms: Any, pairs: Any) -> int:
+    """The number of pairs that were written."""
+    k, written = 0, 0
+    while k < len(terms):
+        length, step = 1, terms[min(k + 1, len(terms) - 1), 1] - terms[k, 1]
+        while k + length < len(terms) and 0 <= step <= 1:
+            if terms[k + length, 0] != terms[k, 0] + length or terms[k + length, 1] != terms[k, 1] + step * length:
+                break
+            length += 1
+        pairs[written, 0], pairs[written, 1] = terms[k, 0], terms[k, 1]
+        pairs[written + 1, 0], pairs[written + 1, 1] = length, step if length > 1 else 0
+        k, written = k + length, written + 2
+    return written
+
+
+@kernel
+def _regrouped(code: Any, known: int, one: int, minus_one: int) -> tuple[Any, Any]:
+    ops, starts, terms = _instructions(code, known, one, minus_one)
+    runs, pairs = np.zeros((len(ops) + 1, 3), np.uint32), np.empty((2 * len(terms), 2), np.uint32)
+    run, pair, i = 0, 0, 0
+    while i < len(ops):
+        op, own, size, count = ops[i], terms[starts[i] : starts[i + 1]], starts[i + 1] - starts[i], 1
+        length = _vector_length(ops, starts, terms, i, known) if op <= SUB or op == DOT else 1
+        written = _write_pieces(own, pairs[pair:]) if op == DOT and length < _SHORTEST else 0
+        if length >= _SHORTEST:
+            for k in range(size):
+                for side in range(2):
+                    pairs[pair + 2 * k, side] = own[k, side]
+                    pairs[pair + 2 * k + 1, side] = terms[starts[i + 1] + k, side] - own[k, side]
+            op, count, size = VECTORS, length, 2 * size
+        elif 0 < written * _SHORTEST <= 2 * size:
+            op, size = PIECES, written
+        elif op in (ADD, SUB):
+            pairs[pair, 0], pairs[pair, 1], size = own[0, 0], own[1, 0], 1
+        else:
+            for k in range(size):
+                pairs[pair + k, 0], pairs[pair + k, 1] = own[k, 0], own[k, 1]
+        if runs[run, 1] and (runs[run, 0] != op or runs[run, 2] != size or op == VECTORS):
             run += 1
-        runs[run, 0], runs[run, 1], runs[run, 2] = op, runs[run, 1] + 1, term - first
-        place[known + i], slot = slot, slot + 1
-    return runs[: run + 1], operands[:term]
+        runs[run, 0], runs[run, 1], runs[run, 2] = op, runs[run, 1] + count, size
+        pair, i = pair + size, i + count
+    return runs[: run + 1], pairs[:pair]
 
 
-def in_blocks(code: np.ndarray, dimension: int, known: int, one: int) -> Blocks:
-    """The first `dimension` slots vary, the rest of the first `known` do not, and the slot `one` holds 1."""
-    return Blocks(*_regrouped(np.ascontiguousarray(code), dimension, known, one))
+def in_blocks(code: np.ndarray, known: int, one: int, minus_one: int) -> Blocks:
+    """The rows' results come after the first `known` slots, among which are those that hold 1 and -1."""
+    return Blocks(*_regrouped(np.ascontiguousarray(code), known, one, minus_one))

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+from pytensor.compile.builders import OpFromGraph
 from pytensor.graph.basic import Constant
 from pytensor.raise_op import CheckAndRaise
 from pytensor.tensor.elemwise import CAReduce, DimShuffle, Elemwise
@@ -99,12 +100,12 @@ def _lower(recorder: Recorder, node: Any, arguments: list[Any]) -> Any:
     def slots(values: list[Any]) -> list[np.ndarray]:
         return [x.numbers if isinstance(x, _Slots) else recorder.constant(x) for x in values]
 
+    if isinstance(op, Elemwise):
+        return _Slots(np.asarray(_elementwise(recorder, _name(op.scalar_op), arguments, slots(arguments))))
     first = slots(arguments[:1])[0]
     if name in ("Shape", "Shape_i"):
         return _perform(node, [first])
-    if isinstance(op, Elemwise):
-        result = _elementwise(recorder, _name(op.scalar_op), arguments, slots(arguments))
-    elif isinstance(op, CAReduce) or name == "CumOp":
+    if isinstance(op, CAReduce) or name == "CumOp":
         result = _along_axis(recorder, op, first)
     elif isinstance(op, DimShuffle) or name in _MOVERS:
         result = _perform(node, [first, *arguments[1:]])
@@ -134,15 +135,9 @@ def _log_density(model: Any) -> tuple[Any, dict[Any, Any]]:
     return sum(term.sum() for term in terms), values
 
 
-def lower(model: Any, shapes: dict[str, tuple[int, ...]]) -> Tape:
-    """The tape of `model.logp()`. `shapes` names the free variables, in the order that the tape takes them."""
-    recorder, (output, values) = Recorder(), _log_density(model)
-    found: dict[Any, Any] = {
-        model.rvs_to_values[model[name]]: _Slots(recorder.parameter(shape)) for name, shape in shapes.items()
-    }
-    found |= {data: _Slots(recorder.input(data.name, data.get_value().shape)) for data in model.data_vars}
-    found |= {length: np.asarray(len(model.coords[dim])) for dim, length in model.dim_lengths.items()}
-    waiting = [output]
+def _followed(recorder: Recorder, outputs: list[Any], found: dict[Any, Any], values: dict[Any, Any]) -> list[Any]:
+    """Lower all that these variables rest on, back to those in `found`. Each of `values` stands for its key."""
+    waiting = outputs[::-1]
     while waiting:
         variable = waiting[-1]
         if variable in found:
@@ -160,6 +155,20 @@ def lower(model: Any, shapes: dict[str, tuple[int, ...]]) -> Tape:
             needs = node.inputs[:1] if isinstance(node.op, CheckAndRaise) else node.inputs
             if missing := [x for x in needs if x not in found]:
                 waiting += missing
+            elif type(node.op) is OpFromGraph:  # such as a year's step, whose graph is made once
+                given = dict(zip(node.op.inner_inputs, (found[x] for x in needs), strict=True))
+                found |= zip(node.outputs, _followed(recorder, list(node.op.inner_outputs), given, {}), strict=True)
             else:
                 found[variable] = _lower(recorder, node, [found[x] for x in needs])
-    return recorder.finish(found[output].numbers)
+    return [found[x] for x in outputs]
+
+
+def lower(model: Any, shapes: dict[str, tuple[int, ...]]) -> Tape:
+    """The tape of `model.logp()`. `shapes` names the free variables, in the order that the tape takes them."""
+    recorder, (output, values) = Recorder(), _log_density(model)
+    found: dict[Any, Any] = {
+        model.rvs_to_values[model[name]]: _Slots(recorder.parameter(shape)) for name, shape in shapes.items()
+    }
+    found |= {data: _Slots(recorder.input(data.name, data.get_value().shape)) for data in model.data_vars}
+    found |= {length: np.asarray(len(model.coords[dim])) for dim, length in model.dim_lengths.items()}
+    return recorder.finish(_followed(recorder, [output], found, values)[0].numbers)

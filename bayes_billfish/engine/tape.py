@@ -12,8 +12,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from .._compile import inline, inner, kernel, leaf
-from .blocks import DOT, in_blocks
+from .._compile import inline, inner, kernel, leaf, summing
+from .blocks import DOT, PIECES, VECTORS, in_blocks
 
 # KEEP(a, b) is b where a is not 0, else 0; DROP is its opposite. A switch is their sum.
 OPERATIONS = (
@@ -24,7 +24,8 @@ OPERATIONS = (
     ADD, MUL, SUB, DIV, EXP, LOG, EXPM1, LOG1P, POW, SIGMOID, SOFTPLUS, GAMMALN, ERFC,
     MAX, MIN, ABS, FLOOR, LESS, EQUAL, KEEP, DROP,
 ) = range(len(OPERATIONS))  # fmt: skip
-_HEADER = 7
+_ONE, _TWO = np.uint64(1), np.uint64(2)
+_HEADER = 8
 _FUNNEL_HEADER = 7
 
 
@@ -117,60 +118,151 @@ def _run_once(code: Any, slots: Any) -> None:
         slots[first + i] = _apply(code[i, 0], slots[code[i, 1]], slots[code[i, 2]])[0]
 
 
+@inline
+def _add_scaled(to: Any, first: Any, x: Any, start: Any, factor: float, count: Any) -> None:
+    """Indices are unsigned here and below, so that they are not tested for their sign, and loops run as vectors."""
+    for i in range(count):
+        to[first + i] += factor * x[start + i]
+
+
+@summing
+def _dot(x: Any, first: Any, y: Any, start: Any, count: Any) -> float:
+    total = 0.0
+    for i in range(count):
+        total += x[first + i] * y[start + i]
+    return total
+
+
+@summing
+def _sum(x: Any, first: Any, count: Any) -> float:
+    total = 0.0
+    for i in range(count):
+        total += x[first + i]
+    return total
+
+
+@inline
+def _vectors_forward(pairs: Any, pair: Any, size: Any, slots: Any, slot: Any, count: Any) -> None:
+    for i in range(count):
+        slots[slot + i] = 0.0
+    for k in range(pair, pair + size, _TWO):
+        a, b, moves = np.uint64(pairs[k, 0]), np.uint64(pairs[k, 1]), pairs[k + _ONE]
+        if moves[0] and moves[1]:
+            for i in range(count):
+                slots[slot + i] += slots[a + i] * slots[b + i]
+        elif moves[0] or moves[1]:
+            _add_scaled(slots, slot, slots, a if moves[0] else b, slots[b if moves[0] else a], count)
+        else:
+            product = slots[a] * slots[b]
+            for i in range(count):
+                slots[slot + i] += product
+
+
+@inline
+def _vectors_backward(
+    pairs: Any, pair: Any, size: Any, slots: Any, pull: Any, slot: Any, count: Any, known: Any
+) -> None:
+    for k in range(pair, pair + size, _TWO):
+        for side in range(2):
+            own, other = np.uint64(pairs[k, side]), np.uint64(pairs[k, 1 - side])
+            moves, other_moves = pairs[k + _ONE, side], pairs[k + _ONE, 1 - side]
+            if known[0] <= own and own + np.uint64(moves) * (count - _ONE) < known[1]:
+                continue
+            if moves and other_moves:
+                for i in range(count):
+                    pull[own + i] += pull[slot + i] * slots[other + i]
+            elif moves:
+                _add_scaled(pull, own, pull, slot, slots[other], count)
+            elif other_moves:
+                pull[own] += _dot(pull, slot, slots, other, count)
+            else:
+                pull[own] += _sum(pull, slot, count) * slots[other]
+
+
+@inline
+def _pieces_backward(pairs: Any, pair: Any, size: Any, slots: Any, pull: Any, weight: float, known: Any) -> None:
+    for k in range(pair, pair + size, _TWO):
+        a, b, length = np.uint64(pairs[k, 0]), np.uint64(pairs[k, 1]), np.uint64(pairs[k + _ONE, 0])
+        needs_a, needs_b = (a < known[0] or a + length > known[1]), (b < known[0] or b + length > known[1])
+        if pairs[k + _ONE, 1]:
+            _add_scaled(pull, a, slots, b, weight, length * np.uint64(needs_a))
+            _add_scaled(pull, b, slots, a, weight, length * np.uint64(needs_b))
+        else:
+            for i in range(length):
+                pull[a + i] += weight * slots[b]
+            pull[b] += weight * _sum(slots, a, length) if needs_b else 0.0
+
+
 @leaf
 def _forward(runs: Any, pairs: Any, slots: Any, slopes: Any, known: int) -> None:
     """Only the rarer operations keep their slopes. Those of the rest are their operands."""
-    term, slot = np.int64(0), np.int64(known)
+    pair, slot, kept = np.uint64(0), np.uint64(known), np.uint64(0)
     for run in range(runs.shape[0]):
-        op, count, terms = np.int64(runs[run, 0]), np.int64(runs[run, 1]), np.int64(runs[run, 2])
-        own, found, kept = pairs[term : term + count * terms], slots[slot : slot + count], slopes[slot : slot + count]
-        if op == MUL:
+        op, count, size = np.int64(runs[run, 0]), np.uint64(runs[run, 1]), np.uint64(runs[run, 2])
+        if op == VECTORS:
+            _vectors_forward(pairs, pair, size, slots, slot, count)
+        elif op == MUL:
             for i in range(count):
-                found[i] = slots[own[i, 0]] * slots[own[i, 1]]
+                slots[slot + i] = slots[pairs[pair + i, 0]] * slots[pairs[pair + i, 1]]
         elif op in (ADD, SUB):
             sign = 1.0 if op == ADD else -1.0
             for i in range(count):
-                found[i] = slots[own[i, 0]] + sign * slots[own[i, 1]]
-        elif op >= DOT:
+                slots[slot + i] = slots[pairs[pair + i, 0]] + sign * slots[pairs[pair + i, 1]]
+        elif op == DOT:
             for i in range(count):
-                total, these = 0.0, own[i * terms : (i + 1) * terms]
-                for k in range(terms):
-                    total += slots[these[k, 0]] * slots[these[k, 1]]
-                found[i] = total
+                total = 0.0
+                for k in range(pair + i * size, pair + i * size + size):
+                    total += slots[pairs[k, 0]] * slots[pairs[k, 1]]
+                slots[slot + i] = total
+        elif op == PIECES:
+            for i in range(count):
+                total = 0.0
+                for k in range(pair + i * size, pair + i * size + size, _TWO):
+                    a, b, length = np.uint64(pairs[k, 0]), np.uint64(pairs[k, 1]), np.uint64(pairs[k + _ONE, 0])
+                    total += (
+                        _dot(slots, a, slots, b, length) if pairs[k + _ONE, 1] else _sum(slots, a, length) * slots[b]
+                    )
+                slots[slot + i] = total
         else:
             for i in range(count):
-                found[i], kept[i, 0], kept[i, 1] = _apply(op, slots[own[i, 0]], slots[own[i, 1]])
-        term, slot = term + count * terms, slot + count
+                found = _apply(op, slots[pairs[pair + i, 0]], slots[pairs[pair + i, 1]])
+                slots[slot + i], slopes[kept + i, 0], slopes[kept + i, 1] = found
+            kept += count
+        pair, slot = pair + (size if op == VECTORS else count * size), slot + count
 
 
 @leaf
-def _backward(runs: Any, pairs: Any, slots: Any, slopes: Any, pull: Any) -> None:
-    """Each slot's `pull` on the last. One with none is skipped, for a branch that is not taken may have no slope."""
-    term, slot = pairs.shape[0], slots.size
+def _backward(runs: Any, pairs: Any, slots: Any, slopes: Any, pull: Any, known: Any) -> None:
+    """Each slot's `pull` on the last. One with none is skipped, for a branch that is not taken may have no slope.
+
+    `known` has the first and the last slot that do not vary, and so need none.
+    """
+    pair, slot, kept = np.uint64(pairs.shape[0]), np.uint64(slots.size), np.uint64(slopes.shape[0])
     for run in range(runs.shape[0] - 1, -1, -1):
-        op, count, terms = np.int64(runs[run, 0]), np.int64(runs[run, 1]), np.int64(runs[run, 2])
-        term, slot = term - count * terms, slot - count
-        own, weights, kept = pairs[term : term + count * terms], pull[slot : slot + count], slopes[slot : slot + count]
+        op, count, size = np.int64(runs[run, 0]), np.uint64(runs[run, 1]), np.uint64(runs[run, 2])
+        pair, slot = pair - (size if op == VECTORS else count * size), slot - count
+        if op == VECTORS:
+            _vectors_backward(pairs, pair, size, slots, pull, slot, count, known)
+            continue
+        if SUB < op < DOT:
+            kept -= count
         for back in range(count):
-            i = np.uint64(count - 1 - back)  # unsigned, so that it is not tested for its sign
-            weight = weights[i]
+            i = count - _ONE - back
+            weight, first = pull[slot + i], pair + i * size
             if weight == 0:
                 continue
-            if op == MUL:
-                pull[own[i, 0]] += weight * slots[own[i, 1]]
-                pull[own[i, 1]] += weight * slots[own[i, 0]]
-            elif op in (ADD, SUB):
-                pull[own[i, 0]] += weight
-                pull[own[i, 1]] += weight if op == ADD else -weight
-            elif op >= DOT:
-                these = own[np.int64(i) * terms : (np.int64(i) + 1) * terms]
-                for k in range(terms):
-                    pull[these[k, 0]] += weight * slots[these[k, 1]]
-                for k in range(terms if op == DOT else 0):
-                    pull[these[k, 1]] += weight * slots[these[k, 0]]
+            if op in (ADD, SUB):
+                pull[pairs[first, 0]] += weight
+                pull[pairs[first, 1]] += weight if op == ADD else -weight
+            elif op in (MUL, DOT):
+                for k in range(first, first + size):
+                    pull[pairs[k, 0]] += weight * slots[pairs[k, 1]]
+                    pull[pairs[k, 1]] += weight * slots[pairs[k, 0]]
+            elif op == PIECES:
+                _pieces_backward(pairs, first, size, slots, pull, weight, known)
             else:
-                pull[own[i, 0]] += weight * kept[i, 0]
-                pull[own[i, 1]] += weight * kept[i, 1]
+                pull[pairs[first, 0]] += weight * slopes[kept + i, 0]
+                pull[pairs[first, 1]] += weight * slopes[kept + i, 1]
 
 
 @leaf
@@ -212,7 +304,7 @@ def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
     runs, pairs = whole[_HEADER:middle].reshape(count, 3), whole[middle : middle + 2 * terms].reshape(terms, 2)
     end = start + 2 * dense * dense
     scales, funnel = real[start:end].reshape(2, dense, dense), real[end + known :]
-    slots, slopes, pull = np.empty(size), np.empty((size, 2)), np.zeros(size)
+    slots, slopes, pull = np.empty(size), np.empty((np.int64(whole[7]), 2)), np.zeros(size)
     work = np.empty((3, dense))
     y, stretch, drift = work[0], work[1], work[2]
     log_jacobian, log_slope = _through_funnel(z, funnel, y, stretch, drift) if funnel.size else (0.0, 0.0)
@@ -222,8 +314,13 @@ def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
         slots[i] += z[i]
     _add_rows(slots, scales[1], y if funnel.size else z)
     _forward(runs, pairs, slots, slopes, known)
-    pull[-1] = 1.0
-    _backward(runs, pairs, slots, slopes, pull)
+    for _ in range(2):
+        pull[-1] = 1.0
+        _backward(runs, pairs, slots, slopes, pull, (np.uint64(z.size), np.uint64(known)))
+        if math.isfinite(_sum(pull, np.uint64(0), np.uint64(z.size))) or not math.isfinite(slots[-1]):
+            break
+        for i in range(size):  # a branch that is not taken may hold infinities, which a vector cannot skip
+            slots[i], pull[i] = slots[i] if math.isfinite(slots[i]) else 0.0, 0.0
     for j in range(z.size):
         gradient[j] = 0.0 if j < dense else pull[j]
     _add_rows(gradient, scales[0], pull)
@@ -272,12 +369,13 @@ def pack(
     The kernel takes z to `centre + scale @ z`; where z is longer than `scale`, the rest is only shifted. If there
     is a `funnel`, z goes through that first.
     """
-    one = tape.dimension + int(np.argmax(slots[tape.dimension :] == 1))
-    runs, operands = in_blocks(tape.code[tape.fixed :], tape.dimension, slots.size, one)
+    one, minus_one = (tape.dimension + int(np.argmax(slots[tape.dimension :] == x)) for x in (1, -1))
+    runs, operands = in_blocks(tape.code[tape.fixed :], slots.size, one, minus_one)
+    size, with_slopes = slots.size + runs[:, 1].sum(), runs[(runs[:, 0] > SUB) & (runs[:, 0] < DOT), 1].sum()
     whole = np.concatenate([np.zeros(_HEADER, np.uint32), runs.ravel(), operands.ravel()])
     start = (whole.size + 1) // 2
     real = np.concatenate([np.zeros(start), scale.ravel(), scale.T.ravel(), centre, slots[centre.size :], funnel])
-    whole[:_HEADER] = len(runs), slots.size, len(scale), start, real.size, len(operands), slots.size + runs[:, 1].sum()
+    whole[:_HEADER] = len(runs), slots.size, len(scale), start, real.size, len(operands), size, with_slopes
     real.view(np.uint32)[: whole.size] = whole
     return real
 

@@ -201,12 +201,9 @@ def one_year(
         return exp(logs[-1])
 
     def fished(season: int, N: Array) -> Fishing:
-        each, biology = [catches[season][..., i : i + 1] for i in range(removals[season])], seasons[season]
-        return fishing_for(each, N, biology.M, biology.killed, biology.yielded)
+        M, _, _, killed, yielded = seasons[season]
+        return fishing_for(catches[season], N, M, killed, yielded)
 
     year = rules.through_seasons(handed[0], handed[1], seasons, recruits_of, fished)
-    found = [
-        Season(N, x.F_at_age, x.mean_numbers, join(x.F), join(x.supplied))
-        for N, x in zip(year.N, year.fishing, strict=True)
-    ]
+    found = [Season(N, x.F_at_age, x.mean_numbers, x.F, x.supplied) for N, x in zip(year.N, year.fishing, strict=True)]
     return [year.survivors, year.spawnings], [*logs, *(x for season in found for x in season)]

@@ -44,7 +44,7 @@ Following = Callable[[Callable[[int, Array], Fishing]], Passed]
 
 def _under(F_at_age: Sequence[Array]) -> Callable[[int, Array], Fishing]:
     """Fishing at known rates, one for each season."""
-    return lambda season, _: Fishing(F=[], F_at_age=F_at_age[season], mean_numbers=None, supplied=[])
+    return lambda season, _: Fishing(F=None, F_at_age=F_at_age[season], mean_numbers=None, supplied=None)
 
 
 def _recruits_of(recruits: Recruits, luck: Array, spawning: Array) -> Array:
@@ -134,8 +134,8 @@ class CohortFuture:
         """Over several seasons, F is found by secants of ln landings against ln F."""
         if len(gears.seasons) == 1:
             (M, _, _, killed, yielded) = gears.seasons[0]
-            passed = year(lambda _, N: fishing_for([catch], N, M, killed, yielded))
-            return Fished(passed, passed.fishing[0].F[0], catch * passed.fishing[0].supplied[0])
+            passed = year(lambda _, N: fishing_for(catch * np.ones(1), N, M, killed, yielded))
+            return Fished(passed, passed.fishing[0].F, catch * passed.fishing[0].supplied)
         found, slope = self._at_F(year, gears, np.clip(guess, 0.01, 1)), np.full(1, 0.7)
         for _ in range(_MOST_SECANTS):
             F = np.clip(found.F * ((catch + 1e-100) / (found.landings + 1e-200)) ** (1 / slope), 1e-100, HIGHEST_F)

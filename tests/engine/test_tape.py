@@ -1,5 +1,7 @@
 """The tape against PyMC's own log density and gradient, and against the NumPy densities, for every part of a model."""
 
+from itertools import accumulate
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -7,7 +9,7 @@ from scipy import stats
 
 import bayes_billfish as bb
 from bayes_billfish.engine import cache, tape
-from bayes_billfish.engine.blocks import in_blocks
+from bayes_billfish.engine.blocks import DOT, PIECES, VECTORS, in_blocks
 from bayes_billfish.engine.geometry import find_geometry
 from bayes_billfish.engine.problem import places
 from bayes_billfish.engine.recorder import Recorder
@@ -157,15 +159,29 @@ def test_the_tape_is_pymcs_model(make):
     assert geometry.problem.log_density(geometry.values(z[None]))[0] == approx(theirs(point)[1], abs=1e-6)
 
 
-def test_a_sum_of_products_becomes_one_instruction_with_the_same_gradient():
-    recorder, matrix = Recorder(), np.random.default_rng(SEED).normal(size=(5, 3))
-    x = recorder.parameter((5,))
-    sums = recorder.reduce(tape.ADD, recorder.emit(tape.MUL, x[:, None], recorder.constant(matrix)))
+@pytest.mark.parametrize(("shape", "form"), [((3, 4), DOT), ((4, 37), VECTORS), ((37, 1), PIECES)])
+def test_a_matrix_product_becomes_one_run_with_the_same_gradient(shape, form):
+    recorder, (rows, _), rng = Recorder(), shape, np.random.default_rng(SEED)
+    x, matrix = recorder.parameter((rows,)), recorder.parameter(shape)
+    sums = recorder.reduce(tape.ADD, recorder.emit(tape.MUL, x[:, None], matrix))
     recorded = recorder.finish(recorder.reduce(tape.ADD, recorder.emit(tape.MUL, sums, sums)))
-    slots, z = tape.load(recorded, {}), np.arange(5.0)
-    assert in_blocks(recorded.code, 5, slots.size, 6).runs[:, 1:].tolist() == [[3, 5], [1, 4]]
-    value, gradient = tape.evaluate(tape.pack(recorded, slots, np.zeros(5), np.eye(5)), z)
-    assert value == approx(np.sum((z @ matrix) ** 2)) and gradient == approx(2 * matrix @ (z @ matrix))
+    slots, a, b = tape.load(recorded, {}), rng.normal(size=rows), rng.normal(size=shape)
+    z = np.append(a, b)
+    assert in_blocks(recorded.code, slots.size, z.size + 1, z.size + 2).runs[0, :2].tolist() == [form, shape[1]]
+    value, gradient = tape.evaluate(tape.pack(recorded, slots, 0 * z, np.eye(z.size)), z)
+    assert value == approx(np.sum((a @ b) ** 2))
+    assert gradient == approx(np.append(2 * b @ (a @ b), 2 * np.outer(a, a @ b)))
+
+
+def test_a_running_sum_and_an_infinity_that_is_not_taken_keep_their_gradients():
+    recorder, z = Recorder(), np.linspace(0.1, 1, 12)
+    x = recorder.parameter(z.shape)
+    running = np.array(list(accumulate(x, lambda a, b: recorder.emit(tape.ADD, a, b))))
+    unused = recorder.emit(tape.MUL, x, recorder.constant(np.full(12, np.inf)))
+    terms = recorder.emit(tape.MIN, recorder.emit(tape.MUL, running, x), unused)
+    recorded = recorder.finish(recorder.reduce(tape.ADD, terms))
+    value, gradient = tape.evaluate(tape.pack(recorded, tape.load(recorded, {}), 0 * z, np.eye(12)), z)
+    assert value == approx(np.cumsum(z) @ z) and gradient == approx(z.sum() + z)
 
 
 def test_pymcs_gradient_of_a_vpa_is_that_of_its_density():
