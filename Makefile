@@ -1,12 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# With LOWEST=1, a new environment has the lowest versions that pyproject.toml allows. That needs Python 3.11.
+PINS = --constraint constraints.txt $(if $(LOWEST),--constraint $(VENV)/lowest.txt)
 
 .PHONY: example test lint bench calibration validation reports wheel
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[test,lint]"
+	$(BIN)/python .ci/lowest.py > $(VENV)/lowest.txt
+	$(BIN)/python -m pip install --quiet $(PINS) --editable ".[test,lint]"
 	touch $@
 
 example: $(VENV)/.installed

@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import bayes_billfish as bb
 from bayes_billfish.biology.draws import complete
@@ -52,14 +53,20 @@ def _their_curves():
     return found
 
 
-def at_their_estimates():
-    """Our plan and our model, with Stock Synthesis's selectivity, R0 and recruits, and with q = 1."""
-    changes = {f"fishery.fleets.{fleet}.blocks": {} for fleet in ("F01", "F16")}
-    for (fleet, block), curve in _their_curves().items():
+def their_selectivity(*fleets):
+    """The changes that fix these fleets' curves at Stock Synthesis's estimates; or with none named, every fleet's."""
+    curves = {key: curve for key, curve in _their_curves().items() if key[0] in fleets or not fleets}
+    changes = {f"fishery.fleets.{fleet}.blocks": {} for fleet, block in curves if block}
+    for (fleet, block), curve in curves.items():
         home = f"fishery.fleets.{fleet}." + (f"blocks.{block}" if block else "selectivity")
         changes |= {f"{home}.{key}": value for key, value in curve.items()}
+    return changes
+
+
+def at_their_estimates():
+    """Our plan and our model, with Stock Synthesis's selectivity, R0 and recruits, and with q = 1."""
     given = theirs("parameters.csv").set_index("name")["value"]
-    changes |= {
+    changes = their_selectivity() | {
         "recruitment.R0": 1000 * np.exp(given["SR_LN(R0)"]),
         "fishery.initial_F": given.filter(like="InitF").item() / 4,
     }
@@ -70,3 +77,14 @@ def at_their_estimates():
     early = theirs("recruit_deviations.csv").set_index("name")["value"].filter(like="InitAge").to_numpy()[::-1]
     values |= {"initial_deviation": np.r_[recruits[0], early, 0][None], "log_relative_recruitment": recruits[None, 1:]}
     return plan, population_from(plan.stock, values)
+
+
+def SSB_as_they_count_it(model):
+    """In tonnes. Spawning is two thirds of the way through the second season. Stock Synthesis 3.30.18 applies two
+    thirds of a year's mortality to reach it, where a sixth has passed (nmfs-ost/ss3-source-code, report 619), and takes
+    the lengths of the middle of the season."""
+    fish, season, middles = model.female, model.history.seasons[1], np.arange(12.5, 235, 5)
+    mean = fish.class_length(fish.ages + 0.375)
+    below = stats.norm.cdf(np.r_[-np.inf, middles[1:] - 2.5, np.inf], mean[..., None], fish.length_sd(mean)[..., None])
+    output = np.diff(below) @ (4.68e-6 * middles**3.16 / (1 + np.exp(-0.204 * (middles - 152.2))))
+    return (season.N * np.exp(-(4 * season.F_at_age + fish.M[..., None, :]) * 2 / 3) * output).sum(axis=-1) / 1000

@@ -9,7 +9,8 @@ from .._numbers import percent
 from ..advice.reference import require
 from ..populations.age_structured import AgeStructured
 from ..populations.age_structured_rules import has_deviations
-from ..results.result import Result, group_of, plan_of, population_of
+from ..results.cells import log_likelihood_totals
+from ..results.result import Result, plan_of, population_of
 from ..results.summary import flat
 from .history import catchability_check, error_checks, scale_check
 from .record import Check, judge
@@ -66,8 +67,10 @@ def pull_on_stock_size(fit: Result) -> pd.DataFrame:
         ['age_composition', 'total_mortality']
     """
     size = np.log(flat(require(fit, "B_BMSY")["biomass"])).mean(axis=1)
-    terms = {} if fit.prior_only or np.ptp(size) == 0 else group_of(fit, "log_likelihood").data_vars
-    shifts = pd.Series({str(name): np.cov(size, flat(x).sum(axis=1))[0, 1] for name, x in terms.items()}, dtype=float)
+    shifts = pd.Series(dtype=float)
+    if not fit.prior_only and np.ptp(size) > 0:
+        rows, totals = log_likelihood_totals(fit)
+        shifts = pd.Series({name: np.cov(size[rows], total)[0, 1] for name, total in totals.items()}, dtype=float)
     return pd.DataFrame({"pull": shifts / (size.std() or 1), "change": np.expm1(shifts)}).rename_axis("data")
 
 

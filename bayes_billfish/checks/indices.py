@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -27,7 +28,11 @@ def yearly_indices(fit: Result) -> list[Observation]:
 def log_residuals(fit: Result) -> dict[str, np.ndarray]:
     """For each index, the log of each value over the posterior median of what the model expects."""
     values, draws = thinned(values_of(fit), draw_count(fit), 1000)
-    expected = expectations(plan_of(fit), values, draws) if yearly_indices(fit) else {}
+    expected = (
+        expectations(replace(plan_of(fit), observations=yearly_indices(fit)), values, draws)
+        if yearly_indices(fit)
+        else {}
+    )
     return {o.name: np.log(o.observed) - np.median(expected[o.name][0], axis=0) for o in yearly_indices(fit)}
 
 

@@ -8,7 +8,8 @@ import xarray as xr
 
 from ..advice.reference import main_target
 from ..engine.transforms import unconstrain
-from ..results.result import Result, draw_count, plan_of, values_of
+from ..results.cells import log_likelihood_totals
+from ..results.result import Result, plan_of, values_of
 from ..results.summary import element_name, elements, flat, quantiles
 
 _DEGREE = 6
@@ -86,14 +87,11 @@ def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
         return ("chain", "draw"), x.reshape(fit.posterior.sizes["chain"], -1)
 
     unscaled = {"catch_error", *(p.name for p in plan_of(fit).free if p.prior.flat_in)}  # errors, states and flat q
-    groups = {"posterior": xr.Dataset({name: by_chain(x) for name, x in inputs.items()})}
-    for group in ("log_prior", "log_likelihood"):
-        terms = [
-            flat(x).reshape(x.sizes["chain"] * x.sizes["draw"], -1).sum(axis=1)
-            for name, x in (fit.tree[group].data_vars if group in fit.tree else {}).items()
-            if name not in unscaled
-        ]
-        groups[group] = xr.Dataset({"total": by_chain(sum(terms, np.zeros(draw_count(fit))))})
+    rows, likelihoods = log_likelihood_totals(fit)
+    priors = [flat(x)[rows] for name, x in fit.tree["log_prior"].data_vars.items() if name not in unscaled]
+    groups = {"posterior": xr.Dataset({name: by_chain(x[rows]) for name, x in inputs.items()})}
+    for group, terms in (("log_prior", priors), ("log_likelihood", list(likelihoods.values()))):
+        groups[group] = xr.Dataset({"total": by_chain(sum(terms, np.zeros(rows.size)))})
     tree, found = xr.DataTree.from_dict(groups), {}
     for part in ("prior", "likelihood"):
         if np.ptp(groups[f"log_{part}"]["total"].to_numpy()) < 1e-9:  # a flat density has no power to scale

@@ -1,5 +1,6 @@
 """The data against replicates of them, drawn from the priors and from the posterior."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,11 +11,12 @@ from scipy import special
 
 from .._numbers import number, with_interval
 from ..errors import InputError, suggest
-from ..inference.blocks import expectations, thinned, thinned_rows
+from ..inference.blocks import expectations_in_blocks, thinned_rows
 from ..observations import Observation
 from ..observations.likelihoods import effective_size
-from ..results.result import Result, draw_count, group_of, plan_of, values_of
-from ..results.summary import flat, quantiles
+from ..results.cells import posterior_replicates, prior_replicates
+from ..results.result import Result, plan_of, values_of
+from ..results.summary import quantiles
 from .causes import level_cause, misfit_cause
 from .indices import yearly_indices
 from .record import Check, judge
@@ -108,26 +110,45 @@ def share_above(replicated: np.ndarray, observed: np.ndarray) -> float:
 
 
 class _Compared(NamedTuple):
-    """Replicates of one kind of data, a row a draw; and the residuals of the data and of the replicates."""
+    """For one kind of data: each statistic of the data and of the replicates, at each draw; and each cell's typical
+    residual and replicate."""
 
     data: Observation
-    replicates: np.ndarray
+    statistics: dict[Statistic, tuple[np.ndarray, np.ndarray]]
     residuals: np.ndarray
-    replicate_residuals: np.ndarray
+    replicate: np.ndarray
 
     @property
     def cause(self) -> str:
-        return misfit_cause(self.data, np.median(self.residuals, axis=0), self.replicates.mean(axis=0))
+        return misfit_cause(self.data, self.residuals, self.replicate)
+
+
+def _compare(
+    data: Observation, statistics: list[Statistic], replicates: np.ndarray, expected: list[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For a block of draws: the statistics of the data, those of the replicates, and each cell's median residual."""
+    ours, theirs = (data.likelihood.residuals(y, data.size, *expected) for y in (data.observed, replicates))
+    observed = [np.broadcast_to(statistic.of(data.observed, ours), len(ours)) for statistic in statistics]
+    replicated = [statistic.of(replicates, theirs) for statistic in statistics]
+    return np.array(observed), np.array(replicated), np.median(ours, axis=0)
 
 
 def _compared(fit: Result) -> dict[str, _Compared]:
-    plan, total, found = plan_of(fit), draw_count(fit), {}
-    values, draws = thinned(values_of(fit), total, _DRAWS)
-    expected = expectations(plan, values, draws) if plan.observations else {}
+    if not (plan := plan_of(fit)).observations:
+        return {}
+    rows, replicates = posterior_replicates(fit)
+    chosen = thinned_rows(rows.size, _DRAWS)
+    statistics, blocks = {data.name: list(_statistics(data)) for data in plan.observations}, defaultdict(list)
+    for block, expected in expectations_in_blocks(plan, values_of(fit), rows[chosen]):
+        for data in plan.observations:
+            in_block = replicates[data.name][chosen[block]]
+            blocks[data.name].append(_compare(data, statistics[data.name], in_block, expected[data.name]))
+    found = {}
     for data in plan.observations:
-        replicates = flat(group_of(fit, "posterior_predictive")[data.name])[thinned_rows(total, _DRAWS)]
-        residuals = (data.likelihood.residuals(y, data.size, *expected[data.name]) for y in (data.observed, replicates))
-        found[data.name] = _Compared(data, replicates, *residuals)
+        observed, replicated, residuals = zip(*blocks[data.name], strict=True)
+        pairs = zip(np.hstack(observed), np.hstack(replicated), strict=True)
+        of_each = dict(zip(statistics[data.name], pairs, strict=True))
+        found[data.name] = _Compared(data, of_each, np.median(residuals, axis=0), replicates[data.name].mean(axis=0))
     return found
 
 
@@ -155,9 +176,8 @@ def predictive_statistics(fit: Result) -> pd.DataFrame:
 
 def _statistics_table(compared: dict[str, _Compared]) -> pd.DataFrame:
     rows = []
-    for data, replicates, residuals, replicate_residuals in compared.values():
-        for statistic in _statistics(data):
-            observed, replicated = statistic.of(data.observed, residuals), statistic.of(replicates, replicate_residuals)
+    for data, statistics, *_ in compared.values():
+        for statistic, (observed, replicated) in statistics.items():
             tail = share_above(replicated, observed)
             passed = tail >= TAIL and (statistic.is_misfit or tail <= 1 - TAIL)
             rows.append((data.name, statistic.name, np.median(observed), *quantiles(replicated), tail, passed))
@@ -185,7 +205,7 @@ def quantile_residuals(fit: Result, data: str) -> np.ndarray:
         (31,)
     """
     observation = find_observation(fit, data)
-    replicates = flat(group_of(fit, "posterior_predictive")[data])
+    replicates = posterior_replicates(fit).arrays[observation.name]
     below = (
         replicates < observation.observed
         if observation.style in ("points", "series")
@@ -203,8 +223,7 @@ def find_observation(fit: Result, data: str | None) -> Observation:
     return found[data or next(iter(found))]
 
 
-def _prior_check(fit: Result, data: Observation) -> Check:
-    replicates = flat(group_of(fit, "prior_predictive")[data.name])
+def _prior_check(data: Observation, replicates: np.ndarray) -> Check:
     tails = {
         s.name: share_above(s.of(replicates, replicates), s.of(data.observed, data.observed))
         for s in _statistics(data)
@@ -240,9 +259,14 @@ def _effective_size_check(fit: Result, compared: _Compared) -> Iterator[Check]:
     )
 
 
+def _prior_checks(fit: Result) -> list[Check]:
+    observations = plan_of(fit).observations
+    replicates = prior_replicates(fit).arrays if observations else {}
+    return [_prior_check(data, replicates[data.name]) for data in observations]
+
+
 def predictive_checks(fit: Result) -> list[Check]:
-    compared = _compared(fit)
-    checks = [_prior_check(fit, each.data) for each in compared.values()]
+    checks, compared = _prior_checks(fit), _compared(fit)
     has_runs_test = [data.name for data in yearly_indices(fit) if plan_of(fit).stock.catch]
     for row in _statistics_table(compared).itertuples():
         data = compared[row.data].data
@@ -252,7 +276,9 @@ def predictive_checks(fit: Result) -> list[Check]:
             f"{data.title}: the {row.statistic} is {number(row.observed)}; replicates give "
             f"{with_interval(row.median, row.lower, row.upper)}, and {row.tail:.1%} are higher."
         )
-        is_misfit = any(statistic.is_misfit for statistic in _statistics(data) if statistic.name == row.statistic)
+        is_misfit = any(
+            statistic.is_misfit for statistic in compared[row.data].statistics if statistic.name == row.statistic
+        )
         cause = compared[row.data].cause if is_misfit else level_cause(data, row.statistic, row.tail < 0.5)
         name = f"posterior_predictive:{row.data}:{row.statistic.replace(' ', '_').replace('-', '_')}"
         checks.append(judge(name, row.passed, row.tail, finding, cause))

@@ -43,13 +43,20 @@ def run(
     raise Exit(0 if fit.converged else options.NOT_CONVERGED)
 
 
-def check(stock: options.StockArgument, changes: options.Changes = None, scenario: options.Scenario = None) -> None:
+def check(
+    stock: options.StockArgument,
+    changes: options.Changes = None,
+    scenario: options.Scenario = None,
+    draws: options.Draws = 1000,
+    chains: options.Chains = 4,
+) -> None:
     """Validate a stock, and show every prior in force and what was read from each table."""
     from ..inference.inventory import describe_table, extent, idle_data, open_doubts, prior_rows, tables_in_use
     from ..inference.stock import plan_for
+    from ..stock.stock_file import in_scenario
 
     found = options.load(options.as_written(stock, scenario), changes, scenario)
-    plan = plan_for(found)
+    (plan := plan_for(found)).refuse_too_many(draws * chains)
     terminal.say(found.name, "bold")
     terminal.say(extent(plan) + "\n")
     terminal.table(
@@ -66,7 +73,9 @@ def check(stock: options.StockArgument, changes: options.Changes = None, scenari
         if not idle.is_unintended:
             terminal.say(f"Note: {idle.finding}")
     for name in found.scenarios if scenario is None and not changes else ():
-        plan_for(found.scenario(name))
+        variant = found.scenario(name)
+        with in_scenario(name):
+            plan_for(variant).refuse_too_many(draws * chains)
     if found.scenarios:
         terminal.say(f"Scenarios: {', '.join(found.scenarios)}.")
     terminal.say(

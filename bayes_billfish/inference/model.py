@@ -14,7 +14,7 @@ from ..biology.draws import PartsOfZ, Z_log_density, centres, fixed_value, given
 from ..distributions.prior import Prior
 from ..dynamics._arrays import Array
 from ..dynamics._subgraphs import is_unrolled
-from ..observations import Observation
+from ..observations import Observation, grouped_fish
 from ..observations.likelihoods import Binomial, Multinomial, Normal
 from ..populations import Population, population_from
 from ..stock.parameters import Parameter
@@ -173,7 +173,10 @@ def _parameter(plan: Plan, parameter: Parameter, data: Mapping[str, Array], popu
 def _likelihood(observation: Observation, population: Population, data: Mapping[str, Array]) -> None:
     y, size, likelihood = data[f"{observation.name}_observed"], data[f"{observation.name}_size"], observation.likelihood
     expected = [pt.as_tensor(x) for x in observation.expected(population)]
-    if isinstance(likelihood, Normal):
+    if observation.scatter.size:
+        groups = grouped_fish.Groups(size, y, data[f"{observation.name}_scatter"])
+        pm.Potential(observation.name, grouped_fish.log_density(groups, *expected).sum())
+    elif isinstance(likelihood, Normal):
         (pm.LogNormal if likelihood.on_log_scale else pm.Normal)(observation.name, *expected, observed=y)
     elif isinstance(likelihood, Binomial):
         pm.Binomial(observation.name, pt.cast(size, "int64"), *expected, observed=y)

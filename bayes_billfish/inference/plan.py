@@ -21,6 +21,7 @@ from ..stock.parameters import Parameter
 from ..stock.sections import Section
 from .sharing import with_shared_values
 
+_CHECKED_VALUES, _FEWEST_CHECKED_DRAWS = 16_000_000, 400
 _NOT_STRUCTURE = (
     "name",
     "description",
@@ -68,6 +69,16 @@ class Plan:
         """Whether there are data to fit, and anything for them to move."""
         return bool(self.observations and self.free)
 
+    @property
+    def cells(self) -> int:
+        """How many values the data have: one for each fish, year of an index, or class of a sample."""
+        return sum(o.observed.size for o in self.observations)
+
+    @property
+    def checked_draws(self) -> int:
+        """At most so many draws are set against the data, cell by cell."""
+        return max(_CHECKED_VALUES // max(self.cells, 1), _FEWEST_CHECKED_DRAWS)
+
     def inputs(self) -> dict[str, np.ndarray]:
         """The numbers that can change without compiling again: prior settings, fixed values and observations."""
         found = {
@@ -75,6 +86,7 @@ class Plan:
         }
         for data in self.observations:
             found |= {f"{data.name}_observed": data.observed, f"{data.name}_size": data.size}
+            found |= {f"{data.name}_scatter": data.scatter} if data.scatter.size else {}
         return found | model_of(self.stock).inputs(self.stock)
 
     def structure(self) -> str:
@@ -91,15 +103,17 @@ class Plan:
     def refuse_too_many(self, draws: int) -> None:
         """Refuse draws that would not fit in memory, before any are made."""
         stock, model = self.stock, model_of(self.stock)
-        cells = (3 * stock.ages.size * len(stock.sexes) * model.has_ages + 30) * model.followed_years(stock).size
-        derived = 60 + 2 * stock.ages.size * len(stock.sexes) * (1 + len(stock.spec.fishery.fleets)) + cells
-        needed = 8 * draws * (4 * derived + 8 * sum(o.observed.size for o in self.observations))
-        if needed > MAX_DRAW_BYTES:
-            raise InputError(
-                f"{draws:,} draws of this stock need about {needed / 1e9:,.1f} GB, over the limit of "
-                f"{MAX_DRAW_BYTES / 1e9:g} GB. Ask for at most {int(draws * MAX_DRAW_BYTES / needed):,} over all "
-                "chains, or use a random subsample of the fish."
-            )
+        yearly = (3 * stock.ages.size * len(stock.sexes) * model.has_ages + 30) * model.followed_years(stock).size
+        a_draw = 32 * (60 + 2 * stock.ages.size * len(stock.sexes) * (1 + len(stock.spec.fishery.fleets)) + yearly)
+        for_data = 20 * self.cells * min(draws, self.checked_draws)
+        if (needed := draws * a_draw + for_data) <= MAX_DRAW_BYTES:
+            return
+        allowed = max((MAX_DRAW_BYTES - for_data) // a_draw, MAX_DRAW_BYTES // (a_draw + 20 * self.cells))
+        instead = "use a random subsample of the fish" if for_data > needed / 2 else "follow fewer years or ages"
+        raise InputError(
+            f"{draws:,} draws of this stock need about {needed / 1e9:,.1f} GB, over the limit of "
+            f"{MAX_DRAW_BYTES / 1e9:g} GB. Ask for at most {allowed:,} over all chains, or {instead}."
+        )
 
 
 def _parts(value: Any) -> Iterator[bytes]:

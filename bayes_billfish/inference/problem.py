@@ -13,6 +13,7 @@ from ..engine.problem import Draws, Problem, Variable, places
 from ..engine.request import Say, silent
 from ..engine.sampling import Engine, start_engine, try_tape
 from ..errors import InputError
+from ..observations import Observation, grouped_fish
 from ..populations import model_of, population_from
 from ..populations.base import Population
 from .blocks import expectations
@@ -29,16 +30,23 @@ def _build(plan: Plan) -> Any:
     return build(plan)[0]
 
 
+def _log_likelihood(data: Observation, expected: list[np.ndarray]) -> np.ndarray:
+    if data.scatter.size:
+        return grouped_fish.log_density(grouped_fish.Groups(data.size, data.observed, data.scatter), *expected)
+    return data.log_likelihood(expected)
+
+
 def _log_density(plan: Plan, free: Draws) -> np.ndarray:
     values, draws = complete(plan.stock, plan.parameters, free), len(next(iter(free.values())))
     expected = expectations(plan, values, draws)
     terms = [log_prior(plan.stock, p, values[p.name], values, p.prior.numbers()) for p in plan.free if not p.is_state]
-    terms += [data.log_likelihood(expected[data.name]) for data in plan.observations]
+    terms += [_log_likelihood(data, expected[data.name]) for data in plan.observations]
     terms.append(population_from(plan.stock, values).process_log_density() + np.zeros(draws))
     return np.sum([np.reshape(x, (draws, -1)).sum(axis=1) for x in terms], axis=0)
 
 
 def problem_of(plan: Plan) -> Problem:
+    plan = replace(plan, observations=[grouped_fish.grouped(data) for data in plan.observations])
     variables = [Variable(p.name, p.shape, p.support, p.is_noise) for p in plan.free]
     spread = next((p.name for p in plan.free if p.key == model_of(plan.stock).process_spread), None)
     return Problem(

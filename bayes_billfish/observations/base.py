@@ -62,6 +62,7 @@ class Observation:
         name: Its variable in the model and in the result.
         table: What was read, after all that the model cannot use was put on record.
         size: For counts, the trials behind each cell. With `observed`, it is an input of the compiled model.
+        scatter: If each cell is a group of `size` fish, and `observed` their mean: their sum of squares about it.
         style: Which statistics check it, and how it is drawn: a "series" of estimates; "points", a fish each;
             "shares" of binomial trials; a "composition"; the "returns" of tags; or counts "conditional" on a class.
         x, panels: Each cell's place along the figure's axis, and the label of its panel, if there are several.
@@ -79,6 +80,7 @@ class Observation:
     table: Table
     observed: np.ndarray
     size: np.ndarray = field(default_factory=lambda: np.ones(0))
+    scatter: np.ndarray = field(default_factory=lambda: np.zeros(0))
     likelihood: Likelihood
     prediction: Prediction
     style: Style

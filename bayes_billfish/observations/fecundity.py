@@ -12,6 +12,7 @@ from ..stock.data_kinds import FecundityData
 from ..stock.description import Description
 from ..stock.sources import doubt_weights
 from .base import Observation
+from .grouped_fish import Groups, by_place
 from .likelihoods import Normal
 from .single_fish import axis_label, each_fish, spawning_sex
 
@@ -23,6 +24,10 @@ class Eggs:
     def __call__(self, population: Population) -> tuple[Array, ...]:
         fish = population.female
         return log(fish.eggs_of(self.sizes) + 1e-100), fish["data.fecundity.log_sd"]
+
+    def grouped(self, y: np.ndarray) -> tuple["Eggs", Groups]:
+        sizes, places = np.unique(self.sizes, return_inverse=True)
+        return Eggs(sizes), by_place(places, y)
 
 
 def observe(stock: Description, source: FecundityData) -> list[Observation]:

@@ -1,6 +1,6 @@
 """Aged fish: length is normal about the growth curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..stock.description import Description
 from ..tables.table import FEW
 from .ageing import has_ageing_error, true_given_read
 from .base import Observation
+from .grouped_fish import Groups, by_sex_and_place
 from .likelihoods import Normal
 from .single_fish import OfSex, distinct_by_sex, each_fish
 
@@ -27,6 +28,10 @@ class MeanLengths:
             means.append(mean[..., places])
             sds.append(population.sexes[sex].length_sd(mean)[..., places])
         return join(means), join(sds)
+
+    def grouped(self, y: np.ndarray) -> tuple["MeanLengths", Groups]:
+        ages, groups = by_sex_and_place(self.ages, y)
+        return replace(self, ages=ages), groups
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,10 @@ class MeanLengthsOfReadAges:
             means.append(mean[..., places])
             sds.append(((square - mean**2) ** 0.5)[..., places])
         return join(means), join(sds)
+
+    def grouped(self, y: np.ndarray) -> tuple["MeanLengthsOfReadAges", Groups]:
+        ages, groups = by_sex_and_place(self.ages, y)
+        return replace(self, ages=ages), groups
 
 
 def _with_ageing_error(stock: Description, source: LengthAtAge, found: tuple[OfSex, ...]) -> MeanLengthsOfReadAges:

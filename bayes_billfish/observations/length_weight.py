@@ -14,6 +14,7 @@ from ..stock.description import Description
 from ..stock.sources import HEAVIEST_FOR_LENGTH
 from ..tables.table import Table, spans
 from .base import Observation
+from .grouped_fish import Groups, joined, of_each_sex
 from .likelihoods import Normal
 from .single_fish import OfSex, distinct_by_sex, each_fish
 
@@ -27,6 +28,19 @@ class WeightAtLength:
     def __call__(self, population: Population) -> tuple[Array, ...]:
         logs = [log(population.sexes[sex].weight_of(lengths))[..., places] for sex, lengths, places in self.lengths]
         return join(logs), population.female["data.length_weight.log_sd"]
+
+    def grouped(self, y: np.ndarray) -> tuple["WeightAtLength", Groups]:
+        """In logs the curve is a line. So half the fish can stand one sd of ln length below its mean, and half one
+        sd above, on their least-squares line: any other line has the same sum of squares from them as from the fish."""
+        points, groups, sides = [], [], np.array([-1.0, 1.0])
+        for (sex, lengths, places), weights in zip(self.lengths, of_each_sex(self.lengths, y), strict=True):
+            x = np.log(lengths)[places]
+            z = (x - x.mean()) / x.std() if lengths.size > 1 else 0 * x
+            rise = np.mean(z * weights)
+            scatter = np.sum((weights - weights.mean() - rise * z) ** 2)
+            points.append(OfSex(sex, np.exp(x.mean() + x.std() * sides), np.arange(2)))
+            groups.append(Groups(np.full(2, x.size / 2), weights.mean() + rise * sides, np.full(2, scatter / 2)))
+        return WeightAtLength(tuple(points)), joined(groups)
 
 
 def _check_weights(table: Table, stock: Description) -> Table:

@@ -5,15 +5,15 @@ from matplotlib.axes import Axes
 
 from .. import checks
 from ..observations import Observation
-from ..results.result import Result, group_of
-from ..results.summary import flat
+from ..results.cells import posterior_replicates
+from ..results.result import Result
 from .style import BLUE, INK, ORANGE, axes, band, legend
 
 
 def _observed_and_replicates(fit: Result, data: Observation, sex: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Which cells are the sex's, with their counts and their replicates."""
     own = data.of_each_cell("sex") == sex
-    return own, data.observed[own], flat(group_of(fit, "posterior_predictive")[data.name])[:, own]
+    return own, data.observed[own], posterior_replicates(fit).arrays[data.name][:, own]
 
 
 def plot_pooled_fit(fit: Result, data: Observation, sex: str, ax: Axes | None = None) -> Axes:

@@ -12,6 +12,7 @@ from ..checks.indices import log_residuals, yearly_indices
 from ..checks.predictive import find_observation
 from ..errors import InputError
 from ..observations import Observation
+from ..results.cells import posterior_replicates
 from ..results.result import Result, group_of
 from ..results.summary import flat, quantiles
 from ..results.units import in_tonnes
@@ -104,7 +105,7 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
     x, observed, replicates = (
         observation.x[cells],
         observation.observed[cells],
-        flat(group_of(fit, "posterior_predictive")[observation.name])[:, cells],
+        posterior_replicates(fit).arrays[observation.name][:, cells],
     )
     if observation.style == "shares":
         observed, replicates = observed / observation.size[cells], replicates / observation.size[cells]

@@ -1,8 +1,10 @@
 """The result file: one netCDF file with the draws, the stock and its tables. docs/results.md gives the layout."""
 
 import hashlib
+import io
 import json
 import os
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Final
@@ -16,9 +18,12 @@ from ..stock.notes import Note
 from ..stock.settings import Settings, find, flatten, merge
 from ..stock.stock_file import StockFile
 from ..tables.table import LeftOut, Table
+from .seal import has_good_seal, is_safe_without_seal, sealed
 
 FORMAT = 2
 _ENGINE: Final = "h5netcdf"
+_LARGE = 12_000_000  # bytes. Packing takes time, which a smaller result is not worth.
+_PACKED_FROM = 5000  # values
 
 
 def identity(stock: Stock, as_written: StockFile | None = None) -> dict[str, str]:
@@ -89,47 +94,88 @@ def _table(dataset: xr.Dataset) -> tuple[str, Table]:
     )
 
 
+def is_large(groups: Mapping[str, xr.Dataset]) -> bool:
+    return sum(dataset.nbytes for dataset in groups.values()) > _LARGE
+
+
+def _encoding(x: xr.Variable, is_packed: bool) -> dict[str, Any]:
+    """One chunk to a chain packs best. Many labels are stored as characters, for netCDF cannot pack strings."""
+    if not is_packed or x.size < _PACKED_FROM:
+        return {"fletcher32": True} if x.dtype.kind in "fiub" and x.size else {}
+    packing = {"fletcher32": True, "zlib": True, "shuffle": True, "complevel": 1}
+    if x.dtype.kind not in "fiub":
+        return packing | {"dtype": "S1"}
+    return packing | {"chunksizes": (1, *x.shape[1:]) if x.ndim > 1 else x.shape}
+
+
 def to_bytes(tree: xr.DataTree, stock: Stock, marks: dict[str, str] | None = None) -> bytes:
     """The file's content. `marks` stand in for the stock's `identity`."""
     file = description_of(stock).file
     notes = [note.text for note in file.notes if not note.is_warning]  # those are made again on reading
     settings = {"own": file.own, "library": file.library, "origin": Path(file.origin).name, "notes": notes}
     groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
-    groups["/"] = groups["/"].assign_attrs(marks or identity(stock))
+    groups["/"] = groups["/"].assign_attrs(marks or identity(stock), checksum="SHA-256, at the end of the file")
     groups["/stock"] = xr.Dataset(
         attrs={"settings": json.dumps(settings), "toml": stock.to_toml().encode("utf-8", "replace").decode()}
     )
     groups |= {f"/stock/table_{i}": _table_dataset(*item) for i, item in enumerate(file.tables.items())}
-    checksums = {
-        path: {name: {"fletcher32": True} for name, x in dataset.data_vars.items() if x.dtype.kind in "fiub" and x.size}
+    is_packed = is_large(groups)
+    encodings = {
+        path: {name: _encoding(x, is_packed) for name, x in dataset.variables.items()}
         for path, dataset in groups.items()
     }
-    return bytes(xr.DataTree.from_dict(groups).to_netcdf(engine=_ENGINE, encoding=checksums))
+    return sealed(bytes(xr.DataTree.from_dict(groups).to_netcdf(engine=_ENGINE, encoding=encodings)))
 
 
 def _damaged(path: str | os.PathLike[str]) -> InputError:
-    return InputError(f"{path} is damaged, or is not a result of bayes_billfish. Copy it again, or repeat the run.")
+    return InputError(
+        f"{path} is damaged, or was changed by another program, or is not a result of bayes_billfish. "
+        "Copy it again, or repeat the run."
+    )
 
 
-def read_marks(path: Path) -> dict[str, Any]:
+def _marks(content: bytes) -> dict[str, Any]:
     """The attributes of a result file, or none if it cannot be read."""
+    if not has_good_seal(content) and not is_safe_without_seal(content):
+        return {}
     try:
-        with xr.open_dataset(path, engine=_ENGINE) as root:
+        with xr.open_dataset(io.BytesIO(content), engine=_ENGINE) as root:
             return dict(root.attrs)
     except Exception:
         return {}
+
+
+def _content(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Close any program that has it open.") from None
+
+
+def read_marks(path: Path) -> dict[str, Any]:
+    return _marks(_content(path))
+
+
+def _as_it_was(dataset: xr.Dataset) -> xr.Dataset:
+    """Labels that were stored as characters come back as objects."""
+    labels = {name: x.astype(str) for name, x in dataset.coords.items() if x.dtype == object and name not in x.dims}
+    return dataset.assign_coords({name: x.variable for name, x in labels.items()}).drop_encoding()
 
 
 def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
     file = Path(path) / "posterior.nc" if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise InputError(f"{file}: there is no such file. Give the posterior.nc that a run wrote.")
-    if not isinstance(number := read_marks(file).get("format"), int | np.integer):
+    marks = _marks(content := _content(file))
+    if not isinstance(number := marks.get("format"), int | np.integer):
         raise _damaged(file)
     if number > FORMAT:
         raise InputError(f"{file} has format {number}, but this version reads up to {FORMAT}. Upgrade bayes_billfish.")
+    if "checksum" in marks and not has_good_seal(content):
+        raise _damaged(file)
     try:
-        tree = xr.load_datatree(file, engine=_ENGINE)
+        with xr.open_datatree(io.BytesIO(content), engine=_ENGINE) as opened:
+            tree = opened.load()
         saved = json.loads(tree["stock"].attrs["settings"])
         tables = dict(_table(node.to_dataset()) for node in tree["stock"].children.values())
         stock_file = _stock_file(saved, tables, int(number))
@@ -137,6 +183,7 @@ def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
     except Exception:  # HDF5 and JSON raise many kinds of error on damaged bytes
         raise _damaged(file) from None
     tree = tree.drop_nodes("stock")
+    tree.attrs.pop("checksum", None)
     for node in tree.subtree:
-        node.dataset = node.to_dataset(inherit=False).drop_encoding()
+        node.dataset = _as_it_was(node.to_dataset(inherit=False))
     return tree, Stock(stock_file)

@@ -11,17 +11,21 @@ from .._version import __version__
 from ..biology.life_history import Values
 from ..engine.versions import installed
 from ..errors import InputError
-from ..inference.blocks import expectations
+from ..inference.blocks import at_rows, expectations
+from ..inference.plan import Plan
 from ..inference.run import Run
 from ..observations.age_length_key import KeyAges
 from ..populations import population_from
 from . import datasets
+from .cells import spaced_draws
 from .extension import with_extension
 from .quantities import QUANTITIES
 from .retrospective import retrospective_dataset
-from .storage import FORMAT
+from .storage import FORMAT, is_large
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz-stats", "numpy", "scipy", "numba", "xarray")
+_KEPT_VALUES = 1_200_000  # draws times cells, in each group that goes by cell
+_BITS = 33
 
 
 def _posterior(run: Run) -> xr.Dataset:
@@ -36,15 +40,32 @@ def _posterior(run: Run) -> xr.Dataset:
 
 @np.errstate(all="ignore")
 def _groups_of_data(run: Run) -> dict[str, xr.Dataset]:
+    """A user's own data cannot be predicted again later, so an extended fit keeps all the draws that checks need."""
     plan, chains, rng = run.plan, run.request.chains, run.generators.replicates
-    expected = expectations(plan, run.posterior, run.request.total_draws)
-    expected_by_priors = expectations(plan, run.prior, run.prior_draws)
+    most = plan.checked_draws if run.extended else _KEPT_VALUES // plan.cells
+
+    def expected_at_kept(values: Values, draws: int) -> tuple[np.ndarray, dict[str, list[np.ndarray]]]:
+        kept, rows = spaced_draws(chains, draws // chains, most)
+        return kept, expectations(plan, at_rows(values, rows), rows.size)
+
+    kept, expected = expected_at_kept(run.posterior, run.request.total_draws)
+    kept_of_prior, by_priors = expected_at_kept(run.prior, run.prior_draws)
     return {
         "observed_data": datasets.observed_dataset(plan),
-        "posterior_predictive": datasets.predictive_dataset(plan, expected, chains, rng),
-        "log_likelihood": datasets.likelihood_dataset(plan, expected, chains),
-        "prior_predictive": datasets.predictive_dataset(plan, expected_by_priors, chains, rng),
+        "posterior_predictive": datasets.predictive_dataset(plan, expected, chains, rng).assign_coords(draw=kept),
+        "log_likelihood": datasets.likelihood_dataset(plan, expected, chains).assign_coords(draw=kept),
+        "prior_predictive": datasets.predictive_dataset(plan, by_priors, chains, rng).assign_coords(draw=kept_of_prior),
     }
+
+
+def _shorten_derived_arrays(plan: Plan, groups: dict[str, xr.Dataset]) -> None:
+    """Round them to ten digits, so that a file packs them into about half the space. Parameters stay exact."""
+    parameters = {variable for variable, _ in datasets.homes(plan).values()}
+    for dataset in groups.values():
+        for name, x in dataset.data_vars.items():
+            if x.dims[:2] == ("chain", "draw") and x.ndim > 2 and name not in parameters:
+                fraction, exponent = np.frexp(x.to_numpy())
+                dataset[name] = x.copy(data=np.ldexp(np.rint(fraction * 2.0**_BITS), exponent - _BITS))
 
 
 @np.errstate(all="ignore")
@@ -85,5 +106,7 @@ def make_tree(run: Run) -> xr.DataTree:
         groups["other_q_prior"] = _last_status(run, run.under_other_q)
     if run.peels:
         groups["retrospective"] = retrospective_dataset(run.peels)
+    if is_large(groups):
+        _shorten_derived_arrays(plan, groups)
     groups["posterior"].attrs["basis"] = attributes["basis"]
     return xr.DataTree.from_dict(with_extension(groups, run.extended, chains) if run.extended else groups)

@@ -14,6 +14,7 @@ from ..advice import reference_points
 from ..advice.reference import without_females
 from ..checks import run_checks
 from ..errors import InputError
+from ..results.cells import log_likelihood_terms
 from ..results.extension import added_terms
 from ..results.result import Result, plan_of
 
@@ -32,7 +33,8 @@ class Comparison(NamedTuple):
 def _pointwise_loo(fit: Result) -> tuple[np.ndarray, int]:
     from arviz_stats import loo
 
-    terms = np.concatenate([x.to_numpy() for x in fit.tree["log_likelihood"].data_vars.values()], axis=-1)
+    terms = np.hstack(list(log_likelihood_terms(fit).arrays.values()))
+    terms = terms.reshape(fit.tree["posterior"].sizes["chain"], -1, terms.shape[-1])
     steady = np.ptp(terms, axis=(0, 1)) < 1e-9  # no parameter touches these, and they have no weights to smooth
     likelihood = xr.Dataset({"data": (("chain", "draw", "cell"), terms[..., ~steady])})
     pointwise = terms[0, 0].copy()

@@ -1,0 +1,96 @@
+"""Replicates and log likelihoods, which have a value for each cell of the data at each draw.
+
+With many cells, a result keeps them for a few draws only. The checks and the figures need more, and work those out.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..inference.blocks import expectations_in_blocks, thinned_rows
+from ..observations import Observation
+from .result import Result, draw_count, group_of, plan_of, values_of
+from .summary import flat
+
+
+class AtDraws(NamedTuple):
+    """An array for each kind of data, a row a draw. `rows` says which draws, with the chains end to end."""
+
+    rows: np.ndarray
+    arrays: dict[str, np.ndarray]
+
+
+def spaced_draws(chains: int, draws: int, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """About `most` in all, and the same from each chain: their places in a chain, and in the chains end to end."""
+    in_a_chain = thinned_rows(draws, max(most // chains, 1))
+    return in_a_chain, (draws * np.arange(chains)[:, None] + in_a_chain).ravel()
+
+
+@np.errstate(all="ignore")
+def _by_cell(
+    fit: Result, group: str, source: str, work_out: Callable[[Observation, list[np.ndarray]], np.ndarray]
+) -> AtDraws:
+    plan, kept, sizes = plan_of(fit), group_of(fit, group), fit.tree[source].sizes
+    _, rows = spaced_draws(sizes["chain"], sizes["draw"], plan.checked_draws)
+    if draw_count(fit, group) >= rows.size:
+        _, rows = spaced_draws(sizes["chain"], sizes["draw"], draw_count(fit, group))
+        return AtDraws(rows, {str(name): flat(x) for name, x in kept.data_vars.items()})
+    arrays = {data.name: np.empty((rows.size, kept[data.name].shape[-1])) for data in plan.observations}
+    for block, expected in expectations_in_blocks(plan, values_of(fit, source), rows):
+        for data in plan.observations:
+            arrays[data.name][block] = work_out(data, expected[data.name])
+    return AtDraws(rows, arrays)
+
+
+def _remembered(function: Callable[[Result], AtDraws]) -> Callable[[Result], AtDraws]:
+    """Work it out once for each fit, and let it go with the fit."""
+    found: WeakKeyDictionary[Result, AtDraws] = WeakKeyDictionary()
+
+    @functools.wraps(function)
+    def once(fit: Result) -> AtDraws:
+        if fit not in found:
+            found[fit] = function(fit)
+        return found[fit]
+
+    return once
+
+
+def _replicates(fit: Result, source: str) -> AtDraws:
+    rng = np.random.default_rng([fit.seed, source == "prior"])
+    return _by_cell(fit, f"{source}_predictive", source, lambda data, x: data.likelihood.draw(rng, data.size, *x))
+
+
+def prior_replicates(fit: Result) -> AtDraws:
+    return _replicates(fit, "prior")
+
+
+@_remembered
+def posterior_replicates(fit: Result) -> AtDraws:
+    return _replicates(fit, "posterior")
+
+
+def log_likelihood_terms(fit: Result) -> AtDraws:
+    return _by_cell(fit, "log_likelihood", "posterior", Observation.log_likelihood)
+
+
+@_remembered
+def log_likelihood_totals(fit: Result) -> AtDraws:
+    """Each kind of data's sum over its cells."""
+    if "log_likelihood" not in fit.tree:
+        return AtDraws(np.arange(draw_count(fit)), {})
+    rows, terms = log_likelihood_terms(fit)
+    return AtDraws(rows, {name: x.sum(axis=1) for name, x in terms.items()})
+
+
+def thinning_notes(fit: Result) -> list[str]:
+    if "log_likelihood" not in fit.tree or (kept := draw_count(fit, "log_likelihood")) == draw_count(fit):
+        return []
+    plan, sizes = plan_of(fit), fit.tree["posterior"].sizes
+    checked = spaced_draws(sizes["chain"], sizes["draw"], plan.checked_draws)[1].size
+    return [
+        f"The data have {plan.cells:,} values, so the result keeps their replicates and log likelihoods for {kept:,} "
+        f"of the {draw_count(fit):,} draws. The estimates use every draw, and the checks use {checked:,}."
+    ]
