@@ -10,7 +10,7 @@ from ..advice.reference import require
 from ..populations.age_structured import AgeStructured
 from ..populations.age_structured_rules import has_deviations
 from ..results.cells import log_likelihood_totals
-from ..results.result import Result, plan_of, population_of
+from ..results.result import Result, group_of, plan_of, population_of
 from ..results.summary import flat
 from .history import catchability_check, error_checks, scale_check
 from .record import Check, judge
@@ -18,6 +18,7 @@ from .record import Check, judge
 _SHORT = 0.98  # of the catch
 _MOST_SHORT_DRAWS, _MOST_CRASHED_DRAWS = 0.05, 0.02
 _STRONG_PULL, _OPPOSING_PULL = 1.5, 0.5  # in posterior sds
+_NEGLIGIBLE_DROP = 7  # in log density: a thousandth
 _DRAWS = 1000
 
 
@@ -91,6 +92,29 @@ def _conflict_over_size(fit: Result) -> Iterator[Check]:
     )
 
 
+def _other_peaks(fit: Result) -> Iterator[Check]:
+    """Chains seldom cross from one peak to another, so they can agree and still be wrong."""
+    if "peaks" not in fit.tree:
+        return
+    size, drop = (group_of(fit, "peaks")[name].to_numpy() for name in ("biomass", "drop"))
+    lowest, highest = np.quantile(np.exp(np.log(flat(fit.posterior["biomass"])).mean(axis=1)), [0.005, 0.995])
+    is_missed = (drop < _NEGLIGIBLE_DROP) & ((size < lowest) | (size > highest)) & (abs(np.log(size / size[0])) > 0.1)
+    finding = "Opening each dome in turn found no likely stock of a size that the chains missed."
+    if is_missed.any():
+        finding = (
+            f"The posterior has another peak, which the chains missed, with {size[is_missed][0] / size[0]:.2g} times "
+            f"the biomass. Its log density is {drop[is_missed][0]:.1f} lower."
+        )
+    yield judge(
+        "other_peak",
+        not is_missed.any(),
+        is_missed.sum(),
+        finding,
+        "The data do not tell whether large fish are dead or only hidden from the gear. Give one fleet logistic "
+        "selectivity, or narrow the priors on the domes; and run the alternative as a scenario.",
+    )
+
+
 def age_structured_checks(fit: Result) -> Iterator[Check]:
     model = population_of(fit, _DRAWS)
     assert isinstance(model, AgeStructured)
@@ -104,3 +128,4 @@ def age_structured_checks(fit: Result) -> Iterator[Check]:
         cause = "That suggests good and bad periods, or errors in ageing that blur the year classes."
         yield from error_checks(errors, years, "recruitment_deviation", "recruitment deviations", cause)
     yield from (scale_check(fit, "recruitment.R0"), *catchability_check(fit), *_conflict_over_size(fit))
+    yield from _other_peaks(fit)

@@ -16,7 +16,7 @@ _CAUSES = {
     "The stock's history is not credible": ("cohorts_survive", "oldest_fish", "catch_supplied"),
     "The model does not fit the indices": ("runs", "plus_group", "hindcast"),
     "The model does not fit the samples": ("posterior_predictive", "effective_sample_size", "declines", "key_gaps"),
-    "The data disagree with each other": ("index_conflict", "pull_on_stock_size"),
+    "The data disagree with each other": ("index_conflict", "pull_on_stock_size", "other_peak"),
     "The stock has changed in a way that the model does not allow": ("trend", "process_error", "recruitment_deviation"),
     "The estimates shift as years are added": ("retrospective", "peels"),
 }  # fmt: skip

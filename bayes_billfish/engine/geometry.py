@@ -7,8 +7,8 @@ import numpy as np
 
 from . import tape as tapes
 from .funnel import Funnel
-from .mode import climb, highest_point, standardised
-from .problem import Change, Draws, Problem
+from .mode import climb, highest_peak, peaks_around, standardised
+from .problem import Change, Draws, Peaks, Problem, places
 from .splice import spliced
 from .transforms import constrain
 
@@ -29,6 +29,7 @@ class Geometry:
     scale: np.ndarray
     changes: tuple[Change, ...] = ()
     funnel: Funnel | None = None
+    peaks: Peaks | None = None
 
     def packed(self) -> np.ndarray:
         tape, slots = self.tape, self.slots
@@ -92,7 +93,7 @@ def _about_likely_spread(standard: Geometry, mode: np.ndarray, place: int) -> Ge
         move = moves[np.argmax(np.nan_to_num([tapes.evaluate(packed, z)[0] for z in moves], nan=-np.inf))]
         if abs(move[place]) < 0.3:
             break
-        mode = climb(partial(tapes.evaluate, standard.packed()), mode + move, [place])[1]
+        mode = climb(partial(tapes.evaluate, standard.packed()), mode + move, [place]).z
     assert geometry.funnel
     shares, pulls = _CAUTION * geometry.funnel.shares, _CAUTION * geometry.funnel.pulls
     return replace(geometry, funnel=replace(geometry.funnel, shares=shares, pulls=pulls))
@@ -137,7 +138,10 @@ def find_geometry(problem: Problem, tape: tapes.Tape) -> Geometry:
     packed = standard.packed()
     density = partial(tapes.evaluate, packed)
     heights = [value if np.isfinite(slope.sum()) else -np.inf for value, slope in map(density, starts)]
-    mode = highest_point(density, starts, np.array(heights), held)
+    raised = [places(problem.variables)[name].start for name in problem.may_hide_a_peak]
+    peaks = peaks_around(density, highest_peak(density, starts, np.array(heights), held), raised, held)
+    mode, found = peaks[0].z, standard.values(np.array([peak.z for peak in peaks]))
+    standard = replace(standard, peaks=Peaks(np.array([peak.height for peak in peaks]), found) if raised else None)
     if held:
         return _straightened(_about_likely_spread(standard, mode, held[0]))
     scale = standard.scale @ _spread_of(_curvature(packed, mode, correlated))

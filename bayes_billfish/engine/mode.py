@@ -11,6 +11,7 @@ from .problem import Draws, Problem, places
 from .transforms import log_jacobian, unconstrain
 
 _STARTS = 3
+_RAISED = 2.0  # in units of the priors' spread
 _STEP = 1e-5  # for finite differences, in units of the priors' spread
 Density = Callable[[np.ndarray], tuple[float, np.ndarray]]
 """The log density at a point, and its gradient."""
@@ -44,8 +45,13 @@ def standardised(problem: Problem) -> Standardised:
     return Standardised(centre[0], spread, correlated, starts, held)
 
 
-def climb(density: Density, start: np.ndarray, held: list[int]) -> tuple[float, np.ndarray]:
-    """The height of the nearest peak, and its place, with the `held` coordinates left as they start."""
+class Peak(NamedTuple):
+    height: float
+    z: np.ndarray
+
+
+def climb(density: Density, start: np.ndarray, held: list[int]) -> Peak:
+    """The nearest peak, with the `held` coordinates left as they start."""
 
     def cost(z: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient = density(z)
@@ -54,16 +60,29 @@ def climb(density: Density, start: np.ndarray, held: list[int]) -> tuple[float, 
         return value, gradient
 
     found = optimize.minimize(cost, start, jac=True, method="L-BFGS-B", options={"maxcor": 30})
-    return -found.fun, found.x
+    return Peak(-found.fun, found.x)
 
 
-def highest_point(density: Density, starts: np.ndarray, heights: np.ndarray, held: list[int]) -> np.ndarray:
+def highest_peak(density: Density, starts: np.ndarray, heights: np.ndarray, held: list[int]) -> Peak:
     """Climb from the first start, and from the best of the others. `heights` are their log densities."""
     costs = np.where(np.isfinite(heights), -heights, 1e100)
     chosen = [i for i in dict.fromkeys([0, *np.argsort(costs)[: _STARTS - 1]]) if costs[i] < 1e100]
     if not chosen:
         raise NoModeError
-    return max((climb(density, starts[i], held) for i in chosen), key=lambda peak: peak[0])[1]
+    return max((climb(density, starts[i], held) for i in chosen), key=lambda peak: peak.height)
+
+
+def peaks_around(density: Density, first: Peak, raised: list[int], held: list[int]) -> list[Peak]:
+    """The first peak, and those that are reached once each `raised` coordinate has been held high for a climb.
+
+    The highest comes first. Random starts are no help here, for they all come from the side of a large stock.
+    """
+
+    def beyond(place: int) -> Peak:
+        start = np.where(np.arange(first.z.size) == place, _RAISED, first.z)
+        return climb(density, climb(density, start, [*held, place]).z, held)
+
+    return sorted([first, *map(beyond, raised)], key=lambda peak: -peak.height)
 
 
 @np.errstate(all="ignore")
@@ -86,4 +105,4 @@ def mode_by_differences(problem: Problem) -> Draws:
         here, above, below = np.split(heights(np.vstack([z, z + steps, z - steps])), [1, 1 + z.size])
         return float(here[0]), (above - below) / (2 * _STEP)
 
-    return problem.constrained((centre + spread * highest_point(density, starts, heights(starts), held))[None])
+    return problem.constrained((centre + spread * highest_peak(density, starts, heights(starts), held).z)[None])

@@ -24,6 +24,13 @@ class Variable(NamedTuple):
     is_noise: bool = False
 
 
+class Peaks(NamedTuple):
+    """Where a search for the mode ended, with the log density at each place. The highest is first."""
+
+    heights: np.ndarray
+    values: Draws
+
+
 class Change(Protocol):
     @property
     def places(self) -> tuple[int, ...]:
@@ -61,6 +68,7 @@ class Problem:
         has_states: Many of its variables are the steps of one process, and so depend closely on each other.
         spread_of_states: The variable, if any, that is the sd of those steps. Their joint mode has it far too small.
         changes: Of coordinates, which might make the posterior rounder.
+        may_hide_a_peak: Variables at whose high values the posterior may have another peak.
     """
 
     build: Callable[[], Any]
@@ -74,6 +82,7 @@ class Problem:
     has_states: bool = False
     spread_of_states: str | None = None
     changes: Sequence[Change] = ()
+    may_hide_a_peak: Sequence[str] = ()
 
     def unconstrained(self, draws: Draws) -> np.ndarray:
         """A row a draw."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._compile import cores
 from .mode import mode_by_differences
-from .problem import Problem
+from .problem import Peaks, Problem
 from .request import STATISTICS, Chains, Effort, Request, Say, correlated_metric, thin
 
 
@@ -40,6 +40,7 @@ class PyMCEngine:
     """It samples every free variable of the model, and starts those of the problem near their mode."""
 
     name = "pymc"
+    peaks: Peaks | None = None  # without gradients, the search for others would take too long
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self.mode = problem, mode_by_differences(problem)

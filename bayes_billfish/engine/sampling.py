@@ -9,7 +9,7 @@ import numpy as np
 
 from .cache import tape_for
 from .diagnostics import Convergence, diagnose
-from .problem import Draws, Problem
+from .problem import Draws, Peaks, Problem
 from .pymc_sampler import PyMCEngine
 from .request import Chains, Effort, Request, Say, silent
 from .tape import Tape
@@ -22,6 +22,7 @@ class Engine(Protocol):
     name: str
     first_try: Effort
     mode: Draws
+    peaks: Peaks | None
 
     def sample(self, request: Request, effort: Effort, say: Say) -> Chains: ...
 

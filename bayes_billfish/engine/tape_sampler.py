@@ -112,7 +112,7 @@ class TapeEngine:
     def __init__(self, problem: Problem, compiled: tape.Tape) -> None:
         self._geometry = find_geometry(problem, compiled)
         self.mode = self._geometry.values(np.zeros((1, compiled.dimension)))
-        self.first_try = _first_try(self._geometry)
+        self.first_try, self.peaks = _first_try(self._geometry), self._geometry.peaks
 
     def sample(self, request: Request, effort: Effort, say: Say) -> Chains:
         points, statistics = _run(self._geometry, request, effort, say)

@@ -22,6 +22,7 @@ from .plan import Plan
 from .priors import prior_draws, typical_values
 
 _NEVER = 1e-60  # a share this small is a class that the model rules out
+_FALLING_SIDES = ("selectivity.sd", "selectivity.sd_right")  # large fish may be hidden from the gear, or dead
 
 
 def _build(plan: Plan) -> Any:
@@ -49,6 +50,7 @@ def problem_of(plan: Plan) -> Problem:
     plan = replace(plan, observations=[grouped_fish.grouped(data) for data in plan.observations])
     variables = [Variable(p.name, p.shape, p.support, p.is_noise) for p in plan.free]
     spread = next((p.name for p in plan.free if p.key == model_of(plan.stock).process_spread), None)
+    is_age_structured = plan.stock.spec.population_model == "age_structured"
     return Problem(
         build=partial(_build, plan),
         structure=plan.structure(),
@@ -61,6 +63,7 @@ def problem_of(plan: Plan) -> Problem:
         has_states=any(p.is_state for p in plan.free),
         spread_of_states=spread,
         changes=list(candidates(plan, places(variables))),
+        may_hide_a_peak=[p.name for p in plan.free if is_age_structured and p.key.endswith(_FALLING_SIDES)],
     )
 
 

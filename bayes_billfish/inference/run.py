@@ -10,6 +10,7 @@ import numpy as np
 
 from ..biology.draws import complete
 from ..biology.life_history import Values
+from ..engine.problem import Peaks
 from ..engine.request import Request, Say
 from ..engine.sampling import Samples, sample
 from ..populations.base import Population
@@ -51,6 +52,7 @@ class Run:
         posterior: The same as `prior` if nothing was sampled, and then there are no `samples`.
         peels: For a retrospective analysis, the stock at its mode with no years removed, with one, and so on.
         under_other_q: For a model that gives a status against MSY, draws under the other flat prior on catchability.
+        peaks: Where the search for the posterior's peaks ended, if one was made.
         engine_note: Why the engine is not the one that was asked for.
     """
 
@@ -63,6 +65,7 @@ class Run:
     samples: Samples | None = None
     peels: Sequence[Population] = ()
     under_other_q: Values | None = None
+    peaks: Peaks | None = None
     engine_note: str | None = None
     extended: Extended | None = None
 
@@ -88,7 +91,9 @@ def _from_priors(plan: Plan, request: Request, is_sampled: bool) -> Run:
 def _with_posterior(found: Run, started: Started, say: Say, keep: Callable[[Run], object] | None = None) -> Run:
     def of(samples: Samples) -> Run:
         posterior = complete(found.plan.stock, found.plan.parameters, samples.free)
-        return replace(found, posterior=posterior, samples=samples, engine_note=started.note)
+        return replace(
+            found, posterior=posterior, samples=samples, peaks=started.engine.peaks, engine_note=started.note
+        )
 
     def keep_first(samples: Samples) -> None:
         if keep:  # with generators of its own, so that saving it changes no later draw

@@ -8,7 +8,9 @@ import numpy as np
 import xarray as xr
 
 from .._version import __version__
+from ..biology.draws import complete
 from ..biology.life_history import Values
+from ..engine.problem import Peaks
 from ..engine.versions import installed
 from ..errors import InputError
 from ..inference.blocks import at_rows, expectations
@@ -75,6 +77,17 @@ def _last_status(run: Run, values: Values) -> xr.Dataset:
     return xr.Dataset({name: ("draw", found[name][:, -1], attrs) for name, attrs in labels.items()})
 
 
+@np.errstate(all="ignore")
+def _peaks(plan: Plan, peaks: Peaks) -> xr.Dataset:
+    biomass = population_from(plan.stock, complete(plan.stock, plan.parameters, peaks.values)).own_quantities()[
+        "biomass"
+    ]
+    of_size = {"units": plan.stock.spec.biomass_unit, "long_name": "Geometric mean of the years' biomass"}
+    of_drop = {"units": "1", "long_name": "Log density below that of the highest peak"}
+    size = np.broadcast_to(np.exp(np.log(biomass).mean(axis=-1)), peaks.heights.shape).copy()
+    return xr.Dataset({"biomass": ("peak", size, of_size), "drop": ("peak", peaks.heights[0] - peaks.heights, of_drop)})
+
+
 def _attributes(run: Run) -> dict[str, Any]:
     versions = {"bayes_billfish": __version__, "python": python_version()}
     attributes = {
@@ -104,6 +117,8 @@ def make_tree(run: Run) -> xr.DataTree:
         groups |= _groups_of_data(run)
     if run.under_other_q:
         groups["other_q_prior"] = _last_status(run, run.under_other_q)
+    if run.peaks:
+        groups["peaks"] = _peaks(plan, run.peaks)
     if run.peels:
         groups["retrospective"] = retrospective_dataset(run.peels)
     if is_large(groups):
