@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import pickle
+import zlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -10,13 +12,34 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.ccallback import CFunc
+from numba.core.serialize import dumps
 
 _OPTIONS = {"error_model": "numpy"}  # division by zero gives inf, as in NumPy
 _FEWEST_ROWS_FOR_A_THREAD = 2000
 
 
+class _CheckedEntries:
+    """Numba's cache files, each with a checksum. Damaged machine code would otherwise load, and crash the process."""
+
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, entry: Any) -> None:
+        self._files.save(key, (zlib.crc32(content := dumps(entry)), content))
+
+    def load(self, key: Any) -> Any:
+        if (saved := self._files.load(key)) is None:
+            return None
+        checksum, content = saved
+        return pickle.loads(content) if zlib.crc32(content) == checksum else None
+
+
 class _ForgivingCache(FunctionCache):
-    """Numba's cache, except that an unreadable entry is compiled again and a failed write is let go."""
+    """Numba's cache, except that a damaged entry is compiled again and a failed write is let go."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _CheckedEntries(self._cache_file)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -1,9 +1,10 @@
-"""Writing a file whole or not at all, and a table that a spreadsheet can open safely."""
+"""Writing files whole or not at all, and a table that a spreadsheet can open safely."""
 
 import contextlib
 import os
+import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,37 +13,74 @@ from .errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+UNCHANGED = "Earlier files are as they were."
+
 
 def cannot_write(path: Path, error: OSError) -> InputError:
     return InputError(
         f"{path} cannot be written: {error.strerror or error}. Free some space, close any program that has it "
-        "open, or choose another place. Earlier files are as they were."
+        f"open, or choose another place. {UNCHANGED}"
     )
 
 
-@contextlib.contextmanager
-def staged(path: str | os.PathLike[str], content: bytes) -> Iterator[None]:
-    """Write beside `path` on entry, and take its place on a clean exit. Nest these to replace files together."""
-    path = Path(path)
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+
+
+def _write_draft(draft: Path, content: bytes | str) -> None:
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    with draft.open("wb") as file:
+        file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _keep_a_copy(path: Path, copy: Path) -> None:
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        yield
-        draft.replace(path)
-    except OSError as error:
-        raise cannot_write(path, error) from None
+        copy.hardlink_to(path)
+    except OSError:  # as on a memory stick, or some network drives
+        shutil.copy2(path, copy)
+
+
+def _put_back(path: Path, earlier: Path) -> None:
+    """`earlier` has what `path` held; or is absent, if there was no such file."""
+    with contextlib.suppress(OSError):
+        if earlier.exists():
+            earlier.replace(path)
+        else:
+            path.unlink()
+
+
+def write_together(files: Mapping[Path, bytes | str], remove: Iterable[Path] = ()) -> None:
+    """Write these files and remove those, all or none. No file is ever seen half written."""
+    drafts, changed = {path: _beside(path) for path in files}, list[Path]()
+    earlier = {path: _beside(path) for path in (*remove, *files)}
+    try:
+        for path, content in files.items():
+            _write_draft(drafts[path], content)
+            if len(earlier) > 1 and path.exists():
+                _keep_a_copy(path, earlier[path])
+        for path in earlier:
+            if path in files:
+                drafts[path].replace(path)
+            else:
+                path.replace(earlier[path])
+            changed.append(path)
+    except BaseException as error:
+        for each in changed:
+            _put_back(each, earlier[each])
+        if isinstance(error, OSError):
+            raise cannot_write(path, error) from None
+        raise
     finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+        for spare in (*drafts.values(), *earlier.values()):
+            with contextlib.suppress(OSError):
+                spare.unlink()
 
 
 def write_whole(path: str | os.PathLike[str], content: bytes | str) -> Path:
-    with staged(path, content.encode("utf-8", "replace") if isinstance(content, str) else content):
-        return Path(path)
+    write_together({Path(path): content})
+    return Path(path)
 
 
 def _as_text(cell: Any) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from .engine.old_arviz import import_old_arviz
 from .engine.request import Request, Say, silent
 from .engine.threads import one_blas_thread
 from .inference.inventory import open_doubts
@@ -138,6 +139,7 @@ def assess_quietly(
     if extend is None:
         draws = run(plan, request, say, before_retry and (lambda first: before_retry(Fit(make_tree(first), stock))))
     else:
+        import_old_arviz()
         from .inference.extension import extended
 
         draws = run_extended(plan, extended(plan, extend, taken=QUANTITIES), request, say)
@@ -191,6 +193,7 @@ def build_model(stock: StockLike, *, derived: bool = False) -> "pm.Model":
         >>> [variable.name for variable in model.observed_RVs]
         ['age_composition']
     """
+    import_old_arviz()
     from .inference.implicit import add_derived
     from .inference.model import build
 

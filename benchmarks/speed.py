@@ -21,6 +21,7 @@ from pathlib import Path
 import catches
 import cohorts
 import jags
+import lengths
 import numpy as np
 import production
 from scipy.optimize import brentq
@@ -160,7 +161,7 @@ def fits(folder: Path) -> Iterator[Row]:
         "A refit with another prior, against `pm.sample`",
         refit,
         seconds(lambda: plain_pymc.sample(model, next(medians))),
-        10,
+        20,
     )
     yield from tenfold(
         "10,000 draws a chain against 1,000", lambda: bb.assess(stock), lambda: bb.assess(stock, draws=10_000)
@@ -177,7 +178,7 @@ def fits(folder: Path) -> Iterator[Row]:
         np.testing.assert_allclose(theirs.mean(), F.mean(), atol=0.01)
         taken *= effective / float(array_stats.ess(theirs))
         yield faster(f"{effective:,.0f} effective draws of F in that refit, against JAGS", refit, taken, 20)
-        yield faster("`run swordfish --no-report`, against JAGS to the same effective draws", whole, taken, 1)
+        yield faster("`run swordfish --no-report`, against JAGS to the same effective draws", whole, taken, 4)
     else:
         print("JAGS is not installed, so its two rows are left out.", file=sys.stderr)
     saved = bb.load_fit(folder)
@@ -224,21 +225,23 @@ def production_model(folder: Path) -> Iterator[Row]:
     yield faster("Production model: `run` with its report, against JAGS's 2 chains of 30,000", whole, taken, 4)
 
 
-def age_structured(folder: Path) -> Iterator[Row]:
-    import xarray as xr
-    from arviz_stats.base import array_stats
-
+def gradients(file: Path) -> Callable[[], object]:
+    """A thousand of them."""
     from bayes_billfish.engine import tape
     from bayes_billfish.engine.cache import tape_for
     from bayes_billfish.engine.geometry import find_geometry
     from bayes_billfish.inference.problem import problem_of
     from bayes_billfish.inference.stock import plan_for
 
-    def gradients(file: Path) -> Callable[[], object]:
-        problem = problem_of(plan_for(bb.load_stock(file)))
-        geometry = find_geometry(problem, tape_for(problem))
-        z = np.zeros(geometry.tape.dimension)
-        return lambda: all(tape.evaluate(packed, z) for packed in [geometry.packed()] * 1000)
+    problem = problem_of(plan_for(bb.load_stock(file)))
+    geometry = find_geometry(problem, tape_for(problem))
+    z, packed = np.zeros(geometry.tape.dimension), geometry.packed()
+    return lambda: all(tape.evaluate(packed, z) for _ in range(1000))
+
+
+def age_structured(folder: Path) -> Iterator[Row]:
+    import xarray as xr
+    from arviz_stats.base import array_stats
 
     short, long = (cohorts.write(folder / f"cohorts{years}", years) for years in (30, 300))
     yield from tenfold("Age-structured model, 1,000 gradients for 300 years against 30", *map(gradients, (short, long)))
@@ -253,6 +256,77 @@ def age_structured(folder: Path) -> Iterator[Row]:
     ]
     work = "Age-structured model: a whole run's time for an effective draw, against a plain PyMC script"
     yield faster(work, 1e3 * ours / fewest[0], 1e3 * theirs / fewest[1], 10, "ms")
+
+
+def by_TMB(folder: Path) -> tuple[float, float] | None:
+    """R0 at the mode, and the seconds that a gradient takes."""
+    if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", "library(TMB)"], capture_output=True).returncode:
+        print("TMB is not installed, so its row is left out.", file=sys.stderr)
+        return None
+    shutil.copy(Path(__file__).with_name("lengths.cpp"), folder)
+    printed = subprocess.check_output(
+        ["Rscript", Path(__file__).with_name("lengths.R"), folder, "TMBad"], stderr=subprocess.DEVNULL
+    )
+    R0, taken = map(float, printed.split()[-2:])
+    return R0, taken
+
+
+def three_fleets(folder: Path) -> Iterator[Row]:
+    """Each whole run is the shortest, of those tried in turn, that gives 400 effective draws of every parameter."""
+    import xarray as xr
+    from arviz_stats.base import array_stats
+
+    def to_400(command: Callable[[int], list[object]], saved: Path, fewest: Callable[[Path], float]) -> float:
+        for draws in (250, 500, 1000, 2000):
+            began = time.perf_counter()
+            subprocess.run(list(map(str, command(draws))), capture_output=True)
+            taken = time.perf_counter() - began
+            if fewest(saved) >= 400:
+                return taken
+        raise RuntimeError(f"{saved} never reached 400 effective draws.")
+
+    def fewest_plain(path: Path) -> float:
+        draws = xr.load_datatree(path, engine="h5netcdf")["posterior"].data_vars.values()
+        return min(np.min(array_stats.ess(x.values, chain_axis=0, draw_axis=1)) for x in draws)
+
+    def first_run(draws: int) -> list[object]:
+        cache = f"BAYES_BILLFISH_CACHE={folder / f'cache{draws}'}"
+        return ["env", cache, *COMMAND, "run", file, "--out", file.parent, "--no-report", "--draws", draws]
+
+    file, script = lengths.write(folder / "lengths"), Path(__file__).with_name("plain_lengths.py")
+    our_gradient, result = seconds(gradients(file)), file.with_name("posterior.nc")
+    ours = to_400(first_run, result, lambda x: next(c.value for c in bb.load_fit(x).checks() if c.name == "ess_bulk"))
+    R0 = bb.load_fit(result).posterior["R0"].to_numpy()
+    if found := by_TMB(file.parent):
+        assert abs(found[0] - np.median(R0)) < R0.std()
+        yield faster(
+            "Two sexes, three fleets and lengths: a gradient, against TMB", our_gradient, 1e3 * found[1], 3, "ms"
+        )
+    process(sys.executable, script, file.parent, 2, 2)()  # so that its caches are warm
+    theirs = to_400(
+        lambda draws: [sys.executable, script, file.parent, draws, 1000], file.with_name("plain.nc"), fewest_plain
+    )
+    plain = xr.load_datatree(file.with_name("plain.nc"), engine="h5netcdf")["posterior"]["R0"]
+    assert abs(plain.median() - np.median(R0)) < R0.std()
+    yield faster("That stock: a whole first run to 400 effective draws, against a plain PyMC script", ours, theirs, 3)
+
+
+def many_fish(folder: Path) -> Iterator[Row]:
+    def fit_and_save(count: int) -> Callable[[], object]:
+        rng, file = np.random.default_rng(1), folder / f"weights{count}.csv"
+        length = rng.uniform(80, 280, count)
+        simulated = np.column_stack([length, 1e-5 * length**3 * rng.lognormal(0, 0.12, count)])
+        np.savetxt(file, simulated, "%.1f,%.2f", header="length,weight", comments="")
+        priors = {
+            "weight_a": {"dist": "lognormal", "median": 1e-5, "log_sd": 2},
+            "weight_b": {"dist": "normal", "mean": 3, "sd": 0.3},
+        }
+        stock = {"growth": {"Linf": 250, "K": 0.2, "t0": -1} | priors, "data": {"length_weight": {"file": str(file)}}}
+        return lambda: ((fit := bb.assess(stock)).checks(), fit.save(folder / "weights.nc"))
+
+    yield from tenfold(
+        "Fitting, checking and saving 100,000 weighed fish against 10,000", *map(fit_and_save, (10_000, 100_000))
+    )
 
 
 def projections() -> Iterator[Row]:
@@ -297,6 +371,8 @@ def main() -> None:
             "fits": fits(Path(name)),
             "production": production_model(Path(name)),
             "age_structured": age_structured(Path(name)),
+            "lengths": three_fleets(Path(name)),
+            "fish": many_fish(Path(name)),
             "projections": projections(),
             "start": starting(),
             "tables": reading(Path(name)),

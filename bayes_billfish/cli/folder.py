@@ -8,13 +8,21 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from .._files import cannot_write, csv_bytes, staged
+from .._files import UNCHANGED, cannot_write, csv_bytes, write_together, write_whole
 from ..api import Fit
 from ..errors import InputError
 from ..results import storage
+from ..studies.export import exported_files
 
 _FIRST_TRY = "first-try.nc"
-_OF_PROJECTION = ("kobe_matrix.csv", "projection.csv", "projection.html")
+_OF_EARLIER_DRAWS = (
+    "report.html",
+    "kobe_matrix.csv",
+    "projection.csv",
+    "projection.html",
+    _FIRST_TRY,
+    "first-try-report.html",
+)
 
 
 def check_writable(folder: Path) -> None:
@@ -64,12 +72,27 @@ def _alone_in(folder: Path) -> Iterator[None]:
     """Wait for any other run that is writing here. The system frees the lock of one that is killed."""
     try:
         with _lock(folder):
-            for name in ("posterior.nc", "summary.csv", "report.html"):
+            for name in ("posterior.nc", "summary.csv", *_OF_EARLIER_DRAWS):
                 for draft in folder.glob(f".{name}.*.tmp"):
                     draft.unlink()
             yield
     except OSError as error:
         raise cannot_write(folder, error) from None
+
+
+def _stale_files(folder: Path) -> list[Path]:
+    """Those that tell of earlier draws."""
+    named = [folder / name for name in _OF_EARLIER_DRAWS if (folder / name).is_file()]
+    return [*named, *exported_files(folder), *exported_files(folder, "first-try-")]
+
+
+def _rescued(draws: bytes) -> str:
+    """Keep draws that could not go in their folder, for they may have taken long. Returns where, in words."""
+    try:
+        path = write_whole(Path(tempfile.mkdtemp(prefix="bayes-billfish-")) / "posterior.nc", draws)
+    except (OSError, InputError):
+        return ""
+    return f" The new draws are kept in {path}."
 
 
 def write_run(
@@ -79,15 +102,22 @@ def write_run(
     step("Saving the draws")
     draws, summary = storage.to_bytes(fit.tree, fit.stock, marks), csv_bytes(fit.summary().reset_index())
     with _alone_in(folder):
-        claim(folder, marks, force)
-        # The summary goes in first: it is the one that a spreadsheet may hold open, and then nothing has changed.
-        with staged(folder / "posterior.nc", draws), staged(folder / "summary.csv", summary):
-            pass
-        for name in ("report.html", _FIRST_TRY, *_OF_PROJECTION):  # they told of the earlier draws
-            (folder / name).unlink(missing_ok=True)
-        if report:
-            step("Drawing the report")
-            fit.report(folder / "report.html")
+        try:
+            claim(folder, marks, force)
+            write_together({folder / "summary.csv": summary, folder / "posterior.nc": draws}, _stale_files(folder))
+        except InputError as error:
+            error.args = (f"{error}{_rescued(draws)}",)
+            raise
+        with contextlib.suppress(OSError):
+            (folder / "figures").rmdir()
+        try:
+            if report:
+                step("Drawing the report")
+                fit.report(folder / "report.html")
+        except InputError as error:
+            saved = f"The new draws and summary are saved. For their report, run: bayes-billfish report {folder}"
+            error.args = (str(error).replace(UNCHANGED, saved),)
+            raise
     return ["posterior.nc", "summary.csv", "report.html"][: 2 + report]
 
 

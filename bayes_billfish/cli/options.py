@@ -65,7 +65,9 @@ def load(file: "StockFile", changes: list[str] | None, scenario: str | None = No
 
 
 def slug(text: str) -> str:
-    return re.sub(r"[^\w-]+", "-", text).strip("-")[:60] or "stock"
+    """A name that any system allows for a folder. Windows keeps some for its devices."""
+    name = re.sub(r"[^\w-]+", "-", text).strip("-")[:60] or "stock"
+    return f"{name}_" if re.fullmatch(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", name, re.IGNORECASE) else name
 
 
 def default_folder(source: str, *more: str | None) -> Path:

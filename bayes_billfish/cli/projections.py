@@ -75,18 +75,22 @@ def project(
         "probability": probability,
     } | {key.removeprefix("projection."): value for key, value in map(options.parse_change, changes or ())}
     with terminal.progress("Projecting"):
-        from .._files import csv_bytes, write_whole
+        from .._files import csv_bytes, write_together
         from ..advice import kobe_matrix
         from ..api import load_fit
         from ..projections.run import Projector
         from ..projections.wording import summary_of
-        from ..report.projection_section import write_projection
+        from ..report.projection_section import projection_page
 
         projector = Projector([load_fit(path) for path in results], _listed(weights, "--weights"), seed, given)
         projection, folder = projector.run(projector.strategies.options), out or beside(results[0])
-        write_whole(folder / "kobe_matrix.csv", csv_bytes(kobe_matrix(projection).reset_index()))
-        write_whole(folder / "projection.csv", csv_bytes(summary_of(projection)))
-        write_projection(folder / "projection.html", projector, projection)
+        write_together(
+            {
+                folder / "kobe_matrix.csv": csv_bytes(kobe_matrix(projection).reset_index()),
+                folder / "projection.csv": csv_bytes(summary_of(projection)),
+                folder / "projection.html": projection_page(projector, projection),
+            }
+        )
     _show(projector, projection)
     terminal.say(f"Wrote kobe_matrix.csv, projection.csv, projection.html in {folder}")
     raise Exit(0 if projection.attrs["converged"] else options.NOT_CONVERGED)

@@ -46,12 +46,11 @@ def export(
     """Write the draws as CSV, the summary and checks as JSON, and the report's tables and figures for a paper."""
     with terminal.progress("Exporting"):
         from ..api import load_fit
-        from ..studies.export import export_fit, export_for_a_paper
+        from ..studies.export import export_fit
 
         prefix = "" if result.is_dir() or result.stem == "posterior" or out else f"{result.stem}-"
-        written = export_fit(fit := load_fit(result), folder := out or beside(result), prefix)
-        written += [] if no_report else export_for_a_paper(fit, folder, prefix)
-    terminal.say(f"Wrote {', '.join(path.name for path in written)} in {written[0].parent}")
+        written = export_fit(load_fit(result), folder := out or beside(result), prefix, not no_report)
+    terminal.say(f"Wrote {', '.join(written)} in {folder}")
 
 
 def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:

@@ -1,8 +1,5 @@
 """Commands that make many fits: scenarios, batch, calibrate and reproduce."""
 
-import contextlib
-from collections.abc import Iterator
-from concurrent.futures import Executor
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -27,6 +24,7 @@ def scenarios(
     """Run a stock and each of its scenarios, and compare them."""
     from ..api import Fit, assess_quietly
     from ..engine.request import Request
+    from ..inference.stock import plan_for
     from ..results.result import engine_note
     from ..results.storage import identity
     from .folder import claim, saver
@@ -47,6 +45,7 @@ def scenarios(
         for name, variant in runs.items()
     }
     for name, place in places.items():
+        plan_for(runs[name]).refuse_too_many(request.total_draws)
         claim(place, marks[name], force)
     fits: dict[str, Fit] = {}
     with terminal.progress("Starting") as step:
@@ -59,29 +58,6 @@ def scenarios(
     for note in dict.fromkeys(filter(None, map(engine_note, fits.values()))):
         terminal.say(f"Note: {note}")
     raise Exit(0 if all(fit.converged for fit in fits.values()) else options.NOT_CONVERGED)
-
-
-@contextlib.contextmanager
-def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
-    if scheduler is not None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError('--scheduler needs Dask. Install the cluster extra: pip install ".[cluster]".') from None
-        try:
-            client = Client(scheduler, timeout=10)
-        except (OSError, ValueError):
-            raise InputError(f"No Dask scheduler answers at {scheduler}. Start one, and give its address.") from None
-        with client:
-            yield client.get_executor(pure=False)
-    elif jobs > 1:
-        from concurrent.futures import ProcessPoolExecutor
-        from multiprocessing import get_context
-
-        with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
-            yield pool
-    else:
-        yield None
 
 
 def batch(
@@ -98,6 +74,8 @@ def batch(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
 ) -> None:
     """Run many stocks, or a grid of settings, into one table. Run it again to resume."""
+    from .workers import executor_for
+
     axes = {}
     for text in grid or ():
         key, _, values = text.partition("=")
@@ -105,7 +83,7 @@ def batch(
             text if values.strip()[:1] in ("[", "") else f"{key}=[{values}]", "--grid"
         )
     folder = out or options.default_folder(stocks[0], "batch")
-    with terminal.progress("Starting") as step, _executor(jobs, scheduler) as executor:
+    with terminal.progress("Starting") as step, executor_for(jobs, scheduler, terminal.complain) as executor:
         from ..studies.batch import assess_many
 
         table = assess_many(

@@ -9,6 +9,7 @@ import numpy as np
 
 from .cache import tape_for
 from .diagnostics import Convergence, diagnose
+from .old_arviz import import_old_arviz
 from .problem import Draws, Peaks, Problem
 from .pymc_sampler import PyMCEngine
 from .request import Chains, Effort, Request, Say, silent
@@ -48,6 +49,7 @@ class TapeOrReason(NamedTuple):
 
 
 def try_tape(problem: Problem, wanted: str, say: Say = silent) -> TapeOrReason:
+    import_old_arviz()
     if wanted == "pymc":
         return TapeOrReason(None)
     if note := untested_versions_note():

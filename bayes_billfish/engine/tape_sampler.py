@@ -3,12 +3,13 @@
 import dataclasses
 import functools
 import inspect
-import warnings
 from typing import Any
 
 import numpy as np
+import nutpie
 import pyarrow
 from numba import types
+from nutpie.compile_pymc import CompiledPyMCModel
 
 from .._compile import callback, cores
 from . import tape
@@ -16,12 +17,6 @@ from .geometry import Geometry, find_geometry, is_nearly_normal
 from .problem import Problem
 from .progress import progress_text
 from .request import STATISTICS, Chains, Effort, Request, Say, correlated_metric, thin
-
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 announces its successor on import
-    import nutpie
-    from nutpie.compile_pymc import CompiledPyMCModel
-
 
 FIRST_TRY = Effort(tune=300, target_accept=0.9)
 _FEW_VARIABLES = 50

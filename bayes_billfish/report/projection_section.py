@@ -1,12 +1,9 @@
 """The report's section on projections, which is also a page of its own."""
 
-import os
 from collections.abc import Iterator
-from pathlib import Path
 
 import xarray as xr
 
-from .._files import write_whole
 from ..advice import kobe_matrix
 from ..advice.status import has_status
 from ..projections.run import Projector
@@ -69,10 +66,10 @@ def projection_section(fit: Result) -> Iterator[Block]:
         )
 
 
-def write_projection(path: str | os.PathLike[str], projector: Projector, projection: xr.Dataset) -> Path:
+def projection_page(projector: Projector, projection: xr.Dataset) -> str:
     fits = projector.fits
     kobe = figure(plot_kobe, fits, weights=projector.shares, size=LARGE, caption="The status in the last year of data.")
     parts = {"Projections": projection_blocks(projector, projection), "Where they begin": [Figures([kobe])]}
     top = [verdict(fit, f"{fit.stock.name}: " * (len(fits) > 1)) for fit in fits]
     title = f"Projections: {fits[0].stock.name}" + f", and {len(fits) - 1} more" * (len(fits) > 1)
-    return write_whole(path, render("page.html", title=title, top=top, opening=[], sections=sections(parts)))
+    return render("page.html", title=title, top=top, opening=[], sections=sections(parts))

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from .._limits import MAX_STOCK_FILE_BYTES
+from .._limits import MAX_KEY_DEPTH, MAX_STOCK_FILE_BYTES
 from ..errors import InputError
 from ..tables.text import decode, read_bytes
 
 Settings = dict[str, Any]
+_MOST_DOTS_ON_A_LINE = 2000  # before any "=". The memory that TOML takes to read a key grows as their square.
 _RIVALS = (
     {"age_at_maturity", "length_at_maturity"},
     {"length_cv", "length_sd"},
@@ -32,17 +33,40 @@ _SHAPE_FAMILIES = {"logistic": "a50 l50 width", "knife_edge": "a50 l50", "normal
 _SHAPE_FAMILIES |= {"double_normal": "peak sd_left sd_right plateau", "table": "at values"}
 
 
+def _too_deep(where: str) -> InputError:
+    return InputError(
+        f"{where}: a key or a list is nested over {MAX_KEY_DEPTH} deep, and no setting is. Correct it, or remove it."
+    )
+
+
+def refuse_deep_keys(settings: Any, where: str) -> None:
+    """The dots of a key count too, as in a scenario's "fishery.F"."""
+    waiting = [(settings, 0)]
+    while waiting:
+        value, depth = waiting.pop()
+        if depth > MAX_KEY_DEPTH:
+            raise _too_deep(where)
+        if isinstance(value, Mapping):
+            waiting += [(item, depth + 1 + str(key).count(".")) for key, item in value.items()]
+        elif isinstance(value, list | tuple):
+            waiting += [(item, depth + 1) for item in value]
+
+
 def read_settings(path: Path, name: str) -> tuple[Settings, list[str]]:
     """The settings, and a note if their encoding had to be assumed."""
     text, notes = decode(read_bytes(path, name, MAX_STOCK_FILE_BYTES), name)
     for line, found in enumerate(text.split("\n"), 1):
         if re.search(r'\bfile\s*=\s*"[^"\\]*(?:\\\\[^"\\]*)*\\[^\\u]', found.split("#")[0]):
             raise InputError(f"{name}, line {line}: a path has backslashes. Use forward slashes, as in data/ages.csv.")
+        if len(re.findall(r"[^.\s]\s*\.", found.partition("=")[0].partition("#")[0])) > _MOST_DOTS_ON_A_LINE:
+            raise _too_deep(f"{name}, line {line}")
     try:
-        return tomllib.loads(text.replace("\u00a0", " ")), notes
+        settings = tomllib.loads(text.replace("\u00a0", " "))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         remedy = "Write key = value, with text in straight quotation marks and a point for the decimal mark."
         raise InputError(f"{name} is not valid TOML: {error}. {remedy}") from None
+    refuse_deep_keys(settings, name)
+    return settings, notes
 
 
 def plain_values(value: Any) -> Any:

@@ -14,7 +14,7 @@ from .joint_prior import with_joint_prior
 from .library import entry, in_force
 from .notes import Note
 from .schema import FORMAT, Spec, parse_settings
-from .settings import Settings, find, flatten, merge, override, plain_values, read_settings
+from .settings import Settings, find, flatten, merge, override, plain_values, read_settings, refuse_deep_keys
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class StockFile:
 
     def changed(self, changes: Mapping[str, Any]) -> "StockFile":
         """With some dotted keys set. No table is read, so a change can repair a stock that would not load."""
+        refuse_deep_keys(changes, self.origin)
         own, library = self.own, self.library
         for key, value in plain_values(changes).items():
             if value in (None, "none") and find(merge(library, own), key) is None:
@@ -101,6 +102,7 @@ def read_stock_file(source: str | os.PathLike[str] | Mapping[str, Any]) -> Stock
     """A stock's settings, not yet validated."""
     notes: list[str] = []
     if isinstance(source, Mapping):
+        refuse_deep_keys(source, "stock")
         own, origin, folder = merge({}, plain_values(source)), "stock", Path.cwd()
     else:
         path = find_stock_file(source)

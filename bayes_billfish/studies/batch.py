@@ -7,7 +7,7 @@ import json
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor, Future, as_completed
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -97,7 +97,7 @@ def _changes(grid: Mapping[str, Sequence[Any]] | None) -> list[dict[str, Any]]:
 
 def _job(source: StockLike, changes: Mapping[str, Any], request: Request) -> _Job:
     stock = source.replace(changes) if isinstance(source, Stock) else Stock(read_stock_file(source).changed(changes))
-    plan = plan_for(stock)
+    (plan := plan_for(stock)).refuse_too_many(request.total_draws)
     tape, note = try_tape(problem_of(plan), request.engine) if plan.is_sampled else (None, None)
     if note:
         warnings.warn(note, stacklevel=3)
@@ -111,15 +111,31 @@ def _saved(folder: Path | None, job: _Job) -> Row | None:
     return None
 
 
+def _submitted(executor: Executor, job: _Job) -> Future[Row]:
+    try:
+        return executor.submit(_run, job)
+    except Exception as error:  # as when its scheduler is lost
+        failed = Future[Row]()
+        failed.set_exception(error)
+        return failed
+
+
+def _outcome(future: Future[Row]) -> Row:
+    """A run reports its own errors, so any other is that of the workers."""
+    try:
+        return future.result()
+    except Exception as error:
+        cause = "The scheduler was lost, or cancelled it." if future.cancelled() else _failure(error)["error"]
+        return {"status": "failed", "error": f"The run was not finished. {cause} Start the batch again to resume."}
+
+
 def _results(jobs: Mapping[int, _Job], executor: Executor | None) -> Iterator[tuple[int, Row]]:
     if executor is None:
         yield from ((i, _run(job)) for i, job in jobs.items())
         return
-    futures = {executor.submit(_run, job): i for i, job in jobs.items()}
+    futures = {_submitted(executor, job): i for i, job in jobs.items()}
     try:
-        for future in as_completed(futures):
-            error = future.exception()  # as when a worker's process is killed
-            yield futures[future], _failure(error) if error else future.result()
+        yield from ((futures[future], _outcome(future)) for future in as_completed(futures))
     finally:
         for future in futures:
             future.cancel()

@@ -1,7 +1,11 @@
 """A fit as files for R, spreadsheets and other programs."""
 
+import codecs
+import glob
 import json
 import math
+import re
+import zipfile
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -9,10 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._files import csv_bytes, write_whole
+from .._files import csv_bytes, write_together
 from ..api import Fit
 from ..results.extension import added_terms
 from ..results.summary import flat
+
+_ALL_NUMBERS = "All numbers"
 
 
 def _draw_tables(fit: Fit) -> dict[str, pd.DataFrame]:
@@ -41,33 +47,66 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def export_fit(fit: Fit, folder: Path, prefix: str = "") -> list[Path]:
+def _for_programs(fit: Fit) -> dict[str, bytes | str]:
     about = {"stock": fit.stock.name, "seed": fit.seed, "prior_only": fit.prior_only, "converged": fit.converged}
     about["extended"] = added_terms(fit.tree) is not None
     documents = {
         "summary": fit.summary().reset_index().to_dict("records"),
         "checks": [asdict(check) for check in fit.checks()],
     }
-    written = [
-        write_whole(folder / f"{prefix}{name}.csv", csv_bytes(table)) for name, table in _draw_tables(fit).items()
-    ]
+    files: dict[str, bytes | str] = {f"{name}.csv": csv_bytes(table) for name, table in _draw_tables(fit).items()}
     for name, records in documents.items():
-        written.append(
-            write_whole(
-                folder / f"{prefix}{name}.json", json.dumps(about | {name: _strict(records)}, indent=1, allow_nan=False)
-            )
-        )
-    return written
+        files[f"{name}.json"] = json.dumps(about | {name: _strict(records)}, indent=1, allow_nan=False)
+    return files
 
 
-def export_for_a_paper(fit: Fit, folder: Path, prefix: str = "") -> list[Path]:
+def _for_a_paper(fit: Fit) -> dict[str, bytes]:
     """The report's tables as a workbook, and a folder of its figures."""
     from ..report.page import page_of
     from ..report.working_paper import figure_files, workbook
 
-    page, figures = page_of(fit), folder / f"{prefix}figures"
-    book = write_whole(folder / f"{prefix}tables.xlsx", workbook(page, {"All numbers": fit.summary().reset_index()}))
-    written = [write_whole(figures / name, content) for name, content in figure_files(page)]
-    for earlier in set(figures.glob("[0-9][0-9][0-9]-*.[ps][nv]g")) - set(written):
-        earlier.unlink()
-    return [book, figures]
+    page = page_of(fit)
+    book = workbook(page, {_ALL_NUMBERS: fit.summary().reset_index()})
+    return {"tables.xlsx": book} | {f"figures/{name}": content for name, content in figure_files(page)}
+
+
+def _start_of(path: Path) -> bytes:
+    """Without quotation marks and line ends, which a spreadsheet or an editor may have changed."""
+    try:
+        with path.open("rb") as file:
+            return re.sub(rb'[\s"]', b"", file.read(40).removeprefix(codecs.BOM_UTF8))
+    except OSError:
+        return b""
+
+
+def _is_our_workbook(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as book:
+            return f'name="{_ALL_NUMBERS}"'.encode() in book.read("xl/workbook.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+
+
+def exported_files(folder: Path, prefix: str = "") -> list[Path]:
+    """Those that an export left here. They are told by their content, for a user's own may have the same names."""
+    stem, captions = glob.escape(prefix), folder / f"{prefix}figures" / "captions.txt"
+    tables = [*folder.glob(f"{stem}draws.csv"), *folder.glob(f"{stem}draws_by_*.csv")]
+    documents = [folder / f"{prefix}{name}.json" for name in ("summary", "checks")]
+    found = [path for path in tables if re.match(b"chain[,;]draw", _start_of(path))]
+    found += [path for path in documents if _start_of(path).startswith(b"{stock:")]
+    found += filter(_is_our_workbook, [folder / f"{prefix}tables.xlsx"])
+    if _start_of(captions).startswith(b"001-"):
+        names = re.findall(r"^(\d{3}-[\w-]+): ", captions.read_text("utf-8", "replace"), re.MULTILINE)
+        figures = [captions.with_name(f"{name}.{kind}") for name in names for kind in ("png", "svg")]
+        found += [captions, *filter(Path.is_file, figures)]
+    return found
+
+
+def export_fit(fit: Fit, folder: Path, prefix: str, with_report: bool) -> list[str]:
+    """In place of any earlier export. Returns the names of what it wrote in the folder."""
+    files = {
+        prefix + name: content
+        for name, content in (_for_programs(fit) | (_for_a_paper(fit) if with_report else {})).items()
+    }
+    write_together({folder / name: content for name, content in files.items()}, exported_files(folder, prefix))
+    return list(dict.fromkeys(name.partition("/")[0] for name in files))

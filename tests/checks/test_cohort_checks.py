@@ -4,6 +4,7 @@ import contextlib
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import bayes_billfish as bb
 from tests import cohort_stocks as stocks
@@ -80,3 +81,14 @@ def test_an_initial_F_that_no_stock_could_bear_is_told():
 
     assert check(started_at(0.2), "initial_equilibrium").passed
     assert not check(started_at(3), "initial_equilibrium").passed
+
+
+@pytest.mark.parametrize(
+    ("times", "drop", "passes"), [(1.01, 0.1, True), (3, 20, True), (3, 2, False), (0.3, 2, False)]
+)
+def test_a_likely_peak_that_the_chains_missed_is_reported(cohorts_fit, times, drop, passes):
+    tree = cohorts_fit[0].tree.copy()
+    size = float(np.exp(np.log(tree["posterior"]["biomass"]).mean()))
+    tree["peaks"] = xr.Dataset({"biomass": ("peak", [size, times * size]), "drop": ("peak", [0, drop])})
+    record = check(bb.Fit(tree, cohorts_fit[0].stock), "other_peak")
+    assert record.passed == passes and (passes or f"with {times} times the biomass" in record.message)

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from arviz_stats import mcse
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.engine import cache, lowering, pymc_sampler, versions
+from bayes_billfish.engine import cache, lowering, mode, pymc_sampler, versions
 from bayes_billfish.engine.request import thin
 from bayes_billfish.inference.problem import start
 from tests.engine.test_tape import every_fish, every_prior, tuned_cohorts
@@ -94,3 +95,16 @@ def test_the_installed_and_the_pinned_versions_are_tested_ones():
 def test_thinning_hides_no_alarm():
     assert thin(np.array([[True, False, False, False]]), 2).tolist() == [[True, False]]
     assert thin(np.array([[1.0, 2, 3, 4]]), 2).tolist() == [[2, 4]]
+
+
+def test_a_higher_peak_is_found_beyond_a_raised_coordinate():
+    def density(z):
+        parts = np.array([-np.sum(z**2), 3 - np.sum((z - [3, 4]) ** 2)]) / 2 * 4
+        shares = np.exp(parts - np.logaddexp(*parts))
+        return np.logaddexp(*parts), -4 * (z - shares[1] * np.array([3, 4]))
+
+    first = mode.climb(density, np.zeros(2), [])
+    assert first.z == pytest.approx([0, 0], abs=1e-3)
+    with mock.patch.object(mode, "_RAISED", 4.0):
+        highest, *others = mode.peaks_around(density, first, [0, 1], [])
+    assert highest.z == pytest.approx([3, 4], abs=1e-3) and others[-1].height == pytest.approx(0, abs=1e-3)

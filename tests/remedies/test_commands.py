@@ -3,6 +3,7 @@
 import re
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import h5py
 import matplotlib.pyplot as plt
@@ -30,7 +31,7 @@ from tests.remedies.support import (
     index,
     with_limit,
 )
-from tests.support import lognormal
+from tests.support import lognormal, text
 
 QUICK = ("--draws", 10, "--chains", 1)
 SCENARIO = {"scenarios.low.life_history.M": 0.1}
@@ -55,6 +56,11 @@ def saved(change):
     fit().save("fit.nc")
     change(Path("fit.nc"))
     return bb.load_fit("fit.nc")
+
+
+def saved_and_in_use():
+    with mock.patch.object(Path, "read_bytes", autospec=True, side_effect=OSError(13, "In use")):
+        return bb.load_fit(text("fit.nc", ""))
 
 
 def in_format(number, path):
@@ -139,7 +145,7 @@ COMMANDS = [
 FUNCTIONS = [
     error("It must be a whole number from 10 to", do(fit, draws=5), do(fit, draws=10)),
     error(
-        "over all chains, or use a random subsample",
+        "over all chains, or follow fewer years or ages",
         do(with_limit, "MAX_DRAW_BYTES", 500_000, partial(fit, draws=500)),
         do(with_limit, "MAX_DRAW_BYTES", 500_000, as_many_as_allowed),
     ),
@@ -151,8 +157,14 @@ FUNCTIONS = [
     error(
         "reads up to 2. Upgrade bayes_billfish",
         do(saved, partial(in_format, 3)),
-        do(with_limit, "FORMAT", 3, partial(saved, partial(in_format, 3))),
+        do(with_limit, "FORMAT", 3, partial(saved, lambda _: None)),
     ),
+    error("or was changed by another program", do(saved, partial(in_format, 1)), do(saved, lambda _: None)),
+    error("cannot be read: In use. Close any program", do(saved_and_in_use), do(saved, lambda _: None)),
+    error(
+        "nested over 20 deep", {Path("stock.toml"): "a." * 3000 + "a = 1"}, {Path("stock.toml"): 'priors = "sailfish"'}
+    ),
+    error("Correct it, or remove it", {"deep" + ".a" * 30: 1}, {"deep": None}),
     error(
         "Write them as [0.16, 0.21]",
         do(bb.assess_many, STOCK, {"life_history.M": 0.16}),

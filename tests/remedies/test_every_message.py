@@ -9,7 +9,7 @@ import bayes_billfish as bb
 from tests.remedies.support import lines_behind
 
 EXEMPT = {
-    "_executor": "the remedies are to install Dask and to start a scheduler",
+    "_on_cluster": "the remedies are to install Dask and to start a scheduler",
 }
 
 
