@@ -9,7 +9,7 @@ PINS = --constraint constraints.txt $(if $(LOWEST),--constraint $(VENV)/lowest.t
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python .ci/lowest.py > $(VENV)/lowest.txt
-	$(BIN)/python -m pip install --quiet $(PINS) --editable ".[test,lint]"
+	$(BIN)/python -m pip install --quiet --no-compile $(PINS) --editable ".[test,lint]"
 	touch $@
 
 example: $(VENV)/.installed

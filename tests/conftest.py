@@ -9,6 +9,7 @@ import bayes_billfish as bb
 from tests import cohort_stocks
 from tests.support import SEED, quiet
 
+os.environ.setdefault("PYTENSOR_FLAGS", "cxx=")  # as for a user with no compiler; and PyMC 5 then starts far sooner
 matplotlib.use("Agg")
 settings.register_profile("seeded", deadline=None, database=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")

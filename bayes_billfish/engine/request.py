@@ -78,6 +78,7 @@ def correlated_metric() -> dict[str, Any]:
     """The options by which nutpie learns the posterior's few longest and shortest directions, as well as its scales."""
     import nutpie
 
-    is_newer = "adaptation" in inspect.signature(nutpie.sample).parameters
-    choice = {"adaptation": "low_rank"} if is_newer else {"low_rank_modified_mass_matrix": True}
-    return {**choice, "mass_matrix_eigval_cutoff": 2.0, "mass_matrix_gamma": 30.0}
+    if "adaptation" in inspect.signature(nutpie.sample).parameters:
+        return {"adaptation": "low_rank", "mass_matrix_eigval_cutoff": 2.0, "mass_matrix_gamma": 30.0}
+    # An older nutpie has gamma on another scale, where 30 would leave the metric diagonal.
+    return {"low_rank_modified_mass_matrix": True, "mass_matrix_eigval_cutoff": 2.0}

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+from itertools import chain, repeat
 from pathlib import Path
 from unittest import mock
 
@@ -104,7 +105,7 @@ def test_a_folder_that_cannot_be_written_is_found_before_sampling(monkeypatch):
 @pytest.mark.parametrize("files_written", [0, 1])
 def test_a_full_disk_or_ctrl_c_leaves_earlier_results(monkeypatch, error, code, files_written):
     cli("run", "sailfish", *QUICK)
-    before, outcomes = contents(), iter([os.fsync] * files_written + [fail_with(error)])
+    before, outcomes = contents(), chain([os.fsync] * files_written, repeat(fail_with(error)))
     monkeypatch.setattr(os, "fsync", lambda file: next(outcomes)(file))
     assert cli("run", "sailfish", *QUICK, "--seed", 2).exit_code == code and contents() == before
 

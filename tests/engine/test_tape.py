@@ -149,6 +149,8 @@ def test_the_tape_is_pymcs_model(make):
     steps = 1e-6 * np.eye(z.size)
     stretch = (geometry.unconstrained(z + steps) - geometry.unconstrained(z - steps)) / 2e-6
     log_jacobian = np.linalg.slogdet(stretch)[1] - np.linalg.slogdet(geometry.scale)[1]
+    for fish in (data for data in plan.observations if data.style == "points"):  # grouping leaves out a constant
+        value -= fish.observed.size * np.log(2 * np.pi) / 2 + np.log(fish.observed).sum() * fish.likelihood.on_log_scale
     assert value == approx(theirs(point)[0] + log_jacobian, abs=1e-6)
 
     differences = [

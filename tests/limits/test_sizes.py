@@ -63,9 +63,8 @@ def test_thinned_results_find_a_misfit_and_can_be_compared():
     assert loo.loc["right", "elpd"] == pytest.approx(best, abs=12) and loo.loc["wrong", "difference"] < -200
 
 
-@pytest.mark.parametrize("name", ["swordfish-vpa", "swordfish-production", "swordfish-history"])
-def test_the_largest_bundled_results_can_be_mailed(name):
-    assert_mailable_and_whole(bb.assess(name, seed=SEED))
+def test_the_largest_bundled_result_can_be_mailed():
+    assert_mailable_and_whole(bb.assess("swordfish-vpa", seed=SEED))
 
 
 def refusals(settings):

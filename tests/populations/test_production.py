@@ -22,6 +22,7 @@ def test_it_recovers_a_simulated_stock_and_its_results_agree_with_each_other():
     source, biomass = simulated()
     fit = bb.assess(source)
     assert_recovers(fit, MSY=10_000)
+    assert fit.tree["sample_stats"]["n_steps"].mean() < 200  # a metric that is only diagonal takes 1,000
     last = fit.posterior["B_BMSY"].isel(year=-1)
     assert last.quantile(0.001) < biomass[-2] / 50_000 < last.quantile(0.999)
     d = fit.posterior

@@ -64,6 +64,7 @@ def test_export_writes_the_reports_tables_and_each_figure_twice():
     fit = bb.assess("sailfish", draws=50)
     Path("figures").mkdir()
     Path("figures/099-earlier.png").touch()
+    Path("figures/captions.txt").write_text("001-status: The first.\n099-earlier: The last.\n")
     assert cli("export", fit.save("posterior.nc")).exit_code == 0
     count = fit.report().read_text("utf-8").count("<figure")
     assert [len(list(Path("figures").glob(f"*.{kind}"))) for kind in ("png", "svg")] == [count, count]

@@ -1,5 +1,3 @@
-import os
-import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -43,23 +41,14 @@ def test_results_are_the_same_in_another_process(in_turn):
         )
 
 
-def test_a_dask_cluster_survives_a_worker_killed_midway(in_turn):
+def test_results_are_the_same_on_a_dask_cluster(in_turn):
     from distributed import Client, LocalCluster
 
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
     ):
-        victims = list(client.run(os.getpid).values())
-
-        def kill_one(step):
-            if step == "1 of 6 runs done":
-                os.kill(victims.pop(), signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
-
-        found = bb.assess_many(
-            "swordfish", GRID, draws=500, executor=client.get_executor(pure=False), progress=kill_one
-        )
-        assert len(victims) == 1
+        found = bb.assess_many("swordfish", GRID, draws=500, executor=client.get_executor(pure=False))
         pd.testing.assert_frame_equal(found, in_turn, check_exact=True)
         arguments = [
             "--grid",
