@@ -35,6 +35,7 @@ calibration: $(VENV)/.installed
 
 validation: $(VENV)/.installed
 	$(BIN)/python -m pytest tests/validation --capture=no $(ARGS)
+	$(if $(ARGS),,$(BIN)/python -m pytest -m study)
 
 reports: $(VENV)/.installed
 	$(BIN)/python reports/make.py

@@ -149,16 +149,19 @@ def test_the_tape_is_pymcs_model(make):
     steps = 1e-6 * np.eye(z.size)
     stretch = (geometry.unconstrained(z + steps) - geometry.unconstrained(z - steps)) / 2e-6
     log_jacobian = np.linalg.slogdet(stretch)[1] - np.linalg.slogdet(geometry.scale)[1]
-    for fish in (data for data in plan.observations if data.style == "points"):  # grouping leaves out a constant
-        value -= fish.observed.size * np.log(2 * np.pi) / 2 + np.log(fish.observed).sum() * fish.likelihood.on_log_scale
-    assert value == approx(theirs(point)[0] + log_jacobian, abs=1e-6)
+    left_out = sum(  # the constant that grouped fish do without
+        -fish.observed.size * np.log(2 * np.pi) / 2 - np.log(fish.observed).sum() * fish.likelihood.on_log_scale
+        for fish in plan.observations
+        if fish.style == "points"
+    )
+    assert value + left_out == approx(theirs(point)[0] + log_jacobian, abs=1e-6)
 
     differences = [
         tape.evaluate(geometry.packed(), z + h)[0] - tape.evaluate(geometry.packed(), z - h)[0] for h in steps
     ]
     assert gradient == approx(np.array(differences) / 2e-6, rel=1e-4, abs=1e-4)
 
-    assert geometry.problem.log_density(geometry.values(z[None]))[0] == approx(theirs(point)[1], abs=1e-6)
+    assert geometry.problem.log_density(geometry.values(z[None]))[0] + left_out == approx(theirs(point)[1], abs=1e-6)
 
 
 @pytest.mark.parametrize(("shape", "form"), [((3, 4), DOT), ((4, 37), VECTORS), ((37, 1), PIECES)])

@@ -178,6 +178,7 @@ def test_fish_longer_than_Linf_count():
     assert "cannot take" in bb.checks.classical_estimates(fit)["note"][0]
 
 
+@pytest.mark.study
 def test_real_striped_marlin_ages_and_lengths_converge_together_and_the_report_says_what_F_hangs_on():
     data = {
         "length_at_age": {"file": peer("billfish_striped_marlin_ages").file, "age_offset": 0.5},

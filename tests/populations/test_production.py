@@ -217,9 +217,9 @@ def test_every_command_takes_it_and_the_main_fit_is_saved_before_its_peels(monke
     text("stock.toml", source.to_toml())
     with monkeypatch.context() as patch:
         patch.setattr("bayes_billfish.api.refit_peels", lambda *_: (_ for _ in ()).throw(KeyboardInterrupt))
-        assert cli("run", ".", "--out", "first").exit_code != 0
+        assert cli("run", ".", "--out", "first", "--draws", 500).exit_code != 0
     assert [check.value for check in bb.load_fit("first").checks() if check.name == "peels" and not check.passed] == [0]
-    shown = cli("scenarios", ".", "--out", "both").output
+    shown = cli("scenarios", ".", "--out", "both", "--draws", 500).output
     assert "B/BMSY in 2015" in shown and "MSY, t" in shown and "LOO elpd" in shown
     fox = bb.load_fit("both/fox")
     assert median(fox, "production_shape") == pytest.approx(1) and fox.tree["retrospective"].sizes["peel"] == 3

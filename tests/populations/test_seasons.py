@@ -125,7 +125,7 @@ def test_a_weight_of_two_counts_the_data_twice_and_one_of_zero_not_at_all():
     cpue, _ = sampled(history, 200, np.random.default_rng(SEED))
     source = seasonal(history, cpue, recruitment__R0=lognormal(2e5, 1))
     doubled, sharper = (
-        bb.assess(source.replace({f"data.indices.cpue.{key}": value})).posterior["R0"].to_numpy()
+        bb.assess(source.replace({f"data.indices.cpue.{key}": value}), draws=500).posterior["R0"].to_numpy()
         for key, value in (("likelihood_weight", 2), ("log_sd", 0.1 / np.sqrt(2)))
     )
     assert np.log(doubled).std() == pytest.approx(np.log(sharper).std(), rel=0.15)

@@ -32,6 +32,7 @@ def path(future, name):
     return future[name].to_numpy()[0, 0, 0]
 
 
+@pytest.mark.study
 def test_south_atlantic_swordfish_gives_the_tables_of_JABBA_and_of_its_cross_check():
     theirs = peers.expected("south_atlantic_swordfish")["projection"]
     fit = bb.assess(peers.as_the_peer_has_it("south_atlantic_swordfish"), draws=3000)

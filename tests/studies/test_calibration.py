@@ -1,12 +1,14 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 import bayes_billfish as bb
 from bayes_billfish.studies import calibration
 from tests.support import cli
 
 
+@pytest.mark.study
 def test_the_right_model_is_calibrated():
     assert cli("calibrate", "swordfish", "--replicates", 60, "--out", "out").exit_code == 0
     assert list(pd.read_csv("out/coverage.csv")["quantity"]) == ["F", "M", "r", "F01", "F30%", "SPR"]
