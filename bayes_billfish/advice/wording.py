@@ -48,6 +48,16 @@ def basis_line(fit: Result) -> str:
     return f"{basis} The model was extended in Python, with {listed or 'no new terms'}.".strip()
 
 
+def _gathered(titles: list[str]) -> list[str]:
+    """Many titles such as "length composition, longline" become one."""
+    kinds = [title.partition(", ")[0] for title in titles]
+    short = [
+        f"{kind} of {n} fleets" if (n := kinds.count(kind)) > _MOST_NAMED else x
+        for kind, x in zip(kinds, titles, strict=True)
+    ]
+    return list(dict.fromkeys(short))
+
+
 def _basis_in_stock(fit: Result) -> str:
     plan = plan_of(fit)
     model = model_of(plan.stock).assumptions(plan.stock)
@@ -57,7 +67,7 @@ def _basis_in_stock(fit: Result) -> str:
         informing = {o.name: o for o in plan.observations if o.name not in idle}
         indices = [name for name, data in informing.items() if data.is_index]
         counted = indices if len(indices) > _MOST_NAMED else []
-        listed = [titles[name] for name in informing if name not in counted]
+        listed = _gathered([titles[name] for name in informing if name not in counted])
         fitted = ", ".join(listed + [f"{len(counted)} indices"] * bool(counted))
         given = f", with {model.given}" if model.given else ""
         line = f"Fitted to: {fitted}{given}." if fitted else ""

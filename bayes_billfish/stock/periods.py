@@ -1,6 +1,7 @@
 """The season of each row of a table, from its months, quarters, dates or numbers of seasons."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ _SEASON = {"season", "period", "periodo", "periode", "temporada", "saison", "est
 
 def _season_in(label: str, title: str, count: int) -> float:
     """It is NaN unless the period lies within one season. A plain number means what its header says."""
-    words, text = set(tokens(title)), cells.clean(label)
+    words, text = set(tokens(title)), re.sub(r"^(\d+)[.,]0+$", r"\1", cells.clean(label))
     if text.isdecimal() and (
         known := [*(n for word, n in _PARTS_OF_A_YEAR.items() if word in words)] + [count] * bool(words & _SEASON)
     ):

@@ -9,9 +9,9 @@ import bayes_billfish as bb
 from bayes_billfish.inference.blocks import expectations
 from bayes_billfish.inference.priors import typical_values
 from tests import marlin_peer, simulate_seasons
-from tests.cohort_stocks import FIRST_YEAR, KNOWN, SEXES, TWO_SEXES, index, long_table
+from tests.cohort_stocks import FIRST_YEAR, KNOWN, ONE_FLEET, SEXES, TWO_SEXES, index, long_table
 from tests.simulate_cohorts import dome, rising
-from tests.support import SEED, assert_recovers, exact, lognormal, planned, stock, table
+from tests.support import SEED, assert_recovers, exact, lognormal, planned, stock, table, text
 
 YEARS = 12
 F = {
@@ -158,3 +158,13 @@ def test_at_the_estimates_of_stock_synthesis_we_have_its_striped_marlin():
     F = model.own_quantities()["F_yearly"][0]
     np.testing.assert_allclose(F[settled], theirs["F_ages_3_12"][settled], rtol=0.01)
     np.testing.assert_allclose(marlin_peer.SSB_as_they_count_it(model)[0, settled], theirs["ssb_t"][settled], rtol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("header", "labels"), [("quarter", "1.0 2.0 3.0 4.0"), ("month", "2 4 9 12"), ("season", "Q1 Q2 Q3 Q4")]
+)
+def test_seasons_are_read_as_people_write_them(header, labels):
+    rows = "".join(f"{year},{label},{k + 1}\n" for year in (2000, 2001, 2002) for k, label in enumerate(labels.split()))
+    file = text("catch.csv", f"year,{header},catch\n{rows}")
+    plan = planned(stock(KNOWN, ONE_FLEET, seasons__count=4, data__catch__file=file))
+    assert plan.stock.catch.season_shares[:, 1, 0] == pytest.approx([0.1, 0.2, 0.3, 0.4])
