@@ -226,6 +226,6 @@ def test_every_command_takes_it_and_the_main_fit_is_saved_before_its_peels(monke
     assert "MASE of" in fox.report().read_text("utf-8") and cli("export", "both/fox").exit_code == 0
     assert Path("both/fox/draws_by_year.csv").exists()
     source = source.replace({"data.catch.retrospective_years": 0})
-    row = bb.assess_many(source, {"production.r.median": [0.35]}).iloc[0]
+    row = bb.assess_many(source, {"production.r.median": [0.35]}, draws=500).iloc[0]
     assert row["MSY_median"] == pytest.approx(median(bb.load_fit("first"), "MSY")) and row["biomass_unit"] == "t"
     assert list(bb.calibrate(source, replicates=1).coverage.index) == ["MSY", "B_BMSY", "F_FMSY"]
