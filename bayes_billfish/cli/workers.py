@@ -33,11 +33,13 @@ class SeparateProcesses(ThreadPoolExecutor):
     def __init__(self, count: int) -> None:
         super().__init__(count)
         self._own, self._is_closed = threading.local(), False
+        self._pools: list[ProcessPoolExecutor] = []
         self._lifeline, self._our_end = get_context("spawn").Pipe(duplex=False)
 
     def _in_own_process(self, *call: Any) -> Any:
         if getattr(self._own, "pool", None) is None:
             self._own.pool = ProcessPoolExecutor(1, get_context("spawn"), _end_with_parent, (self._lifeline,))
+            self._pools.append(self._own.pool)
         try:
             return self._own.pool.submit(*call).result()
         except BrokenProcessPool:
@@ -59,6 +61,8 @@ class SeparateProcesses(ThreadPoolExecutor):
         self._is_closed = True
         self._our_end.close()
         super().shutdown(wait, cancel_futures=cancel_futures)
+        for pool in self._pools:  # one that is still winding up when Python exits can print a traceback
+            pool.shutdown(wait)
 
 
 def _watch_workers(client: Any, address: str, say: Callable[[str], None], ended: threading.Event) -> None:

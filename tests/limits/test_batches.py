@@ -4,6 +4,7 @@ import contextlib
 import os
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -89,6 +90,15 @@ def test_a_killed_worker_costs_one_retry(launch):
     psutil.Process(started()[0]).kill()
     Path("hold").unlink()
     assert running.wait(120) == 0 and statuses() == ["prior only"] * 8 and len(started()) == 9
+
+
+def test_no_pool_is_still_winding_up_when_a_batch_ends():
+    from bayes_billfish.cli.workers import SeparateProcesses
+
+    before = set(threading.enumerate())
+    with SeparateProcesses(2) as workers:
+        assert list(workers.map(abs, [-1, -2, -3])) == [1, 2, 3]
+    assert not [thread for thread in set(threading.enumerate()) - before if not thread.daemon]
 
 
 def is_gone(process):
