@@ -13,13 +13,13 @@ from .errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-UNCHANGED = "Earlier files are as they were."
+_UNCHANGED = "Earlier files are as they were."
 
 
-def cannot_write(path: Path, error: OSError) -> InputError:
+def cannot_write(path: Path, error: OSError, outcome: str = _UNCHANGED) -> InputError:
     return InputError(
         f"{path} cannot be written: {error.strerror or error}. Free some space, close any program that has it "
-        f"open, or choose another place. {UNCHANGED}"
+        f"open, or choose another place. {outcome}"
     )
 
 
@@ -42,17 +42,32 @@ def _keep_a_copy(path: Path, copy: Path) -> None:
         shutil.copy2(path, copy)
 
 
-def _put_back(path: Path, earlier: Path) -> None:
-    """`earlier` has what `path` held; or is absent, if there was no such file."""
-    with contextlib.suppress(OSError):
+def _put_back(path: Path, earlier: Path) -> bool:
+    """Returns whether it could. `earlier` has what `path` held; or is absent, if there was no such file."""
+    try:
         if earlier.exists():
             earlier.replace(path)
         else:
             path.unlink()
+    except OSError:
+        return False
+    return True
 
 
-def write_together(files: Mapping[Path, bytes | str], remove: Iterable[Path] = ()) -> None:
-    """Write these files and remove those, all or none. No file is ever seen half written."""
+def _not_put_back(path: Path, earlier: Path) -> str:
+    """Keep the earlier content under a name that no later run clears away. Returns what to do, in words."""
+    if not earlier.exists():
+        return f"{path} is new, and does not belong with the others: remove it."
+    with contextlib.suppress(OSError):
+        earlier = earlier.rename(earlier.with_name(f"earlier{earlier.stem}"))
+    return f"{path} could not be put back. What it held is in {earlier}."
+
+
+def write_together(files: Mapping[Path, bytes | str], remove: Iterable[Path] = (), outcome: str = _UNCHANGED) -> None:
+    """Write these files and remove those, all or none. No file is ever seen half written.
+
+    `outcome` ends the error's message if none could be.
+    """
     drafts, changed = {path: _beside(path) for path in files}, list[Path]()
     earlier = {path: _beside(path) for path in (*remove, *files)}
     try:
@@ -67,10 +82,10 @@ def write_together(files: Mapping[Path, bytes | str], remove: Iterable[Path] = (
                 path.replace(earlier[path])
             changed.append(path)
     except BaseException as error:
-        for each in changed:
-            _put_back(each, earlier[each])
+        stuck = [each for each in changed if not _put_back(each, earlier[each])]
+        left = " ".join(_not_put_back(each, earlier.pop(each)) for each in stuck)
         if isinstance(error, OSError):
-            raise cannot_write(path, error) from None
+            raise cannot_write(path, error, left or outcome) from None
         raise
     finally:
         for spare in (*drafts.values(), *earlier.values()):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from ._files import write_whole
 from .engine.old_arviz import import_old_arviz
 from .engine.request import Request, Say, silent
 from .engine.threads import one_blas_thread
@@ -60,9 +61,9 @@ class Fit(Result):
             >>> bb.assess("sailfish").report("sailfish.html").name
             'sailfish.html'
         """
-        from .report.page import write_report
+        from .report.page import report_html
 
-        return write_report(self, path)
+        return write_whole(path, report_html(self))
 
     def __repr__(self) -> str:
         sizes = self.tree["posterior"].sizes

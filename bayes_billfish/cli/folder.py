@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from .._files import UNCHANGED, cannot_write, csv_bytes, write_together, write_whole
+from .._files import cannot_write, csv_bytes, write_together, write_whole
 from ..api import Fit
 from ..errors import InputError
 from ..results import storage
@@ -110,14 +110,12 @@ def write_run(
             raise
         with contextlib.suppress(OSError):
             (folder / "figures").rmdir()
-        try:
-            if report:
-                step("Drawing the report")
-                fit.report(folder / "report.html")
-        except InputError as error:
+        if report:
+            from ..report.page import report_html
+
+            step("Drawing the report")
             saved = f"The new draws and summary are saved. For their report, run: bayes-billfish report {folder}"
-            error.args = (str(error).replace(UNCHANGED, saved),)
-            raise
+            write_together({folder / "report.html": report_html(fit)}, outcome=saved)
     return ["posterior.nc", "summary.csv", "report.html"][: 2 + report]
 
 

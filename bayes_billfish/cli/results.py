@@ -54,7 +54,7 @@ def export(
 
 
 def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:
-    from .._files import csv_bytes, write_whole
+    from .._files import csv_bytes, write_together
     from ..studies import comparison
 
     found = comparison.compare(fits)
@@ -71,10 +71,10 @@ def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:
         terminal.table(*loo)
     terminal.say("\n".join(notes))
     if page:
-        from ..report.studies import write_comparison
+        from ..report.studies import comparison_html
 
-        write_whole(page.with_suffix(".csv"), csv_bytes(found.table))
-        write_comparison(page, found.table, tables, loo, notes)
+        html = comparison_html(found.table, tables, loo, notes)
+        write_together({page.with_suffix(".csv"): csv_bytes(found.table), page: html})
         terminal.say(f"Wrote {page} and {page.with_suffix('.csv').name}")
 
 

@@ -125,8 +125,8 @@ def calibrate(
     found = options.load(options.as_written(stock, scenario), changes, scenario)
     folder = out or options.default_folder(stock, scenario, "calibration")
     with terminal.progress("Starting") as step:
-        from .._files import csv_bytes, write_whole
-        from ..report.studies import write_calibration
+        from .._files import csv_bytes, write_together
+        from ..report.studies import calibration_html
         from ..studies import calibration
         from .folder import check_writable
 
@@ -134,17 +134,16 @@ def calibrate(
         result = calibration.calibrate(
             found, replicates=replicates, seed=seed, draws=draws, chains=chains, engine=engine, progress=step
         )
-        for name, table in (("ranks.csv", result.ranks), ("coverage.csv", result.coverage)):
-            write_whole(folder / name, csv_bytes(table.reset_index()))
-        write_calibration(
-            folder / "calibration.html",
-            found.name,
-            result.ranks,
-            calibration.coverage_rows(result),
-            calibration.verdict(result),
+        rows, verdict = calibration.coverage_rows(result), calibration.verdict(result)
+        write_together(
+            {
+                folder / "ranks.csv": csv_bytes(result.ranks.reset_index()),
+                folder / "coverage.csv": csv_bytes(result.coverage.reset_index()),
+                folder / "calibration.html": calibration_html(found.name, result.ranks, rows, verdict),
+            }
         )
-    terminal.table(*calibration.coverage_rows(result))
-    terminal.say(f"{calibration.verdict(result)}\nWrote ranks.csv, coverage.csv, calibration.html in {folder}")
+    terminal.table(*rows)
+    terminal.say(f"{verdict}\nWrote ranks.csv, coverage.csv, calibration.html in {folder}")
     raise Exit(0 if result.passed else MISMATCH)
 
 

@@ -1,11 +1,8 @@
 """The report of one fit."""
 
-import os
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
-from .._files import write_whole
 from ..advice.wording import estimate_rows, no_root_note, reference_rows, status_sentences
 from ..results.result import Result, plan_of
 from . import evidence_sections, opening, result_sections
@@ -61,8 +58,8 @@ def page_of(fit: Result) -> Page:
     return Page(title=fit.stock.name, top=list(opening.top(fit)), opening=cells, sections=sections(parts))
 
 
-def write_report(fit: Result, path: str | os.PathLike[str]) -> Path:
-    return write_whole(path, render("page.html", **page_of(fit)._asdict()))
+def report_html(fit: Result) -> str:
+    return render("page.html", **page_of(fit)._asdict())
 
 
 def notebook_html(fit: Result) -> str:

@@ -1,11 +1,7 @@
 """The pages that compare fits and that show a calibration."""
 
-import os
-from pathlib import Path
-
 import pandas as pd
 
-from .._files import write_whole
 from ..advice.reference import without_females
 from ..advice.wording import NO_ROOT_NOTE
 from .blocks import Block, Figures, Table, Text, figure, render, sections
@@ -15,9 +11,7 @@ Rows = tuple[list[str], list[list[str]]]
 _DRAWN = ("B_BMSY", "F_FMSY", "MSY", "F", "M", "F01", "F_spr", "SPR", "r", "protection_age")
 
 
-def write_comparison(
-    path: str | os.PathLike[str], table: pd.DataFrame, side_by_side: list[Rows], loo: Rows, notes: list[str]
-) -> Path:
+def comparison_html(table: pd.DataFrame, side_by_side: list[Rows], loo: Rows, notes: list[str]) -> str:
     units = table.groupby(table["variable"].map(without_females), sort=False)["units"].nunique()
     drawn = [name for name in units.index[units == 1] if name.split("[")[0] in _DRAWN]
     items = [figure(plot_comparison, table, name, caption="Medians and 90% intervals.") for name in drawn]
@@ -27,14 +21,10 @@ def write_comparison(
         "Prediction of left-out data (LOO)": [Table(*loo)] if loo[1] else [],
     }
     top = [Text(note, "alarm" if "converge" in note else "note") for note in notes]
-    return write_whole(
-        path, render("page.html", title="Comparison of fits", top=top, opening=[], sections=sections(parts))
-    )
+    return render("page.html", title="Comparison of fits", top=top, opening=[], sections=sections(parts))
 
 
-def write_calibration(
-    path: str | os.PathLike[str], name: str, ranks: pd.DataFrame, coverage: Rows, verdict: str
-) -> Path:
+def calibration_html(name: str, ranks: pd.DataFrame, coverage: Rows, verdict: str) -> str:
     quantities = [row[0] for row in coverage[1]]
     parts: dict[str, list[Block]] = {
         "Coverage": [
@@ -59,6 +49,4 @@ def write_calibration(
         Text(verdict, "banner"),
         Text("All data here are simulated from the stock's own priors and model, at its sample sizes.", "note"),
     ]
-    return write_whole(
-        path, render("page.html", title=f"Calibration: {name}", top=top, opening=[], sections=sections(parts))
-    )
+    return render("page.html", title=f"Calibration: {name}", top=top, opening=[], sections=sections(parts))

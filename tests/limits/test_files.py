@@ -66,6 +66,31 @@ def test_if_one_file_is_open_none_changes_and_the_new_draws_are_kept(monkeypatch
     assert bb.load_fit(re.search(r"kept in (.+)\.$", result.output)[1]).seed == 2
 
 
+def test_a_file_that_cannot_be_put_back_is_kept_and_named(monkeypatch):
+    cli(*RUN, "--no-report")
+    before, replace, calls = contents(), os.replace, []
+
+    def only_once(source, target):
+        if Path(target).parent.name == "out" and not calls.append(target) and len(calls) > 1:
+            raise OSError(errno.EIO, "Input/output error")
+        replace(source, target)
+
+    with monkeypatch.context() as failing:
+        failing.setattr(os, "replace", only_once)
+        result = cli(*RUN, "--seed", 2)
+    assert result.exit_code == 2 and "as they were" not in result.output
+    cli(*RUN, "--no-report", "--seed", 3)
+    assert Path(re.search(r"What it held is in (\S+)\. ", result.output)[1]).read_bytes() == before["summary.csv"]
+
+
+def test_a_comparison_replaces_its_page_and_its_table_together(monkeypatch):
+    fits = [bb.assess("sailfish", draws=10, seed=seed).save(f"{seed}.nc") for seed in (1, 2)]
+    Path("out").mkdir()
+    Path("out/comparison.html").write_text("of other fits")
+    hold_open(monkeypatch, "comparison.html")
+    assert cli("compare", *fits, "--out", "out").exit_code == 2 and contents() == {"comparison.html": b"of other fits"}
+
+
 def zeroed(content, start):
     return content[:start] + bytes(len(content[start : start + 512])) + content[start + 512 :]
 
