@@ -1,8 +1,6 @@
 """Whether to believe a fit: functions of a result that return records and tables."""
 
-from weakref import WeakKeyDictionary
-
-from ..results.result import Result, plan_of
+from ..results.result import Result, once_for_each_fit, plan_of
 from .age_structured import age_structured_checks, pull_on_stock_size
 from .classical import classical_estimates
 from .convergence import convergence_checks
@@ -37,15 +35,11 @@ _OF_MODEL = {
 }
 
 
-_FOUND: WeakKeyDictionary[Result, list[Check]] = WeakKeyDictionary()  # the report and the terminal both want them
-
-
 def run_checks(fit: Result) -> list[Check]:
-    if fit not in _FOUND:
-        _FOUND[fit] = _all_checks(fit)
-    return list(_FOUND[fit])
+    return list(_all_checks(fit))
 
 
+@once_for_each_fit
 def _all_checks(fit: Result) -> list[Check]:
     families = (
         convergence_checks,

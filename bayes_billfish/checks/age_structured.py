@@ -11,7 +11,7 @@ from ..populations.age_structured import AgeStructured
 from ..populations.age_structured_rules import has_deviations
 from ..results.cells import log_likelihood_totals
 from ..results.result import Result, group_of, plan_of, population_of
-from ..results.summary import flat
+from ..results.summary import flat, size_of_stock
 from .history import catchability_check, error_checks, scale_check
 from .record import Check, judge
 
@@ -67,7 +67,7 @@ def pull_on_stock_size(fit: Result) -> pd.DataFrame:
         >>> bb.checks.pull_on_stock_size(fit).index.tolist()
         ['age_composition', 'total_mortality']
     """
-    size = np.log(flat(require(fit, "B_BMSY")["biomass"])).mean(axis=1)
+    size = np.log(size_of_stock(flat(require(fit, "B_BMSY")["biomass"])))
     shifts = pd.Series(dtype=float)
     if not fit.prior_only and np.ptp(size) > 0:
         rows, totals = log_likelihood_totals(fit)
@@ -97,7 +97,7 @@ def _other_peaks(fit: Result) -> Iterator[Check]:
     if "peaks" not in fit.tree:
         return
     size, drop = (group_of(fit, "peaks")[name].to_numpy() for name in ("biomass", "drop"))
-    lowest, highest = np.quantile(np.exp(np.log(flat(fit.posterior["biomass"])).mean(axis=1)), [0.005, 0.995])
+    lowest, highest = np.quantile(size_of_stock(flat(fit.posterior["biomass"])), [0.005, 0.995])
     is_missed = (drop < _NEGLIGIBLE_DROP) & ((size < lowest) | (size > highest)) & (abs(np.log(size / size[0])) > 0.1)
     finding = "Opening each dome in turn found no likely stock of a size that the chains missed."
     if is_missed.any():

@@ -140,8 +140,10 @@ def find_geometry(problem: Problem, tape: tapes.Tape) -> Geometry:
     heights = [value if np.isfinite(slope.sum()) else -np.inf for value, slope in map(density, starts)]
     raised = [places(problem.variables)[name].start for name in problem.may_hide_a_peak]
     peaks = peaks_around(density, highest_peak(density, starts, np.array(heights), held), raised, held)
-    mode, found = peaks[0].z, standard.values(np.array([peak.z for peak in peaks]))
-    standard = replace(standard, peaks=Peaks(np.array([peak.height for peak in peaks]), found) if raised else None)
+    mode = peaks[0].z
+    if raised:
+        found = standard.values(np.array([peak.z for peak in peaks]))
+        standard = replace(standard, peaks=Peaks(np.array([peak.height for peak in peaks]), found))
     if held:
         return _straightened(_about_likely_spread(standard, mode, held[0]))
     scale = standard.scale @ _spread_of(_curvature(packed, mode, correlated))

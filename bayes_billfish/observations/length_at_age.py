@@ -1,6 +1,7 @@
 """Aged fish: length is normal about the growth curve."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -29,19 +30,18 @@ class MeanLengths:
             sds.append(population.sexes[sex].length_sd(mean)[..., places])
         return join(means), join(sds)
 
-    def grouped(self, y: np.ndarray) -> tuple["MeanLengths", Groups]:
+    def grouped(self, y: np.ndarray) -> tuple[Self, Groups]:
         ages, groups = by_sex_and_place(self.ages, y)
         return replace(self, ages=ages), groups
 
 
 @dataclass(frozen=True)
-class MeanLengthsOfReadAges:
+class MeanLengthsOfReadAges(MeanLengths):
     """A fish that is read as one age is a mixture of true ages, and has that mixture's mean and variance.
 
     For each sex, `chances` has the probability of each of its `ages` (rows) for each kind of fish (columns).
     """
 
-    ages: tuple[OfSex, ...]
     chances: tuple[np.ndarray, ...]
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
@@ -54,10 +54,6 @@ class MeanLengthsOfReadAges:
             means.append(mean[..., places])
             sds.append(((square - mean**2) ** 0.5)[..., places])
         return join(means), join(sds)
-
-    def grouped(self, y: np.ndarray) -> tuple["MeanLengthsOfReadAges", Groups]:
-        ages, groups = by_sex_and_place(self.ages, y)
-        return replace(self, ages=ages), groups
 
 
 def _with_ageing_error(stock: Description, source: LengthAtAge, found: tuple[OfSex, ...]) -> MeanLengthsOfReadAges:

@@ -3,16 +3,14 @@
 With many cells, a result keeps them for a few draws only. The checks and the figures need more, and work those out.
 """
 
-import functools
 from collections.abc import Callable
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..inference.blocks import expectations_in_blocks, thinned_rows
 from ..observations import Observation
-from .result import Result, draw_count, group_of, plan_of, values_of
+from .result import Result, draw_count, group_of, once_for_each_fit, plan_of, values_of
 from .summary import flat
 
 
@@ -45,19 +43,6 @@ def _by_cell(
     return AtDraws(rows, arrays)
 
 
-def _remembered(function: Callable[[Result], AtDraws]) -> Callable[[Result], AtDraws]:
-    """Work it out once for each fit, and let it go with the fit."""
-    found: WeakKeyDictionary[Result, AtDraws] = WeakKeyDictionary()
-
-    @functools.wraps(function)
-    def once(fit: Result) -> AtDraws:
-        if fit not in found:
-            found[fit] = function(fit)
-        return found[fit]
-
-    return once
-
-
 def _replicates(fit: Result, source: str) -> AtDraws:
     rng = np.random.default_rng([fit.seed, source == "prior"])
     return _by_cell(fit, f"{source}_predictive", source, lambda data, x: data.likelihood.draw(rng, data.size, *x))
@@ -67,7 +52,7 @@ def prior_replicates(fit: Result) -> AtDraws:
     return _replicates(fit, "prior")
 
 
-@_remembered
+@once_for_each_fit
 def posterior_replicates(fit: Result) -> AtDraws:
     return _replicates(fit, "posterior")
 
@@ -76,7 +61,7 @@ def log_likelihood_terms(fit: Result) -> AtDraws:
     return _by_cell(fit, "log_likelihood", "posterior", Observation.log_likelihood)
 
 
-@_remembered
+@once_for_each_fit
 def log_likelihood_totals(fit: Result) -> AtDraws:
     """Each kind of data's sum over its cells."""
     if "log_likelihood" not in fit.tree:

@@ -1,9 +1,11 @@
 """The draws of one assessment, with the stock that they came from."""
 
 import os
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, wraps
 from pathlib import Path
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,8 @@ from . import datasets, storage
 from .earlier_versions import plan_as_saved
 from .extension import added_terms
 from .summary import flat, summarise
+
+Found = TypeVar("Found")
 
 
 class Result:
@@ -95,6 +99,19 @@ class Result:
     def _convergence(self) -> Convergence:
         statistics = {str(name): x.to_numpy() for name, x in self.tree["sample_stats"].data_vars.items()}
         return diagnose(sampled_values(self), statistics)
+
+
+def once_for_each_fit(function: Callable[[Result], Found]) -> Callable[[Result], Found]:
+    """Remember a function's answer, and let it go with the fit."""
+    found: WeakKeyDictionary[Result, Found] = WeakKeyDictionary()
+
+    @wraps(function)
+    def once(fit: Result) -> Found:
+        if fit not in found:
+            found[fit] = function(fit)
+        return found[fit]
+
+    return once
 
 
 def plan_of(result: Result) -> Plan:

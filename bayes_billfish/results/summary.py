@@ -84,3 +84,8 @@ def summarise(dataset: xr.Dataset, var_names: Sequence[str] | None, sampled: boo
     table["units"] = [dataset[name].attrs["units"] for name, *_ in rows]
     table["basis"] = dataset.attrs["basis"]
     return table.set_axis(pd.Index([element_name(name, labels) for name, labels, _ in rows], name="variable"))
+
+
+def size_of_stock(biomass: np.ndarray) -> np.ndarray:
+    """One number for a path of biomass: its geometric mean over the years, which are the last axis."""
+    return np.exp(np.log(biomass).mean(axis=-1))

@@ -24,6 +24,7 @@ from .extension import with_extension
 from .quantities import QUANTITIES
 from .retrospective import retrospective_dataset
 from .storage import FORMAT, is_large
+from .summary import size_of_stock
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz-stats", "numpy", "scipy", "numba", "xarray")
 _KEPT_VALUES = 1_200_000  # draws times cells, in each group that goes by cell
@@ -79,12 +80,10 @@ def _last_status(run: Run, values: Values) -> xr.Dataset:
 
 @np.errstate(all="ignore")
 def _peaks(plan: Plan, peaks: Peaks) -> xr.Dataset:
-    biomass = population_from(plan.stock, complete(plan.stock, plan.parameters, peaks.values)).own_quantities()[
-        "biomass"
-    ]
+    population = population_from(plan.stock, complete(plan.stock, plan.parameters, peaks.values))
     of_size = {"units": plan.stock.spec.biomass_unit, "long_name": "Geometric mean of the years' biomass"}
     of_drop = {"units": "1", "long_name": "Log density below that of the highest peak"}
-    size = np.broadcast_to(np.exp(np.log(biomass).mean(axis=-1)), peaks.heights.shape).copy()
+    size = np.broadcast_to(size_of_stock(population.own_quantities()["biomass"]), peaks.heights.shape).copy()
     return xr.Dataset({"biomass": ("peak", size, of_size), "drop": ("peak", peaks.heights[0] - peaks.heights, of_drop)})
 
 
