@@ -72,8 +72,9 @@ def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:
     terminal.say("\n".join(notes))
     if page:
         from ..report.studies import comparison_html
+        from ..studies.histories import histories
 
-        html = comparison_html(found.table, tables, loo, notes)
+        html = comparison_html(found.table, histories(fits), tables, loo, notes)
         write_together({page.with_suffix(".csv"): csv_bytes(found.table), page: html})
         terminal.say(f"Wrote {page} and {page.with_suffix('.csv').name}")
 

@@ -16,7 +16,7 @@ from ..results.cells import posterior_replicates
 from ..results.result import Result, group_of
 from ..results.summary import flat, quantiles
 from ..results.units import in_tonnes
-from .style import BLUE, GREY, INK, axes, legend, log_scale, series, text, with_units
+from .style import BLUE, GREY, INK, axes, legend, log_scale, series, shortened, text, with_units
 
 _MOST_POINTS, _MOST_LABELS = 1500, 15
 
@@ -211,8 +211,8 @@ def plot_comparison(table: pd.DataFrame, variable: str, ax: Axes | None = None) 
     if rows.empty:
         raise InputError(f"No fit has {variable}. Choose from: {', '.join(table['variable'].unique())}.")
     if rows["units"].nunique() > 1:
-        raise InputError(f"The fits give {variable} in different units. Give their stocks the same biomass_unit.")
-    labels = rows["label"].map(without_females) if rows["variable"].nunique() > 1 else rows["label"]
+        raise InputError(f"The fits give {variable} in different units. Give a catch in numbers its mean_weight.")
+    labels = rows["label"].map(without_females) if rows["label"].nunique() > 1 else rows["label"]
     label = labels.iloc[0] if labels.nunique() == 1 else f"{variable}, as each fit has it"
     ax, y = axes(ax, with_units(label, rows["units"].iloc[0]), ""), np.arange(len(rows))
     values = rows[["median", "lower", "upper"]].to_numpy()
@@ -221,7 +221,8 @@ def plot_comparison(table: pd.DataFrame, variable: str, ax: Axes | None = None) 
     ax.hlines(y, lower, upper, color=BLUE, linewidth=2)
     ax.plot(np.where(median < edge, median, np.nan), y, "o", color=INK, markersize=5)
     ax.plot(np.where(upper < edge, np.nan, edge), y, ">", color=BLUE)
-    ax.set_yticks(y, [text(name if len(name) < 19 else f"…{name[-17:]}") for name in rows["fit"]])
+    whose = np.where(labels != rows["label"], " (females)", "")
+    ax.set_yticks(y, [text(shortened(name) + mark) for name, mark in zip(rows["fit"], whose, strict=True)])
     ax.set_ylim(len(rows) - 0.5, -0.5)
     return ax
 

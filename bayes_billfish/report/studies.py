@@ -1,23 +1,58 @@
 """The pages that compare fits and that show a calibration."""
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from ..advice.reference import without_females
 from ..advice.wording import NO_ROOT_NOTE
 from .blocks import Block, Figures, Table, Text, figure, render, sections
 from .evidence import plot_calibration, plot_comparison, plot_coverage
+from .style import axes, legend, series, shortened, text, with_units
 
 Rows = tuple[list[str], list[list[str]]]
 _DRAWN = ("B_BMSY", "F_FMSY", "MSY", "F", "M", "F01", "F_spr", "SPR", "r", "protection_age")
+_WHEN = {
+    "biomass": " At the start of each year.",
+    "B_BMSY": " B is spawning biomass in an age-structured model, and all biomass in a production model.",
+}
 
 
-def comparison_html(table: pd.DataFrame, side_by_side: list[Rows], loo: Rows, notes: list[str]) -> str:
+def _plot_histories(rows: pd.DataFrame, fits: list[str], ax: Axes) -> Axes:
+    """One quantity by year, with a line for each fit. Each of `fits` keeps its colour from figure to figure."""
+    label, units = without_females(rows["label"].iloc[0]), rows["units"].iloc[0].replace("fish", "1")
+    ax = axes(ax, "Year", with_units(label, units), whole_x=True)
+    styles = dict(zip(fits, series(), strict=False))
+    for name, path in rows.groupby("fit", sort=False):
+        colour, line, _ = styles[name]
+        key = shortened(name) + " (females)" * (path["label"].iloc[0] != label)
+        ax.fill_between(path["year"], path["lower"], path["upper"], color=colour, alpha=0.14, linewidth=0)
+        ax.plot(path["year"], path["median"], color=colour, linestyle=line, label=text(key))
+    ax.set_ylim(bottom=0)
+    legend(ax)
+    return ax
+
+
+def _through_the_years(histories: pd.DataFrame) -> list[Block]:
+    """The quantities that two or more fits have on the same terms."""
+    fits = list(histories["fit"].unique())
+    items = [
+        figure(_plot_histories, rows, fits, caption="Medians and 90% bands." + _WHEN.get(rows["variable"].iloc[0], ""))
+        for _, rows in histories.groupby([histories["label"].map(without_females), "units"], sort=False)
+        if rows["fit"].nunique() > 1
+    ]
+    return [Figures(items)] if items else []
+
+
+def comparison_html(
+    table: pd.DataFrame, histories: pd.DataFrame, side_by_side: list[Rows], loo: Rows, notes: list[str]
+) -> str:
     units = table.groupby(table["variable"].map(without_females), sort=False)["units"].nunique()
     drawn = [name for name in units.index[units == 1] if name.split("[")[0] in _DRAWN]
     items = [figure(plot_comparison, table, name, caption="Medians and 90% intervals.") for name in drawn]
     caption = f"Medians with 90% intervals; P is the probability that F exceeds the reference point. {NO_ROOT_NOTE}"
     parts: dict[str, list[Block]] = {
         "Side by side": [Figures(items), Text(caption, "note"), *(Table(*rows) for rows in side_by_side)],
+        "Through the years": _through_the_years(histories),
         "Prediction of left-out data (LOO)": [Table(*loo)] if loo[1] else [],
     }
     top = [Text(note, "alarm" if "converge" in note else "note") for note in notes]

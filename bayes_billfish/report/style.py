@@ -35,6 +35,11 @@ def text(label: object, width: int = 60) -> str:
     return (" " * printable.startswith("_") + lines).replace("$", r"\$")
 
 
+def shortened(name: str) -> str:
+    """The names of fits differ most at their ends."""
+    return name if len(name) < 19 else f"…{name[-17:]}"
+
+
 def with_units(label: str, units: str) -> str:
     return label if units == "1" else f"{label} ({units.replace('1/', 'per ')})"
 

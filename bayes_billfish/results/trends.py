@@ -28,9 +28,9 @@ def sex_ratios(stock: Description) -> dict[str, Array]:
     return {"1:1": 0.5} | ({"by age": np.interp(stock.ages, *tabled)} if tabled else {})
 
 
-def _spawning_biomass(population: Population, years: list[int]) -> dict[str, Array]:
-    fish, rules = population.female, population.stock.spec.reference_points
-    mature = by_year(
+def _mature_weight(population: Population, years: list[int]) -> Array:
+    """By year and age, of both sexes."""
+    return by_year(
         [
             per_recruit.spawning_biomass(
                 population.fish(COMBINED, year), population.numbers(COMBINED, year), population.F_at_age(COMBINED, year)
@@ -38,6 +38,10 @@ def _spawning_biomass(population: Population, years: list[int]) -> dict[str, Arr
             for year in years
         ]
     )
+
+
+def _spawning_biomass(population: Population, years: list[int]) -> dict[str, Array]:
+    fish, rules, mature = population.female, population.stock.spec.reference_points, _mature_weight(population, years)
     female = [(mature * share).sum(axis=-1) for share in sex_ratios(population.stock).values()]
     counted = per_recruit.female_share(fish) * (fish.ages <= (rules.last_age or np.inf))
     return {"SSB": (mature * counted).sum(axis=-1), "SSB_female": np.stack(female, axis=-1)}
@@ -61,6 +65,17 @@ def _in_weight(
         "landings": landings,
         "surplus_production": np.diff(at_start, append=column(following), axis=-1) + landings,
     }
+
+
+def as_in_other_models(population: Population, name: str) -> Array:
+    """A VPA's `biomass` at the start of each year, and not in its middle; or its `SSB` of all ages."""
+    years = population.followed_years(population.stock).tolist()
+    if name == "SSB":
+        kg = _mature_weight(population, years) * per_recruit.female_share(population.female)
+    else:
+        weights = [(fish := population.fish(COMBINED, year)).weight(fish.ages) for year in years]
+        kg = by_year([population.numbers(COMBINED, year) for year in years]) * by_year(weights)
+    return kg.sum(axis=-1) / population.stock.kg_per_unit
 
 
 def trend_labels(stock: Description) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..results.cells import log_likelihood_terms
 from ..results.extension import added_terms
 from ..results.result import Result, plan_of
+from .histories import FEMALE, counts_only_females, histories, in_one_unit
 
 _PARETO_K = 0.7
 _ABREAST = 4
@@ -65,8 +66,23 @@ def _loo_rows(fits: Mapping[str, Result]) -> Iterator[tuple[object, ...]]:
             yield name, group, pointwise.sum(), gap.sum(), np.sqrt(gap.size) * gap.std(), unreliable
 
 
+def _main_rows(name: str, fit: Result) -> pd.DataFrame:
+    """With a VPA's biomass and SSB in its last year, which the other models' main tables have already."""
+    table = reference_points(fit).reset_index()
+    if plan_of(fit).stock.spec.population_model == "vpa":
+        sizes = histories({name: fit}).query("variable in ('biomass', 'SSB') and year == year.max()")
+        labels = [without_females(r.label) + f" in {r.year}" for r in sizes.itertuples()]
+        table = pd.concat([table, sizes.drop(columns=["fit", "year"]).assign(label=labels, share_inf=0.0)])
+    if counts_only_females(fit):
+        table["label"] = table["label"].mask(table["variable"].isin(["SSB", "BMSY"]), table["label"] + FEMALE)
+    return table.assign(fit=name, converged=fit.converged, prior_only=fit.prior_only)
+
+
 def compare(fits: Mapping[str, Result] | Sequence[Result]) -> Comparison:
     """Set fits side by side. Give a dictionary to name them; a list takes the stocks' names.
+
+    Weights of the whole stock are put in one unit. A VPA's are counted as in the other models: `biomass` at the start
+    of the year, and `SSB` over all ages.
 
     In `loo`, a higher `elpd` predicts better, and only fits of one `data_set` can be compared. A difference under
     twice its standard error decides nothing. `unreliable` counts the cells whose Pareto k is above 0.7.
@@ -92,11 +108,8 @@ def compare(fits: Mapping[str, Result] | Sequence[Result]) -> Comparison:
         fits = {f"{name} ({i + 1})" if names.count(name) > 1 else name: fits[i] for i, name in enumerate(names)}
     if not fits:
         raise InputError("There are no fits to compare. Give two or more.")
-    tables = [
-        reference_points(fit).reset_index().assign(fit=name, converged=fit.converged, prior_only=fit.prior_only)
-        for name, fit in fits.items()
-    ]
-    table = pd.concat(tables, ignore_index=True)
+    table = pd.concat([_main_rows(name, fit) for name, fit in fits.items()], ignore_index=True)
+    table = in_one_unit(table, _IN_BIOMASS_UNIT)
     columns = ["fit", "data_set", "elpd", "difference", "difference_se", "unreliable"]
     return Comparison(table[["fit", *table.columns.drop("fit")]], pd.DataFrame(list(_loo_rows(fits)), columns=columns))
 
@@ -109,7 +122,7 @@ def side_by_side(table: pd.DataFrame) -> list[tuple[list[str], list[list[str]]]]
     cells: dict[str, dict[str, str]] = defaultdict(dict)  # a label says the year and the kind of F, so like meets like
     for r in table.itertuples():
         label = without_females(r.label) + (f", {r.units}" if r.variable in _IN_BIOMASS_UNIT else "")
-        whose = " (females)" * (label != r.label and r.variable not in _IN_BIOMASS_UNIT)
+        whose = " (females)" * r.label.endswith(FEMALE)
         exceeded = "" if np.isnan(r.p_exceeded) else f", P {percent(r.p_exceeded)}"
         cells[label][r.fit] = with_interval(r.median, r.lower, r.upper) + exceeded + whose
     names = list(table["fit"].unique())

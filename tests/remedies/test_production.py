@@ -41,7 +41,7 @@ def numbers_at_age():
 
 
 def compared_with_tonnes():
-    fits = [fit(), fit(bb.load_stock(STOCK).replace({"biomass_unit": "t"}))]
+    fits = [fit(), fit(bb.load_stock(STOCK).replace({"data.catch": {"in_numbers": False, "mean_weight": None}}))]
     return bb.report.plot_comparison(bb.compare(fits).table, "MSY")
 
 
@@ -164,9 +164,9 @@ CASES = [
     error("one prior on q cannot serve", index(BY_AGE, q=0.01), index(q=None), index(fleet="all"), base=VPA),
     error("knows no ages", FISH | do(numbers_at_age), {"model": "equilibrium"}),
     error(
-        "Give their stocks the same biomass_unit",
-        {"biomass_unit": "kg"} | do(compared_with_tonnes),
-        {"biomass_unit": "t"},
+        "Give a catch in numbers its mean_weight",
+        catch(in_numbers=True) | do(compared_with_tonnes),
+        catch(mean_weight=40),
     ),
     error("has no retrospective analysis", INDEXED | do(mohns_rho), catch(retrospective_years=1)),
 ]
