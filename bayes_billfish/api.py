@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ._files import write_whole
-from .engine.old_arviz import import_old_arviz
+from .engine.arviz_imports import import_old_arviz
 from .engine.request import Request, Say, silent
 from .engine.threads import one_blas_thread
 from .inference.inventory import open_doubts

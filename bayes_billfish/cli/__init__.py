@@ -65,7 +65,7 @@ for _command in (
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # imports make millions of lasting objects, and scanning them takes a tenth of a run
+    gc.set_threshold(100_000, 50)  # imports make millions of lasting objects, and scanning them takes a tenth of a run
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks some letters

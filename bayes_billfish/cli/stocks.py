@@ -28,13 +28,16 @@ def run(
 
     changed = options.load(written_as := options.as_written(stock, scenario), changes, scenario)
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
-    plan_for(changed).refuse_too_many(request.total_draws)
+    (plan := plan_for(changed)).refuse_too_many(request.total_draws)
     with terminal.progress("Starting") as step:
         from ..api import assess_quietly
+        from ..engine.arviz_imports import import_nutpie_alone
         from ..results.storage import identity
         from .folder import claim, first_try_saver, saver, write_run
 
         claim(folder := out or options.default_folder(stock, scenario), marks := identity(changed, written_as), force)
+        if plan.is_sampled:
+            import_nutpie_alone()
         keep = {"before_peels": saver(folder, marks, force, step), "before_retry": first_try_saver(folder)}
         fit = assess_quietly(changed, request, step, None, **keep)
         written = write_run(fit, folder, marks, force, not no_report, step)

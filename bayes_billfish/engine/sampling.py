@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .arviz_imports import import_old_arviz
 from .cache import tape_for
 from .diagnostics import Convergence, diagnose
-from .old_arviz import import_old_arviz
 from .problem import Draws, Peaks, Problem
 from .pymc_sampler import PyMCEngine
 from .request import Chains, Effort, Request, Say, silent
