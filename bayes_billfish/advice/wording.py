@@ -16,7 +16,7 @@ from ..results.result import Result, plan_of, population_of
 from ..results.summary import element_name, elements, flat, quantiles
 from ..results.units import in_tonnes
 from .limits import protection, risk_limited_F
-from .reference import exceeds, label_of, main_target, reference_points
+from .reference import exceeds, labels_by_name, main_target, reference_points
 from .status import has_status, kobe
 
 _SOLVED = 1e-4  # an interval as narrow as this is a solver's error, as in a catch that is known
@@ -242,13 +242,13 @@ def reading_lines(fit: Result) -> list[str]:
 
 def estimate_rows(fit: Result) -> tuple[list[str], list[list[str]]]:
     """The header and rows of the inputs that the data have narrowed, save those of the main table."""
-    rows, shown_above = [], reference_points(fit).index
+    rows, shown_above, labels = [], reference_points(fit).index, labels_by_name(fit)
     names = [] if fit.prior_only else dict.fromkeys(variable for variable, _ in homes(plan_of(fit)).values())
     draws, prior = fit.posterior, fit.tree["prior"]
     for name, at, x in elements(draws[[n for n in names if n in draws and n in prior and _is_few(draws[n])]]):
         before = np.ptp(quantiles(np.ravel(prior[name].sel(at)), (0.25, 0.75)))
         if element_name(name, at) not in shown_above and np.ptp(quantiles(x.ravel(), (0.25, 0.75))) < 0.8 * before:
-            label = label_of(name, at, draws[name].attrs["long_name"]) + _units(draws[name].attrs["units"])
+            label = labels[element_name(name, at)] + _units(draws[name].attrs["units"])
             rows.append([label, *estimate(*quantiles(x.ravel()))])
     return ["Estimated from the data", "Median", "90% interval"], rows
 

@@ -7,8 +7,9 @@ from pytest import approx
 import bayes_billfish as bb
 from bayes_billfish import advice
 from bayes_billfish.advice.status import whole_percents
+from bayes_billfish.advice.wording import estimate_rows
 from tests import simulate
-from tests.support import FULLY_SELECTED, GROWTH, exact, stock, table, uniform
+from tests.support import FULLY_SELECTED, GROWTH, ages, exact, lognormal, quiet, stock, table, uniform
 
 FISH = {**GROWTH, "life_history": {"M": 0.2, "age_at_maturity": 4}, "fishery": {"F": 0.3}}
 
@@ -143,3 +144,12 @@ def test_missing_inputs_are_named():
 
 def test_percentages_sum_to_100():
     assert whole_percents(np.array([0.335, 0.335, 0.326, 0.004])).tolist() == [34, 33, 33, 0]
+
+
+def test_an_estimate_names_its_fleet_where_only_some_fleets_have_it():
+    dome = {"share": 0.5, "selectivity": {"shape": "normal", "peak": 2, "sd": 1}}
+    rising = {"share": 0.5, "selectivity": {"a50": lognormal(3, 1), "width": 2}}
+    caught = ages([2, 9, 40, 110, 150, 120, 90, 60, 40, 25], fleet="longline", likelihood="multinomial")
+    fishery = {"F": 0.4, "fleets": {"gillnet": dome, "longline": rising}}
+    fit = quiet(stock(caught, life_history__M=0.2, ages__last=15, fishery=fishery), draws=200)
+    assert [row[0] for row in estimate_rows(fit)[1]] == ["Age at 50% selection (longline), years"]
