@@ -272,15 +272,23 @@ def by_TMB(folder: Path) -> tuple[float, float] | None:
 
 
 def three_fleets(folder: Path) -> Iterator[Row]:
-    """Each whole run is the shortest, of those tried in turn, that gives 400 effective draws of every parameter."""
+    """Each whole run is the shortest, of those tried in turn, that gives 400 effective draws of every parameter.
+
+    Ours must pass its own checks of convergence too. With 250 draws a chain, R-hat is too noisy for those.
+    """
     import xarray as xr
     from arviz_stats.base import array_stats
 
-    def to_400(command: Callable[[int], list[object]], saved: Path, fewest: Callable[[Path], float]) -> float:
-        for draws in (250, 500, 1000, 2000):
+    def to_400(
+        command: Callable[[int], list[object]], first: int, saved: Path, fewest: Callable[[Path], float]
+    ) -> float:
+        for draws in (first, 2 * first, 4 * first):
             began = time.perf_counter()
             subprocess.run(list(map(str, command(draws))), capture_output=True)
             taken = time.perf_counter() - began
+            print(
+                f"{saved.name}: {fewest(saved):.0f} effective of 4 × {draws} draws, in {taken:.0f} s", file=sys.stderr
+            )
             if fewest(saved) >= 400:
                 return taken
         raise RuntimeError(f"{saved} never reached 400 effective draws.")
@@ -295,7 +303,9 @@ def three_fleets(folder: Path) -> Iterator[Row]:
 
     file, script = lengths.write(folder / "lengths"), Path(__file__).with_name("plain_lengths.py")
     our_gradient, result = seconds(gradients(file)), file.with_name("posterior.nc")
-    ours = to_400(first_run, result, lambda x: next(c.value for c in bb.load_fit(x).checks() if c.name == "ess_bulk"))
+    ours = to_400(
+        first_run, 600, result, lambda x: next(c.value for c in bb.load_fit(x).checks() if c.name == "ess_bulk")
+    )
     R0 = bb.load_fit(result).posterior["R0"].to_numpy()
     if found := by_TMB(file.parent):
         assert abs(found[0] - np.median(R0)) < R0.std()
@@ -304,7 +314,7 @@ def three_fleets(folder: Path) -> Iterator[Row]:
         )
     process(sys.executable, script, file.parent, 2, 2)()  # so that its caches are warm
     theirs = to_400(
-        lambda draws: [sys.executable, script, file.parent, draws, 1000], file.with_name("plain.nc"), fewest_plain
+        lambda draws: [sys.executable, script, file.parent, draws, 1000], 250, file.with_name("plain.nc"), fewest_plain
     )
     plain = xr.load_datatree(file.with_name("plain.nc"), engine="h5netcdf")["posterior"]["R0"]
     assert abs(plain.median() - np.median(R0)) < R0.std()

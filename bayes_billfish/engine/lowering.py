@@ -121,6 +121,23 @@ def _lower(recorder: Recorder, node: Any, arguments: list[Any]) -> Any:
     return _Slots(np.asarray(result))
 
 
+def _arguments_of(variable: Any, name: str) -> list[Any]:
+    """Those of the elementwise operation that made it, if that has this name."""
+    op = variable.owner and variable.owner.op
+    return variable.owner.inputs if isinstance(op, Elemwise) and _name(op.scalar_op) == name else []
+
+
+def _as_rising(recorder: Recorder, variable: Any, found: dict[Any, Any]) -> _Slots | None:
+    """One instruction for the Dirichlet-multinomial's gammaln(count + x) - gammaln(x), if that is what this is."""
+    inner = [x for term in _arguments_of(variable, "Sub") for x in _arguments_of(term, "GammaLn")]
+    if len(inner) != 2 or len(summed := _arguments_of(inner[0], "Add")) != 2 or summed[1] is not inner[1]:
+        return None
+    count, x = (found[each] for each in summed)
+    if not isinstance(count, _Slots) or not isinstance(x, _Slots) or recorder.varies(count.numbers):
+        return None
+    return _Slots(recorder.emit(tape.RISING, x.numbers, count.numbers))
+
+
 def _log_density(model: Any) -> tuple[Any, dict[Any, Any]]:
     """The graph of `model.logp()` in terms of the random variables, and the value that stands for each of them.
 
@@ -159,7 +176,8 @@ def _followed(recorder: Recorder, outputs: list[Any], found: dict[Any, Any], val
                 given = dict(zip(node.op.inner_inputs, (found[x] for x in needs), strict=True))
                 found |= zip(node.outputs, _followed(recorder, list(node.op.inner_outputs), given, {}), strict=True)
             else:
-                found[variable] = _lower(recorder, node, [found[x] for x in needs])
+                fused = _as_rising(recorder, variable, found)
+                found[variable] = fused or _lower(recorder, node, [found[x] for x in needs])
     return [found[x] for x in outputs]
 
 

@@ -76,6 +76,10 @@ class Recorder:
             found.append(slot)
         return np.array(found, dtype=np.int64).reshape(pairs.shape)
 
+    def varies(self, slots: np.ndarray) -> bool:
+        """Whether any of them depends on the parameters."""
+        return any(_VARIES[self._kinds[slot]] for slot in np.ravel(slots).tolist())
+
     def reduce(self, op: int, x: np.ndarray) -> np.ndarray:
         """Fold the first axis, a pair of neighbours at a time."""
         while len(x) > 1:

@@ -16,13 +16,14 @@ from .._compile import inline, inner, kernel, leaf, summing
 from .blocks import DOT, PIECES, VECTORS, in_blocks
 
 # KEEP(a, b) is b where a is not 0, else 0; DROP is its opposite. A switch is their sum.
+# RISING(a, b) is ln Γ(a + b) - ln Γ(a), for a count b that does not vary.
 OPERATIONS = (
     "ADD", "MUL", "SUB", "DIV", "EXP", "LOG", "EXPM1", "LOG1P", "POW", "SIGMOID", "SOFTPLUS", "GAMMALN", "ERFC",
-    "MAX", "MIN", "ABS", "FLOOR", "LESS", "EQUAL", "KEEP", "DROP",
+    "MAX", "MIN", "ABS", "FLOOR", "LESS", "EQUAL", "KEEP", "DROP", "RISING",
 )  # fmt: skip
 (
     ADD, MUL, SUB, DIV, EXP, LOG, EXPM1, LOG1P, POW, SIGMOID, SOFTPLUS, GAMMALN, ERFC,
-    MAX, MIN, ABS, FLOOR, LESS, EQUAL, KEEP, DROP,
+    MAX, MIN, ABS, FLOOR, LESS, EQUAL, KEEP, DROP, RISING,
 ) = range(len(OPERATIONS))  # fmt: skip
 _ONE, _TWO = np.uint64(1), np.uint64(2)
 _HEADER = 8
@@ -60,6 +61,20 @@ def _gammaln(x: float) -> tuple[float, float]:
 
 
 @inline
+def _rising(x: float, count: float) -> tuple[float, float]:
+    """ln Γ(x + count) - ln Γ(x), and its slope in x. Most classes of a composition hold few fish or none."""
+    if count == 0 and x > 0:
+        return 0.0, 0.0
+    if count <= 12 and count == np.floor(count) and 0 < x < 1e20:
+        product, slope = x, 1.0
+        for i in range(1, int(count)):
+            product, slope = product * (x + i), slope * (x + i) + product
+        return math.log(product), slope / product
+    upper, lower = _gammaln(x + count), _gammaln(x)
+    return upper[0] - lower[0], upper[1] - lower[1]
+
+
+@inline
 def _apply(op: int, a: float, b: float) -> tuple[float, float, float]:
     """An operation's value, and its slope in each argument."""
     if op == ADD:
@@ -91,6 +106,9 @@ def _apply(op: int, a: float, b: float) -> tuple[float, float, float]:
         return max(a, 0.0) + math.log1p(math.exp(-abs(a))), 1 / (1 + math.exp(-a)), 0.0
     if op == GAMMALN:
         value, slope = _gammaln(a)
+        return value, slope, 0.0
+    if op == RISING:
+        value, slope = _rising(a, b)
         return value, slope, 0.0
     if op == ERFC:
         if abs(a) > 6.5:  # within 1e-19 of its limit, as most of a length key is
@@ -361,6 +379,21 @@ def load(tape: Tape, inputs: Mapping[str, np.ndarray]) -> np.ndarray:
     return slots
 
 
+def _without_idle_slots(tape: Tape, slots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that vary, and the slots that they read. Every slot is copied at each step, and most fixed ones only
+    led to others."""
+    code, is_kept = tape.code[tape.fixed :].copy(), np.zeros(slots.size + len(tape.code) - tape.fixed, dtype=bool)
+    is_kept[code[:, 1:]] = is_kept[: tape.dimension] = is_kept[slots.size :] = True
+    is_kept[list(_one_and_minus_one(tape, slots))] = True
+    code[:, 1:] = (np.cumsum(is_kept) - 1)[code[:, 1:]]
+    return code, slots[is_kept[: slots.size]]
+
+
+def _one_and_minus_one(tape: Tape, slots: np.ndarray) -> tuple[int, int]:
+    one, minus_one = (tape.dimension + int(np.argmax(slots[tape.dimension :] == x)) for x in (1, -1))
+    return one, minus_one
+
+
 def pack(
     tape: Tape, slots: np.ndarray, centre: np.ndarray, scale: np.ndarray, funnel: Sequence[float] = ()
 ) -> np.ndarray:
@@ -369,8 +402,8 @@ def pack(
     The kernel takes z to `centre + scale @ z`; where z is longer than `scale`, the rest is only shifted. If there
     is a `funnel`, z goes through that first.
     """
-    one, minus_one = (tape.dimension + int(np.argmax(slots[tape.dimension :] == x)) for x in (1, -1))
-    runs, operands = in_blocks(tape.code[tape.fixed :], slots.size, one, minus_one)
+    code, slots = _without_idle_slots(tape, slots)
+    runs, operands = in_blocks(code, slots.size, *_one_and_minus_one(tape, slots))
     size, with_slopes = slots.size + runs[:, 1].sum(), runs[(runs[:, 0] > SUB) & (runs[:, 0] < DOT), 1].sum()
     whole = np.concatenate([np.zeros(_HEADER, np.uint32), runs.ravel(), operands.ravel()])
     start = (whole.size + 1) // 2

@@ -171,7 +171,8 @@ class AgeStructured(CohortHistory):
                 else:
                     answer = partial(fish.landed_at_length, curve, edges, timing)
                     key, landed = self.once((sex, curve, number, timing, edges.tobytes()), answer)
-                    found += matrix_product(met * effort, key) * landed[..., None, :]
+                    # The product comes before the effort, so that fleets with one key share it on a tape.
+                    found += matrix_product(met, key) * (effort * landed[..., None, :])
         return found
 
     def catch_at_age(self, sex: str, fleet: FleetName, year: Years) -> Array:

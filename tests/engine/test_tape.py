@@ -5,7 +5,7 @@ from itertools import accumulate
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import special, stats
 
 import bayes_billfish as bb
 from bayes_billfish.engine import cache, tape
@@ -176,6 +176,22 @@ def test_a_matrix_product_becomes_one_run_with_the_same_gradient(shape, form):
     value, gradient = tape.evaluate(tape.pack(recorded, slots, 0 * z, np.eye(z.size)), z)
     assert value == approx(np.sum((a @ b) ** 2))
     assert gradient == approx(np.append(2 * b @ (a @ b), 2 * np.outer(a, a @ b)))
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 12, 13, 0.4, 2.5, 5000])
+def test_a_rising_factorial_is_a_difference_of_log_gammas(count):
+    recorder = Recorder()
+    recorded = recorder.finish(recorder.emit(tape.RISING, recorder.parameter(()), recorder.constant(count)))
+    packed = tape.pack(recorded, tape.load(recorded, {}), np.zeros(1), np.eye(1))
+    for x in (1e-13, 0.3, 9.5, 2e4):
+        value, slope = tape.evaluate(packed, np.array([x]))
+        assert value == approx(special.gammaln(x + count) - special.gammaln(x), abs=1e-9)
+        assert slope[0] == approx(special.digamma(x + count) - special.digamma(x), rel=1e-8)
+
+
+def test_the_dirichlet_multinomial_takes_one_instruction_for_each_class():
+    problem = problem_of(plan := plan_for(bb.load_stock("swordfish")))
+    assert np.sum(cache.tape_for(problem).code[:, 0] == tape.RISING) == plan.observations[0].observed.size
 
 
 def test_a_running_sum_and_an_infinity_that_is_not_taken_keep_their_gradients():
