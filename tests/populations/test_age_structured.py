@@ -124,6 +124,13 @@ def test_it_recovers_a_stock_from_ages_and_an_index(cohorts_fit):
     assert np.corrcoef(np.log(median(fit, "recruitment")), np.log(history.N[:, 0, 0]))[0, 1] > 0.8
 
 
+def test_numbers_at_age_have_diagnostics_when_they_are_asked_for(cohorts_fit):
+    whole, asked = cohorts_fit[0].summary(), cohorts_fit[0].summary(["N"])
+    assert whole.loc[asked.index, "r_hat"].isna().all() and asked["r_hat"].notna().all()
+    assert whole.loc[["R0", "SSB[2000]"], "r_hat"].notna().all()
+    np.testing.assert_allclose(whole.loc[asked.index, ["median", "mean", "sd"]], asked[["median", "mean", "sd"]])
+
+
 def test_with_only_catch_and_an_index_it_is_a_production_model():
     history, rng = stocks.one_fleet(deviations=np.zeros(20))
     cpue = stocks.index(history.SSB * rng.lognormal(0, 0.1, 20), measures="spawning_biomass")
