@@ -302,6 +302,7 @@ def three_fleets(folder: Path) -> Iterator[Row]:
         return ["env", cache, *COMMAND, "run", file, "--out", file.parent, "--no-report", "--draws", draws]
 
     file, script = lengths.write(folder / "lengths"), Path(__file__).with_name("plain_lengths.py")
+    process(*COMMAND, "run", "swordfish", "--no-report", "--out", folder / "warm")()  # compiles our kernels
     our_gradient, result = seconds(gradients(file)), file.with_name("posterior.nc")
     ours = to_400(
         first_run, 600, result, lambda x: next(c.value for c in bb.load_fit(x).checks() if c.name == "ess_bulk")

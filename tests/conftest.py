@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 
 import matplotlib
@@ -10,6 +11,7 @@ from tests import cohort_stocks
 from tests.support import SEED, quiet
 
 os.environ.setdefault("PYTENSOR_FLAGS", "cxx=")  # as for a user with no compiler; and PyMC 5 then starts far sooner
+gc.set_threshold(100_000, 50)  # as the command line does
 matplotlib.use("Agg")
 settings.register_profile("seeded", deadline=None, database=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")

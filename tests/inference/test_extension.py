@@ -72,6 +72,7 @@ def test_the_chains_of_an_added_variable_are_judged(extended):
     assert "for bias" in check(spoiled := bb.Fit(tree, extended.stock), "r_hat").message and not spoiled.converged
 
 
+@pytest.mark.study
 def test_data_on_a_reference_point_join_the_stocks_own_and_a_conflict_fails_a_check():
     source = FISH | {"data": {"total_mortality": {"file": table("z.csv", Z=[0.4], se=[0.05])}}}
     plain = bb.assess(source).posterior["F01"]
