@@ -135,16 +135,14 @@ def _damaged(path: str | os.PathLike[str]) -> InputError:
 
 
 def _marks(content: bytes) -> dict[str, Any]:
-    """The attributes of a result file, or none if it is damaged."""
-    is_sealed = has_good_seal(content)
-    if not is_sealed and not is_safe_without_seal(content):
+    """The attributes of a result file, or none if it cannot be read."""
+    if not has_good_seal(content) and not is_safe_without_seal(content):
         return {}
     try:
         with xr.open_dataset(io.BytesIO(content), engine=_ENGINE) as root:
-            marks = dict(root.attrs)
+            return dict(root.attrs)
     except Exception:
         return {}
-    return {} if "checksum" in marks and not is_sealed else marks
 
 
 def _content(path: Path) -> bytes:
@@ -173,6 +171,8 @@ def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
         raise _damaged(file)
     if number > FORMAT:
         raise InputError(f"{file} has format {number}, but this version reads up to {FORMAT}. Upgrade bayes_billfish.")
+    if "checksum" in marks and not has_good_seal(content):
+        raise _damaged(file)
     try:
         with xr.open_datatree(io.BytesIO(content), engine=_ENGINE) as opened:
             tree = opened.load()

@@ -123,7 +123,7 @@ def test_a_kill_while_saving_leaves_earlier_results_and_no_lock():
 
 
 def test_the_draws_are_saved_before_the_report_is_drawn(monkeypatch):
-    monkeypatch.setattr(bb.Fit, "report", fail_with(KeyboardInterrupt()))
+    monkeypatch.setattr("bayes_billfish.report.page.report_html", fail_with(KeyboardInterrupt()))
     Path("out").mkdir()
     text("out/report.html", "of earlier draws")
     cli("run", "sailfish", "--out", "out", "--seed", 5)
