@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
+from functools import lru_cache
 
 
 def _words(text: str) -> frozenset[str]:
@@ -189,6 +190,11 @@ def names_of(role: str) -> frozenset[str]:
 
 def role_of(header: str, roles: Collection[str]) -> str | None:
     """The role that a header names, among those that a kind of table has."""
+    return _role_of(header, tuple(roles))
+
+
+@lru_cache(10_000)  # each row near the top is tried as the header, with each separator
+def _role_of(header: str, roles: tuple[str, ...]) -> str | None:
     if plain(header) in MISSING:
         return None
     words = tokens(re.sub(r"[(\[].*?[)\]]", " ", header))
