@@ -31,7 +31,11 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
-    os.environ["BAYES_BILLFISH_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    """Workers that run the tests side by side share it."""
+    folder = tmp_path_factory.getbasetemp()
+    os.environ["BAYES_BILLFISH_CACHE"] = str(
+        (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "cache"
+    )
 
 
 @pytest.fixture(autouse=True)

@@ -52,6 +52,7 @@ def test_a_stock_that_fishing_has_not_moved_has_the_size_of_its_prior():
     assert "K_prior" in failed(fitted(harvest=np.linspace(0.002, 0.01, YEARS.size)))
 
 
+@pytest.mark.study
 def test_a_status_from_many_short_indices_turns_on_the_prior_for_q():
     biomass, catch = history(errors=CALM, harvest=np.interp(YEARS, [1980, 1992, 2015], [0.01, 0.2, 0.22]))
     short = {f"s{i}": np.where(i == (YEARS - 1980) // 4, biomass[:-1] * zigzag(), np.nan) for i in range(9)}

@@ -28,6 +28,7 @@ def test_draws_and_density_are_those_of_the_multivariate_normal():
     np.testing.assert_allclose(ours, theirs - x[1] - x[2])
 
 
+@pytest.mark.study
 def test_growth_and_then_ages_agree_with_both_at_once_and_the_result_stands_alone():
     rng = np.random.default_rng(SEED)
     age = rng.uniform(0.5, 14, 150)

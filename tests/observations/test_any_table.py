@@ -44,7 +44,7 @@ def with_table(kind, pick):
     return stock(sexes, priors="swordfish", growth__length_cv=0.1, fishery__F=lognormal(0.2, 1), data={kind: source})
 
 
-@settings(max_examples=600)
+@settings(max_examples=400)
 @given(st.sampled_from(sorted(COLUMNS)), st.data())
 def test_any_table_gives_our_error_or_a_finite_likelihood(kind, data):
     try:

@@ -102,6 +102,7 @@ def test_samples_and_indices_are_of_their_own_season_and_block():
     assert np.ptp(np.log(cpue.observed) - expected[cpue.name][0]) < 1e-4
 
 
+@pytest.mark.study
 def test_it_recovers_a_block_and_the_size_of_the_stock():
     history, curves = simulate_seasons.follow(F, SELECTS, **SUMMER), {"selectivity": {"a50": lognormal(3, 0.5)}}
     unknown = {"fishery": {"fleets": {"longline": curves | {"blocks": ["1993-1996"]}}}}

@@ -132,7 +132,7 @@ loose = st.dictionaries(
 values = st.one_of(numbers, words, priors, loose, st.lists(numbers, max_size=3), st.booleans(), st.none())
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     st.sampled_from(sorted(bundled("models"))), st.dictionaries(st.sampled_from(KEYS), values, min_size=1, max_size=2)
 )

@@ -15,6 +15,7 @@ def test_the_right_model_is_calibrated():
     assert Path("out/calibration.html").read_text("utf-8").count("<img") == 12
 
 
+@pytest.mark.study
 def test_a_wrong_likelihood_is_caught():
     truth = bb.load_stock("swordfish").replace({"life_history.M": 0.2, "data.age_composition.theta": 0.05})
     found = bb.calibrate(truth.replace({"data.age_composition.likelihood": "multinomial"}), truth=truth, replicates=40)

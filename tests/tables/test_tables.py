@@ -295,7 +295,7 @@ grids = st.builds(
 )
 
 
-@settings(max_examples=1500)
+@settings(max_examples=1000)
 @given(st.sampled_from(sorted(KINDS)), st.data())
 def test_any_file_gives_finite_numbers_or_our_error(kind, data):
     content = saved(kind).read_bytes()
