@@ -72,7 +72,8 @@ def by_year(arrays: Sequence[Array]) -> Array:
 
 def _scanned(step: Step, first: list[Array], arguments: list[Array], years: int) -> list[Array]:
     pt = sys.modules["pytensor.tensor"]
-    tensors = [pt.as_tensor(x.values if isinstance(x, Yearly) else x).astype("float64") for x in arguments]
+    # Each is copied, for seasons share some arguments, and `scan` refuses to be given one twice.
+    tensors = [pt.as_tensor(x.values if isinstance(x, Yearly) else x).astype("float64").copy() for x in arguments]
     order = sorted(range(len(arguments)), key=lambda i: not isinstance(arguments[i], Yearly))
     varying = sum(isinstance(x, Yearly) for x in arguments)
 

@@ -16,7 +16,8 @@ from bayes_billfish.engine.recorder import Recorder
 from bayes_billfish.inference.problem import problem_of
 from bayes_billfish.inference.stock import plan_for
 from bayes_billfish.observations.likelihoods import Multinomial
-from tests import cohort_stocks
+from tests import cohort_stocks, simulate_seasons
+from tests.populations import test_seasons as seasons
 from tests.support import CATCH_CURVE, GROWTH, SEED, ages, lognormal, normal, stock, table, uniform
 
 
@@ -106,6 +107,12 @@ def cohorts_followed_forward():
     )
 
 
+def cohorts_by_season():
+    history = simulate_seasons.follow(seasons.F, seasons.SELECTS, **seasons.SUMMER)
+    cpue, _ = seasons.sampled(history, 200, np.random.default_rng(SEED))
+    return seasons.seasonal(history, cpue, recruitment__R0=lognormal(2e5, 1))
+
+
 def growth_of_old_fish(curve="von_bertalanffy"):
     age = np.repeat(np.arange(4, 10), 5)
     file = table("old.csv", age=age, length=250 * (1 - np.exp(-0.2 * (age + 1))) + np.tile([-6, -3, 0, 3, 6], 6))
@@ -131,6 +138,7 @@ MODELS = [
     every_fish,
     tuned_cohorts,
     cohorts_followed_forward,
+    cohorts_by_season,
     growth_of_old_fish,
     gompertz_growth,
 ]
