@@ -13,6 +13,7 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.ccallback import CFunc
 from numba.core.serialize import dumps
+from numba.extending import intrinsic
 
 _OPTIONS = {"error_model": "numpy"}  # division by zero gives inf, as in NumPy
 _FEWEST_ROWS_FOR_A_THREAD = 2000
@@ -90,6 +91,17 @@ def callback(function: Callable[..., Any], signature: Any) -> Any:
     compiled = _cached(CFunc(function, (signature.args, signature.return_type), {}, dict(_OPTIONS)), function)
     compiled.compile()
     return compiled
+
+
+@intrinsic
+def exchange(typing: Any, array: Any, number: Any) -> Any:
+    """In a kernel, put a number first in an array, and return what was there, in a step that no thread can split."""
+
+    def compiled(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = context.make_array(array)(context, builder, arguments[0]).data
+        return builder.atomic_rmw("xchg", first, arguments[1], "acq_rel")
+
+    return array.dtype(array, array.dtype), compiled
 
 
 def cores() -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from . import tape as tapes
 from .funnel import Funnel
 from .mode import climb, highest_peak, peaks_around, standardised
+from .packing import load, pack
 from .problem import Change, Draws, Peaks, Problem, places
 from .splice import spliced
 from .transforms import constrain
@@ -31,11 +32,11 @@ class Geometry:
     funnel: Funnel | None = None
     peaks: Peaks | None = None
 
-    def packed(self) -> np.ndarray:
+    def packed(self, threads: int = 1) -> np.ndarray:
         tape, slots = self.tape, self.slots
         for change in self.changes:
             tape, slots = spliced(tape, slots, change.places, change.from_sampler)
-        return tapes.pack(tape, slots, self.centre, self.scale, self.funnel.numbers() if self.funnel else ())
+        return pack(tape, slots, self.centre, self.scale, self.funnel.numbers() if self.funnel else (), threads)
 
     def unconstrained(self, z: np.ndarray) -> np.ndarray:
         dense = len(self.scale)
@@ -134,7 +135,7 @@ def _straightened(geometry: Geometry) -> Geometry:
 def find_geometry(problem: Problem, tape: tapes.Tape) -> Geometry:
     """Coordinates whose origin is the mode. They depend on the model alone, not on the seed."""
     centre, spread, correlated, starts, held = standardised(problem)
-    standard = Geometry(problem, tape, tapes.load(tape, problem.inputs), centre, np.diag(spread[:correlated]))
+    standard = Geometry(problem, tape, load(tape, problem.inputs), centre, np.diag(spread[:correlated]))
     packed = standard.packed()
     density = partial(tapes.evaluate, packed)
     heights = [value if np.isfinite(slope.sum()) else -np.inf for value, slope in map(density, starts)]

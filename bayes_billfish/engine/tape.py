@@ -5,15 +5,14 @@ it is saved as plain arrays, and this file's kernels, compiled once, give its va
 """
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numba
 import numpy as np
 
-from .._compile import inline, inner, kernel, leaf, summing
-from .blocks import DOT, PIECES, VECTORS, in_blocks
+from .._compile import exchange, inline, inner, kernel, leaf, summing
+from .blocks import DOT, PIECES, VECTORS
 
 # KEEP(a, b) is b where a is not 0, else 0; DROP is its opposite. A switch is their sum.
 # RISING(a, b) is ln Γ(a + b) - ln Γ(a), for a count b that does not vary.
@@ -26,7 +25,8 @@ OPERATIONS = (
     MAX, MIN, ABS, FLOOR, LESS, EQUAL, KEEP, DROP, RISING,
 ) = range(len(OPERATIONS))  # fmt: skip
 _ONE, _TWO = np.uint64(1), np.uint64(2)
-_HEADER = 8
+HEADER = 10
+ROOM_HEADER = 8  # a room's first number says whether it is taken, and has a line of the processor's cache to itself
 _FUNNEL_HEADER = 7
 
 
@@ -130,7 +130,7 @@ def _apply(op: int, a: float, b: float) -> tuple[float, float, float]:
 
 
 @kernel
-def _run_once(code: Any, slots: Any) -> None:
+def run_once(code: Any, slots: Any) -> None:
     first = slots.size - code.shape[0]
     for i in range(code.shape[0]):
         slots[first + i] = _apply(code[i, 0], slots[code[i, 1]], slots[code[i, 2]])[0]
@@ -315,16 +315,17 @@ def _through_funnel(z: Any, funnel: Any, y: Any, stretch: Any, drift: Any) -> tu
 
 
 @inner
-def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
-    """The log density and its gradient at z, in the coordinates that `pack` describes."""
+def _density_in(work: Any, z: Any, gradient: Any, whole: Any, real: Any) -> float:
     count, known, dense, start = np.int64(whole[0]), np.int64(whole[1]), np.int64(whole[2]), np.int64(whole[3])
-    terms, size, middle = np.int64(whole[5]), np.int64(whole[6]), _HEADER + 3 * count
-    runs, pairs = whole[_HEADER:middle].reshape(count, 3), whole[middle : middle + 2 * terms].reshape(terms, 2)
+    terms, size, middle = np.int64(whole[5]), np.int64(whole[6]), HEADER + 3 * count
+    runs, pairs = whole[HEADER:middle].reshape(count, 3), whole[middle : middle + 2 * terms].reshape(terms, 2)
     end = start + 2 * dense * dense
     scales, funnel = real[start:end].reshape(2, dense, dense), real[end + known :]
-    slots, slopes, pull = np.empty(size), np.empty((np.int64(whole[7]), 2)), np.zeros(size)
-    work = np.empty((3, dense))
-    y, stretch, drift = work[0], work[1], work[2]
+    slots, pull, last = work[:size], work[size : 2 * size], work.size - 3 * dense
+    slopes, coordinates = work[2 * size : last].reshape(-1, 2), work[last:].reshape(3, dense)
+    y, stretch, drift = coordinates[0], coordinates[1], coordinates[2]
+    for i in range(size):
+        pull[i] = 0.0
     log_jacobian, log_slope = _through_funnel(z, funnel, y, stretch, drift) if funnel.size else (0.0, 0.0)
     for i in range(known):
         slots[i] = real[end + i]
@@ -350,6 +351,19 @@ def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
     return slots[-1] + log_jacobian
 
 
+@inner
+def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
+    """The log density and its gradient at z, worked out in the first of `pack`'s rooms that no other thread has."""
+    count, size = np.int64(whole[8]), np.int64(whole[9])
+    model, rooms = real[: real.size - count * size], real[real.size - count * size :].reshape(count, size)
+    for i in range(count):
+        if exchange(rooms[i], 1.0) == 0:
+            value = _density_in(rooms[i][ROOM_HEADER:], z, gradient, whole, model)
+            exchange(rooms[i], 0.0)
+            return value
+    return _density_in(np.empty(size - ROOM_HEADER), z, gradient, whole, model)
+
+
 @kernel
 def _evaluate(z: Any, gradient: Any, whole: Any, real: Any) -> float:
     return _density(z, gradient, whole, real)
@@ -357,7 +371,7 @@ def _evaluate(z: Any, gradient: Any, whole: Any, real: Any) -> float:
 
 def nutpie_density(dimension: int, z: Any, gradient: Any, out: Any, packed: Any) -> int:
     """The C function that nutpie calls. A positive code asks it to treat the step as divergent."""
-    header = numba.carray(packed, _HEADER, np.uint32)
+    header = numba.carray(packed, HEADER, np.uint32)
     whole, real = numba.carray(packed, 2 * header[3], np.uint32), numba.carray(packed, header[4], np.float64)
     slope = numba.carray(gradient, dimension)
     out[0] = _density(numba.carray(z, dimension), slope, whole, real)
@@ -369,48 +383,6 @@ def nutpie_copy(dimension: int, expanded: int, z: Any, out: Any, packed: Any) ->
     for i in range(dimension):
         out[i] = z[i]
     return 0
-
-
-def load(tape: Tape, inputs: Mapping[str, np.ndarray]) -> np.ndarray:
-    """The slots that do not change while sampling."""
-    parts = [np.zeros(tape.dimension), *(np.ravel(inputs[name]) for name in tape.inputs), tape.constants]
-    slots = np.concatenate([*parts, np.zeros(tape.fixed)], dtype=float)
-    _run_once(tape.code[: tape.fixed].copy(), slots)
-    return slots
-
-
-def _without_idle_slots(tape: Tape, slots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows that vary, and the slots that they read. Every slot is copied at each step, and most fixed ones only
-    led to others."""
-    code, is_kept = tape.code[tape.fixed :].copy(), np.zeros(slots.size + len(tape.code) - tape.fixed, dtype=bool)
-    is_kept[code[:, 1:]] = is_kept[: tape.dimension] = is_kept[slots.size :] = True
-    is_kept[list(_one_and_minus_one(tape, slots))] = True
-    code[:, 1:] = (np.cumsum(is_kept) - 1)[code[:, 1:]]
-    return code, slots[is_kept[: slots.size]]
-
-
-def _one_and_minus_one(tape: Tape, slots: np.ndarray) -> tuple[int, int]:
-    one, minus_one = (tape.dimension + int(np.argmax(slots[tape.dimension :] == x)) for x in (1, -1))
-    return one, minus_one
-
-
-def pack(
-    tape: Tape, slots: np.ndarray, centre: np.ndarray, scale: np.ndarray, funnel: Sequence[float] = ()
-) -> np.ndarray:
-    """One buffer with all that the kernel needs, since C passes it one pointer.
-
-    The kernel takes z to `centre + scale @ z`; where z is longer than `scale`, the rest is only shifted. If there
-    is a `funnel`, z goes through that first.
-    """
-    code, slots = _without_idle_slots(tape, slots)
-    runs, operands = in_blocks(code, slots.size, *_one_and_minus_one(tape, slots))
-    size, with_slopes = slots.size + runs[:, 1].sum(), runs[(runs[:, 0] > SUB) & (runs[:, 0] < DOT), 1].sum()
-    whole = np.concatenate([np.zeros(_HEADER, np.uint32), runs.ravel(), operands.ravel()])
-    start = (whole.size + 1) // 2
-    real = np.concatenate([np.zeros(start), scale.ravel(), scale.T.ravel(), centre, slots[centre.size :], funnel])
-    whole[:_HEADER] = len(runs), slots.size, len(scale), start, real.size, len(operands), size, with_slopes
-    real.view(np.uint32)[: whole.size] = whole
-    return real
 
 
 def evaluate(packed: np.ndarray, z: np.ndarray) -> tuple[float, np.ndarray]:

@@ -41,14 +41,14 @@ def _callbacks() -> tuple[Any, Any]:
     )
 
 
-def _for_nutpie(geometry: Geometry) -> Any:
+def _for_nutpie(geometry: Geometry, threads: int) -> Any:
     """What `nutpie.compile_pymc_model` would return, with the tape's kernel as its compiled functions."""
     n = geometry.tape.dimension
     fields: dict[str, Any] = {field.name: None for field in dataclasses.fields(CompiledPyMCModel)}
     fields |= {
         "compiled_logp_func": _callbacks()[0],
         "compiled_expand_func": _callbacks()[1],
-        "user_data": geometry.packed(),
+        "user_data": geometry.packed(threads),
         "initial_point_func": lambda seed: np.random.default_rng(seed).standard_normal(n),
         "n_expanded": n,
         "_n_dim": n,
@@ -62,18 +62,18 @@ def _for_nutpie(geometry: Geometry) -> Any:
 
 def _run(geometry: Geometry, request: Request, effort: Effort, say: Say) -> Any:
     """nutpie's points and its statistics, each as a table for every chain."""
-    draws, chains, shares = request.draws, request.chains, [0.0]
+    draws, chains, threads, shares = request.draws, request.chains, min(request.chains, cores()), [0.0]
 
     def watch(found: Any) -> None:
         shares[0] = sum(chain.finished_draws for chain in found) / sum(chain.total_draws for chain in found)
 
     can_watch = "progress_callback" in inspect.signature(nutpie.sample).parameters
     running = nutpie.sample(
-        _for_nutpie(geometry),
+        _for_nutpie(geometry, threads),
         draws=draws * effort.thin,
         tune=effort.tune,
         chains=chains,
-        cores=min(chains, cores()),
+        cores=threads,
         seed=request.seed,
         target_accept=effort.target_accept,
         progress_bar=False,

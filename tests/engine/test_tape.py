@@ -1,5 +1,6 @@
 """The tape against PyMC's own log density and gradient, and against the NumPy densities, for every part of a model."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
 
 import numpy as np
@@ -11,6 +12,7 @@ import bayes_billfish as bb
 from bayes_billfish.engine import cache, tape
 from bayes_billfish.engine.blocks import DOT, PIECES, VECTORS, in_blocks
 from bayes_billfish.engine.geometry import find_geometry
+from bayes_billfish.engine.packing import load, pack
 from bayes_billfish.engine.problem import places
 from bayes_billfish.engine.recorder import Recorder
 from bayes_billfish.inference.problem import problem_of
@@ -178,10 +180,10 @@ def test_a_matrix_product_becomes_one_run_with_the_same_gradient(shape, form):
     x, matrix = recorder.parameter((rows,)), recorder.parameter(shape)
     sums = recorder.reduce(tape.ADD, recorder.emit(tape.MUL, x[:, None], matrix))
     recorded = recorder.finish(recorder.reduce(tape.ADD, recorder.emit(tape.MUL, sums, sums)))
-    slots, a, b = tape.load(recorded, {}), rng.normal(size=rows), rng.normal(size=shape)
+    slots, a, b = load(recorded, {}), rng.normal(size=rows), rng.normal(size=shape)
     z = np.append(a, b)
     assert in_blocks(recorded.code, slots.size, z.size + 1, z.size + 2).runs[0, :2].tolist() == [form, shape[1]]
-    value, gradient = tape.evaluate(tape.pack(recorded, slots, 0 * z, np.eye(z.size)), z)
+    value, gradient = tape.evaluate(pack(recorded, slots, 0 * z, np.eye(z.size)), z)
     assert value == approx(np.sum((a @ b) ** 2))
     assert gradient == approx(np.append(2 * b @ (a @ b), 2 * np.outer(a, a @ b)))
 
@@ -190,7 +192,7 @@ def test_a_matrix_product_becomes_one_run_with_the_same_gradient(shape, form):
 def test_a_rising_factorial_is_a_difference_of_log_gammas(count):
     recorder = Recorder()
     recorded = recorder.finish(recorder.emit(tape.RISING, recorder.parameter(()), recorder.constant(count)))
-    packed = tape.pack(recorded, tape.load(recorded, {}), np.zeros(1), np.eye(1))
+    packed = pack(recorded, load(recorded, {}), np.zeros(1), np.eye(1))
     for x in (1e-13, 0.3, 9.5, 2e4):
         value, slope = tape.evaluate(packed, np.array([x]))
         assert value == approx(special.gammaln(x + count) - special.gammaln(x), abs=1e-9)
@@ -209,8 +211,21 @@ def test_a_running_sum_and_an_infinity_that_is_not_taken_keep_their_gradients():
     unused = recorder.emit(tape.MUL, x, recorder.constant(np.full(12, np.inf)))
     terms = recorder.emit(tape.MIN, recorder.emit(tape.MUL, running, x), unused)
     recorded = recorder.finish(recorder.reduce(tape.ADD, terms))
-    value, gradient = tape.evaluate(tape.pack(recorded, tape.load(recorded, {}), 0 * z, np.eye(12)), z)
+    value, gradient = tape.evaluate(pack(recorded, load(recorded, {}), 0 * z, np.eye(12)), z)
     assert value == approx(np.cumsum(z) @ z) and gradient == approx(z.sum() + z)
+
+
+@pytest.mark.parametrize("rooms", [0, 1, 2, 4])
+def test_threads_that_share_a_long_tape_do_not_disturb_each_other(rooms):
+    recorder, weights = Recorder(), np.linspace(0.1, 1, 20_000)
+    terms = recorder.emit(tape.EXP, recorder.emit(tape.MUL, recorder.parameter(()), recorder.constant(weights)))
+    recorded, points = recorder.finish(recorder.reduce(tape.ADD, terms)), np.linspace(-1, 1, 400)[:, None]
+    packed = pack(recorded, load(recorded, {}), np.zeros(1), np.eye(1), threads=rooms)
+    with ThreadPoolExecutor(4) as pool:
+        values, slopes = zip(*pool.map(lambda z: tape.evaluate(packed, z), points), strict=True)
+    assert packed.view(np.uint32)[8] == rooms
+    assert values == approx(np.exp(points * weights).sum(axis=1))
+    assert np.ravel(slopes) == approx(np.exp(points * weights) @ weights)
 
 
 def test_pymcs_gradient_of_a_vpa_is_that_of_its_density():
