@@ -1,11 +1,12 @@
 """Coordinates in which the posterior is nearly round: found at its mode, and used to start and steer the chains."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from . import tape as tapes
+from .amounts import Amounts
 from .funnel import Funnel
 from .mode import climb, highest_peak, peaks_around, standardised
 from .packing import load, pack
@@ -15,7 +16,7 @@ from .transforms import constrain
 
 _CAUTION = 0.9  # a funnel is undone only this far, for overdoing it makes a model that is not linear diverge
 _MOST_MOVES = 5
-_SLIGHT_WARP = 0.08  # for each variable: the mean square by which the slope strays from a normal's
+_UNITS_IN_AMOUNT = 3  # at the mode
 _PROBES = 200  # points at which two sets of coordinates are compared
 
 
@@ -50,6 +51,15 @@ class Geometry:
     def values(self, z: np.ndarray) -> Draws:
         """The free variables at these points, a row a point."""
         return self.problem.constrained(self.unconstrained(z))
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def warp(self) -> float:
+        """The typical square by which the slope of the log density strays from a round normal's, for each variable."""
+        packed, probes, dense = self.packed(), np.zeros((_PROBES, self.tape.dimension)), len(self.scale)
+        probes[:, :dense] = np.random.default_rng(0).standard_normal((_PROBES, dense))
+        strays = [np.sum((tapes.evaluate(packed, z)[1] + z)[:dense] ** 2) for z in probes]
+        return float(np.expm1(np.mean(np.log1p(np.nan_to_num(strays, nan=1e30, posinf=1e30))))) / dense
 
 
 def _curvature(packed: np.ndarray, z: np.ndarray, dense: int) -> np.ndarray:
@@ -109,25 +119,14 @@ def _changed(geometry: Geometry, change: Change) -> Geometry:
     return replace(geometry, centre=centre, scale=scale, changes=(*geometry.changes, change))
 
 
-def _warp(geometry: Geometry) -> float:
-    """How far the slope of the log density strays from that of a round normal, over the bulk of the posterior."""
-    packed, probes = geometry.packed(), np.zeros((_PROBES, geometry.tape.dimension))
-    dense = len(geometry.scale)
-    probes[:, :dense] = np.random.default_rng(0).standard_normal((_PROBES, dense))
-    strays = [np.sum((tapes.evaluate(packed, z)[1] + z)[:dense] ** 2) for z in probes]
-    return float(np.mean(np.log1p(np.nan_to_num(strays, nan=1e30, posinf=1e30))))
-
-
-@np.errstate(all="ignore")
-def is_nearly_normal(geometry: Geometry) -> bool:
-    return bool(np.expm1(_warp(geometry)) < _SLIGHT_WARP * len(geometry.scale))
-
-
 def _straightened(geometry: Geometry) -> Geometry:
     """With each change of coordinates that makes the posterior rounder."""
-    for change in geometry.problem.changes:
+    changes, summed = list(geometry.problem.changes), geometry.problem.summed
+    if summed:
+        changes.append(Amounts(summed, (geometry.centre[list(summed)] - np.log(_UNITS_IN_AMOUNT)).tolist()))
+    for change in changes:
         if not any(set(change.places) & set(made.places) for made in geometry.changes):
-            geometry = min(geometry, _changed(geometry, change), key=_warp)
+            geometry = min(geometry, _changed(geometry, change), key=lambda each: each.warp)
     return geometry
 
 

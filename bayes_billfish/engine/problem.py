@@ -45,14 +45,16 @@ class Change(Protocol):
 
 
 class Recast(NamedTuple):
-    """A variable that the tape takes in another form, which rests on other variables. Unconstrained, it is a shift.
+    """Variables that the tape takes in another form, which rests on other variables. Unconstrained, it is a shift.
 
-    Each function takes all the draws, with this variable in the one form, and gives it in the other.
+    Each function takes all the draws in the one form, and gives them in the other.
     """
 
-    name: str
-    to_sampler: Callable[[Draws], np.ndarray]
-    from_sampler: Callable[[Draws], np.ndarray]
+    to_sampler: Callable[[Draws], Draws]
+    from_sampler: Callable[[Draws], Draws]
+
+
+UNCHANGED = Recast(dict, dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,10 +66,10 @@ class Problem:
         structure: The same for any two models that differ only in `inputs`, the values of their `pm.Data`.
         log_density: That of the model, up to a constant, at each of some draws.
         typical, prior_draws: One central draw from the priors, and a hundred or so random ones.
-        recasts: Each after any that it rests on.
         has_states: Many of its variables are the steps of one process, and so depend closely on each other.
         spread_of_states: The variable, if any, that is the sd of those steps. Their joint mode has it far too small.
         changes: Of coordinates, which might make the posterior rounder.
+        summed: The places of the logs of amounts, such as recruits, whose sums the data may know better than each.
         may_hide_a_peak: Variables at whose high values the posterior may have another peak.
     """
 
@@ -78,24 +80,23 @@ class Problem:
     log_density: Callable[[Draws], np.ndarray]
     typical: Draws
     prior_draws: Draws
-    recasts: Sequence[Recast] = ()
+    recast: Recast = UNCHANGED
     has_states: bool = False
     spread_of_states: str | None = None
     changes: Sequence[Change] = ()
+    summed: tuple[int, ...] = ()
     may_hide_a_peak: Sequence[str] = ()
 
     def unconstrained(self, draws: Draws) -> np.ndarray:
         """A row a draw."""
-        draws = draws | {recast.name: recast.to_sampler(draws) for recast in self.recasts}
+        draws = self.recast.to_sampler(draws)
         columns = [unconstrain(variable.support, draws[variable.name]) for variable in self.variables]
         return np.column_stack([x.reshape(len(x), -1) for x in columns])
 
     def constrained(self, u: np.ndarray) -> Draws:
         where = places(self.variables)
         draws = {v.name: constrain(v.support, u[:, where[v.name]]).reshape(-1, *v.shape) for v in self.variables}
-        for recast in self.recasts:
-            draws[recast.name] = recast.from_sampler(draws)
-        return draws
+        return self.recast.from_sampler(draws)
 
 
 def places(variables: Sequence[Variable]) -> dict[str, slice]:

@@ -74,7 +74,7 @@ def start_engine(problem: Problem, tape: Tape | None) -> Engine:
 def _second_try(effort: Effort, first: Convergence) -> Effort:
     """Longer tuning; with smaller steps if the first try diverged, and more thinning if its chains mixed slowly."""
     mixed = all(first.verdicts[name] for name in ("r_hat", "ess_bulk", "ess_tail"))
-    tune = 1000 if effort.thin > 1 else 2000  # a thinned first try was long already
+    tune = 1000 if effort.target_accept > 0.95 else 2000  # a first try in small steps was long already
     if first.divergences:
         target = 0.99 if effort.target_accept < 0.98 else 0.997
         return Effort(tune=tune, target_accept=target, thin=effort.thin * (1 if mixed else 2))

@@ -13,13 +13,14 @@ from nutpie.compile_pymc import CompiledPyMCModel
 
 from .._compile import callback, cores
 from . import tape
-from .geometry import Geometry, find_geometry, is_nearly_normal
+from .geometry import Geometry, find_geometry
 from .problem import Problem
 from .progress import progress_text
 from .request import STATISTICS, Chains, Effort, Request, Say, correlated_metric, thin
 
 FIRST_TRY = Effort(tune=300, target_accept=0.9)
 _FEW_VARIABLES = 50
+_NEARLY_NORMAL, _MIXES_WELL = 0.08, 0.4  # the most warp
 
 
 def _first_try(geometry: Geometry) -> Effort:
@@ -27,9 +28,11 @@ def _first_try(geometry: Geometry) -> Effort:
     long enough to diverge."""
     if not geometry.problem.has_states:
         return FIRST_TRY
-    if is_nearly_normal(geometry):
+    if geometry.warp < _NEARLY_NORMAL:
         return Effort(tune=200, target_accept=0.88)
-    return Effort(tune=250, target_accept=0.985 if geometry.tape.dimension < _FEW_VARIABLES else 0.96, thin=2)
+    if geometry.tape.dimension < _FEW_VARIABLES:
+        return Effort(tune=250, target_accept=0.985, thin=2)
+    return Effort(tune=250, target_accept=0.96, thin=1 if geometry.warp < _MIXES_WELL else 2)
 
 
 @functools.cache

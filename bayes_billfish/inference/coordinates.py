@@ -13,7 +13,7 @@ import numpy as np
 
 from ..biology.draws import complete
 from ..dynamics._arrays import Array, exp, expm1, log, log1p
-from ..engine.problem import Change, Draws, Recast
+from ..engine.problem import UNCHANGED, Change, Draws, Recast
 from ..engine.transforms import constrain
 from ..populations import model_of, population_from
 from ..stock.parameters import Parameter
@@ -93,23 +93,34 @@ def candidates(plan: Plan, places: Mapping[str, slice]) -> Iterator[Change]:
 
 
 @np.errstate(all="ignore")
-def _scaled(plan: Plan, name: str, power: int, free: Draws) -> np.ndarray:
-    population = population_from(plan.stock, complete(plan.stock, plan.parameters, free))
-    return free[name] * np.exp(power * population.log_yield_per_scale())
+def _to_sampler(plan: Plan, free: Draws) -> Draws:
+    population, found = population_from(plan.stock, complete(plan.stock, plan.parameters, free)), dict(free)
+    if scale := plan.scale:
+        found[scale.name] = free[scale.name] * np.exp(population.log_yield_per_scale())
+    for name in (p.name for p in plan.free if p.is_state):
+        found[name] = population.states_to_sampler(name, free[name], plan.first_year_of_data)
+    return found
 
 
 @np.errstate(all="ignore")
-def _early_states(plan: Plan, name: str, to_errors: bool, free: Draws) -> np.ndarray:
-    population = population_from(plan.stock, complete(plan.stock, plan.parameters, free))
-    convert = population.errors_of_early_states if to_errors else population.early_states_of_errors
-    return convert(free[name], plan.first_year_of_data)
-
-
-def recasts(plan: Plan) -> list[Recast]:
-    """MSY in place of the stock's scale, and errors in place of the states that come before any data."""
-    found = []
+def _from_sampler(plan: Plan, free: Draws) -> Draws:
+    """The scale comes first, for the states rest on it."""
+    values, found = dict(complete(plan.stock, plan.parameters, free)), dict(free)
+    population = population_from(plan.stock, values)
     if scale := plan.scale:
-        found.append(Recast(scale.name, *(partial(_scaled, plan, scale.name, power) for power in (1, -1))))
-    for name in (p.name for p in plan.free if p.is_state and model_of(plan.stock).has_early_states):
-        found.append(Recast(name, *(partial(_early_states, plan, name, to_errors) for to_errors in (True, False))))
+        values[scale.name] = found[scale.name] = free[scale.name] * np.exp(-population.log_yield_per_scale())
+    for name in (p.name for p in plan.free if p.is_state):
+        found[name] = population.states_from_sampler(name, free[name], plan.first_year_of_data)
     return found
+
+
+def recast(plan: Plan) -> Recast:
+    """MSY in place of the stock's scale, and the states in the form that their model chooses."""
+    if not plan.scale and not any(p.is_state for p in plan.free):
+        return UNCHANGED
+    return Recast(partial(_to_sampler, plan), partial(_from_sampler, plan))
+
+
+def summed_places(plan: Plan, places: Mapping[str, slice]) -> tuple[int, ...]:
+    parts = [(places[name], part) for name, part in model_of(plan.stock).summed_states.items() if name in places]
+    return tuple(place for whole, part in parts for place in range(whole.start, whole.stop)[part])

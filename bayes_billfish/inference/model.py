@@ -100,19 +100,19 @@ def _scale(parameter: Parameter, numbers: Mapping[str, Array], shift: Array) -> 
     )
 
 
-class _EarlyErrors(transforms.Transform):
-    """Errors in place of the earliest states. It has a step for each year, which only a tape takes at no cost."""
+class _ShiftedStates(transforms.Transform):
+    """States in the form that their model chooses. Only a tape takes that at no cost."""
 
-    name = "early_errors"
+    name = "shifted"
 
-    def __init__(self, population: Population, first_year: float) -> None:
-        self.population, self.first_year = population, first_year
+    def __init__(self, population: Population, variable: str, first_year: float) -> None:
+        self.population, self.variable, self.first_year = population, variable, first_year
 
     def forward(self, value: Array, *inputs: Array) -> Array:
         return value  # PyMC asks only for its shape
 
     def backward(self, value: Array, *inputs: Array) -> Array:
-        return self.population.early_states_of_errors(value, self.first_year)
+        return self.population.states_from_sampler(self.variable, value, self.first_year)
 
     def log_jac_det(self, value: Array, *inputs: Array) -> Array:
         return pt.zeros_like(value)
@@ -152,9 +152,7 @@ def _parameter(plan: Plan, parameter: Parameter, data: Mapping[str, Array], popu
         return _F_from_Z(parameter, numbers, parts_of_Z(plan.stock, parameter, values))
     estimates, dims = centres(plan.stock, parameter, values), tuple(parameter.coords) or None
     if parameter.is_state:
-        transform = (
-            _EarlyErrors(population, plan.first_year_of_data) if is_unrolled() and population.has_early_states else None
-        )
+        transform = _ShiftedStates(population, parameter.name, plan.first_year_of_data) if is_unrolled() else None
         return pm.Flat(parameter.name, dims=dims, default_transform=transform)
     if (
         parameter.prior.is_truncated

@@ -17,7 +17,7 @@ from ..observations import Observation, grouped_fish
 from ..populations import model_of, population_from
 from ..populations.base import Population
 from .blocks import expectations
-from .coordinates import candidates, recasts
+from .coordinates import candidates, recast, summed_places
 from .plan import Plan
 from .priors import prior_draws, typical_values
 
@@ -59,10 +59,11 @@ def problem_of(plan: Plan) -> Problem:
         log_density=partial(_log_density, plan),
         typical=typical_values(plan),
         prior_draws=prior_draws(plan, np.random.default_rng(0), 100),
-        recasts=recasts(plan),
+        recast=recast(plan),
         has_states=any(p.is_state for p in plan.free),
         spread_of_states=spread,
         changes=list(candidates(plan, places(variables))),
+        summed=summed_places(plan, places(variables)),
         may_hide_a_peak=[p.name for p in plan.free if is_age_structured and p.key.endswith(_FALLING_SIDES)],
     )
 

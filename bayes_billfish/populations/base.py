@@ -79,10 +79,10 @@ class Population(ABC):
 
     has_ages: ClassVar[bool] = True
     has_yearly_samples: ClassVar[bool] = False  # or compositions are pooled over their years
-    has_early_states: ClassVar[bool] = False  # see `errors_of_early_states`
     refits_peels: ClassVar[bool] = False  # or its retrospective analysis finds only their modes
     scale: ClassVar[str | None] = None  # the key of the parameter that sets the stock's size, if it has one
     process_spread: ClassVar[str | None] = None  # the key of the spread of its states, if it has any
+    summed_states: ClassVar[Mapping[str, slice]] = {}  # those that are sampled as the logs of numbers of fish
     F_variable: ClassVar[str] = "F"
     F_long_name: ClassVar[str] = "Fishing mortality on fully selected fish, F"
 
@@ -168,16 +168,13 @@ class Population(ABC):
         """
         raise NotImplementedError
 
-    def errors_of_early_states(self, states: Array, first_year: float) -> Array:
-        """The states, with some that come before the `first_year` of data replaced by their process errors.
-
-        No data tie those states down, so they follow every move of the other parameters, while their errors do not.
-        """
+    def states_to_sampler(self, name: str, states: Array, first_year: float) -> Array:
+        """One variable's states, each shifted to a form that is easier to sample. The data begin in `first_year`."""
         return states
 
-    def early_states_of_errors(self, mixed: Array, first_year: float) -> Array:
+    def states_from_sampler(self, name: str, shifted: Array, first_year: float) -> Array:
         """The reverse of that. It must not need the population's own states."""
-        return mixed
+        return shifted
 
     def log_biomass(self, years: np.ndarray, timing: float) -> Array:
         """For a model with no ages: the log of its biomass, after `timing` of each of these years."""

@@ -1,8 +1,8 @@
 """The age-structured model's history: the equilibrium in which it begins, and each year's fish from then on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ RECRUITS, INITIAL = "log_relative_recruitment", "initial_deviation"
 _SHORTFALL_LOG_SD = 0.05  # of the penalty on a catch that the highest F does not take
 _FEWEST_FIRST_RECRUITS = 0.01  # of R0, for an initial F past the crash
 _TYPICAL_F = 0.1
+_YOUNG_AGES = 3  # of the first year's fish, those that count for as much as a year's recruits in the later catches
 
 
 class Start(NamedTuple):
@@ -55,6 +56,8 @@ class History(NamedTuple):
 
 
 class CohortHistory(CatchDriven):
+    summed_states: ClassVar[Mapping[str, slice]] = {RECRUITS: slice(None), INITIAL: slice(_YOUNG_AGES)}
+
     def __init__(self, stock: Description, values: Values) -> None:
         super().__init__(stock, values)
         self.removals, self.rules = removals_of(stock), Rules.of(list(self.sexes.values()))
@@ -129,6 +132,16 @@ class CohortHistory(CatchDriven):
     def first_recruits(self) -> Array:
         """Those of the equilibrium in which the stock begins."""
         return column(self.values["R0"]) * self._start.recruits
+
+    def states_to_sampler(self, name: str, states: Array, first_year: float) -> Array:
+        """The data know how many recruits there were, better than their ratio to the first."""
+        return states + self._shift(name)
+
+    def states_from_sampler(self, name: str, shifted: Array, first_year: float) -> Array:
+        return shifted - self._shift(name)
+
+    def _shift(self, name: str) -> Array:
+        return log(self.first_recruits) * (np.arange(self.rules.ages) < _YOUNG_AGES if name == INITIAL else 1.0)
 
     @property
     def begins_past_crash(self) -> Array:

@@ -53,7 +53,6 @@ def _years_of_small_catch(stock: Description) -> int:
 
 class Production(CatchDriven):
     has_ages = False
-    has_early_states = True
     scale = "production.K"
     process_spread = "production.process_sd"
 
@@ -171,17 +170,21 @@ class Production(CatchDriven):
         """They end when catches grow large: a stock that is fished hard magnifies each early error."""
         return int(min(max(first_year - catch_of(self.stock).years[0] - 1, 0), _years_of_small_catch(self.stock)))
 
-    def errors_of_early_states(self, states: Array, first_year: float) -> Array:
+    def states_to_sampler(self, name: str, states: Array, first_year: float) -> Array:
+        """Those that come before the data are replaced by their process errors.
+
+        No data tie those states down, so they follow every move of the other parameters, while their errors do not.
+        """
         early = self._early_years(first_year)
         return join([self.process_errors[..., :early], states[..., early:]])
 
-    def early_states_of_errors(self, mixed: Array, first_year: float) -> Array:
+    def states_from_sampler(self, name: str, shifted: Array, first_year: float) -> Array:
         path, share = [self.first_log_depletion], self.catch_share
         r, m = column(self.curve.r), column(self.curve.m)
         for i in range(early := self._early_years(first_year)):
             expected = expected_after(path[-1], share[..., i : i + 1], r, m)
-            path.append(log(maximum(expected, _GONE)) + mixed[..., i : i + 1])
-        return join([*path[1:], mixed[..., early:]])
+            path.append(log(maximum(expected, _GONE)) + shifted[..., i : i + 1])
+        return join([*path[1:], shifted[..., early:]])
 
     def log_biomass(self, years: np.ndarray, timing: float) -> Array:
         """Within a year, biomass changes at a steady rate."""

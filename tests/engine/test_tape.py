@@ -1,6 +1,7 @@
 """The tape against PyMC's own log density and gradient, and against the NumPy densities, for every part of a model."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -18,7 +19,7 @@ from bayes_billfish.engine.recorder import Recorder
 from bayes_billfish.inference.problem import problem_of
 from bayes_billfish.inference.stock import plan_for
 from bayes_billfish.observations.likelihoods import Multinomial
-from tests import cohort_stocks, simulate_seasons
+from tests import cohort_stocks, simulate, simulate_cohorts, simulate_seasons
 from tests.populations import test_seasons as seasons
 from tests.support import CATCH_CURVE, GROWTH, SEED, ages, lognormal, normal, stock, table, uniform
 
@@ -134,6 +135,25 @@ def test_growth_is_sampled_as_lengths_at_two_ages(make):
     assert change.from_sampler(*change.to_sampler(*usual))[0] == approx(usual)
 
 
+def hard_fished_with_only_an_index():
+    F = {"all": simulate.up_and_down(25, 0.8, 0.5)}
+    history = simulate_cohorts.follow(F, {"all": simulate_cohorts.rising(3, 2)})
+    seen = 1e-5 * history.N[:, 0] @ simulate_cohorts.rising(3, 2)(np.arange(16))
+    data = cohort_stocks.catch(catch=history.tonnes["all"]), cohort_stocks.index(seen, timing=0)
+    recruitment = cohort_stocks.TO_LEARN["recruitment"] | {"initial_deviations": True}
+    return stock(cohort_stocks.KNOWN, cohort_stocks.ONE_FLEET, *data, recruitment=recruitment)
+
+
+def test_recruits_that_the_catches_tie_together_are_sampled_as_amounts_and_not_logs():
+    problem = problem_of(plan_for(hard_fished_with_only_an_index()))
+    recorded = cache.tape_for(problem)
+    amounts, logs = find_geometry(problem, recorded), find_geometry(replace(problem, summed=()), recorded)
+    assert [len(change.places) for change in amounts.changes] == [3 + 24] and amounts.warp < logs.warp / 3
+    z = np.random.default_rng(SEED).standard_normal((5, recorded.dimension))
+    assert problem.unconstrained(amounts.values(z)) == approx(amounts.unconstrained(z))
+    assert amounts.unconstrained(0 * z) == approx(logs.unconstrained(0 * z))
+
+
 MODELS = [
     lambda: bb.load_stock("swordfish"),
     every_prior,
@@ -141,6 +161,7 @@ MODELS = [
     tuned_cohorts,
     cohorts_followed_forward,
     cohorts_by_season,
+    hard_fished_with_only_an_index,
     growth_of_old_fish,
     gompertz_growth,
 ]
@@ -155,6 +176,7 @@ def test_the_tape_is_pymcs_model(make):
     u, (value, gradient) = geometry.unconstrained(z), tape.evaluate(geometry.packed(), z)
     names = {p.name: model.rvs_to_values[model[p.name]].name for p in plan.free}
     point = {names[p.name]: u[places(geometry.problem.variables)[p.name]].reshape(p.shape) for p in plan.free}
+    point |= {names[p.name]: geometry.values(z[None])[p.name][0] for p in plan.free if p.is_state}
     theirs = model.compile_fn([model.logp(), model.logp(jacobian=False)], mode="FAST_COMPILE", on_unused_input="ignore")
     steps = 1e-6 * np.eye(z.size)
     stretch = (geometry.unconstrained(z + steps) - geometry.unconstrained(z - steps)) / 2e-6
