@@ -1,6 +1,5 @@
 """The data against replicates of them, drawn from the priors and from the posterior."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from scipy import special
 
 from .._numbers import number, with_interval
 from ..errors import InputError, suggest
-from ..inference.blocks import expectations_in_blocks, thinned_rows
+from ..inference.blocks import over_expectations, thinned_rows
 from ..observations import Observation
 from ..observations.likelihoods import effective_size
 from ..results.cells import posterior_replicates, prior_replicates
@@ -138,14 +137,17 @@ def _compared(fit: Result) -> dict[str, _Compared]:
         return {}
     rows, replicates = posterior_replicates(fit)
     chosen = thinned_rows(rows.size, _DRAWS)
-    statistics, blocks = {data.name: list(_statistics(data)) for data in plan.observations}, defaultdict(list)
-    for block, expected in expectations_in_blocks(plan, values_of(fit), rows[chosen]):
-        for data in plan.observations:
-            in_block = replicates[data.name][chosen[block]]
-            blocks[data.name].append(_compare(data, statistics[data.name], in_block, expected[data.name]))
-    found = {}
+    statistics = {data.name: list(_statistics(data)) for data in plan.observations}
+
+    def of_block(block: slice, expected: dict[str, list[np.ndarray]]) -> dict[str, tuple[np.ndarray, ...]]:
+        return {
+            o.name: _compare(o, statistics[o.name], replicates[o.name][chosen[block]], expected[o.name])
+            for o in plan.observations
+        }
+
+    blocks, found = over_expectations(of_block, plan, values_of(fit), rows[chosen]), {}
     for data in plan.observations:
-        observed, replicated, residuals = zip(*blocks[data.name], strict=True)
+        observed, replicated, residuals = zip(*(block[data.name] for block in blocks), strict=True)
         pairs = zip(np.hstack(observed), np.hstack(replicated), strict=True)
         of_each = dict(zip(statistics[data.name], pairs, strict=True))
         found[data.name] = _Compared(data, of_each, np.median(residuals, axis=0), replicates[data.name].mean(axis=0))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..biology.draws import fixed_value
-from ..inference.blocks import expectations_in_blocks, thinned_rows
+from ..inference.blocks import over_expectations, thinned_rows
 from ..results.result import Result, draw_count, plan_of, values_of
 from ..stock.parameters import Parameter
 from .influence import explained, narrowing, prior_places
@@ -91,12 +91,14 @@ def _shift_in_F(fit: Result, parameter: Parameter) -> float:
     """d E[ln F] / d ln p for a fixed p: the covariance of ln F with the slope of the log likelihood."""
     plan, values, totals = plan_of(fit), values_of(fit), []
     rows = thinned_rows(draw_count(fit), min(2000, plan.checked_draws))
+
+    def total(_: slice, expected: dict[str, list[np.ndarray]]) -> np.ndarray:
+        return np.sum([o.log_likelihood(expected[o.name]).sum(axis=-1) for o in plan.observations], axis=0)
+
     for factor in (0.9999, 1.0001):
         nudged = {**values, parameter.name: values[parameter.name] * factor}
         nudged |= {p.name: fixed_value(plan.stock, p, nudged, None) for p in plan.parameters if p.from_two_ages}
-        totals.append(np.zeros(rows.size))
-        for block, expected in expectations_in_blocks(plan, nudged, rows):
-            totals[-1][block] = sum(o.log_likelihood(expected[o.name]).sum(axis=-1) for o in plan.observations)
+        totals.append(np.concatenate(over_expectations(total, plan, nudged, rows)))
     log_F = np.log(values[plan.stock.parameters[plan.stock.sexes[0]]["fishery.F"].name][rows])
     return float(np.cov(log_F, (totals[1] - totals[0]) / 2e-4)[0, 1])
 

@@ -18,12 +18,13 @@ def _overlap(bounds: np.ndarray) -> bool:
 
 def _sets_of_written(lower: np.ndarray, upper: np.ndarray, sample: np.ndarray) -> np.ndarray:
     """For classes such as 60-79. Each sample, the fullest first, joins the first set that it does not overlap."""
-    bounds, found = np.column_stack([lower, np.where(np.isnan(upper), lower, upper)]), np.full(sample.size, -1)
+    bounds = np.column_stack([lower, np.where(np.isnan(upper), lower, upper)])
+    classes, class_of_row = np.unique(bounds, axis=0, return_inverse=True)
+    class_of_row, found = class_of_row.ravel(), np.full(sample.size, -1)
     for number in np.argsort(-np.bincount(sample), kind="stable"):
         own = sample == number
-        found[own] = next(
-            (i for i in range(found.max() + 1) if not _overlap(bounds[own | (found == i)])), found.max() + 1
-        )
+        joined = (classes[np.unique(class_of_row[own | (found == i)])] for i in range(found.max() + 1))
+        found[own] = next((i for i, each in enumerate(joined) if not _overlap(each)), found.max() + 1)
     return found
 
 

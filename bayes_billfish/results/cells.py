@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..inference.blocks import expectations_in_blocks, thinned_rows
+from ..inference.blocks import over_expectations, thinned_rows
 from ..observations import Observation
 from .result import Result, draw_count, group_of, once_for_each_fit, plan_of, values_of
 from .summary import flat
@@ -27,9 +27,8 @@ def spaced_draws(chains: int, draws: int, most: int) -> tuple[np.ndarray, np.nda
     return in_a_chain, (draws * np.arange(chains)[:, None] + in_a_chain).ravel()
 
 
-@np.errstate(all="ignore")
 def _by_cell(
-    fit: Result, group: str, source: str, work_out: Callable[[Observation, list[np.ndarray]], np.ndarray]
+    fit: Result, group: str, source: str, work_out: Callable[[Observation, list[np.ndarray], slice], np.ndarray]
 ) -> AtDraws:
     plan, kept, sizes = plan_of(fit), group_of(fit, group), fit.tree[source].sizes
     _, rows = spaced_draws(sizes["chain"], sizes["draw"], plan.checked_draws)
@@ -37,15 +36,24 @@ def _by_cell(
         _, rows = spaced_draws(sizes["chain"], sizes["draw"], draw_count(fit, group))
         return AtDraws(rows, {str(name): flat(x) for name, x in kept.data_vars.items()})
     arrays = {data.name: np.empty((rows.size, kept[data.name].shape[-1])) for data in plan.observations}
-    for block, expected in expectations_in_blocks(plan, values_of(fit, source), rows):
+
+    def fill(block: slice, expected: dict[str, list[np.ndarray]]) -> None:
         for data in plan.observations:
-            arrays[data.name][block] = work_out(data, expected[data.name])
+            arrays[data.name][block] = work_out(data, expected[data.name], block)
+
+    over_expectations(fill, plan, values_of(fit, source), rows)
     return AtDraws(rows, arrays)
 
 
 def _replicates(fit: Result, source: str) -> AtDraws:
-    rng = np.random.default_rng([fit.seed, source == "prior"])
-    return _by_cell(fit, f"{source}_predictive", source, lambda data, x: data.likelihood.draw(rng, data.size, *x))
+    """Each block of each kind of data has its own generator, so threads may run in any order."""
+    seed, numbers = fit.seed, {data.name: i for i, data in enumerate(plan_of(fit).observations)}
+
+    def draw(data: Observation, expected: list[np.ndarray], block: slice) -> np.ndarray:
+        rng = np.random.default_rng([seed, source == "prior", numbers[data.name], block.start])
+        return data.likelihood.draw(rng, data.size, *expected)
+
+    return _by_cell(fit, f"{source}_predictive", source, draw)
 
 
 def prior_replicates(fit: Result) -> AtDraws:
@@ -58,7 +66,7 @@ def posterior_replicates(fit: Result) -> AtDraws:
 
 
 def log_likelihood_terms(fit: Result) -> AtDraws:
-    return _by_cell(fit, "log_likelihood", "posterior", Observation.log_likelihood)
+    return _by_cell(fit, "log_likelihood", "posterior", lambda data, expected, _: data.log_likelihood(expected))
 
 
 @once_for_each_fit

@@ -182,7 +182,8 @@ def log_prior_dataset(plan: Plan, values: Values, chains: int) -> xr.Dataset:
         if parameter.is_state and parameter is not plan.free[-1]:
             continue  # the last state has the density of them all
         if parameter.is_state:
-            density = population_from(plan.stock, values).process_log_density()
+            draws = len(values[parameter.name])
+            density = over_draws(lambda x, _: {"all": x.process_log_density()}, plan.stock, values, draws)["all"]
         else:
             density = log_prior(plan.stock, parameter, values[parameter.name], values, parameter.prior.numbers())
         total = density.reshape(len(density), -1).sum(axis=1)

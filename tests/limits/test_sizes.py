@@ -9,6 +9,7 @@ import xarray as xr
 from scipy import stats
 
 import bayes_billfish as bb
+from bayes_billfish.results.cells import posterior_replicates
 from tests.limits.support import SEED, aged, cli, lognormal, weighed
 
 MAILABLE = 25e6
@@ -61,6 +62,16 @@ def test_thinned_results_find_a_misfit_and_can_be_compared():
     loo = bb.compare({"right": right, "wrong": loaded}).loo.set_index("fit")
     best = stats.lognorm.logpdf(fish["weight"], 0.12, scale=1e-5 * fish["length"] ** 3).sum()
     assert loo.loc["right", "elpd"] == pytest.approx(best, abs=12) and loo.loc["wrong", "difference"] < -200
+
+
+def test_replicates_that_are_drawn_again_are_the_same_on_any_number_of_cores(monkeypatch):
+    fit, drawn = bb.assess(weighed(3000)[1], seed=SEED, draws=500), []
+    for cores in (1, 2):
+        monkeypatch.setattr("bayes_billfish._compile.cores", lambda cores=cores: cores)
+        drawn.append(posterior_replicates.__wrapped__(fit).arrays["length_weight"])
+    assert np.array_equal(*drawn)
+    first_block, second_block = np.log(drawn[0]).reshape(2, 1000, 3000)
+    assert abs(np.corrcoef(first_block[:, 0], second_block[:, 0])[0, 1]) < 0.15
 
 
 def test_the_largest_bundled_result_can_be_mailed():
