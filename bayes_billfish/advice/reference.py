@@ -14,6 +14,7 @@ from ..populations import model_of
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import element_name, elements, quantiles
 
+FEMALE = " (female)"
 _LIMITS = ("F01", "Fmax", "F_spr", "FMSY", "Fcrash")
 _MAIN = ("F", "M", "Z", *_LIMITS, "SPR", "YPR", "r", "protection_age", "generation_time", "r_max")
 _OF_HISTORY = ("B_BMSY", "F_FMSY", "MSY", "BMSY", "FMSY", "biomass", "SSB", "depletion", "production_K", "production_r")
@@ -157,4 +158,4 @@ def reference_points(fit: Result) -> pd.DataFrame:
 
 def without_females(name: str) -> str:
     """A label or a variable of the females, as a stock with one sex has it. Their F is the one that is judged."""
-    return name.removesuffix(" (female)").removesuffix("[female]")
+    return name.removesuffix(FEMALE).removesuffix("[female]")

@@ -11,13 +11,13 @@ import xarray as xr
 
 from .._numbers import percent, with_interval
 from ..advice import reference_points
-from ..advice.reference import without_females
+from ..advice.reference import FEMALE, without_females
 from ..checks import run_checks
 from ..errors import InputError
 from ..results.cells import log_likelihood_terms
 from ..results.extension import added_terms
 from ..results.result import Result, plan_of
-from .histories import FEMALE, counts_only_females, histories, in_one_unit
+from .histories import counts_only_females, histories, in_one_unit
 
 _PARETO_K = 0.7
 _ABREAST = 4

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from ..advice.reference import FEMALE
 from ..biology.per_recruit import female_share
-from ..results.result import Result, plan_of, population_of
+from ..results.result import Result, once_for_each_fit, plan_of, population_of
 from ..results.summary import flat, quantiles
 from ..results.trends import as_in_other_models
 from ..stock.labels import COMBINED
 from ..stock.sources import KG_PER_UNIT
 
-FEMALE = " (female)"
 _LABELS = {
     "SSB": "Spawning biomass",
     "biomass": "Biomass",
@@ -26,8 +26,10 @@ _COLUMNS = ["fit", "variable", "label", "year", "median", "lower", "upper", "uni
 
 def counts_only_females(fit: Result) -> bool:
     """Whether its spawning biomass leaves out the males."""
+    if "SSB" not in fit.posterior:
+        return False
     fish = population_of(fit, 1).female
-    return "SSB" in fit.posterior and (fish.sex != COMBINED or bool(np.any(female_share(fish) != 1)))
+    return fish.sex != COMBINED or bool(np.any(female_share(fish) != 1))
 
 
 def _label(fit: Result, name: str) -> str:
@@ -38,11 +40,14 @@ def _label(fit: Result, name: str) -> str:
     return label + FEMALE * (name == "SSB" and counts_only_females(fit))
 
 
-def _paths(fit: Result, name: str) -> np.ndarray:
-    """A row a draw."""
-    if name in _WEIGHTS and plan_of(fit).stock.spec.population_model == "vpa":
-        return np.atleast_2d(as_in_other_models(population_of(fit), name))
-    return flat(fit.posterior[name])
+@once_for_each_fit
+def _intervals(fit: Result) -> dict[str, np.ndarray]:
+    """For each quantity that it has, a row a year."""
+    paths = {name: flat(fit.posterior[name]) for name in _LABELS if name in fit.posterior}
+    if plan_of(fit).stock.spec.population_model == "vpa":
+        population = population_of(fit)
+        paths |= {name: np.atleast_2d(as_in_other_models(population, name)) for name in _WEIGHTS if name in paths}
+    return {name: quantiles(x).T for name, x in paths.items()}
 
 
 def histories(fits: Mapping[str, Result]) -> pd.DataFrame:
@@ -50,9 +55,9 @@ def histories(fits: Mapping[str, Result]) -> pd.DataFrame:
     rows = []
     for title, fit in fits.items():
         draws = fit.posterior
-        for name in (name for name in _LABELS if name in draws):
+        for name, intervals in _intervals(fit).items():
             label, units = _label(fit, name), draws[name].attrs["units"]
-            for year, found in zip(draws["year"].to_numpy(), quantiles(_paths(fit, name)).T, strict=True):
+            for year, found in zip(draws["year"].to_numpy(), intervals, strict=True):
                 rows.append((title, name, label, year, *found, units))
     return in_one_unit(pd.DataFrame(rows, columns=_COLUMNS), _WEIGHTS)
 
