@@ -134,9 +134,9 @@ def _damaged(path: str | os.PathLike[str]) -> InputError:
     )
 
 
-def _marks(content: bytes) -> dict[str, Any]:
+def _marks(content: bytes, is_sealed: bool) -> dict[str, Any]:
     """The attributes of a result file, or none if it cannot be read."""
-    if not has_good_seal(content) and not is_safe_without_seal(content):
+    if not is_sealed and not is_safe_without_seal(content):
         return {}
     try:
         with xr.open_dataset(io.BytesIO(content), engine=_ENGINE) as root:
@@ -153,7 +153,7 @@ def _content(path: Path) -> bytes:
 
 
 def read_marks(path: Path) -> dict[str, Any]:
-    return _marks(_content(path))
+    return _marks(content := _content(path), has_good_seal(content))
 
 
 def _as_it_was(dataset: xr.Dataset) -> xr.Dataset:
@@ -166,12 +166,13 @@ def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
     file = Path(path) / "posterior.nc" if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise InputError(f"{file}: there is no such file. Give the posterior.nc that a run wrote.")
-    marks = _marks(content := _content(file))
+    is_sealed = has_good_seal(content := _content(file))
+    marks = _marks(content, is_sealed)
     if not isinstance(number := marks.get("format"), int | np.integer):
         raise _damaged(file)
     if number > FORMAT:
         raise InputError(f"{file} has format {number}, but this version reads up to {FORMAT}. Upgrade bayes_billfish.")
-    if "checksum" in marks and not has_good_seal(content):
+    if "checksum" in marks and not is_sealed:
         raise _damaged(file)
     try:
         with xr.open_datatree(io.BytesIO(content), engine=_ENGINE) as opened:
