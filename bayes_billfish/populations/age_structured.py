@@ -40,6 +40,7 @@ class AgeStructured(CohortHistory):
     has_yearly_samples = True
     scale = "recruitment.R0"
     process_spread = "recruitment.log_sd"
+    long_tables = ("N", "F_at_age")
 
     @classmethod
     def check_keys(cls, stock: Description) -> None:

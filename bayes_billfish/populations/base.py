@@ -83,6 +83,7 @@ class Population(ABC):
     scale: ClassVar[str | None] = None  # the key of the parameter that sets the stock's size, if it has one
     process_spread: ClassVar[str | None] = None  # the key of the spread of its states, if it has any
     summed_states: ClassVar[Mapping[str, slice]] = {}  # those that are sampled as the logs of numbers of fish
+    long_tables: ClassVar[tuple[str, ...]] = ()  # whose R-hat and ESS would take as long as the sampling did
     F_variable: ClassVar[str] = "F"
     F_long_name: ClassVar[str] = "Fishing mortality on fully selected fish, F"
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..advice.wording import estimate_rows, no_root_note, reference_rows, status_sentences
-from ..results.result import Result, plan_of
+from ..results.result import Result, plan_of, sharing_populations
 from . import evidence_sections, opening, result_sections
 from .blocks import Block, Points, Section, Table, render, sections
 from .extension_section import extension_section
@@ -59,7 +59,8 @@ def page_of(fit: Result) -> Page:
 
 
 def report_html(fit: Result) -> str:
-    return render("page.html", **page_of(fit)._asdict())
+    with sharing_populations(fit):
+        return render("page.html", **page_of(fit)._asdict())
 
 
 def notebook_html(fit: Result) -> str:

@@ -1,7 +1,8 @@
 """The draws of one assessment, with the stock that they came from."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property, wraps
 from pathlib import Path
 from typing import TypeVar
@@ -16,7 +17,7 @@ from ..engine.diagnostics import Convergence, diagnose
 from ..inference.blocks import thinned
 from ..inference.plan import Plan
 from ..inference.stock import Stock, description_of, plan_for
-from ..populations import Population, population_from
+from ..populations import Population, model_of, population_from
 from . import datasets, storage
 from .earlier_versions import plan_as_saved
 from .extension import added_terms
@@ -70,7 +71,8 @@ class Result:
             >>> fit.summary(["F", "SPR"]).index.tolist()
             ['F', 'SPR[biomass]', 'SPR[eggs]']
         """
-        return summarise(self.posterior, var_names, not self.prior_only)
+        undiagnosed = model_of(description_of(self.stock)).long_tables if var_names is None else ()
+        return summarise(self.posterior, var_names, not self.prior_only, undiagnosed)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the draws, the stock and its tables to one netCDF file, whole or not at all.
@@ -132,11 +134,25 @@ def values_of(result: Result, group: str = "posterior") -> dict[str, np.ndarray]
     return datasets.read_values(plan_of(result), group_of(result, group))
 
 
+_shared: WeakKeyDictionary[Result, dict[tuple[str, int], Population]] = WeakKeyDictionary()
+
+
+@contextmanager
+def sharing_populations(result: Result) -> Iterator[None]:
+    """Within it, `population_of` follows each set of draws through the years only once. They are too large to keep."""
+    _shared[result] = {}
+    try:
+        yield
+    finally:
+        _shared.pop(result, None)
+
+
 def population_of(result: Result, most: int | None = None, group: str = "posterior") -> Population:
     """The stock at every draw, or at so many evenly spaced ones."""
-    total = draw_count(result, group)
-    values, _ = thinned(values_of(result, group), total, most or total)
-    return population_from(plan_of(result).stock, values)
+    total, made = draw_count(result, group), _shared.get(result, {})
+    if (key := (group, min(most or total, total))) not in made:
+        made[key] = population_from(plan_of(result).stock, thinned(values_of(result, group), total, key[1])[0])
+    return made[key]
 
 
 def sampled_values(result: Result) -> dict[str, np.ndarray]:

@@ -55,13 +55,9 @@ def _by_arviz(x: np.ndarray, diagnostics: bool) -> pd.DataFrame:
         return summary(tree, kind=kind, ci_prob=PROBABILITY, ci_kind="eti", round_to="none").reset_index(drop=True)
 
 
-def _undiagnosed(dataset: xr.Dataset) -> set[str]:
-    """An age-structured model's tables by year and age, whose diagnostics can take as long as the sampling did."""
-    return {"N", "F_at_age"} if "R0" in dataset else set()
-
-
-def summarise(dataset: xr.Dataset, var_names: Sequence[str] | None, sampled: bool) -> pd.DataFrame:
-    undiagnosed = _undiagnosed(dataset) if var_names is None else set()
+def summarise(
+    dataset: xr.Dataset, var_names: Sequence[str] | None, sampled: bool, undiagnosed: Sequence[str] = ()
+) -> pd.DataFrame:
     if var_names is None:
         var_names = [str(name) for name in dataset.data_vars if name not in _NOT_LISTED]
     for name in (var_names := [var_names] if isinstance(var_names, str) else list(var_names)):
@@ -79,8 +75,7 @@ def summarise(dataset: xr.Dataset, var_names: Sequence[str] | None, sampled: boo
     finite = np.isfinite(draws).all(axis=1)
     varies = (draws != draws[:, :1]).any(axis=1) & ~np.isnan(draws).all(axis=1)
     plain = varies & finite & np.array([name in undiagnosed for name, *_ in rows])
-    if plain.any():
-        table.loc[plain, ["mean", "sd"]] = _by_arviz(x[plain], False)[["mean", "sd"]].to_numpy()
+    table.loc[plain, "mean"], table.loc[plain, "sd"] = draws[plain].mean(axis=1), draws[plain].std(axis=1, ddof=1)
     varying = np.flatnonzero(varies & ~plain)
     columns = ["ess_bulk", "ess_tail", "r_hat", "mcse_mean", "mcse_sd"] if sampled else []
     table[columns] = np.nan

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
+from bayes_billfish.results.result import population_of, sharing_populations
 from bayes_billfish.results.summary import quantiles
 from tests.support import ROOT, SEED
 
@@ -125,3 +126,11 @@ def test_a_newer_or_damaged_file_gets_a_clear_message():
         Path("fit.nc").write_bytes(damaged)
         with pytest.raises(bb.InputError, match="fit.nc is damaged"):
             bb.load_fit("fit.nc")
+
+
+def test_populations_are_shared_for_a_while_and_then_let_go(swordfish):
+    with sharing_populations(swordfish):
+        every, some = population_of(swordfish), population_of(swordfish, 10)
+        assert population_of(swordfish, 10**6) is every and population_of(swordfish, 10) is some
+        assert population_of(swordfish, 10, "prior") is not some and len(some.values["F"]) == 10
+    assert population_of(swordfish) is not every
