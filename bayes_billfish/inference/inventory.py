@@ -148,6 +148,8 @@ def describe_table(table: Table) -> list[str]:
         if x.dtype.kind != "f":
             labels = [str(label) for label in np.unique(x) if label]
             columns += [f"{role} ({', '.join(labels[:6])}{', …' * (len(labels) > 6)})"] if labels else []
+        elif role == "season":  # which is counted from 0
+            columns.append(f"season ({', '.join(f'{k + 1:g}' if k >= 0 else 'none' for k in np.unique(x))})")
         elif role in _TOTALLED:
             columns.append(f"{role} (total {number(np.nansum(x), 6)})")
         elif role != "plus" and not role.endswith("_upper") and not np.isnan(x).all():

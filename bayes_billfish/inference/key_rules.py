@@ -54,12 +54,11 @@ def check_keys(fish: Fish, where: str) -> None:
     for name, fleet in spec.fishery.fleets.items():
         if not fleet.share and len(spec.fishery.fleets) > 1 and spec.population_model != "age_structured":
             raise InputError(f"{where}fishery.fleets.{name}.share is missing. Add share to [fishery.fleets.{name}].")
-        own = [other for other, x in spec.fishery.fleets.items() if x.selectivity]
-        if (fleet.same_as in own) == bool(fleet.selectivity) or (fleet.selectivity and fleet.same_as):
+        if not fleet.selectivity and not fleet.same_as:
+            own = [other for other, x in spec.fishery.fleets.items() if x.selectivity]
             raise InputError(
-                f"{where}fishery.fleets.{name}.selectivity is missing, or given twice. Add selectivity to "
-                f"[fishery.fleets.{name}]; or in its place same_as, with a fleet that has one: "
-                f"{', '.join(own) or 'none'}."
+                f"{where}fishery.fleets.{name}.selectivity is missing. Add selectivity to [fishery.fleets.{name}]; "
+                f"or in its place same_as, with a fleet that has one: {', '.join(own) or 'none'}."
             )
         if fleet.selectivity:
             _check_selectivity(fleet.selectivity, f"fishery.fleets.{name}.selectivity", fish, where)

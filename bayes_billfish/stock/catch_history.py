@@ -1,6 +1,7 @@
 """The whole catch of each year, in total or by fleet."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -109,6 +110,29 @@ def _complete(table: Table, source: Catch, years: np.ndarray) -> Table:
     return table.noting(f"Its {is_blank.sum()} empty cells are taken as no catch.") if is_blank.any() else table
 
 
+def _doubt_missing_seasons(table: Table, source: Catch, count: int) -> Table:
+    """Doubt the seasons that never have a row; or else the first that the table, or a fleet, has in most years."""
+    if "season" not in table:
+        return table
+    season, remedy = table["season"], "Add the rows, with 0 if there was none."
+    if not source.blanks and WHOLE_YEAR not in season and (absent := np.setdiff1d(range(count), season)).size:
+        return table.doubting(
+            f"Of the {count} seasons, it has no row for {listed_years(absent + 1)}, so their catch is taken as 0. "
+            f"Check seasons.count, and the header of its seasons. {remedy}"
+        )
+    whose = {"": np.ones(len(table), dtype=bool)}
+    whose |= {f" for {fleet}": table["fleet"] == fleet for fleet in np.unique(table["fleet"]) if not source.blanks}
+    for (name, own), number in product(whose.items(), range(count)):
+        years = np.unique(table["year"][own])
+        has_row = np.isin(years, table["year"][own & np.isin(season, (number, WHOLE_YEAR))])
+        if _USUALLY < has_row.mean() < 1:
+            return table.doubting(
+                f"Season {number + 1} has no row in {listed_years(years[~has_row])}{name}, so its catch there is "
+                f"taken as 0. {remedy}"
+            )
+    return table
+
+
 def _season_shares(table: Table, years: np.ndarray, fleets: list[str], count: int) -> tuple[Table, np.ndarray]:
     """By season, year and fleet. A catch of no season is spread evenly."""
     if count == 1:
@@ -122,13 +146,6 @@ def _season_shares(table: Table, years: np.ndarray, fleets: list[str], count: in
     ).swapaxes(1, 2)
     if parts[0].any():
         table = table.noting(f"A catch that has no season is spread evenly over the {count}.")
-    has_rows = np.array([np.isin(years, table["year"][np.isin(season, (k, WHOLE_YEAR))]) for k in range(count)])
-    if (gaps := ~has_rows & (has_rows.mean(axis=1, keepdims=True) > _USUALLY)).any():
-        first = int(np.argmax(gaps.any(axis=1)))
-        table = table.doubting(
-            f"Season {first + 1} has no row in {listed_years(years[gaps[first]])}, so its catch there is taken as 0. "
-            "Add the rows, with 0 if there was none."
-        )
     by_season = parts[1:] + parts[0] / count
     return table, by_season / np.where(by_season.any(axis=0), by_season.sum(axis=0), 1)
 
@@ -148,7 +165,8 @@ def read_catch_history(source: Catch, spec: Spec, sources: Sources) -> CatchHist
     measures = measures_of(table, source, fleets, spec.biomass_unit)
     amounts = [_by_year(table, years, table["fleet"] == fleet) for fleet in fleets]
     table = with_notes_on_units(_doubt_double_counts(table, fleets, amounts), spec, measures)
-    table, season_shares = _season_shares(table, years, fleets, sources.seasons.count if sources.seasons else 1)
+    seasons = sources.seasons.count if sources.seasons else 1
+    table, season_shares = _season_shares(_doubt_missing_seasons(table, source, seasons), years, fleets, seasons)
     return CatchHistory(
         season_shares=season_shares,
         years=years,

@@ -88,6 +88,11 @@ def with_notes_on_units(table: Table, spec: Spec, measures: list[Measure]) -> Ta
         table = table.doubting(
             f"Its title says {' '.join(sorted(above))}, but its header does not. Write the unit in the header."
         )
+    if spec.model == "age_structured" and any(x.written == FISH != x.unit for x in measures):
+        table = table.noting(
+            "mean_weight turns its numbers of fish into weights, so the stock's size rests on that key. This model "
+            "can take the numbers as they are, without it."
+        )
     if assumed and "biomass_unit" not in spec.model_fields_set:
         return table.noting('It names no unit, so it is taken as kg. For tonnes, add biomass_unit = "t" at the top.')
     if any(measure.factor != 1 and measure.unit != FISH for measure in measures):

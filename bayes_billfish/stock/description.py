@@ -21,7 +21,7 @@ from .library_rules import check_against_library
 from .notes import Note
 from .parameters import Parameter, parameters_of, split_by_sex
 from .schedule import SCHEDULE, AtAge, account_for_schedule, age_range, read_schedule
-from .schema import Spec, parse_settings
+from .schema import BY_SEX, Spec, parse_settings
 from .season import SEASON
 from .sections import Source
 from .settings import Settings, flatten, merge
@@ -30,7 +30,6 @@ from .stock_file import StockFile
 from .two_ages import with_Linf_and_t0
 from .yearly import RECENT_YEARS, YearlyBiology
 
-_BY_SEX = ("life_history.", "growth.", "fecundity.", "fishery.", "reference_points.last_age")
 _SHARED = ("growth.length_unit", "growth.length_type", "growth.reference_ages", "life_history.female_fraction")
 
 
@@ -128,14 +127,14 @@ def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
         for key, _ in flatten(own):
             if key in _SHARED:
                 raise InputError(f"{origin}: both sexes share {key}. Move it from [sexes] to [{key.split('.')[0]}].")
-            if not key.startswith(_BY_SEX):
+            if not key.startswith(BY_SEX):
                 raise InputError(
                     f"{origin}: sexes.{sex}.{key} is not a setting that a sex can have. Put its keys under "
                     f"[sexes.{sex}.life_history], or likewise growth, fecundity or fishery; "
                     "or set reference_points.last_age."
                 )
             keys.add(key)
-        specs[sex] = parse_settings(merge(settings, own), origin, f"for {sex}s, ")
+        specs[sex] = parse_settings(merge(settings, own), origin, sex)
     return specs, keys
 
 

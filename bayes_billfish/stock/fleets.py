@@ -45,19 +45,30 @@ def _laid_over(curve: Selectivity | None, changes: Selectivity | None) -> Select
     return curve.model_copy(update=given)
 
 
-def _owner(name: str, fleets: dict[str, Fleet]) -> str | None:
-    """The end of a chain of `same_as`. One that leads nowhere is refused with the other keys."""
-    found = fleets[name].same_as
-    for _ in fleets:
-        found = fleets[found].same_as or found if found in fleets else found
-    return found
+def _owner(name: str, fleets: dict[str, Fleet], origin: str) -> str | None:
+    """The end of a chain of `same_as`."""
+    chain = [name]
+    while (following := fleets[chain[-1]].same_as) is not None:
+        where, others = f"{origin}: fishery.fleets.{chain[-1]}", [x for x in fleets if not fleets[x].same_as]
+        if fleets[chain[-1]].selectivity or fleets[chain[-1]].priors_of:
+            raise InputError(f"{where} has same_as, and also a selectivity or priors_of. Remove one.")
+        if following not in fleets:
+            raise InputError(f'{where}.same_as names "{following}", which is no fleet. {suggest(following, others)}')
+        if following in chain:
+            raise InputError(
+                f"{where}.same_as goes round in a loop: {', '.join([*chain, following])}. Give one of them a "
+                "selectivity in its place."
+            )
+        chain.append(following)
+    return chain[-1] if len(chain) > 1 else None
 
 
 def _check_blocks(fleet: Fleet, where: str) -> None:
     spans = sorted(filter(None, map(block_years, fleet.blocks)))
     if len(spans) < len(fleet.blocks) or any(earlier[1] >= later[0] for earlier, later in pairwise(spans)):
         raise InputError(
-            f'{where}.blocks must be spans of years that do not overlap. Write them as "1994-2000", or "2001-".'
+            f"{where}.blocks must be spans of years that do not overlap, each with its first year first. Write them as "
+            '"1994-2000", or "2001-".'
         )
     if fleet.blocks and fleet.same_as:
         raise InputError(
@@ -88,7 +99,9 @@ def with_fleets_written_out(spec: Spec, origin: str, notes: list[Note]) -> Writt
             notes.append(Note(f'Not used by model = "{spec.population_model}": fishery.fleets.{name}.blocks.'))
             blocks = {}
         labels = dict.fromkeys(blocks, Selectivity())  # their priors are those of the fleets below
-        fleets[name] = fleet.model_copy(update={"selectivity": curve, "same_as": _owner(name, given), "blocks": labels})
+        fleets[name] = fleet.model_copy(
+            update={"selectivity": curve, "same_as": _owner(name, given, origin), "blocks": labels}
+        )
         for label, changes in blocks.items():
             fleets[f"{name} {label}"], sources[f"{name} {label}"] = Fleet(selectivity=_laid_over(curve, changes)), name
     return WrittenOut(spec.model_copy(update={"fishery": spec.fishery.model_copy(update={"fleets": fleets})}), sources)

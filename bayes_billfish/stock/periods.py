@@ -12,7 +12,7 @@ from .schema import Seasons
 
 WHOLE_YEAR = -1  # as the season of a row that names none
 _PARTS_OF_A_YEAR = dict.fromkeys(ROLES["month"], 12) | {"quarter": 4, "qtr": 4, "trimestre": 4, "semester": 2}
-_SEASON = {"season", "period", "periodo", "periode", "temporada", "saison", "estacao"}
+_SEASON = {"season", "seas", "period", "periodo", "periode", "temporada", "saison", "estacao"}
 
 
 def _season_in(label: str, title: str, count: int) -> float:
@@ -52,7 +52,7 @@ def with_seasons(table: Table, seasons: Seasons | None) -> Table:
     table.refuse(
         np.isnan(found),
         f'"{{}}" does not lie in one of the {seasons.count} seasons. Head the column "season" and number them from 1, '
-        'or head it "month"; or write dates as 2020-03-15.',
+        'or head it "month"; or write dates as 2020-03-15. If it spans several seasons, lower seasons.count.',
         "period",
     )
     table = replace(table, notes=tuple(note for note in table.notes if not note.endswith("or quarters are pooled.")))

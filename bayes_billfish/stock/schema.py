@@ -1,6 +1,7 @@
 """Every key that a stock file may have. docs/stock-file.md describes them."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, get_args
 
@@ -35,6 +36,7 @@ from .sections import (
     rate,
 )
 
+BY_SEX = ("life_history.", "growth.", "fecundity.", "fishery.", "reference_points.last_age")
 FORMAT = 1
 Month = Annotated[int, Field(ge=1, le=12)]
 
@@ -334,11 +336,12 @@ def _explain(error: Mapping[str, Any], path: list[str]) -> str:
     return f"is {repr(error['input'])[:60]}. {wanted}."
 
 
-def parse_settings(settings: Mapping[str, Any], origin: str, prefix: str = "") -> Spec:
+def parse_settings(settings: Mapping[str, Any], origin: str, sex: str | None = None) -> Spec:
     """The settings as a `Spec`, or an error for the first thing that is wrong."""
     try:
         return Spec.model_validate(settings)
     except ValidationError as failure:
         error = min(failure.errors(), key=lambda e: e["type"] != "extra_forbidden")
-        path = [str(key) for key in error["loc"] if isinstance(key, str) and key != "[key]" and "[" not in key]
+        path = [str(key) for key in error["loc"] if isinstance(key, str) and not re.search(r"\[|^constrained-", key)]
+        prefix = f"for {sex}s, " if sex and ".".join(path).startswith(BY_SEX) else ""
         raise InputError(f"{origin}: {prefix}{'.'.join(path)} {_explain(error, path)}") from None

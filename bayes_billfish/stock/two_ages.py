@@ -17,14 +17,16 @@ _NEEDS = {
 
 
 def _check_keys(growth: Growth, origin: str) -> None:
+    if (growth.L1 or growth.L2) and (growth.Linf or growth.t0):
+        raise InputError(f"{origin}: growth.L1 and L2 say the same as growth.Linf and t0. Remove one pair.")
     for key, needs in _NEEDS.items():
         if getattr(growth, key) and (missing := [need for need in needs if not getattr(growth, need)]):
             raise InputError(f"{origin}: growth.{key} needs growth.{missing[0]}. Add that, or remove the key.")
     young, old = growth.reference_ages or (1, 2)
     if young >= old or (growth.L0 and young == 0):
         raise InputError(f"{origin}: growth.reference_ages must rise, and with L0 begin above 0. Correct them.")
-    if growth.L1 and (growth.Linf or growth.t0):
-        raise InputError(f"{origin}: growth.L1 and L2 say the same as growth.Linf and t0. Remove one pair.")
+    if growth.L0 and growth.L1 and growth.L0.quantile(0.5) > growth.L1.quantile(0.5):
+        raise InputError(f"{origin}: growth.L0, the length at age 0, is above growth.L1. Correct one of them.")
 
 
 def with_Linf_and_t0(spec: Spec, origin: str) -> Spec:

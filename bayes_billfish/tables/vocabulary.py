@@ -87,7 +87,7 @@ SUMMARIES = _words(
 SHORT_SUMMARIES = _words("sd, s d, se, s e, cv, min, max, var, n, count")  # these may also name an area or a reader
 PERIODS = _words(
     "month, date, quarter, qtr, season, week, period, semester, mes, fecha, trimestre, semana, periodo, temporada, "
-    "mois, saison, semaine, periode, estacao"
+    "mois, saison, semaine, periode, estacao, seas"
 )
 PLUS_GROUP = _words("+, +gp, gp+, + gp, +group, + group, +grp, plus, plusgp, plus gp, plusgroup, plus group, pg, older")
 STOCKS = _words("species, sp, spp, stock, especie, espece, scientific name, common name")

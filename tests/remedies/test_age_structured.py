@@ -46,8 +46,8 @@ CASES = [
         {"model": "age_structured"} | catch(FLEETS),
     ),
     error(
-        "fishery.fleets.harpoon.selectivity is missing, or given twice",
-        catch(FLEETS) | TWO_FLEETS | {"fishery.fleets.harpoon": {"same_as": "long line"}},
+        "fishery.fleets.harpoon.selectivity is missing",
+        catch(FLEETS) | TWO_FLEETS | {"fishery.fleets.harpoon": {"share": 0.5}},
         {"fishery.fleets.harpoon.same_as": "longline"},
         {"fishery.fleets.harpoon": {"selectivity": TABLE}},
     ),

@@ -7,6 +7,7 @@ from tests.remedies.support import FISH, INDEX, ages, each_remedy, error, follow
 catch = partial(section, "data.catch")
 ROWS = [f"{year},{quarter},10" for year in range(2000, 2004) for quarter in (1, 2, 3, 4)]
 QUARTERS = "|".join(["year,quarter,catch", *ROWS])
+TWO_FLEETS = "|".join(["fleet,year,quarter,catch", *(f"{x},{row}" for x in ("longline", "net") for row in ROWS)])
 CURVE, LONGLINE = {"a50": 2, "width": 2}, "fishery.fleets.longline"
 BASE = FISH | {"model": "age_structured", "biomass_unit": "t", "fishery": {"initial_F": 0}, "seasons.count": 4}
 BASE |= {f"{LONGLINE}.selectivity": CURVE} | catch(QUARTERS, fleet="longline")
@@ -33,8 +34,40 @@ CASES = [
     error(
         "does not lie in one of the 12 seasons",
         {"seasons.count": 12},
-        catch("year,month,catch|2000,1,10|2001,5,10|2002,9,10"),
+        catch("year,month,catch|2000,1,10|2001,5,10|2002,9,10", blanks="zero"),
         {"seasons.count": 4},
+    ),
+    warning(
+        "Of the 4 seasons, it has no row for 3 to 4",
+        catch(QUARTERS.replace("quarter", "month")),
+        catch(QUARTERS.replace("quarter", "Seas")),
+    ),
+    warning(
+        "Season 3 has no row in 2002 for net",
+        {"fishery.fleets.net.same_as": "longline"} | catch(TWO_FLEETS.replace("|net,2002,3,10", ""), fleet=None),
+        catch(TWO_FLEETS.replace("net,2002,3,10", "net,2002,3,0")),
+    ),
+    error(
+        'same_as names "longlin", which is no fleet. Did you mean longline?',
+        {"fishery.fleets.survey.same_as": "longlin"},
+        {"fishery.fleets.survey.same_as": "longline"},
+    ),
+    error(
+        "goes round in a loop: survey, net, survey",
+        {"fishery.fleets.survey.same_as": "net", "fishery.fleets.net.same_as": "survey"},
+        {"fishery.fleets.net.same_as": None, "fishery.fleets.net.selectivity": CURVE},
+    ),
+    error(
+        "has same_as, and also a selectivity or priors_of",
+        {"fishery.fleets.survey": {"same_as": "longline", "priors_of": "longline"}},
+        {"fishery.fleets.survey.same_as": None},
+        {"fishery.fleets.survey.priors_of": None},
+    ),
+    error("toml: seasons.count is 5", {"seasons.count": 5, "sexes.male.life_history.M": 0.3}, {"seasons.count": 4}),
+    error(
+        "data.indices.survey.likelihood_weight is -1",
+        index(INDEX, timing=0.3, likelihood_weight=-1),
+        index(likelihood_weight=1),
     ),
     warning(
         "Season 2 has no row in 2001",
