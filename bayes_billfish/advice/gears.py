@@ -10,6 +10,7 @@ from ..errors import InputError, suggest
 from ..populations import model_of
 from ..results.result import Result, population_of
 from ..results.summary import quantiles
+from ..stock.fleets import curve_of
 from ..stock.labels import FleetName
 from .reference import main_target, require
 
@@ -27,7 +28,11 @@ def _pair(fit: Result, first: str | None, second: str | None, draws: int | None)
 
 
 def _bearable(fit: Result, fish: Fish, shares: dict[FleetName, float]) -> dict[str, np.ndarray]:
-    schedule = per_recruit.schedule_of_gears(fish, shares, next(iter(per_recruit.bases(fish)), None))
+    last_year, curves = max(model_of(fish.stock).followed_years(fish.stock), default=None), dict[FleetName, float]()
+    for fleet, share in shares.items():
+        curve = curve_of(fish.spec, fleet, last_year)
+        curves[curve] = curves.get(curve, 0) + share
+    schedule = per_recruit.schedule_of_gears(fish, curves, next(iter(per_recruit.bases(fish)), None))
     found = dict(zip(("F01", "Fmax"), dynamics.yield_reference_points(schedule), strict=True))
     if per_recruit.bases(fish):
         found[f"F{main_target(fit) * 100:g}%"] = dynamics.F_at_spr(schedule, main_target(fit))
@@ -41,7 +46,8 @@ def gear_comparison(fit: Result, first: str | None = None, second: str | None = 
     """Reference points and their yields if each of two fleets fished alone: by default, the stock's first two.
 
     The ratio is the first's over the second's, draw by draw; where both are `inf` it counts as 1.
-    With two sexes it is for the females.
+    With two sexes it is for the females. Each gear has its curve of the last year, and F is that on the fish which it
+    selects fully.
 
     Args:
         fit: That of a stock with two or more fleets.

@@ -15,8 +15,8 @@ from ..results.result import Result, plan_of, population_of
 from ..results.summary import element_name, elements, quantiles
 
 FEMALE = " (female)"
-_LIMITS = ("F01", "Fmax", "F_spr", "FMSY", "Fcrash")
-_MAIN = ("F", "M", "Z", *_LIMITS, "SPR", "YPR", "r", "protection_age", "generation_time", "r_max")
+LIMITS = ("F01", "Fmax", "F_spr", "FMSY", "Fcrash")
+_MAIN = ("F", "M", "Z", *LIMITS, "SPR", "YPR", "r", "protection_age", "generation_time", "r_max")
 _OF_HISTORY = ("B_BMSY", "F_FMSY", "MSY", "BMSY", "FMSY", "biomass", "SSB", "depletion", "production_K", "production_r")
 _LABELS = {
     "MSY": "MSY",
@@ -117,14 +117,22 @@ def _main_draws(fit: Result) -> xr.Dataset:
 
 def _rows(fit: Result) -> Iterator[tuple[Any, ...]]:
     draws, main = fit.posterior, _main_draws(fit)
+    spec = plan_of(fit).stock.spec
+    has_one_F, kind = spec.population_model == "age_structured", spec.reference_points.mean_F
     for name, at, x in elements(main):
+        if name == "F" and has_one_F and at.get("sex") == "male":
+            continue
         exceeded = np.nan
         if name == "FMSY" and "F_FMSY" in main:
             exceeded = np.mean(exceeds(main["F_FMSY"].to_numpy(), 1))
-        elif name in _LIMITS and "F" in draws:
+        elif name in LIMITS and "F" in draws:
             F = draws["F"].sel(sex=at.get("sex", "female")) if "sex" in draws["F"].dims else draws["F"]
             exceeded = np.mean(exceeds(F.to_numpy(), x))
         label, units = label_of(name, at, draws[name].attrs["long_name"]), draws[name].attrs["units"]
+        if name == "F" and has_one_F:
+            label = _LABELS["F"] + (f" ({kind.replace('mean F', 'mean')})" if kind else "")
+        elif name == "Z" and kind:
+            label = label.replace(_LABELS["Z"], "Total mortality of fully selected fish, Z")
         label += f" in {main['year'].item()}" if "year" in draws[name].dims else ""
         yield element_name(name, at), label, *quantiles(x.ravel()), units, exceeded, np.isinf(x).mean()
 

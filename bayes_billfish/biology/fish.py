@@ -23,6 +23,7 @@ class Fish(Sizes):
 
     has_fitted_selectivity = False
     fitted_shares: Mapping[FleetName, Array] | None = None
+    through_curves: Mapping[tuple[FleetName, FleetName], Array] | None = None  # see `fished_by`
 
     @property
     def fleets(self) -> list[FleetName]:
@@ -206,6 +207,24 @@ class Fish(Sizes):
         fish = self.remade(self.stock, self.values)
         fish.captures, fish.weight_ratios, fish.fitted_shares = self.captures, self.weight_ratios, shares
         return fish
+
+    def fished_by(self, through_curves: Mapping[tuple[FleetName, FleetName], Array]) -> "Fish":
+        """As `with_fitted_shares`, from each fleet's share through each curve. A block's goes under its own name."""
+        shares: dict[FleetName, Array] = {}
+        for (fleet, curve), share in through_curves.items():
+            name = fleet if curve_of(self.spec, fleet) == curve else curve
+            shares[name] = shares.get(name, 0.0) + share
+        fish = self.with_fitted_shares(shares)
+        fish.through_curves = through_curves
+        return fish
+
+    def credited_to(self, fleet: FleetName) -> Array:
+        """The part of `landed_by_weight` that a fleet lands, within its blocks or outside them."""
+        if self.through_curves is None:
+            return self.landed_by_weight(fleet)
+        own = {curve: share for (taker, curve), share in self.through_curves.items() if taker == fleet}
+        parts = (share * self.captures[curve].landed * self.weight_ratios[curve] for curve, share in own.items())
+        return sum(parts, 0 * self.selectivity)
 
     def landed_by_weight(self, fleet: FleetName = None) -> Array:
         """As `landed`, but with each fish counted by its weight over `middle_weight`, as a yield needs."""

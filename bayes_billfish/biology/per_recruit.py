@@ -196,7 +196,7 @@ def schedule_of_gears(fish: Fish, shares: dict[FleetName, float], basis: str | N
 
 def schedule_of_fleet(fish: Fish, fleet: FleetName) -> Schedule:
     """That of the whole fishery, in which only this fleet's catch counts."""
-    return schedule(fish, None, lambda each: (each.selectivity, each.landed_by_weight(fleet)))
+    return schedule(fish, None, lambda each: (each.selectivity, each.credited_to(fleet)))
 
 
 def spawning_output(fish: Fish, basis: str) -> Array:

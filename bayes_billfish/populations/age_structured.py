@@ -182,13 +182,12 @@ class AgeStructured(CohortHistory):
     def catch_at_length(self, sex: str, fleet: FleetName, year: Years, edges: np.ndarray) -> Array:
         return self.sampled(sex, fleet, year, None, edges)
 
-    def _fleets_F(self, rows: np.ndarray, season: int) -> dict[FleetName, Array]:
-        """Each fleet's F in a season, summed over some years. That within a block goes under the block's name."""
-        found: dict[FleetName, Array] = defaultdict(float)
+    def _fleets_F(self, rows: np.ndarray, season: int) -> dict[tuple[FleetName, FleetName], Array]:
+        """The F in a season of each fleet through each curve that it had, summed over some years."""
+        found: dict[tuple[FleetName, FleetName], Array] = defaultdict(float)
         for i, removal in enumerate(self.removals[season]):
             for fleet, share in removal.taken.items():
-                name = fleet if curve_of(self.stock.spec, fleet) == removal.curve else removal.curve
-                found[name] += total(self.history.seasons[season].F[..., rows, i] * share[rows])
+                found[fleet, removal.curve] += total(self.history.seasons[season].F[..., rows, i] * share[rows])
         return found
 
     def _as_one_F(self, F_at_age: Array, N: Array) -> Array:
@@ -202,15 +201,15 @@ class AgeStructured(CohortHistory):
     def usual_fishery(self, sex: str) -> Fish:
         """Its shares are the same in every season."""
 
-        def fleets_shares() -> dict[FleetName, Array]:
-            highest, rows = (
-                highest_of(self._F_at_age.sum(axis=-2)) + 1e-300,
-                np.arange(self.calendar_years.size),
-            )
-            by_season = [self._fleets_F(rows, season) for season in range(len(self.removals))]
-            return {name: sum(F.get(name, 0.0) for F in by_season) / highest for name in self.female.fleets}
+        def fleets_shares() -> dict[tuple[FleetName, FleetName], Array]:
+            highest, rows = highest_of(self._F_at_age.sum(axis=-2)) + 1e-300, np.arange(self.calendar_years.size)
+            found: dict[tuple[FleetName, FleetName], Array] = defaultdict(float)
+            for season in range(len(self.removals)):
+                for key, F in self._fleets_F(rows, season).items():
+                    found[key] += F / highest
+            return found
 
-        return self.once(("usual", sex), lambda: self.sexes[sex].with_fitted_shares(self.once("usual", fleets_shares)))
+        return self.once(("usual", sex), lambda: self.sexes[sex].fished_by(self.once("usual", fleets_shares)))
 
     @cached_property
     def current(self) -> dict[str, Fishery]:
@@ -219,9 +218,7 @@ class AgeStructured(CohortHistory):
         by_season = [{name: F / unit for name, F in self._fleets_F(rows, k).items()} for k in range(count)]
         F = self._as_one_F(self._F_at_age[..., -1, :], N)[..., 0]
         return {
-            sex: Fishery(
-                over_the_year([x.with_fitted_shares(y) for x, y in zip(fish.seasons, by_season, strict=True)]), F
-            )
+            sex: Fishery(over_the_year([x.fished_by(y) for x, y in zip(fish.seasons, by_season, strict=True)]), F)
             for sex, fish in self.sexes.items()
         }
 

@@ -1,6 +1,7 @@
 """What a stock file's keys mean for the age-structured model, and what it cannot take."""
 
 import calendar
+from itertools import compress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..biology.fish import Fish
 from ..biology.needs import need
 from ..dynamics import baranov_catch, survivorship
 from ..errors import InputError
+from ..stock.catch_history import listed_years
 from ..stock.catch_units import FISH
 from ..stock.description import Description
 from ..stock.fleets import block_names, curve_of
@@ -71,14 +73,13 @@ def check_age_structured(stock: Description) -> None:
             f"{stock.origin}: data.catch_at_age gives biology year by year, but not for the years of data.catch. Give "
             "the two the same years, or remove data.catch_at_age."
         )
-    if catch_settings(stock).equilibrium_catch and (
-        stock.median("fishery.initial_F") == 0 or len(set(catch_of(stock).units)) > 1
-    ):
+    catch, before = catch_of(stock), catch_settings(stock).equilibrium_catch
+    if before and (stock.median("fishery.initial_F") == 0 or len(set(catch.units)) > 1):
+        remedy = "Give initial_F a prior" if len(set(catch.units)) == 1 else "Give data.catch.mean_weight"
         raise InputError(
             f"{stock.origin}: data.catch.equilibrium_catch needs a fishery.initial_F above 0, and all the catches in "
-            "one unit. Give initial_F a prior, or remove the key."
+            f"one unit. {remedy}, or remove the key."
         )
-    catch, before = catch_of(stock), catch_settings(stock).equilibrium_catch
     if before and not 1 / _UNLIKE < before / catch.total[catch.total > 0][0] < _UNLIKE:
         stock.warn(
             f"data.catch.equilibrium_catch is taken as {before:,g} {catch.units[0]} a year, but the first catch is "
@@ -118,8 +119,12 @@ def default_R0(stock: Description) -> Parameter:
 
 
 def recent_years(stock: Description) -> np.ndarray:
-    """Indices of the years whose fleets stand for today's fishery."""
-    return np.flatnonzero(catch_of(stock).total > 0)[-RECENT_YEARS:]
+    """Indices of the years whose fleets stand for today's fishery: of the last few, those with today's curves."""
+    catch = catch_of(stock)
+    rows = np.flatnonzero(catch.total > 0)[-RECENT_YEARS:]
+    fleets = list(compress(fleets_of_columns(stock), catch.amounts[rows].any(axis=0)))
+    curves = [[curve_of(stock.spec, fleet, year) for fleet in fleets] for year in catch.years[rows].tolist()]
+    return rows[[each == curves[-1] for each in curves]]
 
 
 def _sentences_on_seasons(stock: Description) -> list[str]:
@@ -141,6 +146,7 @@ def age_structured_assumptions(stock: Description) -> Assumptions:
     if before := catch_settings(stock).equilibrium_catch:
         start += f" and a catch of about {before:,g} {catch_of(stock).units[0]}"
     deviates = ", with a deviation at each age" * (has_deviations(stock) and recruitment.initial_deviations)
+    of_sexes = ", over both sexes, and each sex's reference points are on that scale" * (len(stock.sexes) > 1)
     sentences = (
         f"Recruitment follows a {curve} curve of spawning {recruitment.basis or 'biomass'}, {scatter}. The stock "
         f"begins {years[0]} {start}{deviates}.",
@@ -150,9 +156,9 @@ def age_structured_assumptions(stock: Description) -> Assumptions:
         *_sentences_on_seasons(stock),
         "Each index's catchability never changes, and nor does each fleet's selectivity"
         + (f", save in these blocks: {', '.join(blocks)}." if (blocks := block_names(stock.spec)) else "."),
-        f"F is the {stock.spec.reference_points.mean_F or 'highest F at age'}. The reference points take the "
-        f"fleets' shares of it in {recent[0]} to {recent[-1]}. MSY counts both sexes, and B in B/BMSY is "
-        "spawning biomass.",
+        f"F is the {stock.spec.reference_points.mean_F or 'highest F at age'}{of_sexes}. The reference points take "
+        f"the fleets' shares of it in {listed_years(recent)}. MSY counts both sexes, and B in B/BMSY is spawning "
+        "biomass.",
     )
     return Assumptions(
         given="the catches",

@@ -1,7 +1,7 @@
 """The report's sections on what was found, and what follows for management."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..populations import model_of
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import elements
 from ..results.units import in_tonnes
+from ..stock.fleets import block_names
 from ..stock.labels import group_label
 from .biology import curves_at_age, plot_at_age, plot_cohort_output, plot_reproductive_value
 from .blocks import Block, Figures, Table, Text, figure
@@ -27,7 +28,8 @@ _DISTRIBUTIONS = (
 _BANDS = "Lines are medians; bands, and bars at the foot, are 90% intervals."
 
 
-def listed(fit: Result, *names: str) -> Table:
+def listed(fit: Result, *names: str, without: Container[str] = ()) -> Table:
+    """`without` has the fleets that get no row."""
     draws = in_tonnes(fit.posterior)
     rows = [
         [
@@ -35,6 +37,7 @@ def listed(fit: Result, *names: str) -> Table:
             shown(x) + {"1": "", "1/year": " a year"}.get(units := draws[name].attrs["units"], f" {units}"),
         ]
         for name, at, x in elements(draws[[name for name in names if name in draws]])
+        if at.get("fleet") not in without
     ]
     return Table(["Quantity", "Median (90% interval)"], rows)
 
@@ -57,7 +60,7 @@ def against_F(fit: Result) -> Iterator[Block]:
     if sentence := longevity_sentence(fit):
         yield Text(sentence)
     if "YPR_fleet" in draws:
-        yield listed(fit, "YPR_fleet")
+        yield listed(fit, "YPR_fleet", without=block_names(plan_of(fit).stock.spec))
 
 
 def distributions(fit: Result) -> Iterator[Block]:
@@ -233,7 +236,7 @@ def _gears(fit: Result) -> Iterator[Block]:
     yield Table(
         ["If the gear fished alone", first, second, "Ratio (90% interval)", "P(> 1)", "P(> 2)"],
         rows,
-        "Medians; F is per year, and yield in kg.",
+        "Medians; F is per year, on the fish that the gear selects fully, and yield is in kg.",
     )
     yield Figures([figure(plot_gear_mix, fit, caption="Yield from mixes of the two gears, with 90% bands.")])
 

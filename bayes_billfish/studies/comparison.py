@@ -11,7 +11,7 @@ import xarray as xr
 
 from .._numbers import percent, with_interval
 from ..advice import reference_points
-from ..advice.reference import FEMALE, without_females
+from ..advice.reference import FEMALE, LIMITS, without_females
 from ..checks import run_checks
 from ..errors import InputError
 from ..results.cells import log_likelihood_terms
@@ -49,8 +49,9 @@ def _pointwise_loo(fit: Result) -> tuple[np.ndarray, int]:
 
 
 def _data_of(fit: Result) -> tuple[object, ...]:
+    """With the weights, for a log likelihood that is weighted down would seem to predict better."""
     observed = [(name, x.to_numpy().tobytes()) for name, x in fit.tree["observed_data"].data_vars.items()]
-    return (*observed, *(data.size.tobytes() for data in plan_of(fit).observations))
+    return (*observed, *((data.size.tobytes(), data.weight) for data in plan_of(fit).observations))
 
 
 def _loo_rows(fits: Mapping[str, Result]) -> Iterator[tuple[object, ...]]:
@@ -73,6 +74,10 @@ def _main_rows(name: str, fit: Result) -> pd.DataFrame:
         sizes = histories({name: fit}).query("variable in ('biomass', 'SSB') and year == year.max()")
         labels = [without_females(r.label) + f" in {r.year}" for r in sizes.itertuples()]
         table = pd.concat([table, sizes.drop(columns=["fit", "year"]).assign(label=labels, share_inf=0.0)])
+    if kind := plan_of(fit).stock.spec.reference_points.mean_F:
+        of_F = table["variable"].str.split("[").str[0].isin(LIMITS)
+        named = [f"{without_females(x)}, as {kind}" + FEMALE * x.endswith(FEMALE) for x in table["label"]]
+        table["label"] = np.where(of_F, named, table["label"])
     if counts_only_females(fit):
         table["label"] = table["label"].mask(table["variable"].isin(["SSB", "BMSY"]), table["label"] + FEMALE)
     return table.assign(fit=name, converged=fit.converged, prior_only=fit.prior_only)
@@ -146,7 +151,10 @@ def comparison_notes(comparison: Comparison) -> list[str]:
     if fits["prior_only"].any():
         notes.append(f"Prior only, with no data fitted: {', '.join(fits['fit'][fits['prior_only']])}.")
     if comparison.loo.empty:
-        return [*notes, "There is no LOO comparison, for no two of these were fitted to the same data."]
+        return [
+            *notes,
+            "There is no LOO comparison, for no two of these were fitted to the same data, with the same weights.",
+        ]
     return [
         *notes,
         "LOO: higher elpd predicts better. A gap under twice its SE, or with unreliable cells, decides nothing.",

@@ -7,6 +7,7 @@ from scipy import optimize
 
 import bayes_billfish as bb
 from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.inventory import describe_table
 from bayes_billfish.inference.priors import typical_values
 from tests import marlin_peer, simulate_seasons
 from tests.cohort_stocks import FIRST_YEAR, KNOWN, ONE_FLEET, SEXES, TWO_SEXES, index, long_table
@@ -79,6 +80,55 @@ def test_MSY_is_the_peak_of_the_simulated_yield_and_a_projection_settles_there()
     assert {name: fit.posterior[name].mean().item() for name in wanted} == pytest.approx(wanted, rel=2e-3)
     last = bb.project(fit, F=["FMSY"], years=90).isel(year=-1).mean()
     assert (last["landings"].item(), last["B_BMSY"].item()) == pytest.approx((wanted["MSY"], 1), rel=2e-3)
+
+
+def with_a_sister_fleet(block, **changes):
+    """A third of the longline's catch is a second fleet's. Their a50 is 2 until 2000, and 4 in 2001, the last year."""
+    selects = SELECTS | {"longline": lambda year, age: rising(4 if year == YEARS - 1 else 2, 2)(age)}
+    history, (outside, inside) = simulate_seasons.follow(F, selects, **SUMMER), (2, 4) if block == "2001-" else (4, 2)
+    longline = {"selectivity": {"a50": outside, "width": 2}, "blocks": {block: {"a50": inside}}}
+    fleets = {"longline": longline, "sport": FLEETS["sport"], "sister": {"same_as": "longline"}}
+    data, rows = catches(history), pd.read_csv("catch.csv")
+    own = rows["fleet"] == "longline"
+    sister = rows[own].assign(fleet="sister", catch=rows["catch"] / 3)
+    pd.concat([rows.assign(catch=rows["catch"] * np.where(own, 2 / 3, 1)), sister]).to_csv("catch.csv", index=False)
+    source = stock(KNOWN, data, {"seasons": {"count": 4, **SUMMER}, "fishery": {"fleets": fleets}}, **changes)
+    return bb.assess(source, draws=10, chains=1)
+
+
+def test_todays_fishery_has_todays_curves_whichever_years_are_the_block():
+    late, early = with_a_sister_fleet("2001-"), with_a_sister_fleet("-2000")
+    rates = {fleet: np.tile(x[-1], (80, 1)) for fleet, x in F.items()}
+    settled = simulate_seasons.follow(rates, SELECTS, **SUMMER)
+    kg = {fleet: 1000 * x[-1].sum() / settled.recruits[-1] for fleet, x in settled.tonnes.items()}
+    wanted = [2 / 3 * kg["longline"], kg["longline"] / 3, kg["sport"]]
+    for fit in (late, early):
+        found = fit.posterior["YPR_fleet"].mean(("chain", "draw"))
+        np.testing.assert_allclose(found.sel(fleet=["longline", "sister", "sport"]), wanted, rtol=2e-3)
+        assert found.sum() == pytest.approx(fit.posterior["YPR"].mean().item())
+    pd.testing.assert_frame_equal(*map(bb.advice.gear_comparison, (late, early)))
+    assert (bb.advice.gear_mix(late, "longline", "sister").groupby("quantity")["median"].std() < 1e-9).all()
+
+
+def test_tables_say_which_F_they_show_and_that_both_sexes_have_one():
+    history = simulate_seasons.follow(F, SELECTS, SEXES, **SUMMER)
+    highest, mean = (
+        bb.assess(seasonal(history, TWO_SEXES, reference_points=rules), draws=10, chains=1)
+        for rules in ({}, {"F_ages": [2, 6]})
+    )
+    labels = bb.advice.reference_points(mean)["label"]
+    assert [x for x in labels if x.startswith("Current F")] == ["Current F (mean of ages 2 to 6)"]
+    assert labels["Z[male]"] == "Total mortality of fully selected fish, Z (male)"
+    compared = bb.compare({"highest": highest, "mean": mean}).table.set_index("variable")["label"]
+    assert compared["F01[female]"].tolist() == ["F0.1 (female)", "F0.1, as mean F of ages 2 to 6 (female)"]
+    assert compared["FMSY"].nunique() == 2 and compared["MSY"].nunique() == 1
+
+
+def test_check_counts_seasons_from_1_and_says_that_numbers_need_no_mean_weight():
+    history = simulate_seasons.follow(F, SELECTS, **SUMMER)
+    source = seasonal(history, data__catch__in_numbers=["sport"], data__catch__mean_weight=40)
+    said = " ".join(describe_table(planned(source).stock.catch.table))
+    assert "season (1, 2, 3, 4)" in said and "can take the numbers as they are" in said
 
 
 def sampled(history, fish, rng=None):

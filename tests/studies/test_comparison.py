@@ -77,3 +77,10 @@ def test_one_sex_lines_up_with_the_females_of_two():
     table = bb.compare({"one": bb.assess(one), "two": bb.assess(one.replace({"sexes.male.life_history.M": 0.6}))}).table
     ((_, rows),) = side_by_side(table)
     assert any(label.startswith("F0.1") and one and two.endswith("(females)") for label, one, two in rows)
+
+
+def test_fits_whose_data_have_other_weights_are_not_ranked_by_LOO(swordfish):
+    halved = swordfish.stock.replace({"data.age_composition.likelihood_weight": 0.5})
+    sources = {"half": halved, "half again": halved.replace({"fishery.F.median": 0.25})}
+    fits = {"whole": swordfish} | {name: bb.assess(source, draws=200) for name, source in sources.items()}
+    assert sorted(bb.compare(fits).loo["fit"]) == ["half", "half again"]
