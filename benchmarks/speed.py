@@ -45,6 +45,16 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return statistics.median(times[1:])
 
 
+def in_turn(first: Callable[[], object], second: Callable[[], object], repeats: int = 7) -> tuple[float, float]:
+    """The median time of each, when they take turns, so that a slow spell of the machine falls on both."""
+    times = np.empty((repeats + 1, 2))
+    for turn in np.ndindex(times.shape):
+        began = time.perf_counter()
+        (first, second)[turn[1]]()
+        times[turn] = time.perf_counter() - began
+    return tuple(np.median(times[1:], axis=0))
+
+
 def process(*arguments: object) -> Callable[[], object]:
     return lambda: subprocess.run(list(map(str, arguments)), check=True, capture_output=True)
 
@@ -114,9 +124,9 @@ def reference_points() -> Iterator[Row]:
     some = range(1000)
     found, wanted = ours()[some], np.array([by_scipy(i) for i in some])
     np.testing.assert_allclose(found[np.isfinite(wanted)], wanted[np.isfinite(wanted)], rtol=1e-5)
-    baseline = seconds(lambda: [by_scipy(i) for i in some]) / len(some)
+    taken, baseline = in_turn(ours, lambda: [by_scipy(i) for i in some])
     work = "F0.1, Fmax and F30% for 100,000 draws, against `brentq`"
-    yield faster(work, 1e6 * seconds(ours, 7) / draws, 1e6 * baseline, 500, "µs a draw")
+    yield faster(work, 1e6 * taken / draws, 1e6 * baseline / len(some), 500, "µs a draw")
 
 
 def vpa() -> Iterator[Row]:
@@ -349,16 +359,14 @@ def projections() -> Iterator[Row]:
 
 
 def starting() -> Iterator[Row]:
-    baseline = seconds(process(sys.executable, "-c", "import pymc"), 5)
     commands = {
         "`--help`": [*COMMAND, "--help"],
         "`check swordfish`": [*COMMAND, "check", "swordfish"],
         "`import bayes_billfish`": [sys.executable, "-c", "import bayes_billfish"],
     }
     for name, command in commands.items():
-        yield faster(
-            f"{name}, against `import pymc`", seconds(process(*command), 5), baseline, 2 if "check" in command else 3
-        )
+        taken, baseline = in_turn(process(*command), process(sys.executable, "-c", "import pymc"), 5)
+        yield faster(f"{name}, against `import pymc`", taken, baseline, 2 if "check" in command else 3)
 
 
 def reading(folder: Path) -> Iterator[Row]:
