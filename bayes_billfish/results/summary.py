@@ -75,7 +75,8 @@ def summarise(
     finite = np.isfinite(draws).all(axis=1)
     varies = (draws != draws[:, :1]).any(axis=1) & ~np.isnan(draws).all(axis=1)
     plain = varies & finite & np.array([name in undiagnosed for name, *_ in rows])
-    table.loc[plain, "mean"], table.loc[plain, "sd"] = draws[plain].mean(axis=1), draws[plain].std(axis=1, ddof=1)
+    if plain.any():
+        table.loc[plain, ["mean", "sd"]] = _by_arviz(x[plain], False)[["mean", "sd"]].to_numpy()
     varying = np.flatnonzero(varies & ~plain)
     columns = ["ess_bulk", "ess_tail", "r_hat", "mcse_mean", "mcse_sd"] if sampled else []
     table[columns] = np.nan
