@@ -19,22 +19,23 @@ F, CALM = simulate.up_and_down(YEARS, 0.4, 0.2), np.log(zigzag(0.4, 2))[:YEARS]
 AGE_CHECK = "posterior_predictive:age_composition"
 
 
-def fitted(deviations=CALM, drift=1, sampled=1, F=F, **changes):
+def fitted(deviations=CALM, drift=1, sampled=1, F=F, phase=0, **changes):
     """The samples are at their expectations, but for noise that has no pattern. `sampled` distorts the ages."""
     history = cohorts.follow({"all": F}, {"all": cohorts.rising(3, 2)}, deviations=deviations)
     caught = history.caught["all"][:, 0] * sampled
     expected = 300 * caught / caught.sum(axis=1, keepdims=True)
     noise = np.random.default_rng(0).permutation(np.linspace(-1.6, 1.6, expected.size)).reshape(expected.shape)
     aged = stocks.ages(np.rint(np.maximum(expected + noise * np.sqrt(expected), 0)), likelihood="multinomial")
-    cpue = stocks.index(history.N[:, 0] @ cohorts.rising(3, 2)(AGES) * zigzag()[:YEARS] * drift, timing=0)
+    cpue = stocks.index(history.N[:, 0] @ cohorts.rising(3, 2)(AGES) * zigzag(0.1, phase)[:YEARS] * drift, timing=0)
     source = stock(KNOWN, ONE_FLEET, TO_LEARN, catch(catch=history.tonnes["all"]), cpue, aged, **changes)
     return quiet(source, draws=400, chains=2)
 
 
 @pytest.fixture(scope="module")
 def sound(tmp_path_factory):
+    """Its index's last errors alternate. Where two are alike, no model forecasts better than the last value does."""
     with contextlib.chdir(tmp_path_factory.mktemp("sound")):
-        return fitted(data__catch__retrospective_years=2)
+        return fitted(phase=5, data__catch__retrospective_years=2)
 
 
 def test_a_sound_stock_passes_them_all(sound):
