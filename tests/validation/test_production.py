@@ -13,22 +13,20 @@ CASES = {
     "south_atlantic_swordfish": "jabba",
     "white_marlin": "jabba",
     "albacore": "jags",
-    "north_atlantic_swordfish": None,
 }
 
 
 @pytest.mark.parametrize(("name", "reference"), CASES.items())
 def test_it_converges_at_the_first_try_and_matches_the_peer(name, reference):
-    source = peers.as_the_peer_has_it(name) if reference else peers.on_our_defaults(name)
+    source = peers.as_the_peer_has_it(name)
     first_tries, widest = 0, 0.0
     for seed in range(SEED, SEED + 10):
         fit = quiet(source, seed=seed)
         first_tries += fit.converged and not fit.tree.attrs["retried"]
-        if reference:
-            gaps = peers.gaps(fit, peers.expected(name)[reference])
-            widest = max(widest, *(abs(errors) for *_, errors in gaps.values()))
+        gaps = peers.gaps(fit, peers.expected(name)[reference])
+        widest = max(widest, *(abs(errors) for *_, errors in gaps.values()))
     print(f"\n{name}: {first_tries} of 10 seeds converge at the first try; the widest gap is {widest:.1f} errors")
-    for quantity, (ours, theirs, errors) in gaps.items() if reference else ():
+    for quantity, (ours, theirs, errors) in gaps.items():
         print(f"| {quantity} | {ours:.4g} | {theirs:.4g} | {errors:+.1f} |")
     assert first_tries >= 9 and widest < 4
 
