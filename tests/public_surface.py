@@ -20,7 +20,16 @@ import bayes_billfish as bb
 from bayes_billfish.cli import app
 from bayes_billfish.stock.schema import Spec
 
-STOCKS = ("swordfish", "swordfish-vpa", "swordfish-caddy", "swordfish-eggs", "sailfish-taiwan")
+STOCKS = (
+    "swordfish",
+    "swordfish-vpa",
+    "swordfish-caddy",
+    "swordfish-production",
+    "swordfish-history",
+    "swordfish-eggs",
+    "sailfish-taiwan",
+)
+OF_PROJECTIONS = ("payback", "kobe_matrix", "rebuilding_year")
 PRIOR = {"dist": "lognormal", "median": 0.3, "log_sd": 0.3}
 TABLES = {
     "length_at_age": "age,length\n1,90\n3,140\n6,190",
@@ -82,13 +91,27 @@ def results(fit):
         yield from (f"variable {group.path}/{name}{x.dims[2:]}" for name, x in group.data_vars.items())
     yield from (f"attribute {name}" for name in fit.tree.attrs)
     yield from (f"check {check.name}" for check in fit.checks())
-    yield from (f"summary column {name}" for name in fit.summary(["F"]))
+    yield from (f"summary column {name}" for name in fit.summary([next(iter(fit.posterior))]))
     for module in (bb.advice, bb.checks):
-        for name in set(module.__all__) - {"Check", "quantile_residuals", "retrospective_bias", "payback"}:
+        for name in set(module.__all__) - {"Check", "quantile_residuals", "retrospective_bias", *OF_PROJECTIONS}:
             try:
                 yield from (f"{name} gives {label}" for label in labels(getattr(module, name)(fit)))
             except bb.InputError:
                 continue
+
+
+def projections(fit):
+    future = bb.project(fit, F=["current", 0.1], years=2)
+    yield from (f"projection variable {name}{x.dims}" for name, x in future.variables.items())
+    yield from (f"projection attribute {name}" for name in future.attrs)
+    yield from (f"payback gives {name}" for name in bb.advice.payback(future, "current F"))
+
+
+def comparison(fits):
+    found = bb.compare(fits)
+    for place, name in enumerate(found._fields):
+        yield from (f"compare gives {place}: {name} with {column}" for column in found[place])
+    yield from (f"assess_many gives {name}" for name in bb.assess_many("sailfish", draws=10))
 
 
 def model_variables():
@@ -102,10 +125,13 @@ def model_variables():
 
 
 def surface(fits):
-    return sorted({*python_names(), *flags(), *keys(), *model_variables(), *(x for fit in fits for x in results(fit))})
+    found = {*python_names(), *flags(), *keys(), *model_variables(), *comparison(fits[:2])}
+    for fit in fits:
+        found |= {*results(fit), *(projections(fit) if "landings" in fit.posterior else ())}
+    return sorted(found)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        print(*surface(bb.assess(name, draws=500) for name in STOCKS), sep="\n")
+        print(*surface([bb.assess(name, draws=500) for name in STOCKS]), sep="\n")
