@@ -9,6 +9,7 @@ import xarray as xr
 from .. import dynamics
 from ..biology import per_recruit
 from ..biology.fish import Fish
+from ..biology.minimum_size import with_minimum_size
 from ..dynamics._arrays import Array
 from ..errors import InputError
 from ..results.result import Result, plan_of, population_of
@@ -114,9 +115,14 @@ def F_range(fit: Result) -> float:
     return float(min(max(marks), 5))
 
 
+def _without_minimum_length(fish: Fish) -> Fish:
+    """The stock's own would make the landed fish heavier, though each age that is tried takes its place."""
+    return with_minimum_size(fish, None, None, None) if "fishery.length_at_first_capture" in fish else fish
+
+
 def _caught_from(age: float, fish: Fish) -> tuple[Array, Array]:
     landed = {
-        name: fish.share(name) * fish.hooked_and_kept(fish.gear(name), fish.captures[name].hooked, fish.past(age))
+        name: fish.share(name) * fish.hooked_and_kept(fish.gear(name), fish.captures[name].hooked, fish.older_than(age))
         for name in fish.fleets
     }
     weighed = sum(share * fish.weight_ratios[name] for name, share in landed.items())
@@ -157,7 +163,9 @@ def isopleths(
     require(fit, "F01", "F_spr")
     target, risk = _chosen(fit, spr_target, risk)
     F = np.linspace(0, 1.5 * F_range(fit), 31) if F is None else np.asarray(F, dtype=float)
-    few, every = (population_of(fit, most).current_females.fish for most in (_ISOPLETH_DRAWS, None))
+    few, every = (
+        _without_minimum_length(population_of(fit, most).current_females.fish) for most in (_ISOPLETH_DRAWS, None)
+    )
     if first_capture is None:
         adult = few.ages[np.argmax(np.median(np.atleast_2d(few.maturity), axis=0) >= 0.5)]
         span = int(min(max(2 * adult - few.ages[0], 3), few.ages.size - 1))

@@ -61,14 +61,14 @@ class Fish(Sizes):
         if not gear.is_by_length:
             return self.past(gear.arguments[0]) if gear.is_knife_edge else gear.selects(self.ages)
         if gear.is_knife_edge:
-            return self.past(self.age_at(gear.arguments[0]) + self.birth)
+            return self.older_than(self.age_at(gear.arguments[0]))
         return self.yearly(gear.selects(self.class_length(self.steps.middle_age)))
 
     def _kept_at_age(self) -> Array:
         if "fishery.age_at_first_capture" in self:
-            return self.past(self["fishery.age_at_first_capture"])
+            return self.older_than(self["fishery.age_at_first_capture"])
         if "fishery.length_at_first_capture" in self:
-            return self.past(self.age_at(self["fishery.length_at_first_capture"]) + self.birth)
+            return self.older_than(self.age_at(self["fishery.length_at_first_capture"]))
         return None
 
     def hooked_and_kept(self, gear: Gear, hooked: Array, kept: Array) -> Array:
@@ -135,18 +135,28 @@ class Fish(Sizes):
         return (gear.is_by_length or "fishery.length_at_first_capture" in self) and self.varies_in_length
 
     def weight_ratio(self, gear: Gear) -> Array:
-        """At each age, the mean weight of the fish that a gear lands over `middle_weight`. A table stands as it is."""
+        """At each age, the mean weight of the fish that a gear lands over `middle_weight`. A table stands as it is.
+
+        The gear alone says what its hooked fish weigh: `middle_weight` if it goes by age, and otherwise the mean over
+        their lengths. A minimum length only makes those that are landed heavier than those that are hooked.
+        """
         is_tabled = any(self.tabled(name) is not None for name in ("weight", "catch_weight"))
         if is_tabled or "growth.weight_a" not in self or self.has_fitted_selectivity or not self._sorts_by_length(gear):
             return 1.0
         if self.plus_shares.size > 1:
             return self._pool(self._unpooled.weight_ratio(gear))
+        by_step, by_length = self.capture_factors(gear, self._standard_key[0])
+        landed = self._mean_weight(by_step.landed, by_length.landed)
+        if gear.is_by_length:
+            return landed / (self.middle_weight + 1e-200)
+        return landed / self._mean_weight(by_step.hooked, by_length.hooked)
+
+    def _mean_weight(self, by_step: Array, by_length: Array) -> Array:
+        """At each age, that of the fish which are taken in these shares of each step and of each length cell."""
         edges, key = self._standard_key
-        by_step, by_length = self.capture_factors(gear, edges)
-        weighed = by_length.landed * self.weight_of((edges[1:] + edges[:-1]) / 2)
-        landed = self.yearly(by_step.landed * row_sums(key, weighed))
-        at_curve = self.yearly(self.capture_at_steps(gear, edges, key).landed) * self.middle_weight
-        return (landed + 1e-200) / (at_curve + 1e-200)
+        kg = self.yearly(by_step * row_sums(key, by_length * self.weight_of((edges[1:] + edges[:-1]) / 2)))
+        fish = self.yearly(by_step * row_sums(key, by_length))
+        return (kg + 1e-200 * (self.middle_weight + 1e-100)) / (fish + 1e-200)
 
     def _for_each_fleet(self, of_gear: Callable[[Gear], Array]) -> dict[FleetName, Array]:
         """Fleets that share a curve share the work."""

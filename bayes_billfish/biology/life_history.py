@@ -181,13 +181,29 @@ class LifeHistory:
         by = "length" if "life_history.length_at_maturity" in self else "age"
         return dynamics.maturity(size, self[f"life_history.{by}_at_maturity"], self["life_history.maturity_slope"])
 
+    @property
+    def spawning_fractions(self) -> tuple[float, float]:
+        """The shares of a year's F and of its M that act before spawning."""
+        if seasons := self.spec.seasons:
+            return seasons.spawning_time, seasons.spawning_time
+        return self._before_spawning("spawning_F_fraction"), self._before_spawning("spawning_M_fraction")
+
+    def _before_spawning(self, name: str) -> float:
+        tabled = self.tabled(name)
+        return float(getattr(self.spec.reference_points, name) if tabled is None else tabled.mean())
+
+    @property
+    def spawning_time(self) -> float:
+        """The share of the year after which spawners are weighed, measured and judged mature, however it is written."""
+        return 0.5 if self.spec.reference_points.spawning == "mean_abundance" else self.spawning_fractions[1]
+
     @cached_property
     def maturity(self) -> Array:
         if self.plus_shares.size > 1 and self._unpooled.maturity is not None:
             return self._pool(self._unpooled.maturity)
         if (tabled := self.tabled("maturity")) is not None or self.age_at_maturity is None:
             return tabled
-        by_length, spawning = "life_history.length_at_maturity" in self, self.spec.calendar.spawning_time
+        by_length, spawning = "life_history.length_at_maturity" in self, self.spawning_time
         if "life_history.maturity_slope" not in self:
             return dynamics.maturity(self.ages + by_length * (spawning - self.birth), column(self.age_at_maturity))
         return self.maturity_of(self.class_length(self.ages + spawning) if by_length else self.ages)

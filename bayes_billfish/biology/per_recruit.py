@@ -38,15 +38,6 @@ def in_whole_years(fish: Fish) -> Fish:
     return plain
 
 
-def spawning_fractions(fish: Fish) -> tuple[float, float]:
-    """The shares of a year's F and M that act before spawning."""
-    if seasons := fish.spec.seasons:
-        return seasons.spawning_time, seasons.spawning_time
-    names = ("spawning_F_fraction", "spawning_M_fraction")
-    F, M = (getattr(fish.spec.reference_points, n) if (t := fish.tabled(n)) is None else t.mean() for n in names)
-    return float(F), float(M)
-
-
 def female_share(fish: Fish) -> Array:
     """The share of fish at each age that count as females: all of them, unless a combined stock says otherwise."""
     if fish.tabled("female_fraction") is not None:
@@ -54,14 +45,10 @@ def female_share(fish: Fish) -> Array:
     return 1.0 if fish.sex != COMBINED else fish.spec.life_history.female_fraction or 1.0
 
 
-def _moment_of_spawning(fish: Fish) -> float:
-    return 0.5 if fish.spec.reference_points.spawning == "mean_abundance" else spawning_fractions(fish)[1]
-
-
 def mature(fish: Fish, basis: str) -> Array:
     """The share of fish at each age that spawn, each counted as one of the mean size."""
     over_lengths = fish.spec.life_history.maturity_over_lengths
-    share = fish.mature_over_lengths(basis, _moment_of_spawning(fish)) if over_lengths else fish.maturity
+    share = fish.mature_over_lengths(basis, fish.spawning_time) if over_lengths else fish.maturity
     return share * (fish.ages >= fish.spec.reference_points.spawning_from_age)
 
 
@@ -137,7 +124,8 @@ def schedule(
     start, duration, index, plus_group, part, spawns = _steps(fish)
 
     def by_step(at_age: Array, places: np.ndarray = index) -> Array:
-        return at_age if np.array_equal(places, np.arange(fish.ages.size)) else at_age[..., places]
+        is_as_it_stands = not fish.spec.seasons and np.array_equal(places, np.arange(fish.ages.size))
+        return at_age if is_as_it_stands else at_age[..., places]
 
     parts = [*fish.seasons, fish] if fish.spec.seasons else [fish]
     killed, landed = (by_step(join(x), part * fish.ages.size + index) for x in zip(*map(fishery, parts), strict=True))
@@ -151,7 +139,7 @@ def schedule(
         return first, grows * log(maximum(size(start + duration), 1e-300) / first) / duration
 
     weight, catch_growth = (0.0, 0.0) if fish.catch_weight(fish.ages) is None else through_step(fish.catch_weight)
-    before_F, before_M = spawning_fractions(fish)
+    before_F, before_M = fish.spawning_fractions
     output, spawning_growth = 0.0, 0.0
     if basis:
         size = fish.weight if basis == "biomass" else fish.eggs
@@ -202,16 +190,16 @@ def schedule_of_fleet(fish: Fish, fleet: FleetName) -> Schedule:
 def spawning_output(fish: Fish, basis: str) -> Array:
     """That of a fish of each age that is there at spawning."""
     size = fish.weight if basis == "biomass" else fish.eggs
-    return size(fish.ages + _moment_of_spawning(fish)) * spawners(fish, basis)
+    return size(fish.ages + fish.spawning_time) * spawners(fish, basis)
 
 
 def spawning_biomass(fish: Fish, N: Array, F: Array) -> Array:
     """The weight of mature fish of each age and both sexes at spawning, in a year with no seasons."""
     rules = fish.spec.reference_points
     if rules.spawning == "mean_abundance":
-        present, moment = mean_decay(F + fish.M), 0.5
+        present = mean_decay(F + fish.M)
     else:
         names = ("spawning_F_fraction", "spawning_M_fraction")
         before_F, before_M = (getattr(rules, n) if (t := fish.tabled(n)) is None else t for n in names)
-        present, moment = exp(-before_F * F - before_M * fish.M), spawning_fractions(fish)[1]
-    return N * present * fish.weight(fish.ages + moment) * mature(fish, "biomass")
+        present = exp(-before_F * F - before_M * fish.M)
+    return N * present * fish.weight(fish.ages + fish.spawning_time) * mature(fish, "biomass")

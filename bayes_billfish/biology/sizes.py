@@ -60,10 +60,14 @@ class Sizes(LifeHistory):
         start, duration = self.span
         return self.catch_weight(self.ages + start + duration / 2)
 
-    def past(self, age: Array) -> Array:
-        """For each age, the share of the season, or the year, that lies past this one."""
+    def past(self, class_age: Array) -> Array:
+        """For each age class, the share of the season, or the year, that lies past an age counted from 1 January."""
         start, duration = self.span
-        return dynamics.knife_edge_selectivity((self.ages + start) / duration, age / duration)
+        return dynamics.knife_edge_selectivity((self.ages + start) / duration, class_age / duration)
+
+    def older_than(self, true_age: Array) -> Array:
+        """As `past`, for an age that is counted from the fish's birthday, as the growth curve's is."""
+        return self.past(true_age + self.birth)
 
     @cached_property
     def steps(self) -> Steps:

@@ -8,7 +8,7 @@ import pandas as pd
 from .._numbers import percent
 from ..advice.reference import require
 from ..populations.age_structured import AgeStructured
-from ..populations.age_structured_rules import has_deviations
+from ..populations.age_structured_rules import begins_fished
 from ..results.cells import log_likelihood_totals
 from ..results.result import Result, group_of, plan_of, population_of
 from ..results.summary import flat, size_of_stock
@@ -119,13 +119,12 @@ def age_structured_checks(fit: Result) -> Iterator[Check]:
     model = population_of(fit, _DRAWS)
     assert isinstance(model, AgeStructured)
     yield _catch_supplied(model)
-    if model.stock.median("fishery.initial_F") > 0:
+    if begins_fished(model.stock):
         yield _initial_equilibrium(model)
     if fit.prior_only:
         return
-    if has_deviations(model.stock):
-        years, errors = model.followed_years(model.stock)[1:], model.recruitment_deviations / model.log_sd
-        cause = "That suggests good and bad periods, or errors in ageing that blur the year classes."
-        yield from error_checks(errors, years, "recruitment_deviation", "recruitment deviations", cause)
+    errors = model.informed_errors(plan_of(fit).years_of_index)
+    cause = "That suggests good and bad periods, or errors in ageing that blur the year classes."
+    yield from error_checks(errors, "recruitment_deviation", "recruitment deviations", cause)
     yield from (scale_check(fit, "recruitment.R0"), *catchability_check(fit), *_conflict_over_size(fit))
     yield from _other_peaks(fit)

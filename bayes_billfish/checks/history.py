@@ -6,10 +6,12 @@ import numpy as np
 from scipy import special
 
 from .._numbers import number, percent
+from ..biology.productivity import misses_peak
 from ..inference.other_q import flat_catchabilities
+from ..populations.base import Errors
 from ..populations.production import Production
 from ..populations.production_rules import has_no_peak, production_settings
-from ..results.result import Result, draw_count, group_of, plan_of, population_of, values_of
+from ..results.result import Result, group_of, plan_of, population_of, values_of
 from .record import Check, judge
 
 _FALSE_ALARM = 0.05
@@ -19,8 +21,9 @@ _TURNS, _CROSSES = 0.25, 0.1  # changes in a probability: any such, or one that 
 _MOST_WITHOUT_PEAK = 0.01
 
 
-def error_checks(errors: np.ndarray, years: np.ndarray, name: str, what: str, cause_of_runs: str) -> Iterator[Check]:
-    """`errors` has a row a draw, in sds. The model has them independent, so each draw's statistic is nearly normal."""
+def error_checks(found: Errors, name: str, what: str, cause_of_runs: str) -> Iterator[Check]:
+    """Over the years that the data inform. The model has them independent, so a draw's statistic is nearly normal."""
+    years, errors = found.years[found.is_informed], found.in_sds[:, found.is_informed]
     if years.size < _FEWEST_YEARS:
         return
     time = years - years.mean()
@@ -34,8 +37,9 @@ def error_checks(errors: np.ndarray, years: np.ndarray, name: str, what: str, ca
         f"So the stock is {'more' if rises > 0.5 else 'less'} productive now than its curve says, or catches or "
         "catchability have drifted. One MSY does not hold for all the years: check the recent catches and indices.",
     )
-    correlation = (errors[:, 1:] * errors[:, :-1]).sum(axis=1) / (errors * errors).sum(axis=1)
-    p = float(np.mean(special.ndtr(-correlation * np.sqrt(years.size + 2) * np.sqrt(years.size / (years.size - 1)))))
+    correlation, pairs = found.autocorrelation, np.count_nonzero(np.diff(years) == 1)
+    precision = pairs * years.size * (years.size + 2) / (years.size - 1) ** 2
+    p = float(np.mean(special.ndtr(-correlation * np.sqrt(precision))))
     yield judge(
         f"{name}:autocorrelation",
         p >= _FALSE_ALARM,
@@ -87,7 +91,8 @@ def catchability_check(fit: Result) -> Iterator[Check]:
 
 
 def _life_history(model: Production) -> Check:
-    share = float(np.mean(has_no_peak(model.life_history)))
+    is_missed = misses_peak(model.life_history, list(model.sexes.values()))
+    share = float(np.mean(has_no_peak(model.life_history) | is_missed))
     return judge(
         "life_history_peak",
         share <= _MOST_WITHOUT_PEAK,
@@ -104,11 +109,8 @@ def production_checks(fit: Result) -> Iterator[Check]:
     assert isinstance(model, Production)
     if production_settings(plan.stock).uses_life_history:
         yield _life_history(model)
-    if not (indexed := [data.x for data in plan.observations if data.is_index]) or fit.prior_only:
+    if not plan.years_of_index.size or fit.prior_only:
         return
-    years, known = model.followed_years(plan.stock), np.concatenate(indexed)
-    is_seen = (years >= known.min()) & (years < known.max())
-    errors = np.broadcast_to(model.process_errors / model.process_sd, (draw_count(fit), years.size))
     cause = "That suggests good and bad periods, or a smoothed index. Allow the index more error, with fixed_log_sd."
-    yield from error_checks(errors[:, is_seen], years[is_seen], "process_error", "process errors", cause)
+    yield from error_checks(model.informed_errors(plan.years_of_index), "process_error", "process errors", cause)
     yield from (scale_check(fit, "production.K"), *catchability_check(fit))

@@ -83,7 +83,7 @@ def plausibility_checks(fit: Result) -> list[Check]:
     undefined = {
         Fault(f"{name} is undefined", _NO_SPAWNING): x.isnull().to_numpy().reshape(draws, -1).any(axis=1)
         for name, x in fit.posterior.data_vars.items()
-        if name in ("r", "SPR", "F01", "F_spr", "N")
+        if name in ("r", "SPR", "F01", "F_spr", "FMSY", "N")
     }
     impossible, reasons, bound = _tally([*found, undefined], draws)
     return [

@@ -3,6 +3,7 @@
 Yield and spawning output share one form, T(F) = sum of alive(F) * value * present(F), and yield is F T(F).
 A "life" is one draw's (natural hazard, fishing hazard for F = 1, value, growth, exp(growth)) in each step.
 A "form" is (plus group, mean abundance, share of F before spawning).
+MSY takes three of each: for the yield of the sex that spawns, for its spawning, and for the yield of any other.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 from .._compile import inline, kernel, leaf
 
 HIGHEST_F = 1e4  # a year; beyond it nothing survives an hour, and a root is taken not to exist
+_HIGHEST_FISHED = 8.0  # a later hump of a yield curve counts only for what it gives at an F up to this
 YIELD_SLOPE, LOG_SPAWNING, BEVERTON_HOLT, RICKER = range(4)
 
 
@@ -85,27 +87,44 @@ def _halley(value: float, slope: float, curve: float) -> tuple[float, float]:
     return value, slope * (1 - bend) if abs(bend) < 0.5 else slope
 
 
+@inline
+def _yield(F: float, life: Any, form: Any) -> tuple[float, float, float]:
+    """F T(F) and its first two derivatives."""
+    t0, t1, t2 = _total(F, life, form)
+    return F * t0, t0 + F * t1, 2 * t1 + F * t2
+
+
+@leaf
+def _sustained(F: float, goal: int, crash_spr: float, unfished: float, lives: Any, forms: Any) -> Any:
+    """The stock's yield in equilibrium, times a constant, and its first two derivatives. Past the crash it is -1."""
+    p0, p1, p2 = _total(F, lives[1], forms[1])
+    p0, p1, p2 = p0 / unfished, p1 / unfished, p2 / unfished
+    if p0 <= crash_spr:
+        return -1.0, -1.0, 0.0
+    y0, y1, y2 = _yield(F, lives[0], forms[0])
+    m0, m1, m2 = _yield(F, lives[2], forms[2])
+    y0, y1, y2 = y0 + m0, y1 + m1, y2 + m2
+    if goal == BEVERTON_HOLT:
+        r0, r1, r2 = 1 - crash_spr / p0, crash_spr / p0**2, -2 * crash_spr / p0**3
+    else:
+        q = math.log(p0 / crash_spr)
+        r0, r1, r2 = q / p0, (1 - q) / p0**2, (2 * q - 3) / p0**3
+    return y0 * r0, y1 * r0 + y0 * r1 * p1, y2 * r0 + 2 * y1 * r1 * p1 + y0 * (r2 * p1 * p1 + r1 * p2)
+
+
 @leaf
 def _objective(F: float, goal: int, level: float, unfished: float, lives: Any, forms: Any) -> tuple[float, float]:
     """A function that is positive at F = 0 and crosses zero at the reference point, and its slope."""
+    if goal >= BEVERTON_HOLT:
+        _, slope, curve = _sustained(F, goal, level, unfished, lives, forms)
+        return slope, curve
     t0, t1, t2 = _total(F, lives[0], forms[0])
     if goal == LOG_SPAWNING:
         return _halley(math.log(t0) - level, t1 / t0, t2 / t0 - (t1 / t0) ** 2) if t0 > 0 else (-1.0, 0.0)
-    y0, y1, y2 = F * t0, t0 + F * t1, 2 * t1 + F * t2
-    if goal == YIELD_SLOPE:
-        if level > 0:  # the slope of yield decays about exponentially, so its logarithm is nearly straight
-            return (math.log(y1 / level), y2 / y1) if y1 > 0.1 * level else (y1 - level, y2)
-        return y1 / t0, (y2 - y1 * t1 / t0) / t0
-    p0, p1, p2 = _total(F, lives[1], forms[1])
-    p0, p1, p2 = p0 / unfished, p1 / unfished, p2 / unfished
-    if p0 <= level:  # here `level` is the SPR at which the stock crashes
-        return -1.0, 0.0
-    if goal == BEVERTON_HOLT:
-        r0, r1, r2 = 1 - level / p0, level / p0**2, -2 * level / p0**3
-    else:
-        q = math.log(p0 / level)
-        r0, r1, r2 = q / p0, (1 - q) / p0**2, (2 * q - 3) / p0**3
-    return y1 * r0 + y0 * r1 * p1, y2 * r0 + 2 * y1 * r1 * p1 + y0 * (r2 * p1 * p1 + r1 * p2)
+    y1, y2 = t0 + F * t1, 2 * t1 + F * t2
+    if level > 0:  # the slope of yield decays about exponentially, so its logarithm is nearly straight
+        return (math.log(y1 / level), y2 / y1) if y1 > 0.1 * level else (y1 - level, y2)
+    return y1 / t0, (y2 - y1 * t1 / t0) / t0
 
 
 @leaf
@@ -113,7 +132,8 @@ def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any
     """Newton's method from the left, given (F, value, slope) at a point short of the root.
 
     SPR has one root. A yield curve may have several, so its steps are capped at about doubling F, which is
-    far less than lies between two humps. Once the root is bracketed, bisection guards it.
+    far less than lies between two humps. Once the root is bracketed, bisection guards it. A search that
+    does not settle gives NaN, which a check counts.
     """
     F, value, slope = start
     low, high = F, np.inf
@@ -135,48 +155,87 @@ def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any
             low = F
         else:
             high = F
-    return F
+    return np.nan
 
 
 @kernel
-def solve(start: int, stop: int, goal: int, targets: Any, arrays: Any, duration: Any, forms: Any, roots: Any) -> None:
-    """Fill `roots[draw, target]`. A target is a share of the yield's first slope, an SPR, or the crash SPR."""
-    lives = (np.empty((duration.size, 6)), np.empty((duration.size, 6)))
+def solve(start: int, stop: int, goal: int, targets: Any, arrays: Any, duration: Any, form: Any, roots: Any) -> None:
+    """Fill `roots[draw, target]`. A target is a share of the yield's first slope, or an SPR."""
+    life = np.empty((duration.size, 6))
+    lives, forms = (life, life, life), (form, form, form)
     for i in range(start, stop):
-        _load(lives[0], arrays[0], duration, i)
-        t0, t1, t2 = _total(0.0, lives[0], forms[0])
-        unfished = 1.0
-        if goal >= BEVERTON_HOLT:
-            _load(lives[1], arrays[1], duration, i)
-            unfished = _total(0.0, lives[1], forms[1])[0]
+        _load(life, arrays, duration, i)
+        t0, t1, t2 = _total(0.0, life, form)
         wanted = _row(targets, i)
         for k in range(wanted.size):
             target = wanted[k]
-            if math.isnan(t0 + unfished + target):
+            if math.isnan(t0 + target):
                 roots[i, k] = np.nan
-            elif not unfished > 0 or (goal == LOG_SPAWNING and not t0 > 0):
+            elif goal == LOG_SPAWNING and not t0 > 0:
                 roots[i, k] = 0.0  # a fish that never spawns can bear no fishing
             elif not t0 > 0 or (goal == LOG_SPAWNING and target <= 0):
                 roots[i, k] = np.inf
             elif target >= 1:
                 roots[i, k] = 0.0
             else:
-                F, level = 0.0, target
+                F = 0.0
                 if goal == LOG_SPAWNING:
                     level = math.log(target * t0)
                     value, slope = _halley(-math.log(target), t1 / t0, t2 / t0 - (t1 / t0) ** 2)
                 else:
-                    if goal == YIELD_SLOPE:
-                        level = target * t0
+                    level = target * t0
                     if k > 0 and target < wanted[k - 1]:  # this root lies beyond the last one
                         F = roots[i, k - 1]
                     if np.isinf(F):
                         roots[i, k] = F
                         continue
                     value, slope = -math.log(target) if target > 0 else 1.0, 2 * t1 / t0
-                    if F > 0 or goal != YIELD_SLOPE:
-                        value, slope = _objective(F, goal, level, unfished, lives, forms)
-                roots[i, k] = _first_root((F, value, slope), goal, level, unfished, lives, forms)
+                    if F > 0:
+                        value, slope = _objective(F, goal, level, 1.0, lives, forms)
+                roots[i, k] = _first_root((F, value, slope), goal, level, 1.0, lives, forms)
+
+
+@leaf
+def _highest_hump(goal: int, crash_spr: float, unfished: float, lives: Any, forms: Any) -> float:
+    """Climb the first hump of the sustained yield, and then any that rise between it and the crash."""
+    F, best, most = 0.0, np.nan, -1.0
+    while F < _HIGHEST_FISHED:
+        height, slope, curve = _sustained(F, goal, crash_spr, unfished, lives, forms)
+        if height < 0:
+            break
+        if slope > 0:
+            F = _first_root((F, slope, curve), goal, crash_spr, unfished, lives, forms)
+            if math.isnan(F):
+                return F
+            height = _sustained(min(F, _HIGHEST_FISHED), goal, crash_spr, unfished, lives, forms)[0]
+            if height > most:
+                best, most = F, height
+        F = 1.2 * F + 1e-6
+    return best
+
+
+@kernel
+def solve_MSY(
+    start: int, stop: int, goal: int, crash_sprs: Any, arrays: Any, durations: Any, forms: Any, roots: Any
+) -> None:
+    """Fill `roots[draw]` with FMSY. A stock of one sex has no steps in its third life."""
+    lives = (np.empty((durations[0].size, 6)), np.empty((durations[1].size, 6)), np.empty((durations[2].size, 6)))
+    for i in range(start, stop):
+        for k in range(3):
+            _load(lives[k], arrays[k], durations[k], i)
+        crash_spr = _row(crash_sprs, i)[0]
+        unfished = _total(0.0, lives[1], forms[1])[0]
+        first_slope = _total(0.0, lives[0], forms[0])[0] + _total(0.0, lives[2], forms[2])[0]
+        if math.isnan(first_slope + unfished + crash_spr):
+            roots[i] = np.nan
+        elif not unfished > 0:
+            roots[i] = 0.0  # a fish that never spawns can bear no fishing
+        elif not first_slope > 0:
+            roots[i] = np.inf
+        elif crash_spr >= 1:
+            roots[i] = 0.0
+        else:
+            roots[i] = _highest_hump(goal, crash_spr, unfished, lives, forms)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Fishing rates that solve the per-recruit equations, for all draws at once.
 
-Each is the first root from F = 0, good to 1e-8, and `inf` where there is none. For a fish that never spawns,
-those that protect spawning are 0.
+Each is good to 1e-8, and `inf` where there is none. FMSY is at the highest hump of its curve, and the others are the
+first root from F = 0. For a fish that never spawns, those that protect spawning are 0.
 """
 
 from typing import Any
@@ -35,16 +35,31 @@ def _durations(schedule: Schedule, arrays: list[np.ndarray]) -> np.ndarray:
     return np.full(steps, schedule.duration, dtype=float)
 
 
-def _solve(goal: str, targets: Array, schedule: Schedule, first: _Terms, second: _Terms | None = None) -> Any:
+def _solve(goal: str, targets: Array, schedule: Schedule, terms: _Terms) -> Any:
     from .._compile import over_rows
     from . import _roots
 
-    draws, (wanted, *arrays) = as_rows(targets, *first[0], *(second[0] if second else ()))
+    draws, (wanted, *arrays) = as_rows(targets, *terms[0])
     roots = np.empty((int(np.prod(draws)), wanted.shape[1]))
-    lives, forms = (tuple(arrays[:4]), tuple(arrays[-4:])), (first[1], (second or first)[1])
     duration = _durations(schedule, arrays)
-    over_rows(_roots.solve, len(roots), getattr(_roots, goal), wanted, lives, duration, forms, roots)
+    over_rows(_roots.solve, len(roots), getattr(_roots, goal), wanted, tuple(arrays), duration, terms[1], roots)
     return roots.reshape(*draws, wanted.shape[1])
+
+
+def F_at_MSY(females: Schedule, males: Schedule | None, steepness: Array, curve: str) -> Array:
+    """The F of the highest yield in equilibrium, of both sexes together. Recruitment follows the females' spawning."""
+    from .._compile import over_rows
+    from . import _roots
+
+    terms = (_yield_terms(females), _spawning_terms(females), _yield_terms(males or females))
+    crash_spr = column(1 / compensation_ratio(steepness, curve))
+    draws, (crash_sprs, *arrays) = as_rows(crash_spr, *(array for values, _ in terms for array in values))
+    lives = tuple(arrays[:4]), tuple(arrays[4:8]), tuple(arrays[8:])
+    of_females = _durations(females, arrays[:8])
+    durations = of_females, of_females, _durations(males, arrays[8:]) if males else np.zeros(0)
+    forms, roots = tuple(form for _, form in terms), np.empty(int(np.prod(draws)))
+    over_rows(_roots.solve_MSY, len(roots), getattr(_roots, curve.upper()), crash_sprs, lives, durations, forms, roots)
+    return roots.reshape(draws)
 
 
 def yield_reference_points(schedule: Schedule) -> tuple[Array, Array]:
@@ -113,8 +128,7 @@ def msy_reference_points(schedule: Schedule, steepness: Array, curve: str = "bev
         (0.307, 1.313)
     """
     crash_spr = column(1 / compensation_ratio(steepness, curve))
-    FMSY = _solve(curve.upper(), crash_spr, schedule, _yield_terms(schedule), _spawning_terms(schedule))
-    return FMSY[..., 0], F_at_spr(schedule, crash_spr)[..., 0]
+    return F_at_MSY(schedule, None, steepness, curve), F_at_spr(schedule, crash_spr)[..., 0]
 
 
 def _along(F: np.ndarray, schedule: Schedule, terms: _Terms) -> np.ndarray:

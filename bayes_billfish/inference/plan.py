@@ -61,8 +61,13 @@ class Plan:
         return next((p for p in self.free if p.key == key and p.support == (0, math.inf)), None)
 
     @property
+    def years_of_index(self) -> np.ndarray:
+        """Those in which any index has a value."""
+        return np.unique([year for o in self.observations if o.is_index for year in o.x])
+
+    @property
     def first_year_of_data(self) -> float:
-        return min((o.x.min() for o in self.observations if o.is_index), default=math.inf)
+        return min(self.years_of_index, default=math.inf)
 
     @property
     def is_sampled(self) -> bool:

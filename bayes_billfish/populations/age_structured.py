@@ -10,7 +10,7 @@ from .. import dynamics
 from ..biology import per_recruit
 from ..biology.fish import Fish, over_the_year
 from ..biology.life_history import Values
-from ..biology.yield_curve import peak_of_yield
+from ..biology.yield_curve import Peak, peak_of_yield
 from ..dynamics._arrays import Array, column, exp, highest_of, log, matrix_product, shares, total
 from ..dynamics._subgraphs import Yearly, by_year
 from ..stock.description import Description
@@ -29,11 +29,16 @@ from .age_structured_rules import (
 from .base import PATH, Assumptions, Fishery, Rates, Simulated
 from .catch_driven import catch_of, warn_of_fished_start
 from .cohort_history import INITIAL, RECRUITS, CohortHistory
-from .cohort_steps import Biology, of_sexes, seasons_of, yielded_by
+from .cohort_steps import Biology, killed_by, of_sexes, seasons_of, yielded_by
 from .removals import fleets_of_columns, removals_of, survey_timing
 
 _SOME = 1e-30  # is added to a rate of fishing, so that a fleet with none still has a composition
 Years = int | np.ndarray | None
+
+
+def peak_under(sexes: Sequence[Fish]) -> Peak:
+    """That of a model which follows every age a year at a time, whatever steps the per-recruit analysis takes."""
+    return peak_of_yield([per_recruit.in_whole_years(fish) for fish in sexes])
 
 
 class AgeStructured(CohortHistory):
@@ -211,23 +216,37 @@ class AgeStructured(CohortHistory):
 
         return self.once(("usual", sex), lambda: self.sexes[sex].fished_by(self.once("usual", fleets_shares)))
 
+    def _todays_F(self, season: int) -> dict[tuple[FleetName, FleetName], Array]:
+        """Each fleet's F in the recent years with a catch, through the curve that it has in the last year."""
+        found: dict[tuple[FleetName, FleetName], Array] = defaultdict(float)
+        for (fleet, _), F in self._fleets_F(recent_years(self.stock), season).items():
+            found[fleet, curve_of(self.stock.spec, fleet, int(self.calendar_years[-1]))] += F
+        return found
+
     @cached_property
     def current(self) -> dict[str, Fishery]:
-        rows, count, N = recent_years(self.stock), len(self.removals), self._N[..., -1, :]
-        unit = self._as_one_F(self._F_at_age[..., rows, :].sum(axis=-2), N) / count + 1e-300
-        by_season = [{name: F / unit for name, F in self._fleets_F(rows, k).items()} for k in range(count)]
+        sexes, N = list(self.sexes.values()), self._N[..., -1, :]
+        rates = [self._todays_F(season) for season in range(len(self.removals))]
+        F_at_age = sum(
+            F * killed_by(curve, season, sexes) for season, found in enumerate(rates) for (_, curve), F in found.items()
+        )
+        unit = self._as_one_F(F_at_age, N) / len(rates) + 1e-300
+        by_season = [{name: F / unit for name, F in found.items()} for found in rates]
         F = self._as_one_F(self._F_at_age[..., -1, :], N)[..., 0]
         return {
             sex: Fishery(over_the_year([x.fished_by(y) for x, y in zip(fish.seasons, by_season, strict=True)]), F)
             for sex, fish in self.sexes.items()
         }
 
-    def at_MSY(self, sexes: Sequence[Fish]) -> dict[str, Array]:
-        """MSY, BMSY and FMSY under the fishery that these fish have."""
-        sexes = [per_recruit.in_whole_years(fish) for fish in sexes]
-        peak, scale = peak_of_yield(sexes), self.values["R0"] / self.stock.kg_per_unit
-        spawning = dynamics.spawning_per_recruit(peak.F, per_recruit.schedule(sexes[0], "biomass"))
-        BMSY = scale * peak.recruits * sexes[0].recruit_share * spawning
+    @cached_property
+    def peak(self) -> Peak:
+        return peak_under(self.future_fishery())
+
+    def at_MSY(self, peak: Peak, females: Fish) -> dict[str, Array]:
+        """MSY, BMSY and FMSY, at the peak of the fishery that these females have."""
+        scale = self.values["R0"] / self.stock.kg_per_unit
+        schedule = per_recruit.schedule(per_recruit.in_whole_years(females), "biomass")
+        BMSY = scale * peak.recruits * females.recruit_share * dynamics.spawning_per_recruit(peak.F, schedule)
         return {"MSY": scale * peak.MSY, "BMSY": BMSY, "FMSY": peak.FMSY}
 
     def _over_years(self, of_year: Callable[[list[Fish]], list[Array]]) -> list[Array]:
@@ -254,7 +273,7 @@ class AgeStructured(CohortHistory):
         return sum(found.F[..., i] * (found.mean_numbers * x).sum(axis=-1) for i, x in enumerate(yielded))
 
     def own_quantities(self) -> dict[str, Array]:
-        found = self.at_MSY([fish for fish, _ in self.current.values()])
+        found = self.at_MSY(self.peak, self.current_females.fish)
         kg, R0, SSB, F = (
             self.stock.kg_per_unit,
             self.values["R0"],

@@ -31,6 +31,10 @@ def has_deviations(stock: Description) -> bool:
     return stock.median("recruitment.log_sd") > 0
 
 
+def begins_fished(stock: Description) -> bool:
+    return any(stock.median("fishery.initial_F", sex) > 0 for sex in stock.sexes)
+
+
 def _check_seasons(stock: Description) -> None:
     if (seasons := stock.spec.seasons) is None:
         return
@@ -74,7 +78,7 @@ def check_age_structured(stock: Description) -> None:
             "the two the same years, or remove data.catch_at_age."
         )
     catch, before = catch_of(stock), catch_settings(stock).equilibrium_catch
-    if before and (stock.median("fishery.initial_F") == 0 or len(set(catch.units)) > 1):
+    if before and (not begins_fished(stock) or len(set(catch.units)) > 1):
         remedy = "Give initial_F a prior" if len(set(catch.units)) == 1 else "Give data.catch.mean_weight"
         raise InputError(
             f"{stock.origin}: data.catch.equilibrium_catch needs a fishery.initial_F above 0, and all the catches in "
@@ -142,7 +146,7 @@ def age_structured_assumptions(stock: Description) -> Assumptions:
     years, recruitment, cv = catch_of(stock).years, stock.spec.recruitment, catch_settings(stock).cv
     recent, curve = years[recent_years(stock)], "Ricker" if recruitment.curve == "ricker" else "Beverton-Holt"
     scatter = "with independent lognormal deviations" if has_deviations(stock) else "exactly"
-    start = "unfished" if stock.median("fishery.initial_F") == 0 else "in equilibrium with initial_F"
+    start = "in equilibrium with initial_F" if begins_fished(stock) else "unfished"
     if before := catch_settings(stock).equilibrium_catch:
         start += f" and a catch of about {before:,g} {catch_of(stock).units[0]}"
     deviates = ", with a deviation at each age" * (has_deviations(stock) and recruitment.initial_deviations)
@@ -157,8 +161,8 @@ def age_structured_assumptions(stock: Description) -> Assumptions:
         "Each index's catchability never changes, and nor does each fleet's selectivity"
         + (f", save in these blocks: {', '.join(blocks)}." if (blocks := block_names(stock.spec)) else "."),
         f"F is the {stock.spec.reference_points.mean_F or 'highest F at age'}{of_sexes}. The reference points take "
-        f"the fleets' shares of it in {listed_years(recent)}. MSY counts both sexes, and B in B/BMSY is spawning "
-        "biomass.",
+        f"the fleets' shares of it in {listed_years(recent)}, and their curves of {years[-1]}. MSY counts both sexes, "
+        "and B in B/BMSY is spawning biomass.",
     )
     return Assumptions(
         given="the catches",

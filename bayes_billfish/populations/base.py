@@ -9,6 +9,7 @@ import numpy as np
 
 from ..biology.fish import Fish
 from ..biology.life_history import Values
+from ..biology.yield_curve import Peak, peak_of_yield
 from ..distributions.prior import Prior
 from ..dynamics import baranov_catch
 from ..dynamics._arrays import Array, exp, mean_decay
@@ -60,6 +61,25 @@ class Peel(NamedTuple):
 
     stock: Description
     last_year: int
+
+
+class Errors(NamedTuple):
+    """A model's process errors or recruitment deviations in sds, with a row for each draw and a column for each year.
+
+    Where no data see a year, its error is a draw of the prior, which would dilute any trend or correlation.
+    """
+
+    years: np.ndarray
+    in_sds: np.ndarray
+    is_informed: np.ndarray
+
+    @property
+    def autocorrelation(self) -> np.ndarray:
+        """Each draw's, from one informed year to the next."""
+        seen = self.in_sds * self.is_informed
+        pairs = np.count_nonzero(self.is_informed[1:] & self.is_informed[:-1])
+        gaps_made_up = (np.count_nonzero(self.is_informed) - 1) / max(pairs, 1)
+        return gaps_made_up * (seen[:, 1:] * seen[:, :-1]).sum(axis=1) / ((seen * seen).sum(axis=1) + 1e-300)
 
 
 class Simulated(NamedTuple):
@@ -162,6 +182,10 @@ class Population(ABC):
         """The log prior density of its states, given the other parameters. It has one value a draw."""
         return 0.0
 
+    def informed_errors(self, years_of_index: np.ndarray) -> Errors:
+        """For draws of a model with states: its yearly errors, and which of them the data say something of."""
+        raise NotImplementedError
+
     def log_yield_per_scale(self) -> Array:
         """The log of MSY, or of something like it, over the `scale`, which it must not need.
 
@@ -201,6 +225,14 @@ class Population(ABC):
     @property
     def current_females(self) -> Fishery:
         return self.current[self.female.sex]
+
+    @cached_property
+    def peak(self) -> Peak:
+        """The top of the yield curve under today's fishery, in which the males' F keeps its ratio to the females'."""
+        sexes, rates = zip(*self.current.values(), strict=True)
+        if len(rates) == 1 or any(F is None for F in rates):
+            return peak_of_yield(sexes)
+        return peak_of_yield(sexes, np.where(rates[0] > 0, rates[1] / rates[0], 1.0))
 
     def future_fishery(self) -> list[Fish]:
         """Each sex under today's fishery, at all its ages: even those that the per-recruit analysis leaves out."""

@@ -15,6 +15,7 @@ from ..dynamics._subgraphs import Yearly, by_year, through_years
 from ..dynamics.recruitment import replacing_recruits
 from ..stock.description import Description
 from .age_structured_rules import has_deviations
+from .base import Errors
 from .catch_driven import CatchDriven, catch_of, catch_settings
 from .cohort_steps import Biology, Rules, Season, killed_by, of_sexes, one_year, seasons_of, yielded_by
 from .removals import removals_of
@@ -23,6 +24,7 @@ RECRUITS, INITIAL = "log_relative_recruitment", "initial_deviation"
 _SHORTFALL_LOG_SD = 0.05  # of the penalty on a catch that the highest F does not take
 _FEWEST_FIRST_RECRUITS = 0.01  # of R0, for an initial F past the crash
 _TYPICAL_F = 0.1
+_LEAST_VARIANCE_REMOVED = 0.15  # less could be Monte Carlo error
 _YOUNG_AGES = 3  # of the first year's fish, those that count for as much as a year's recruits in the later catches
 
 
@@ -82,7 +84,7 @@ class CohortHistory(CatchDriven):
         usual, sexes = list(self.sexes.values()), [self.fish(sex, year) for sex in self.sexes]
         return [
             biology._replace(
-                killed=[killed_by(removal, season, usual) for removal in self.removals[season]],
+                killed=[killed_by(removal.curve, season, usual) for removal in self.removals[season]],
                 yielded=[yielded_by(removal, season, sexes, usual) for removal in self.removals[season]],
             )
             for season, biology in enumerate(seasons_of(sexes, basis))
@@ -117,12 +119,17 @@ class CohortHistory(CatchDriven):
         highest = highest_of(sum(killed)) + 1e-300
         return [x / highest for x in killed], [x / highest for x in yielded]
 
+    @property
+    def _initial_F(self) -> Array:
+        """Each sex's own, at each of its ages."""
+        return of_sexes([fish["fishery.initial_F"] for fish in self.sexes.values()], self.rules.ages)
+
     @cached_property
     def _start(self) -> Start:
         rules, basis = self.rules, per_recruit.recruitment_basis(self.female)
         seasons = self._biology(int(self.calendar_years[0]), basis)
         M, (killed, yielded) = [biology.M for biology in seasons], self._first_fishery(seasons)
-        F = [self.female["fishery.initial_F"] * x for x in killed]
+        F = [self._initial_F * x for x in killed]
         alive = rules.per_recruit([natural + fishing for natural, fishing in zip(M, F, strict=True)])
         spawning, steepness = rules.spawning(alive, F, seasons), self.female["recruitment.steepness"]
         recruits = replacing_recruits(spawning / self.unfished_per_recruit(basis), steepness, rules.curve)
@@ -152,17 +159,17 @@ class CohortHistory(CatchDriven):
         start = self._start
         Z = [M + F * killed for M, killed in zip(start.M, start.killed, strict=True)]
         present = [N * mean_decay(rates) for N, rates in zip(self.rules.per_recruit(Z), Z, strict=True)]
-        return start.recruits * F * total(weighed_sum(present, start.yielded))
+        return start.recruits * total(F * weighed_sum(present, start.yielded))
 
     def log_yield_per_scale(self) -> Array:
         more = 0.0 if catch_settings(self.stock).equilibrium_catch else _TYPICAL_F
-        return log(self._first_yield_per_R0(self.female["fishery.initial_F"] + more))[..., 0]
+        return log(self._first_yield_per_R0(self._initial_F + more))[..., 0]
 
     def _equilibrium_catch_log_density(self) -> Array:
         settings = catch_settings(self.stock)
         if not settings.equilibrium_catch:
             return 0.0
-        ours = column(self.values["R0"]) * self._first_yield_per_R0(self.female["fishery.initial_F"])
+        ours = column(self.values["R0"]) * self._first_yield_per_R0(self._initial_F)
         return -0.5 * log(ours[..., 0] / settings.equilibrium_catch) ** 2 / np.log1p(settings.equilibrium_cv**2)
 
     def followed(self, initial_deviations: Array, recruitment: Array, from_deviations: bool) -> History:
@@ -172,7 +179,7 @@ class CohortHistory(CatchDriven):
         N = first * self._start.alive[0] * of_sexes([exp(initial)] * len(self.sexes), rules.ages)
         arguments = [
             Yearly(column(join([log(first) + initial[..., :1], recruitment]))),
-            Yearly(column(from_deviations * (np.arange(years) > 0))),
+            Yearly(column(np.arange(years) > 0)),
             log(R0) + self.log_median_over_mean,
             self.female["recruitment.steepness"],
             R0 * self.unfished_per_recruit(basis),
@@ -180,7 +187,7 @@ class CohortHistory(CatchDriven):
             *self._each_years(lambda year: [x for season in self._biology(year, basis) for x in season.flat()]),
         ]
         handed = [N * rules.is_older, first * self._start.spawning * np.ones(max(rules.first_age, 1))]
-        step, size = partial(one_year, rules, list(map(len, self.removals))), len(Season._fields)
+        step, size = partial(one_year, rules, list(map(len, self.removals)), from_deviations), len(Season._fields)
         log_expected, log_recruits, *rest = through_years(step, handed, arguments, years)
         return History(log_expected, log_recruits, [Season(*rest[i : i + size]) for i in range(0, len(rest), size)])
 
@@ -194,6 +201,22 @@ class CohortHistory(CatchDriven):
     def recruitment_deviations(self) -> Array:
         """Those of each year after the first, about their median."""
         return (self.history.log_recruits - self.history.log_expected)[..., 1:, 0]
+
+    def informed_errors(self, years_of_index: np.ndarray) -> Errors:
+        """Ages and lengths see a cohort for years, so the draws themselves say which years are known.
+
+        One counts if the data have removed a fair share of its variance, and half as much as in the best years.
+        """
+        years = self.calendar_years[1:]
+        if not has_deviations(self.stock):
+            return Errors(years, np.zeros((1, years.size)), np.zeros(years.size, dtype=bool))
+        deviations = self.recruitment_deviations
+        if INITIAL in self.values:  # the first year's recruits have one too
+            years = self.calendar_years
+            deviations = join([self.values[INITIAL][..., :1] - self.log_median_over_mean, deviations])
+        in_sds = deviations / self.log_sd
+        removed = 1 - in_sds.var(axis=0)
+        return Errors(years, in_sds, removed > max(np.quantile(removed, 0.9) / 2, _LEAST_VARIANCE_REMOVED))
 
     @property
     def has_catch(self) -> np.ndarray:

@@ -12,7 +12,13 @@ from ..biology.fish import Fish
 from ..dynamics import survivorship
 from ..dynamics._arrays import Array, exp, join, log, mean_decay, total
 from ..dynamics.forward import Fishing, fishing_for, recruits_from
+from ..stock.labels import FleetName
 from .removals import Removal
+
+_PASSES, _PASSES_WITH_FISHING = 2, 4  # each leaves a twentieth of the error or less
+
+Fisher = Callable[[int, Array], Fishing]
+"""From a season, and the fish at its start, to what is done to them."""
 
 
 class Biology(NamedTuple):
@@ -47,7 +53,7 @@ def of_sexes(at_age: Sequence[Array], ages: int) -> Array:
 def seasons_of(sexes: Sequence[Fish], basis: str) -> list[Biology]:
     """Each season's biology, with no fishery."""
     female, ages, calendar = sexes[0], sexes[0].ages.size, sexes[0].spec.calendar
-    before_F, before_M = (x * calendar.count - calendar.spawning_season for x in per_recruit.spawning_fractions(female))
+    before_F, before_M = (x * calendar.count - calendar.spawning_season for x in female.spawning_fractions)
     output = per_recruit.spawning_output(female, basis) * exp(-before_M * female.M / calendar.count)
     M = of_sexes([fish.M / calendar.count for fish in sexes], ages)
     return [Biology(M, of_sexes([output, 0.0][: len(sexes)], ages), np.array([before_F]))] * calendar.count
@@ -62,8 +68,8 @@ def yielded_by(removal: Removal, season: int, sexes: Sequence[Fish], usual: Sequ
     return of_sexes(found, sexes[0].ages.size)
 
 
-def killed_by(removal: Removal, season: int, usual: Sequence[Fish]) -> Array:
-    found = [fish.killed_of(*fish.seasons[season].captures[removal.curve]) for fish in usual]
+def killed_by(curve: FleetName, season: int, usual: Sequence[Fish]) -> Array:
+    found = [fish.killed_of(*fish.seasons[season].captures[curve]) for fish in usual]
     return of_sexes(found, usual[0].ages.size)
 
 
@@ -72,6 +78,7 @@ class Passed(NamedTuple):
 
     Attributes:
         N, fishing: For each season, the fish at its start and what was done to them.
+        parents: The spawning that its recruits came of.
         survivors: The fish at the start of the next year, before its recruits.
         spawnings: Of the years whose offspring have yet to recruit, the next first.
     """
@@ -79,6 +86,7 @@ class Passed(NamedTuple):
     N: list[Array]
     fishing: list[Fishing]
     recruits: Array
+    parents: Array
     survivors: Array
     spawnings: Array
 
@@ -93,19 +101,22 @@ class Rules:
     recruit_shares: tuple[float, ...]
     curve: str
     mean_spawning: bool
+    is_fished_before_spawning: bool
     spawning_season: int
     recruitment_season: int
 
     @classmethod
     def of(cls, sexes: Sequence[Fish]) -> "Rules":
         stock = sexes[0].stock
+        mean_spawning = stock.spec.reference_points.spawning == "mean_abundance"
         return cls(
             ages=stock.ages.size,
             first_age=int(stock.ages[0]),
             plus_group=stock.spec.ages.plus_group,
             recruit_shares=tuple(fish.recruit_share for fish in sexes),
             curve=stock.spec.recruitment.curve,
-            mean_spawning=stock.spec.reference_points.spawning == "mean_abundance",
+            mean_spawning=mean_spawning,
+            is_fished_before_spawning=mean_spawning or sexes[0].spawning_fractions[0] > 0,
             spawning_season=stock.spec.calendar.spawning_season,
             recruitment_season=stock.spec.calendar.recruitment_season,
         )
@@ -143,33 +154,55 @@ class Rules:
             parts += [np.zeros(1), left[..., :-2], oldest]
         return join(parts)
 
+    def _own_parents(
+        self, N: Array, guess: Array, first: Biology, recruits_of: Callable[[Array], Array], fished: Fisher
+    ) -> Array:
+        """The spawning of a year whose recruits, of age 0, are there from its start.
+
+        They have a small part in it, as spawners and as a share of the catch, so a few passes settle the two together.
+        """
+        for _ in range(_PASSES_WITH_FISHING if self.is_fished_before_spawning else _PASSES):
+            fish = N + self.one_recruit * recruits_of(guess)
+            F_at_age = fished(0, fish).F_at_age if self.is_fished_before_spawning else 0.0
+            guess = self.spawning([fish], [F_at_age], [first])
+        return guess
+
     def through_seasons(
         self,
         N: Array,
         spawnings: Array,
         seasons: Sequence[Biology],
-        recruits_of: Callable[[Array], Array],
-        fished: Callable[[int, Array], Fishing],
+        recruits: Array | Callable[[Array], Array],
+        fished: Fisher,
     ) -> Passed:
-        """`recruits_of` is given their parents' spawning, and `fished` a season and the fish at its start."""
-        starts, fishing, from_this_year = list[Array](), list[Fishing](), self.first_age == 0 < self.recruitment_season
+        """`recruits` are known; or else they are a function of their parents' spawning."""
+        starts, fishing = list[Array](), list[Fishing]()
+
+        def spawned_so_far() -> Array:
+            return self.spawning(starts, [x.F_at_age for x in fishing], seasons)
+
+        def recruits_by(curve: Callable[[Array], Array]) -> Array:
+            if self.first_age > 0:
+                return curve(spawnings[..., :1])
+            if self.recruitment_season > 0:
+                return curve(spawned_so_far())
+            return curve(self._own_parents(N, spawnings, seasons[0], curve, fished))
+
         for season, biology in enumerate(seasons):
             if season == self.recruitment_season:
-                parents = (
-                    self.spawning(starts, [x.F_at_age for x in fishing], seasons)
-                    if from_this_year
-                    else spawnings[..., :1]
-                )
-                N = N + self.one_recruit * (recruits := recruits_of(parents))
+                entering = recruits_by(recruits) if callable(recruits) else recruits
+                N = N + self.one_recruit * entering
             starts.append(N)
             fishing.append(fished(season, N))
             N = N * exp(-fishing[-1].F_at_age - biology.M)
-        N, spawners = self._a_year_older(N), starts
-        if self.first_age == 0:  # next year's adults spawn its recruits, under this year's F and with as many young
-            spawners = [N + self.one_recruit * recruits] * len(seasons)
-        spawned = self.spawning(spawners, [x.F_at_age for x in fishing], seasons)
+        spawned = spawned_so_far()
         return Passed(
-            starts, fishing, recruits, N, join([spawnings[..., 1:], spawned]) if self.first_age > 1 else spawned
+            N=starts,
+            fishing=fishing,
+            recruits=entering,
+            parents=spawnings[..., :1] if self.first_age > 0 else spawned,
+            survivors=self._a_year_older(N),
+            spawnings=join([spawnings[..., 1:], spawned]) if self.first_age > 1 else spawned,
         )
 
 
@@ -184,26 +217,29 @@ class Season(NamedTuple):
 
 
 def one_year(
-    rules: Rules, removals: Sequence[int], handed: list[Array], arguments: list[Array]
+    rules: Rules, removals: Sequence[int], from_deviations: bool, handed: list[Array], arguments: list[Array]
 ) -> tuple[list[Array], list[Array]]:
     """A year is handed last year's `survivors` and `spawnings`. Each season has so many `removals`.
 
-    Its argument `recruitment` is the log of its recruits; or where `is_deviation` is 1, how far that is from the
-    expected. It finds the logs of the expected and of the true recruits, and then each `Season`.
+    Its argument `recruitment` is the log of its recruits; or `from_deviations`, where `is_deviation` is 1, how far that
+    is from the expected. It finds the logs of the expected and of the true recruits, and then each `Season`.
     """
     (recruitment, is_deviation, log_mean, steepness, unfished), rest = arguments[:5], iter(arguments[5:])
     catches = [next(rest) for _ in removals]
-    seasons, logs = [Biology.of_flat(list(islice(rest, 3 + 2 * count))) for count in removals], list[Array]()
+    seasons = [Biology.of_flat(list(islice(rest, 3 + 2 * count))) for count in removals]
+
+    def log_expected(spawning: Array) -> Array:
+        return log_mean + log(recruits_from(spawning / unfished, steepness, rules.curve) + 1e-300)
 
     def recruits_of(spawning: Array) -> Array:
-        expected = log_mean + log(recruits_from(spawning / unfished, steepness, rules.curve) + 1e-300)
-        logs.extend([expected, recruitment + is_deviation * expected])
-        return exp(logs[-1])
+        return exp(recruitment + is_deviation * log_expected(spawning))
 
     def fished(season: int, N: Array) -> Fishing:
         M, _, _, killed, yielded = seasons[season]
         return fishing_for(catches[season], N, M, killed, yielded)
 
-    year = rules.through_seasons(handed[0], handed[1], seasons, recruits_of, fished)
+    recruits = recruits_of if from_deviations else exp(recruitment)
+    year = rules.through_seasons(handed[0], handed[1], seasons, recruits, fished)
+    logs = [log_expected(year.parents), log(year.recruits) if from_deviations else recruitment]
     found = [Season(N, x.F_at_age, x.mean_numbers, x.F, x.supplied) for N, x in zip(year.N, year.fishing, strict=True)]
     return [year.survivors, year.spawnings], [*logs, *(x for season in found for x in season)]

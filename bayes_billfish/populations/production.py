@@ -6,14 +6,14 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from ..biology.life_history import Values
-from ..biology.yield_curve import Productivity, productivity_of
+from ..biology.productivity import Productivity, productivity_of
 from ..distributions.prior import STANDARD_NORMAL, normal_log_density
 from ..dynamics._arrays import Array, column, exp, join, log, maximum, minimum
 from ..dynamics.production import growth_rate, production_shape
 from ..errors import InputError
 from ..stock.description import Description
 from ..stock.parameters import Parameter
-from .base import PATH, Assumptions, Fishery, Simulated
+from .base import PATH, Assumptions, Errors, Fishery, Simulated
 from .catch_driven import CatchDriven, catch_of
 from .production_rules import (
     EARLY_PROCESS_SD,
@@ -26,6 +26,7 @@ from .production_rules import (
 )
 
 STATES = "log_depletion_at_end"
+_NEAR_YEARS = 3
 _GONE = 1e-300  # the depletion of a stock that could not supply its catch
 
 
@@ -154,6 +155,13 @@ class Production(CatchDriven):
         r, m = column(self.curve.r), column(self.curve.m)
         expected = expected_after(self.log_depletion[..., :-1], self.catch_share, r, m)
         return self.values[STATES] - log(maximum(expected, _GONE))
+
+    def informed_errors(self, years_of_index: np.ndarray) -> Errors:
+        """A year's step is seen if an index has a value shortly before its end, and another shortly after."""
+        years = catch_of(self.stock).years
+        is_seen_before = np.isin(years[:, None] - np.arange(_NEAR_YEARS), years_of_index).any(axis=1)
+        is_seen_after = np.isin(years[:, None] + 1 + np.arange(_NEAR_YEARS), years_of_index).any(axis=1)
+        return Errors(years, self.process_errors / self.process_sd, is_seen_before & is_seen_after)
 
     def limits_log_density(self, log_depletion: Array) -> Array:
         if (limits := production_settings(self.stock).depletion_limits) is None:

@@ -6,7 +6,7 @@ from .._numbers import number
 from ..biology.draws import draw_priors, own_parameters
 from ..biology.fish import Fish
 from ..biology.needs import need
-from ..biology.yield_curve import Productivity, productivity_of
+from ..biology.productivity import Productivity, productivity_of
 from ..errors import InputError
 from ..stock.catch_units import FISH
 from ..stock.description import Description

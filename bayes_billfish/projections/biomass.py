@@ -5,30 +5,34 @@ from functools import partial
 
 import numpy as np
 
+from ..dynamics._arrays import Array
 from ..populations.production import Production, expected_after
 from ..stock.projection import Option
-from .future import Found, control_of
+from .future import Found, share_by_rule
 
 _LAST_FISH = 0.005  # of K, which no catch can take
+
+
+def _whatever_is_caught(B_BMSY: Array, share: Array) -> Array:
+    """Biomass is counted at the start of the year, before any catch."""
+    return B_BMSY
 
 
 class BiomassFuture:
     reference = "FMSY"
 
-    def __init__(self, model: Production, draws: int, first_year_of_data: float) -> None:
-        self.model, self.draws = model, draws
-        years = model.followed_years(model.stock)
-        is_seen = years >= min(first_year_of_data, years[-3])
-        self.past_errors = (model.process_errors / model.process_sd)[:, is_seen]
+    def __init__(self, model: Production, years_of_index: np.ndarray) -> None:
+        self.model, self.past_errors = model, model.informed_errors(years_of_index)
 
     def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Found]:
         model, curve, K = self.model, self.model.curve, self.model.K
-        rates = {"FMSY": curve.FMSY, "current F": model.catch[..., -1] / (K * np.exp(model.log_depletion[:, -2]))}
+        current_F = model.catch[..., -1] / (K * np.exp(model.log_depletion[:, -2]))
+        rates = {None: 1.0, "FMSY": curve.FMSY, "current F": current_F}
         depletion = np.exp(model.log_depletion[:, -1])
         for year, option in enumerate(controls):
             B, B_BMSY = K * depletion, depletion / curve.BMSY_K
-            asked = control_of(option, partial(rates.get, option.F and option.F.reference), B_BMSY.copy)
-            wanted = asked.catch if asked.F is None else asked.F * B
+            whole = option.catch if option.F is None else option.F.multiple * rates[option.F.reference] * B
+            wanted = whole * share_by_rule(option, partial(_whatever_is_caught, B_BMSY))
             unfished = expected_after(np.log(depletion), 0.0, curve.r, curve.m)
             landings = np.clip(K * (unfished - _LAST_FISH), 0, wanted)
             yield {

@@ -14,10 +14,10 @@ from ..biology.yield_curve import peak_of_yield
 from ..dynamics._arrays import Array, column, highest_of, mean_decay, total
 from ..dynamics.forward import HIGHEST_F, Fishing, fishing_for
 from ..populations import Population
-from ..populations.cohort_steps import Biology, Passed, Rules, of_sexes, seasons_of
+from ..populations.cohort_steps import Biology, Fisher, Passed, Rules, of_sexes, seasons_of
 from ..stock.projection import Option, Rate
 from ..stock.yearly import RECENT_YEARS
-from .future import Found, control_of
+from .future import Found, share_by_rule
 from .recruits import Benchmarks, Recruits
 
 _MOST_SECANTS = 20
@@ -38,11 +38,11 @@ class Fished(NamedTuple):
     landings: Array
 
 
-Following = Callable[[Callable[[int, Array], Fishing]], Passed]
+Following = Callable[[Fisher], Passed]
 """A year that waits only to be told how its seasons are fished."""
 
 
-def _under(F_at_age: Sequence[Array]) -> Callable[[int, Array], Fishing]:
+def _under(F_at_age: Sequence[Array]) -> Fisher:
     """Fishing at known rates, one for each season."""
     return lambda season, _: Fishing(F=None, F_at_age=F_at_age[season], mean_numbers=None, supplied=None)
 
@@ -77,7 +77,7 @@ class CohortFuture:
         F = [self._both(x) for x in zip(*(model.F_by_season(sex, year) for sex in model.sexes), strict=True)]
         seasons = self._biology([model.fish(sex, year) for sex in model.sexes], self.recruits.basis)
         recruits = N[..., :1] / rules.recruit_shares[0]
-        return rules.through_seasons(N * rules.is_older, spawnings, seasons, lambda _: recruits, _under(F))
+        return rules.through_seasons(N * rules.is_older, spawnings, seasons, recruits, _under(F))
 
     @cached_property
     def _last_year(self) -> Passed:
@@ -111,7 +111,9 @@ class CohortFuture:
 
     def _reference_F(self, rate: Rate, size: tuple[float | str | None, ...]) -> Array:
         gears = self._gears(*size)
-        if rate.reference == "current F":
+        if rate.reference is None:
+            F = 1.0
+        elif rate.reference == "current F":
             F = self.model.current_females.F
         elif rate.reference == self.reference:
             F = gears.benchmarks.F[..., 0]
@@ -149,16 +151,20 @@ class CohortFuture:
         return self.rules.spawning(year.N, [x.F_at_age for x in year.fishing], self.by_weight)
 
     def _fished(
-        self, year: Following, gears: Gears, option: Option, reference_F: Array, last: Passed
+        self, year: Following, gears: Gears, option: Option, reference_F: Callable[[], Array], last: Passed
     ) -> tuple[Fished, Array]:
-        """The year, and the shortfall of its landings. A control rule expects last year's F before spawning."""
-        last_F = [x.F_at_age for x in last.fishing]
-        asked = control_of(option, reference_F, lambda: self._SSB(year(_under(last_F))) / gears.benchmarks.B)
-        if asked.F is None:
-            found = self._for_catch(year, gears, asked.catch, highest_of(sum(last_F)))
-            return found, (asked.catch - found.landings) * (found.landings < _SUPPLIED * asked.catch)
-        F = np.minimum(np.nan_to_num(asked.F, nan=0.0), HIGHEST_F) * np.ones((self.draws, 1))
-        return self._at_F(year, gears, F), 0 * F
+        """The year, and the shortfall of its landings."""
+
+        def taking(share: Array) -> Fished:
+            if option.F is None:
+                last_F = highest_of(sum(x.F_at_age for x in last.fishing))
+                return self._for_catch(year, gears, option.catch * share, last_F)
+            F = np.minimum(np.nan_to_num(option.F.multiple * reference_F(), nan=0.0), HIGHEST_F)
+            return self._at_F(year, gears, F * share * np.ones((self.draws, 1)))
+
+        share = share_by_rule(option, lambda share: self._SSB(taking(share).year) / gears.benchmarks.B)
+        found, asked = taking(share), (option.catch or 0.0) * share
+        return found, np.where(found.landings < _SUPPLIED * asked, asked - found.landings, 0.0)
 
     def _biomass(self, year: Passed) -> Array:
         """A VPA's is that at mid-year."""

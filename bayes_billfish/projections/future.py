@@ -1,15 +1,17 @@
 """What the models' projections share. A value has a row for each draw."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from ..dynamics._arrays import Array
+from ..populations.base import Errors
 from ..stock.projection import Option
 
 COLLAPSED = 0.01  # of the unfished stock
 _HIGHEST_CORRELATION = 0.95
+_MOST_TRIALS = 50
 Found = dict[str, Array]
 
 
@@ -17,11 +19,11 @@ class Future(Protocol):
     """A fit's last state, from which any option can be run.
 
     Attributes:
-        past_errors: Its process errors or recruitment deviations by year, in sds.
+        past_errors: Its process errors or recruitment deviations.
         reference: What F and biomass are set against.
     """
 
-    past_errors: np.ndarray
+    past_errors: Errors
     reference: str
 
     def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Found]:
@@ -29,31 +31,42 @@ class Future(Protocol):
         ...
 
 
-class Control(NamedTuple):
-    """What is asked of a year: a catch, or else an F."""
+def share_by_rule(option: Option, B_BMSY: Callable[[Array], Array]) -> Array:
+    """The share of its catch or F that an option takes: all of it above a threshold, and none below a limit.
 
-    catch: Array
-    F: Array
+    `B_BMSY` gives the year's biomass under any share. Where fish are caught before they spawn, the two rest on each
+    other, and the share is the one that the rule gives for the biomass that it leaves. It is found by false position.
+    """
+    if not option.threshold:
+        return 1.0
+    threshold, limit = option.threshold, option.limit or 0
+
+    def spare(share: Array) -> Array:
+        return B_BMSY(share) - limit - share * (threshold - limit)
+
+    low, high, spare_at_low, spare_at_high = 0.0, 1.0, spare(0.0), spare(1.0)
+    is_between, outside = (spare_at_low > 0) & (spare_at_high < 0), 1.0 * (spare_at_high >= 0)
+    for _ in range(_MOST_TRIALS):
+        share = np.where(is_between, low + (high - low) * spare_at_low / (spare_at_low - spare_at_high), outside)
+        if not is_between.any() or not np.any(is_between & (abs(left := spare(share)) > 1e-9)):
+            break
+        low, spare_at_low = np.where(left > 0, share, low), np.where(left > 0, left, spare_at_low)
+        high, spare_at_high = np.where(left > 0, high, share), np.where(left > 0, spare_at_high, left)
+    return share
 
 
-def control_of(option: Option, reference_F: Callable[[], Array], B_BMSY: Callable[[], Array]) -> Control:
-    """A control rule gives all that is asked above its threshold, and nothing below its limit."""
-    share: Array = 1.0
-    if option.threshold:
-        limit = option.limit or 0
-        share = np.clip((B_BMSY() - limit) / max(option.threshold - limit, 1e-12), 0, 1)
-    if option.F is None:
-        return Control(catch=option.catch * share, F=None)
-    return Control(catch=None, F=option.F.multiple * share * (reference_F() if option.F.reference else 1.0))
+def future_errors(
+    past: Errors, shape: tuple[int, int], autocorrelation: float | str, rng: np.random.Generator
+) -> np.ndarray:
+    """Errors by draw and year, with an sd of 1, that carry on from the last of the `past`.
 
-
-def future_errors(past: np.ndarray, years: int, autocorrelation: float | str, rng: np.random.Generator) -> np.ndarray:
-    """Errors with an sd of 1 that carry on from the last of the `past`. More years leave the earlier ones alone."""
+    More years leave the earlier ones alone.
+    """
+    draws, years = shape
     rho: Array = autocorrelation
     if autocorrelation == "fit":
-        rho = (past[:, 1:] * past[:, :-1]).sum(axis=1) / ((past * past).sum(axis=1) + 1e-300)
-        rho = np.clip(rho, -_HIGHEST_CORRELATION, _HIGHEST_CORRELATION)
-    errors = [past[:, -1]]
-    for fresh in rng.standard_normal((years, len(past))):
+        rho = np.clip(past.autocorrelation, -_HIGHEST_CORRELATION, _HIGHEST_CORRELATION)
+    errors = [past.in_sds[:, -1]]
+    for fresh in rng.standard_normal((years, draws)):
         errors.append(rho * errors[-1] + np.sqrt(1 - rho**2) * fresh)
     return np.column_stack(errors[1:])

@@ -51,7 +51,7 @@ def project(
             `minimum_length` or `minimum_age` with its `release_mortality`, and a `name`.
         years: For how many years the options hold (10).
         first_year: That in which they begin. By default, the first after the catches.
-        interim_catch: That of the years before, or one for each. By default, the mean of the last three.
+        interim_catch: That of the years before, or one for each. By default, each fit's mean of its last three.
         noise: Whether there is process error, or recruitment varies (True).
         autocorrelation: That of the noise from year to year (0), or "fit" for each draw's own.
         weights: One for each fit. By default, they are equal.
@@ -84,7 +84,7 @@ def solve_catch(projector: Projector, goal: str, probability: float) -> float:
 
     if not meets(0.0):
         return math.nan
-    low, high = 0.0, projector.fits[0].posterior["landings"].median(("chain", "draw")).max().item()
+    low, high = 0.0, max(fit.posterior["landings"].median(("chain", "draw")).max().item() for fit in projector.fits)
     if meets(_ANY_CATCH * high):
         return math.inf
     while meets(high):
@@ -125,7 +125,7 @@ def highest_catch(
         True
     """
     projector = Projector(fit, weights, seed, settings)
-    first_year = int(projector.strategies.years[len(projector.strategies.interim)])
+    first_year = projector.strategies.first_year
     if year is not None and year < first_year:
         raise InputError(f"year is {year}, before the catch begins in {first_year}. Give a later one.")
     if year is not None:

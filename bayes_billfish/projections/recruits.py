@@ -11,8 +11,8 @@ from ..dynamics import F_at_spr, spawning_per_recruit
 from ..dynamics._arrays import Array, column
 from ..dynamics.forward import recruits_from
 from ..populations import Population
-from ..populations.age_structured import AgeStructured
-from ..populations.age_structured_rules import has_deviations
+from ..populations.age_structured import AgeStructured, peak_under
+from ..populations.base import Errors
 
 
 class Benchmarks(NamedTuple):
@@ -36,19 +36,18 @@ class Recruits(NamedTuple):
     basis: str
     log_sd: Array
     log_median: Array
-    past_errors: np.ndarray
+    past_errors: Errors
     unfished_SSB: Array
     benchmarks: Callable[[Sequence[Fish]], Benchmarks]
     reference: str
 
 
-def on_the_curve(model: AgeStructured, draws: int) -> Recruits:
+def on_the_curve(model: AgeStructured, years_of_index: np.ndarray) -> Recruits:
     R0, basis, female = column(model.values["R0"]), per_recruit.recruitment_basis(model.female), model.female
     unfished, steepness = R0 * model.unfished_per_recruit(basis), female["recruitment.steepness"]
-    errors = model.recruitment_deviations / model.log_sd if has_deviations(model.stock) else np.zeros((draws, 2))
 
     def benchmarks(sexes: Sequence[Fish]) -> Benchmarks:
-        found = model.at_MSY(sexes)
+        found = model.at_MSY(peak_under(sexes), sexes[0])
         return Benchmarks(B=column(found["BMSY"]) * model.stock.kg_per_unit, F=column(found["FMSY"]))
 
     return Recruits(
@@ -56,7 +55,7 @@ def on_the_curve(model: AgeStructured, draws: int) -> Recruits:
         basis=basis,
         log_sd=model.log_sd,
         log_median=model.log_median_over_mean,
-        past_errors=errors,
+        past_errors=model.informed_errors(years_of_index),
         unfished_SSB=R0 * model.unfished_per_recruit("biomass"),
         benchmarks=benchmarks,
         reference="FMSY",
@@ -67,11 +66,11 @@ def as_in_the_past(model: Population, past_SSB: np.ndarray, draws: int) -> Recru
     """A VPA has no curve. Its recruits keep their mean until the spawners are fewer than they have ever been, and
     below half their target; from there they fall in proportion."""
     stock, target, fish = model.stock, model.stock.spec.main_spr_target, model.current_females.fish
-    past = np.column_stack(
-        [np.broadcast_to(model.numbers(fish.sex, y)[..., 0], draws) for y in model.followed_years(stock)]
-    )
+    years = model.followed_years(stock)
+    past = np.column_stack([np.broadcast_to(model.numbers(fish.sex, year)[..., 0], draws) for year in years])
     logs = np.log(np.maximum(past, 1e-3 * past.mean(axis=1, keepdims=True)))
     mean, log_sd = past.mean(axis=1, keepdims=True), logs.std(axis=1, ddof=1, keepdims=True)
+    in_sds = (logs - logs.mean(axis=1, keepdims=True)) / (log_sd + 1e-300)
     unfished = mean * column(spawning_per_recruit(0.0, per_recruit.schedule(fish, "biomass")))
     fewest = np.minimum(past_SSB.min(axis=1, keepdims=True), target * unfished / 2)
 
@@ -83,7 +82,7 @@ def as_in_the_past(model: Population, past_SSB: np.ndarray, draws: int) -> Recru
         basis="biomass",
         log_sd=log_sd,
         log_median=-(log_sd**2) / 2,
-        past_errors=(logs - logs.mean(axis=1, keepdims=True)) / (log_sd + 1e-300),
+        past_errors=Errors(years, in_sds, np.ones(years.size, dtype=bool)),
         unfished_SSB=unfished,
         benchmarks=benchmarks,
         reference=f"F{target * 100:g}%",

@@ -1,6 +1,6 @@
 """From fits and settings to the draws of every option."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,17 @@ from ..errors import InputError
 from ..inference.projection_rules import check_projection
 from ..populations.age_structured import AgeStructured
 from ..populations.production import Production
-from ..results.pooling import pooled, shares_of
+from ..results.pooling import either, pooled, shares_of
 from ..results.quantities import quantities_of
 from ..results.result import Result, draw_count, plan_of, population_of
 from ..results.summary import flat
-from ..stock.projection import Option
+from ..stock.projection import Option, Projection
 from .biomass import BiomassFuture
 from .cohorts import CohortFuture
 from .future import COLLAPSED, Future, future_errors
 from .recruits import as_in_the_past, on_the_curve
-from .strategies import settings_of, strategies_of
+from .settings import settings_of
+from .strategies import in_its_lengths, strategies_of
 
 _VARIABLES = 10
 
@@ -29,12 +30,20 @@ _VARIABLES = 10
 def _future_of(fit: Result) -> Future:
     model, draws = population_of(fit), draw_count(fit)
     if isinstance(model, Production):
-        return BiomassFuture(model, draws, plan_of(fit).first_year_of_data)
+        return BiomassFuture(model, plan_of(fit).years_of_index)
     if isinstance(model, AgeStructured):
-        return CohortFuture(model, on_the_curve(model, draws), draws)
+        return CohortFuture(model, on_the_curve(model, plan_of(fit).years_of_index), draws)
     return CohortFuture(
         model, as_in_the_past(model, flat(fit.posterior["SSB"]) * model.stock.kg_per_unit, draws), draws
     )
+
+
+def _streams(fits: Sequence[Result], seed: int) -> list[np.random.Generator]:
+    """One for each fit. They are dealt out by the fits' own draws, so the order of the fits changes nothing."""
+    marks = [fit.posterior["biomass"].isel(chain=0, draw=0).to_numpy().tobytes() for fit in fits]
+    streams = np.random.default_rng(seed).spawn(len(fits))
+    order = sorted(range(len(fits)), key=marks.__getitem__)
+    return [streams[order.index(i)] for i in range(len(fits))]
 
 
 class Projector:
@@ -46,27 +55,31 @@ class Projector:
     ) -> None:
         self.fits = [fits] if isinstance(fits, Result) else list(fits)
         self.shares, self.seed = shares_of(self.fits, weights), Request(seed=seed).seed
-        settings = settings_of(self.fits[0], given)
-        for fit in self.fits:
-            check_projection(plan_of(fit).stock, settings, "The projection: ")
-        self.strategies = strategies_of(self.fits[0], settings)
-        resolved = settings.model_copy(update={"catches": [], "F": [], "options": [*self.strategies.options.values()]})
-        check_projection(plan_of(self.fits[0]).stock, resolved, "The projection, with its protection age: ")
+        settings = settings_of(self.fits, given)
+        self._check(settings, settings.every_option, "The projection: ")
+        self.strategies = strategies_of(self.fits, self.shares, settings)
+        self._check(settings, self.strategies.options.values(), "The projection, with its protection age: ")
         self.futures = [_future_of(fit) for fit in self.fits]
-        years, streams = self.strategies.years.size, np.random.default_rng(seed).spawn(len(self.fits))
+        years, streams = self.strategies.years.size, _streams(self.fits, seed)
         self.errors = [
-            future_errors(future.past_errors, years, settings.autocorrelation, rng) if settings.noise else None
-            for future, rng in zip(self.futures, streams, strict=True)
+            future_errors(future.past_errors, (draw_count(fit), years), settings.autocorrelation, rng)
+            if settings.noise
+            else None
+            for fit, future, rng in zip(self.fits, self.futures, streams, strict=True)
         ]
+
+    def _check(self, settings: Projection, options: Collection[Option], where: str) -> None:
+        for fit in self.fits:
+            own = {"catches": [], "F": [], "options": [in_its_lengths(x, fit, self.fits) for x in options]}
+            check_projection(plan_of(fit).stock, settings.model_copy(update=own), where)
 
     @np.errstate(all="ignore")
     def _of_one_fit(self, index: int, options: Sequence[Option]) -> xr.Dataset:
         fit, found = self.fits[index], dict[str, np.ndarray]()
         sizes, years = fit.tree["posterior"].sizes, self.strategies.years.size
         for i, option in enumerate(options):
-            for year, results in enumerate(
-                self.futures[index].years(self.strategies.controls(option), self.errors[index])
-            ):
+            controls = self.strategies.controls(in_its_lengths(option, fit, self.fits), index)
+            for year, results in enumerate(self.futures[index].years(controls, self.errors[index])):
                 found = found or {name: np.empty((len(options), years, draw_count(fit))) for name in results}
                 for name, x in results.items():
                     found[name][i, year] = x
@@ -93,9 +106,9 @@ class Projector:
             np.nan if x.catch is None or x.threshold or x.has_minimum_size else x.catch for x in options.values()
         ]
         return found.assign_coords(option=list(options), catch=("option", catches)).assign_attrs(
-            reference=" or ".join(dict.fromkeys(future.reference for future in self.futures)),
-            first_year=int(years[len(interim)]),
-            interim_catch=interim,
+            reference=either(future.reference for future in self.futures),
+            first_year=self.strategies.first_year,
+            interim_catch=(interim[0] if (interim == interim[0]).all() else self.shares @ interim).tolist(),
             probability=settings.probability,
             seed=self.seed,
             converged=int(all(fit.converged for fit in self.fits)),

@@ -1,7 +1,8 @@
-"""A projection's settings made whole for one fit: its years, its interim catches, and its options with their names."""
+"""A projection's settings made whole for its fits: its years, its interim catches, and its options with their names."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,45 +10,43 @@ from .._numbers import number
 from ..advice import protection
 from ..errors import InputError
 from ..results.result import Result, plan_of
+from ..results.summary import flat
 from ..results.units import in_words
 from ..stock.projection import Option, Projection
-from ..stock.schema import parse_settings
 from ..stock.yearly import RECENT_YEARS
+from .settings import length_unit_of, lengths_per_unit
 
 _USUAL_MULTIPLES = (0, 0.6, 0.8, 0.9, 1, 1.1, 1.2, 1.4)  # of the recent catch
-_KINDS = ("catches", "F", "options")
 
 
 class Strategies(NamedTuple):
-    """`interim` has a catch for each year before the options begin."""
+    """`interim` has a row for each fit, with its catch in each year before the options begin."""
 
     settings: Projection
     years: np.ndarray
-    interim: list[float]
+    interim: np.ndarray
     options: dict[str, Option]
 
-    def controls(self, option: Option) -> list[Option]:
-        return [*(Option(catch=catch) for catch in self.interim), *[option] * self.settings.years]
+    @property
+    def first_year(self) -> int:
+        return int(self.years[self.interim.shape[1]])
+
+    def controls(self, option: Option, fit_number: int) -> list[Option]:
+        interim = [Option(catch=catch) for catch in self.interim[fit_number].tolist()]
+        return [*interim, *[option] * self.settings.years]
 
 
-def _plain(value: Any) -> Any:
-    """As a stock file would have it."""
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items() if item is not None}
-    if isinstance(value, np.generic):
-        return value.item()
-    return [_plain(item) for item in value] if np.iterable(value) and not isinstance(value, str) else value
-
-
-def settings_of(fit: Result, given: Mapping[str, Any]) -> Projection:
-    """Those of the stock file, under any that are given. Options that are given replace all of its own."""
-    given, written = _plain(given), fit.stock.to_dict().get("projection", {})
-    given |= {key: [given[key]] for key in _KINDS if not isinstance(given.get(key, []), list)}
-    replaced = (_KINDS if set(_KINDS) & set(given) else ()) + ("interim_catch",) * ("first_year" in given)
-    kept = {key: value for key, value in written.items() if key not in replaced}
-    settings = parse_settings({"projection": kept | given}, "The projection").projection
-    assert settings
-    return settings
+def in_its_lengths(option: Option, fit: Result, fits: Sequence[Result]) -> Option:
+    """The option with its minimum length in the unit of one fit among those that are pooled."""
+    if not option.minimum_length:
+        return option
+    if len({plan_of(each).stock.spec.growth.length_type for each in fits} - {None}) > 1:
+        raise InputError(
+            "These fits differ in growth.length_type, so one minimum_length would mean other fish in each. Use "
+            "minimum_age, or project each alone."
+        )
+    length = option.minimum_length * lengths_per_unit(fit, length_unit_of(fits))
+    return option.model_copy(update={"minimum_length": length})
 
 
 def _name(option: Option, unit: str, length_unit: str) -> str:
@@ -63,28 +62,42 @@ def _name(option: Option, unit: str, length_unit: str) -> str:
     return option.name or name
 
 
-def _with_protection_age(option: Option, fit: Result) -> Option:
-    """A rule has one age: that which suffices with the probability that the advice asks for."""
+def _with_protection_age(option: Option, fits: Sequence[Result]) -> Option:
+    """A rule has one age: that which suffices, in every fit, with the probability that the advice asks for."""
     if option.minimum_age != "protection_age":
         return option
-    return option.model_copy(update={"minimum_age": float(protection(fit)["age"])})
+    return option.model_copy(update={"minimum_age": max(float(protection(fit)["age"]) for fit in fits)})
 
 
-def strategies_of(fit: Result, settings: Projection) -> Strategies:
-    stock = plan_of(fit).stock
-    landings = fit.posterior["landings"]
-    last, recent = landings["year"][-1].item(), landings[..., -RECENT_YEARS:].mean("year").median().item()
+def _yearly_catches(fit: Result) -> np.ndarray:
+    return flat(fit.posterior["landings"])
+
+
+def _recent_catch(catches: np.ndarray) -> float:
+    return float(np.median(catches[:, -RECENT_YEARS:].mean(axis=1)))
+
+
+def _usual_options(fits: Sequence[Result], shares: np.ndarray) -> list[Option]:
+    """Catches about the recent one; or for a stock that is closed, about that of its last years of fishing."""
+    catches = [_yearly_catches(fit) for fit in fits]
+    if not any(x[:, -RECENT_YEARS:].any() for x in catches):
+        catches = [x[:, x.any(axis=0)] for x in catches]
+    recent = math.fsum(share * _recent_catch(x) for share, x in zip(shares, catches, strict=True))
+    return [Option(catch=x) for x in dict.fromkeys(float(f"{recent * x:.2g}") for x in _USUAL_MULTIPLES)]
+
+
+def strategies_of(fits: Sequence[Result], shares: np.ndarray, settings: Projection) -> Strategies:
+    landings = fits[0].posterior["landings"]  # they all end in one year, and have one unit
+    last = landings["year"][-1].item()
     first_year = settings.first_year or last + 1
-    usual = dict.fromkeys(float(f"{recent * x:.2g}") for x in _USUAL_MULTIPLES)
-    options = [_with_protection_age(x, fit) for x in settings.every_option] or [Option(catch=x) for x in usual]
-    names = [_name(option, landings.attrs["units"], stock.spec.growth.length_unit) for option in options]
+    options = [_with_protection_age(x, fits) for x in settings.every_option] or _usual_options(fits, shares)
+    names = [_name(option, landings.attrs["units"], length_unit_of(fits)) for option in options]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f'The projection has two options called "{twice[0]}". Remove one, or give each a name.')
+    interim = [settings.interim_catch or [float(f"{_recent_catch(_yearly_catches(fit)):.4g}")] for fit in fits]
     return Strategies(
         settings=settings,
         years=np.arange(last + 1, first_year + settings.years),
-        interim=np.resize(
-            np.array(settings.interim_catch or [float(f"{recent:.4g}")], dtype=float), first_year - last - 1
-        ).tolist(),
+        interim=np.array([np.resize(catches, first_year - last - 1) for catches in interim], dtype=float),
         options=dict(zip(names, options, strict=True)),
     )

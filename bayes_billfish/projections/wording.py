@@ -2,15 +2,18 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from .._numbers import percent
 from ..advice.strategies import payback, rebuilding_year
 from ..advice.wording import fate_of_releases, shown
+from ..populations.base import Errors
 from ..results.result import plan_of
 from ..results.summary import flat, quantiles
 from ..results.units import in_tonnes, in_words
+from ..stock.catch_history import listed_years
 from .public import solve_catch
 from .run import Projector
 
@@ -69,14 +72,30 @@ def outcome_rows(projection: xr.Dataset) -> tuple[list[str], list[list[str]], st
     return header, rows, caption + " An option pays once it lands more than current F would." * (paid is not None)
 
 
+def _interim_in_words(catches: np.ndarray, years: np.ndarray, unit: str) -> str:
+    if len(set(catches)) == 1:
+        return f"{in_words(catches[0], unit)} a year"
+    return ", ".join(f"{in_words(catch, unit)} in {year}" for catch, year in zip(catches, years, strict=False))
+
+
+def _fitted_autocorrelation(past: Errors) -> str:
+    if np.count_nonzero(past.is_informed) < 2:
+        return "No data inform the past years' errors, so the autocorrelation is 0."
+    years = listed_years(past.years[past.is_informed])
+    return f"The autocorrelation is about {np.median(past.autocorrelation):.2f}, from the years with data: {years}."
+
+
 def assumption_lines(projector: Projector, projection: xr.Dataset) -> list[str]:
     settings, years, interim, options = projector.strategies
     stocks, unit = [plan_of(fit).stock for fit in projector.fits], projection["landings"].units
     models, lines = {stock.spec.population_model for stock in stocks}, []
-    if interim:
-        each = [f"{in_words(catch, unit)} in {year}" for catch, year in zip(interim, years, strict=False)]
-        catches = f"{in_words(interim[0], unit)} a year" if len(set(interim)) == 1 else ", ".join(each)
-        lines.append(f"Before the options begin in {years[len(interim)]}, the catch is taken to be {catches}.")
+    if interim.size:
+        each = [_interim_in_words(catches, years, unit) for catches in interim]
+        named = [f"{words} for {stock.spec.name}" for words, stock in zip(each, stocks, strict=True)]
+        catches = each[0] if len(set(each)) == 1 else "; ".join(named)
+        lines.append(
+            f"Before the options begin in {projector.strategies.first_year}, the catch is taken to be {catches}."
+        )
     rho = {0: "independent from year to year", "fit": "with the fit's own autocorrelation"}.get(
         settings.autocorrelation, f"with an autocorrelation of {settings.autocorrelation}"
     )
@@ -84,6 +103,8 @@ def assumption_lines(projector: Projector, projection: xr.Dataset) -> list[str]:
         f"Process error or recruitment varies as much as in the fit, {rho}. All the options share its random numbers."
     )
     lines.append(noise if settings.noise else "There is no process error, and recruitment does not vary.")
+    if settings.noise and settings.autocorrelation == "fit":
+        lines += [_fitted_autocorrelation(future.past_errors) for future in projector.futures]
     lines.append(
         "Each option is followed exactly, with the stock's state known. This is no test of a management strategy."
     )
@@ -96,7 +117,7 @@ def assumption_lines(projector: Projector, projection: xr.Dataset) -> list[str]:
         )
     for name, option in options.items():
         if option.has_minimum_size:
-            fate = fate_of_releases(projector.fits[0], option.release_mortality)
+            fate = " ".join(sorted({fate_of_releases(fit, option.release_mortality) for fit in projector.fits}))
             lines.append(f'"{name}" is judged by the references of its own selectivity. {fate}')
     if len(stocks) > 1:
         shares = ", ".join(f"{s.spec.name} {share:.0%}" for s, share in zip(stocks, projector.shares, strict=True))

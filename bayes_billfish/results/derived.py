@@ -6,7 +6,6 @@ from .. import dynamics
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..biology.lotka import has_lotka, lotka_inputs
-from ..biology.yield_curve import peak_of_yield
 from ..dynamics._arrays import Array, column, join
 from ..populations import Population, model_of
 from .quantities import quantities_of
@@ -74,11 +73,7 @@ def _recruitment(fish: Fish, schedule: dynamics.Schedule) -> Found:
     unbounded = np.isinf(ratio) | (births[..., per_recruit.step_ages(fish) == 0].sum(axis=-1) >= 1)
     found = {"r_max": np.where(unbounded, np.inf, r_max)}
     if fish.is_fished and fish.catch_weight(fish.ages) is not None:
-        found["FMSY"], found["Fcrash"] = dynamics.msy_reference_points(schedule, steepness, curve)
-        F = np.minimum(found["FMSY"], 1e8)  # with no maximum, the yield and spawners in the limit
-        spr = dynamics.spawning_potential_ratio(F, schedule)
-        recruits = dynamics.equilibrium_recruitment(spr, steepness, curve)
-        found |= {"MSY_per_R0": recruits * dynamics.yield_per_recruit(F, schedule), "SSBMSY_SSB0": recruits * spr}
+        found["Fcrash"] = dynamics.F_at_spr(schedule, column(1 / ratio))[..., 0]
     return found
 
 
@@ -103,24 +98,15 @@ def _spawning(fish: Fish, F: Array) -> Found:
     return found
 
 
-def _MSY_of_both_sexes(population: Population) -> Found:
-    """The males' F keeps its ratio to the females'."""
-    (female, F), (male, males_F) = population.current.values()
-    if male.M is None or not male.is_fished or male.catch_weight(male.ages) is None:
-        return dict.fromkeys(("FMSY", "MSY_per_R0", "SSBMSY_SSB0"))
-    peak = peak_of_yield([female, male], 1.0 if F is None or males_F is None else np.where(F > 0, males_F / F, 1.0))
-    spr = dynamics.spawning_potential_ratio(peak.F, per_recruit.schedule(female, per_recruit.recruitment_basis(female)))
-    return {"FMSY": peak.FMSY, "MSY_per_R0": peak.MSY, "SSBMSY_SSB0": peak.recruits * spr}
-
-
 def derive(population: Population, draws: int) -> dict[str, np.ndarray]:
     """Each quantity with the axes (draw, its dimensions), and a sex axis after the draw's if it goes by sex."""
     by_sex = [_fishery(fish, F) for fish, F in population.current.values()]
     female, F = population.current_females
     found = {"age_at_maturity": female.age_at_maturity, "max_age": female.value("life_history.max_age")}
     found |= _demography(female) | _spawning(female, F) | by_sex[0] | trends(population)
-    if "FMSY" in found and len(by_sex) > 1:
-        found |= _MSY_of_both_sexes(population)
+    if "Fcrash" in found and all("F01" in each for each in by_sex):  # there is a curve of recruits, and each sex yields
+        peak = population.peak
+        found |= {"FMSY": peak.FMSY, "MSY_per_R0": peak.MSY, "SSBMSY_SSB0": peak.spawning}
     if not population.has_ages:  # its own FMSY is on another scale
         found["FMSY_per_recruit"] = found.get("FMSY")
     own, quantities = population.own_quantities(), quantities_of(population.stock)

@@ -1,6 +1,6 @@
 """Several fits of one stock as one set of draws, in which each has the share that its weight gives it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import xarray as xr
@@ -19,6 +19,11 @@ def shares_of(fits: Sequence[Result], weights: Sequence[float] | None) -> np.nda
     if len(last_years) > 1 or len(units) > 1:
         raise InputError("Fits that are pooled must end in one year, and have one biomass_unit. Make them agree.")
     return found / found.sum()
+
+
+def either(references: Iterable[str]) -> str:
+    """The fits' references in words, as "FMSY or F30%", whatever their order."""
+    return " or ".join(sorted(set(references), reverse=True))
 
 
 def pooled(parts: Sequence[xr.Dataset], shares: np.ndarray) -> xr.Dataset:

@@ -233,4 +233,4 @@ def test_the_stock_file_gives_the_settings_that_a_call_leaves_out():
     future = bb.project(fit)
     assert future["option"].to_numpy().tolist() == ["100 t", "0.5 × FMSY"]
     np.testing.assert_allclose(path(future, "landings"), [10, 20, 100, 100, 100], rtol=1e-6)
-    np.testing.assert_allclose(path(bb.project(fit, catches=7, first_year=1994), "landings"), [5, 7, 7, 7], rtol=1e-6)
+    np.testing.assert_allclose(path(bb.project(fit, catches=7, first_year=1994), "landings"), [10, 7, 7, 7], rtol=1e-6)

@@ -1,0 +1,77 @@
+"""The settings of a projection: those of each fit's stock file, under any that are given."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..dynamics.mortality import CM_PER_UNIT
+from ..errors import InputError
+from ..results.result import Result, plan_of
+from ..stock.projection import Projection
+from ..stock.schema import parse_settings
+
+_KINDS = ("catches", "F", "options")
+
+
+def length_unit_of(fits: Sequence[Result]) -> str:
+    """That of a minimum length: the fits' own, or cm if they differ."""
+    units = {plan_of(fit).stock.spec.growth.length_unit for fit in fits}
+    return units.pop() if len(units) == 1 else "cm"
+
+
+def lengths_per_unit(fit: Result, unit: str) -> float:
+    """How many of a fit's own units of length make this one."""
+    return CM_PER_UNIT[unit] / CM_PER_UNIT[plan_of(fit).stock.spec.growth.length_unit]
+
+
+def _plain(value: Any) -> Any:
+    """As a stock file would have it."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, np.generic):
+        return value.item()
+    return [_plain(item) for item in value] if np.iterable(value) and not isinstance(value, str) else value
+
+
+def _written(fit: Result, length_unit: str) -> dict[str, Any]:
+    """The fit's own [projection]. One that has any kind of option has all three, so that they are compared as one."""
+    written = fit.stock.to_dict().get("projection", {})
+    for option in written.get("options", ()):
+        if "minimum_length" in option:
+            option["minimum_length"] = float(f"{option['minimum_length'] / lengths_per_unit(fit, length_unit):.9g}")
+    return {kind: [] for kind in _KINDS if set(_KINDS) & set(written)} | written
+
+
+def _agreed(fits: Sequence[Result], replaced: set[str]) -> dict[str, Any]:
+    """What the stock files say. No fit's word counts for more than another's, so they may not differ."""
+    agreed: dict[str, Any] = {}
+    for fit in fits:
+        for key, value in _written(fit, length_unit_of(fits)).items():
+            if key not in replaced and agreed.setdefault(key, value) != value:
+                raise InputError(
+                    f"The stock files of these fits differ in projection.{key}: one has {agreed[key]}, and another "
+                    f"{value}. Give {key} yourself, for all of them."
+                )
+    return agreed
+
+
+def _interim_catch_until(first_year: int, fit: Result, written: dict[str, Any]) -> dict[str, Any]:
+    """The stock file's keys, without the interim catch of any year that now comes under the options."""
+    if "interim_catch" not in written or "year" not in fit.posterior.dims:
+        return written
+    years = max(first_year - fit.posterior["year"][-1].item() - 1, 0)
+    catches = np.atleast_1d(written.pop("interim_catch")).tolist()[:years]
+    return written | ({"interim_catch": catches} if catches else {})
+
+
+def settings_of(fits: Sequence[Result], given: Mapping[str, Any]) -> Projection:
+    """Options that are given replace all those of the stock files."""
+    given = _plain(given)
+    given |= {key: [given[key]] for key in _KINDS if not isinstance(given.get(key, []), list)}
+    written = _agreed(fits, {*given, *(_KINDS if set(_KINDS) & set(given) else ())})
+    if isinstance(given.get("first_year"), int):
+        written = _interim_catch_until(given["first_year"], fits[0], written)
+    settings = parse_settings({"projection": written | given}, "The projection").projection
+    assert settings
+    return settings
