@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 _UNCHANGED = "Earlier files are as they were."
 
 
+def as_path(path: str | os.PathLike[str]) -> Path:
+    """With ~ as the user's home folder, which Python and Windows's shells leave as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111  (unlike Path.expanduser, it never raises)
+
+
 def cannot_write(path: Path, error: OSError, outcome: str = _UNCHANGED) -> InputError:
     return InputError(
         f"{path} cannot be written: {error.strerror or error}. Free some space, close any program that has it "
@@ -94,8 +99,8 @@ def write_together(files: Mapping[Path, bytes | str], remove: Iterable[Path] = (
 
 
 def write_whole(path: str | os.PathLike[str], content: bytes | str) -> Path:
-    write_together({Path(path): content})
-    return Path(path)
+    write_together({as_path(path): content})
+    return as_path(path)
 
 
 def _as_text(cell: Any) -> Any:
@@ -106,4 +111,5 @@ def _as_text(cell: Any) -> Any:
 def csv_bytes(table: "pd.DataFrame") -> bytes:
     words = {name: column.map(_as_text) for name, column in table.items() if column.dtype.kind not in "fiub"}
     safe = table.assign(**words).rename(columns=_as_text)
-    return safe.to_csv(index=False, float_format="%.9g", lineterminator="\n").encode("utf-8", "replace")
+    text = safe.to_csv(index=False, float_format="%.9g", lineterminator="\n")
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")  # Excel knows UTF-8 only by its mark

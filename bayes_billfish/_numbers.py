@@ -43,7 +43,7 @@ def with_interval(median: float, lower: float, upper: float) -> str:
 def number(x: float, digits: int = 3) -> str:
     if not math.isfinite(x):
         return _rounded(x, 0)
-    return f"{x:,.0f}" if 10**digits <= abs(x) < 1e10 else f"{x:.{digits}g}"
+    return f"{x:,.0f}" if 10**digits - 0.5 <= abs(x) < 1e10 else f"{x:.{digits}g}"
 
 
 def rounded(x: float, digits: int = 2) -> str:

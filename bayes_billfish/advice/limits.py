@@ -72,7 +72,7 @@ def protection(fit: Result, *, probability: float | None = None) -> pd.Series:
     """The `age`, and the mean `length` at it, to which protecting females suffices with this probability.
 
     A female that is protected to an age spawns at that age. Each draw's `protection_age` lies between two
-    spawnings and needs a part of the later one, so this advice is rounded up to that spawning.
+    spawnings and needs a part of the later one, so this advice is rounded up to that spawning, or to `max_age`.
 
     `p_peak_needed` is the probability that the age of greatest reproductive value needs protecting: that some of
     its spawning lies within the protection age.
@@ -94,6 +94,8 @@ def protection(fit: Result, *, probability: float | None = None) -> pd.Series:
     between, alpha, fish = flat(draws["protection_age"]), flat(draws["age_at_maturity"]), population_of(fit).female
     with np.errstate(invalid="ignore"):
         age = np.nan_to_num(alpha + np.maximum(np.ceil(between - alpha - 1e-9), 0), nan=np.inf, posinf=np.inf)
+    last_age = np.maximum(flat(draws["max_age"]), alpha)  # the last spawning counts in part, and may lie beyond it
+    age = np.where(np.isfinite(age), np.minimum(age, last_age), age)
     length = np.where(np.isinf(age), np.inf, fish.length(age[:, None])[:, 0]) if fish.grows else np.nan * age
     return pd.Series(
         {

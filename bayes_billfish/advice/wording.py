@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .._numbers import NO_ROOT, estimate, limit, number, percent, rounded, with_interval
-from ..inference.inventory import fixed_note, idle_data, reading_notes
+from ..inference.inventory import fixed_note, idle_data, reading_notes, unused_note
 from ..populations import model_of
 from ..results.cells import thinning_notes
 from ..results.datasets import homes
@@ -237,7 +237,13 @@ def protection_sentence(fit: Result) -> str:
 def reading_lines(fit: Result) -> list[str]:
     """What was left out of the tables, pooled, scaled, fixed or thinned."""
     notes = [note.text for note in plan_of(fit).stock.notes if not note.is_warning]
-    return [*reading_notes(plan_of(fit)), *notes, *fixed_note(plan_of(fit)), *thinning_notes(fit)]
+    return [
+        *reading_notes(plan_of(fit)),
+        *notes,
+        *unused_note(plan_of(fit)),
+        *fixed_note(plan_of(fit)),
+        *thinning_notes(fit),
+    ]
 
 
 def estimate_rows(fit: Result) -> tuple[list[str], list[list[str]]]:

@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..distributions.prior import Prior
 from ..dynamics import natural_mortality, taylor_longevity
 from ..dynamics._arrays import Array, log, maximum
 from ..dynamics.growth import through_two_lengths
+from ..errors import InputError
 from ..stock.description import Description
 from ..stock.parameters import ESTIMATOR_INPUTS, INPUT_KEYS, Parameter
 from ..stock.two_ages import TWO_AGE_INPUTS, TWO_AGE_RESULTS
 from .fish import Fish
 from .life_history import Values
+
+_FEWEST_TRIES, _RAREST = 10_000, 0.002  # of draws; and the share of a joint prior that its bounds may leave
 
 
 def own_parameters(stock: Description) -> list[Parameter]:
@@ -42,13 +46,15 @@ def centres(stock: Description, parameter: Parameter, values: Values) -> list[Ar
 
 
 def given_the_others(parameter: Parameter, numbers: Values, values: Values) -> Values:
-    """The numbers of a correlated prior, at these values of the parameters before it."""
+    """The numbers of a correlated prior, at these values of the parameters before it.
+
+    Its `mass` stays a constant. So a bound cuts the joint prior, and moves the other parameters too.
+    """
     if (given := parameter.given) is None:
         return numbers
     terms = zip(given.names, given.are_logs, given.means, given.slopes, strict=True)
     shift = sum(slope * ((log(values[name]) if is_log else values[name]) - mean) for name, is_log, mean, slope in terms)
-    found = {**numbers, "a": numbers["a"] + shift, "b": numbers["b"] * given.share_of_sd}
-    return found | {"mass": parameter.prior.normal_mass(found["a"], found)} if parameter.prior.is_truncated else found
+    return {**numbers, "a": numbers["a"] + shift, "b": numbers["b"] * given.share_of_sd}
 
 
 class PartsOfZ(NamedTuple):
@@ -95,12 +101,50 @@ def complete(stock: Description, parameters: Sequence[Parameter], free: Values) 
     return values
 
 
+def _given_values(parameter: Parameter, values: Values) -> Prior:
+    numbers = given_the_others(parameter, parameter.prior.numbers(), values)
+    return replace(parameter.prior, a=numbers["a"], b=numbers["b"])
+
+
+def _bounded_group(
+    stock: Description, group: list[Parameter], rng: np.random.Generator, draws: int
+) -> dict[str, Array]:
+    """Draws of correlated priors, of which only those are kept in which every one lies within its bounds."""
+    batches, kept, tried = [], 0, 0
+    while kept < draws:
+        values, size, is_inside = dict[str, Array](), max(2 * draws, _FEWEST_TRIES), True
+        for parameter in group:
+            prior = _given_values(parameter, values)
+            prior = replace(prior, lower=-np.inf, upper=np.inf) if parameter.given else prior
+            x = values[parameter.name] = prior.draw(rng, (size,))
+            is_inside = is_inside & (x >= parameter.prior.lower) & (x <= parameter.prior.upper)
+        batches.append({name: x[is_inside] for name, x in values.items()})
+        kept, tried = kept + np.count_nonzero(is_inside), tried + size
+        if kept < _RAREST * tried and not (stock.file.has_result and kept):
+            raise InputError(
+                f"{stock.origin}: the bounds of {', '.join(p.key for p in group)} leave almost none of their correlated "
+                "prior. Move the bounds, or weaken the correlation."
+            )
+    return {name: np.concatenate([batch[name] for batch in batches])[:draws] for name in batches[0]}
+
+
+def bounded_groups(parameters: Sequence[Parameter]) -> list[list[Parameter]]:
+    """Each set of correlated priors in which any has a bound, in the order that they rest on each other."""
+    by_name = {p.name: p for p in parameters}
+    longest = {p.given.names[0]: [*p.given.names, p.name] for p in parameters if p.given}
+    groups = [[by_name[name] for name in names] for names in longest.values()]
+    return [group for group in groups if any(p.prior.is_truncated for p in group)]
+
+
 def independent_draws(
     stock: Description, parameters: Sequence[Parameter], rng: np.random.Generator | None, draws: int
 ) -> dict[str, Array]:
     """Draws of each prior as it is written, in which a Z below M gives a negative F."""
     values: dict[str, Array] = {}
-    for parameter in parameters:
+    for group in bounded_groups(parameters) if rng else ():
+        assert rng
+        values |= _bounded_group(stock, group, rng, draws)
+    for parameter in (p for p in parameters if p.name not in values):
         if not parameter.is_free:
             values[parameter.name] = fixed_value(stock, parameter, values, np.float64(parameter.prior.a))
         elif parameter.above_M:
@@ -112,8 +156,7 @@ def independent_draws(
             )
             values[parameter.name] = parts.F(Z)
         else:
-            numbers = given_the_others(parameter, parameter.prior.numbers(), values)
-            prior = replace(parameter.prior, a=numbers["a"], b=numbers["b"])
+            prior = _given_values(parameter, values)
             values[parameter.name] = prior.draw(rng, (draws, *parameter.shape), centres(stock, parameter, values))
     return values
 

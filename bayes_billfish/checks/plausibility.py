@@ -44,6 +44,9 @@ def _impossibilities(fish: Fish) -> dict[Fault, Array]:
         finding = "Linf is below the length at maturity, so that no fish spawns, and any F counts as too high"
         remedy = "Give growth.Linf a lower bound above life_history.length_at_maturity."
         found[Fault(finding, remedy)] = np.isinf(fish.age_at_maturity)
+        remedy = "Give life_history.length_at_maturity a lower bound above the length at age 0."
+        if "life_history.length_at_maturity" in fish:
+            found[Fault("the length at maturity is reached before birth", remedy)] = fish.age_at_maturity <= 0
         if w is not None:
             finding = "maturity comes after max_age, so that females are taken to spawn once"
             late = np.isfinite(fish.age_at_maturity) & (fish.age_at_maturity > w)

@@ -54,7 +54,15 @@ def check(
     chains: options.Chains = 4,
 ) -> None:
     """Validate a stock, and show every prior in force and what was read from each table."""
-    from ..inference.inventory import describe_table, extent, idle_data, open_doubts, prior_rows, tables_in_use
+    from ..inference.inventory import (
+        describe_table,
+        extent,
+        idle_data,
+        open_doubts,
+        prior_rows,
+        tables_in_use,
+        unused_note,
+    )
     from ..inference.stock import plan_for
     from ..stock.stock_file import in_scenario
 
@@ -70,6 +78,8 @@ def check(
         terminal.say("".join(f"  {line}\n" for line in describe_table(table)))
     for note in plan.stock.notes:
         terminal.say(str(note) if note.is_warning else f"Note: {note}")
+    for text in unused_note(plan):
+        terminal.say(f"Note: {text}")
     for doubt in (doubts := open_doubts(plan)):
         terminal.say(f"Warning: {doubt}", "bold")
     for idle in idle_data(plan):

@@ -90,7 +90,8 @@ class Prior:
         if self.family == OF_VARIANCE:
             return np.sqrt(self.b / np.maximum(scipy.special.gammainccinv(a, p), 1e-300))
         x = a + self.b * _normal_quantile(p)
-        return np.exp(x) if self.family == "lognormal" else x
+        x = np.exp(x) if self.family == "lognormal" else x
+        return np.clip(x, self.lower, self.upper)  # a bound far out in a tail is beyond the reach of p's digits
 
     def draw(self, rng: np.random.Generator | None, shape: tuple[int, ...], centres: Sequence[Array] = ()) -> Array:
         """Random values, about those of the estimators if it has any. Without `rng`, a central value."""
@@ -132,11 +133,11 @@ class Prior:
             for part in parts[1:]:
                 top = maximum(top, part)
             density = sum(w * exp(part - top) for w, part in zip(weights, parts, strict=True))
-            mass = sum(w * self.normal_mass(log(c), numbers) for w, c in zip(weights, centres, strict=True))
+            mass = sum(w * self._normal_mass(log(c), numbers) for w, c in zip(weights, centres, strict=True))
             return top + log(density / mass)
         return _log_density(self.family, x, a, b) - log(numbers["mass"])
 
-    def normal_mass(self, centre: Array, numbers: Mapping[str, Array]) -> Array:
+    def _normal_mass(self, centre: Array, numbers: Mapping[str, Array]) -> Array:
         """The share between the bounds of a normal or lognormal whose `a` is this centre."""
 
         def below(bound: str) -> Array:

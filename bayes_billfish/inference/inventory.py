@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numbers import number
-from ..biology.draws import draw_priors
+from ..biology.draws import bounded_groups, draw_priors
 from ..observations import Observation
 from ..populations import model_of, population_from
+from ..stock.correlations import CORRELATED
 from ..stock.labels import in_a_sentence
 from ..stock.parameters import Parameter
 from ..stock.sections import DEFAULT_SOURCE
@@ -16,6 +17,7 @@ from ..tables.body import NO_NUMBERS
 from ..tables.table import Table, spans
 from .plan import Plan
 from .priors import prior_draws
+from .unused import unused_parameters
 
 _DRAWS = 40_000  # for the interval of a prior that is centred on others
 _MOST_RUNS = 6  # of line numbers, in a summary
@@ -60,12 +62,10 @@ def extent(plan: Plan) -> str:
     """The years and the ages that the model follows."""
     stock, found = plan.stock, []
     if catch := stock.catch:
-        highest = f"{number(catch.total.max())} {catch.units[0]} in {catch.years[catch.total.argmax()]}"
-        found.append(
-            f"Catches from {catch.years[0]} to {catch.years[-1]}"
-            + f"; the highest is {highest}" * (len(set(catch.units)) == 1)
-            + "."
-        )
+        found.append(f"Catches from {catch.years[0]} to {catch.years[-1]}.")
+        if len(set(catch.units)) == 1:
+            highest = f"{number(catch.total.max())} {catch.units[0]} in {catch.years[catch.total.argmax()]}"
+            found[-1] = f"{found[-1].removesuffix('.')}; the highest is {highest}."
     if model_of(stock).has_ages or "life_history.M" in stock.parameters[stock.sexes[0]]:
         plus = "a" if stock.spec.ages.plus_group else "no"
         found.append(f"Ages {stock.ages[0]} to {stock.ages[-1]}, with {plus} plus group.")
@@ -73,6 +73,8 @@ def extent(plan: Plan) -> str:
 
 
 def _correlated(parameter: Parameter, plan: Plan) -> str:
+    if not parameter.key.startswith(CORRELATED):
+        return ""
     groups = [(*p.given.names, p.name) for p in plan.parameters if p.given]
     others = dict.fromkeys(
         name for group in groups if parameter.name in group for name in group if name != parameter.name
@@ -83,12 +85,19 @@ def _correlated(parameter: Parameter, plan: Plan) -> str:
 def prior_rows(plan: Plan) -> list[PriorRow]:
     """Every prior in force, with its median and 90% interval."""
     scalars = [parameter for parameter in plan.parameters if not parameter.shape]
-    draws, rows = draw_priors(plan.stock, scalars, np.random.default_rng(0), _DRAWS), []
+    by_draws = {p.name for group in bounded_groups(scalars) for p in group}
+    by_draws |= {p.name for p in scalars if p.prior.estimators or p.from_two_ages}
+
+    draws, rows, unused = (
+        draw_priors(plan.stock, scalars, np.random.default_rng(0), _DRAWS if by_draws else 1),
+        [],
+        unused_parameters(plan),
+    )
     for parameter in (p for p in plan.parameters if not p.is_state):
         levels = np.array([0.5, 0.05, 0.95])
         values = (
             np.quantile(draws[parameter.name], levels)
-            if parameter.prior.estimators or parameter.from_two_ages
+            if parameter.name in by_draws
             else parameter.prior.quantile(levels)
         )
         median, interval = number(values[0]), f"{number(values[1])} to {number(values[2])}"
@@ -96,12 +105,13 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
             median, interval = number(values[0], 6), "fixed"
         if parameter.prior.flat_in:
             median, interval = "", ""
+        text = (
+            f"shares {parameter.same_as}" if parameter.same_as else parameter.prior.text + _correlated(parameter, plan)
+        )
         rows.append(
             PriorRow(
                 _key(parameter),
-                f"shares {parameter.same_as}"
-                if parameter.same_as
-                else parameter.prior.text + _correlated(parameter, plan),
+                text + "; not used" * (parameter.name in unused),
                 median,
                 interval,
                 "" if parameter.units == "1" else parameter.units,
@@ -109,7 +119,27 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
                 "Total mortality of fully selected fish, Z" if parameter.above_M else label_of_parameter(parameter),
             )
         )
+    return rows + _depletion_rows(plan)
+
+
+def _depletion_rows(plan: Plan) -> list[PriorRow]:
+    rows, production = [], plan.stock.spec.production
+    for year, prior in production.depletion_in.items() if production else ():
+        median, lower, upper = map(number, prior.quantile(np.array([0.5, 0.05, 0.95])))
+        key, label = f"production.depletion_in.{year}", f"Biomass in {year}, as a share of K"
+        rows.append(PriorRow(key, prior.text, median, f"{lower} to {upper}", "", prior.source, label))
     return rows
+
+
+def unused_note(plan: Plan) -> list[str]:
+    """The parameters that the stock file gives and that nothing uses, if there are any."""
+    unused, own = unused_parameters(plan), plan.stock.file.own
+    keys = [
+        _key(p)
+        for p in plan.parameters
+        if p.name in unused and (find(own, p.key) or find(own, f"sexes.{p.labels.get('sex')}.{p.key}")) is not None
+    ]
+    return [f"Not used, for no result of this fit rests on them: {', '.join(keys)}."] if keys else []
 
 
 def tables_in_use(plan: Plan) -> list[tuple[str, Table]]:
@@ -180,6 +210,11 @@ def open_doubts(plan: Plan) -> list[str]:
     tables = [table for _, table in tables_in_use(plan) if not table.is_confirmed]
     doubts = [f"{table.name}: {doubt} {CONFIRM}" for table in tables for doubt in table.doubts]
     return [*dict.fromkeys(doubts), *(f"{x.finding} {x.remedy}" for x in idle_data(plan) if x.is_unintended)]
+
+
+def all_warnings(plan: Plan) -> list[str]:
+    """All that a user must be told of a stock, however it is run. Making its plan may have added to them."""
+    return [note.text for note in plan.stock.warnings] + open_doubts(plan)
 
 
 def fixed_note(plan: Plan) -> list[str]:

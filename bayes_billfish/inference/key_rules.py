@@ -66,8 +66,8 @@ def check_keys(fish: Fish, where: str) -> None:
         if index.selectivity:
             _check_selectivity(index.selectivity, f"data.indices.{name}.selectivity", fish, where)
     for name in (*spec.fishery.fleets, *spec.data.indices):
-        if "." in name or not name.strip() or not name.isprintable():
-            raise InputError(f'{where}"{name}" cannot name a fleet or an index. Use a word without full stops.')
+        if not name.strip(" .") or not name.isprintable():
+            raise InputError(f"{where}{name!r} cannot name a fleet or an index. Use a word.")
     sized = spec.fishery.age_at_first_capture or spec.fishery.length_at_first_capture
     tabled_M, rules = fish.tabled("M") is not None, spec.reference_points
     needs = {

@@ -29,7 +29,8 @@ def _refuse_too_small(plan: Plan, share: float) -> None:
     raise InputError(
         f"{stock.origin}: under these priors, only {share:.1%} of stocks could have supplied the catches, which reach "
         f"{number(highest)} {stock.catch.units[0]}. Check biomass_unit and the units of the catch; "
-        "then raise the prior on the stock's size or productivity, or check any depletion_limits or equilibrium_catch."
+        "then raise the prior on the stock's size or productivity, or check any depletion_limits, depletion_in or "
+        "equilibrium_catch."
     )
 
 
@@ -49,6 +50,11 @@ def prior_draws(plan: Plan, rng: np.random.Generator, draws: int) -> dict[str, A
         name: np.concatenate([batch[name] for batch in batches])[:draws] if np.ndim(x) else x
         for name, x in batches[0].items()
     }
+
+
+def central_values(plan: Plan) -> dict[str, Array]:
+    """One draw at the centre of the priors, whether or not that stock could have supplied its catches."""
+    return _tried(plan, None, 1)[0]
 
 
 def typical_values(plan: Plan) -> dict[str, Array]:

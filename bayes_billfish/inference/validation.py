@@ -29,6 +29,7 @@ _REPLACES = {
     "M": "life_history.M",
 }
 _MOST_IMPOSSIBLE = 0.01
+_TINY_SPAWNER = 0.03  # of Linf
 _FAR, _MOST_EXTRAPOLATED = 1.15, 0.2  # times a length; and a share of the spawning
 
 
@@ -76,6 +77,20 @@ def _drop(fish: Fish, key: str) -> None:
         del fish.parameters[unused]
 
 
+def _check_age_at_length_of_maturity(fish: Fish, where: str) -> None:
+    """It must lie between birth and max_age, as an age at maturity that is given must."""
+    alpha, w, unit = fish.age_at_maturity, fish.value("life_history.max_age"), fish.spec.growth.length_unit
+    found = f"life_history.length_at_maturity gives an age at maturity of about {np.median(alpha):.2g} years"
+    is_tiny = np.median(fish.value("life_history.length_at_maturity") / fish.value("growth.Linf")) < _TINY_SPAWNER
+    if (share := np.mean(alpha <= 0)) > _MOST_IMPOSSIBLE or is_tiny:
+        raise InputError(
+            f"{where}{found}, so that fish would spawn before they hatch or just after, in {max(share, is_tiny):.0%} of "
+            f"draws. Check that it is in {unit}, as growth.Linf is; or give it a lower bound."
+        )
+    if w is not None and np.mean(np.isfinite(alpha) & (alpha > w)) > 0.5:
+        raise InputError(f"{where}{found}, which is past life_history.max_age. Lower the one or raise the other.")
+
+
 def _check_draws(fish: Fish, where: str) -> None:
     """Refuse priors under which more than a few fish are impossible."""
     stock, alpha, w = (fish.stock, fish.value("life_history.age_at_maturity"), fish.value("life_history.max_age"))
@@ -103,6 +118,8 @@ def _check_draws(fish: Fish, where: str) -> None:
             "its highest values. Provide those, or remove the key."
         )
     learnt = fish.spec.data.maturity is not None
+    if "life_history.length_at_maturity" in fish and fish.grows and not learnt:
+        _check_age_at_length_of_maturity(fish, where)
     if alpha is not None and w is not None and not learnt and (share := np.mean(alpha > w)) > _MOST_IMPOSSIBLE:
         raise InputError(
             f"{where}life_history.age_at_maturity is above life_history.max_age in {share:.0%} of draws. "
@@ -240,11 +257,11 @@ def validate(stock: Description) -> None:
                 _check_draws(Fish(stock, draws, sex), where)
                 _check_typical_fish(Fish(stock, typical, sex), where)
         except InputError as error:
-            if not stock.file.has_result:
-                raise
-            stock.warn(f"this version would refuse the stock. {error}")
+            stock.refuse(error)
         if stock.spec.projection:
             check_projection(stock, stock.spec.projection, f"{stock.origin}, [projection]: ")
         _share_Z_between_like_sexes(stock, draws)
         if not has_lotka(female := Fish(stock, typical, stock.sexes[0])):
             _drop(female, "demography")
+            if _is_users(female, "demography"):
+                stock.note("Not used without M, maturity, max_age and fecundity: demography.")

@@ -10,7 +10,7 @@ from ..errors import InputError, suggest
 from ..populations import model_of
 from ..stock.data_kinds import Composition
 from ..stock.description import Description
-from ..stock.labels import FleetName, group_label, sex_in_cell
+from ..stock.labels import COMBINED, FleetName, group_label, sex_in_cell
 from ..stock.periods import WHOLE_YEAR
 from ..stock.sources import require
 from ..tables import Table
@@ -103,6 +103,26 @@ def _by_season_and_year(table: Table, group: Group) -> Iterator[Group]:
         yield group._replace(rows=rows, year=year, season=None if season == WHOLE_YEAR else season)
 
 
+def _noting_unfished(table: Table, stock: Description, samples: list[Group]) -> Table:
+    """A sample of a fleet that caught nothing at the time often has the wrong date, or points to a missing catch."""
+    fished = model_of(stock).seasons_fished(stock)
+    years_fished = {(fleet, year, None) for fleet, year, _ in fished}
+    fishing_fleets = {fleet for fleet, *_ in fished}
+    idle = [
+        sample._replace(sex=COMBINED).label
+        for sample in samples
+        if sample.fleet in fishing_fleets and table.fish[sample.rows].any()
+        if (sample.fleet, sample.year, sample.season) not in (years_fished if sample.season is None else fished)
+    ]
+    if not (idle := list(dict.fromkeys(idle))):
+        return table
+    listed = "; ".join(idle[:4]) + f"; and {len(idle) - 4} more" * (len(idle) > 4)
+    return table.noting(
+        f"Some samples are from a time when their fleet caught nothing ({listed}). They are fitted as what it would "
+        "have caught. Check their dates, and the catch."
+    )
+
+
 def groups(table: Table, stock: Description, source: Composition) -> tuple[Table, list[Group]]:
     """The rows of each sex and fleet; and of each year and season, if the model follows those.
 
@@ -128,9 +148,10 @@ def groups(table: Table, stock: Description, source: Composition) -> tuple[Table
         for s in np.unique(sex)
         for f in np.unique(fleet)
     )
-    if model_of(stock).has_yearly_samples:
-        found = (part for group in found for part in _by_season_and_year(table, group))
-    return table, [group for group in found if group.rows.any()]
+    if not model_of(stock).has_yearly_samples:
+        return table, [group for group in found if group.rows.any()]
+    samples = [part for group in found for part in _by_season_and_year(table, group)]
+    return _noting_unfished(table, stock, samples), samples
 
 
 def in_known_years(table: Table, stock: Description) -> Table:

@@ -19,6 +19,7 @@ from ..stock.labels import FleetName
 from ..stock.parameters import Parameter
 from .age_structured_rules import (
     age_structured_assumptions,
+    catch_on_one_scale,
     check_age_structured,
     default_R0,
     has_deviations,
@@ -50,7 +51,7 @@ class AgeStructured(CohortHistory):
     @classmethod
     def check_keys(cls, stock: Description) -> None:
         super().check_keys(stock)
-        warn_of_fished_start(stock, "fishery.initial_F")
+        warn_of_fished_start(stock, catch_on_one_scale(stock), "fishery.initial_F")
 
     @classmethod
     def check(cls, stock: Description) -> None:
@@ -80,6 +81,12 @@ class AgeStructured(CohortHistory):
     @classmethod
     def fishing_fleets(cls, stock: Description) -> list[str]:
         return list(dict.fromkeys(filter(None, fleets_of_columns(stock))))
+
+    @classmethod
+    def seasons_fished(cls, stock: Description) -> set[tuple[FleetName, int, int]]:
+        catch, fleets = catch_of(stock), fleets_of_columns(stock)
+        cells = np.argwhere(catch.season_shares * catch.amounts > 0).tolist()
+        return {(fleet, int(catch.years[row]), season) for season, row, i in cells for fleet in (fleets[i], None)}
 
     @classmethod
     def typical_catch(cls, stock: Description) -> np.ndarray:

@@ -107,14 +107,27 @@ def typical_fish(stock: Description) -> Fish:
     return Fish(stock, draw_priors(stock, own_parameters(stock), None), stock.sexes[0])
 
 
-def recruits_for_catch(stock: Description) -> float:
-    """A round number of recruits that would bear the highest catch with ease."""
+def _recruits_needed(stock: Description) -> np.ndarray:
+    """For each year, the recruits that would give its catch if F equalled M. It puts fish and weights on one scale."""
     fish, catch = typical_fish(stock), catch_of(stock)
     F = fish.selected_M * fish.selectivity / fish.peak_selectivity
     caught = baranov_catch(survivorship(F + fish.M, stock.spec.ages.plus_group), F, fish.M)
     by_weight = np.sum(caught * fish.catch_weight(fish.ages + 0.5)) / stock.kg_per_unit
-    needed = catch.amounts / [np.sum(caught) if unit == FISH else by_weight for unit in catch.units]
-    return float(f"{_YIELD_PER_HIGHEST_CATCH * needed.sum(axis=1).max():.2g}")
+    return (catch.amounts / [np.sum(caught) if unit == FISH else by_weight for unit in catch.units]).sum(axis=1)
+
+
+def recruits_for_catch(stock: Description) -> float:
+    """A round number of recruits that would bear the highest catch with ease."""
+    return float(f"{_YIELD_PER_HIGHEST_CATCH * _recruits_needed(stock).max():.2g}")
+
+
+def catch_on_one_scale(stock: Description) -> np.ndarray:
+    """Each year's catch, in some unit. Fish can be set against weights only if the stock says what they weigh."""
+    if len(set(catch_of(stock).units)) == 1:
+        return catch_of(stock).total
+    need(stock, 'model = "age_structured"', "M", "weight", "selectivity")
+    with np.errstate(all="ignore"):
+        return _recruits_needed(stock)
 
 
 def default_R0(stock: Description) -> Parameter:
@@ -125,7 +138,7 @@ def default_R0(stock: Description) -> Parameter:
 def recent_years(stock: Description) -> np.ndarray:
     """Indices of the years whose fleets stand for today's fishery: of the last few, those with today's curves."""
     catch = catch_of(stock)
-    rows = np.flatnonzero(catch.total > 0)[-RECENT_YEARS:]
+    rows = np.flatnonzero(catch.has_catch)[-RECENT_YEARS:]
     fleets = list(compress(fleets_of_columns(stock), catch.amounts[rows].any(axis=0)))
     curves = [[curve_of(stock.spec, fleet, year) for fleet in fleets] for year in catch.years[rows].tolist()]
     return rows[[each == curves[-1] for each in curves]]
@@ -143,7 +156,7 @@ def _sentences_on_seasons(stock: Description) -> list[str]:
 
 
 def age_structured_assumptions(stock: Description) -> Assumptions:
-    years, recruitment, cv = catch_of(stock).years, stock.spec.recruitment, catch_settings(stock).cv
+    years, recruitment = catch_of(stock).years, stock.spec.recruitment
     recent, curve = years[recent_years(stock)], "Ricker" if recruitment.curve == "ricker" else "Beverton-Holt"
     scatter = "with independent lognormal deviations" if has_deviations(stock) else "exactly"
     start = "in equilibrium with initial_F" if begins_fished(stock) else "unfished"
@@ -154,7 +167,7 @@ def age_structured_assumptions(stock: Description) -> Assumptions:
     sentences = (
         f"Recruitment follows a {curve} curve of spawning {recruitment.basis or 'biomass'}, {scatter}. The stock "
         f"begins {years[0]} {start}{deviates}.",
-        f"The catches are complete, and {f'have an independent error of CV {cv:g} each year' if cv else 'exact'}. Each "
+        f"The catches are complete, and {catch_of(stock).error_in_words}. Each "
         "fleet's F is solved from its catch, so F has no prior of its own; the priors count only stocks that could "
         "have supplied the catches.",
         *_sentences_on_seasons(stock),

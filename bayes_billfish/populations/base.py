@@ -160,6 +160,11 @@ class Population(ABC):
         return list(stock.spec.fishery.fleets)
 
     @classmethod
+    def seasons_fished(cls, stock: Description) -> set[tuple[FleetName, int, int]]:
+        """If it `has_yearly_samples`: each fleet, year and season with a catch. None is the whole fishery."""
+        raise NotImplementedError
+
+    @classmethod
     def assumptions(cls, stock: Description) -> Assumptions:
         return Assumptions()
 

@@ -29,10 +29,10 @@ def catch_settings(stock: Description) -> Catch:
     return stock.spec.data.catch
 
 
-def warn_of_fished_start(stock: Description, key: str) -> None:
+def warn_of_fished_start(stock: Description, yearly_catch: np.ndarray, key: str) -> None:
     """`key` says how depleted the stock began, and by default has it nearly unfished."""
     catch = catch_of(stock)
-    share = catch.total[0] / catch.total.max()
+    share = yearly_catch[0] / yearly_catch.max()
     if stock.parameters[stock.sexes[0]][key].prior.source == DEFAULT_SOURCE and share > _LARGE_FIRST_CATCH:
         stock.warn(
             f"the catch of {catch.years[0]} is already {share:.0%} of the highest, but by default the stock starts "
@@ -52,7 +52,7 @@ class CatchDriven(Population):
 
     @classmethod
     def parameters(cls, stock: Description) -> list[Parameter]:
-        if not catch_settings(stock).cv:
+        if not catch_of(stock).cv.any():
             return []
         name, coords = "Error of the catch, in sds", {"year": catch_of(stock).years}
         return [Parameter("data.catch.cv", "catch_error", STANDARD_NORMAL, name, "1", coords=coords)]
@@ -73,7 +73,7 @@ class CatchDriven(Population):
     @classmethod
     def constants(cls, stock: Description) -> tuple[np.ndarray, ...]:
         catch = catch_of(stock)
-        return catch.years, catch.amounts > 0, np.array(catch.fleets), np.array(catch.units)
+        return catch.years, catch.amounts > 0, np.array(catch.fleets), np.array(catch.units), catch.cv
 
     @classmethod
     def inputs(cls, stock: Description) -> dict[str, np.ndarray]:
@@ -88,6 +88,6 @@ class CatchDriven(Population):
     @cached_property
     def catches(self) -> Array:
         """The true catch, with years down and the table's fleets across. The reported catch is its median."""
-        cv = catch_settings(self.stock).cv
+        cv = catch_of(self.stock).cv
         reported = self.given["reported_catch"] * (catch_of(self.stock).amounts > 0)  # a tape then skips the zeros
-        return reported * column(exp(np.sqrt(np.log1p(cv**2)) * self.values["catch_error"])) if cv else reported
+        return reported * column(exp(np.sqrt(np.log1p(cv**2)) * self.values["catch_error"])) if cv.any() else reported

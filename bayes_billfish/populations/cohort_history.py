@@ -111,7 +111,7 @@ class CohortHistory(CatchDriven):
 
     def _first_fishery(self, seasons: Sequence[Biology]) -> tuple[list[Array], list[Array]]:
         """The removals share the initial F as their first catches would share the unfished stock."""
-        first, killed, yielded = int(np.argmax(catch_of(self.stock).total > 0)), [], []
+        first, killed, yielded = int(np.argmax(catch_of(self.stock).has_catch)), [], []
         for catch, N, biology in zip(self._removed, self._unfished(seasons), seasons, strict=True):
             rates = [catch[..., first, i : i + 1] / total(N * x + 1e-100) for i, x in enumerate(biology.yielded)]
             killed.append(weighed_sum(rates, biology.killed))

@@ -1,5 +1,7 @@
 """A state-space surplus production model: one biomass, which grows, is caught, and strays from its curve."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, NoReturn
 
@@ -13,7 +15,7 @@ from ..dynamics.production import growth_rate, production_shape
 from ..errors import InputError
 from ..stock.description import Description
 from ..stock.parameters import Parameter
-from .base import PATH, Assumptions, Errors, Fishery, Simulated
+from .base import PATH, Assumptions, Errors, Fishery, Peel, Simulated
 from .catch_driven import CatchDriven, catch_of
 from .production_rules import (
     EARLY_PROCESS_SD,
@@ -81,6 +83,26 @@ class Production(CatchDriven):
         return *super().constants(stock), np.array(_years_of_small_catch(stock))
 
     @classmethod
+    def inputs(cls, stock: Description) -> dict[str, np.ndarray]:
+        found = super().inputs(stock)
+        for year, prior in production_settings(stock).depletion_in.items():
+            likely = np.maximum(prior.quantile(np.linspace(0.01, 0.99, 99)), 1e-9)
+            highest = np.max(prior.log_density(likely, prior.numbers()) + np.log(likely))
+            numbers = prior.numbers() | {"highest": highest}
+            found |= {f"depletion_in_{year}_{key}": np.array(float(x)) for key, x in numbers.items()}
+        return found
+
+    @classmethod
+    def peels(cls, stock: Description) -> Iterator[Peel]:
+        """What is known of a later year's depletion goes with that year's data."""
+        settings = production_settings(stock)
+        for _, last_year in super().peels(stock):
+            earlier = {year: prior for year, prior in settings.depletion_in.items() if int(year) <= last_year}
+            changes = {"production": settings.model_copy(update={"depletion_in": earlier})}
+            specs = {sex: spec.model_copy(update=changes) for sex, spec in stock.specs.items()}
+            yield Peel(replace(stock, specs=specs), last_year)
+
+    @classmethod
     def typical_catch(cls, stock: Description) -> np.ndarray:
         return catch_of(stock).total.mean(keepdims=True)
 
@@ -98,7 +120,7 @@ class Production(CatchDriven):
             expected = expected_after(path[:, i], share[..., i], curve.r, curve.m)
             survives &= expected > 0
             path[:, i + 1] = np.log(np.where(survives, expected, 1)) + errors[:, i]
-        return Simulated({STATES: path[:, 1:]}, survives * np.exp(model.limits_log_density(path)))
+        return Simulated({STATES: path[:, 1:]}, survives * np.exp(model.path_log_density(path)))
 
     @cached_property
     def life_history(self) -> Productivity:
@@ -163,16 +185,28 @@ class Production(CatchDriven):
         is_seen_after = np.isin(years[:, None] + 1 + np.arange(_NEAR_YEARS), years_of_index).any(axis=1)
         return Errors(years, self.process_errors / self.process_sd, is_seen_before & is_seen_after)
 
-    def limits_log_density(self, log_depletion: Array) -> Array:
+    def _limits_log_density(self, log_depletion: Array) -> Array:
         if (limits := production_settings(self.stock).depletion_limits) is None:
             return 0.0
         (lowest, highest), x = np.log(limits), log_depletion[..., :-1]
         beyond = (maximum(lowest - x, 0.0) + maximum(x - highest, 0.0)) / LIMIT_LOG_SD
         return -0.5 * (beyond * beyond).sum(axis=-1)
 
+    def path_log_density(self, log_depletion: Array) -> Array:
+        """What the limits and the priors of chosen years say of a path. It is 0 at best, so it can weigh a draw.
+
+        Such a prior counts as its density in ln depletion, as in JABBA.
+        """
+        found, first_year = self._limits_log_density(log_depletion), catch_of(self.stock).years[0]
+        for year, prior in production_settings(self.stock).depletion_in.items():
+            numbers = {key: self.given[f"depletion_in_{year}_{key}"] for key in (*prior.numbers(), "highest")}
+            x = log_depletion[..., int(year) - first_year]
+            found = found + prior.log_density(exp(x), numbers) + x - numbers["highest"]
+        return found
+
     def process_log_density(self) -> Array:
         steps = normal_log_density(self.process_errors, 0.0, self.process_sd)
-        return steps.sum(axis=-1) + self.limits_log_density(self.log_depletion)
+        return steps.sum(axis=-1) + self.path_log_density(self.log_depletion)
 
     def _early_years(self, first_year: float) -> int:
         """They end when catches grow large: a stock that is fished hard magnifies each early error."""

@@ -12,12 +12,13 @@ from ..stock.catch_units import FISH
 from ..stock.description import Description
 from ..stock.schema import Production
 from .base import Assumptions
-from .catch_driven import catch_of, catch_settings, warn_of_fished_start
+from .catch_driven import catch_of, warn_of_fished_start
 
 EARLY_PROCESS_SD = 0.01  # before `process_error_from`, as in JABBA
 LIMIT_LOG_SD = 1000**-0.5  # of the soft `depletion_limits`, as in JABBA
 SHAPE_RANGE = (0.02, 0.95)  # of a BMSY / K from the life history
 _MOST_WITHOUT_PEAK = 0.05
+_UNBOUNDED_ABOVE = ("lognormal", "normal", "gamma")  # a bound on a state would be a wall that the sampler cannot see
 
 
 def production_settings(stock: Description) -> Production:
@@ -38,7 +39,23 @@ def check_production_keys(stock: Description) -> None:
         raise InputError(f"{where}.process_error_from is not a year of the catches. Choose one of them.")
     if settings.depletion_limits and not settings.depletion_limits[0] < settings.depletion_limits[1]:
         raise InputError(f"{where}.depletion_limits must rise. Write them as [0.02, 1.3].")
-    warn_of_fished_start(stock, "production.initial_depletion")
+    for year, prior in settings.depletion_in.items():
+        if int(year) not in catch.years[1:]:
+            raise InputError(
+                f"{where}.depletion_in has {year}. Give a year from {catch.years[1]} to {catch.years[-1]}; the first "
+                "year's is initial_depletion."
+            )
+        if (
+            prior.family not in _UNBOUNDED_ABOVE
+            or prior.is_truncated
+            or prior.estimators
+            or not 0 < prior.quantile(0.5) < 3
+        ):
+            raise InputError(
+                f"{where}.depletion_in.{year} must be a lognormal, normal or gamma prior on a share of K, with no "
+                'bounds. Write it as { dist = "lognormal", median = 0.4, log_sd = 0.2 }.'
+            )
+    warn_of_fished_start(stock, catch.total, "production.initial_depletion")
 
 
 def has_no_peak(found: Productivity) -> np.ndarray:
@@ -60,17 +77,19 @@ def check_life_history(stock: Description) -> None:
 
 
 def production_assumptions(stock: Description) -> Assumptions:
-    settings, cv = production_settings(stock), catch_settings(stock).cv
+    settings = production_settings(stock)
     sentences = [
         "The stock is one biomass, counted at the start of the year, that follows Pella and Tomlinson's curve with "
         "lognormal process error. Its F is catch over biomass, so it cannot be set against F0.1 or F%SPR.",
-        f"The catches are complete, and {f'have an independent error of CV {cv:g} each year' if cv else 'exact'}. "
+        f"The catches are complete, and {catch_of(stock).error_in_words}. "
         "The priors count only stocks that could have supplied them.",
     ]
     if stock.spec.data.indices:
         sentences.append("Each index is proportional to that biomass, with a catchability that never changes.")
     if settings.process_error_from:
         sentences.append(f"Before {settings.process_error_from}, process error has a log-sd of {EARLY_PROCESS_SD}.")
+    for year, prior in settings.depletion_in.items():
+        sentences.append(f"Biomass at the start of {year}, as a share of K, is also held to the prior {prior.text}.")
     if settings.depletion_limits:
         lowest, highest = map(number, settings.depletion_limits)
         sentences.append(f"Soft limits keep biomass between {lowest} and {highest} times K.")

@@ -48,10 +48,10 @@ def _fleet_of_whole_catch(stock: Description, fleets: list[str]) -> str:
 
 
 def _fleet_of(column: str, stock: Description) -> FleetName:
-    if not (fleets := list(stock.spec.fishery.fleets)):
+    if not (fleets := stock.spec.fishery.fleets):
         return None
     if not column:
-        return _fleet_of_whole_catch(stock, fleets)
+        return _fleet_of_whole_catch(stock, list(fleets))
     alike = [column] if column in fleets else [f for f in fleets if without_units(f) == without_units(column)]
     if len(alike) != 1:
         raise InputError(
@@ -64,9 +64,8 @@ def _fleet_of(column: str, stock: Description) -> FleetName:
 def fleets_of_columns(stock: Description) -> list[FleetName]:
     """None for a stock with one selectivity, which pools its fleets, and for a column with no catch."""
     catch = catch_of(stock)
-    return [
-        _fleet_of(column, stock) if x.any() else None for column, x in zip(catch.fleets, catch.amounts.T, strict=True)
-    ]
+    has_catch = catch.amounts.any(axis=0).tolist()
+    return [_fleet_of(column, stock) if x else None for column, x in zip(catch.fleets, has_catch, strict=True)]
 
 
 def removals_of(stock: Description) -> list[list[Removal]]:

@@ -12,6 +12,7 @@ from typing import Any, Final
 import numpy as np
 import xarray as xr
 
+from .._files import as_path
 from ..errors import InputError
 from ..inference.stock import Stock, description_of
 from ..stock.notes import Note
@@ -163,7 +164,7 @@ def _as_it_was(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
-    file = Path(path) / "posterior.nc" if Path(path).is_dir() else Path(path)
+    file = as_path(path) / "posterior.nc" if as_path(path).is_dir() else as_path(path)
     if not file.is_file():
         raise InputError(f"{file}: there is no such file. Give the posterior.nc that a run wrote.")
     is_sealed = has_good_seal(content := _content(file))

@@ -235,7 +235,7 @@ class Catch(DataSection):
     models = ("production", "age_structured")
     is_fitted = False
 
-    cv: Annotated[float, Field(ge=0, le=2)] = 0
+    cv: Annotated[float, Field(ge=0, le=2)] | Annotated[str, Field(pattern=r"[^\W\d]")] = 0  # or a column's header
     fleet: str | None = None
     equilibrium_catch: Positive | None = None
     equilibrium_cv: Annotated[float, Field(ge=0.05, le=2)] = 0.2

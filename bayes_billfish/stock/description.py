@@ -24,7 +24,7 @@ from .schedule import SCHEDULE, AtAge, account_for_schedule, age_range, read_sch
 from .schema import BY_SEX, Spec, parse_settings
 from .season import SEASON
 from .sections import Source
-from .settings import Settings, flatten, merge
+from .settings import Settings, find, flatten, merge
 from .sources import KG_PER_UNIT, Sources
 from .stock_file import StockFile
 from .two_ages import with_Linf_and_t0
@@ -91,6 +91,12 @@ class Description:
     def note(self, text: str, is_warning: bool = False) -> None:
         if Note(text, is_warning) not in self.notes:
             self.notes.append(Note(text, is_warning))
+
+    def refuse(self, problem: InputError) -> None:
+        """Raise the error; unless the stock came with a saved result, which must open whatever it holds."""
+        if not self.file.has_result:
+            raise problem
+        self.warn(f"this version would refuse the stock. {problem}")
 
     def warn(self, text: str) -> None:
         self.note(text, is_warning=True)
@@ -196,6 +202,8 @@ def describe(file: StockFile) -> Description:
     origin, notes = file.origin, list(file.notes)
     specs, own_keys = _specs(file.settings, origin)
     notes += check_against_library(file.own, file.library, origin)
+    if find(file.own, "sexes.male.fecundity"):
+        notes.append(Note("Not used, for only females lay eggs: sexes.male.fecundity."))
     spawning_sex = next(iter(specs))
     written = {sex: with_fleets_written_out(each, origin, notes) for sex, each in specs.items()}
     specs, own_keys = (

@@ -49,7 +49,7 @@ def _owner(name: str, fleets: dict[str, Fleet], origin: str) -> str | None:
     """The end of a chain of `same_as`."""
     chain = [name]
     while (following := fleets[chain[-1]].same_as) is not None:
-        where, others = f"{origin}: fishery.fleets.{chain[-1]}", [x for x in fleets if not fleets[x].same_as]
+        where, others = f"{origin}: fishery.fleets.{chain[-1]}", (x for x in fleets if not fleets[x].same_as)
         if fleets[chain[-1]].selectivity or fleets[chain[-1]].priors_of:
             raise InputError(f"{where} has same_as, and also a selectivity or priors_of. Remove one.")
         if following not in fleets:
@@ -85,11 +85,11 @@ class WrittenOut(NamedTuple):
 
 def with_fleets_written_out(spec: Spec, origin: str, notes: list[Note]) -> WrittenOut:
     given, fleets, sources = spec.fishery.fleets, dict[str, Fleet](), dict[str, str]()
+    whole = {name: x for name, x in given.items() if x.selectivity and not x.priors_of}
     for name, fleet in given.items():
         _check_blocks(fleet, where := f"{origin}: fishery.fleets.{name}")
         curve, blocks = fleet.selectivity, fleet.blocks
         if (source := fleet.priors_of) is not None:
-            whole = [other for other, x in given.items() if x.selectivity and not x.priors_of]
             if source not in whole:
                 raise InputError(
                     f"{where}.priors_of must name a fleet whose selectivity is written out. {suggest(source, whole)}"
@@ -109,7 +109,7 @@ def with_fleets_written_out(spec: Spec, origin: str, notes: list[Note]) -> Writt
 
 def keys_of_copies(keys: set[str], sources: dict[str, str]) -> set[str]:
     """The keys that a sex sets, with those of the fleets and blocks that take their priors from them."""
-    found = {re.sub(r"^(fishery\.fleets\.[^.]+)\.blocks\.([^.]+)\.", r"\1 \2.selectivity.", key) for key in keys}
+    found = {re.sub(r"^(fishery\.fleets\..+)\.blocks\.([^.]+)\.", r"\1 \2.selectivity.", key) for key in keys}
     for name, source in sources.items():
         found |= {key.replace(f"fleets.{source}.selectivity.", f"fleets.{name}.selectivity.") for key in found}
     return found

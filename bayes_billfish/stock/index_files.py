@@ -1,5 +1,7 @@
 """The files of an index: several series in one, and a twin table of their CVs or standard errors."""
 
+from itertools import chain, count
+
 import numpy as np
 
 from ..errors import InputError, suggest
@@ -32,9 +34,16 @@ def _with_one_weight(index: Index) -> Index:
     return index.model_copy(update={"likelihood_weight": weights.get(series, 1)})
 
 
+def _free_name(wanted: str, taken: set[str]) -> str:
+    """With spaces for its full stops, unless that or the name itself is another index's."""
+    numbered = (f"{wanted} ({number})" for number in count(2))
+    return next(name for name in chain([wanted.replace(".", " "), wanted], numbered) if name not in taken)
+
+
 def an_index_a_series(spec: Spec, sources: Sources) -> Spec:
     """Split a file of several series, so that each has its own catchability and spread."""
     indices: dict[str, Index] = {}
+    names: dict[tuple[str, str], str] = {}
     for name, index in spec.data.indices.items():
         table = sources.read(index, Index.table)
         if len(found := _series_in(table)) > 1:
@@ -48,9 +57,9 @@ def an_index_a_series(spec: Spec, sources: Sources) -> Spec:
         elif not wanted and index.fleet in found:
             indices[name] = index.model_copy(update={"survey": index.fleet})
         elif wanted or len(found) > 1:
-            indices |= {
-                f"{name} {s}".replace(".", " "): index.model_copy(update={"survey": s}) for s in wanted or found
-            }
+            for series in sorted(chosen := wanted or found, key=lambda series: "." in series):
+                names[name, series] = _free_name(f"{name} {series}", {*spec.data.indices, *names.values()})
+            indices |= {names[name, series]: index.model_copy(update={"survey": series}) for series in chosen}
         else:
             indices[name] = index.model_copy(update={"survey": None})
     return spec.with_data({"indices": {name: _with_one_weight(index) for name, index in indices.items()}})

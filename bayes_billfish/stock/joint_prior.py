@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._files import as_path
 from ..errors import InputError, suggest
 from .correlations import CORRELATED, split_sex
 from .library import in_force
@@ -72,7 +73,7 @@ def with_joint_prior(own: Settings, library: Settings, folder: Path, origin: str
     """The stock's keys, with `[joint_prior]` replaced by normal or lognormal priors and their correlations."""
     if (asked := parse_settings({"joint_prior": own.get("joint_prior")}, origin).joint_prior) is None:
         return own
-    posterior, theirs, name = _read(folder / asked.result, asked.result)
+    posterior, theirs, name = _read(folder / as_path(asked.result), asked.result)
     own, source, columns = without(own, "joint_prior"), f'The posterior of "{name}", in {asked.result}', []
     _refuse_other_forms(asked, theirs, in_force(library, own))
     for key in asked.keys:
@@ -86,6 +87,6 @@ def with_joint_prior(own: Settings, library: Settings, folder: Path, origin: str
             else {"dist": "lognormal", "median": float(np.exp(mean)), "log_sd": sd}
         )
         is_bounded = key == "recruitment.steepness" and find(theirs, "recruitment.curve") != "ricker"
-        own = override(own, {}, key, prior | {"source": source} | ({"lower": 0.2, "upper": 1} if is_bounded else {}))[0]
+        own = override(own, key, prior | {"source": source} | ({"lower": 0.2, "upper": 1} if is_bounded else {}))
     group = {"keys": asked.keys, "matrix": np.corrcoef(columns).round(6).tolist(), "source": source}
-    return override(own, {}, "correlations.joint_prior", group)[0] if len(columns) > 1 else own
+    return override(own, "correlations.joint_prior", group) if len(columns) > 1 else own

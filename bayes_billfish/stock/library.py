@@ -7,6 +7,7 @@ from .bundled import bundled
 from .settings import Settings, find, flatten, merge, read_settings, without
 
 _ABOUT = "about"
+PUBLISHED = "published"  # under which a library keeps each prior as it was, once an argument of it is changed
 
 
 def entry(name: object, origin: str = "") -> tuple[Settings, Settings]:
@@ -38,6 +39,7 @@ def _still_the_librarys(group: Settings, library: Settings, own: Settings) -> Se
 
 def in_force(library: Settings, own: Settings) -> Settings:
     """The library under the stock's own keys. One that the stock sets for both sexes replaces each sex's."""
+    library = without(library, PUBLISHED)
     if "sexes" in library:
         library = without(library, "sexes") if has_one_sex(own) else library
         for key, _ in flatten(without(own, "sexes")):

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from ..distributions.syntax import parse_prior
 from ..errors import InputError
-from .library import has_one_sex, in_force
+from .library import PUBLISHED, has_one_sex, in_force
 from .notes import Note
-from .settings import Settings, find
+from .settings import Settings, find, flatten
 
 _OF_LENGTH = ("growth.Linf", "growth.weight_a", "life_history.length_at_maturity")
 FORMS = {  # what each key's values rest on
@@ -39,11 +39,39 @@ def _refuse_stale(own: Settings, library: Settings, origin: str) -> None:
             )
 
 
+def _ratio_to_librarys(own: Settings, library: Settings, key: str) -> float:
+    """That of the medians: of the stock's own prior or of the library's as changed, to the library's as published."""
+    published = find(library, f"{PUBLISHED}.{key}") or find(library, key)
+    value = find(own, key) or find(own, f"sexes.female.{key}") or find(library, key)
+    if published is None:
+        return 1.0
+    ours, theirs = (float(parse_prior(x).quantile(0.5)) for x in (value or published, published))
+    return ours / theirs
+
+
 def _has_moved(own: Settings, library: Settings, key: str) -> bool:
-    if (value := find(own, key) or find(own, f"sexes.female.{key}")) is None or find(library, key) is None:
-        return False
-    ours, theirs = (float(parse_prior(x).quantile(0.5)) for x in (value, find(library, key)))
-    return not 1 / _MOVED[key] < ours / theirs < _MOVED[key]
+    return not 1 / _MOVED[key] < _ratio_to_librarys(own, library, key) < _MOVED[key]
+
+
+def _has_own_growth(own: Settings, library: Settings) -> bool:
+    is_given = any(find(own, f"{sex}growth.{key}") for sex in ("", "sexes.female.") for key in ("Linf", "L2"))
+    is_as_the_librarys = find(own, "growth.Linf") == find(library, "growth.Linf") is not None
+    return (is_given and not is_as_the_librarys) or _has_moved(own, library, "growth.Linf")
+
+
+def _notes_on_males(own: Settings, library: Settings) -> Iterator[Note]:
+    """Whether the males still have the library's values, where the females' were changed."""
+    males = dict(flatten(find(library, "sexes.male") or {}))
+    in_use = find(in_force(library, own), "sexes.male")
+    if in_use is None:
+        return
+    if lost := [key for key in males if find(in_use, key) is None and find(own, key) is not None]:
+        yield Note(
+            f"Both sexes have your {', '.join(lost)}, where the library gives males their own. To keep those, move "
+            "yours under [sexes.female]."
+        )
+    if kept := [key for key in males if find(library, f"{PUBLISHED}.{key}") and find(in_use, key) is not None]:
+        yield Note(f"The change to {', '.join(kept)} is for the females. The males' keys begin with sexes.male.")
 
 
 def _doubts(own: Settings, library: Settings) -> Iterator[str]:
@@ -51,7 +79,7 @@ def _doubts(own: Settings, library: Settings) -> Iterator[str]:
         for changed, kept in (pair, pair[::-1]):
             if _has_moved(own, library, changed) and _is_librarys(own, library, kept):
                 yield f"your {changed} is far from the library's, but keeps its {kept}. They go together: give both."
-    has_own_growth = any(find(own, f"{sex}growth.{key}") for sex in ("", "sexes.female.") for key in ("Linf", "L2"))
+    has_own_growth = _has_own_growth(own, library)
     if _is_own(own, "growth.L2") and _is_librarys(own, library, "growth.K"):
         yield "your growth.L1 and L2 keep the library's growth.K. They go together: give all three."
     if has_own_growth and _is_librarys(own, library, "growth.weight_a") and find(own, "schedule") is None:
@@ -70,4 +98,4 @@ def _doubts(own: Settings, library: Settings) -> Iterator[str]:
 
 def check_against_library(own: Settings, library: Settings, origin: str) -> list[Note]:
     _refuse_stale(own, library, origin)
-    return [Note(doubt, is_warning=True) for doubt in _doubts(own, library)]
+    return [*(Note(doubt, is_warning=True) for doubt in _doubts(own, library)), *_notes_on_males(own, library)]

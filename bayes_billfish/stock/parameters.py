@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,14 +45,22 @@ INPUT_KEYS = {
 FEMALE_ONLY = ("fecundity.", "demography.", "recruitment.")
 
 
+@lru_cache(10_000, typed=True)
 def as_name(label: object) -> str:
     return re.sub(r"[/\s]", "_", str(label))
 
 
+def suffixes_of(labels: Iterable[str]) -> dict[str, str]:
+    """What sets each label apart from others with the same `as_name`, as "JPN LL" from "JPN_LL"."""
+    uses, found = Counter[str](), {}
+    for label in sorted(labels, key=lambda label: label != as_name(label)):
+        uses[as_name(label)] += 1
+        found[label] = f".{uses[as_name(label)]}" if uses[as_name(label)] > 1 else ""
+    return found
+
+
 def suffix_of(label: str, labels: Iterable[str]) -> str:
-    """What sets a label apart from others with the same `as_name`, as "JPN LL" from "JPN_LL"."""
-    alike = sorted((other for other in labels if as_name(other) == as_name(label)), key=lambda x: x != as_name(x))
-    return f".{alike.index(label) + 1}" if alike.index(label) else ""
+    return suffixes_of(labels)[label]
 
 
 class Given(NamedTuple):
@@ -121,18 +131,18 @@ class Parameter:
         return (0.0, math.inf) if self.above_M else self.prior.support
 
 
-def _walk(section: Section, path: str = "") -> Iterator[tuple[str, Prior, Meaning, Section]]:
+def _walk(section: Section, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Prior, Meaning, Section]]:
     for key, info in type(section).model_fields.items():
         value = getattr(section, key)
         if isinstance(value, Prior):
             if not (isinstance(section, Composition) and section.likelihood == "multinomial"):
-                yield path + key, value, next(m for m in info.metadata if isinstance(m, Meaning)), section
+                yield (*path, key), value, next(m for m in info.metadata if isinstance(m, Meaning)), section
         elif isinstance(value, Section):
-            yield from _walk(value, f"{path}{key}.")
+            yield from _walk(value, (*path, key))
         elif isinstance(value, dict):
             for label, item in value.items():
                 if isinstance(item, Section):
-                    yield from _walk(item, f"{path}{key}.{label}.")
+                    yield from _walk(item, (*path, key, label))
 
 
 def _units(meaning: Meaning, section: Section, spec: Spec, biomass_unit: str) -> str:
@@ -197,20 +207,21 @@ def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[Note]) -> 
 def parameters_of(spec: Spec, biomass_unit: str, where: str, notes: list[Note]) -> dict[str, Parameter]:
     """The parameters by key, each after those that it depends on. `where` opens each message."""
     found = list(_walk(spec))
-    keys = {key for key, *_ in found}
+    keys = {".".join(parts) for parts, *_ in found}
+    fleet_suffixes, index_suffixes = suffixes_of(spec.fishery.fleets), suffixes_of(spec.data.indices)
     parameters = {}
-    for key, prior, meaning, section in found:
+    for parts, prior, meaning, section in found:
+        key = ".".join(parts)
         _check_estimators(key, prior, spec, keys, where + key)
         if key == "recruitment.steepness" and spec.recruitment.curve == "beverton_holt":
             meaning = replace(meaning, upper=1)
-        parts = key.split(".")
         variable = variable_of(key)
         labels, suffix = {}, ""
         if key.startswith("fishery.fleets.") and len(spec.fishery.fleets) > 1:
-            labels, suffix = {"fleet": parts[2]}, suffix_of(parts[2], spec.fishery.fleets)
+            labels, suffix = {"fleet": parts[2]}, fleet_suffixes[parts[2]]
         if key.startswith("data.indices."):
             variable = "q" if parts[3] == "q" else f"index_{parts[-1]}"
-            labels, suffix = {"index": parts[2]}, suffix_of(parts[2], spec.data.indices)
+            labels, suffix = {"index": parts[2]}, index_suffixes[parts[2]]
         units, long_name, above_M = _units(meaning, section, spec, biomass_unit), meaning.long_name, key == "fishery.Z"
         if above_M and (prior.family not in ("fixed", "normal", "lognormal") or prior.is_truncated):
             raise InputError(f"{where}{key} must be a number, or a normal or lognormal prior without bounds.")

@@ -11,7 +11,8 @@ from ..tables.vocabulary import ROLES, tokens
 from .schema import Seasons
 
 WHOLE_YEAR = -1  # as the season of a row that names none
-_PARTS_OF_A_YEAR = dict.fromkeys(ROLES["month"], 12) | {"quarter": 4, "qtr": 4, "trimestre": 4, "semester": 2}
+_PARTS_OF_A_YEAR = dict.fromkeys(ROLES["month"], 12) | {"semester": 2}
+_PARTS_OF_A_YEAR |= dict.fromkeys(("quarter", "qtr", "trimestre", "q", "qt", "qr", "trim"), 4)
 _SEASON = {"season", "seas", "period", "periodo", "periode", "temporada", "saison", "estacao"}
 
 

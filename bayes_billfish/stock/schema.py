@@ -5,10 +5,11 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationError
 
 from .._limits import MAX_AGE
 from ..distributions.prior import Prior
+from ..distributions.syntax import parse_prior
 from ..errors import InputError, suggest
 from .data_kinds import Data, ModelName
 from .projection import Option, Projection
@@ -182,6 +183,7 @@ class Production(Section):
     process_sd: Annotated[NumberOrPrior, Meaning("Log-sd of process error", most=1)] = default_prior(
         dist="lognormal", median=0.07, log_sd=0.5
     )
+    depletion_in: dict[Annotated[str, Field(pattern=r"^\d{4}$")], Annotated[Prior, PlainValidator(parse_prior)]] = {}
     process_error_from: int | None = None
     initial_process_error: bool = False
     depletion_limits: Annotated[list[Positive], Field(min_length=2, max_length=2)] | None = None
@@ -280,6 +282,9 @@ class Spec(Section):
         """Whether F rests on the "age" or the "length" of the catch of a stock in equilibrium."""
         by = {source.catch_curve_by for source in self.data.sections().values()}
         return {what for what in by if what and self.population_model == "equilibrium"}
+
+    def with_keys(self, section: str, **keys: Any) -> "Spec":
+        return self.model_copy(update={section: getattr(self, section).model_copy(update=keys)})
 
     def with_data(self, sections: Mapping[str, object]) -> "Spec":
         return self.model_copy(update={"data": self.data.model_copy(update=sections)})

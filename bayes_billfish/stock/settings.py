@@ -4,7 +4,7 @@ import copy
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -118,11 +118,31 @@ def merge(base: Settings, over: Settings) -> Settings:
     return merged
 
 
-def find(settings: Any, path: str) -> Any:
-    """The value at a dotted key, or None."""
-    for key in path.split("."):
+def split_key(path: str, settings: Any) -> list[str]:
+    """The parts of a dotted key. A name that has a full stop, as the fleet JPN.LL, stays whole if the settings have it.
+
+    A sex has the names that the whole stock has. A new name with a full stop needs quotation marks.
+    """
+    words = [quoted or word for quoted, word in re.findall(r'"([^"]+)"|([^.]+)', path)]
+    parts, section = list[str](), settings
+    while words:
+        names = section if isinstance(section, dict) else {}
+        count = next((n for n in range(len(words), 1, -1) if ".".join(words[:n]) in names), 1)
+        parts.append(".".join(words[:count]))
+        section = settings if parts[0] == "sexes" and len(parts) == 2 else names.get(parts[-1])
+        words = words[count:]
+    return parts or [path]
+
+
+def _at(settings: Any, parts: Sequence[str]) -> Any:
+    for key in parts:
         settings = settings.get(key) if isinstance(settings, dict) else None
     return settings
+
+
+def find(settings: Any, path: str) -> Any:
+    """The value at a dotted key, or None."""
+    return _at(settings, split_key(path, settings))
 
 
 def flatten(settings: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -134,26 +154,25 @@ def flatten(settings: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield f"{prefix}{key}", value
 
 
-def _nested(path: str, value: Any) -> Settings:
-    head, _, rest = path.partition(".")
-    return {head: _nested(rest, value) if rest else value}
+def _nested(parts: Sequence[str], value: Any) -> Settings:
+    return {parts[0]: _nested(parts[1:], value) if parts[1:] else value}
 
 
 def without(settings: Settings, path: str) -> Settings:
-    return merge(settings, _nested(path, None)) if find(settings, path) is not None else settings
+    return merge(settings, _nested(split_key(path, settings), None)) if find(settings, path) is not None else settings
 
 
-def override(own: Settings, library: Settings, path: str, value: Any) -> tuple[Settings, Settings]:
-    """A stock's own settings and its library's, after one dotted key is set. None or "none" removes it."""
-    if isinstance(value, str) and value == "none":
-        value = None
-    parent, _, key = path.rpartition(".")
-    prior = find(merge(library, own), parent)
-    if (
-        isinstance(prior, dict) and not is_section(prior) and not parent.endswith((".columns", ".where"))
-    ):  # one argument of a prior
-        changed = {**prior, "source": "", key: value}
+def prior_above(path: str, settings: Settings) -> str | None:
+    """If a dotted key is one argument of a prior, as growth.K.log_sd is, the key of that prior."""
+    *parent, _ = split_key(path, settings)
+    prior = _at(settings, parent)
+    is_prior = isinstance(prior, dict) and not is_section(prior) and parent[-1:] not in (["columns"], ["where"], [])
+    return ".".join(parent) if is_prior else None
+
+
+def override(settings: Settings, path: str, value: Any) -> Settings:
+    """The settings after one dotted key is set. None removes it."""
+    if parent := prior_above(path, settings):
+        changed = {**find(settings, parent), "source": "", split_key(path, settings)[-1]: value}
         path, value = parent, {name: item for name, item in changed.items() if item not in (None, "")}
-    if value is None:
-        return without(own, path), without(library, path)
-    return merge(own, _nested(path, value)), library
+    return without(settings, path) if value is None else merge(settings, _nested(split_key(path, settings), value))

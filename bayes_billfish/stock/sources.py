@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._files import as_path
 from ..dynamics.growth import KG_PER_LB
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
@@ -20,6 +21,11 @@ from .sections import Source
 PLAUSIBLE_KG = (1e-5, 5e3)  # from the smallest fish that is fished to beyond the largest billfish
 HEAVIEST_FOR_LENGTH = 2e-4  # kg for each cubic cm of length; most fish have 1e-5
 KG_PER_UNIT = {"kg": 1.0, "g": 1e-3, "t": 1e3, "kt": 1e6, "lb": KG_PER_LB}
+
+
+def path_of(file: str, folder: Path) -> Path:
+    """Where a table lies, whose stock file is in this folder."""
+    return folder / as_path(file.replace("\\", "/"))
 
 
 @dataclass
@@ -57,9 +63,7 @@ class Sources:
         for key, options in tries.items():
             if not self.known.keys() & tries.keys():
                 try:
-                    self.known[key] = read_table(
-                        self.folder / source.file.replace("\\", "/"), kind, options, source.file
-                    )
+                    self.known[key] = read_table(path_of(source.file, self.folder), kind, options, source.file)
                 except InputError:
                     if options.years == source.years:
                         raise
@@ -75,7 +79,8 @@ class Sources:
         Weights that name no unit are in the `usual_unit`.
         """
         table = replace(self._as_in_file(source, kind), is_confirmed=source.confirmed)
-        table = _doubt_units_in_title(table, source, kind, weighs)
+        table = _doubt_unknown_units(_doubt_units_in_title(table, source, kind, weighs), source, kind, weighs)
+        table = _noting_idle_keys(table, source, kind, weighs)
         if "length" in table:
             unit = _unit(table, "length", source.length_unit, "length_unit", CM_PER_UNIT)
             if unit:
@@ -108,19 +113,51 @@ class Sources:
         return with_seasons(table, None if kind.name == "catch_at_age" else self.seasons)
 
 
+def _noting_idle_keys(table: Table, source: Source, kind: Kind, weighs: tuple[str, ...]) -> Table:
+    has_column = {
+        **dict.fromkeys(("length_unit", "length_type", "length_conversion"), "length" in table),
+        **dict.fromkeys(("weight_unit", "dressed_fraction"), any(role in table for role in (*weighs, "catch"))),
+        "sex_codes": "sex" in table,
+        "rows": kind.counts_fish or kind.lists_fish,
+    }
+    idle = [key for key, is_used in has_column.items() if getattr(source, key) and not is_used]
+    return table.noting(f"Not used, for it has no column that they apply to: {', '.join(idle)}.") if idle else table
+
+
 def _doubt_units_in_title(table: Table, source: Source, kind: Kind, weighs: tuple[str, ...]) -> Table:
     """A title may name a unit for anything, so it is not acted on."""
     has_weights = any(role in table and role not in table.units for role in weighs)
     is_scaled = "count_scale" in table.units or getattr(source, "fish_per_unit", 1) != 1
+    has_lengths = "length" in table and "length" not in table.units
     unsettled = {
-        "lb": ('weight_unit = "lb"', has_weights and not source.weight_unit),
-        "mm": ('length_unit = "mm"', "length" in table and "length" not in table.units and not source.length_unit),
+        **{unit: (f'weight_unit = "{unit}"', has_weights and not source.weight_unit) for unit in ("lb", "g")},
+        **{unit: (f'length_unit = "{unit}"', has_lengths and not source.length_unit) for unit in ("mm", "in")},
         "thousands": ("fish_per_unit = 1000", kind.name == "catch_at_age" and not is_scaled),
         "millions": ("fish_per_unit = 1000000", kind.name == "catch_at_age" and not is_scaled),
     }
     for unit in table.units.get("above", "").split():
         if unit in unsettled and unsettled[unit][1]:
             table = table.doubting(f"Its title says {unit}, but its header does not. Add {unsettled[unit][0]} if so.")
+    return table
+
+
+def doubt_unknown_unit(table: Table, words: str, whose: str, key: str | None) -> Table:
+    """`key` is the one that states the unit of that column, if any can."""
+    or_state_it = f"; or if those words are no unit, delete them or give {key}" if key else ", or delete those words"
+    return table.doubting(
+        f'"{words}" in the header of {whose} is no unit that is known, so it changes nothing. Convert the numbers, and '
+        f"head them with a usual unit{or_state_it}."
+    )
+
+
+def _doubt_unknown_units(table: Table, source: Source, kind: Kind, weighs: tuple[str, ...]) -> Table:
+    """An index may be in any unit, and so may a sample whose size is given. A catch's is judged fleet by fleet."""
+    keys = {"length": "length_unit", **dict.fromkeys(weighs, "weight_unit")}
+    roles = [*keys, "age", "fecundity", *["count"] * (kind.name == "catch_at_age")]
+    for role in roles:
+        key = keys.get(role)
+        if (words := table.units.get(f"{role}_unknown")) and not (key and getattr(source, key)):
+            table = doubt_unknown_unit(table, words, f"its {role} column", key)
     return table
 
 

@@ -7,14 +7,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from .._files import as_path
 from ..errors import InputError, suggest
 from ..tables.table import Table
 from .bundled import bundled
+from .changes import refuse_two_ways_to_grow, with_change
 from .joint_prior import with_joint_prior
 from .library import entry, in_force
 from .notes import Note
 from .schema import FORMAT, Spec, parse_settings
-from .settings import Settings, find, flatten, merge, override, plain_values, read_settings, refuse_deep_keys
+from .settings import Settings, flatten, merge, plain_values, read_settings, refuse_deep_keys
+from .sources import path_of
 
 
 @dataclass(frozen=True)
@@ -44,17 +47,28 @@ class StockFile:
     def changed(self, changes: Mapping[str, Any]) -> "StockFile":
         """With some dotted keys set. No table is read, so a change can repair a stock that would not load."""
         refuse_deep_keys(changes, self.origin)
-        own, library = self.own, self.library
-        for key, value in plain_values(changes).items():
-            if value in (None, "none") and find(merge(library, own), key) is None:
-                known = [path for path, _ in flatten(merge(library, own))]
-                raise InputError(f"{self.origin}: {key} cannot be removed, for it is not set. {suggest(key, known)}")
-            own, library = override(own, library, key, value)
-            _refuse_idle_change(own, key, value, self.origin)
+        own, library, changes = self.own, self.library, plain_values(changes)
+        for key, value in changes.items():
+            own, library = with_change(own, library, key, value, self.origin)
+        refuse_two_ways_to_grow(own, list(changes), self.origin)
         if own.get("priors") != self.own.get("priors"):
             library = _library(own, self.origin)
-        own = with_joint_prior(own, library, self.folder, self.origin)
-        return replace(self, own=own, library=library, notes=() if self.has_result else self.notes, has_result=False)
+        return replace(
+            self,
+            own=with_joint_prior(own, library, self.folder, self.origin),
+            library=library,
+            tables=self._tables_not_named_in(dict(changes)),
+            notes=() if self.has_result else self.notes,
+            has_result=False,
+        )
+
+    def _tables_not_named_in(self, changes: Settings) -> dict[str, Table]:
+        """A file that a change names is read afresh. If it is not there, as beside a saved result, its table stays."""
+        named = {value for _, value in flatten(changes) if isinstance(value, str)}
+        afresh = {
+            name for name in named & {x.name for x in self.tables.values()} if path_of(name, self.folder).exists()
+        }
+        return {key: table for key, table in self.tables.items() if table.name not in afresh}
 
     def scenario(self, name: str) -> "StockFile":
         scenarios = parse_settings({"scenarios": self.own.get("scenarios", {})}, self.origin).scenarios
@@ -73,21 +87,13 @@ def in_scenario(name: str | None) -> Iterator[None]:
         raise InputError(f"{error} (In scenario {name}.)" if name else str(error)) from None
 
 
-def _refuse_idle_change(own: Settings, key: str, value: Any, origin: str) -> None:
-    if value is not None and all(find(own, f"sexes.{sex}.{key}") is not None for sex in ("female", "male")):
-        raise InputError(
-            f"{origin}: changing {key} would do nothing, for each sex has its own. "
-            f"Change sexes.female.{key} and sexes.male.{key}."
-        )
-
-
 def _library(own: Settings, origin: str) -> Settings:
     return {} if own.get("priors") is None else entry(own["priors"], f"{origin}: ")[0]
 
 
 def find_stock_file(source: str | os.PathLike[str]) -> Path:
     """The stock file at a path, in a folder, or with a bundled name; in that order."""
-    path, models = Path(source), bundled("models")
+    path, models = as_path(source), bundled("models")
     for candidate in (path, path / "stock.toml"):
         if os.path.isfile(candidate):  # noqa: PTH113  (unlike Path.is_file, it never raises)
             return candidate

@@ -81,7 +81,7 @@ def read_table(path: Path, kind: Kind, options: ReadOptions | None = None, name:
     data = read_bytes(path, name, MAX_BYTES)
     separator = None
     if is_workbook(data):
-        page = read_workbook(data, options.sheet, name, lambda top: find_header(top, kind, options) is not None)
+        page = read_workbook(data, kind, options, name)
     else:
         text, notes = decode(data, name, options.encoding)
         refuse_size(name, text.count("\n"))
@@ -91,13 +91,15 @@ def read_table(path: Path, kind: Kind, options: ReadOptions | None = None, name:
         refuse_size(name, 1, max(line.count(s) for line in text[:_HEAD].split("\n") for s in ",;\t"))
         separator = _separator(text, kind, options, name)
         refuse_size(name, text.count("\n"), text.count(separator.strip(" ") or "\0") // (text.count("\n") + 1) + 1)
-        page = Page(list(split_text(text, separator, name)), merged=[], notes=notes, hidden_lines=[])
+        page = Page(list(split_text(text, separator, name)), merged=[], notes=notes, hidden_lines=[], doubts=[])
         refuse_open_quotes(page.rows if '"' in text else [], separator, name)
     if (header := find_header(page.rows, kind, options)) is None:
         raise _no_header(page.rows, kind, options, name)
+    refuse_size(name, 1, len(header.titles))
     refuse_size(name, len(page.rows) * max(len(header.spread), 1))
     raw = arrange(page.rows, header, kind, options, name, by_spaces=separator in (" ", "  "), merged=page.merged)
     raw.notes[:0] = page.notes
+    raw.doubts[:0] = page.doubts
     table = interpret(raw, kind, options, name, separator)
     if hidden := np.intersect1d(page.hidden_lines, table.lines).tolist():  # rows are often hidden to leave them out
         return table.doubting(

@@ -15,6 +15,7 @@ from .vocabulary import SHORT_SUMMARIES, SUMMARIES, TOTALS, is_unit
 
 LABELS = ("sex", "fleet", "area", "stratum", "month", "survey", "unit")
 ABOVE, NOTE, UNITS, HEADER_AGAIN = "above the header", "a note below the table", "units", "the header again"
+COMMENT = "a comment"
 NO_NUMBERS = (ABOVE, NOTE, UNITS, HEADER_AGAIN)  # or if there are any, they are doubted
 _TALLIED = ("count", "examined", "measured", "returned")
 
@@ -44,7 +45,7 @@ def fill_merged(rows: list[Row], merged: Sequence[Merged], header: Header, cell_
 def _why_not_data(row: list[Cell], header: Header, key: int, labels: list[int], after_data: bool) -> str | None:
     first = next((cell for cell in row if cell != ""), "")
     if isinstance(first, str) and first.startswith("#") and not re.fullmatch(r"#[¡¿]?[A-Z/0]+[!?]?", first):
-        return "a comment"  # a spreadsheet's error is none
+        return COMMENT  # a spreadsheet's error is none
     texts = {i: words_of(x) for i in labels if i < len(row) and isinstance(x := row[i], str) and x[:1].isalpha()}
     leading = [text for i, text in texts.items() if i <= key]
     if any(text in TOTALS or text.startswith("total ") for text in leading) or "total" in texts.values():

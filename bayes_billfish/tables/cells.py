@@ -13,6 +13,7 @@ _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{2,3}})*\{mark}\d{{3}}") for mark in ".,"}
 _FIGURE = r"\d[\d.,]*"
 _RANGE = re.compile(rf"[\[(]?({_FIGURE})\s*(?:-|to|a|;)\s*({_FIGURE})[\])]?")
+_INTERVAL = re.compile(r"[\[(]\s*(\d+(?:\.\d+)?)\s*,\s*(\d+(?:\.\d+)?|inf)\s*[\])]")  # as R and pandas write a class
 _BELOW = re.compile(rf"(?:<=?|≤)\s*({_FIGURE})")
 _ABOVE = re.compile(rf"(?:>=|≥|>)\s*({_FIGURE})|({_FIGURE})\s*(?:\+|plus|y mas|et plus|e mais)")
 _TRAILING_UNIT = re.compile(r"(?<=[\d+])\s*(?:yrs?|years?|anos?|ans?)$")
@@ -21,6 +22,8 @@ OTHER_MARK = {".": ",", ",": "."}
 
 def clean(cell: str) -> str:
     text = plain(cell).replace("−", "-").replace("–", "-").lstrip("'")
+    if interval := _INTERVAL.fullmatch(text):
+        return f"{interval[1]}+" if interval[2] == "inf" else f"{interval[1]}-{interval[2]}"
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
@@ -156,6 +159,13 @@ def period(title: str) -> Period | None:
         return Period(year, float(found[1]))
     words = re.findall(r"[^\W\d_]+", rest)
     return Period(year, float(_named_month(words[0]))) if len(words) == 1 and _named_month(words[0]) else None
+
+
+def dated(cell: Cell) -> Period | None:
+    """The year and the part of it, if a cell gives both in words or as a date. 2001.2 is a number, and neither."""
+    if not isinstance(cell, str) or re.fullmatch(r"[\d.,]+", cell) or not (found := period(cell)):
+        return None
+    return found if found.year > 0 and found.month > 0 else None
 
 
 def label(cell: Cell) -> str:

@@ -19,8 +19,11 @@ _ACROSS = {
         r"(?:age|edad|idade|a|x)?[\s_.]*(\d{1,3}\s*(?:\+|plus)?|(?:>=?|≥)\s*\d{1,3}|<\s*1)\.?(?:\s*(?:yrs?|years?))?"
     ),
     "liberty": re.compile(r"(?:year|yr|y|ano|annee|an|x)?[\s_.]*(\d{1,2})"),
-    "length": re.compile(r"([<>≤≥]?=?\s*\d[\d.,]*\s*(?:\+|-\s*\d[\d.,]*)?)"),
 }
+_LENGTH_CLASS = re.compile(
+    r"(?P<before>[a-z]*(?:[\s_.][a-z]+)?)[\s_.]*(?P<sizes>[<>≤≥]?=?\s*\d[\d.,]*?\s*(?:\+|(?:-|_|to)\s*\d[\d.,]*?)?)"
+    r"[\s_.]*\(?(?P<unit>cm|mm|in)?\)?"
+)
 
 
 @dataclass
@@ -32,6 +35,9 @@ class Header:
         across: In a wide table, the role of the titles.
         spread: In a wide table, each column's value of that role.
         beside: For a further role, the column that goes with each of those.
+        set_aside: Columns whose numbers show what they are, each with that in words. They are not read.
+        periods: Columns whose numbers show that they are parts of a year.
+        doubts: Where the numbers leave a column's role in doubt.
     """
 
     line: int
@@ -40,6 +46,9 @@ class Header:
     across: str = ""
     spread: dict[int, str] = field(default_factory=dict)
     beside: dict[str, dict[int, int]] = field(default_factory=dict)
+    set_aside: dict[int, str] = field(default_factory=dict)
+    periods: list[int] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     @property
     def score(self) -> int:
@@ -48,11 +57,30 @@ class Header:
     @property
     def used(self) -> set[int]:
         named = {i for found in self.named.values() for i in found}
-        return {*named, *self.spread, *(i for found in self.beside.values() for i in found.values())}
+        return {*named, *self.spread, *self.set_aside, *(i for found in self.beside.values() for i in found.values())}
 
 
 def words_of(text: Cell) -> str:
     return " ".join(tokens(str(text)))
+
+
+def _length_class(title: str) -> tuple[str, str] | None:
+    """For a title such as l100, X100 or 100-109 cm: the class, and the words that say what kind of length it is."""
+    if (match := _LENGTH_CLASS.fullmatch(cells.clean(title))) is None:
+        return None
+    before, sizes = words_of(match["before"]), match["sizes"].replace("_", "-")
+    if before not in ("", "x", "bin", "lbin", "cm", "mm") and not role_of(before, ("length",)):
+        return None
+    ends = re.fullmatch(r"(\d+)\.(\d+)", sizes)
+    if before == "x" and ends and len(ends[2]) > 1 and int(ends[1]) < int(ends[2]) <= 2 * int(ends[1]):
+        sizes = f"{ends[1]}-{ends[2]}"  # R writes 100-109 as X100.109
+    return sizes, f"length {before} {match['unit'] or ''}".strip()
+
+
+def title_of_classes(header: Header) -> str:
+    """For a table that is wide by length, what its classes' titles say of their unit and their kind of length."""
+    classes = filter(None, (_length_class(header.titles[i]) for i in header.spread))
+    return max((words for _, words in classes), key=len)
 
 
 def _value_across(title: str, role: str) -> str | None:
@@ -63,8 +91,10 @@ def _value_across(title: str, role: str) -> str | None:
         return title if cells.period(title) else None
     if role == "age" and cells.clean(title) in PLUS_GROUP:
         return title
+    if role == "length":
+        return found[0] if (found := _length_class(title)) else None
     text = cells.clean(title)
-    if role != "length" and re.fullmatch(r"\d+([.,]\d*)?(e[+-]?\d)?|\d([.,]\d*)?e[+-]?0\d", text):  # 3.0, or 3e+00
+    if re.fullmatch(r"\d+([.,]\d*)?(e[+-]?\d)?|\d([.,]\d*)?e[+-]?0\d", text):  # 3.0, or 3e+00
         text = cells.label(float(text.replace(",", ".")))
     match = _ACROSS[role].fullmatch(text)
     return match[1] if match else None
@@ -137,7 +167,7 @@ def find_header(rows: Iterable[Row], kind: Kind, options: ReadOptions) -> Header
         places = [i for found in header.named.values() for i in found]
         places += list(header.spread) if kind.series in header.named else []  # a row for each series
         for _, below in top[n + 1 : n + 6]:
-            if any(i < len(below) and cells.looks_numeric(below[i]) for i in places):
+            if any(i < len(below) and (cells.looks_numeric(below[i]) or cells.dated(below[i])) for i in places):
                 best = header
                 break
             units = all(is_unit(cells.label(cell)) for cell in below)
@@ -147,6 +177,19 @@ def find_header(rows: Iterable[Row], kind: Kind, options: ReadOptions) -> Header
         in_years = best.across in ("period", "year") or top[0][0] == best.line
         return best if in_years else None
     return best
+
+
+def unmet_needs(header: Header, kind: Kind) -> list[str]:
+    present = {*header.named, *((header.across, kind.cell) if header.spread else ())}
+    present |= {"year"} if header_years(header) else set()
+    return [choice for choice in kind.needs if not present & set(choice.split("|"))]
+
+
+def _role_beside_spread(header: Header, kind: Kind) -> str | None:
+    """What a column of counts could be, beside the columns of a wide table. As the counts, it leaves those unread."""
+    if not any(header.across in choice.split("|") for choice in kind.needs):
+        return kind.cell
+    return next((role for role in ("measured", "sample_size") if role in kind.roles), None)
 
 
 def check_roles(header: Header, kind: Kind, options: ReadOptions, name: str) -> None:
@@ -165,22 +208,19 @@ def check_roles(header: Header, kind: Kind, options: ReadOptions, name: str) -> 
             )
     if header.spread and kind.cell in header.named:
         title = header.titles[header.named[kind.cell][0]]
-        meant = "measured" if "measured" in kind.roles else kind.cell
+        meant = _role_beside_spread(header, kind)
+        or_name_it = f', or say what it is, as columns = {{ {meant} = "{title}" }}' if meant else ""
         raise InputError(
             f'{name}, line {header.line}: both "{title}" and the columns by {header.across} could hold the '
-            f'{kind.cell}. Delete "{title}", or say what it is, as columns = {{ {meant} = "{title}" }}.'
+            f'{kind.cell}. Delete "{title}"{or_name_it}.'
         )
-    present = {*header.named, *((header.across, kind.cell) if header.spread else ())}
-    present |= {"year"} if header_years(header) else set()
-    for choice in kind.needs:
-        if not present & set(roles := choice.split("|")):
-            sized = kind.name == "catch_at_age" and any(role_of(title, ("length", "weight")) for title in header.titles)
-            if sized and choice == "age":
-                raise InputError(
-                    f"{name} has sizes but no ages. Add from_sizes = true to age them by the growth curve."
-                )
-            raise InputError(
-                f"{name}, line {header.line}: there is no {' or '.join(roles)} column among "
-                f"{', '.join(filter(None, header.titles))}. Rename it, "
-                f'or add columns = {{ {roles[0]} = "its header" }}.'
-            )
+    for choice in unmet_needs(header, kind):
+        sized = kind.name == "catch_at_age" and any(role_of(title, ("length", "weight")) for title in header.titles)
+        if sized and choice == "age":
+            raise InputError(f"{name} has sizes but no ages. Add from_sizes = true to age them by the growth curve.")
+        roles = choice.split("|")
+        raise InputError(
+            f"{name}, line {header.line}: there is no {' or '.join(roles)} column among "
+            f"{', '.join(filter(None, header.titles))}. Rename it, "
+            f'or add columns = {{ {roles[0]} = "its header" }}.'
+        )

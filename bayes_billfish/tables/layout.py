@@ -6,11 +6,14 @@ from difflib import get_close_matches
 
 from ..errors import InputError
 from . import cells
-from .body import ABOVE, NOTE, data_rows, fill_merged, matching, where_columns
+from .body import ABOVE, COMMENT, NOTE, data_rows, fill_merged, matching, where_columns
+from .dates import ends_its_periods, split_dates
+from .evidence import are_codes, numbers_in
 from .grid import Cell, Merged, Row
-from .header import Header, check_roles, header_years, words_of
+from .header import Header, check_roles, header_years, title_of_classes, unmet_needs, words_of
 from .kinds import Kind
-from .series import is_beside_catch, is_no_series, settle_columns, settle_series
+from .second_look import look_again
+from .series import is_plainly_no_catch, is_plainly_no_series, settle_columns, settle_series, spread_in
 from .table import LeftOut, ReadOptions, spans
 from .vocabulary import PERIODS, PLUS_GROUP, ROLES, STOCKS, describes, is_total, says_numbers, units_in
 
@@ -84,6 +87,8 @@ def _melt(body: list[Row], header: Header, kind: Kind, raw: RawTable) -> None:
         what = "fleet" if kind.series == "fleet" else "series"
         listed = [title for title in header.spread.values() if what == "series" or not is_total(title)]
         raw.notes.append(f"Each of these columns is read as a {what}: {', '.join(listed)}.")
+    if header.across == "length":
+        raw.titles["length"] = title_of_classes(header)
     if header.across == "period":
         months = [period.month for title in header.spread.values() if (period := cells.period(title))]
         for role, found in (("year", header_years(header)), ("month", months)):
@@ -98,16 +103,45 @@ def _varies_within_series(i: int, body: list[Row], header: Header) -> bool:
     return len({(name, row[i]) for name, (_, row) in zip(series, body, strict=True)}) > len(set(series))
 
 
+def _is_period(i: int, title: str, header: Header, body: list[Row]) -> bool:
+    """Its header says so, or its numbers, or cells such as Q1."""
+    column, words = [row[i] for _, row in body], set(words_of(title).split())
+    if words & PERIODS:
+        return words <= PERIODS or describes(title) or are_codes(numbers_in(column))  # "High seas" may be a fleet
+    labels = set(column) - {""}
+    return i in header.periods or (len(labels) > 1 and all(cells.is_word(x) and cells.period(str(x)) for x in labels))
+
+
+def _is_harmless(title: str, column: list[Cell], header: Header, kind: Kind) -> bool:
+    """Whether a column of numbers that is not used is plainly no more of the data."""
+    if kind.name == "index":
+        return is_plainly_no_series(title, numbers_in(column))
+    if kind.name == "catch":
+        return is_plainly_no_catch(title, numbers_in(column)) or (header.across == "year" and is_total(title))
+    return describes(title)
+
+
+def _remedy_for_unused(title: str, header: Header, kind: Kind) -> str:
+    if kind.name == "catch" and spread_in(title, header.titles):
+        return f'If they are the CVs of the catch, add cv = "{title}"'
+    if kind.series and header.across == kind.series:
+        return f"If it is a {'fleet' if kind.name == 'catch' else 'series'}, give it another header"
+    return f"Head it as the other columns by {header.across} are" if header.spread else "Name it under columns"
+
+
 def _account_for_columns(
     body: list[Row], header: Header, kind: Kind, options: ReadOptions, choosing: set[int], raw: RawTable, name: str
 ) -> None:
     """Name each column that is not used, and doubt those that may hold more of the data."""
+    taken = header.used | choosing
     unused = {
         i: title or f"column {i + 1}"
         for i, title in enumerate(header.titles)
-        if i not in header.used | choosing and any(row[i] != "" for _, row in body)
+        if i not in taken and any(row[i] != "" for _, row in body)
     }
-    periods = [i for i, title in unused.items() if set(words_of(title).split()) & PERIODS]
+    raw.doubts += header.doubts
+    raw.left_out += [(LeftOut(what, column=header.titles[i] or str(i + 1)), []) for i, what in header.set_aside.items()]
+    periods = [i for i, title in unused.items() if _is_period(i, title, header, body)]
     has_amounts = bool({"count", "catch"} & {*raw.columns}) or (kind.counts_fish and "month" not in kind.roles)
     if periods and has_amounts and "period" in kind.keys and "period" not in raw.columns:
         raw.titles["period"] = "|".join(unused[i] for i in periods)
@@ -140,15 +174,11 @@ def _account_for_columns(
             raw.doubts.append(
                 "Its values are not divided by its effort. Divide them, if they are catches, and delete that column."
             )
-        is_harmless = {"index": is_no_series, "catch": is_beside_catch}.get(kind.name, describes)(title)
-        is_harmless |= kind.name == "catch" and header.across == "year" and is_total(title)
         is_settled = kind.cell in options.columns or options.rows == "fish"
-        if not (is_row_number or is_harmless or is_settled):
+        if not (is_row_number or is_settled or _is_harmless(title, column, header, kind)):
             counts = column if header.spread and kind.cell == "count" else []
             raw.left_out.append((LeftOut("its header is not understood", column=title), counts))
-            remedy = (
-                f"Head it as the other columns by {header.across} are" if header.spread else "Name it under columns"
-            )
+            remedy = _remedy_for_unused(title, header, kind)
             raw.doubts.append(f'The numbers in the column "{title}" are not used. {remedy}, or delete it.')
     if listed := [title for title in unused.values() if all(record.column != title for record, _ in raw.left_out)]:
         raw.notes.append(f"Columns not used: {', '.join(listed)}.")
@@ -172,6 +202,28 @@ def _doubt_stray_rows(rows: list[Row], records: list[LeftOut], raw: RawTable) ->
                 )
 
 
+def _units_outside(rows: list[Row], records: list[LeftOut], kind: Kind) -> str:
+    """Those that a title, a comment or a footnote names, and that would matter."""
+    lines = {line for record in records if record.reason in (ABOVE, NOTE, COMMENT) for line in record.lines}
+    text = " ".join(cells.label(cell) for line, row in rows if line in lines for cell in row)
+    named = units_in(f"title {text} .end") | ({"fish"} if says_numbers(text) else set())
+    of_catch = {"kg", "t", "kt", "fish"} if kind.name == "catch" else {"mm", "in"}
+    return " ".join(sorted(named & {"lb", "g", "thousands", "millions", *of_catch}))
+
+
+def _split_dates(rows: list[Row], header: Header, kind: Kind, raw: RawTable) -> None:
+    if not (dates := split_dates(rows, header, "period" in kind.keys)):
+        return
+    cell, (year, period) = max(dates.items(), key=lambda item: item[1])
+    if (reading := f"{year:g} {period}".strip()) != cells.label(cell):
+        raw.notes.append(f"A date such as {cells.label(cell)} is read as {reading}.")
+    if ends_its_periods(dates):
+        raw.doubts.append(
+            f"Its dates may be the ends of their periods, but {cells.label(cell)} is counted in {year:g}. Give the "
+            "year and the quarter or month in two columns."
+        )
+
+
 def arrange(
     rows: list[Row],
     header: Header,
@@ -184,9 +236,10 @@ def arrange(
 ) -> RawTable:
     """One list of cells for each role."""
     raw = RawTable()
-    if not kind.series:  # or its roles depend on its rows
+    if not kind.series and (unmet_needs(header, kind) or options.columns):  # before its rows are judged by them
         check_roles(header, kind, options, name)
     fill_merged(rows, merged, header, kind.cell, name)
+    _split_dates(rows, header, kind, raw)
     choosing = where_columns(header, kind, options, name)
     body, records = data_rows(rows, header, set(choosing.values()), name)
     if not body:
@@ -201,14 +254,12 @@ def arrange(
         row.extend([""] * (width - len(row)))
     raw.left_out = [(record, []) for record in records]
     _doubt_stray_rows(rows, records, raw)
-    titles = " ".join(cells.label(cell) for line, row in rows if line < header.line for cell in row)
-    above = units_in(f"title {titles}") | ({"fish"} if says_numbers(titles) else set())
-    doubted = {"lb", "mm", "thousands", "millions"} | ({"kg", "t", "kt", "fish"} if kind.name == "catch" else set())
-    raw.units_above = " ".join(sorted(above & doubted))
+    raw.units_above = _units_outside(rows, records, kind)
     everything, body = body, _chosen(body, header, kind, options, choosing, raw, name)
+    look_again(header, body, kind, options, set(choosing.values()))
     if kind.series:
         (settle_series if kind.name == "index" else settle_columns)(header, body, kind, options, set(choosing.values()))
-        check_roles(header, kind, options, name)
+    check_roles(header, kind, options, name)
     _melt(body, header, kind, raw)
     _account_for_columns(body, header, kind, options, set(choosing.values()), raw, name)
     for record, counts in raw.left_out:

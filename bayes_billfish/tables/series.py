@@ -1,34 +1,69 @@
 """The columns of a table of indices or catches: one series or several, by row or by column."""
 
-from . import cells
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from . import cells, evidence
 from .grid import Row
 from .header import Header, words_of
+from .index_columns import doubt_series, series_among
 from .kinds import SPREADS, Kind
+from .second_look import numbers_at
 from .table import ReadOptions
-from .vocabulary import LIMITS, PERCENT, PERIODS, ROLES, STOCKS, describes, is_total, role_of, tokens, without_units
+from .vocabulary import (
+    MEASUREMENTS,
+    PERCENT,
+    PERIODS,
+    ROLES,
+    STOCKS,
+    describes,
+    is_total,
+    role_of,
+    tokens,
+    without_units,
+)
 
 
-def _spread_in(title: str) -> tuple[str, set[str]] | None:
-    """For a title such as JPN_cv, the kind of spread that it names, and its other words."""
-    words = [word for word in tokens(title) if word not in PERCENT]
-    for role in SPREADS:
-        for phrase in ROLES[role] - {"ee"}:
-            if f" {phrase} " in f" {' '.join(words)} ":
-                return role, set(f" {' '.join(words)} ".replace(f" {phrase} ", " ", 1).split())
+def _pieces(title: str) -> list[str]:
+    """Its words, with a number apart from the letters before it, as in CPUE1."""
+    return [piece for word in tokens(title) for piece in re.findall(r"\d+|\D+", word) if piece not in PERCENT]
+
+
+def spread_in(title: str, titles: Sequence[str] = ()) -> tuple[str, set[str]] | None:
+    """For a title such as JPN_cv, CV1 or JPNcv, the kind of spread that it names, and its other words."""
+    spaced, joined = f" {' '.join(_pieces(title))} ", "".join(_pieces(title))
+    phrases = [(role, phrase) for role in SPREADS for phrase in sorted(ROLES[role] - {"ee"})]
+    for role, phrase in phrases:
+        if f" {phrase} " in spaced:
+            return role, set(spaced.replace(f" {phrase} ", " ", 1).split())
+    for role, phrase in phrases:
+        rest = {joined.removesuffix(phrase), joined.removeprefix(phrase)} - {joined}
+        for other in (other for other in (titles if rest else ()) if "".join(_pieces(other)) in rest):
+            return role, set(_pieces(other))
     return None
 
 
-def is_no_series(title: str) -> bool:
-    """Whether a column beside an index is its effort, sample size, interval or the like."""
-    return describes(title) or bool(LIMITS & set(tokens(title))) or words_of(title) in ROLES["count"]
+def _says_no_series(title: str) -> bool:
+    """Whether the header of a column beside an index is that of its effort, its sample size or the like."""
+    return describes(title) or "nominal" in tokens(title) or words_of(title) in ROLES["count"]
+
+
+def is_plainly_no_series(title: str, x: np.ndarray) -> bool:
+    """Its numbers must bear its header out: "Observer" may head counts of trips, or an index."""
+    is_measured = bool(MEASUREMENTS & set(tokens(title)) or role_of(title, ("length", "weight", "age", "effort")))
+    return _says_no_series(title) and (is_measured or evidence.is_whole(x))
 
 
 def _spread_of(i: int, header: Header, spreads: dict[int, tuple[str, set[str]]], role: str) -> int | None:
     """The column with this kind of spread for the series in column i: by its name, or else by its place."""
-    words = set(tokens(header.titles[i]))
+    words = set(_pieces(header.titles[i]))
     mine = {j: rest for j, (found, rest) in spreads.items() if found == role}
     named = [j for j, rest in mine.items() if rest and rest <= words]
     bare = [j for j, rest in mine.items() if all(word.isdigit() for word in rest) and len(rest) < 2]
+    if len(bare) > 1 and not all(mine[j] for j in bare):  # R and pandas write a repeated cv as cv.1, cv.2
+        named = [j for j in named if j not in bare]
     if named:
         return max(named, key=lambda j: len(mine[j]))
     if len(bare) == 1 and not mine[bare[0]]:
@@ -51,14 +86,12 @@ def settle_series(header: Header, body: list[Row], kind: Kind, options: ReadOpti
     if "survey" in named and "survey" not in options.columns:
         varied = [i for i in named["survey"] if len({row[i] for _, row in body}) > 1]
         named["survey"] = varied or named["survey"][:1]
-    free = [i for i in range(len(header.titles)) if i not in header.used | choosing]
-    spreads = {i: found for i in free if (found := _spread_in(header.titles[i]))}
-    others = [
-        i
-        for i in free
-        if i not in spreads and header.titles[i] and not is_no_series(header.titles[i])
-        if any(cells.looks_numeric(row[i]) for _, row in body)
-    ]
+    free = sorted(set(range(len(header.titles))) - header.used - choosing)
+    spreads = {i: found for i in free if (found := spread_in(header.titles[i], header.titles))}
+    numeric = [i for i in free if i not in spreads and any(cells.looks_numeric(row[i]) for _, row in body)]
+    others = [i for i in numeric if header.titles[i] and not _says_no_series(header.titles[i])]
+    columns = {i: numbers_at(i, body, options) for i in (*named.get("value", []), *others, *spreads)}
+    others = series_among(others, header, columns, list(spreads))
     if "value" not in options.columns:
         for i in [i for i in named.get("value", []) if words_of(header.titles[i]) in ("index", "indice")]:
             has_other = bool(others or header.spread) or len(named["value"]) > 1
@@ -76,13 +109,23 @@ def settle_series(header: Header, body: list[Row], kind: Kind, options: ReadOpti
         found_for = {i: _spread_of(i, header, spreads, role) for i in series}
         if pairs := {i: j for i, j in found_for.items() if j is not None}:
             header.beside[role] = pairs
+    if header.across == kind.series:
+        doubt_series(header, columns)
 
 
-def is_beside_catch(title: str) -> bool:
-    """Whether a column beside a catch is plainly something else. Any other name could be a fleet's."""
-    words = set(tokens(title))
-    is_about = words <= PERIODS | STOCKS | {"id", "row", "code"} or role_of(title, ("year", "area", "effort"))
-    return bool(is_about or words & {"cpue", "index", "indice", "effort", "hooks"})
+def _says_no_catch(title: str) -> bool:
+    """Whether the header of a column beside a catch is that of something else. Any other name could be a fleet's."""
+    is_about = set(tokens(title)) <= PERIODS | STOCKS | {"id", "row", "code"} or role_of(title, ("year", "area"))
+    return bool(is_about) or _says_effort(title)
+
+
+def _says_effort(title: str) -> bool:
+    return bool(role_of(title, ("effort",)) or set(tokens(title)) & {"cpue", "index", "indice", "effort", "hooks"})
+
+
+def is_plainly_no_catch(title: str, x: np.ndarray) -> bool:
+    """Its numbers must bear its header out: "SP" may head codes of species, or the catch of Spain."""
+    return _says_effort(title) or (_says_no_catch(title) and (evidence.are_codes(x) or evidence.counts_rows(x)))
 
 
 def _fleets_in(named: list[int], others: list[int], titles: list[str]) -> list[int]:
@@ -95,7 +138,8 @@ def _fleets_in(named: list[int], others: list[int], titles: list[str]) -> list[i
 
 def settle_columns(header: Header, body: list[Row], kind: Kind, options: ReadOptions, choosing: set[int]) -> None:
     """Give the header of a table of catches, or of spreads, its one column of values or a series for each column."""
-    free = [i for i, title in enumerate(header.titles) if title and i not in header.used | choosing]
+    taken = header.used | choosing | set(header.periods)
+    free = [i for i, title in enumerate(header.titles) if title and i not in taken]
     others = [i for i in free if any(cells.looks_numeric(row[i]) for _, row in body)]
     labels = [i for i in free if i not in others and words_of(header.titles[i]) in ROLES["survey"] | {"country"}]
     if labels and kind.series not in header.named:
@@ -104,11 +148,13 @@ def settle_columns(header: Header, body: list[Row], kind: Kind, options: ReadOpt
         return
     columns = named = header.named.get(kind.cell, [])
     if kind.cell == "catch":
-        others = [i for i in others if not is_beside_catch(header.titles[i]) and not _spread_in(header.titles[i])]
+        others = [
+            i for i in others if not _says_no_catch(header.titles[i]) and not spread_in(header.titles[i], header.titles)
+        ]
         columns = _fleets_in(named, others, header.titles)
         blank = [i for i in free if not any(row[i] for _, row in body) and not describes(header.titles[i])]
         if len(columns) > 1:  # a fleet whose catch nobody has filled in
-            columns = sorted(columns + [i for i in blank if not is_beside_catch(header.titles[i])])
+            columns = sorted(columns + [i for i in blank if not _says_no_catch(header.titles[i])])
     elif not named:
         columns = others
     if len(columns) == 1 and (named or kind.cell == "catch" or kind.series in header.named):

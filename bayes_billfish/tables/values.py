@@ -15,13 +15,15 @@ from .grid import UNSAVED_FORMULA, Cell
 from .kinds import Kind
 from .layout import RawTable
 from .table import ReadOptions, Table
-from .vocabulary import BOTH_SEXES, PERCENT, TOTALS, plain, tokens, units_in
+from .totals import doubt_summed_totals, row_numbers, without_totals_over_the_year
+from .vocabulary import BOTH_SEXES, PERCENT, TOTALS, plain, tokens, units_in, unknown_unit
 
 _LABELS = ("fleet", "release", "stratum", "area", "survey", "period", "unit")
 _COUNTS = ("count", "released", "returned", "measured", "examined", "immature")
 _WHOLE = ("year", "month", "liberty", "released", "returned", "examined", "immature")
 _HIGHEST = {"age": MAX_AGE, "liberty": MAX_YEARS, "month": 12, "year": 9999, "maturity": 1, "female_fraction": 1}
 _SHARES = ("count", "mature", "maturity", "selectivity", "female_fraction", "spawning", "cv", "spread")
+_MEASURED = ("age", "length", "weight", "catch_weight", "count", "fecundity", "value")
 _SCALES = {"months": 1 / 12, "days": 1 / 365.25, "thousands": 1e3, "millions": 1e6}
 
 
@@ -121,21 +123,12 @@ def check_ranges(table: Table, kind: Kind) -> None:
         )
 
 
-def _row_numbers(table: Table, roles: list[str]) -> np.ndarray:
-    """The same number for rows that agree in every one of these roles."""
-    code = np.zeros(len(table), dtype=np.int64)
-    for role in roles:
-        values, index = np.unique(table[role], return_inverse=True)
-        code = np.unique(code * values.size + index, return_inverse=True)[1]
-    return code
-
-
 def _settle_repeats(table: Table, kind: Kind, options: ReadOptions) -> None:
     keys = [role for role in kind.keys if role in table]
     can_sum = kind.cell in ("count", "catch")
     if not keys or (options.repeats == "sum" and can_sum):
         return
-    code = _row_numbers(table, [*keys, *(role for role in ("length_upper", "weight_upper") if role in table)])
+    code = row_numbers(table, [*keys, *(role for role in ("length_upper", "weight_upper") if role in table)])
     first = np.unique(code, return_index=True)[1][code]
     if (repeated := np.flatnonzero(first != np.arange(len(table)))).size:
         row = int(repeated[0])
@@ -149,9 +142,7 @@ def _settle_repeats(table: Table, kind: Kind, options: ReadOptions) -> None:
 
 
 def _one_fish_a_row(table: Table, raw: RawTable, kind: Kind, options: ReadOptions) -> Table:
-    code = _row_numbers(
-        table, [role for role in (*kind.keys, "length", "weight") if role in table and role != "period"]
-    )
+    code = row_numbers(table, [role for role in (*kind.keys, "length", "weight") if role in table and role != "period"])
     no_repeats = code.max() + 1 == len(table)
     suspect = raw.unused_numbers or ("length" not in table and "age" in table and len(table) > 3)
     if options.rows == "tally" or (options.rows is None and no_repeats and suspect):
@@ -225,6 +216,8 @@ def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separa
             fish_per_count *= _SCALES[unit] if role == "count" else 1
             units[f"{role}_scale"] = unit
             notes.append(f'"{raw.titles[role]}" is read as {unit}.')
+        if role in _MEASURED and (unknown := unknown_unit(raw.titles.get(role, ""))):
+            units[f"{role}_unknown"] = unknown
         if role in _SHARES:
             columns[role], is_share = _as_fractions(raw, role, columns[role], name)
             found |= {"share"} if is_share else set()
@@ -244,5 +237,6 @@ def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separa
         return _one_fish_a_row(table, raw, kind, options)
     for role in ("sex", "fleet") if kind.counts_fish else ():
         table = _without_totals(table, raw, role) if role in table else table
+    table = without_totals_over_the_year(table, kind)
     _settle_repeats(table, kind, options)
-    return table
+    return doubt_summed_totals(table, kind) if options.repeats and kind.cell in ("count", "catch") else table

@@ -27,7 +27,8 @@ ROLES = {
     "age": _words("age, ages, edad, edades, idade, idades, age class, age group, clase edad, classe age"),
     "count": _words(_COUNT),
     "year": _words(
-        "year, years, yr, ano, anio, annee, an, recovery year, recapture year, ano recaptura, annee recapture"
+        "year, years, yr, ano, anio, annee, an, recovery year, recapture year, ano recaptura, annee recapture, "
+        "yearc, year quarter, year qtr, yr qtr, yearqtr, yrqtr, year month"
     ),
     "month": _words("month, mes, mois"),
     "sex": _words("sex, sexo, sexe, gender"),
@@ -61,7 +62,10 @@ ROLES = {
         f"returned, returns, recovered, recoveries, recaptured, recaptures, recapturas, recapturados, {_COUNT}"
     ),
     "Z": _words("z, total mortality, mortalidad total, mortalite totale, mortalidade total"),
-    "se": _words("se, s e, sd, standard error, std error, ee, error estandar, error tipico, erreur type, erro padrao"),
+    "se": _words(
+        "se, s e, sd, standard error, std error, std err, stderr, st err, sterr, ee, error estandar, error tipico, "
+        "erreur type, erro padrao"
+    ),
     "value": _words("value, index, cpue, f, landings, landed, valor, indice, valeur, desembarques, debarquements"),
     "catch": _words(
         f"total catch, catch weight, landings, landed, yield, removals, value, quantity, qty, weight, tonnes, t, kg, "
@@ -78,7 +82,12 @@ ROLES = {
     "effort": _words("effort, hooks, esfuerzo, esforco"),
     "spawning": _words("spawning, spawning activity, desove, puesta, ponte, frai, desova"),
 }
-TOTALS = _words("total, totals, sum, all, grand total, totales, suma, totaux, somme, totais, soma, total general")
+TOTALS = _words("total, totals, sum, all, grand total, totales, suma, totaux, somme, totais, soma, total general, tot")
+SHARES = _words("proportion, proportions, prop, share, fraction, percent, pct, percentage, proporcion, proporcao")
+# The headers that R, pandas and people give a column of row numbers.
+ROW_NUMBERS = _words(
+    ", x, x 1, 1, v1, unnamed 0, level 0, index, row, rows, rowname, rownames, row names, rowid, id, no"
+)
 SUMMARIES = _words(
     "mean, means, average, avg, median, minimum, maximum, std, stdev, st dev, std dev, standard deviation, "
     "standard error, variance, subtotal, overall, media, promedio, mediana, moyenne, mediane, ecart type, "
@@ -89,6 +98,13 @@ PERIODS = _words(
     "month, date, quarter, qtr, season, week, period, semester, mes, fecha, trimestre, semana, periodo, temporada, "
     "mois, saison, semaine, periode, estacao, seas"
 )
+SHEET_TITLES = {  # for a kind of table, the words of each title that says a sheet holds it
+    kind: {tuple(title.split()) for title in _words(titles)}
+    for kind, titles in {
+        "catch": "catch, catches, catch data, total catch, landings, removals, captura, capturas, captures, prises",
+        "index": "cpue, cpues, cpue data, index, indices, indexes, indice, abundance, survey, surveys",
+    }.items()
+}
 PLUS_GROUP = _words("+, +gp, gp+, + gp, +group, + group, +grp, plus, plusgp, plus gp, plusgroup, plus group, pg, older")
 STOCKS = _words("species, sp, spp, stock, especie, espece, scientific name, common name")
 # Words of headers that describe a fish or a sample, and so cannot be more fish, another series or a misspelt role.
@@ -98,7 +114,13 @@ _DESCRIBING = _words(
     "sets, trips, hauls, vessels, stations, samples, boats, hooks, gonad, gsi, otolith, readability, "
     "quality, note, notes, comment, comments, source, muestra, echantillon, amostra"
 )
-LIMITS = _words("lower, upper, low, high, lo, hi, lci, uci, lcl, ucl, lwr, upr, ci, nominal, inferior, superior")
+LIMITS = _words(
+    "lower, upper, low, high, lo, hi, upp, lci, uci, lcl, ucl, lwr, upr, l95, u95, ci, min, max, inferior, superior"
+)
+# Of the words that describe, those whose columns may hold fractions. The others head counts or codes.
+MEASUREMENTS = _words(
+    "lat, latitude, lon, long, longitude, depth, sst, temp, temperature, time, date, gonad, gsi, hooks, nominal, total"
+)
 UNKNOWN = _words(
     "unknown, unk, undetermined, indeterminate, indet, not known, not determined, missing, unreadable, "
     "indeterminado, desconocido, inconnu, indetermine, desconhecido"
@@ -124,16 +146,33 @@ YES_NO = {
     0.0: _words("no, n, false, immature, non, nao, inmaduro, inmadura, imaturo, imatura, faux, falso"),
 }
 
-_UNITS = {
-    "cm": "cm", "mm": "mm", "m": "m", "inch": "in", "inches": "in",
-    "kg": "kg", "kgs": "kg", "g": "g", "lb": "lb", "lbs": "lb", "t": "t", "mt": "t", "tonnes": "t",
-    "tonne": "t", "toneladas": "t", "kt": "kt",
-    "thousands": "thousands", "miles": "thousands", "milliers": "thousands", "milhares": "thousands",
-    "000": "thousands", "000s": "thousands", "1000": "thousands", "1000s": "thousands",
-    "millions": "millions", "millones": "millions", "milhoes": "millions",
-    "months": "months", "meses": "months", "mois": "months", "days": "days", "dias": "days", "jours": "days",
-    **dict.fromkeys(("y", "yr", "yrs", "year", "years", "ano", "anos", "an", "ans", "annees"), "years"),
-}  # fmt: skip
+_SPELLINGS = {
+    "cm": "cm, cms, centimetre, centimetres, centimeter, centimeters, centimetros",
+    "mm": "mm, millimetre, millimetres, millimeter, millimeters, milimetros",
+    "m": "m, metre, metres, meter, meters, metros",
+    "in": "inch, inches, pulgadas, pouces, polegadas",
+    "g": "g, gr, gram, grams, gramme, grammes, gramos, gramas",
+    "kg": "kg, kgs, kilo, kilos, kilogram, kilograms, kilogramme, kilogrammes, kilogramos, quilos, quilogramas",
+    "lb": "lb, lbs, pound, pounds, libras, livres",
+    "t": "t, mt, tm, ton, tons, tonne, tonnes, tonelada, toneladas",
+    "kt": "kt, kiloton, kilotons, kilotonne, kilotonnes",
+    "thousands": "thousand, thousands, miles, milliers, milhares",
+    "millions": "million, millions, millones, milhoes",
+    "days": "days, dias, jours",
+    "months": "months, meses, mois",
+    "years": "y, yr, yrs, year, years, ano, anos, an, ans, annees",
+}
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in _words(words)}
+_MULTIPLES_IN_FIGURES = {
+    "millions": r"1[,.' ]?000[,.' ]?000|10\^6|10⁶|1e\+?0?6",
+    "thousands": r"1[,.' ]?000|10\^3|10³|1e\+?0?3|000",
+}
+_UNCONVERTED_UNITS = _words(
+    "oz, ounce, ounces, cwt, hundredweight, stone, stones, quintal, quintals, quintales, quintaux, mg, ft, feet, foot, "
+    "dm, weeks, quarters, tens, dozen, dozens, hundred, hundreds, billion, billions, lakh, lakhs, boxes, crates"
+)
+# Words that stand in brackets beside a unit, and leave it as it is.
+_BESIDE_UNITS = _words("metric, metricas, live, whole, wet, total, estimated, reported, nominal, ww, nos, pcs, pieces")
 _MASSES, _MULTIPLES = ("kg", "g", "lb", "t"), ("thousands", "millions")
 _UNITS_OF = {
     "age": ("years", "months", "days"),
@@ -151,7 +190,7 @@ _QUALIFIERS = {
     **dict.fromkeys(("midlength", "midlengths", "lmid", "midl"), "midpoint"),
     "lower": "lower",
     "upper": "upper",
-    **dict.fromkeys(("dressed", "dwt", "dw", "eviscerado", "canal", "eviscere"), "dressed"),
+    **dict.fromkeys(("dressed", "gutted", "dwt", "dw", "eviscerado", "canal", "eviscere"), "dressed"),
 }
 _FILLERS = _words("of, the, in, per, at, de, del, da, do, d, la, a, en, em, class, clase, classe, bin, round, mean")
 PERCENT = _words("percent, pct, percentage, porcentaje, pourcentage, percentagem")
@@ -170,17 +209,36 @@ def tokens(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)))
 
 
+def _words_with_multiples(header: str) -> list[str]:
+    """Its words, with "x1000" or "10^3" as "thousands". Per 1000 hooks is no multiple of fish."""
+    text = re.sub(r"(/|per)\s*1[,. ]?000|\be\.g\.", " ", header)
+    for word, figures in _MULTIPLES_IN_FIGURES.items():
+        text = re.sub(rf"(?<![^\W_])[x×]?\s*(?:{figures})'?s?(?!\d)", f" {word} ", text, flags=re.IGNORECASE)
+    return tokens(text)
+
+
 def units_in(header: str) -> set[str]:
     """The units and qualifiers that a header names after its first word, or before it for qualifiers."""
-    words = tokens(re.sub(r"(/|per)\s*1[,. ]?000", " ", header))  # per 1000 hooks is no multiple of fish
+    words = _words_with_multiples(header)
     found = {_UNITS[word] for word in words[1:] if word in _UNITS}
     found |= {_QUALIFIERS[word] for word in words if word in _QUALIFIERS}
     return found | ({"in"} if len(words) > 1 and words[-1] == "in" else set())
 
 
+def unknown_unit(header: str) -> str:
+    """The words of a header that may be a unit, and are not understood: any in brackets, and some anywhere."""
+    understood = {*_UNITS, *_QUALIFIERS, *_FILLERS, *_COUNTED, *_BESIDE_UNITS, *PERCENT, *SHARES}
+    understood |= {word for role in ("length", "weight", "count") for name in ROLES[role] for word in name.split()}
+    for text in re.findall(r"[(\[](.*?)[)\]]", header):
+        if set(_words_with_multiples(text)) - understood:
+            return text.strip()
+    words = " ".join(tokens(header))
+    other_ton = re.search(r"\b(short|long|us|imperial) tons?\b|\b10{1,2} (kg|t|lbs?)\b", words)
+    return other_ton[0] if other_ton else " ".join(word for word in words.split() if word in _UNCONVERTED_UNITS)
+
+
 def is_unit(cell: str) -> bool:
-    words = tokens(cell)
-    return all(word in _UNITS or word in _FILLERS or word in _COUNTED or word in ROLES["count"] for word in words)
+    return set(_words_with_multiples(cell)) <= {*_UNITS, *_FILLERS, *_COUNTED, *_BESIDE_UNITS, *ROLES["count"]}
 
 
 def names_of(role: str) -> frozenset[str]:
@@ -197,8 +255,9 @@ def role_of(header: str, roles: Collection[str]) -> str | None:
 def _role_of(header: str, roles: tuple[str, ...]) -> str | None:
     if plain(header) in MISSING:
         return None
-    words = tokens(re.sub(r"[(\[].*?[)\]]", " ", header))
-    core = [w for i, w in enumerate(words) if w not in _FILLERS | PERCENT and (i == 0 or w not in _UNITS)]
+    words = _words_with_multiples(re.sub(r"[(\[].*?[)\]]", " ", header))
+    fillers = (_FILLERS | PERCENT) - {word for word in words[-1:] if len(word) == 1}  # as in "Zone A"
+    core = [w for i, w in enumerate(words) if w not in fillers and (i == 0 or w not in _UNITS)]
     core = [w for w in core if w not in _COUNTED and (w not in _QUALIFIERS or len(core) == 1)]
     units = units_in(header) - set(_QUALIFIERS.values())
     for role in roles:
@@ -213,7 +272,7 @@ def _role_of(header: str, roles: tuple[str, ...]) -> str | None:
 def describes(header: str) -> bool:
     """Whether a header names something about a fish or its sample that no result depends on."""
     about = ("age", "year", "sex", "fleet", "length", "weight", "area", "stratum", "effort")
-    words = set(tokens(header)) - _FILLERS - set(_UNITS) - {"no", "number", "fish", "weight", "catch", "capture"}
+    words = set(without_units(header)) - {"weight", "catch", "capture"}
     known = bool(words) and words <= _DESCRIBING | PERIODS
     return known or " ".join(tokens(header)) in TOTALS or bool(role_of(header, about))
 
@@ -231,6 +290,9 @@ def is_total(label: str) -> bool:
     return bool(TOTALS & set(tokens(label)))
 
 
+@lru_cache(10_000)
 def without_units(header: str) -> tuple[str, ...]:
-    """The words of a header that say what it is, and not what it is measured in."""
-    return tuple(w for w in tokens(header) if w not in _FILLERS and w not in _UNITS and not says_numbers(w))
+    """The words of a header that say what it is, and not what it is measured in. A last letter is part of its name."""
+    words = _words_with_multiples(header)
+    fillers = _FILLERS - {word for word in tokens(re.sub(r"[(\[].*", "", header))[-1:] if len(word) == 1}
+    return tuple(word for word in words if word not in fillers and word not in _UNITS and not says_numbers(word))

@@ -1,13 +1,18 @@
 """From a workbook to the rows of one sheet, with notes on what a reader of the sheet would not see."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
 from ..errors import InputError, suggest
+from .cells import looks_numeric
 from .grid import SPARE_ROWS, Merged, Row, refuse_size
+from .header import find_header, unmet_needs
+from .kinds import Kind
 from .spreadsheets import Markup, Sheet, open_sheets
+from .table import ReadOptions
+from .vocabulary import SHEET_TITLES, without_units
 
 
 class Page(NamedTuple):
@@ -17,6 +22,7 @@ class Page(NamedTuple):
     merged: list[Merged]
     notes: list[str]
     hidden_lines: list[int]
+    doubts: list[str]
 
 
 def _rows(sheet: Sheet, name: str, most: int | None = None) -> Iterator[Row]:
@@ -30,14 +36,48 @@ def _rows(sheet: Sheet, name: str, most: int | None = None) -> Iterator[Row]:
             yield line, cells
 
 
-def _only_fitting_sheet(sheets: list[Sheet], fits: Callable[[list[Row]], bool], name: str) -> Sheet:
-    tops = [(sheet, list(_rows(sheet, name, SPARE_ROWS))) for sheet in sheets]
-    used = [sheet for sheet, rows in tops if fits(rows)] or [sheet for sheet, rows in tops if rows]
-    used = [sheet for sheet in used if not sheet.is_hidden] or used
-    if len(used) > 1:
-        titles = ", ".join(sheet.title for sheet in used)
-        raise InputError(f'{name} has several sheets: {titles}. Name one, as sheet = "{used[0].title}".')
-    return (used or sheets)[0]
+class _Candidate(NamedTuple):
+    """A sheet, as its top rows show it. One that `is_whole` names every column that the table needs."""
+
+    sheet: Sheet
+    has_rows: bool
+    has_numbers: bool
+    has_header: bool
+    is_whole: bool
+
+
+def _candidate(sheet: Sheet, kind: Kind, options: ReadOptions, name: str) -> _Candidate:
+    top = list(_rows(sheet, name, SPARE_ROWS))
+    header = find_header(top, kind, options)
+    return _Candidate(
+        sheet,
+        has_rows=bool(top),
+        has_numbers=sum(sum(map(looks_numeric, row)) > 1 for _, row in top) > 2,
+        has_header=header is not None,
+        is_whole=header is not None and not unmet_needs(header, kind),
+    )
+
+
+def _likeliest_sheet(sheets: list[Sheet], kind: Kind, options: ReadOptions, name: str) -> tuple[Sheet, list[str]]:
+    """The one that is titled for this kind of table, or else the only one with its header; and any doubt of it."""
+    found = [_candidate(sheet, kind, options, name) for sheet in sheets]
+    fitting = [x for x in found if x.has_header] or [x for x in found if x.has_rows] or found[:1]
+    fitting = [x for x in fitting if not x.sheet.is_hidden] or fitting
+    tables = [x for x in found if x.has_numbers and not x.sheet.is_hidden]
+    titled = [x for x in tables if without_units(x.sheet.title) in SHEET_TITLES.get(kind.name, ())]
+    if len(titled) == 1 and (titled[0].has_header or not any(x.is_whole for x in fitting)):
+        return titled[0].sheet, []
+    chosen = fitting[0]
+    if len(fitting) > 1:
+        titles = ", ".join(x.sheet.title for x in fitting)
+        raise InputError(f'{name} has several sheets: {titles}. Name one, as sheet = "{chosen.sheet.title}".')
+    others = [x.sheet.title for x in tables if x is not chosen]
+    if chosen.is_whole or not others:
+        return chosen.sheet, []
+    return chosen.sheet, [
+        f'The sheet "{chosen.sheet.title}" was read, though its header does not say what its numbers are, and '
+        f'"{others[0]}" has numbers too. Name the one that you mean, with sheet.'
+    ]
 
 
 def _named_sheet(sheets: list[Sheet], wanted: str | int, name: str) -> Sheet:
@@ -59,13 +99,16 @@ def _hidden_cells(rows: list[Row], markup: Markup) -> tuple[list[str], list[int]
     return notes, lines
 
 
-def read_workbook(data: bytes, wanted: str | int | None, name: str, fits: Callable[[list[Row]], bool]) -> Page:
-    """The sheet that is wanted; or if none is named, the only one whose top rows `fits` accepts."""
+def read_workbook(data: bytes, kind: Kind, options: ReadOptions, name: str) -> Page:
+    """The sheet that the options name; or if they name none, the one that holds this kind of table."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             sheets = open_sheets(data, name)
-            sheet = _only_fitting_sheet(sheets, fits, name) if wanted is None else _named_sheet(sheets, wanted, name)
+            if options.sheet is None:
+                sheet, doubts = _likeliest_sheet(sheets, kind, options, name)
+            else:
+                sheet, doubts = _named_sheet(sheets, options.sheet, name), []
             rows, markup = list(_rows(sheet, name)), sheet.markup()
     except InputError:
         raise
@@ -78,4 +121,4 @@ def read_workbook(data: bytes, wanted: str | int | None, name: str, fits: Callab
         notes.insert(0, f'Read from the {"hidden " * sheet.is_hidden}sheet "{sheet.title}".')
     if hidden := [other.title for other in sheets if other.is_hidden and other is not sheet]:
         notes.append(f"Hidden sheets, not read: {', '.join(hidden)}.")
-    return Page(rows, markup.merged, notes, hidden_lines)
+    return Page(rows, markup.merged, notes, hidden_lines, doubts)

@@ -1,0 +1,57 @@
+"""The parameters that no result rests on, found by noting which ones the model reads."""
+
+import numpy as np
+
+from ..biology import per_recruit
+from ..biology.draws import centres, fixed_value
+from ..biology.fish import Fish
+from ..biology.lotka import has_lotka, lotka_inputs
+from ..dynamics._arrays import Array
+from ..populations import Population, population_from
+from .plan import Plan
+from .priors import central_values
+
+
+class _NotingReads(dict[str, Array]):
+    def __init__(self, values: dict[str, Array]) -> None:
+        super().__init__(values)
+        self.read: set[str] = set()
+
+    def __getitem__(self, name: str) -> Array:
+        self.read.add(name)
+        return super().__getitem__(name)
+
+
+def _inputs_of_results(population: Population, probe: Fish) -> list[object]:
+    """What the reference points are solved from. What the stock can give is asked of `probe`, which notes no reads."""
+    female = population.current_females.fish
+    found = [female.age_at_maturity, female.value("life_history.max_age")]
+    if has_lotka(probe):
+        found += [lotka_inputs(female, 1), female["demography.msy_mortality_multiple"], female["demography.target_r"]]
+    for basis in per_recruit.bases(probe) if probe.M is not None else ():
+        if probe.is_fished or basis == "biomass" or "recruitment.steepness" in probe:
+            found += [per_recruit.schedule(female, basis), female.value("recruitment.steepness")]
+    for fish, _ in population.current.values():
+        found += [fish.adult_M, fish.is_fished and fish.selectivity]
+        if fish.is_fished and fish.M is not None:
+            found.append(per_recruit.schedule(fish))
+    return found
+
+
+@np.errstate(all="ignore")
+def unused_parameters(plan: Plan) -> set[str]:
+    """Their names."""
+    stock, central = plan.stock, central_values(plan)
+    values = _NotingReads(central)
+    population = population_from(stock, values)
+    population.process_log_density()
+    _inputs_of_results(population, Fish(stock, central, stock.sexes[0]))
+    for data in plan.observations:
+        data.expected(population)
+    for parameter in reversed(plan.parameters):  # each comes after those that it rests on
+        if parameter.name in values.read and parameter.is_free:
+            centres(stock, parameter, values)
+        elif parameter.name in values.read:
+            fixed_value(stock, parameter, values, np.float64(parameter.prior.a))
+    correlated = {name for p in plan.parameters if p.given for name in (p.name, *p.given.names)}
+    return {p.name for p in plan.parameters if not p.shape} - values.read - correlated

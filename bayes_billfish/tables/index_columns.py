@@ -1,0 +1,80 @@
+"""Which of the columns beside an index are series of their own, as their numbers show."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, permutations
+
+import numpy as np
+
+from . import evidence
+from .header import Header
+from .vocabulary import LIMITS, tokens
+
+Columns = Mapping[int, np.ndarray]
+_NEAR = 4  # an index's errors and limits stand within so many columns of it
+_SAME_SERIES = 0.02  # the log-sd of the ratio of two series, below which they are one
+
+
+def _near(i: int, places: Sequence[int]) -> list[int]:
+    return [j for j in places if 0 < abs(i - j) <= _NEAR]
+
+
+def _says_limit(title: str) -> bool:
+    return bool(LIMITS & set(tokens(title)))
+
+
+def _limits(others: list[int], header: Header, columns: Columns, spreads: list[int]) -> Iterator[tuple[int, int, bool]]:
+    """Each column that is an end of another's interval, that other, and whether more than the numbers says so."""
+    titles = header.titles
+    for i in (i for i in columns if i not in spreads and not _says_limit(titles[i])):
+        near = _near(i, others)
+        for j in near:
+            is_by_spread = any(
+                evidence.is_limit_by_spread(columns[j], columns[i], columns[k]) for k in _near(i, spreads)
+            )
+            if (is_by_spread and i < j) or (_says_limit(titles[j]) and evidence.lies_beside(columns[j], columns[i])):
+                yield j, i, True
+        for lower, upper in permutations(near, 2):
+            if evidence.brackets(columns[lower], columns[i], columns[upper]):
+                is_said = _says_limit(titles[lower]) or _says_limit(titles[upper])
+                yield from ((lower, i, is_said), (upper, i, is_said))
+
+
+def series_among(others: list[int], header: Header, columns: Columns, spreads: list[int]) -> list[int]:
+    """Those that could be series. The others are set aside, with a doubt unless it is sure what they are."""
+    titles = header.titles
+    for j, i, is_sure in sorted(_limits(others, header, columns, spreads), key=lambda found: not found[2]):
+        if j not in header.set_aside and i not in header.set_aside:
+            header.set_aside[j] = f'a limit of the interval of "{titles[i]}"'
+            if not is_sure:
+                header.doubts.append(
+                    f'"{titles[j]}" is taken for {header.set_aside[j]}, and left out. Delete it; or if it is a series, '
+                    "give it a file of its own."
+                )
+    left = [i for i in others if i not in header.set_aside and not set(tokens(titles[i])) <= LIMITS]
+    plausible = [i for i in left if not (evidence.is_constant(columns[i]) or evidence.counts_rows(columns[i]))]
+    return plausible or left
+
+
+def _doubt_of(i: int, earlier: int, header: Header, columns: Columns) -> str | None:
+    """Why a series may only be something about an earlier one."""
+    x, other = columns[i], columns[earlier]
+    if evidence.is_running_total(x, other):
+        return "a running total"
+    if evidence.steady_ratio(x, other, _SAME_SERIES):
+        return "a multiple"
+    if i != earlier + 1 or any(i in pairs or earlier in pairs for pairs in header.beside.values()):
+        return None
+    is_named_after = set(tokens(header.titles[earlier])) < set(tokens(header.titles[i]))
+    is_smaller = evidence.have_same_rows(x, other) and not np.any(x > 0.7 * other)
+    return "the CV or the error" if evidence.could_be_cv(x, other) or (is_named_after and is_smaller) else None
+
+
+def doubt_series(header: Header, columns: Columns) -> None:
+    """Doubt each column that is read as a series, though its numbers look like something about a neighbour."""
+    for earlier, i in combinations(header.spread, 2):
+        if i - earlier <= _NEAR and (what := _doubt_of(i, earlier, header, columns)):
+            name, other = header.titles[i], header.titles[earlier]
+            header.doubts.append(
+                f'"{name}" is fitted as a series, but looks like {what} of "{other}". Delete it; or if it holds CVs, '
+                f'head it "{other}_cv".'
+            )

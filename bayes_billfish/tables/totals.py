@@ -1,0 +1,78 @@
+"""Rows that are the sums of other rows, and would count their fish twice."""
+
+import numpy as np
+
+from . import cells
+from .kinds import Kind
+from .table import Table
+from .vocabulary import ROLES, tokens
+
+_ROUNDING = 0.01  # as a share of a total
+_FEWEST_GROUPS = 3
+
+
+def row_numbers(table: Table, roles: list[str]) -> np.ndarray:
+    """The same number for rows that agree in every one of these roles."""
+    code = np.zeros(len(table), dtype=np.int64)
+    for role in roles:
+        values, index = np.unique(table[role], return_inverse=True)
+        code = np.unique(code * values.size + index, return_inverse=True)[1]
+    return code
+
+
+def _is_half(part: np.ndarray, whole: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Whether a part is as much as the rest of a whole of so many rows, each of which may have been rounded."""
+    return abs(2 * part - whole) <= _ROUNDING * part + 0.5 * rows * (whole % 1 == 0) * (part > 10 * rows)
+
+
+def _is_ordinary(period: str, title: str) -> bool:
+    """Whether a label is that of a quarter, a month or a date."""
+    most = 12 if set(tokens(title)) & ROLES["month"] else 4
+    return 1 <= int(period) <= most if period.isdecimal() else cells.period(period) is not None
+
+
+def _without_total_period(table: Table, amounts: np.ndarray, groups: np.ndarray, label: str) -> Table | None:
+    """The table without the rows of this period, if they are the sums of the others. Those that stand alone stay."""
+    is_its = table["period"] == label
+    rows, own_rows = np.bincount(groups), np.bincount(groups, is_its)
+    whole, own = np.bincount(groups, amounts), np.bincount(groups, amounts * is_its)
+    is_beside_others = (own_rows > 0) & (rows > own_rows)
+    has_parts = np.any(is_beside_others & (rows - own_rows > 1) & (whole > 0))
+    if not has_parts or not _is_half(own, whole, rows)[is_beside_others].all():
+        return None
+    is_total = is_its & is_beside_others[groups]
+    table = table.with_columns(count=table["count"] * ~is_total) if "count" in table else table
+    return table.keep(~is_total, "a total over the year")
+
+
+def without_totals_over_the_year(table: Table, kind: Kind) -> Table:
+    """A row such as "Annual" among quarters is left out if it is their sum, and is otherwise doubted."""
+    if "period" not in table or kind.cell not in table or not table.is_tally:
+        return table
+    labels, title = list(map(str, np.unique(table["period"]))), table.units.get("period_title", "")
+    odd = [label for label in labels if not _is_ordinary(label, title)]
+    amounts = np.nan_to_num(table[kind.cell])
+    groups = row_numbers(table, [role for role in kind.keys if role in table and role != "period"])
+    for label in odd if len(odd) <= len(labels) / 2 or len(labels) < 20 else ():
+        if (rest := _without_total_period(table, amounts, groups, label)) is not None:
+            return without_totals_over_the_year(rest, kind)
+    for label in odd if len(odd) < len(labels) / 2 else ():
+        is_its = table["period"] == label
+        if cells.is_word(label) and np.isin(groups[is_its], groups[~is_its]).any():
+            return table.doubting(
+                f'Rows whose period is "{label}" are added to the others of their year. Delete them if they are '
+                "totals; or empty that cell if their period is not known."
+            )
+    return table
+
+
+def doubt_summed_totals(table: Table, kind: Kind) -> Table:
+    """Where repeated rows are added up, doubt it if one of them is nearly always the sum of the rest."""
+    groups, amounts = row_numbers(table, [role for role in kind.keys if role in table]), np.nan_to_num(table[kind.cell])
+    largest = np.zeros(groups.max() + 1)
+    np.maximum.at(largest, groups, amounts)
+    has_parts = np.bincount(groups, amounts > 0) > 2
+    is_total = _is_half(largest, np.bincount(groups, amounts), np.bincount(groups))[has_parts]
+    if is_total.size < _FEWEST_GROUPS or is_total.mean() < 0.9:
+        return table
+    return table.doubting("Among the repeated rows that are added up, one is the sum of the rest. Delete such totals.")
