@@ -19,6 +19,12 @@ for function in (bb.assess, bb.assess_many, bb.calibrate):
     function.__kwdefaults__["seed"] = SEED
 
 
+def pytest_configure(config):
+    """The package goes on after such faults, with a warning. A test must not, unless it expects them."""
+    for start in ("The draws are kept", "The fast engine does not"):
+        config.addinivalue_line("filterwarnings", f"error:{start}")
+
+
 def pytest_report_header():
     return f"seed: {SEED} (SEED_SHIFT=N shifts every seed)"
 

@@ -1,5 +1,6 @@
 """Importing ArviZ, which PyMC and nutpie stand on, safely and no sooner than it is needed."""
 
+import contextlib
 import sys
 import tempfile
 import threading
@@ -10,7 +11,7 @@ from typing import Any
 
 import platformdirs
 
-from .versions import installed, untested_versions_note
+from .versions import installed
 
 _lock = threading.Lock()
 
@@ -43,10 +44,11 @@ def import_nutpie_alone() -> None:
     a short run. So it is given a stand-in. Only the command line may do so, for a thread of a user's own
     program could pick that up."""
     with _lock:
-        if "arviz" in sys.modules or installed("arviz").startswith("0.") or untested_versions_note():
+        if "arviz" in sys.modules or installed("arviz").startswith("0."):
             return
         sys.modules["arviz"] = _ArvizOnFirstUse("arviz")
         try:
-            import_module("nutpie")
+            with contextlib.suppress(Exception):  # the engine imports it again in the usual way, and reports any fault
+                import_module("nutpie")
         finally:
             del sys.modules["arviz"]

@@ -14,9 +14,11 @@ from platformdirs import user_cache_path
 from .._files import write_whole
 from ..dynamics._subgraphs import unrolled
 from ..errors import InputError
+from .mode import standardised
+from .packing import load, pack
 from .problem import Problem
 from .request import Say, silent
-from .tape import Tape
+from .tape import Tape, evaluate
 from .versions import installed
 
 _KEPT = 200  # tapes, in memory and on disk
@@ -51,8 +53,20 @@ def _write(path: Path, tape: Tape) -> None:
     np.savez(buffer, code=tape.code, sizes=[tape.fixed, tape.dimension], inputs=tape.inputs, constants=tape.constants)
     with contextlib.suppress(InputError, OSError):  # without a cache, the next run only starts slower
         write_whole(path, buffer.getvalue())
-        for old in sorted(path.parent.glob("tape-*.npz"), key=lambda file: file.stat().st_mtime)[:-_KEPT]:
+        ours = [*path.parent.glob("tape-*.npz"), *path.parent.glob("trial-*.json")]
+        for old in sorted(ours, key=lambda file: file.stat().st_mtime)[:-_KEPT]:
             old.unlink()
+
+
+@np.errstate(all="ignore")
+def _hold_against_equations(tape: Tape, problem: Problem) -> None:
+    """Raise an error unless the tape's density changes as the problem's own does, at a few points near its centre."""
+    centre, spread, *_ = standardised(problem)
+    points = centre + 0.01 * spread * np.random.default_rng(0).standard_normal((3, centre.size))
+    packed = pack(tape, load(tape, problem.inputs), np.zeros(centre.size), np.zeros((0, 0)))
+    ours, theirs = np.array([evaluate(packed, u)[0] for u in points]), problem.unconstrained_log_density(points)
+    if np.isfinite(ours - theirs).all() and np.ptp(ours - theirs) > 1e-4 + 1e-6 * abs(theirs).max():
+        raise ArithmeticError("its density is not that of the model's equations")
 
 
 def _compile(problem: Problem) -> Tape:
@@ -60,7 +74,9 @@ def _compile(problem: Problem) -> Tape:
 
     with unrolled():
         model = problem.build()
-    return lower(model, {variable.name: variable.shape for variable in problem.variables})
+    tape = lower(model, {variable.name: variable.shape for variable in problem.variables})
+    _hold_against_equations(tape, problem)
+    return tape
 
 
 def _keep(key: str, tape: Tape) -> None:
@@ -80,7 +96,7 @@ def remember(problem: Problem, tape: Tape) -> None:
 
 
 def tape_for(problem: Problem, say: Say = silent) -> Tape:
-    """Raises NotImplementedError if the model has an operation that a tape cannot do."""
+    """It raises NotImplementedError for an operation that a tape cannot do, and ArithmeticError for a wrong tape."""
     key = _key(problem)
     with _lock:
         if key not in _tapes:

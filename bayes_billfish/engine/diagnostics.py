@@ -59,6 +59,7 @@ class Convergence:
 
 def diagnose(free: Mapping[str, np.ndarray], statistics: Mapping[str, np.ndarray]) -> Convergence:
     """Judge the sampled parameters, whose chains lie end to end along the first axis."""
+    from arviz_base import rcParams
     from arviz_stats.base import array_stats
 
     chains, draws = statistics["diverging"].shape
@@ -68,7 +69,7 @@ def diagnose(free: Mapping[str, np.ndarray], statistics: Mapping[str, np.ndarray
     with np.errstate(all="ignore"):
         r_hat = np.nan_to_num(array_stats.rhat(split), nan=np.inf, posinf=np.inf)
         bulk = np.nan_to_num(array_stats.ess(x, method="bulk"))
-        tail = np.nan_to_num(array_stats.ess(x, method="tail", prob=(0.05, 0.95)))
+        tail = np.nan_to_num(array_stats.ess(x, method="tail", prob=rcParams["stats.ci_prob"]))  # as its summary does
     moving = (np.diff(x, axis=-1) != 0).any(axis=0).mean(axis=-1)
     spread = x.std(axis=-1)
     frozen = (spread < 0.05 * np.median(spread, axis=1, keepdims=True)).mean(axis=0) > 0.5

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import optimize
 
 from .problem import Draws, Problem, places
-from .transforms import log_jacobian, unconstrain
 
 _STARTS = 3
 _RAISED = 2.0  # in units of the priors' spread
@@ -94,12 +93,7 @@ def mode_by_differences(problem: Problem) -> Draws:
     steps = _STEP * np.eye(centre.size)
 
     def heights(z: np.ndarray) -> np.ndarray:
-        draws = problem.constrained(centre + spread * z)
-        unshifted = [unconstrain(v.support, draws[v.name]) for v in problem.variables]
-        stretch = [
-            log_jacobian(v.support, u).reshape(len(z), -1) for v, u in zip(problem.variables, unshifted, strict=True)
-        ]
-        return problem.log_density(draws) + np.hstack(stretch).sum(axis=1)
+        return problem.unconstrained_log_density(centre + spread * z)
 
     def density(z: np.ndarray) -> tuple[float, np.ndarray]:
         here, above, below = np.split(heights(np.vstack([z, z + steps, z - steps])), [1, 1 + z.size])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..dynamics._arrays import Array
-from .transforms import Support, constrain, unconstrain
+from .transforms import Support, constrain, log_jacobian, unconstrain
 
 Draws = dict[str, np.ndarray]
 """Each variable by name, with a first axis for the draws."""
@@ -97,6 +97,12 @@ class Problem:
         where = places(self.variables)
         draws = {v.name: constrain(v.support, u[:, where[v.name]]).reshape(-1, *v.shape) for v in self.variables}
         return self.recast.from_sampler(draws)
+
+    def unconstrained_log_density(self, u: np.ndarray) -> np.ndarray:
+        """`log_density` in the coordinates that a sampler has, a row a point."""
+        draws = self.constrained(u)
+        stretch = [log_jacobian(v.support, unconstrain(v.support, draws[v.name])) for v in self.variables]
+        return self.log_density(draws) + np.hstack([x.reshape(len(u), -1) for x in stretch]).sum(axis=1)
 
 
 def places(variables: Sequence[Variable]) -> dict[str, slice]:

@@ -8,17 +8,24 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
+from numba.core.errors import NumbaWarning
+
 from .._compile import cores
 from .mode import mode_by_differences
 from .problem import Peaks, Problem
 from .request import STATISTICS, Chains, Effort, Request, Say, correlated_metric, thin
+from .versions import installed
 
 
 @contextlib.contextmanager
 def _quietly() -> Iterator[None]:
-    """PyMC's advice on convergence would repeat our checks, and its compiler's remarks concern no user."""
+    """PyMC's advice on convergence would repeat our checks, and its compiler's remarks concern no user.
+
+    A warning that something of ours is deprecated is let through.
+    """
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+        for kind in (UserWarning, RuntimeWarning, NumbaWarning):
+            warnings.simplefilter("ignore", kind)
         logger = logging.getLogger(import_module("pymc").__name__)  # importing it sets the level
         level = logger.level
         logger.setLevel(logging.CRITICAL)
@@ -31,7 +38,8 @@ def _quietly() -> Iterator[None]:
 def _sampler_options(chains: int, has_states: bool) -> dict[str, Any]:
     """nutpie if it is there. PyMC's own sampler keeps to one process, for more need a `__main__` guard on Windows."""
     if find_spec("nutpie"):
-        metric = {"nuts_sampler_kwargs": correlated_metric()} if has_states else {}
+        name = "nuts_sampler_kwargs" if installed("pymc").startswith("5.") else "nuts"
+        metric = {name: correlated_metric()} if has_states else {}
         return {"nuts_sampler": "nutpie", "cores": min(chains, cores()), **metric}
     return {"nuts_sampler": "pymc", "cores": 1}
 

@@ -7,6 +7,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..errors import in_words
+from . import trial
 from .arviz_imports import import_old_arviz
 from .cache import tape_for
 from .diagnostics import Convergence, diagnose
@@ -14,7 +16,7 @@ from .problem import Draws, Peaks, Problem
 from .pymc_sampler import PyMCEngine
 from .request import Chains, Effort, Request, Say, silent
 from .tape import Tape
-from .versions import untested_versions_note
+from .tape_sampler import TapeEngine
 
 LONG_TRY_SECONDS = 30
 
@@ -52,23 +54,27 @@ def try_tape(problem: Problem, wanted: str, say: Say = silent) -> TapeOrReason:
     import_old_arviz()
     if wanted == "pymc":
         return TapeOrReason(None)
-    if note := untested_versions_note():
-        return TapeOrReason(None, note)
     try:
-        return TapeOrReason(tape_for(problem, say))
+        if (fault := trial.verdict(say).fault) is None:
+            return TapeOrReason(tape_for(problem, say))
     except NotImplementedError as operation:
         return TapeOrReason(
             None, f"The fast engine does not know the operation {operation}, so PyMC sampled the model, more slowly."
         )
+    except Exception as error:  # a new release of PyMC can fail in any way
+        fault = in_words(error)
+    return TapeOrReason(
+        None,
+        f"The fast engine does not work with {trial.versions_in_words()} ({fault}), so PyMC sampled the same model, "
+        "more slowly. For speed, upgrade bayes_billfish, or install it with --constraint constraints.txt.",
+    )
 
 
 def start_engine(problem: Problem, tape: Tape | None) -> Engine:
     """It raises `NoModeError` if the problem has none."""
     if tape is None:
         return PyMCEngine(problem)
-    from .tape_sampler import TapeEngine
-
-    return TapeEngine(problem, tape)
+    return TapeEngine(problem, tape, trial.verdict().route or "public")
 
 
 def _second_try(effort: Effort, first: Convergence) -> Effort:

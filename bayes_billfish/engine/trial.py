@@ -1,0 +1,127 @@
+"""Whether the tape works with the installed libraries. It is tried once for each set of them, and remembered."""
+
+import contextlib
+import hashlib
+import json
+import threading
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._files import write_whole
+from ..errors import InputError, in_words
+from . import cache
+from .nutpie_routes import ROUTES
+from .packing import load, pack
+from .request import Effort, Request, Say, silent
+from .tape import evaluate
+from .tape_sampler import run_nutpie, threads_for
+from .versions import installed
+
+_LIBRARIES = ("pymc", "pytensor", "nutpie", "numba", "numpy", "pyarrow")
+_SHAPES = {"level": (), "rate": (), "share": (), "bounded": (), "path": (3,)}
+_REQUEST, _EFFORT = Request(draws=20, chains=2), Effort(tune=30, target_accept=0.8)
+_lock = threading.Lock()
+
+
+class Verdict(NamedTuple):
+    """The name of the route to nutpie that works; or if the tape cannot be used, why."""
+
+    route: str | None
+    fault: str | None = None
+
+
+_verdicts: dict[str, Verdict] = {}
+
+
+def _small_model() -> Any:
+    """It has each kind of variable that a stock's model has, and the commonest operations."""
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    with pm.Model() as model:
+        centre, counts = pm.Data("centre", np.array(0.3)), pm.Data("counts", np.array([2, 5, 1]))
+        level = pm.LogNormal("level", centre, 0.5)
+        rate, share = pm.Gamma("rate", 3.0, 2.0), pm.Beta("share", 2.0, 3.0)
+        bounded, path = pm.Uniform("bounded", 1.0, 4.0), pm.Flat("path", shape=3)
+        steps = pt.concatenate([path[:1], path[1:] - path[:-1]])
+        pm.Potential("process", -(steps**2).sum() - pt.maximum(path.max() - bounded, 0.0) ** 2)
+        pm.Binomial("seen", 8, share * pt.sigmoid(pt.cumsum(path) - rate), observed=counts)
+        pm.Normal("measured", pt.log(level) + pt.exp(-rate) * bounded, 0.4, observed=0.7)
+    return model
+
+
+def _packed_if_as_pymc() -> tuple[np.ndarray, int]:
+    """The small model's tape, packed, and its dimension. It raises an error if the two disagree."""
+    import pytensor
+
+    from .lowering import lower
+
+    model = _small_model()
+    tape = lower(model, _SHAPES)
+    slots = load(tape, {data.name: data.get_value() for data in model.data_vars})
+    packed = pack(tape, slots, np.zeros(tape.dimension), np.eye(tape.dimension), threads=threads_for(_REQUEST))
+    values, density = [model.rvs_to_values[model[name]] for name in _SHAPES], model.logp()
+    mode = pytensor.compile.mode.Mode(linker="py", optimizer=None)  # compiling would take far longer
+    by_pymc = pytensor.function(values, [density, *pytensor.grad(density, values)], mode=mode)
+    for z in np.random.default_rng(0).standard_normal((3, tape.dimension)):
+        theirs = np.hstack(by_pymc(*z[:4], z[4:]))
+        if not np.allclose(np.hstack(evaluate(packed, z)), theirs, rtol=1e-6, atol=1e-6):
+            raise ArithmeticError("its value or its gradient is not PyMC's")
+    return packed, tape.dimension
+
+
+def _try_route(route: str, packed: np.ndarray, dimension: int) -> None:
+    """It raises an error unless nutpie's chains move, and have the tape's own density at each draw."""
+    found = run_nutpie(ROUTES[route], packed, dimension, _REQUEST, _EFFORT, True, silent)
+    densities = [[evaluate(packed, z)[0] for z in chain] for chain in found["z"]]
+    if not np.allclose(densities, found["logp"]) or not np.ptp(found["z"], axis=1).all():
+        raise ArithmeticError("nutpie's draws are not those of the tape")
+
+
+def _remember(name: str, verdict: Verdict) -> Verdict:
+    with contextlib.suppress(InputError):  # without a cache, the next run only tries again
+        write_whole(cache.folder() / name, json.dumps(verdict))
+    return verdict
+
+
+def _remembered(name: str) -> Verdict | None:
+    with contextlib.suppress(OSError, ValueError, TypeError):
+        verdict = Verdict(*json.loads((cache.folder() / name).read_text("utf-8")))
+        return verdict if verdict.route in ROUTES else None  # a fault may have been mended since
+    return None
+
+
+def _tried(name: str) -> Verdict:
+    try:
+        packed, dimension = _packed_if_as_pymc()
+    except Exception as error:  # a new release can fail in any way
+        return Verdict(None, in_words(error))
+    _remember(name, Verdict("public"))  # so that it stands, should the direct way crash this process
+    for route in ROUTES:
+        try:
+            _try_route(route, packed, dimension)
+        except Exception as error:
+            fault = in_words(error)
+        else:
+            return _remember(name, Verdict(route))
+    return _remember(name, Verdict(None, fault))
+
+
+def versions_in_words() -> str:
+    return ", ".join(f"{name} {installed(name)}" for name in _LIBRARIES[:3])
+
+
+def verdict(say: Say = silent) -> Verdict:
+    libraries = hashlib.sha256(" ".join(map(installed, _LIBRARIES)).encode()).hexdigest()[:8]
+    name = f"trial-{cache.code_digest()}-{libraries}.json"
+    with _lock:
+        if name not in _verdicts and (found := _remembered(name)):
+            _verdicts[name] = found
+        if name not in _verdicts:
+            say("Trying the fast engine against PyMC (once for each set of libraries)")
+            with warnings.catch_warnings(), np.errstate(all="ignore"):
+                warnings.simplefilter("ignore")
+                _verdicts[name] = _tried(name)
+        return _verdicts[name]
