@@ -7,13 +7,16 @@ import zlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
-from typing import Any
+from pathlib import Path
+from typing import Any, ClassVar
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.ccallback import CFunc
 from numba.core.serialize import dumps
 from numba.extending import intrinsic
+
+from ._files import try_writing_in
 
 _OPTIONS = {"error_model": "numpy"}  # division by zero gives inf, as in NumPy
 _FEWEST_ROWS_FOR_A_THREAD = 2000
@@ -35,8 +38,23 @@ class _CheckedEntries:
         return pickle.loads(content) if zlib.crc32(content) == checksum else None
 
 
+class _ProbingOnce:
+    """Numba probes each folder for its cache with `tempfile`, which on Windows can hang where writing is denied."""
+
+    def ensure_cache_path(self: Any) -> None:
+        try_writing_in(Path(self.get_cache_path()))
+
+
+class _Folders(CompileResultCacheImpl):
+    _locator_classes: ClassVar[list[type]] = [
+        type(kind.__name__, (_ProbingOnce, kind), {}) for kind in CompileResultCacheImpl._locator_classes
+    ]
+
+
 class _ForgivingCache(FunctionCache):
     """Numba's cache, except that a damaged entry is compiled again and a failed write is let go."""
+
+    _impl_class = _Folders
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)

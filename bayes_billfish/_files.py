@@ -28,6 +28,18 @@ def cannot_write(path: Path, error: OSError, outcome: str = _UNCHANGED) -> Input
     )
 
 
+def try_writing_in(folder: Path) -> None:
+    """Raise OSError unless a file can be made there. On Windows, `tempfile` may try a denied folder without end."""
+    folder.mkdir(parents=True, exist_ok=True)
+    probe = _beside(folder / "probe")
+    handle = os.open(probe, os.O_WRONLY | os.O_CREAT | os.O_EXCL)
+    try:
+        os.write(handle, b"probe")
+    finally:
+        os.close(handle)
+        probe.unlink(missing_ok=True)
+
+
 def _beside(path: Path) -> Path:
     return path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
 

@@ -7,19 +7,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ._files import write_whole
+from ._setbacks import going_on_without
 from .engine.arviz_imports import import_old_arviz
 from .engine.request import Request, Say, silent
 from .engine.threads import one_blas_thread
-from .inference.inventory import open_doubts
-from .inference.retrospective import peeled_plans, refit_peels
+from .inference.inventory import all_warnings
+from .inference.retrospective import peels_of, refit_peels
 from .inference.run import run, run_extended
-from .inference.stock import Stock, description_of, load_stock, plan_for
+from .inference.stock import Stock, load_stock, plan_for
 from .populations import model_of
 from .results import storage
 from .results.quantities import QUANTITIES
 from .results.result import Result, engine_note, remember_convergence
 from .results.retrospective import with_refits
-from .results.tree import make_tree
+from .results.tree import make_tree, record_setbacks
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -96,7 +97,7 @@ def assess(
         seed: The same seed gives the same draws.
         draws: The number to keep from each chain.
         chains: The number of chains.
-        engine: "auto" uses the fast sampler where it has been tested. "pymc" samples the same model with PyMC alone.
+        engine: "auto" uses the fast sampler, if it passes its own test. "pymc" samples the same model with PyMC alone.
         extend: A function that takes the PyMC model and adds your own variables or data to it. PyMC then samples the
             model. See docs/python.md.
         progress: Is called with a few words at each step; `print` will do.
@@ -115,7 +116,7 @@ def assess(
         0.4
     """
     stock, request = load_stock(stock), Request(seed=seed, draws=draws, chains=chains, engine=engine)
-    for doubt in [note.text for note in description_of(stock).warnings] + open_doubts(plan_for(stock)):
+    for doubt in all_warnings(plan_for(stock)):
         warnings.warn(doubt, stacklevel=2)
     fit = assess_quietly(stock, request, progress or silent, extend)
     if note := engine_note(fit):
@@ -150,11 +151,20 @@ def assess_quietly(
         remember_convergence(fit, draws.samples.convergence)
     if extend or not draws.samples or not model_of(plan.stock).refits_peels:
         return fit
-    if not (peels := list(peeled_plans(plan.stock))):
-        return fit
-    if before_peels:
+    return _with_peels(fit, request, say, before_peels)
+
+
+def _with_peels(fit: Fit, request: Request, say: Say, before_peels: Callable[[Fit], object] | None) -> Fit:
+    plan, setbacks, peels = plan_for(fit.stock), list[str](), []
+    with going_on_without("The retrospective analysis", setbacks):
+        peels = peels_of(plan).plans
+    if peels and before_peels:
         before_peels(fit)
-    return Fit(with_refits(fit.tree, plan, refit_peels(peels, request, draws.samples.engine == "tape", say)), stock)
+    if peels and (refits := refit_peels(peels, request, fit.tree.attrs["engine"] == "tape", say, setbacks)):
+        with going_on_without("The retrospective analysis", setbacks):
+            fit = Fit(with_refits(fit.tree, plan, refits), fit.stock)
+    record_setbacks(fit.tree, setbacks)
+    return fit
 
 
 def load_fit(path: str | os.PathLike[str]) -> Fit:

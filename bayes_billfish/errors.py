@@ -8,6 +8,11 @@ class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause and the remedy."""
 
 
+def in_words(error: BaseException) -> str:
+    """Our own errors speak for themselves. Any other needs its kind."""
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or failing that all of them."""
     options = {option.lower(): option for option in known}

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import traceback
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -270,14 +271,19 @@ def age_structured(folder: Path) -> Iterator[Row]:
 
 def by_TMB(folder: Path) -> tuple[float, float] | None:
     """R0 at the mode, and the seconds that a gradient takes."""
-    if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", "library(TMB)"], capture_output=True).returncode:
-        print("TMB is not installed, so its row is left out.", file=sys.stderr)
+    if (
+        not shutil.which("Rscript")
+        or subprocess.run(["Rscript", "-e", "library(TMB); library(jsonlite)"], capture_output=True).returncode
+    ):
+        print("R lacks TMB or jsonlite (r-cran-tmb, r-cran-jsonlite), so TMB's row is left out.", file=sys.stderr)
         return None
     shutil.copy(Path(__file__).with_name("lengths.cpp"), folder)
-    printed = subprocess.check_output(
-        ["Rscript", Path(__file__).with_name("lengths.R"), folder, "TMBad"], stderr=subprocess.DEVNULL
-    )
-    R0, taken = map(float, printed.split()[-2:])
+    script = Path(__file__).with_name("lengths.R")
+    ran = subprocess.run(["Rscript", script, folder, "TMBad"], capture_output=True, text=True)
+    if ran.returncode:
+        print(f"R failed, so TMB's row is left out. It said:\n{ran.stderr[-2000:]}", file=sys.stderr)
+        return None
+    R0, taken = map(float, ran.stdout.split()[-2:])
     return R0, taken
 
 
@@ -379,6 +385,17 @@ def reading(folder: Path) -> Iterator[Row]:
     )
 
 
+def print_rows(rows: Iterator[Row]) -> bool:
+    """Returns whether it could. A part that fails shows why, and the later ones still run."""
+    try:
+        for *cells, met in rows:
+            print(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |", flush=True)
+    except Exception:
+        traceback.print_exc()
+        return False
+    return True
+
+
 def main() -> None:
     compileall.compile_dir(Path(bb.__file__).parent, quiet=1)  # as pip has done for the baselines' libraries
     print(f"Python {sys.version.split()[0]}, PyMC {version('pymc')}, {os.cpu_count()} cores\n")
@@ -396,9 +413,9 @@ def main() -> None:
             "start": starting(),
             "tables": reading(Path(name)),
         }
-        for part in sys.argv[1:] or parts:
-            for *cells, met in parts[part]:
-                print(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |", flush=True)
+        failed = [part for part in sys.argv[1:] or parts if not print_rows(parts[part])]
+    if failed:
+        sys.exit(f"These parts failed, and their rows are missing: {', '.join(failed)}")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from ..results.pooling import either, pooled, shares_of
+from ..results.pooling import either, pooled, refuse_unlike, shares_of
 from ..results.result import Result, plan_of
 from .reference import exceeds, main_target, require
 
@@ -51,7 +51,8 @@ def kobe(fit: Result | Sequence[Result], *, weights: Sequence[float] | None = No
         'overfished and overfishing'
     """
     fits = [fit] if isinstance(fit, Result) else list(fit)
-    shares, parts = shares_of(fits, weights), [_ratios(each) for each in fits]
+    refuse_unlike(fits, in_weight=False)
+    shares, parts = shares_of(len(fits), weights), [_ratios(each) for each in fits]
     ratios, reference = pooled(parts, shares), either(part.reference for part in parts)
     last = ratios.isel(year=-1)
     quadrant = 2 * exceeds(1, last["SSB_ratio"]) + exceeds(last["F_ratio"], 1)

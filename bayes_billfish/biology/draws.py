@@ -119,11 +119,11 @@ def _bounded_group(
             x = values[parameter.name] = prior.draw(rng, (size,))
             is_inside = is_inside & (x >= parameter.prior.lower) & (x <= parameter.prior.upper)
         batches.append({name: x[is_inside] for name, x in values.items()})
-        kept, tried = kept + np.count_nonzero(is_inside), tried + size
+        kept, tried = kept + int(np.count_nonzero(is_inside)), tried + size
         if kept < _RAREST * tried and not (stock.file.has_result and kept):
             raise InputError(
-                f"{stock.origin}: the bounds of {', '.join(p.key for p in group)} leave almost none of their correlated "
-                "prior. Move the bounds, or weaken the correlation."
+                f"{stock.origin}: the bounds of {', '.join(p.key for p in group)} leave almost none of their "
+                "correlated prior. Move the bounds, or weaken the correlation."
             )
     return {name: np.concatenate([batch[name] for batch in batches])[:draws] for name in batches[0]}
 

@@ -1,6 +1,8 @@
 """Whether to believe a fit: functions of a result that return records and tables."""
 
+from .._setbacks import going_on_without
 from ..results.result import Result, once_for_each_fit, plan_of
+from ..results.tree import setbacks_of
 from .age_structured import age_structured_checks, pull_on_stock_size
 from .classical import classical_estimates
 from .convergence import convergence_checks
@@ -12,7 +14,7 @@ from .plausibility import plausibility_checks
 from .predictive import predictive_checks, predictive_statistics, quantile_residuals
 from .prior_dependence import prior_dependence_checks
 from .reading import reading_checks
-from .record import Check
+from .record import Check, judge
 from .retrospective import retrospective_bias, retrospective_checks
 from .samples import sample_checks
 from .vpa import vpa_checks
@@ -52,4 +54,11 @@ def _all_checks(fit: Result) -> list[Check]:
         retrospective_checks,
         prior_dependence_checks,
     )
-    return [check for family in families for check in family(fit)]
+    found, setbacks = list[Check](), setbacks_of(fit.tree)
+    for family in families:
+        with going_on_without(f"Making the {family.__name__.replace('_', ' ')}", setbacks):
+            found += family(fit)
+    if setbacks:
+        next_step = "The draws are kept, but what rests on that step is missing. Please report it, with the stock file."
+        found.append(judge("finished", False, len(setbacks), " ".join(setbacks), next_step))
+    return found

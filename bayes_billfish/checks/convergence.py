@@ -4,7 +4,9 @@ import numpy as np
 from scipy import stats
 
 from .._numbers import number
+from ..distributions.prior import STANDARD_NORMAL
 from ..engine.diagnostics import MAX_R_HAT, MIN_ESS
+from ..populations import model_of
 from ..results.result import Result, convergence, draw_count, plan_of, sampled_values, values_of
 from .record import Check, judge
 
@@ -13,13 +15,37 @@ _APART = 1.2  # R-hat
 _MORE_DRAWS = "Run again with more draws (--draws 4000)."
 
 
+def _key_of(fit: Result, name: str) -> str | None:
+    """The key under which a user can give this variable a prior. States, errors and a flat catchability have none."""
+    parameter = next((p for p in plan_of(fit).free if p.name == name), None)
+    if parameter is None:
+        return name  # the user's own, from `extend`
+    has_key = not (parameter.shape or parameter.prior.flat_in or parameter.prior is STANDARD_NORMAL)
+    return parameter.key if has_key else None
+
+
+def _way_to_tighten(fit: Result, name: str) -> str:
+    if key := _key_of(fit, name):
+        return f"narrow the prior of {key}"
+    parameter = next(p for p in plan_of(fit).free if p.name == name)
+    if parameter.is_state or parameter.prior.flat_in:
+        model = model_of(plan_of(fit).stock)
+        keys = [model.scale, model.process_spread] if model.scale else ["fishery.F"]
+        return f"note that {name} has no prior of its own, and narrow that of {' or '.join(map(str, keys))}"
+    return (
+        f"lower or remove {parameter.key}"
+        if parameter.prior is STANDARD_NORMAL
+        else f"narrow the prior of {parameter.key}"
+    )
+
+
 def _ranks(fit: Result) -> dict[str, np.ndarray]:
     """The draws, as ranks from -0.5 to 0.5, of each uncertain number whose prior a user can change."""
     values = values_of(fit)
     return {
         p.name: stats.rankdata(values[p.name]) / draw_count(fit) - 0.5
         for p in plan_of(fit).free
-        if not p.shape and p.variable != "q"
+        if _key_of(fit, p.name)
     }
 
 
@@ -38,19 +64,19 @@ def _slow(fit: Result, name: str) -> str:
     if partner and abs(links[partner]) > _TRADE_OFF:
         return (
             f"The data cannot tell {name} from {partner} (correlation {links[partner]:+.2f}). "
-            "Narrow the prior of one, or fix it."
+            f"Narrow or fix {_key_of(fit, name)} or {_key_of(fit, partner)}."
         )
-    return f"The chains move slowly through {name}. {_MORE_DRAWS} If that fails, narrow its prior."
+    return f"The chains move slowly through {name}. {_MORE_DRAWS} If that fails, {_way_to_tighten(fit, name)}."
 
 
 def _disagreement(fit: Result, name: str, r_hat: float) -> str:
     x = sampled_values(fit)[name]
-    if r_hat < _APART or x.ndim > 1 or draw_count(fit) < 2 * MIN_ESS:
+    if r_hat < _APART or x.ndim > 1 or draw_count(fit) < 2 * MIN_ESS or _key_of(fit, name) is None:
         return _slow(fit, name)
     medians = np.median(x.reshape(fit.posterior.sizes["chain"], -1), axis=1)
     return (
         f"One chain puts {name} near {number(medians.min())} and another near {number(medians.max())}, so the data "
-        "may allow two different stocks. Bound its prior to the one that can be true."
+        f"may allow two different stocks. Bound the prior of {_key_of(fit, name)} to the one that can be true."
     )
 
 
@@ -58,13 +84,14 @@ def _divergences(fit: Result) -> str:
     is_divergent = fit.tree["sample_stats"]["diverging"].to_numpy().ravel().astype(bool)
     shifts = {name: x[is_divergent].mean() for name, x in _ranks(fit).items()}
     if not shifts:
-        return "Part of the posterior may have been missed. Lower terminal_log_sd or cv."
+        remedy = _way_to_tighten(fit, plan_of(fit).free[-1].name)
+        return f"Part of the posterior may have been missed. To avoid it, {remedy}."
     name = max(shifts, key=lambda name: abs(shifts[name]))
     side, bound = ("high", "upper") if shifts[name] > 0 else ("low", "lower")
     where = number(np.median(values_of(fit)[name][is_divergent]))
     return (
         f"Part of the posterior may have been missed, most likely where {name} is {side} (about {where}). "
-        f"Narrow its prior, or give it a bound with {bound}."
+        f"Narrow the prior of {_key_of(fit, name)}, or give it a bound with {bound}."
     )
 
 

@@ -75,7 +75,7 @@ def catchability_check(fit: Result) -> Iterator[Check]:
     now, other = ({name: x[name].to_numpy() for name in ("B_BMSY", "F_FMSY")} for x in (last, under_other))
     before, after = (np.array([np.mean(x["B_BMSY"] < 1), np.mean(x["F_FMSY"] > 1)]) for x in (now, other))
     change = abs(after - before)
-    is_ours = flat_catchabilities(plan_of(fit))[0].prior.flat_in == "log"
+    is_ours = all(q.prior.flat_in == "log" for q in flat_catchabilities(plan_of(fit))[:1])
     prior, word = ("in q, as in JABBA", "uniform") if is_ours else ("in ln q, our default", "log_uniform")
     yield judge(
         "q_prior",

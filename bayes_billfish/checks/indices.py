@@ -13,6 +13,7 @@ from .._numbers import number
 from ..inference.blocks import expectations, thinned
 from ..observations import Observation
 from ..results.result import Result, draw_count, group_of, plan_of, values_of
+from ..stock.fleets import curve_of
 from .record import Check, judge
 
 _FALSE_ALARM = 0.05
@@ -55,13 +56,28 @@ def chance_of_so_few_runs(is_above: np.ndarray) -> float:
     return sum(chances) if chances[0] < _FALSE_ALARM else math.nan
 
 
+def begins_a_block(fit: Result, data: Observation) -> np.ndarray:
+    """For each year of an index, whether its fleet then begins a block with uncertain selectivity.
+
+    A peel that ends before it has only the block's prior to forecast from, which tests nothing.
+    """
+    stock = plan_of(fit).stock
+    index = stock.spec.data.indices.get(data.title.removeprefix("Index "))
+    if index is None or index.fleet not in stock.spec.fishery.fleets:
+        return np.zeros(data.x.size, dtype=bool)
+    uncertain = {p.labels.get("fleet") for p in plan_of(fit).free}
+    now, before = ([curve_of(stock.spec, index.fleet, int(year)) for year in years] for years in (data.x, data.x - 1))
+    return np.array([new != old and new in uncertain for new, old in zip(now, before, strict=True)])
+
+
 def forecast_errors(fit: Result, data: Observation) -> np.ndarray:
     """A row for each of the peels' forecasts: its absolute log error, and that of repeating the last value."""
     if "hindcast" not in fit.tree:
         return np.zeros((0, 2))
     forecasts, last_year, rows = group_of(fit, "hindcast")[data.name], fit.posterior["year"][-1].item(), []
     for peel, forecast in zip(forecasts["peel"].to_numpy(), forecasts.to_numpy(), strict=True):
-        for i in np.flatnonzero((data.x == last_year - peel + 1) & np.isfinite(forecast)):
+        is_forecast = (data.x == last_year - peel + 1) & (data.x > data.x[0]) & np.isfinite(forecast)
+        for i in np.flatnonzero(is_forecast & ~begins_a_block(fit, data)):
             rows.append(abs(np.log(data.observed[i] / np.array([forecast[i], data.observed[i - 1]]))))
     return np.reshape(rows, (-1, 2))
 
@@ -149,9 +165,23 @@ def _conflict(fit: Result) -> Iterator[Check]:
     )
 
 
+def _forecasts_left_out(fit: Result) -> str:
+    if "hindcast" not in fit.tree:
+        return ""
+    forecast_years = fit.posterior["year"][-1].item() + 1 - fit.tree["hindcast"]["peel"].to_numpy()
+    years = {
+        year for data in yearly_indices(fit) for year in data.x[begins_a_block(fit, data)] if year in forecast_years
+    }
+    listed = ", ".join(f"{year:g}" for year in sorted(years))
+    return f" A block begins in {listed}, whose forecast could only come from its prior, and is left out." * bool(years)
+
+
 def _hindcast(fit: Result) -> Iterator[Check]:
     errors = {data.title.removeprefix("Index "): forecast_errors(fit, data) for data in yearly_indices(fit)}
+    left_out = _forecasts_left_out(fit)
     if not (errors := {name: found for name, found in errors.items() if found.size}):
+        if left_out:
+            yield judge("hindcast", True, math.nan, f"No forecast was tested.{left_out}", "", caution=True)
         return
     pooled = np.concatenate(list(errors.values()))
     each = "; ".join(f"{name} {_scaled_error(found):.2f}" for name, found in errors.items())
@@ -160,7 +190,8 @@ def _hindcast(fit: Result) -> Iterator[Check]:
         _scaled_error(pooled) < 1,
         _scaled_error(pooled),
         f"Over {len(pooled)} one-year forecasts of the indices, the MASE is {_scaled_error(pooled):.2f}"
-        + (f" ({each})." if len(errors) > 1 else "."),
+        + (f" ({each})." if len(errors) > 1 else ".")
+        + left_out,
         "So the model forecasts worse than repeating the last value. Do not rely on its projections; look for an "
         "index or a productivity that changed in the last years.",
     )

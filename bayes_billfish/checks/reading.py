@@ -1,17 +1,15 @@
 """Whether the tables were read as their owner meant, and whether they can move the result."""
 
-import json
 from collections.abc import Iterator
 
 from ..inference.inventory import CONFIRM, idle_data, tables_in_use
-from ..results.earlier_versions import changes_since_saved
+from ..results.earlier_versions import changes_since_saved, is_earlier, version_of
 from ..results.result import Result, plan_of
-from ..results.storage import FORMAT
 from .record import Check, judge
 
 
 def _earlier_version(fit: Result) -> Check:
-    version = json.loads(fit.tree.attrs["versions"])["bayes_billfish"]
+    version = version_of(fit.tree)
     changes = list(changes_since_saved(plan_of(fit), fit.tree))
     finding = (
         f"Version {version} saved this result, with its tables as it read them, and its numbers are shown as saved."
@@ -25,7 +23,7 @@ def _earlier_version(fit: Result) -> Check:
 
 def reading_checks(fit: Result) -> Iterator[Check]:
     plan, doubts = plan_of(fit), dict[str, dict[str, bool]]()
-    if fit.tree.attrs["format"] < FORMAT:
+    if is_earlier(fit.tree):
         yield _earlier_version(fit)
     for _, table in tables_in_use(plan):
         for doubt in table.doubts:

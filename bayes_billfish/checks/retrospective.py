@@ -6,12 +6,29 @@ import numpy as np
 
 from ..dynamics import mohns_rho
 from ..errors import InputError
-from ..results.result import Result, plan_of
+from ..inference.retrospective import Peels, peels_of
+from ..results.result import Result, once_for_each_fit, plan_of
 from .record import Check, judge
 
 HOW_TO_PEEL = "It needs an index, and retrospective_years above 0 in [data.catch] or [data.catch_at_age]."
 _MOST_RHO = 0.2
 _RHO_OF_BIOMASS = (-0.15, 0.2)  # as the tuna commissions ask of long-lived fish
+
+
+@once_for_each_fit
+def _planned_peels(fit: Result) -> Peels:
+    return peels_of(plan_of(fit))
+
+
+def telling_peels(fit: Result) -> list[int]:
+    """The numbers of years removed by the peels that were made. An earlier version also made some that removed none."""
+    if "retrospective" not in fit.tree:
+        return []
+    made = fit.tree["retrospective"]["peel"].to_numpy()[1:].tolist()
+    if "hindcast" not in fit.tree:
+        return made
+    last_year = fit.posterior["year"][-1].item()
+    return [peel for peel in made if last_year - peel in dict(_planned_peels(fit).plans)]
 
 
 def retrospective_bias(fit: Result) -> dict[str, float]:
@@ -35,12 +52,14 @@ def retrospective_bias(fit: Result) -> dict[str, float]:
         >>> list(bb.checks.retrospective_bias(fit))
         ['SSB', 'N_total', 'recruitment', 'F_mean']
     """
-    if "retrospective" not in fit.tree:
+    if not telling_peels(fit):
         raise InputError(f"This fit has no retrospective analysis. {HOW_TO_PEEL}")
     runs = fit.tree["retrospective"].to_dataset()
-    peels = runs["peel"].to_numpy()[1:]
+    peels = runs["peel"].to_numpy()
+    rows = np.flatnonzero(np.isin(peels, telling_peels(fit)))
+    last_years = -1 - peels[rows]
     return {
-        str(name): mohns_rho(x.to_numpy()[peels, -1 - peels], x.to_numpy()[0, -1 - peels]) for name, x in runs.items()
+        str(name): mohns_rho(x.to_numpy()[rows, last_years], x.to_numpy()[0, last_years]) for name, x in runs.items()
     }
 
 
@@ -49,21 +68,24 @@ def _peels_made(fit: Result) -> Iterator[Check]:
     catch = plan_of(fit).stock.spec.data.catch
     if not (catch and catch.retrospective_years):
         return
-    converged = fit.tree["retrospective"]["converged"].to_numpy()[1:] if "retrospective" in fit.tree else np.zeros(0)
-    yield judge(
-        "peels",
-        converged.sum() == catch.retrospective_years,
-        converged.sum(),
-        f"Of the {catch.retrospective_years} retrospective refits that were asked for, {converged.size} were made and "
-        f"{converged.sum():.0f} converged.",
-        "Mohn's rho and the MASE are unreliable without them all. Run again to the end, with more draws; or lower "
-        "retrospective_years, if too little of an index is left.",
+    made = telling_peels(fit)
+    converged = int(fit.tree["retrospective"]["converged"].sel(peel=made).sum()) if made else 0
+    finding = (
+        f"Of the {catch.retrospective_years} retrospective refits that were asked for, {len(made)} were made and "
+        f"{converged} converged."
     )
+    reasons = _planned_peels(fit).reasons
+    next_step = "Mohn's rho and the MASE are unreliable without them all." if made else "So nothing was tested."
+    if reasons:
+        next_step += " Change retrospective_years, or end the catches with the data, by years = [first, last]."
+    if converged < len(_planned_peels(fit).plans):
+        next_step += " Run again to the end, with more draws."
+    yield judge("peels", converged == catch.retrospective_years, converged, " ".join([finding, *reasons]), next_step)
 
 
 def retrospective_checks(fit: Result) -> Iterator[Check]:
     yield from _peels_made(fit)
-    if "retrospective" not in fit.tree:
+    if not telling_peels(fit):
         return
     rhos = retrospective_bias(fit)
     judged, (lowest, highest) = [name for name in rhos if name != "recruitment"], (-_MOST_RHO, _MOST_RHO)
@@ -81,7 +103,7 @@ def retrospective_checks(fit: Result) -> Iterator[Check]:
         "retrospective",
         lowest <= rhos[name] <= highest,
         rhos[name],
-        f"Mohn's rho is {listed} ({limits}).",
+        f"Over {len(telling_peels(fit))} peels, Mohn's rho is {listed} ({limits}).",
         f"Each new year revises the stock {'down' if too_hopeful else 'up'}, as when {cause}. "
         "Split the index where it changed.",
     )

@@ -6,15 +6,15 @@ import gc
 import io
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from .._files import as_path
 from .._version import __version__
 from ..errors import InputError
-from . import projections, results, stocks, studies, terminal
-
-BAD_INPUT = 2
+from . import options, projections, results, scenarios, stocks, studies, terminal
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -35,14 +35,21 @@ def _about(
     """
 
 
+def _with_home(value: Any) -> Any:
+    """Paths with ~ as the home folder, which a Windows shell does not fill in."""
+    if isinstance(value, list):
+        return list(map(_with_home, value))
+    return as_path(value) if isinstance(value, Path) else value
+
+
 def _explaining(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
         try:
-            command(**arguments)
+            command(**{name: _with_home(value) for name, value in arguments.items()})
         except InputError as error:
             terminal.complain(str(error))
-            raise typer.Exit(BAD_INPUT) from None
+            raise typer.Exit(options.BAD_INPUT) from None
 
     return guarded
 
@@ -56,7 +63,7 @@ for _command in (
     results.export,
     projections.project,
     results.compare,
-    studies.scenarios,
+    scenarios.scenarios,
     studies.batch,
     studies.calibrate,
     studies.reproduce,

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from .._files import cannot_write, csv_bytes, write_together, write_whole
+from .._files import cannot_write, csv_bytes, try_writing_in, write_together, write_whole
+from .._outputs import is_ours, refuse_others_files
+from .._setbacks import going_on_without
 from ..api import Fit
 from ..errors import InputError
 from ..results import storage
@@ -27,20 +29,18 @@ _OF_EARLIER_DRAWS = (
 
 def check_writable(folder: Path) -> None:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder) as probe:
-            probe.write(b"probe")
-            probe.flush()
+        try_writing_in(folder)
     except OSError as error:
         raise cannot_write(folder, error) from None
 
 
-def claim(folder: Path, marks: dict[str, str], force: bool) -> None:
-    """Refuse a folder that cannot be written, or that holds the results of another stock file."""
+def claim(folder: Path, marks: dict[str, str], force: bool, with_report: bool) -> None:
+    """Refuse a folder that cannot be written, or that holds another stock's results, or a user's files of our names."""
     check_writable(folder)
     for name in ("posterior.nc", "summary.csv", "report.html"):
         if (folder / name).is_dir():
             raise InputError(f"{folder / name} is a folder, where a file must go. Move it, or choose another --out.")
+    refuse_others_files([folder / "summary.csv", *[folder / "report.html"] * with_report])
     if force or not (folder / "posterior.nc").exists():
         return
     earlier = storage.read_marks(folder / "posterior.nc")
@@ -80,9 +80,13 @@ def _alone_in(folder: Path) -> Iterator[None]:
         raise cannot_write(folder, error) from None
 
 
+def _is_a_result(path: Path) -> bool:
+    return path.suffix == ".nc" and path.is_file() and "format" in storage.read_marks(path)
+
+
 def _stale_files(folder: Path) -> list[Path]:
     """Those that tell of earlier draws."""
-    named = [folder / name for name in _OF_EARLIER_DRAWS if (folder / name).is_file()]
+    named = [folder / name for name in _OF_EARLIER_DRAWS if is_ours(folder / name) or _is_a_result(folder / name)]
     return [*named, *exported_files(folder), *exported_files(folder, "first-try-")]
 
 
@@ -100,11 +104,14 @@ def write_run(
 ) -> list[str]:
     """Write the draws and the summary, then the report. Returns the files' names."""
     step("Saving the draws")
-    draws, summary = storage.to_bytes(fit.tree, fit.stock, marks), csv_bytes(fit.summary().reset_index())
+    files = {folder / "posterior.nc": (draws := storage.to_bytes(fit.tree, fit.stock, marks))}
+    with going_on_without("The summary", []):
+        files = {folder / "summary.csv": csv_bytes(fit.summary().reset_index())} | files
+    stale_summary = [path for path in [folder / "summary.csv"] if path not in files and path.is_file()]
     with _alone_in(folder):
         try:
-            claim(folder, marks, force)
-            write_together({folder / "summary.csv": summary, folder / "posterior.nc": draws}, _stale_files(folder))
+            claim(folder, marks, force, report)
+            write_together(files, _stale_files(folder) + stale_summary)
         except InputError as error:
             error.args = (f"{error}{_rescued(draws)}",)
             raise
@@ -116,7 +123,7 @@ def write_run(
             step("Drawing the report")
             saved = f"The new draws and summary are saved. For their report, run: bayes-billfish report {folder}"
             write_together({folder / "report.html": report_html(fit)}, outcome=saved)
-    return ["posterior.nc", "summary.csv", "report.html"][: 2 + report]
+    return [*sorted(path.name for path in files), *["report.html"] * report]
 
 
 def saver(folder: Path, marks: dict[str, str], force: bool, step: Callable[[str], None]) -> Callable[[Fit], object]:
@@ -126,4 +133,5 @@ def saver(folder: Path, marks: dict[str, str], force: bool, step: Callable[[str]
 
 def first_try_saver(folder: Path) -> Callable[[Fit], object]:
     """It has a name of its own, so that draws which did not converge never replace earlier results."""
-    return lambda fit: fit.save(folder / _FIRST_TRY)
+    path = folder / _FIRST_TRY
+    return lambda fit: fit.save(path) if _is_a_result(path) or not path.exists() else None

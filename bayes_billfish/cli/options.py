@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from .._files import as_path
 from ..errors import InputError
+from .terminal import complain
 
 if TYPE_CHECKING:
     from ..inference.stock import Stock
     from ..stock.stock_file import StockFile
 
-NOT_CONVERGED = 3
+BAD_INPUT, NOT_CONVERGED = 2, 3
 
 StockArgument = Annotated[str, Argument(metavar="STOCK", help="A stock file, its folder, or a bundled name.")]
 ResultArgument = Annotated[Path, Argument(metavar="RESULT", help="A posterior.nc, or the folder that holds it.")]
@@ -26,6 +28,8 @@ Changes = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting, as life_history.M=0.16. Repeatable.")
 ]
 Scenario = Annotated[str | None, Option(metavar="NAME", help="Apply one of the stock file's scenarios.")]
+NoReport = Annotated[bool, Option("--no-report", help="Write the draws and the summary alone.")]
+Weights = Annotated[str | None, Option(metavar="LIST", help="One for each result, in pooling. By default, equal.")]
 Force = Annotated[bool, Option("--force", help="Overwrite the results of a different stock.")]
 
 
@@ -48,6 +52,17 @@ def parse_change(text: str, flag: str = "--set") -> tuple[str, Any]:
     return key, value
 
 
+def listed(text: str | None, flag: str, are_numbers: bool = True) -> list[Any] | None:
+    """Values with commas between them."""
+    if text is None:
+        return None
+    parts = [part.strip() for part in text.split(",")]
+    values = [float(part) if part.replace(".", "", 1).isdecimal() else part for part in parts]
+    if any(isinstance(x, str) and are_numbers for x in values) or any(x[:1] == "0" and x[1:2].isdigit() for x in parts):
+        raise InputError(f"{flag} {text} is no list of numbers. Write {flag} 10000,12000, with no commas in a number.")
+    return values
+
+
 def as_written(source: str, scenario: str | None = None) -> "StockFile":
     from ..stock.stock_file import read_stock_file
 
@@ -60,8 +75,12 @@ def load(file: "StockFile", changes: list[str] | None, scenario: str | None = No
     from ..inference.stock import Stock
     from ..stock.stock_file import in_scenario
 
+    parsed = list(map(parse_change, changes or ()))
+    for key, value in parsed:
+        if value != (last := dict(parsed)[key]):
+            complain(f"Note: --set gives {key} twice. Its last value, {last}, holds.")
     with in_scenario(scenario):
-        return Stock(file.changed(dict(map(parse_change, changes or ()))))
+        return Stock(file.changed(dict(parsed)))
 
 
 def slug(text: str) -> str:
@@ -71,6 +90,6 @@ def slug(text: str) -> str:
 
 
 def default_folder(source: str, *more: str | None) -> Path:
-    path = Path(source).resolve()
+    path = as_path(source).resolve()
     name = path.parent.name if path.name == "stock.toml" else path.stem if path.suffix == ".toml" else path.name
     return Path("results") / slug("-".join(filter(None, (name, *more))))

@@ -1,11 +1,10 @@
 """The command that projects saved results."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from ..errors import InputError
 from . import options, terminal
 from .results import beside
 
@@ -17,25 +16,17 @@ if TYPE_CHECKING:
 _YEARS_ABREAST = 12
 
 
-def _listed(text: str | None, flag: str, are_numbers: bool = True) -> list[Any] | None:
-    """Values with commas between them."""
-    if text is None:
-        return None
-    parts = [part.strip() for part in text.split(",")]
-    values = [float(part) if part.replace(".", "", 1).isdecimal() else part for part in parts]
-    if any(isinstance(x, str) and are_numbers for x in values) or any(x[:1] == "0" and x[1:2].isdigit() for x in parts):
-        raise InputError(f"{flag} {text} is no list of numbers. Write {flag} 10000,12000, with no commas in a number.")
-    return values
-
-
 def _show(projector: "Projector", projection: "xr.Dataset") -> None:
     from .._numbers import at_least
     from ..advice import kobe_matrix
+    from ..inference.inventory import all_warnings
     from ..projections.wording import assumption_lines, catch_sentence, goal_titles, outcome_rows
     from ..report.opening import verdict
+    from ..results.result import plan_of
 
     for fit in projector.fits:
         terminal.say(verdict(fit, f"{fit.stock.name}: ").text, "bold")
+        terminal.warn(all_warnings(plan_of(fit)))
     green = kobe_matrix(projection).loc["green"]
     green = green[green.columns[:: -green.columns.size // _YEARS_ABREAST][::-1]]
     terminal.say(f"\n{goal_titles(projection)['green']}")
@@ -59,7 +50,7 @@ def project(
     interim_catch: Annotated[str | None, Option(metavar="LIST", help="The catch until then, or one a year.")] = None,
     probability: Annotated[float | None, Option(metavar="P", help="With which a goal is to be met (0.6).")] = None,
     changes: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any key of [projection].")] = None,
-    weights: Annotated[str | None, Option(metavar="LIST", help="One for each result. By default, equal.")] = None,
+    weights: options.Weights = None,
     seed: options.Seed = 1,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Where to write. By default, beside the first result.")
@@ -67,30 +58,32 @@ def project(
 ) -> None:
     """Project a saved fit, and write kobe_matrix.csv, projection.csv and projection.html."""
     given = {
-        "catches": _listed(catches, "--catches"),
-        "F": _listed(F, "--F", are_numbers=False),
-        "interim_catch": _listed(interim_catch, "--interim-catch"),
+        "catches": options.listed(catches, "--catches"),
+        "F": options.listed(F, "--F", are_numbers=False),
+        "interim_catch": options.listed(interim_catch, "--interim-catch"),
         "years": years,
         "first_year": first_year,
         "probability": probability,
     } | {key.removeprefix("projection."): value for key, value in map(options.parse_change, changes or ())}
     with terminal.progress("Projecting"):
-        from .._files import csv_bytes, write_together
+        from .._files import csv_bytes
+        from .._outputs import is_ours, write_outputs
         from ..advice import kobe_matrix
         from ..api import load_fit
         from ..projections.run import Projector
         from ..projections.wording import summary_of
-        from ..report.projection_section import projection_page
+        from ..report.projection_section import pointing_to_projection, projection_page
 
-        projector = Projector([load_fit(path) for path in results], _listed(weights, "--weights"), seed, given)
+        projector = Projector([load_fit(path) for path in results], options.listed(weights, "--weights"), seed, given)
         projection, folder = projector.run(projector.strategies.options), out or beside(results[0])
-        write_together(
-            {
-                folder / "kobe_matrix.csv": csv_bytes(kobe_matrix(projection).reset_index()),
-                folder / "projection.csv": csv_bytes(summary_of(projection)),
-                folder / "projection.html": projection_page(projector, projection),
-            }
-        )
+        files: dict[Path, bytes | str] = {
+            folder / "kobe_matrix.csv": csv_bytes(kobe_matrix(projection).reset_index()),
+            folder / "projection.csv": csv_bytes(summary_of(projection)),
+            folder / "projection.html": projection_page(projector, projection),
+        }
+        if is_ours(report := folder / "report.html") and folder.resolve() in [beside(x).resolve() for x in results]:
+            files[report] = pointing_to_projection(report.read_text("utf-8", "replace"))
+        write_outputs(files)
     _show(projector, projection)
     terminal.say(f"Wrote kobe_matrix.csv, projection.csv, projection.html in {folder}")
     raise Exit(0 if projection.attrs["converged"] else options.NOT_CONVERGED)

@@ -1,6 +1,6 @@
 """Commands on saved results: report, export and compare."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,11 +29,16 @@ def report(
 ) -> None:
     """Draw the report again from saved draws, without sampling."""
     with terminal.progress("Drawing the report"):
+        from .._outputs import is_ours, write_outputs
         from ..api import load_fit
+        from ..report.page import report_html
+        from ..report.projection_section import pointing_to_projection
 
         fit = load_fit(result)
         name = "report.html" if result.is_dir() or result.stem == "posterior" else f"{result.stem}-report.html"
-        path = fit.report(_page(out or beside(result), name))
+        path, html = _page(out or beside(result), name), report_html(fit)
+        is_projected = path == beside(result) / "report.html" and is_ours(path.with_name("projection.html"))
+        write_outputs({path: pointing_to_projection(html) if is_projected else html})
     terminal.say(f"Wrote {path}" + ("" if fit.converged else ". The fit did not converge."))
     raise Exit(0 if fit.converged else options.NOT_CONVERGED)
 
@@ -53,29 +58,35 @@ def export(
     terminal.say(f"Wrote {', '.join(written)} in {folder}")
 
 
-def show_comparison(fits: "Mapping[str, Fit]", page: Path | None) -> None:
-    from .._files import csv_bytes, write_together
-    from ..studies import comparison
+def show_comparison(
+    fits: "Mapping[str, Fit]", page: Path | None, weights: list[float] | None = None, missing: Sequence[str] = ()
+) -> None:
+    """`missing` says, in a sentence for each, which fits could not be made."""
+    from .._files import csv_bytes
+    from .._outputs import write_outputs
+    from ..studies import comparison, pooled_status
 
-    found = comparison.compare(fits)
-    tables, loo, notes = (
-        comparison.side_by_side(found.table),
-        comparison.loo_rows(found.loo),
-        comparison.comparison_notes(found),
-    )
-    notes += comparison.notes_on_each(fits)
+    found = comparison.compare(fits, weights=weights)
+    tables, loo = comparison.side_by_side(found.table), comparison.loo_rows(found.loo)
+    status = pooled_status.status_rows(found.status)
+    notes = [*missing, *comparison.comparison_notes(found), *comparison.notes_on_each(fits)]
     for header, rows in tables:
         terminal.table(header, rows)
     terminal.say("Medians with 90% intervals; P is the probability that F exceeds the reference point.\n")
+    if status[1]:
+        terminal.table(*status)
+        terminal.say(pooled_status.caption(found.status) + "\n")
     if loo[1]:
         terminal.table(*loo)
     terminal.say("\n".join(notes))
     if page:
-        from ..report.studies import comparison_html
+        from ..report.studies import comparison_html, status_blocks
         from ..studies.histories import histories
 
-        html = comparison_html(found.table, histories(fits), tables, loo, notes)
-        write_together({page.with_suffix(".csv"): csv_bytes(found.table), page: html})
+        pooled = pooled_status.pooled_fits(fits, found.status)
+        blocks = status_blocks(status, pooled_status.caption(found.status), *pooled)
+        html = comparison_html(found.table, histories(fits), tables, loo, notes, blocks)
+        write_outputs({page.with_suffix(".csv"): csv_bytes(found.table), page: html})
         terminal.say(f"Wrote {page} and {page.with_suffix('.csv').name}")
 
 
@@ -86,8 +97,9 @@ def compare(
     out: Annotated[
         Path | None, Option(metavar="PATH", help="Also write a page and a CSV: an .html file or a folder.")
     ] = None,
+    weights: options.Weights = None,
 ) -> None:
-    """Set fits side by side, with LOO where they share data."""
+    """Set fits side by side, with their pooled status, and with LOO where they share data."""
     with terminal.progress("Reading the fits"):
         from ..api import load_fit
 
@@ -97,4 +109,4 @@ def compare(
             for i, (name, path) in enumerate(zip(names, results, strict=True), 1)
         ]
         fits = {name: load_fit(path) for name, path in zip(names, results, strict=True)}
-    show_comparison(fits, out and _page(out, "comparison.html"))
+    show_comparison(fits, out and _page(out, "comparison.html"), options.listed(weights, "--weights"))

@@ -19,7 +19,7 @@ def run(
     engine: options.Engine = "auto",
     changes: options.Changes = None,
     scenario: options.Scenario = None,
-    no_report: Annotated[bool, Option("--no-report", help="Write the draws and the summary alone.")] = False,
+    no_report: options.NoReport = False,
     force: options.Force = False,
 ) -> None:
     """Assess a stock, and write posterior.nc, summary.csv and report.html."""
@@ -35,7 +35,8 @@ def run(
         from ..results.storage import identity
         from .folder import claim, first_try_saver, saver, write_run
 
-        claim(folder := out or options.default_folder(stock, scenario), marks := identity(changed, written_as), force)
+        folder, marks = out or options.default_folder(stock, scenario), identity(changed, written_as)
+        claim(folder, marks, force, not no_report)
         if plan.is_sampled:
             import_nutpie_alone()
         keep = {"before_peels": saver(folder, marks, force, step), "before_retry": first_try_saver(folder)}

@@ -1,63 +1,14 @@
-"""Commands that make many fits: scenarios, batch, calibrate and reproduce."""
+"""Commands that make many fits: batch, calibrate and reproduce."""
 
-from typing import Annotated
+import warnings
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from ..errors import InputError, suggest
 from . import options, terminal
-from .results import show_comparison
 
 MISMATCH = 1
-
-
-def scenarios(
-    stock: options.StockArgument,
-    out: options.Out = None,
-    seed: options.Seed = 1,
-    draws: options.Draws = 1000,
-    chains: options.Chains = 4,
-    engine: options.Engine = "auto",
-    changes: options.Changes = None,
-    force: options.Force = False,
-) -> None:
-    """Run a stock and each of its scenarios, and compare them."""
-    from ..api import Fit, assess_quietly
-    from ..engine.request import Request
-    from ..inference.stock import plan_for
-    from ..results.result import engine_note
-    from ..results.storage import identity
-    from .folder import claim, saver
-
-    request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
-    original, folder = options.as_written(stock), out or options.default_folder(stock, "scenarios")
-    changed = options.load(original, changes)
-    if not changed.scenarios:
-        raise InputError(
-            f"{stock} has no scenarios. Add sections such as [scenarios.low_M], each with the keys that it changes."
-        )
-    runs = {"as written": changed} | {name: changed.scenario(name) for name in changed.scenarios}
-    places = {name: folder / options.slug(name) for name in runs}
-    if len({str(place).lower() for place in places.values()}) < len(changed.scenarios) + 1:
-        raise InputError(f"{stock}: two scenarios' names would give the same folder. Rename one.")
-    marks = {
-        name: identity(variant, original.scenario(name) if name in original.own.get("scenarios", ()) else original)
-        for name, variant in runs.items()
-    }
-    for name, place in places.items():
-        plan_for(runs[name]).refuse_too_many(request.total_draws)
-        claim(place, marks[name], force)
-    fits: dict[str, Fit] = {}
-    with terminal.progress("Starting") as step:
-        for name, variant in runs.items():
-            step(f"Scenario {name} ({len(fits) + 1} of {len(runs)})")
-            save = saver(places[name], marks[name], force, lambda _: None)
-            fits[name] = assess_quietly(variant, request, before_peels=save)
-            save(fits[name])
-    show_comparison(fits, folder / "comparison.html")
-    for note in dict.fromkeys(filter(None, map(engine_note, fits.values()))):
-        terminal.say(f"Note: {note}")
-    raise Exit(0 if all(fit.converged for fit in fits.values()) else options.NOT_CONVERGED)
 
 
 def batch(
@@ -76,15 +27,20 @@ def batch(
     """Run many stocks, or a grid of settings, into one table. Run it again to resume."""
     from .workers import executor_for
 
-    axes = {}
+    axes: dict[str, list[Any]] = {}
     for text in grid or ():
-        key, _, values = text.partition("=")
-        key, axes[key] = options.parse_change(
-            text if values.strip()[:1] in ("[", "") else f"{key}=[{values}]", "--grid"
-        )
+        key, _, written = text.partition("=")
+        key, values = options.parse_change(text if written.strip()[:1] in ("[", "") else f"{key}=[{written}]", "--grid")
+        axes[key] = [*axes.get(key, []), *(value for value in values if value not in axes.get(key, []))]
     folder = out or options.default_folder(stocks[0], "batch")
-    with terminal.progress("Starting") as step, executor_for(jobs, scheduler, terminal.complain) as executor:
+    with (
+        terminal.progress("Starting") as step,
+        executor_for(jobs, scheduler, terminal.complain) as executor,
+        warnings.catch_warnings(),
+    ):
         from ..studies.batch import assess_many
+
+        warnings.filterwarnings("ignore", r"Run \d+, ")  # they are shown below
 
         table = assess_many(
             stocks,
@@ -97,12 +53,14 @@ def batch(
             engine=engine,
             progress=step,
         )
+    for (name, text), rows in table[table["warnings"] != ""].groupby(["stock", "warnings"], sort=False):
+        terminal.warn([text], f"{name}, run {', '.join(str(i + 1) for i in rows.index)}")
     for row in table[table["status"] == "failed"].itertuples():
         terminal.complain(f"Run {row.Index + 1}, {row.stock}: {row.error}")
     terminal.say(", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items()) + ".")
     terminal.say(f"Wrote {folder / 'batch.csv'}")
     raise Exit(
-        2
+        options.BAD_INPUT
         if (table["status"] == "failed").any()
         else options.NOT_CONVERGED
         if (table["status"] == "not converged").any()
@@ -124,18 +82,23 @@ def calibrate(
     """Test by simulation that a stock's intervals hold the truth as often as they claim."""
     found = options.load(options.as_written(stock, scenario), changes, scenario)
     folder = out or options.default_folder(stock, scenario, "calibration")
-    with terminal.progress("Starting") as step:
-        from .._files import csv_bytes, write_together
+    with terminal.progress("Starting") as step, warnings.catch_warnings():
+        from .._files import csv_bytes
+        from .._outputs import refuse_others_files, write_outputs
+        from ..inference.inventory import all_warnings
+        from ..inference.stock import plan_for
         from ..report.studies import calibration_html
         from ..studies import calibration
         from .folder import check_writable
 
         check_writable(folder)
+        refuse_others_files(folder / name for name in ("ranks.csv", "coverage.csv", "calibration.html"))
+        warnings.filterwarnings("ignore", category=UserWarning, module=__name__)  # they are shown below
         result = calibration.calibrate(
             found, replicates=replicates, seed=seed, draws=draws, chains=chains, engine=engine, progress=step
         )
         rows, verdict = calibration.coverage_rows(result), calibration.verdict(result)
-        write_together(
+        write_outputs(
             {
                 folder / "ranks.csv": csv_bytes(result.ranks.reset_index()),
                 folder / "coverage.csv": csv_bytes(result.coverage.reset_index()),
@@ -143,6 +106,7 @@ def calibrate(
             }
         )
     terminal.table(*rows)
+    terminal.warn(all_warnings(plan_for(found)))
     terminal.say(f"{verdict}\nWrote ranks.csv, coverage.csv, calibration.html in {folder}")
     raise Exit(0 if result.passed else MISMATCH)
 

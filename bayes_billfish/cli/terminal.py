@@ -29,6 +29,11 @@ def say(text: str = "", style: str = "") -> None:
     _console().print(Text(_safe(text), style), soft_wrap=True)
 
 
+def warn(warnings: Sequence[str], whose: str = "") -> None:
+    for text in warnings:
+        say(f"Warning{whose and f' for {whose}'}: {text}", "bold")
+
+
 def complain(text: str) -> None:
     print(_safe(text), file=sys.stderr)
 

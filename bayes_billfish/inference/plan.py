@@ -44,7 +44,7 @@ _NOT_STRUCTURE = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plan:
     stock: Description
     parameters: list[Parameter]

@@ -1,10 +1,11 @@
 """The fit again without the data of its last years: at the mode of each run, or sampled in full."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
+from .._setbacks import going_on_without
 from ..biology.draws import complete
 from ..biology.life_history import Values
 from ..engine.request import Request, Say, silent
@@ -20,7 +21,10 @@ from .problem import start
 
 
 def _known_by(stock: Description, year: int) -> Description | None:
-    """The stock with none of the data that came after a year; or None if no index is left."""
+    """The stock with none of the data that came after a year; or None if no index is left.
+
+    An index that begins later goes, with its parameters.
+    """
     tables, sections, indices = dict(stock.tables), dict[str, object](), {}
     for kind, source in stock.spec.data:
         if isinstance(source, DataSection) and kind in tables and "year" in source.table.roles:
@@ -34,22 +38,45 @@ def _known_by(stock: Description, year: int) -> Description | None:
         is_own = table["survey"] == index.survey if index.survey is not None else True
         if (is_own & (table["year"] <= year) & (table["value"] > 0)).any():
             indices[name], tables[f"indices.{name}"] = index, table.select(table["year"] <= year)
-    return replace(stock.with_data(sections | {"indices": indices}), tables=tables) if indices else None
+    if not indices:
+        return None
+    parameters = {
+        sex: {key: p for key, p in found.items() if "index" not in p.labels or p.labels["index"] in indices}
+        for sex, found in stock.parameters.items()
+    }
+    return replace(stock.with_data(sections | {"indices": indices}), tables=tables, parameters=parameters)
 
 
-def peeled_plans(stock: Description) -> Iterator[tuple[int, Plan]]:
-    """The plan without the last year, without the last two, and so on while enough of an index is left.
+class Peels(NamedTuple):
+    """Each peel's plan, after the last year of its data; and in words, why any others were left out."""
 
-    Each comes after the last year of its data.
-    """
-    for peeled, last_year in model_of(stock).peels(stock):
+    plans: list[tuple[int, Plan]]
+    reasons: list[str]
+
+
+def _removes_nothing(peel: Plan, whole: Plan) -> bool:
+    """Such a peel is the whole fit again, and would add a revision of exactly 0 to Mohn's rho."""
+    same_priors = peel.stock.spec.production == whole.stock.spec.production
+    return model_of(whole.stock).refits_peels and peel.cells == whole.cells and same_priors
+
+
+def peels_of(whole: Plan) -> Peels:
+    """The plan without the last year, without the last two, and so on while enough of an index is left."""
+    found = Peels([], [])
+    for peeled, last_year in model_of(whole.stock).peels(whole.stock):
         if (known := _known_by(peeled, last_year)) is None:
-            return
+            found.reasons.append(f"No index is left by {last_year}.")
+            break
         try:
             plan = make_plan(known)
-        except InputError:
-            return
-        yield last_year, plan
+        except InputError as error:
+            found.reasons.append(f"The data up to {last_year} cannot be fitted: {error}")
+            break
+        if _removes_nothing(plan, whole):
+            found.reasons.append(f"No data come after {last_year}, so that peel would remove nothing.")
+        else:
+            found.plans.append((last_year, plan))
+    return found
 
 
 class Refit(NamedTuple):
@@ -70,16 +97,20 @@ def _refit(last_year: int, plan: Plan, request: Request) -> Refit:
     )
 
 
-def refit_peels(peels: Sequence[tuple[int, Plan]], request: Request, side_by_side: bool, say: Say) -> list[Refit]:
-    """Each has a thread, if they can run `side_by_side`: PyMC's compiler cannot."""
+def refit_peels(
+    peels: Sequence[tuple[int, Plan]], request: Request, side_by_side: bool, say: Say, setbacks: list[str]
+) -> list[Refit]:
+    """Each has a thread, if they can run `side_by_side`: PyMC's compiler cannot. One that fails is left out."""
     from .._compile import cores
 
     found: list[Refit] = []
     say(f"Retrospective analysis: {len(peels)} refits")
     pool = ThreadPoolExecutor(max(2, cores() // request.chains) if side_by_side else 1)
     try:
-        for future in [pool.submit(_refit, *peel, request) for peel in peels]:
-            found.append(future.result())
+        futures = {last_year: pool.submit(_refit, last_year, plan, request) for last_year, plan in peels}
+        for last_year, future in futures.items():
+            with going_on_without(f"The refit to the data up to {last_year}", setbacks):
+                found.append(future.result())
             say(f"Retrospective analysis: {len(found)} of {len(peels)} refits done")
     finally:
         pool.shutdown(wait=False, cancel_futures=True)  # so that Ctrl-C waits for no further refit

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from .._setbacks import going_on_without
 from ..biology.draws import complete
 from ..biology.life_history import Values
 from ..engine.problem import Peaks
@@ -18,7 +19,7 @@ from .other_q import draws_under_other_q, flat_catchabilities
 from .plan import Plan
 from .priors import prior_draws
 from .problem import Started, start
-from .retrospective import peeled_plans
+from .retrospective import peels_of
 
 if TYPE_CHECKING:
     from .extension import Extension, Terms
@@ -54,6 +55,7 @@ class Run:
         under_other_q: For a model that gives a status against MSY, draws under the other flat prior on catchability.
         peaks: Where the search for the posterior's peaks ended, if one was made.
         engine_note: Why the engine is not the one that was asked for.
+        setbacks: The steps after the sampling that failed, in words.
     """
 
     plan: Plan
@@ -67,14 +69,16 @@ class Run:
     under_other_q: Values | None = None
     peaks: Peaks | None = None
     engine_note: str | None = None
+    setbacks: Sequence[str] = ()
     extended: Extended | None = None
 
 
-def _peels(plan: Plan, whole: Population, engine: str, say: Say) -> list[Population]:
+def _peels(plan: Plan, whole: Population, engine: str, say: Say, setbacks: list[str]) -> list[Population]:
     modes = [whole]
-    for last_year, peel in () if whole.refits_peels else peeled_plans(plan.stock):
-        say(f"Retrospective analysis: ending in {last_year}")
-        modes.append(start(peel, engine).mode)
+    with going_on_without("The retrospective analysis", setbacks):
+        for last_year, peel in () if whole.refits_peels else peels_of(plan).plans:
+            say(f"Retrospective analysis: ending in {last_year}")
+            modes.append(start(peel, engine).mode)
     return modes if len(modes) > 1 else []
 
 
@@ -109,10 +113,12 @@ def run(plan: Plan, request: Request, say: Say, keep: Callable[[Run], object] | 
         return found
     started = start(plan, request.engine, say)
     found = _with_posterior(found, started, say, keep)
+    setbacks: list[str] = []
     if plan.stock.catch and flat_catchabilities(plan):
-        other = draws_under_other_q(plan, found.posterior, request, found.generators.other_q, say)
-        found = replace(found, under_other_q=other)
-    return replace(found, peels=_peels(plan, started.mode, request.engine, say))
+        with going_on_without("The trial of the other prior on catchability", setbacks):
+            other = draws_under_other_q(plan, found.posterior, request, found.generators.other_q, say)
+            found = replace(found, under_other_q=other)
+    return replace(found, peels=_peels(plan, started.mode, request.engine, say, setbacks), setbacks=setbacks)
 
 
 def run_extended(plan: Plan, extension: "Extension", request: Request, say: Say) -> Run:

@@ -1,5 +1,7 @@
 """The parameters that no result rests on, found by noting which ones the model reads."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..biology import per_recruit
@@ -38,6 +40,7 @@ def _inputs_of_results(population: Population, probe: Fish) -> list[object]:
     return found
 
 
+@lru_cache(1)
 @np.errstate(all="ignore")
 def unused_parameters(plan: Plan) -> set[str]:
     """Their names."""

@@ -84,8 +84,9 @@ def _check_age_at_length_of_maturity(fish: Fish, where: str) -> None:
     is_tiny = np.median(fish.value("life_history.length_at_maturity") / fish.value("growth.Linf")) < _TINY_SPAWNER
     if (share := np.mean(alpha <= 0)) > _MOST_IMPOSSIBLE or is_tiny:
         raise InputError(
-            f"{where}{found}, so that fish would spawn before they hatch or just after, in {max(share, is_tiny):.0%} of "
-            f"draws. Check that it is in {unit}, as growth.Linf is; or give it a lower bound."
+            f"{where}{found}, so that fish would spawn before they hatch or just after, in "
+            f"{max(share, is_tiny):.0%} of draws. Check that it is in {unit}, as growth.Linf is; or give it a "
+            "lower bound."
         )
     if w is not None and np.mean(np.isfinite(alpha) & (alpha > w)) > 0.5:
         raise InputError(f"{where}{found}, which is past life_history.max_age. Lower the one or raise the other.")

@@ -75,7 +75,7 @@ class AgeStructured(CohortHistory):
     def constants(cls, stock: Description) -> tuple[np.ndarray, ...]:
         removals = [removal for season in removals_of(stock) for removal in season]
         names = np.array(repr([(removal.curve, removal.in_numbers, *removal.taken) for removal in removals]))
-        shares = [x for removal in removals for x in (removal.part, *removal.taken.values())]
+        shares = [x for removal in removals for x in (removal.columns, removal.part, *removal.taken.values())]
         return *super().constants(stock), names, *shares, np.array(has_deviations(stock))
 
     @classmethod

@@ -77,7 +77,7 @@ class Errors(NamedTuple):
     def autocorrelation(self) -> np.ndarray:
         """Each draw's, from one informed year to the next."""
         seen = self.in_sds * self.is_informed
-        pairs = np.count_nonzero(self.is_informed[1:] & self.is_informed[:-1])
+        pairs = int(np.count_nonzero(self.is_informed[1:] & self.is_informed[:-1]))
         gaps_made_up = (np.count_nonzero(self.is_informed) - 1) / max(pairs, 1)
         return gaps_made_up * (seen[:, 1:] * seen[:, :-1]).sum(axis=1) / ((seen * seen).sum(axis=1) + 1e-300)
 

@@ -99,7 +99,7 @@ class CohortHistory(CatchDriven):
     @cached_property
     def _removed(self) -> list[Array]:
         """Each season's catch, with years down and removals across."""
-        return [join([total(self.catches * removal.part) for removal in season]) for season in self.removals]
+        return [join([total(self.catches[..., x.columns] * x.part) for x in season]) for season in self.removals]
 
     def _unfished(self, seasons: Sequence[Biology]) -> list[Array]:
         return self.rules.per_recruit([biology.M for biology in seasons])

@@ -19,12 +19,13 @@ class Removal(NamedTuple):
 
     Attributes:
         curve: The fleet or the block whose curve it is.
-        part: Its share of each cell of the catch, with years down and the table's columns across.
+        columns, part: The columns of the catch that it has a part of; and its share of each cell, with years down.
         taken: For each fleet that has a hand in it, that fleet's share of it in each year.
     """
 
     curve: FleetName
     in_numbers: bool
+    columns: np.ndarray
     part: np.ndarray
     taken: dict[FleetName, np.ndarray]
 
@@ -71,18 +72,24 @@ def fleets_of_columns(stock: Description) -> list[FleetName]:
 def removals_of(stock: Description) -> list[list[Removal]]:
     """Those of each season. One with no catch at all has one removal, of nothing."""
     catch, fleets = catch_of(stock), fleets_of_columns(stock)
-    cells: dict[tuple[FleetName, bool], np.ndarray] = defaultdict(lambda: np.zeros(catch.amounts.shape))
-    for column, row in zip(*np.nonzero(catch.amounts.T), strict=True):
-        cells[curve_of(stock.spec, fleets[column], catch.years[row]), catch.units[column] == FISH][row, column] = 1
+    rows_by_column: dict[tuple[FleetName, bool], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for column, row in np.argwhere(catch.amounts.T).tolist():
+        curve = curve_of(stock.spec, fleets[column], catch.years[row])
+        rows_by_column[curve, catch.units[column] == FISH][column].append(row)
 
-    def removal(curve: FleetName, in_numbers: bool, part: np.ndarray) -> Removal:
-        amounts, taken = part * catch.amounts, dict[FleetName, np.ndarray]()
-        for column in np.flatnonzero(amounts.any(axis=0)):
-            share = amounts[:, column] / np.where(amounts.any(axis=1), amounts.sum(axis=1), 1)
-            taken[fleets[column]] = taken.get(fleets[column], 0) + share
-        return Removal(curve, in_numbers, part, taken)
+    def removal(curve: FleetName, in_numbers: bool, season_shares: np.ndarray) -> Removal:
+        cells = rows_by_column[curve, in_numbers]
+        columns, part = np.array(list(cells)), np.zeros((catch.years.size, len(cells)))
+        for i, (column, rows) in enumerate(cells.items()):
+            part[rows, i] = season_shares[rows, column]
+        amounts, taken = part * catch.amounts[:, columns], dict[FleetName, np.ndarray]()
+        whole = np.where(amounts.any(axis=1), amounts.sum(axis=1), 1)
+        for column, amount in zip(columns, amounts.T, strict=True):
+            if amount.any():
+                taken[fleets[column]] = taken.get(fleets[column], 0) + amount / whole
+        return Removal(curve, in_numbers, columns, part, taken)
 
-    found = [[removal(*key, shares * x) for key, x in cells.items()] for shares in catch.season_shares]
+    found = [[removal(*key, shares) for key in rows_by_column] for shares in catch.season_shares]
     return [[each for each in season if each.taken] or season[:1] for season in found]
 
 

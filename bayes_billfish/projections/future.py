@@ -44,7 +44,8 @@ def share_by_rule(option: Option, B_BMSY: Callable[[Array], Array]) -> Array:
     def spare(share: Array) -> Array:
         return B_BMSY(share) - limit - share * (threshold - limit)
 
-    low, high, spare_at_low, spare_at_high = 0.0, 1.0, spare(0.0), spare(1.0)
+    spare_at_low, spare_at_high = spare(0.0), spare(1.0)
+    low, high = np.zeros_like(spare_at_low), np.ones_like(spare_at_high)
     is_between, outside = (spare_at_low > 0) & (spare_at_high < 0), 1.0 * (spare_at_high >= 0)
     for _ in range(_MOST_TRIALS):
         share = np.where(is_between, low + (high - low) * spare_at_low / (spare_at_low - spare_at_high), outside)

@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import io
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,10 +22,12 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.transforms import Bbox, blended_transform_factory
 
 from .._numbers import at_least
+from .._setbacks import going_on_without
 from .style import SIZE
 
 _MARGIN = 0.015  # of the page
 _DOTS_AN_INCH = 200
+_one_at_a_time = threading.RLock()  # Matplotlib's settings, and its cache of fonts, are shared by all threads
 
 
 @dataclass(frozen=True)
@@ -86,15 +89,26 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
 
 
+def as_far_as_possible(blocks: Iterable[Block]) -> list[Block]:
+    """The blocks of one part of a page. If making one fails, an alarm stands in for it and for the rest."""
+    found, setbacks = list[Block](), list[str]()
+    with going_on_without("Drawing the rest of this part", setbacks):
+        for block in blocks:
+            found += [block]
+    return [*found, *(Text(setback, "alarm") for setback in setbacks)]
+
+
 def sections(parts: Mapping[str, Iterable[Block]]) -> list[Section]:
     """The sections that have anything to show."""
-    return [section for title, blocks in parts.items() if (section := Section(title, list(blocks))).blocks]
+    return [
+        section for title, blocks in parts.items() if (section := Section(title, as_far_as_possible(blocks))).blocks
+    ]
 
 
 @contextlib.contextmanager
 def _plain_style() -> Iterator[None]:
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "bayes_billfish"}
-    with mpl.style.context("default"), mpl.rc_context(settings), warnings.catch_warnings():
+    with _one_at_a_time, mpl.style.context("default"), mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser supplies the letters
         yield
 

@@ -7,8 +7,10 @@ import numpy as np
 from .. import checks
 from .._numbers import rounded
 from ..advice.wording import shown
+from ..checks.retrospective import telling_peels
 from ..observations import Observation
 from ..populations.age_structured_rules import has_deviations
+from ..populations.catch_driven import catch_settings
 from ..populations.production_rules import production_settings
 from ..results.result import Result, group_of, plan_of
 from ..stock.labels import COMBINED
@@ -119,7 +121,10 @@ def index_table(fit: Result) -> Iterator[Block]:
 def refitted_peels(fit: Result) -> Iterator[Block]:
     if not plan_of(fit).stock.catch or fit.prior_only:
         return
-    if "hindcast" not in fit.tree:
+    if not telling_peels(fit) and catch_settings(plan_of(fit).stock).retrospective_years:
+        yield Text("Nothing was tested. The check on peels says why.")
+        return
+    if not telling_peels(fit):
         yield Text(
             "None was made. To refit the stock without its last years, add retrospective_years = 5 to [data.catch]."
         )

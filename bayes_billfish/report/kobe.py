@@ -11,10 +11,10 @@ from ..results.result import Result
 from ..results.summary import flat, quantiles
 from .style import INK, axes
 
-_GREEN, _YELLOW, _RED = "#6cc47f", "#fbe66a", "#ee7469"
+_GREEN, _YELLOW, _ORANGE, _RED = "#6cc47f", "#fbe66a", "#f9b45c", "#ee7469"
 _LOOKS = [
     (True, False, _GREEN, ""),
-    (True, True, _YELLOW, "//"),
+    (True, True, _ORANGE, "//"),
     (False, False, _YELLOW, "\\\\"),
     (False, True, _RED, "xx"),
 ]

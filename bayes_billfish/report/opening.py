@@ -17,7 +17,7 @@ from ..populations import model_of
 from ..results.extension import added_terms
 from ..results.result import Result, plan_of
 from ..stock.sections import DEFAULT_SOURCE
-from .blocks import Block, Figures, Points, Table, Text, figure
+from .blocks import Block, Figures, Points, Table, Text, as_far_as_possible, figure
 from .kobe import plot_kobe
 from .style import LARGE
 
@@ -155,7 +155,13 @@ def cautions(fit: Result) -> Iterator[Block]:
 
 def cells(fit: Result) -> list[list[Block]]:
     """In their order on a phone. On a wide page the second stands beside the first and the third."""
-    table: list[Block] = [found] if (found := _chief_rows(fit)).rows else []
-    if has_status(fit):
-        return [list(status(fit)), [_kobe_plot(fit), *grounds(fit)], table, list(cautions(fit))]
-    return [list(status(fit)), table, list(grounds(fit)), list(cautions(fit))]
+
+    def table() -> Iterator[Block]:
+        if (found := _chief_rows(fit)).rows:
+            yield found
+
+    def plot() -> Iterator[Block]:
+        yield _kobe_plot(fit)
+
+    said, rows, why, care = map(as_far_as_possible, (status(fit), table(), grounds(fit), cautions(fit)))
+    return [said, [*as_far_as_possible(plot()), *why], rows, care] if has_status(fit) else [said, rows, why, care]

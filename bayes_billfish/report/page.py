@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..advice.wording import estimate_rows, no_root_note, reference_rows, status_sentences
 from ..results.result import Result, plan_of, sharing_populations
 from . import evidence_sections, opening, result_sections
-from .blocks import Block, Points, Section, Table, render, sections
+from .blocks import Block, Points, Section, Table, as_far_as_possible, render, sections
 from .extension_section import extension_section
 from .history_section import age_structured_history, production_history, refitted_peels
 from .projection_section import projection_section
@@ -54,8 +54,8 @@ def page_of(fit: Result) -> Page:
         "Assumptions": evidence_sections.assumptions(fit),
         "Repeating this run": evidence_sections.repeating(fit),
     }
-    cells = opening.cells(fit)
-    return Page(title=fit.stock.name, top=list(opening.top(fit)), opening=cells, sections=sections(parts))
+    top = as_far_as_possible(opening.top(fit))
+    return Page(title=fit.stock.name, top=top, opening=opening.cells(fit), sections=sections(parts))
 
 
 def report_html(fit: Result) -> str:

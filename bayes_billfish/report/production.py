@@ -60,10 +60,13 @@ def plot_hindcast(fit: Result, data: str, ax: Axes | None = None) -> Axes:
     """Each peel's last step: from the last year of its data, to its forecast for the next."""
     index, forecasts = find_observation(fit, data), group_of(fit, "hindcast")[data]
     last_year = fit.posterior["year"][-1].item()
-    ax, shown = axes(ax, "Year", "Index", whole_x=True), index.x > last_year - len(forecasts) - _YEARS_BEFORE
+    ax, shown = (
+        axes(ax, "Year", "Index", whole_x=True),
+        index.x > last_year - forecasts["peel"].max().item() - _YEARS_BEFORE,
+    )
     ax.plot(index.x[shown], index.observed[shown], "o", color=INK, markersize=4, label="Observed")
     labels = iter(["A shorter run, and its forecast"])
-    for peel, expected in enumerate(forecasts.to_numpy(), 1):
+    for peel, expected in zip(forecasts["peel"].to_numpy(), forecasts.to_numpy(), strict=True):
         if last_year - peel + 1 in index.x and np.isfinite(expected).all():
             own = shown & (index.x <= last_year - peel + 1)
             look = {"color": ORANGE, "linewidth": 0.9, "marker": "s", "markevery": [-1], "markerfacecolor": "white"}

@@ -6,6 +6,7 @@ import xarray as xr
 
 from ..advice import kobe_matrix
 from ..advice.status import has_status
+from ..inference.inventory import all_warnings
 from ..projections.run import Projector
 from ..projections.wording import assumption_lines, catch_sentence, goal_titles, outcome_rows
 from ..results.result import Result, plan_of
@@ -17,6 +18,9 @@ from .style import LARGE
 
 _YEARS_ABREAST = 15
 _MOST_LINES = 12
+_NONE_ASKED_FOR = (
+    "None was asked for. Add [projection] to the stock file, or run bayes-billfish project on this result."
+)
 
 
 def _matrices(projection: xr.Dataset) -> Iterator[Block]:
@@ -61,15 +65,22 @@ def projection_section(fit: Result) -> Iterator[Block]:
         projector = Projector(fit, None, fit.seed, {})
         yield from projection_blocks(projector, projector.run(projector.strategies.options))
     elif has_status(fit):
-        yield Text(
-            "None was asked for. Add [projection] to the stock file, or run bayes-billfish project on this result."
-        )
+        yield Text(_NONE_ASKED_FOR)
+
+
+def pointing_to_projection(report: str) -> str:
+    """A report's page, for when projection.html has been written beside it."""
+    return report.replace(
+        _NONE_ASKED_FOR, 'They are in <a href="projection.html">projection.html</a>, beside this page.'
+    )
 
 
 def projection_page(projector: Projector, projection: xr.Dataset) -> str:
     fits = projector.fits
     kobe = figure(plot_kobe, fits, weights=projector.shares, size=LARGE, caption="The status in the last year of data.")
     parts = {"Projections": projection_blocks(projector, projection), "Where they begin": [Figures([kobe])]}
-    top = [verdict(fit, f"{fit.stock.name}: " * (len(fits) > 1)) for fit in fits]
+    top: list[Block] = [verdict(fit, f"{fit.stock.name}: " * (len(fits) > 1)) for fit in fits]
+    if warned := list(dict.fromkeys(text for fit in fits for text in all_warnings(plan_of(fit)))):
+        top.append(Points([f"Warning: {text}" for text in warned], "alarms"))
     title = f"Projections: {fits[0].stock.name}" + f", and {len(fits) - 1} more" * (len(fits) > 1)
     return render("page.html", title=title, top=top, opening=[], sections=sections(parts))

@@ -1,13 +1,17 @@
 """The pages that compare fits and that show a calibration."""
 
+from collections.abc import Iterable, Iterator
+
 import pandas as pd
 from matplotlib.axes import Axes
 
 from ..advice.reference import without_females
 from ..advice.wording import NO_ROOT_NOTE
+from ..results.result import Result
 from .blocks import Block, Figures, Table, Text, figure, render, sections
 from .evidence import plot_calibration, plot_comparison, plot_coverage
-from .style import axes, legend, series, shortened, text, with_units
+from .kobe import plot_kobe
+from .style import LARGE, axes, legend, series, shortened, text, with_units
 
 Rows = tuple[list[str], list[list[str]]]
 _DRAWN = ("B_BMSY", "F_FMSY", "MSY", "F", "M", "F01", "F_spr", "SPR", "r", "protection_age")
@@ -43,19 +47,32 @@ def _through_the_years(histories: pd.DataFrame) -> list[Block]:
     return [Figures(items)] if items else []
 
 
+def status_blocks(rows: Rows, caption: str, pooled: list[Result], weights: list[float]) -> Iterator[Block]:
+    if rows[1]:
+        yield Table(*rows, caption)
+    if pooled:
+        yield Figures([figure(plot_kobe, pooled, weights=weights, size=LARGE, caption="The fits, pooled.")])
+
+
 def comparison_html(
-    table: pd.DataFrame, histories: pd.DataFrame, side_by_side: list[Rows], loo: Rows, notes: list[str]
+    table: pd.DataFrame,
+    histories: pd.DataFrame,
+    side_by_side: list[Rows],
+    loo: Rows,
+    notes: list[str],
+    status: Iterable[Block],
 ) -> str:
     units = table.groupby(table["variable"].map(without_females), sort=False)["units"].nunique()
     drawn = [name for name in units.index[units == 1] if name.split("[")[0] in _DRAWN]
     items = [figure(plot_comparison, table, name, caption="Medians and 90% intervals.") for name in drawn]
     caption = f"Medians with 90% intervals; P is the probability that F exceeds the reference point. {NO_ROOT_NOTE}"
-    parts: dict[str, list[Block]] = {
+    parts: dict[str, Iterable[Block]] = {
         "Side by side": [Figures(items), Text(caption, "note"), *(Table(*rows) for rows in side_by_side)],
+        "Status": status,
         "Through the years": _through_the_years(histories),
         "Prediction of left-out data (LOO)": [Table(*loo)] if loo[1] else [],
     }
-    top = [Text(note, "alarm" if "converge" in note else "note") for note in notes]
+    top = [Text(note, "alarm" if "converge" in note or "could not be run" in note else "note") for note in notes]
     return render("page.html", title="Comparison of fits", top=top, opening=[], sections=sections(parts))
 
 

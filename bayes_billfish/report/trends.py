@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from .. import checks
 from ..advice.reference import check_labels, require
-from ..checks.retrospective import HOW_TO_PEEL
+from ..checks.retrospective import HOW_TO_PEEL, telling_peels
 from ..errors import InputError, suggest
 from ..results.result import Result, group_of
 from ..results.summary import flat
@@ -100,11 +100,11 @@ def plot_retrospective(fit: Result, name: str = "SSB", ax: Axes | None = None) -
     label = {"F_mean": "Mean F", "SSB": "Spawning biomass"}.get(name, runs.attrs["long_name"])
     ax = axes(ax, "Year", with_units(label, runs.attrs["units"].replace("fish", "1")), whole_x=True)
     rho = checks.retrospective_bias(fit)[name]
-    for peel, run in enumerate(runs.to_numpy()[1:], 1):
-        label = f"Shorter runs (Mohn's rho {rho:+.2f})" if peel == 1 else ""
+    for peel in (peels := telling_peels(fit)):
+        label = f"Shorter runs (Mohn's rho {rho:+.2f})" if peel == peels[0] else ""
         ax.plot(
             runs["year"],
-            run,
+            runs.sel(peel=peel),
             color=ORANGE,
             linestyle="--",
             linewidth=1,

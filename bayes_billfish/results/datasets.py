@@ -115,6 +115,12 @@ def draws_dataset(plan: Plan, values: Values, chains: int, draws: int, extra: Ma
     return _dataset({name: variables[name] for name in order}, _coords(plan, values))
 
 
+def parameters_dataset(plan: Plan, values: Values, chains: int, draws: int) -> xr.Dataset:
+    """The uncertain inputs alone, for draws from which nothing could be derived."""
+    coords = _labels(plan) | {dim: labels for p in plan.parameters for dim, labels in p.coords.items()}
+    return _dataset(_parameter_variables(plan, values, chains, draws), coords)
+
+
 def read_draws(parameter: Parameter, home: tuple[str, Mapping[str, Any]], dataset: xr.Dataset) -> np.ndarray:
     """A free parameter's draws, chains end to end. Fleets with nearly the same name shared one in format 1."""
     variable, labels = home

@@ -5,12 +5,14 @@ data, and expect of them what the saved replicates do.
 """
 
 import contextlib
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
+from .._version import __version__
 from ..distributions.prior import Prior
 from ..dynamics._arrays import Array
 from ..errors import InputError
@@ -47,6 +49,15 @@ class AsSaved:
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
         return with_theta(population, self.theta_key, *self.arguments) if self.theta_key else self.arguments
+
+
+def version_of(tree: xr.DataTree) -> str:
+    """That which saved a result."""
+    return str(json.loads(tree.attrs["versions"])["bayes_billfish"])
+
+
+def is_earlier(tree: xr.DataTree) -> bool:
+    return version_of(tree) != __version__
 
 
 def _samples(x: np.ndarray, panels: np.ndarray, observed: np.ndarray, today: Observation | None) -> list[Sample]:
@@ -131,10 +142,10 @@ def _is_same(now: np.ndarray, saved: np.ndarray, within: float = 1e-9) -> bool:
 def _fits_as_saved(plan: Plan, data: Observation, tree: xr.DataTree) -> bool:
     if not _is_same(data.observed, tree["observed_data"][data.name].to_numpy()):
         return False
-    values, rows = _few_draws(plan, tree)
-    expected = expectations(replace(plan, observations=[data]), values, rows.size)[data.name]
-    saved = flat(tree["log_likelihood"].to_dataset()[data.name])[rows]
-    return _is_same(data.likelihood.pointwise(data.observed, data.size, *expected), saved, within=0.02)
+    terms = tree["log_likelihood"].to_dataset()[data.name].isel(chain=[0], draw=slice(_COMPARED_DRAWS))
+    draws = tree["posterior"].to_dataset().isel(chain=[0]).sel(draw=terms["draw"])  # a large result keeps only some
+    expected = expectations(replace(plan, observations=[data]), datasets.read_values(plan, draws), terms["draw"].size)
+    return _is_same(data.log_likelihood(expected[data.name]), flat(terms), within=0.02)
 
 
 @np.errstate(all="ignore")

@@ -1,5 +1,6 @@
 """Several fits of one stock as one set of draws, in which each has the share that its weight gives it."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -10,15 +11,20 @@ from ..inference.blocks import thinned_rows
 from .result import Result
 
 
-def shares_of(fits: Sequence[Result], weights: Sequence[float] | None) -> np.ndarray:
-    found = np.ones(len(fits)) if weights is None else np.asarray(weights, dtype=float)
-    if not fits or found.shape != (len(fits),) or not (np.isfinite(found) & (found > 0)).all():
-        raise InputError(f"There are {len(fits)} fits, and the weights are {weights}. Give each one weight above 0.")
+def shares_of(count: int, weights: Sequence[float] | None) -> np.ndarray:
+    """Of so many fits."""
+    found = np.ones(count) if weights is None else np.asarray(weights, dtype=float)
+    if not count or found.shape != (count,) or not (np.isfinite(found) & (found > 0)).all():
+        raise InputError(f"There are {count} fits, and the weights are {weights}. Give each one weight above 0.")
+    return found / math.fsum(found)
+
+
+def refuse_unlike(fits: Sequence[Result], in_weight: bool) -> None:
+    """Ratios can be pooled whatever the fits' units, but not catches or biomass `in_weight`."""
     last_years = {fit.posterior["year"][-1].item() for fit in fits if "year" in fit.posterior.dims}
-    units = {fit.posterior["landings"].attrs["units"] for fit in fits if "landings" in fit.posterior}
+    units = {fit.posterior["landings"].attrs["units"] for fit in fits if in_weight and "landings" in fit.posterior}
     if len(last_years) > 1 or len(units) > 1:
         raise InputError("Fits that are pooled must end in one year, and have one biomass_unit. Make them agree.")
-    return found / found.sum()
 
 
 def either(references: Iterable[str]) -> str:

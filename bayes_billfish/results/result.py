@@ -19,7 +19,7 @@ from ..inference.plan import Plan
 from ..inference.stock import Stock, description_of, plan_for
 from ..populations import Population, model_of, population_from
 from . import datasets, storage
-from .earlier_versions import plan_as_saved
+from .earlier_versions import is_earlier, plan_as_saved
 from .extension import added_terms
 from .summary import flat, summarise
 
@@ -94,8 +94,7 @@ class Result:
 
     @cached_property
     def _plan(self) -> Plan:
-        is_earlier = self.tree.attrs["format"] < storage.FORMAT
-        return plan_as_saved(description_of(self.stock), self.tree) if is_earlier else plan_for(self.stock)
+        return plan_as_saved(description_of(self.stock), self.tree) if is_earlier(self.tree) else plan_for(self.stock)
 
     @cached_property
     def _convergence(self) -> Convergence:

@@ -65,7 +65,7 @@ def with_refits(tree: xr.DataTree, plan: Plan, refits: Sequence[Refit]) -> xr.Da
         rows = [found.get(data.name, np.full(data.x.size, np.nan)) for found in medians]
         hindcast[data.name] = (("peel", f"{data.name}_cell"), rows, {"units": "Index", "long_name": data.title})
     converged = [int(tree.attrs["converged"]), *(int(refit.converged) for refit in refits)]
-    peels = np.arange(len(converged))
+    peels = np.array([0, *(years[-1] - refit.last_year for refit in refits)])
     groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
     groups["/retrospective"] = xr.Dataset(trends, {"peel": peels, "year": years, "converged": ("peel", converged)})
     groups["/hindcast"] = xr.Dataset(hindcast, {"peel": peels[1:]})

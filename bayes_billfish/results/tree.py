@@ -1,12 +1,14 @@
 """A run as a tree of datasets, in ArviZ's groups. docs/results.md lists them."""
 
 import json
+from collections.abc import Callable, Sequence
 from platform import python_version
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from .._setbacks import going_on_without
 from .._version import __version__
 from ..biology.draws import complete
 from ..biology.life_history import Values
@@ -14,6 +16,7 @@ from ..engine.problem import Peaks
 from ..engine.versions import installed
 from ..errors import InputError
 from ..inference.blocks import at_rows, expectations
+from ..inference.other_q import DRAWS
 from ..inference.plan import Plan
 from ..inference.run import Run
 from ..observations.age_length_key import KeyAges
@@ -75,7 +78,8 @@ def _shorten_derived_arrays(plan: Plan, groups: dict[str, xr.Dataset]) -> None:
 def _last_status(run: Run, values: Values) -> xr.Dataset:
     found = population_from(run.plan.stock, values).own_quantities()
     labels = {name: {"units": "1", "long_name": QUANTITIES[name].long_name} for name in ("B_BMSY", "F_FMSY")}
-    return xr.Dataset({name: ("draw", found[name][:, -1], attrs) for name, attrs in labels.items()})
+    last = {name: np.broadcast_to(found[name][..., -1], DRAWS).copy() for name in labels}  # it may be the same in all
+    return xr.Dataset({name: ("draw", last[name], attrs) for name, attrs in labels.items()})
 
 
 @np.errstate(all="ignore")
@@ -103,24 +107,54 @@ def _attributes(run: Run) -> dict[str, Any]:
     return {name: value for name, value in attributes.items() if value is not None}
 
 
-def make_tree(run: Run) -> xr.DataTree:
-    plan, chains, attributes = run.plan, run.request.chains, _attributes(run)
-    groups = {"/": xr.Dataset(attrs=attributes), "posterior": _posterior(run)}
+def _other_groups(run: Run) -> dict[str, Callable[[], dict[str, xr.Dataset]]]:
+    """The work that makes the groups beside the draws, each under a few words that say what it is."""
+    plan, chains, found = run.plan, run.request.chains, dict[str, Callable[[], dict[str, xr.Dataset]]]()
     if run.samples:
-        groups["sample_stats"] = datasets.statistics_dataset(run.samples.statistics)
-        groups["prior"] = datasets.draws_dataset(plan, run.prior, chains, run.prior_draws, {})
-        groups["log_prior"] = datasets.log_prior_dataset(plan, run.posterior, chains)
-    else:
-        groups["prior"] = groups["posterior"].copy()
+        found["Working out the priors"] = lambda: {
+            "prior": datasets.draws_dataset(plan, run.prior, chains, run.prior_draws, {}),
+            "log_prior": datasets.log_prior_dataset(plan, run.posterior, chains),
+        }
     if plan.observations:
-        groups |= _groups_of_data(run)
-    if run.under_other_q:
-        groups["other_q_prior"] = _last_status(run, run.under_other_q)
-    if run.peaks:
-        groups["peaks"] = _peaks(plan, run.peaks)
+        found["Predicting the data"] = lambda: _groups_of_data(run)
+    if other := run.under_other_q:
+        found["The status under the other prior on catchability"] = lambda: {"other_q_prior": _last_status(run, other)}
+    if peaks := run.peaks:
+        found["Describing the other peaks"] = lambda: {"peaks": _peaks(plan, peaks)}
     if run.peels:
-        groups["retrospective"] = retrospective_dataset(run.peels)
+        found["The retrospective analysis"] = lambda: {"retrospective": retrospective_dataset(run.peels)}
+    return found
+
+
+def _groups_of_draws(run: Run, setbacks: list[str]) -> dict[str, xr.Dataset]:
+    if run.samples is None:
+        return {"posterior": (posterior := _posterior(run)), "prior": posterior.copy()}
+    statistics = {"sample_stats": datasets.statistics_dataset(run.samples.statistics)}
+    with going_on_without("Solving for the reference points", setbacks):
+        return {"posterior": _posterior(run)} | statistics
+    bare = datasets.parameters_dataset(run.plan, run.posterior, run.request.chains, run.request.total_draws)
+    return {"posterior": bare} | statistics
+
+
+def setbacks_of(tree: xr.DataTree) -> list[str]:
+    """The steps after the sampling that failed, in words."""
+    return list(json.loads(tree.attrs.get("setbacks", "[]")))
+
+
+def record_setbacks(tree: xr.DataTree, setbacks: Sequence[str]) -> None:
+    if setbacks:
+        tree.attrs["setbacks"] = json.dumps([*setbacks_of(tree), *setbacks])
+
+
+def make_tree(run: Run) -> xr.DataTree:
+    attributes, setbacks = _attributes(run), list(run.setbacks)
+    groups = {"/": xr.Dataset(attrs=attributes)} | _groups_of_draws(run, setbacks)
+    for step, make in _other_groups(run).items():
+        with going_on_without(step, setbacks):
+            groups |= make()
     if is_large(groups):
-        _shorten_derived_arrays(plan, groups)
+        _shorten_derived_arrays(run.plan, groups)
     groups["posterior"].attrs["basis"] = attributes["basis"]
-    return xr.DataTree.from_dict(with_extension(groups, run.extended, chains) if run.extended else groups)
+    tree = xr.DataTree.from_dict(with_extension(groups, run.extended, run.request.chains) if run.extended else groups)
+    record_setbacks(tree, setbacks)
+    return tree

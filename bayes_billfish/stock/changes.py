@@ -53,7 +53,7 @@ def with_change(own: Settings, library: Settings, key: str, value: Any, origin: 
 
 
 def refuse_two_ways_to_grow(own: Settings, changed_keys: list[str], origin: str) -> None:
-    """Setting Linf or t0 removes L1 and L2, and the reverse, so a sex that has one of those is left with half a pair."""
+    """Setting Linf or t0 removes L1 and L2, and the reverse. A sex that has one of those would keep half a pair."""
     for ours, theirs in (_TWO_WAYS_TO_GROW, _TWO_WAYS_TO_GROW[::-1]):
         changed = [name for name in ours if f"growth.{name}" in changed_keys and find(own, f"growth.{name}")]
         for sex in _SEXES if changed else ():

@@ -33,7 +33,7 @@ def _is_a_sum(i: int, amounts: np.ndarray, rest: np.ndarray) -> bool:
     before, after = amounts[:i][::-1][:_MOST_SUMMED], amounts[i + 1 :][:_MOST_SUMMED]
     sums = [np.cumsum(before, axis=0)[1:], np.cumsum(after, axis=0)[1:], rest[None][: len(amounts) > 2]]
     is_equal = np.isclose(np.concatenate(sums), amounts[i], rtol=0.002).all(axis=1)
-    return np.count_nonzero(amounts[i]) >= evidence.FEWEST_ROWS and bool(is_equal.any())
+    return bool(np.count_nonzero(amounts[i]) >= evidence.FEWEST_ROWS and is_equal.any())
 
 
 def _likenesses(i: int, amounts: np.ndarray, rest: np.ndarray) -> Iterator[str]:

@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._files import csv_bytes, write_whole
+from .._files import as_path, csv_bytes, write_whole
+from .._outputs import BATCH_README, refuse_others_files, write_outputs
 from .._version import __version__
 from ..advice import reference_points
 from ..api import StockLike, assess_quietly
@@ -23,7 +24,8 @@ from ..engine import cache
 from ..engine.request import Request, silent
 from ..engine.sampling import try_tape
 from ..engine.tape import Tape
-from ..errors import InputError
+from ..errors import InputError, in_words
+from ..inference.inventory import all_warnings
 from ..inference.problem import problem_of
 from ..inference.stock import Stock, plan_for
 from ..results.storage import identity
@@ -40,6 +42,7 @@ class _Job:
     stock: Stock
     tape: Tape | None
     request: Request
+    warnings: list[str]
 
     @property
     def key(self) -> str:
@@ -48,10 +51,7 @@ class _Job:
 
 
 def _failure(error: BaseException) -> Row:
-    return {
-        "status": "failed",
-        "error": str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}",
-    }
+    return {"status": "failed", "error": in_words(error)}
 
 
 def _run(job: _Job) -> Row:
@@ -78,7 +78,7 @@ def _sources(stocks: "StockLike | Iterable[StockLike]") -> Iterator[tuple[str, S
     for source in [stocks] if isinstance(stocks, Stock | str | os.PathLike | Mapping) else stocks:
         if isinstance(source, Stock | Mapping):
             yield source.name if isinstance(source, Stock) else str(source.get("name", "stock")), source
-        elif (folder := Path(source)).is_dir() and not (folder / "stock.toml").is_file():
+        elif (folder := as_path(source)).is_dir() and not (folder / "stock.toml").is_file():
             if not (found := sorted([*folder.glob("*.toml"), *folder.glob("*/stock.toml")])):
                 raise InputError(
                     f"{folder} has no stock files. Give it .toml files, or folders that each hold a stock.toml."
@@ -99,9 +99,7 @@ def _job(source: StockLike, changes: Mapping[str, Any], request: Request) -> _Jo
     stock = source.replace(changes) if isinstance(source, Stock) else Stock(read_stock_file(source).changed(changes))
     (plan := plan_for(stock)).refuse_too_many(request.total_draws)
     tape, note = try_tape(problem_of(plan), request.engine) if plan.is_sampled else (None, None)
-    if note:
-        warnings.warn(note, stacklevel=3)
-    return _Job(stock=stock, tape=tape, request=request)
+    return _Job(stock=stock, tape=tape, request=request, warnings=[*all_warnings(plan), *filter(None, [note])])
 
 
 def _saved(folder: Path | None, job: _Job) -> Row | None:
@@ -165,12 +163,12 @@ def assess_many(
         seed: The same seed gives the same draws.
         draws: The number to keep from each chain.
         chains: The number of chains.
-        engine: "auto" uses the fast sampler where it has been tested. "pymc" samples the same model with PyMC alone.
+        engine: "auto" uses the fast sampler, if it passes its own test. "pymc" samples the same model with PyMC alone.
         progress: Is called with a few words at each step; `print` will do.
 
     Returns:
-        A table with each run's settings, `status`, failed checks, and the medians and 90% intervals of its main
-        results.
+        A table with each run's settings, `status`, failed checks, the medians and 90% intervals of its main
+        results, and its `warnings`.
 
     See also:
         `compare`
@@ -180,11 +178,13 @@ def assess_many(
         ['prior only', 'prior only']
     """
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
-    say, folder = progress or silent, None if out is None else Path(out) / "runs"
+    say, folder = progress or silent, None if out is None else as_path(out) / "runs"
     if folder:
-        write_whole(folder / "README.txt", "Finished runs of a batch, from which it resumes. They can be deleted.\n")
+        refuse_others_files([folder.parent / "batch.csv"])
+        write_outputs({folder / "README.txt": BATCH_README})
     rows: list[Row] = []
     waiting: dict[int, _Job] = {}
+    warned: dict[int, str] = {}
     for i, ((name, source), changes) in enumerate(itertools.product(list(_sources(stocks)), _changes(grid))):
         say(f"Preparing run {i + 1}")
         rows.append(
@@ -195,6 +195,9 @@ def assess_many(
         except Exception as error:
             rows[i] |= _failure(error)
             continue
+        warned[i] = " ".join(job.warnings)
+        for text in job.warnings:
+            warnings.warn(f"Run {i + 1}, {name}: {text}", stacklevel=2)
         rows[i] |= (saved := _saved(folder, job)) or {}
         waiting |= {} if saved else {i: job}
     say(f"{len(rows) - len(waiting)} of {len(rows)} runs done")
@@ -203,7 +206,7 @@ def assess_many(
         if folder and row["status"] != "failed":
             write_whole(folder / f"{waiting[i].key}.json", json.dumps(row))
         say(f"{done} of {len(rows)} runs done")
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame(rows).assign(warnings=[warned.get(i, "") for i in range(len(rows))])
     if folder:
         write_whole(folder.parent / "batch.csv", csv_bytes(table))
     return table

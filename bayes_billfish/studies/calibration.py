@@ -16,6 +16,7 @@ from ..engine.sampling import sample
 from ..engine.threads import one_blas_thread
 from ..errors import InputError
 from ..inference.blocks import expectations, over_draws, thinned
+from ..inference.inventory import all_warnings
 from ..inference.plan import Plan
 from ..inference.priors import prior_draws
 from ..inference.problem import start
@@ -124,7 +125,7 @@ def calibrate(
         seed: The same seed gives the same draws.
         draws: The number to keep from each chain.
         chains: The number of chains.
-        engine: "auto" uses the fast sampler where it has been tested. "pymc" samples the same model with PyMC alone.
+        engine: "auto" uses the fast sampler, if it passes its own test. "pymc" samples the same model with PyMC alone.
         truth: The stock to simulate from. By default, the same one.
         progress: Is called with a few words at each step; `print` will do.
 
@@ -150,6 +151,8 @@ def calibrate(
     if replicates < 1:
         raise InputError(f"replicates is {replicates}. Ask for at least 1; 100 or more can show a fault.")
     plan.refuse_too_many(draws * chains)
+    for text in all_warnings(plan):
+        warnings.warn(text, stacklevel=2)
     rows = []
     for i in range(replicates):
         (progress or silent)(f"Replicate {i + 1} of {replicates}")

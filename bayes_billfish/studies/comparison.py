@@ -16,19 +16,30 @@ from ..checks import run_checks
 from ..errors import InputError
 from ..results.cells import log_likelihood_terms
 from ..results.extension import added_terms
-from ..results.result import Result, plan_of
+from ..results.result import Result, draw_count, plan_of
 from .histories import counts_only_females, histories, in_one_unit
+from .pooled_status import status_table
 
-_PARETO_K = 0.7
+_FEWEST_FOR_LOO = 100  # draws
 _ABREAST = 4
 _IN_BIOMASS_UNIT = ("MSY", "BMSY", "biomass", "SSB", "production_K")
 
 
-class Comparison(NamedTuple):
-    """`table` has a row for each fit and quantity. `loo` has a row for each fit that shares its data with another."""
-
+class _Tables(NamedTuple):
     table: pd.DataFrame
     loo: pd.DataFrame
+
+
+class Comparison(_Tables):
+    """It unpacks as `table, loo`.
+
+    Attributes:
+        table: A row for each fit and quantity.
+        loo: A row for each fit that shares its data with another.
+        status: A row for each fit that has a status, and one for them all, pooled.
+    """
+
+    status: pd.DataFrame
 
 
 def _pointwise_loo(fit: Result) -> tuple[np.ndarray, int]:
@@ -45,7 +56,7 @@ def _pointwise_loo(fit: Result) -> tuple[np.ndarray, int]:
         warnings.simplefilter("ignore")
         found = loo(xr.DataTree.from_dict({"posterior": likelihood, "log_likelihood": likelihood}), pointwise=True)
     pointwise[~steady] = found.elpd_i
-    return pointwise, int((found.pareto_k > _PARETO_K).sum())
+    return pointwise, int((found.pareto_k > found.good_k).sum())
 
 
 def _data_of(fit: Result) -> tuple[object, ...]:
@@ -57,7 +68,7 @@ def _data_of(fit: Result) -> tuple[object, ...]:
 def _loo_rows(fits: Mapping[str, Result]) -> Iterator[tuple[object, ...]]:
     sharing = defaultdict(list)
     for name, fit in fits.items():
-        if not fit.prior_only and "log_likelihood" in fit.tree:
+        if not fit.prior_only and "log_likelihood" in fit.tree and draw_count(fit) >= _FEWEST_FOR_LOO:
             sharing[_data_of(fit)].append(name)
     for group, names in enumerate((names for names in sharing.values() if len(names) > 1), 1):
         found = {name: _pointwise_loo(fits[name]) for name in names}
@@ -83,20 +94,26 @@ def _main_rows(name: str, fit: Result) -> pd.DataFrame:
     return table.assign(fit=name, converged=fit.converged, prior_only=fit.prior_only)
 
 
-def compare(fits: Mapping[str, Result] | Sequence[Result]) -> Comparison:
+def compare(fits: Mapping[str, Result] | Sequence[Result], *, weights: Sequence[float] | None = None) -> Comparison:
     """Set fits side by side. Give a dictionary to name them; a list takes the stocks' names.
 
     Weights of the whole stock are put in one unit. A VPA's are counted as in the other models: `biomass` at the start
     of the year, and `SSB` over all ages.
 
     In `loo`, a higher `elpd` predicts better, and only fits of one `data_set` can be compared. A difference under
-    twice its standard error decides nothing. `unreliable` counts the cells whose Pareto k is above 0.7.
+    twice its standard error decides nothing. `unreliable` counts the cells whose Pareto k is above ArviZ's limit, which
+    is 0.7 with 2,200 draws or more. A fit of under 100 draws is left out of `loo`.
+
+    `status` has the last year's `B` and `F` against their references, and the probability of each verdict. Its last
+    row, "pooled", mixes the fits' draws by their weights, as JABBA's ensembles do. It is there if they end in one year,
+    and it means something only if they are all of one stock.
 
     Args:
         fits: Two or more fits.
+        weights: One for each fit, in the pooled status. By default, they are equal.
 
     Returns:
-        A `table` with a row for each fit and quantity, and `loo`.
+        A `table` with a row for each fit and quantity, `loo` and `status`.
 
     See also:
         `report.plot_comparison`
@@ -116,7 +133,9 @@ def compare(fits: Mapping[str, Result] | Sequence[Result]) -> Comparison:
     table = pd.concat([_main_rows(name, fit) for name, fit in fits.items()], ignore_index=True)
     table = in_one_unit(table, _IN_BIOMASS_UNIT)
     columns = ["fit", "data_set", "elpd", "difference", "difference_se", "unreliable"]
-    return Comparison(table[["fit", *table.columns.drop("fit")]], pd.DataFrame(list(_loo_rows(fits)), columns=columns))
+    found = Comparison(table[["fit", *table.columns.drop("fit")]], pd.DataFrame(list(_loo_rows(fits)), columns=columns))
+    found.status = status_table(fits, weights)
+    return found
 
 
 def side_by_side(table: pd.DataFrame) -> list[tuple[list[str], list[list[str]]]]:
@@ -153,7 +172,8 @@ def comparison_notes(comparison: Comparison) -> list[str]:
     if comparison.loo.empty:
         return [
             *notes,
-            "There is no LOO comparison, for no two of these were fitted to the same data, with the same weights.",
+            "There is no LOO comparison, for no two of these were fitted to the same data, with the same weights and "
+            f"{_FEWEST_FOR_LOO} draws or more.",
         ]
     return [
         *notes,
@@ -166,7 +186,7 @@ def notes_on_each(fits: Mapping[str, Result]) -> list[str]:
     notes, found = {name: plan_of(fit).stock.notes for name, fit in fits.items()}, []
     for name, fit in fits.items():
         if failed := [check.name for check in run_checks(fit) if not check.passed]:
-            found.append(f"{name} failed: {', '.join(failed)}. Its own report says why.")
+            found.append(f"{name} failed: {', '.join(failed)}. `bayes-billfish report` on its result says why.")
         if added_terms(fit.tree):
             found.append(f"{name}: its model was extended in Python.")
         own = [note for note in notes[name] if note.is_warning or not all(note in other for other in notes.values())]

@@ -1,11 +1,9 @@
 """A fit as files for R, spreadsheets and other programs."""
 
-import codecs
 import glob
 import json
 import math
 import re
-import zipfile
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -13,12 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._files import csv_bytes, write_together
+from .._files import csv_bytes
+from .._outputs import ALL_NUMBERS, is_ours, write_outputs
 from ..api import Fit
 from ..results.extension import added_terms
 from ..results.summary import flat
-
-_ALL_NUMBERS = "All numbers"
 
 
 def _draw_tables(fit: Fit) -> dict[str, pd.DataFrame]:
@@ -66,25 +63,8 @@ def _for_a_paper(fit: Fit) -> dict[str, bytes]:
     from ..report.working_paper import figure_files, workbook
 
     page = page_of(fit)
-    book = workbook(page, {_ALL_NUMBERS: fit.summary().reset_index()})
+    book = workbook(page, {ALL_NUMBERS: fit.summary().reset_index()})
     return {"tables.xlsx": book} | {f"figures/{name}": content for name, content in figure_files(page)}
-
-
-def _start_of(path: Path) -> bytes:
-    """Without quotation marks and line ends, which a spreadsheet or an editor may have changed."""
-    try:
-        with path.open("rb") as file:
-            return re.sub(rb'[\s"]', b"", file.read(40).removeprefix(codecs.BOM_UTF8))
-    except OSError:
-        return b""
-
-
-def _is_our_workbook(path: Path) -> bool:
-    try:
-        with zipfile.ZipFile(path) as book:
-            return f'name="{_ALL_NUMBERS}"'.encode() in book.read("xl/workbook.xml")
-    except (OSError, KeyError, zipfile.BadZipFile):
-        return False
 
 
 def exported_files(folder: Path, prefix: str = "") -> list[Path]:
@@ -92,10 +72,8 @@ def exported_files(folder: Path, prefix: str = "") -> list[Path]:
     stem, captions = glob.escape(prefix), folder / f"{prefix}figures" / "captions.txt"
     tables = [*folder.glob(f"{stem}draws.csv"), *folder.glob(f"{stem}draws_by_*.csv")]
     documents = [folder / f"{prefix}{name}.json" for name in ("summary", "checks")]
-    found = [path for path in tables if re.match(b"chain[,;]draw", _start_of(path))]
-    found += [path for path in documents if _start_of(path).startswith(b"{stock:")]
-    found += filter(_is_our_workbook, [folder / f"{prefix}tables.xlsx"])
-    if _start_of(captions).startswith(b"001-"):
+    found = list(filter(is_ours, [*tables, *documents, folder / f"{prefix}tables.xlsx"]))
+    if is_ours(captions):
         names = re.findall(r"^(\d{3}-[\w-]+): ", captions.read_text("utf-8", "replace"), re.MULTILINE)
         figures = [captions.with_name(f"{name}.{kind}") for name in names for kind in ("png", "svg")]
         found += [captions, *filter(Path.is_file, figures)]
@@ -108,5 +86,5 @@ def export_fit(fit: Fit, folder: Path, prefix: str, with_report: bool) -> list[s
         prefix + name: content
         for name, content in (_for_programs(fit) | (_for_a_paper(fit) if with_report else {})).items()
     }
-    write_together({folder / name: content for name, content in files.items()}, exported_files(folder, prefix))
+    write_outputs({folder / name: content for name, content in files.items()}, exported_files(folder, prefix))
     return list(dict.fromkeys(name.partition("/")[0] for name in files))

@@ -72,7 +72,7 @@ def tells_rows_apart(x: np.ndarray, groups: np.ndarray) -> bool:
 
 def is_running_total(x: np.ndarray, of: np.ndarray) -> bool:
     totals = np.nancumsum(of)
-    return np.count_nonzero(of > 0) >= FEWEST_ROWS and bool(np.allclose(x, totals, rtol=0.005, atol=0.5 * is_whole(x)))
+    return bool(np.count_nonzero(of > 0) >= FEWEST_ROWS and np.allclose(x, totals, rtol=0.005, atol=0.5 * is_whole(x)))
 
 
 def steady_ratio(x: np.ndarray, other: np.ndarray, within: float) -> float | None:

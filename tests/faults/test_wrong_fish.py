@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.inference.retrospective import peeled_plans
+from bayes_billfish.inference.retrospective import peels_of
 from tests.support import (
     CATCH_CURVE,
     FIXTURES,
@@ -44,7 +44,7 @@ def test_with_early_data_alone_a_check_says_that_the_status_is_the_priors():
 def test_a_peel_has_none_of_the_later_data():
     tags = {"file": table("t.csv", release=[2008, 2013], released=500, year_1=70, year_2=40), "reporting_rate": 0.7}
     source = fault("early_Z/retrospective", data__tag_returns={**tags, "file": str(Path("t.csv").resolve())})
-    peeled = {o.name: o for o in list(peeled_plans(source._description))[1][1].observations}
+    peeled = {o.name: o for o in peels_of(planned(source)).plans[1][1].observations}
     assert set(peeled) == {"tag_returns", "index_cpue"} and peeled["index_cpue"].x.max() == 2013
     assert peeled["tag_returns"].observed.tolist() == [70, 40, 390, 70, 430]
 
