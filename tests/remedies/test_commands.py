@@ -90,6 +90,12 @@ def _no_figures_left():
 
 COMMANDS = [
     error(
+        "Move or rename it, or choose another place with --out",
+        {Path("out/summary.csv"): "year,catch|2000,10"} | do(run, "--out", "out"),
+        do(moved, "out/summary.csv"),
+        do(run, "--out", "new"),
+    ),
+    error(
         "Write it as --set life_history.M=0.16",
         do(run, "--set", "life_history.M"),
         do(run, "--set", "life_history.M=0.16"),

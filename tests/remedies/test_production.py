@@ -25,6 +25,8 @@ catch = partial(section, "data.catch")
 CATCH = "year,catch|2000,10|2001,50|2002,90|2003,70"
 FLEETS = "year,LL,GN|2000,5,5|2001,40,10|2002,70,20|2003,60,10"
 LONG = "year,fleet,catch|2000,LL,10|2001,LL,40|2001,GN,10|2002,LL,90|2003,LL,60|2003,GN,10"
+WITH_CV = "year,catch,cv|2000,10,0.25|2001,50,0.25|2002,90,0.25|2003,70,0.25"
+DEPLETION = lognormal(0.4, 0.2)
 PRODUCTION = {"model": "production", "biomass_unit": "t"} | catch(CATCH)
 INDEXED = PRODUCTION | index(INDEX)
 TWO = "year,A,B|2000,1.2,3|2001,1.1,2|2002,0.9,3|2003,1,2"
@@ -131,6 +133,30 @@ CASES = [
     error("or one of: schaefer, fox, life_history", {"production.BMSY_K": "Fox"}, {"production.BMSY_K": "fox"}),
     error(
         "is not a year of the catches", {"production.process_error_from": 1989}, {"production.process_error_from": 2001}
+    ),
+    error(
+        "Give a year from 2001 to 2003; the first year's is initial_depletion",
+        {"production.depletion_in": {"2000": DEPLETION}},
+        {"production.depletion_in": {"2001": DEPLETION}},
+        {"production.depletion_in": {"2003": DEPLETION}},
+        {"production.depletion_in": None, "production.initial_depletion": DEPLETION},
+    ),
+    error(
+        'Write it as { dist = "lognormal", median = 0.4, log_sd = 0.2 }',
+        {"production.depletion_in.2003": 0.4},
+        {"production.depletion_in.2003": DEPLETION},
+    ),
+    error(
+        'cv is 25, above the limit of 2. Write 0.25 for 25%, or head the column "cv (%)"',
+        catch(WITH_CV.replace("0.25", "25"), cv="cv"),
+        catch(WITH_CV),
+        catch(WITH_CV.replace("0.25", "25").replace("cv", "cv (%)")),
+    ),
+    error(
+        "2001 has no CV. Fill it in, with 0 if it is exact",
+        catch(WITH_CV.replace("50,0.25", "50,"), cv="cv"),
+        catch(WITH_CV),
+        catch(WITH_CV.replace("50,0.25", "50,0")),
     ),
     error("must rise", {"production.depletion_limits": [1.3, 0.02]}, {"production.depletion_limits": [0.02, 1.3]}),
     error(

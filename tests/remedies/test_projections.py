@@ -7,6 +7,8 @@ from tests.remedies.support import FISH, STOCK, VPA, command, do, each_remedy, e
 
 CATCH = section("data.catch", "year,catch|2000,10|2001,50|2002,90|2003,70")
 COHORTS = FISH | {"model": "age_structured", "biomass_unit": "t"} | CATCH
+EYE_FORK = {"growth.length_type": "eye_fork"}
+SIZE_LIMIT = {"F": 0.2, "minimum_length": 125}
 error = partial(error, base=COHORTS)
 
 
@@ -66,6 +68,17 @@ CASES = [
     error('two options called "5 t"', do(projected, catches=[5, 5]), do(projected, catches=[5])),
     error("Give each one weight above 0", do(pooled, {}, weights=[1]), do(pooled, {}, weights=[1, 2])),
     error("must end in one year", do(pooled, {"data.catch.years": [2000, 2002]}), do(pooled, {"life_history.M": 0.3})),
+    error(
+        "differ in projection.years: one has 2, and another 3. Give years yourself",
+        {"projection.years": 2} | do(pooled, {"projection.years": 3}),
+        do(pooled, {"projection.years": 3}, years=2),
+    ),
+    error(
+        "Use minimum_age, or project each alone",
+        {"growth.length_type": "lower_jaw_fork"} | do(pooled, EYE_FORK, options=[SIZE_LIMIT]),
+        do(pooled, EYE_FORK, options=[{"F": 0.2, "minimum_age": 3}]),
+        do(projected, options=[SIZE_LIMIT]),
+    ),
     error(
         "Ask for fewer of either",
         do(with_limit, "MAX_DRAW_BYTES", 1e6, partial(projected, years=400)),

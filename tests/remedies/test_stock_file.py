@@ -178,9 +178,10 @@ TOGETHER = [
         {"growth.t0": -1},
     ),
     error(
-        "Use a word without full stops",
-        {"fishery.selectivity": None, "fishery.fleets": {"U.S.": FLEET}},
+        "cannot name a fleet or an index. Use a word",
+        {"fishery.selectivity": None, "fishery.fleets": {"...": FLEET}},
         {"fishery.fleets": {"US": FLEET}},
+        {"fishery.fleets": {"U.S.": FLEET}},
     ),
     *(
         error(f"{key} needs {what}", {key: value} | lacking, provided, {key: None})

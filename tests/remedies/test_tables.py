@@ -216,7 +216,7 @@ CELLS = [
         ages("age,count|365.25,30|730.5,50"),
         ages("age (days),count|365.25,30|730.5,50"),
     ),
-    error("year is 2000.5. Write a whole number", ages(YEARS + "|2000.5,3,9"), ages(YEARS + "|2000,3,9")),
+    error("year is 2000.3. Write a whole number", ages(YEARS + "|2000.3,3,9"), ages(YEARS + "|2000,3,9")),
     error("Check the years for a slip", ages(YEARS + "|201,3,9"), ages(YEARS + "|2001,3,9")),
     error("age is empty. Fill it in, or delete the row", ages(AGES + "|,5"), ages(AGES + "|5,5"), GOOD),
     error(
