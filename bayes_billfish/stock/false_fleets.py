@@ -1,13 +1,13 @@
 """Whatever stands among the fleets of a catch table is added to the catch. These find what should not be."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from ..dynamics.growth import KG_PER_LB
 from ..errors import InputError
 from ..tables import Table, evidence
-from ..tables.vocabulary import tokens, units_in, without_units
+from ..tables.vocabulary import limit_words, tokens, units_in, without_units
 
 _NOT_CATCH = {
     "subtotal", "effort", "hooks", "vessels", "days", "quota", "tac", "mean", "average", "cpue", "percent",
@@ -36,7 +36,13 @@ def _is_a_sum(i: int, amounts: np.ndarray, rest: np.ndarray) -> bool:
     return bool(np.count_nonzero(amounts[i]) >= evidence.FEWEST_ROWS and is_equal.any())
 
 
-def _likenesses(i: int, amounts: np.ndarray, rest: np.ndarray) -> Iterator[str]:
+def _is_headed_as_limit(fleet: str, other: str) -> bool:
+    """As "upper" or "Longline max" is beside "Longline", and "High seas" is not."""
+    limits = limit_words(fleet)
+    return bool(limits) and set(tokens(fleet)) - limits <= set(tokens(other))
+
+
+def _likenesses(i: int, fleets: Sequence[str], amounts: np.ndarray, rest: np.ndarray) -> Iterator[str]:
     """What else a fleet's numbers look like, beside its neighbours and the sum of all the `rest`."""
     own, near = amounts[i], [j for j in range(max(i - _NEAR, 0), min(i + _NEAR + 1, len(amounts))) if j != i]
     if evidence.counts_rows(own):
@@ -52,6 +58,8 @@ def _likenesses(i: int, amounts: np.ndarray, rest: np.ndarray) -> Iterator[str]:
         yield "another's catch in other units"
     if any(evidence.brackets(amounts[j], amounts[k], own) for j in near for k in near if j != k):
         yield "the upper limit of another's catch"
+    if any(_is_headed_as_limit(fleets[i], fleets[j]) and evidence.lies_beside(own, amounts[j]) for j in near):
+        yield "a limit of another's catch"
 
 
 def doubt_by_numbers(table: Table, catches: Mapping[str, np.ndarray], described: Collection[str]) -> Table:
@@ -61,12 +69,13 @@ def doubt_by_numbers(table: Table, catches: Mapping[str, np.ndarray], described:
     """
     amounts, names = np.array(list(catches.values())), set[tuple[str, ...]]()
     whole, described_names = amounts.sum(axis=0), set(map(without_units, described))
-    for i, fleet in enumerate(catches if len(catches) > 1 else ()):
+    fleets = list(catches)
+    for i, fleet in enumerate(fleets if len(fleets) > 1 else ()):
         name, rest = without_units(fleet), whole - amounts[i]
         if name in names or _is_a_sum(i, amounts, rest):
             return table.doubting(f'"{fleet}" seems to repeat other fleets\' catch, and is added to it. Delete it.')
         names.add(name)
         is_vouched_for = name in described_names or bool(units_in(f"catch {fleet}"))
-        if not is_vouched_for and (what := next(_likenesses(i, amounts, rest), None)):
+        if not is_vouched_for and (what := next(_likenesses(i, fleets, amounts, rest), None)):
             table = table.doubting(f'"{fleet}" is added to the catch as a fleet, but looks like {what}. {_REMEDY}.')
     return table

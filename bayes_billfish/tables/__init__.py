@@ -42,6 +42,8 @@ def _separator(text: str, kind: Kind, options: ReadOptions, name: str) -> str:
         width = len(header.titles)
         if separator.strip(" ") == "" and not any(len(row) == width for n, row in rows if n > header.line):
             continue
+        if separator.strip(" ") == "" and top and any(title.count(best) > 1 for title in header.titles):
+            continue  # the spaces are within the cells of a header that is already found
         if (score := 2 * header.score + (width > 1 and separator != " ")) > top:
             best, top = separator, score
     return best

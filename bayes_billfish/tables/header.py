@@ -170,6 +170,8 @@ def find_header(rows: Iterable[Row], kind: Kind, options: ReadOptions) -> Header
             if any(i < len(below) and (cells.looks_numeric(below[i]) or cells.dated(below[i])) for i in places):
                 best = header
                 break
+            if len(header.spread) > 1 and len(below) == len(header.titles) and all(map(cells.is_figure, below)):
+                continue  # as for a row of totals that has no label
             units = all(is_unit(cells.label(cell)) for cell in below)
             if _read_header((0, below), kind, options).score >= (header.score + 1 if units else min(header.score, 2)):
                 break

@@ -1,13 +1,13 @@
 """Which of the columns beside an index are series of their own, as their numbers show."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations, permutations
+from itertools import permutations
 
 import numpy as np
 
 from . import evidence
 from .header import Header
-from .vocabulary import LIMITS, tokens
+from .vocabulary import limit_words, tokens
 
 Columns = Mapping[int, np.ndarray]
 _NEAR = 4  # an index's errors and limits stand within so many columns of it
@@ -19,7 +19,7 @@ def _near(i: int, places: Sequence[int]) -> list[int]:
 
 
 def _says_limit(title: str) -> bool:
-    return bool(LIMITS & set(tokens(title)))
+    return bool(limit_words(title))
 
 
 def _limits(others: list[int], header: Header, columns: Columns, spreads: list[int]) -> Iterator[tuple[int, int, bool]]:
@@ -50,30 +50,30 @@ def series_among(others: list[int], header: Header, columns: Columns, spreads: l
                     f'"{titles[j]}" is taken for {header.set_aside[j]}, and left out. Delete it; or if it is a series, '
                     "give it a file of its own."
                 )
-    left = [i for i in others if i not in header.set_aside and not set(tokens(titles[i])) <= LIMITS]
+    left = [i for i in others if i not in header.set_aside and set(tokens(titles[i])) - limit_words(titles[i])]
     plausible = [i for i in left if not (evidence.is_constant(columns[i]) or evidence.counts_rows(columns[i]))]
     return plausible or left
 
 
-def _doubt_of(i: int, earlier: int, header: Header, columns: Columns) -> str | None:
-    """Why a series may only be something about an earlier one."""
-    x, other = columns[i], columns[earlier]
+def _doubt_of(i: int, neighbour: int, header: Header, columns: Columns) -> str | None:
+    """Why a series may only be something about a neighbour."""
+    x, other = columns[i], columns[neighbour]
     if evidence.is_running_total(x, other):
         return "a running total"
-    if evidence.steady_ratio(x, other, _SAME_SERIES):
+    if i > neighbour and evidence.steady_ratio(x, other, _SAME_SERIES):
         return "a multiple"
-    if i != earlier + 1 or any(i in pairs or earlier in pairs for pairs in header.beside.values()):
+    if i != neighbour + 1 or any(i in pairs or neighbour in pairs for pairs in header.beside.values()):
         return None
-    is_named_after = set(tokens(header.titles[earlier])) < set(tokens(header.titles[i]))
+    is_named_after = set(tokens(header.titles[neighbour])) < set(tokens(header.titles[i]))
     is_smaller = evidence.have_same_rows(x, other) and not np.any(x > 0.7 * other)
     return "the CV or the error" if evidence.could_be_cv(x, other) or (is_named_after and is_smaller) else None
 
 
 def doubt_series(header: Header, columns: Columns) -> None:
     """Doubt each column that is read as a series, though its numbers look like something about a neighbour."""
-    for earlier, i in combinations(header.spread, 2):
-        if i - earlier <= _NEAR and (what := _doubt_of(i, earlier, header, columns)):
-            name, other = header.titles[i], header.titles[earlier]
+    for neighbour, i in permutations(header.spread, 2):
+        if abs(i - neighbour) <= _NEAR and (what := _doubt_of(i, neighbour, header, columns)):
+            name, other = header.titles[i], header.titles[neighbour]
             header.doubts.append(
                 f'"{name}" is fitted as a series, but looks like {what} of "{other}". Delete it; or if it holds CVs, '
                 f'head it "{other}_cv".'

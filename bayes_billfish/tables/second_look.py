@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from . import evidence
+from . import cells, evidence
 from .grid import Row
 from .header import Header, words_of
 from .kinds import Kind
@@ -33,6 +33,12 @@ def _take_from_roles(header: Header, i: int) -> None:
     header.named = {role: rest for role, found in header.named.items() if (rest := [j for j in found if j != i])}
 
 
+def _has_other_numbers(header: Header, body: list[Row], taken: set[int]) -> bool:
+    """Whether a column that is not among those `taken` could hold the table's values."""
+    others = [i for i, title in enumerate(header.titles) if i not in taken and not describes(title)]
+    return any(cells.looks_numeric(row[i]) for i in others for _, row in body)
+
+
 def _set_aside_row_numbers(
     header: Header, body: list[Row], kind: Kind, options: ReadOptions, choosing: set[int]
 ) -> None:
@@ -47,7 +53,8 @@ def _set_aside_row_numbers(
         x = numbers_at(i, body, options)
         if i in guessed:  # as a column headed "No" or "index" may be
             may_go = x.size >= _FEWEST_NUMBERED_FISH or bool(kind.series)
-            is_numbering = is_titled and i < first_own and may_go and x[0] <= 1 and evidence.counts_rows(x)
+            is_spare = i < first_own or (bool(kind.series) and _has_other_numbers(header, body, own | {i}))
+            is_numbering = is_titled and is_spare and may_go and x[0] <= 1 and evidence.counts_rows(x)
         else:
             is_numbering = evidence.counts_rows(x) or (is_titled and i < first_own and evidence.could_number_rows(x))
         if is_numbering:

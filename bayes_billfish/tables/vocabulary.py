@@ -117,6 +117,7 @@ _DESCRIBING = _words(
 LIMITS = _words(
     "lower, upper, low, high, lo, hi, upp, lci, uci, lcl, ucl, lwr, upr, l95, u95, ci, min, max, inferior, superior"
 )
+_QUANTILE = re.compile(r"(?:[xqp]_?)?(?:2[.,]5|97[.,]5|0?[.,]?(?:025|975))\s*[%.]?|(?:5|10|25|75|90|95)\s*%")
 # Of the words that describe, those whose columns may hold fractions. The others head counts or codes.
 MEASUREMENTS = _words(
     "lat, latitude, lon, long, longitude, depth, sst, temp, temperature, time, date, gonad, gsi, hooks, nominal, total"
@@ -283,6 +284,12 @@ def says_numbers(header: str) -> bool:
     counting = _COUNTED | {"number", "numbers", "num", "count", "counts", "pcs", "pieces", "numero", "nombre"}
     bracketed = set(tokens(" ".join(re.findall(r"[(\[](.*?)[)\]]", header))))
     return bool(words & counting or bracketed & short or (words & short and words <= short | {"catch"}))
+
+
+def limit_words(header: str) -> set[str]:
+    """The words of a header that name an end of an interval, as "lower", or a quantile, as in 2.5% or R's X97.5."""
+    words = set(tokens(header))
+    return words if _QUANTILE.fullmatch(plain(header)) else words & LIMITS
 
 
 def is_total(label: str) -> bool:
