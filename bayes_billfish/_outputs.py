@@ -15,7 +15,7 @@ BATCH_README = "Finished runs of a batch, from which it resumes. They can be del
 # How each kind of file begins, less its spaces and quotation marks. Those of earlier versions must still match.
 _BEGINNINGS = {
     ".csv": (
-        rb"variable,median,eti90_lb|chain,draw|goal,option,|variable,option,year,median|fit,variable,label|"
+        rb"variable,median,eti90_lb|chain,draw|goal,option,|variable,option,year,median|fit,variable,label|fit,weight,year|"
         rb"replicate,status|quantity,coverage_50|stock,(?:.*,)?status,error"
     ),
     **dict.fromkeys((".html", ".htm"), rb".*<linkrel=iconhref=data:,><title>"),

@@ -13,6 +13,7 @@ from .record import Check, judge
 _MOST_IMPLAUSIBLE = 0.1
 _MOST_IMPOSSIBLE = 0.001
 _SURVIVAL_TO_MAX_AGE = (1e-6, 0.5)
+_NO_PEAK = "No peak of yield was found in those draws. Narrow the priors on steepness, maturity and selectivity."
 _NO_SPAWNING = "In those draws no fish spawns by ages.last, or has eggs: raise it, or narrow maturity and fecundity."
 
 
@@ -69,7 +70,7 @@ def _tally(found: list[dict[Fault, Array]], draws: int) -> tuple[float, str, str
     if not faults:
         return 0.0, "", ""
     listed = "; ".join(dict.fromkeys(f"in {odd.mean():.1%}, {fault.finding}" for fault, odd in faults))
-    commonest = max(faults, key=lambda item: (item[0].remedy != _NO_SPAWNING, item[1].mean()))[0]
+    commonest = max(faults, key=lambda item: (item[0].remedy not in (_NO_SPAWNING, _NO_PEAK), item[1].mean()))[0]
     return float(np.any([odd for _, odd in faults], axis=0).mean()), listed, commonest.remedy
 
 
@@ -84,7 +85,10 @@ def plausibility_checks(fit: Result) -> list[Check]:
         odd, oddities, narrow = _tally([_oddities(fish) for fish in prior.sexes.values()], prior_draws)
         found = [_impossibilities(fish) for fish in population_of(fit).sexes.values()]
     undefined = {
-        Fault(f"{name} is undefined", _NO_SPAWNING): x.isnull().to_numpy().reshape(draws, -1).any(axis=1)
+        Fault(f"{name} is undefined", _NO_PEAK if name == "FMSY" else _NO_SPAWNING): x.isnull()
+        .to_numpy()
+        .reshape(draws, -1)
+        .any(axis=1)
         for name, x in fit.posterior.data_vars.items()
         if name in ("r", "SPR", "F01", "F_spr", "FMSY", "N")
     }

@@ -58,12 +58,17 @@ def export(
     terminal.say(f"Wrote {', '.join(written)} in {folder}")
 
 
+def files_of_comparison(page: Path) -> list[Path]:
+    """The page, its main table, and its table of status."""
+    return [page, page.with_suffix(".csv"), page.with_name(f"{page.stem}-status.csv")]
+
+
 def show_comparison(
     fits: "Mapping[str, Fit]", page: Path | None, weights: list[float] | None = None, missing: Sequence[str] = ()
 ) -> None:
     """`missing` says, in a sentence for each, which fits could not be made."""
     from .._files import csv_bytes
-    from .._outputs import write_outputs
+    from .._outputs import is_ours, write_outputs
     from ..studies import comparison, pooled_status
 
     found = comparison.compare(fits, weights=weights)
@@ -86,8 +91,12 @@ def show_comparison(
         pooled = pooled_status.pooled_fits(fits, found.status)
         blocks = status_blocks(status, pooled_status.caption(found.status), *pooled)
         html = comparison_html(found.table, histories(fits), tables, loo, notes, blocks)
-        write_outputs({page.with_suffix(".csv"): csv_bytes(found.table), page: html})
-        terminal.say(f"Wrote {page} and {page.with_suffix('.csv').name}")
+        _, main_table, status_table = files_of_comparison(page)
+        files: dict[Path, bytes | str] = {page: html, main_table: csv_bytes(found.table)}
+        if len(found.status):
+            files[status_table] = csv_bytes(found.status)
+        write_outputs(files, remove=[status_table] * (status_table not in files and is_ours(status_table)))
+        terminal.say(f"Wrote {page} and {' and '.join(path.name for path in list(files)[1:])}")
 
 
 def compare(

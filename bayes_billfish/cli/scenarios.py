@@ -9,7 +9,7 @@ from typer import Exit
 
 from ..errors import InputError, in_words
 from . import options, terminal
-from .results import show_comparison
+from .results import files_of_comparison, show_comparison
 
 if TYPE_CHECKING:
     from ..api import Fit
@@ -64,7 +64,7 @@ def _remove_earlier_comparison(page: Path) -> None:
     """It would tell of other draws than those beside it, should this command not finish."""
     from .._outputs import refuse_others_files, write_outputs
 
-    refuse_others_files(files := [page, page.with_suffix(".csv")])
+    refuse_others_files(files := files_of_comparison(page))
     write_outputs({}, remove=[path for path in files if path.is_file()])
 
 

@@ -65,7 +65,8 @@ def _hold_against_equations(tape: Tape, problem: Problem) -> None:
     points = centre + 0.01 * spread * np.random.default_rng(0).standard_normal((3, centre.size))
     packed = pack(tape, load(tape, problem.inputs), np.zeros(centre.size), np.zeros((0, 0)))
     ours, theirs = np.array([evaluate(packed, u)[0] for u in points]), problem.unconstrained_log_density(points)
-    if np.isfinite(ours - theirs).all() and np.ptp(ours - theirs) > 1e-4 + 1e-6 * abs(theirs).max():
+    ours, theirs = ours[np.isfinite(theirs)], theirs[np.isfinite(theirs)]
+    if theirs.size and not np.ptp(ours - theirs) <= 1e-4 + 1e-6 * abs(theirs).max():
         raise ArithmeticError("its density is not that of the model's equations")
 
 

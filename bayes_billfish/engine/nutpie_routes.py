@@ -1,7 +1,7 @@
 """Two ways to have nutpie sample a packed tape, which give the same draws.
 
 The direct way hands it the kernel as a C function, through fields that nutpie does not promise to keep. No other file
-rests on those. The public way calls the kernel from Python, and takes up to twice the time.
+rests on those. The public way calls the kernel from Python, and so takes longer.
 """
 
 import dataclasses

@@ -39,7 +39,8 @@ def status_table(fits: Mapping[str, Result], weights: Sequence[float] | None) ->
 
 
 def _is_pooled(status: pd.DataFrame) -> bool:
-    return len(status) > 2 and status["fit"].iloc[-1] == POOLED
+    """The fits' weights sum to 1, and a pooled row has as much again."""
+    return bool(status["weight"].sum() > 1.5)
 
 
 def pooled_fits(fits: Mapping[str, Result], status: pd.DataFrame) -> tuple[list[Result], list[float]]:

@@ -1,7 +1,5 @@
 """The tape is an accelerator that can be lost: PyMC gives the same fit, and `auto` falls back on it."""
 
-import re
-import sys
 from unittest import mock
 
 import numpy as np
@@ -11,11 +9,11 @@ from arviz_stats import mcse
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.engine import cache, lowering, mode, pymc_sampler, versions
+from bayes_billfish.engine import cache, lowering, mode, pymc_sampler
 from bayes_billfish.engine.request import thin
 from bayes_billfish.inference.problem import start
 from tests.engine.test_tape import every_fish, every_prior, tuned_cohorts
-from tests.support import ROOT, cli, lognormal, planned, stock, table, text
+from tests.support import lognormal, planned, stock, table
 
 
 def small():
@@ -52,24 +50,6 @@ def test_both_engines_find_the_same_mode(make):
         assert by_differences[name] == approx(value, rel=0.01, abs=0.01 * (value.size > 1) + 1e-3), name
 
 
-@pytest.fixture
-def later_nutpie(monkeypatch):
-    """A patch release, whose private fields cannot even be imported."""
-    installed = versions.installed
-    monkeypatch.setattr(versions, "installed", lambda name: "0.16.99" if name == "nutpie" else installed(name))
-    monkeypatch.setitem(sys.modules, "bayes_billfish.engine.tape_sampler", None)
-
-
-def test_auto_falls_back_on_an_untested_version_and_says_so(later_nutpie):
-    source = small()
-    with pytest.warns(UserWarning, match="not been tested with nutpie 0.16.99"):
-        fit = bb.assess(source)
-    assert fit.converged and "pip install pymc==" in fit.report("report.html").read_text("utf-8")
-    ran = cli("run", text("stock.toml", source.to_toml()), "--out", "out", "--no-report")
-    assert ran.exit_code == 0 and "Note: The fast engine has not been tested" in ran.output
-    assert bb.load_fit("out").posterior.equals(fit.posterior)
-
-
 def test_auto_falls_back_on_an_operation_that_it_does_not_know(monkeypatch):
     monkeypatch.delitem(lowering._DIRECT, "Exp")
     monkeypatch.setattr(cache, "_tapes", {})
@@ -84,12 +64,6 @@ def test_without_nutpie_pymcs_own_sampler_serves(monkeypatch):
     fit = bb.assess(source := small(), engine="pymc", chains=2)
     assert layout(fit) == layout(bb.assess(source, chains=2))
     assert float(fit.posterior["Z"].median()) == approx(0.54, abs=0.03)
-
-
-def test_the_installed_and_the_pinned_versions_are_tested_ones():
-    pinned = re.findall(r"^(\w+)==(\S+)", (ROOT / "constraints.txt").read_text("utf-8"), re.MULTILINE)
-    assert pinned == [pair for stack in versions.TESTED for pair in stack.items()]
-    assert versions.untested_versions_note() is None, "install with --constraint constraints.txt"
 
 
 def test_thinning_hides_no_alarm():

@@ -1,4 +1,4 @@
-"""Results of version 0.1.0 open whole, even where their stock is now read otherwise."""
+"""Results of earlier versions open whole, even where their stock is now read otherwise."""
 
 import json
 
@@ -37,3 +37,22 @@ def test_one_that_nothing_changes_passes_and_the_commands_take_them_all():
     assert cli("compare", FOLDER / "key.nc", FOLDER / "class_width.nc", FOLDER / "early_Z.nc").exit_code == 0
     assert cli("export", FOLDER / "key.nc", "--out", "out").exit_code == 0
     assert np.isfinite(bb.checks.predictive_statistics(bb.load_fit(FOLDER / "key.nc"))["observed"]).all()
+
+
+@pytest.mark.parametrize("name", ["swordfish", "swordfish-vpa", "swordfish-production", "swordfish-history"])
+def test_a_result_of_each_model_in_format_2_opens_whole_and_can_be_used(name):
+    fit = bb.load_fit(path := FIXTURES / "format-2" / f"{name}.nc")
+    saved = xr.load_datatree(path, engine="h5netcdf")
+    assert all(fit.tree[group].equals(saved[group]) for group in saved.children if group != "stock")
+    assert "finished" not in {record.name for record in fit.checks()}
+    assert bb.load_fit(fit.save("again.nc")).posterior.equals(fit.posterior)
+    assert fit.stock.to_dict()["data"].keys() == bb.load_stock(name).to_dict()["data"].keys()
+    if name != "swordfish":
+        assert np.isfinite(bb.project(fit, F=["current"], years=2)["landings"]).all()
+
+
+@pytest.mark.parametrize("name", ["series_names_collide", "peels_that_remove_nothing", "unit_words_ignored"])
+def test_a_result_in_format_2_of_a_stock_that_is_now_read_otherwise_opens_with_a_warning(name):
+    fit = bb.load_fit(path := FIXTURES / "format-2" / "corrected" / f"{name}.nc")
+    assert fit.posterior.equals(xr.load_dataset(path, group="posterior", engine="h5netcdf"))
+    assert "Version 0.3.0 saved this result" in fit.report().read_text("utf-8").split("</header>")[0]

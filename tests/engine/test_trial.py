@@ -1,0 +1,59 @@
+"""The fast engine is trusted for what it does with the installed libraries, whatever their versions."""
+
+import dataclasses
+
+import nutpie.compile_pymc
+import pytest
+
+import bayes_billfish as bb
+from bayes_billfish.engine import cache, lowering, trial, versions
+from tests.engine.test_engines import small
+from tests.support import cli, text
+
+
+@pytest.fixture(autouse=True)
+def _untried(monkeypatch):
+    monkeypatch.setattr(trial, "_verdicts", {})
+    monkeypatch.setattr(cache, "_tapes", {})
+    monkeypatch.setenv("BAYES_BILLFISH_CACHE", "cache")
+
+
+def pretend_installed(monkeypatch, library, version):
+    monkeypatch.setattr(trial, "installed", lambda name: version if name == library else versions.installed(name))
+
+
+def test_each_set_of_libraries_is_tried_once_and_an_unseen_one_samples_on_the_tape(monkeypatch):
+    steps = []
+    assert trial.verdict(steps.append).route == "direct"
+    trial._verdicts.clear()  # as in a new process
+    assert trial.verdict(steps.append).route == "direct" and len(steps) == 1
+    pretend_installed(monkeypatch, "pymc", "99.0.0")
+    fit = bb.assess(small(), progress=steps.append)
+    assert fit.tree.attrs["engine"] == "tape" and steps.count(steps[0]) == 2
+
+
+def test_with_other_private_fields_the_public_route_gives_the_same_draws(monkeypatch):
+    direct = bb.assess(source := small())
+    renamed = dataclasses.make_dataclass("CompiledPyMCModel", ["logp_function"])
+    monkeypatch.setattr(nutpie.compile_pymc, "CompiledPyMCModel", renamed)
+    pretend_installed(monkeypatch, "nutpie", "99.0.0")
+    public = bb.assess(source)
+    assert trial.verdict().route == "public" and public.tree.attrs["engine"] == "tape"
+    assert public.posterior.equals(direct.posterior)
+
+
+def test_a_tape_that_is_not_pymcs_is_given_up_and_the_user_is_told(monkeypatch):
+    monkeypatch.setitem(lowering._DIRECT, "Exp", lowering._DIRECT["Sigmoid"])
+    with pytest.warns(UserWarning, match="does not work with pymc .* is not PyMC's"):
+        ran = cli("run", text("stock.toml", small().to_toml()), "--out", "out", "--no-report")
+        fit = bb.assess("stock.toml")
+    assert ran.exit_code == 0 and "Note: The fast engine does not work" in ran.output
+    assert fit.tree.attrs["engine"] == "pymc" and float(fit.posterior["Z"].median()) == pytest.approx(0.54, abs=0.03)
+
+
+def test_a_models_own_tape_is_held_against_its_equations(monkeypatch):
+    """The trial cannot have every operation."""
+    assert trial.verdict().route
+    monkeypatch.setitem(lowering._DIRECT, "Exp", lowering._DIRECT["Sigmoid"])
+    with pytest.warns(UserWarning, match="not that of the model's equations"):
+        assert bb.assess(small()).tree.attrs["engine"] == "pymc"
