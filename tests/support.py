@@ -27,6 +27,7 @@ from bayes_billfish.stock.stock_file import read_stock_file
 ROOT = Path(__file__).parents[1]
 PEERS = ROOT.parent / "shared" / "peers"
 FIXTURES = ROOT / "tests" / "fixtures"
+EARLIER_PAGE = '<link rel="icon" href="data:,"><title>Of earlier draws</title>'  # it begins as ours do
 SEED = 1 + 100 * int(os.environ.get("SEED_SHIFT", 0))
 
 

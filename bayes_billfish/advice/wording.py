@@ -35,7 +35,8 @@ NO_ROOT_NOTE = f'"{NO_ROOT}" means that no value meets the definition in those d
 def shown(array: xr.DataArray | np.ndarray, scale: float = 1) -> str:
     """The median with its 90% interval in brackets."""
     median, lower, upper = scale * quantiles(np.ravel(array))
-    return number(median) if abs(upper - lower) < _SOLVED * abs(median) else with_interval(median, lower, upper)
+    is_one_value = lower == upper or upper - lower < _SOLVED * abs(median) < math.inf
+    return number(median) if is_one_value else with_interval(median, lower, upper)
 
 
 def basis_line(fit: Result) -> str:

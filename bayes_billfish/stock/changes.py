@@ -36,7 +36,11 @@ def _with_key(own: Settings, library: Settings, key: str, value: Any) -> tuple[S
 
 def with_change(own: Settings, library: Settings, key: str, value: Any, origin: str) -> tuple[Settings, Settings]:
     """A stock's own settings and its library's, after one dotted key is set. None or "none" removes it."""
-    before, value = in_force(library, own), None if isinstance(value, str) and value == "none" else value
+    before = in_force(library, own)
+    if isinstance(value, str) and value == "none":
+        if find(before, key) == "none":  # as a scenario's key may be
+            return own, library
+        value = None
     if value is None and find(merge(library, own), key) is None:
         known = [path for path, _ in flatten(before)]
         raise InputError(f"{origin}: {key} cannot be removed, for it is not set. {suggest(key, known)}")

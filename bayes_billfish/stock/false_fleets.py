@@ -58,7 +58,7 @@ def _likenesses(i: int, fleets: Sequence[str], amounts: np.ndarray, rest: np.nda
         yield "another's catch in other units"
     if any(evidence.brackets(amounts[j], amounts[k], own) for j in near for k in near if j != k):
         yield "the upper limit of another's catch"
-    if any(_is_headed_as_limit(fleets[i], fleets[j]) and evidence.lies_beside(own, amounts[j]) for j in near):
+    if any(_is_headed_as_limit(fleets[i], fleets[j]) and evidence.is_on_one_side(own, amounts[j]) for j in near):
         yield "a limit of another's catch"
 
 
@@ -75,7 +75,8 @@ def doubt_by_numbers(table: Table, catches: Mapping[str, np.ndarray], described:
         if name in names or _is_a_sum(i, amounts, rest):
             return table.doubting(f'"{fleet}" seems to repeat other fleets\' catch, and is added to it. Delete it.')
         names.add(name)
-        is_vouched_for = name in described_names or bool(units_in(f"catch {fleet}"))
+        has_unit = bool(units_in(f"catch {fleet}") - limit_words(fleet))
+        is_vouched_for = name in described_names or has_unit
         if not is_vouched_for and (what := next(_likenesses(i, fleets, amounts, rest), None)):
             table = table.doubting(f'"{fleet}" is added to the catch as a fleet, but looks like {what}. {_REMEDY}.')
     return table

@@ -94,11 +94,15 @@ def have_same_rows(x: np.ndarray, other: np.ndarray) -> bool:
     return bool(np.array_equal(np.isnan(x), np.isnan(other)))
 
 
-def lies_beside(bound: np.ndarray, x: np.ndarray) -> bool:
-    """Whether it is always below a column or always above it, and follows it, as an end of its interval would."""
+def is_on_one_side(bound: np.ndarray, x: np.ndarray) -> bool:
+    """Whether it is always below a column, or always above it."""
     gaps = (bound - x)[~np.isnan(bound - x)]
-    is_one_sided = gaps.size > 0 and (np.all(gaps >= 0) or np.all(gaps <= 0)) and gaps.any()
-    return bool(is_one_sided) and not correlation(bound, x) < 0.3
+    return bool(gaps.any() and (np.all(gaps >= 0) or np.all(gaps <= 0)))
+
+
+def lies_beside(bound: np.ndarray, x: np.ndarray) -> bool:
+    """Whether it keeps to one side of a column and follows it, as an end of its interval would."""
+    return is_on_one_side(bound, x) and not correlation(bound, x) < 0.3
 
 
 def brackets(lower: np.ndarray, x: np.ndarray, upper: np.ndarray) -> bool:

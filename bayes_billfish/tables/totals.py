@@ -31,9 +31,10 @@ def _is_ordinary(period: str, title: str) -> bool:
     return 1 <= int(period) <= most if period.isdecimal() else cells.period(period) is not None
 
 
-def _without_total_period(table: Table, amounts: np.ndarray, groups: np.ndarray, label: str) -> Table | None:
-    """The table without the rows of this period, if they are the sums of the others. Those that stand alone stay."""
-    is_its = table["period"] == label
+def _without_sums(table: Table, kind: Kind, role: str, is_its: np.ndarray, reason: str) -> Table | None:
+    """The table without these rows, if they are the sums of the others over a role. Those that stand alone stay."""
+    amounts = np.nan_to_num(table[kind.cell])
+    groups = row_numbers(table, [key for key in kind.keys if key in table and key != role])
     rows, own_rows = np.bincount(groups), np.bincount(groups, is_its)
     whole, own = np.bincount(groups, amounts), np.bincount(groups, amounts * is_its)
     is_beside_others = (own_rows > 0) & (rows > own_rows)
@@ -42,7 +43,7 @@ def _without_total_period(table: Table, amounts: np.ndarray, groups: np.ndarray,
         return None
     is_total = is_its & is_beside_others[groups]
     table = table.with_columns(count=table["count"] * ~is_total) if "count" in table else table
-    return table.keep(~is_total, "a total over the year")
+    return table.keep(~is_total, reason)
 
 
 def without_totals_over_the_year(table: Table, kind: Kind) -> Table:
@@ -51,10 +52,10 @@ def without_totals_over_the_year(table: Table, kind: Kind) -> Table:
         return table
     labels, title = list(map(str, np.unique(table["period"]))), table.units.get("period_title", "")
     odd = [label for label in labels if not _is_ordinary(label, title)]
-    amounts = np.nan_to_num(table[kind.cell])
     groups = row_numbers(table, [role for role in kind.keys if role in table and role != "period"])
     for label in odd if len(odd) <= len(labels) / 2 or len(labels) < 20 else ():
-        if (rest := _without_total_period(table, amounts, groups, label)) is not None:
+        rest = _without_sums(table, kind, "period", table["period"] == label, "a total over the year")
+        if rest is not None:
             return without_totals_over_the_year(rest, kind)
     for label in odd if len(odd) < len(labels) / 2 else ():
         is_its = table["period"] == label
@@ -64,6 +65,14 @@ def without_totals_over_the_year(table: Table, kind: Kind) -> Table:
                 "totals; or empty that cell if their period is not known."
             )
     return table
+
+
+def without_undated_totals(table: Table, kind: Kind) -> Table:
+    """A row with no year is left out if it is the sum of all the years."""
+    if "year" not in table or kind.cell not in table or not table.is_tally:
+        return table
+    rest = _without_sums(table, kind, "year", np.isnan(table["year"]), "a total over the years")
+    return table if rest is None else rest
 
 
 def doubt_summed_totals(table: Table, kind: Kind) -> Table:

@@ -15,7 +15,7 @@ from .grid import UNSAVED_FORMULA, Cell
 from .kinds import Kind
 from .layout import RawTable
 from .table import ReadOptions, Table
-from .totals import doubt_summed_totals, row_numbers, without_totals_over_the_year
+from .totals import doubt_summed_totals, row_numbers, without_totals_over_the_year, without_undated_totals
 from .vocabulary import BOTH_SEXES, PERCENT, TOTALS, plain, tokens, units_in, unknown_unit
 
 _LABELS = ("fleet", "release", "stratum", "area", "survey", "period", "unit")
@@ -237,6 +237,6 @@ def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separa
         return _one_fish_a_row(table, raw, kind, options)
     for role in ("sex", "fleet") if kind.counts_fish else ():
         table = _without_totals(table, raw, role) if role in table else table
-    table = without_totals_over_the_year(table, kind)
+    table = without_totals_over_the_year(without_undated_totals(table, kind), kind)
     _settle_repeats(table, kind, options)
     return doubt_summed_totals(table, kind) if options.repeats and kind.cell in ("count", "catch") else table

@@ -16,7 +16,7 @@ from bayes_billfish import api
 from bayes_billfish.cli import folder
 from bayes_billfish.cli.options import parse_change
 from bayes_billfish.engine.progress import progress_text
-from tests.support import cli, text
+from tests.support import EARLIER_PAGE, cli, text
 
 QUICK = ("--out", "out", "--draws", 10, "--no-report")
 PROGRAM = [sys.executable, "-m", "bayes_billfish"]
@@ -125,7 +125,7 @@ def test_a_kill_while_saving_leaves_earlier_results_and_no_lock():
 def test_the_draws_are_saved_before_the_report_is_drawn(monkeypatch):
     monkeypatch.setattr("bayes_billfish.report.page.report_html", fail_with(KeyboardInterrupt()))
     Path("out").mkdir()
-    text("out/report.html", "of earlier draws")
+    text("out/report.html", EARLIER_PAGE)
     cli("run", "sailfish", "--out", "out", "--seed", 5)
     assert bb.load_fit("out").seed == 5 and not Path("out/report.html").exists()
 
@@ -209,7 +209,7 @@ def test_a_long_first_try_is_named_and_kept_until_the_second_is_saved(monkeypatc
         patch.setattr("bayes_billfish.engine.sampling._second_try", mock.Mock(side_effect=KeyboardInterrupt))
         cli(*arguments, "long")
     assert not bb.load_fit("long/first-try.nc").converged and not Path("long/posterior.nc").exists()
-    Path("long/kobe_matrix.csv").touch()
+    text("long/kobe_matrix.csv", "goal,option,2020")
     cli(*arguments, "long")
     assert {path.name for path in Path("long").iterdir()} == {"posterior.nc", "summary.csv"}
     assert bb.load_fit("long").tree["posterior_predictive"].equals(bb.load_fit("quick").tree["posterior_predictive"])

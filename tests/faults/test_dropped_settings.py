@@ -46,7 +46,8 @@ def test_a_block_that_begins_in_a_closure_counts_as_it_would_with_one_kg_caught(
 def test_years_with_no_data_do_not_dilute_the_fitted_autocorrelation():
     long, short = (quiet(fault(f"fitted_autocorrelation_diluted/{name}"), draws=250) for name in ("stock", "twin"))
     for fit in (long, short):
-        assert check(fit, "recruitment_deviation:autocorrelation").value == approx(0.74, abs=0.05)
+        found = check(fit, "recruitment_deviation:autocorrelation")
+        assert not found.passed and float(re.search(r"of (\S+) \(p", found.message)[1]) == approx(0.74, abs=0.05)
     catches = [bb.highest_catch(fit, seed=SEED) for fit in (long, short)]
     assert catches[0] == approx(catches[1], rel=0.15) and max(catches) < 1200
 

@@ -13,6 +13,7 @@ import pytest
 
 import bayes_billfish as bb
 from tests.limits.support import PROGRAM, cli, contents, process
+from tests.support import EARLIER_PAGE
 
 RUN = ("run", "sailfish", "--out", "out", "--draws", 10)
 RELEASED = Path(__file__).parents[1] / "fixtures" / "format-1" / "pymc6.nc"
@@ -55,7 +56,7 @@ def hold_open(monkeypatch, name):
 @pytest.mark.parametrize("name", ["posterior.nc", "summary.csv", "report.html"])
 def test_if_one_file_is_open_none_changes_and_the_new_draws_are_kept(monkeypatch, tmp_path, name, has_links):
     cli(*RUN, "--no-report")
-    Path("out/report.html").write_text("of the earlier draws")
+    Path("out/report.html").write_text(EARLIER_PAGE)
     before = contents()
     hold_open(monkeypatch, name)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
