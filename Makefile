@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # With LOWEST=1, a new environment has the lowest versions that pyproject.toml allows. That needs Python 3.11.
 PINS = --constraint constraints.txt $(if $(LOWEST),--constraint $(VENV)/lowest.txt)
 
-.PHONY: example test lint bench calibration validation reports wheel
+.PHONY: example test test-all lint bench calibration validation reports wheel
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
@@ -17,6 +17,9 @@ example: $(VENV)/.installed
 
 test: $(VENV)/.installed
 	$(BIN)/python -m pytest $(ARGS)
+
+test-all: $(VENV)/.installed
+	$(BIN)/python -m pytest -m "not study" $(ARGS)
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ import bayes_billfish as bb
 from bayes_billfish import tables
 from bayes_billfish.api import assess_quietly
 from bayes_billfish.cli import app
+from bayes_billfish.engine import sampling
 from bayes_billfish.engine.request import Request
 from bayes_billfish.inference.stock import plan_for
 from bayes_billfish.stock import data_kinds
@@ -88,8 +90,9 @@ def stock(*layers, **changes):
 
 
 def quiet(source, **options):
-    """A fit that may not converge."""
-    return assess_quietly(source, Request(**({"seed": SEED} | options)))
+    """A fit that may not converge. One with short chains gets no second try, which would take three times as long."""
+    with mock.patch.object(sampling, "FEWEST_DRAWS_TO_RETRY", 2000):
+        return assess_quietly(source, Request(**({"seed": SEED} | options)))
 
 
 def exact(source):

@@ -11,7 +11,7 @@ from ..errors import in_words
 from . import trial
 from .arviz_imports import import_old_arviz
 from .cache import tape_for
-from .diagnostics import Convergence, diagnose
+from .diagnostics import MIN_ESS, Convergence, diagnose
 from .problem import Draws, Peaks, Problem
 from .pymc_sampler import PyMCEngine
 from .request import Chains, Effort, Request, Say, silent
@@ -19,6 +19,7 @@ from .tape import Tape
 from .tape_sampler import TapeEngine
 
 LONG_TRY_SECONDS = 30
+FEWEST_DRAWS_TO_RETRY = MIN_ESS  # fewer are too few to pass, however well they are tuned
 
 
 class Engine(Protocol):
@@ -96,7 +97,8 @@ def sample(engine: Engine, request: Request, say: Say, keep: Callable[[Samples],
         return Samples(free=free, statistics=statistics, engine=engine.name, retried=is_second, convergence=found)
 
     began = time.monotonic()
-    if (first := attempt(engine.first_try, say, False)).converged:
+    first = attempt(engine.first_try, say, False)
+    if first.converged or request.total_draws < FEWEST_DRAWS_TO_RETRY:
         return first
     say(again := f"Trying again with longer tuning, for {first.convergence.failures}")
     if keep and time.monotonic() - began > LONG_TRY_SECONDS:

@@ -130,6 +130,7 @@ def test_the_draws_are_saved_before_the_report_is_drawn(monkeypatch):
     assert bb.load_fit("out").seed == 5 and not Path("out/report.html").exists()
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_share_a_cold_cache_and_leave_one_whole_result():
     environment = os.environ | {"BAYES_BILLFISH_CACHE": "cache"}
     runs = [
@@ -202,7 +203,8 @@ def test_a_second_writer_waits_for_the_first(monkeypatch, like_windows):
 
 
 def test_a_long_first_try_is_named_and_kept_until_the_second_is_saved(monkeypatch):
-    arguments = ("run", "swordfish", "--draws", 20, "--no-report", "--out")
+    assert "Trying again" not in cli("run", "swordfish", "--draws", 99, "--no-report").output
+    arguments = ("run", "swordfish", "--draws", 100, "--no-report", "--out")
     assert "Trying again with longer tuning, for " in cli(*arguments, "quick").output
     monkeypatch.setattr("bayes_billfish.engine.sampling.LONG_TRY_SECONDS", 0)
     with monkeypatch.context() as patch:

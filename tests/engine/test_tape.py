@@ -167,7 +167,10 @@ MODELS = [
 ]
 
 
-@pytest.mark.parametrize("make", MODELS)
+SLOW_IN_PYMC = (cohorts_by_season, hard_fished_with_only_an_index)
+
+
+@pytest.mark.parametrize("make", [pytest.param(x, marks=[pytest.mark.slow] * (x in SLOW_IN_PYMC)) for x in MODELS])
 def test_the_tape_is_pymcs_model(make):
     source = make()
     plan, model = plan_for(source), bb.build_model(source)

@@ -1,14 +1,17 @@
 """The fast engine is trusted for what it does with the installed libraries, whatever their versions."""
 
 import dataclasses
+import re
 
 import nutpie.compile_pymc
 import pytest
 
 import bayes_billfish as bb
 from bayes_billfish.engine import cache, lowering, trial, versions
+from bayes_billfish.engine.sampling import try_tape
+from bayes_billfish.inference.problem import problem_of
 from tests.engine.test_engines import small
-from tests.support import cli, text
+from tests.support import cli, planned, text
 
 
 @pytest.fixture(autouse=True)
@@ -44,10 +47,11 @@ def test_with_other_private_fields_the_public_route_gives_the_same_draws(monkeyp
 
 def test_a_tape_that_is_not_pymcs_is_given_up_and_the_user_is_told(monkeypatch):
     monkeypatch.setitem(lowering._DIRECT, "Exp", lowering._DIRECT["Sigmoid"])
-    with pytest.warns(UserWarning, match="does not work with pymc .* is not PyMC's"):
-        ran = cli("run", text("stock.toml", small().to_toml()), "--out", "out", "--no-report")
-        fit = bb.assess("stock.toml")
-    assert ran.exit_code == 0 and "Note: The fast engine does not work" in ran.output
+    ran = cli("run", text("stock.toml", small().to_toml()), "--out", "out", "--no-report")
+    fit = bb.load_fit("out")
+    assert ran.exit_code == 0 and re.search(
+        "Note: The fast engine does not work with pymc .* is not PyMC's", " ".join(ran.output.split())
+    )
     assert fit.tree.attrs["engine"] == "pymc" and float(fit.posterior["Z"].median()) == pytest.approx(0.54, abs=0.03)
 
 
@@ -55,5 +59,5 @@ def test_a_models_own_tape_is_held_against_its_equations(monkeypatch):
     """The trial cannot have every operation."""
     assert trial.verdict().route
     monkeypatch.setitem(lowering._DIRECT, "Exp", lowering._DIRECT["Sigmoid"])
-    with pytest.warns(UserWarning, match="not that of the model's equations"):
-        assert bb.assess(small()).tree.attrs["engine"] == "pymc"
+    tape, note = try_tape(problem_of(planned(small())), "auto")
+    assert tape is None and "not that of the model's equations" in note

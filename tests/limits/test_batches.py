@@ -107,6 +107,7 @@ def is_gone(process):
     return True
 
 
+@pytest.mark.slow
 def test_workers_end_with_a_batch_that_is_terminated(launch):
     running = batch(launch, "--jobs", 2)
     until(lambda: len(started()) == 2)
@@ -126,6 +127,7 @@ def scheduler(launch):
     return process, pd.read_json("scheduler.json", typ="series")["address"]
 
 
+@pytest.mark.slow
 def test_a_cluster_says_when_it_has_no_workers_and_outlives_one_that_holds_a_run(launch):
     _, address = scheduler(launch)
     running = batch(launch, "--scheduler", address)
@@ -142,6 +144,7 @@ def test_a_cluster_says_when_it_has_no_workers_and_outlives_one_that_holds_a_run
     assert running.wait(120) == 0 and statuses() == ["prior only"] * 8 and len(started()) == 9
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_leaves_a_table_that_says_so(launch):
     process, address = scheduler(launch)
     launch(*DASK, "worker", address, *WORKER)

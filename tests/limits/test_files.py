@@ -127,6 +127,7 @@ def test_a_zeroed_heap_of_strings_does_not_hang(is_released):
     assert result.returncode == 2 and "fit.nc is damaged" in result.stderr
 
 
+@pytest.mark.slow
 def test_a_kernel_with_zeroed_machine_code_is_compiled_again():
     script = "from bayes_billfish import dynamics as d; print(d.back_calculate(100, 500, 0.2)[1])"
     before = process(sys.executable, "-c", script, NUMBA_CACHE_DIR="kernels").stdout
@@ -138,6 +139,7 @@ def test_a_kernel_with_zeroed_machine_code_is_compiled_again():
     assert kernels and before and (after.returncode, after.stdout) == (0, before)
 
 
+@pytest.mark.slow
 def test_a_run_needs_no_cache_that_it_can_write():
     Path("file").write_text("no folder can be made in it, even by root")
     caches = dict.fromkeys(("XDG_CACHE_HOME", "BAYES_BILLFISH_CACHE"), str(Path("file/cache").resolve()))

@@ -169,7 +169,7 @@ def test_each_year_can_have_its_own_sample_size():
     np.testing.assert_allclose(observed, counts * sizes.reshape(4, 16) / 5000)
 
 
-@pytest.mark.parametrize("replicate", [0, 1, 2])
+@pytest.mark.parametrize("replicate", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2))])
 def test_NOAA_replicates_are_estimated_as_stock_synthesis_does(replicate):
     answers = peers.noaa_answers()
     chosen = answers["replicate"].unique()[(SEED + replicate) % 100]

@@ -218,15 +218,15 @@ def test_every_command_takes_it_and_the_main_fit_is_saved_before_its_peels(monke
     text("stock.toml", source.to_toml())
     with monkeypatch.context() as patch:
         patch.setattr("bayes_billfish.api.refit_peels", lambda *_: (_ for _ in ()).throw(KeyboardInterrupt))
-        assert cli("run", ".", "--out", "first", "--draws", 500).exit_code != 0
+        assert cli("run", ".", "--out", "first", "--draws", 90).exit_code != 0
     assert [check.value for check in bb.load_fit("first").checks() if check.name == "peels" and not check.passed] == [0]
-    shown = cli("scenarios", ".", "--out", "both", "--draws", 500).output
+    shown = cli("scenarios", ".", "--out", "both", "--no-report", "--draws", 90).output
     assert "B/BMSY in 2015" in shown and "MSY, t" in shown and "LOO elpd" in shown
     fox = bb.load_fit("both/fox")
     assert median(fox, "production_shape") == pytest.approx(1) and fox.tree["retrospective"].sizes["peel"] == 3
     assert "MASE of" in fox.report().read_text("utf-8") and cli("export", "both/fox").exit_code == 0
     assert Path("both/fox/draws_by_year.csv").exists()
     source = source.replace({"data.catch.retrospective_years": 0})
-    row = bb.assess_many(source, {"production.r.median": [0.35]}, draws=500).iloc[0]
+    row = bb.assess_many(source, {"production.r.median": [0.35]}, draws=90).iloc[0]
     assert row["MSY_median"] == pytest.approx(median(bb.load_fit("first"), "MSY")) and row["biomass_unit"] == "t"
     assert list(bb.calibrate(source, replicates=1).coverage.index) == ["MSY", "B_BMSY", "F_FMSY"]

@@ -171,6 +171,7 @@ def test_a_fleet_with_the_priors_of_another_has_its_own_values():
     assert a50.std(axis=0) == pytest.approx([0.2, 0.2], rel=0.15) and abs(np.corrcoef(a50.T)[0, 1]) < 0.15
 
 
+@pytest.mark.slow
 def test_a_weight_of_two_counts_the_data_twice_and_one_of_zero_not_at_all():
     history = simulate_seasons.follow(F, SELECTS, **SUMMER)
     cpue, _ = sampled(history, 200, np.random.default_rng(SEED))

@@ -34,10 +34,11 @@ def _selectivity(dice, option, per_cm):
     middle = dice.between(110, 150) * per_cm if by_length else dice.between(1.5, 3.5)
     width = dice.between(20, 40) * per_cm if by_length else dice.between(1, 2.5)
     half = "l50" if by_length else "a50"
+    sharp = [{"shape": "knife_edge", half: middle}] * (option != "gillnet")  # one fleet always hooks fish to release
     return {"of": "length" if by_length else "age"} | dice.pick(
         option,
-        {half: middle, "width": width},
-        {"shape": "knife_edge", half: middle},
+        {"shape": "logistic", half: middle, "width": width},
+        *sharp,
         {"shape": "normal", "peak": middle + width, "sd": 2 * width},
         {"shape": "double_normal", "peak": middle + width, "sd_left": width, "sd_right": 3 * width},
         {"shape": "table", "at": [middle / 2, middle, 2 * middle], "values": [0.1, 1, 0.6]},

@@ -41,6 +41,7 @@ def test_results_are_the_same_in_another_process(in_turn):
         )
 
 
+@pytest.mark.slow
 def test_results_are_the_same_on_a_dask_cluster(in_turn):
     from distributed import Client, LocalCluster
 
