@@ -17,14 +17,14 @@ def _rounded(x: float, place: int) -> str:
 
 
 def _place(median: float, lower: float, upper: float) -> int:
-    """The power of ten of the last digit to show: a tenth or so of the interval, and two digits of a small median."""
+    """The power of ten of the last digit to show: a tenth or so of the interval, and two digits of the median."""
     finite = [abs(x) for x in (median, lower, upper) if math.isfinite(x) and x]
     if not finite:
         return 0
     width = upper - lower if math.isfinite(upper - lower) else min(finite)
     if width <= 1e-9 * max(finite):
         return math.floor(math.log10(finite[0])) - 3
-    return min(math.floor(math.log10(width / 5)), math.floor(math.log10(finite[0])) - (finite[0] < width and lower > 0))
+    return min(math.floor(math.log10(width / 5)), math.floor(math.log10(finite[0])) - (lower >= 0))
 
 
 def estimate(median: float, lower: float, upper: float) -> tuple[str, str]:

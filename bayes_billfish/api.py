@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ._files import write_whole
 from ._setbacks import going_on_without
 from .engine.arviz_imports import import_old_arviz
-from .engine.request import Request, Say, silent
+from .engine.request import Request, Say, silent, voice_of
 from .engine.threads import one_blas_thread
 from .inference.inventory import all_warnings
 from .inference.retrospective import peels_of, refit_peels
@@ -17,6 +17,8 @@ from .inference.run import run, run_extended
 from .inference.stock import Stock, load_stock, plan_for
 from .populations import model_of
 from .results import storage
+from .results.assigned import Quantity, with_assigned
+from .results.other_settings import under_other_settings
 from .results.quantities import QUANTITIES
 from .results.result import Result, engine_note, remember_convergence
 from .results.retrospective import with_refits
@@ -66,6 +68,52 @@ class Fit(Result):
 
         return write_whole(path, report_html(self))
 
+    @one_blas_thread()
+    def replace(self, changes: Mapping[str, Any]) -> "Fit":
+        """A new fit from the same draws, with other settings and no refit.
+
+        Any key may change that leaves the posterior as it is: the SPR targets, the advice, the conventions of the
+        reference points, or a fixed value that no data touch. A key that would move the draws is refused.
+
+        Args:
+            changes: New values by their dotted keys, as for `Stock.replace`.
+
+        Returns:
+            A new `Fit`. This one is unchanged.
+
+        See also:
+            `assign`
+
+        Example:
+            >>> fit = bb.assess("swordfish").replace({"reference_points.spr_targets": [0.35]})
+            >>> fit.posterior["spr_target"].values.tolist()
+            [0.35]
+        """
+        stock = self.stock.replace(changes)
+        return Fit(under_other_settings(self, plan_for(stock), list(map(str, changes))), stock)
+
+    def assign(self, **quantities: Quantity) -> "Fit":
+        """A new fit with quantities of your own, which it summarises, saves and reports like the others.
+
+        To label one, give it both a `long_name` and `units`, with xarray's `assign_attrs`.
+
+        Args:
+            quantities: By name, each with a value for every chain and draw. A function of the draws is worked out
+                for the priors' draws too, so that it can be drawn against them.
+
+        Returns:
+            A new `Fit`. This one is unchanged.
+
+        See also:
+            `replace`
+
+        Example:
+            >>> fit = bb.assess("swordfish")
+            >>> fit.assign(F_M=fit.posterior["F"] / fit.posterior["M"]).summary(["F_M"]).index.tolist()
+            ['F_M']
+        """
+        return Fit(with_assigned(self.tree, quantities), self.stock)
+
     def __repr__(self) -> str:
         sizes = self.tree["posterior"].sizes
         basis = "prior only" if self.prior_only else "fitted to data"
@@ -85,7 +133,7 @@ def assess(
     chains: int = 4,
     engine: str = "auto",
     extend: Extend | None = None,
-    progress: Callable[[str], None] | None = None,
+    progress: Callable[[str], None] | bool | None = None,
 ) -> Fit:
     """Fit a stock to its data, or with none draw from its priors, and solve every draw for the reference points.
 
@@ -100,7 +148,7 @@ def assess(
         engine: "auto" uses the fast sampler, if it passes its own test. "pymc" samples the same model with PyMC alone.
         extend: A function that takes the PyMC model and adds your own variables or data to it. PyMC then samples the
             model. See docs/python.md.
-        progress: Is called with a few words at each step; `print` will do.
+        progress: True prints a few words at each step. A function is called with them instead.
 
     Returns:
         A `Fit`, with the draws, the checks and the report.
@@ -118,7 +166,7 @@ def assess(
     stock, request = load_stock(stock), Request(seed=seed, draws=draws, chains=chains, engine=engine)
     for doubt in all_warnings(plan_for(stock)):
         warnings.warn(doubt, stacklevel=2)
-    fit = assess_quietly(stock, request, progress or silent, extend)
+    fit = assess_quietly(stock, request, voice_of(progress), extend)
     if note := engine_note(fit):
         warnings.warn(note, stacklevel=2)
     if fit.tree.attrs["converged"] == 0:

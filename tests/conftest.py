@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, seed, settings
 
 import bayes_billfish as bb
 from tests import cohort_stocks
-from tests.support import SEED, quiet
+from tests.support import FIXTURES, SEED, quiet
 
 os.environ.setdefault("PYTENSOR_FLAGS", "cxx=")  # as for a user with no compiler; and PyMC 5 then starts far sooner
 gc.set_threshold(100_000, 50)  # as the command line does
@@ -81,3 +81,9 @@ def cohorts_fit(tmp_path_factory):
     with contextlib.chdir(tmp_path_factory.mktemp("cohorts")):
         history, rng = cohort_stocks.one_fleet()
         return bb.assess(cohort_stocks.with_ages_and_index(history, rng), draws=500), history
+
+
+@pytest.fixture(scope="session")
+def spearfish():
+    """A new species, with priors on all five quantities, and 400 simulated ages."""
+    return bb.assess(FIXTURES / "faults" / "spearfish")

@@ -172,7 +172,7 @@ def shown_by_run(source, *more):
 KINDS = {
     kind.name: kind
     for kind in (
-        *(x.table for x in vars(data_kinds).values() if isinstance(getattr(x, "table", None), tables.Kind)),
+        *(x.table_kind for x in vars(data_kinds).values() if isinstance(getattr(x, "table_kind", None), tables.Kind)),
         *(SCHEDULE, SEASON, YEAR_AND_AGE, LANDINGS, CATCH_AT_SIZE),
     )
 }

@@ -1,7 +1,8 @@
 """What a fit means for management: functions of a result that return tables."""
 
 from .gears import gear_comparison, gear_mix
-from .limits import isopleths, production_prior, protection, risk_limited_F
+from .limits import isopleths, production_prior, risk_limited_F
+from .protecting import protection
 from .reference import reference_points
 from .spawning import cohort_output, eggs_against_biomass, seasonal_closure
 from .status import kobe

@@ -5,8 +5,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from .. import dynamics
+from .._plain import plain, plain_list
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..biology.minimum_size import with_minimum_size
@@ -20,6 +22,7 @@ _ISOPLETH_DRAWS = 400
 
 
 def probability_or(value: float | None, default: float, name: str) -> float:
+    value = plain(value)
     if value is not None and not 0 < value < 1:
         raise InputError(f"{name} is {value}. It is a fraction between 0 and 1, such as {default}.")
     return default if value is None else value
@@ -68,45 +71,6 @@ def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float 
     return pd.DataFrame(rows, columns=["basis", "spr_target", "risk", "F", "current_risk"]).set_index("basis")
 
 
-def protection(fit: Result, *, probability: float | None = None) -> pd.Series:
-    """The `age`, and the mean `length` at it, to which protecting females suffices with this probability.
-
-    A female that is protected to an age spawns at that age. Each draw's `protection_age` lies between two
-    spawnings and needs a part of the later one, so this advice is rounded up to that spawning, or to `max_age`.
-
-    `p_peak_needed` is the probability that the age of greatest reproductive value needs protecting: that some of
-    its spawning lies within the protection age.
-
-    Args:
-        fit: From `assess` or `load_fit`.
-        probability: How sure to be that the age suffices. By default, the stock file's `advice.probability`.
-
-    Returns:
-        The `probability`, the `age` in years, the `length` in the stock's unit, and `p_peak_needed`.
-
-    Example:
-        >>> fit = bb.assess("swordfish")
-        >>> bb.advice.protection(fit, probability=0.8).index.tolist()
-        ['probability', 'age', 'length', 'p_peak_needed']
-    """
-    draws = require(fit, "protection_age")
-    probability = probability_or(probability, plan_of(fit).stock.spec.advice.probability, "probability")
-    between, alpha, fish = flat(draws["protection_age"]), flat(draws["age_at_maturity"]), population_of(fit).female
-    with np.errstate(invalid="ignore"):
-        age = np.nan_to_num(alpha + np.maximum(np.ceil(between - alpha - 1e-9), 0), nan=np.inf, posinf=np.inf)
-    last_age = np.maximum(flat(draws["max_age"]), alpha)  # the last spawning counts in part, and may lie beyond it
-    age = np.where(np.isfinite(age), np.minimum(age, last_age), age)
-    length = np.where(np.isinf(age), np.inf, fish.length(age[:, None])[:, 0]) if fish.grows else np.nan * age
-    return pd.Series(
-        {
-            "probability": probability,
-            "age": np.quantile(age, probability, method="inverted_cdf"),
-            "length": np.quantile(length, probability, method="inverted_cdf"),
-            "p_peak_needed": np.mean(exceeds(between, flat(draws["peak_value_age"]) - 1)),
-        }
-    )
-
-
 def F_range(fit: Result) -> float:
     """An F that leaves current F and the main reference points in view."""
     draws, marks = fit.posterior, [0.1]
@@ -134,8 +98,8 @@ def _caught_from(age: float, fish: Fish) -> tuple[Array, Array]:
 def isopleths(
     fit: Result,
     *,
-    F: np.ndarray | None = None,
-    first_capture: np.ndarray | None = None,
+    F: ArrayLike | None = None,
+    first_capture: ArrayLike | None = None,
     spr_target: float | None = None,
     risk: float | None = None,
 ) -> xr.Dataset:
@@ -164,7 +128,7 @@ def isopleths(
     """
     require(fit, "F01", "F_spr")
     target, risk = _chosen(fit, spr_target, risk)
-    F = np.linspace(0, 1.5 * F_range(fit), 31) if F is None else np.asarray(F, dtype=float)
+    F = np.linspace(0, 1.5 * F_range(fit), 31) if F is None else np.array(plain_list(F), dtype=float)
     few, every = (
         _without_minimum_length(population_of(fit, most).current_females.fish) for most in (_ISOPLETH_DRAWS, None)
     )
@@ -172,7 +136,7 @@ def isopleths(
         adult = few.ages[np.argmax(np.median(np.atleast_2d(few.maturity), axis=0) >= 0.5)]
         span = int(min(max(2 * adult - few.ages[0], 3), few.ages.size - 1))
         first_capture = few.ages[0] + np.arange(0, span + 0.1, 0.5 if span < 8 else np.ceil(span / 16))
-    first_capture, basis = np.asarray(first_capture, dtype=float), per_recruit.bases(few)[0]
+    first_capture, basis = np.array(plain_list(first_capture), dtype=float), per_recruit.bases(few)[0]
     medians, limits = [], []
     for age in first_capture:
         schedules = [per_recruit.schedule(fish, basis, partial(_caught_from, age)) for fish in (few, every)]

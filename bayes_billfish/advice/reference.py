@@ -11,10 +11,13 @@ from ..biology import per_recruit
 from ..errors import InputError, suggest
 from ..inference.inventory import label_of_parameter
 from ..populations import model_of
+from ..results.assigned import assigned_names
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import element_name, elements, quantiles
+from .reasons import reasons
 
 FEMALE = " (female)"
+_MOST_OWN_ROWS = 8  # for one quantity of the user's, in the main table
 LIMITS = ("F01", "Fmax", "F_spr", "FMSY", "Fcrash")
 _MAIN = ("F", "M", "Z", *LIMITS, "SPR", "YPR", "r", "protection_age", "generation_time", "r_max")
 _OF_HISTORY = ("B_BMSY", "F_FMSY", "MSY", "BMSY", "FMSY", "biomass", "SSB", "depletion", "production_K", "production_r")
@@ -108,10 +111,15 @@ def labels_by_name(fit: Result) -> dict[str, str]:
     return found | {parameter.name: label_of_parameter(parameter) for parameter in plan_of(fit).free}
 
 
+def _values_a_year(array: xr.DataArray) -> int:
+    return array.isel(chain=0, draw=0, year=-1, missing_dims="ignore").size
+
+
 def _main_draws(fit: Result) -> xr.Dataset:
     """The main table's variables, with those that go by year taken in the last."""
     draws = fit.posterior
-    names = dict.fromkeys((*(_OF_HISTORY if "B_BMSY" in draws else ()), *_MAIN))
+    own = [name for name in assigned_names(fit.tree) if _values_a_year(draws[name]) <= _MOST_OWN_ROWS]
+    names = dict.fromkeys((*(_OF_HISTORY if "B_BMSY" in draws else ()), *_MAIN, *own))
     return draws[[name for name in names if name in draws]].isel(year=-1, missing_dims="ignore")
 
 
@@ -134,7 +142,8 @@ def _rows(fit: Result) -> Iterator[tuple[Any, ...]]:
         elif name == "Z" and kind:
             label = label.replace(_LABELS["Z"], "Total mortality of fully selected fish, Z")
         label += f" in {main['year'].item()}" if "year" in draws[name].dims else ""
-        yield element_name(name, at), label, *quantiles(x.ravel()), units, exceeded, np.isinf(x).mean()
+        reason = reasons(fit).get(element_name(name, at), "")
+        yield element_name(name, at), label, *quantiles(x.ravel()), units, exceeded, np.isinf(x).mean(), reason
 
 
 def reference_points(fit: Result) -> pd.DataFrame:
@@ -150,7 +159,7 @@ def reference_points(fit: Result) -> pd.DataFrame:
 
     Returns:
         A table with a row for each quantity: its `label`, `median`, `lower`, `upper`, `units`, `p_exceeded` and
-        `share_inf`.
+        `share_inf`; and if it is very high or absent in some draws, the `reason`.
 
     See also:
         `risk_limited_F`
@@ -160,7 +169,7 @@ def reference_points(fit: Result) -> pd.DataFrame:
         >>> bb.advice.reference_points(fit).loc["F01", ["label", "units"]].tolist()
         ['F0.1', '1/year']
     """
-    columns = ["variable", "label", "median", "lower", "upper", "units", "p_exceeded", "share_inf"]
+    columns = ["variable", "label", "median", "lower", "upper", "units", "p_exceeded", "share_inf", "reason"]
     return pd.DataFrame(list(_rows(fit)), columns=columns).set_index("variable")
 
 

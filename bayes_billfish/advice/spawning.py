@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .. import dynamics
+from .._plain import plain_list
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..dynamics._arrays import Array, column, mean_decay
@@ -132,7 +133,9 @@ def seasonal_closure(
     if (closure := stock.spec.advice.closure) is None:
         raise InputError("A closure needs effort and spawning by month. Add [advice.closure] with a file and months.")
     table = stock.tables["closure"]
-    closed = closed_rows(table, closure.months if months is None else months, closure.areas if areas is None else areas)
+    months = closure.months if months is None else plain_list(months)
+    areas = closure.areas if areas is None else plain_list(areas)
+    closed = closed_rows(table, months, areas)
     effort, activity, month = table["effort"], table["spawning"], table["month"].astype(int) - 1
     catchability = np.array([np.ones(len(table)), 1 + (closure.spawner_catchability - 1) * activity])
     spawning = np.bincount(month, activity, 12) / activity.sum()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from ..results.pooling import either, pooled, refuse_unlike, shares_of
+from ..results.pooling import either, listed_fits, pooled, refuse_unlike, shares_of
 from ..results.result import Result, plan_of
 from .reference import exceeds, main_target, require
 
@@ -50,7 +50,7 @@ def kobe(fit: Result | Sequence[Result], *, weights: Sequence[float] | None = No
         >>> str(bb.advice.kobe(fit)["probability"].idxmax().item())
         'overfished and overfishing'
     """
-    fits = [fit] if isinstance(fit, Result) else list(fit)
+    fits = listed_fits(fit)
     refuse_unlike(fits, in_weight=False)
     shares, parts = shares_of(len(fits), weights), [_ratios(each) for each in fits]
     ratios, reference = pooled(parts, shares), either(part.reference for part in parts)

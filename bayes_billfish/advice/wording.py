@@ -15,7 +15,9 @@ from ..results.quantities import OF_WHOLE_STOCK
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import element_name, elements, flat, quantiles
 from ..results.units import in_tonnes
-from .limits import protection, risk_limited_F
+from .limits import risk_limited_F
+from .protecting import allows_for_spread, protection
+from .reasons import VERY_HIGH_F
 from .reference import exceeds, labels_by_name, main_target, reference_points
 from .status import has_status, kobe
 
@@ -113,6 +115,19 @@ def reference_rows(fit: Result) -> tuple[list[str], list[list[str]]]:
 def no_root_note(fit: Result) -> str | None:
     """What "none" means, if the main table has it."""
     return NO_ROOT_NOTE if reference_points(fit)["share_inf"].any() else None
+
+
+def reason_sentences(fit: Result) -> list[str]:
+    """Why some reference points are very high or absent, with a sentence for each reason."""
+    sentences = []
+    for reason, rows in reference_points(fit).query("reason != ''").groupby("reason", sort=False):
+        is_F = rows.index.str.startswith("F").all()
+        states = [f"above {VERY_HIGH_F:g} a year"] * bool(is_F) + ["absent"] * bool(rows["share_inf"].any())
+        is_F_spr = rows.index.str.startswith("F_spr")
+        *others, last = dict.fromkeys(rows["label"].mask(is_F_spr & (is_F_spr.sum() > 1), "F%SPR"))
+        named = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+        sentences.append(f"{named} {' or '.join(states)} in some draws. In those, {reason}.")
+    return sentences
 
 
 def _fishing(fit: Result) -> list[str]:
@@ -222,17 +237,28 @@ def status_sentences(fit: Result) -> list[str]:
     return sentences
 
 
-def protection_sentence(fit: Result) -> str:
-    stock, found = plan_of(fit).stock, protection(fit)
-    aim = "hold it steady" if stock.median("demography.target_r") == 0 else "let it grow at the target rate"
-    if np.isinf(found["age"]):
-        return f"No protection age suffices to {aim} with probability {found['probability']:.0%}."
-    length = f", or about {limit(found['length'], 3, math.ceil)} {stock.spec.growth.length_unit},"
+def _protection_length(fit: Result, length: float) -> str:
+    if not np.isfinite(length):
+        return ""
+    in_units = f"{limit(length, 3, math.ceil)} {plan_of(fit).stock.spec.growth.length_unit}"
+    if allows_for_spread(fit):
+        return f" So does a minimum length of {in_units}, which allows for fast growers being caught young."
     return (
-        f"Protecting females to age {limit(found['age'], 2 + (found['age'] >= 10), math.ceil)}"
-        f"{length * bool(np.isfinite(found['length']))} suffices to {aim} with probability "
-        f"{found['probability']:.0%}, even if all older fish are caught."
+        f" Their mean length is then about {in_units}. That is no size limit, for fast growers reach it younger: "
+        "add growth.length_cv to get one."
     )
+
+
+def protection_sentence(fit: Result) -> str:
+    advised = protection(fit)
+    is_steady = plan_of(fit).stock.median("demography.target_r") == 0
+    aim = "hold it steady" if is_steady else "let it grow at the target rate"
+    if np.isinf(advised["age"]):
+        return f"No protection age suffices to {aim} with probability {advised['probability']:.0%}."
+    return (
+        f"Protecting females to age {limit(advised['age'], 2 + (advised['age'] >= 10), math.ceil)} suffices to {aim} "
+        f"with probability {advised['probability']:.0%}, even if all older fish are caught."
+    ) + _protection_length(fit, advised["length"])
 
 
 def reading_lines(fit: Result) -> list[str]:

@@ -10,6 +10,7 @@ from .extension import extension_checks
 from .history import production_checks
 from .indices import index_checks, index_fits
 from .influence import prior_against_posterior, variance_shares
+from .meaning import meaning_checks
 from .plausibility import plausibility_checks
 from .predictive import predictive_checks, predictive_statistics, quantile_residuals
 from .prior_dependence import prior_dependence_checks
@@ -53,6 +54,7 @@ def _all_checks(fit: Result) -> list[Check]:
         *_OF_MODEL.get(plan_of(fit).stock.spec.population_model, ()),
         retrospective_checks,
         prior_dependence_checks,
+        meaning_checks,
     )
     found, setbacks = list[Check](), setbacks_of(fit.tree)
     for family in families:

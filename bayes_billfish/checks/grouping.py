@@ -18,6 +18,7 @@ _CAUSES = {
     "The model does not fit the samples": ("posterior_predictive", "effective_sample_size", "declines", "key_gaps"),
     "The data disagree with each other": ("index_conflict", "pull_on_stock_size", "other_peak"),
     "The stock has changed in a way that the model does not allow": ("trend", "process_error", "recruitment_deviation"),
+    "A part of the analysis is missing": ("not_repeated",),
     "The estimates shift as years are added": ("retrospective", "peels"),
 }  # fmt: skip
 _OTHERWISE = "The answer rests on a prior or an assumption"

@@ -7,10 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from ..advice.reference import main_target
-from ..engine.transforms import unconstrain
+from ..engine.transforms import log_jacobian, unconstrain
 from ..results.cells import log_likelihood_totals
 from ..results.result import Result, plan_of, values_of
 from ..results.summary import element_name, elements, flat, quantiles
+from ..stock.parameters import Parameter
 
 _DEGREE = 6
 
@@ -80,6 +81,20 @@ def variance_shares(fit: Result) -> pd.DataFrame:
     return pd.DataFrame(shares, index=pd.Index(list(inputs), name="input"), dtype=float).dropna(axis=1, how="all")
 
 
+def _is_boxed_in(parameter: Parameter) -> bool:
+    """Whether it is a single number with two bounds."""
+    return not parameter.shape and not parameter.prior.flat_in and bool(np.isfinite(parameter.support).all())
+
+
+def _pull_from_bounds(support: tuple[float, float], x: np.ndarray) -> np.ndarray:
+    """What a prior's log density gains on the logit scale, on which it is sampled.
+
+    No power changes a flat density, so a uniform prior would seem to say nothing. On the logit scale it has a peak,
+    and a higher power draws it in from its bounds, as it narrows any other prior.
+    """
+    return log_jacobian(support, unconstrain(support, x))
+
+
 def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
     from arviz_stats import psense
 
@@ -89,6 +104,7 @@ def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
     unscaled = {"catch_error", *(p.name for p in plan_of(fit).free if p.prior.flat_in)}  # errors, states and flat q
     rows, likelihoods = log_likelihood_totals(fit)
     priors = [flat(x)[rows] for name, x in fit.tree["log_prior"].data_vars.items() if name not in unscaled]
+    priors += [_pull_from_bounds(p.support, inputs[p.name][rows]) for p in plan_of(fit).free if _is_boxed_in(p)]
     groups = {"posterior": xr.Dataset({name: by_chain(x[rows]) for name, x in inputs.items()})}
     for group, terms in (("log_prior", priors), ("log_likelihood", list(likelihoods.values()))):
         groups[group] = xr.Dataset({"total": by_chain(sum(terms, np.zeros(rows.size)))})
@@ -133,7 +149,8 @@ def prior_against_posterior(fit: Result) -> pd.DataFrame:
 
     `narrowing` is 0 where the data taught nothing and 1 where they settle it. The sensitivities are ArviZ's
     power-scaling measures: above 0.05, the posterior moves when the priors, or the data, are given more weight.
-    A flat prior's columns are empty.
+    A prior with two bounds is scaled on the logit scale, so that a uniform one is seen too. The columns of a flat prior
+    with no bounds are empty.
 
     Args:
         fit: From `assess` or `load_fit`.

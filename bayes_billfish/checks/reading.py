@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..inference.inventory import CONFIRM, idle_data, tables_in_use
 from ..results.earlier_versions import changes_since_saved, is_earlier, version_of
+from ..results.other_settings import not_repeated
 from ..results.result import Result, plan_of
 from .record import Check, judge
 
@@ -25,6 +26,9 @@ def reading_checks(fit: Result) -> Iterator[Check]:
     plan, doubts = plan_of(fit), dict[str, dict[str, bool]]()
     if is_earlier(fit.tree):
         yield _earlier_version(fit)
+    if lost := not_repeated(fit.tree):
+        finding = f"Its settings were changed after the fit, so these were not done for them: {'; '.join(lost)}."
+        yield judge("not_repeated", False, len(lost), finding, "To have them, run assess(fit.stock).")
     for _, table in tables_in_use(plan):
         for doubt in table.doubts:
             doubts.setdefault(table.name, {})[doubt] = (

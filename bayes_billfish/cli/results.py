@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 from . import options, terminal
 
 if TYPE_CHECKING:
-    from ..api import Fit
+    from ..results.result import Result
 
 
 def beside(result: Path) -> Path:
@@ -64,17 +64,22 @@ def files_of_comparison(page: Path) -> list[Path]:
 
 
 def show_comparison(
-    fits: "Mapping[str, Fit]", page: Path | None, weights: list[float] | None = None, missing: Sequence[str] = ()
+    fits: "Mapping[str, Result]", page: Path | None, weights: list[float] | None = None, missing: Sequence[str] = ()
 ) -> None:
     """`missing` says, in a sentence for each, which fits could not be made."""
     from .._files import csv_bytes
     from .._outputs import is_ours, write_outputs
-    from ..studies import comparison, pooled_status
+    from ..studies import comparison, demography, pooled_status
 
     found = comparison.compare(fits, weights=weights)
     tables, loo = comparison.side_by_side(found.table), comparison.loo_rows(found.loo)
     status = pooled_status.status_rows(found.status)
     notes = [*missing, *comparison.comparison_notes(found), *comparison.notes_on_each(fits)]
+    species = demography.demography_rows(found.demography)
+    if species[1]:
+        in_two_lines = [[name, *(cell.replace(" (", "\n(") for cell in cells)] for name, *cells in species[1]]
+        terminal.table(species[0], in_two_lines)
+        terminal.say(demography.CAPTION + "\n")
     for header, rows in tables:
         terminal.table(header, rows)
     terminal.say("Medians with 90% intervals; P is the probability that F exceeds the reference point.\n")
@@ -85,12 +90,13 @@ def show_comparison(
         terminal.table(*loo)
     terminal.say("\n".join(notes))
     if page:
-        from ..report.studies import comparison_html, status_blocks
+        from ..report.studies import comparison_html, demography_blocks, status_blocks
         from ..studies.histories import histories
 
         pooled = pooled_status.pooled_fits(fits, found.status)
         blocks = status_blocks(status, pooled_status.caption(found.status), *pooled)
-        html = comparison_html(found.table, histories(fits), tables, loo, notes, blocks)
+        as_Au = demography_blocks(species, demography.CAPTION, fits)
+        html = comparison_html(found.table, histories(fits), tables, loo, notes, blocks, as_Au)
         _, main_table, status_table = files_of_comparison(page)
         files: dict[Path, bytes | str] = {page: html, main_table: csv_bytes(found.table)}
         if len(found.status):
@@ -110,12 +116,7 @@ def compare(
 ) -> None:
     """Set fits side by side, with their pooled status, and with LOO where they share data."""
     with terminal.progress("Reading the fits"):
-        from ..api import load_fit
+        from ..studies.comparison import named_fits
 
-        names = [path.resolve().parent.name if path.name == "posterior.nc" else path.resolve().stem for path in results]
-        names = [
-            f"{path} ({i})" if names.count(name) > 1 else name
-            for i, (name, path) in enumerate(zip(names, results, strict=True), 1)
-        ]
-        fits = {name: load_fit(path) for name, path in zip(names, results, strict=True)}
+        fits = named_fits(results)
     show_comparison(fits, out and _page(out, "comparison.html"), options.listed(weights, "--weights"))

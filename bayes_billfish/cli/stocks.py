@@ -66,6 +66,7 @@ def check(
     )
     from ..inference.stock import plan_for
     from ..stock.stock_file import in_scenario
+    from .histogram import show_priors_through_draws
 
     found = options.load(options.as_written(stock, scenario), changes, scenario)
     (plan := plan_for(found)).refuse_too_many(draws * chains)
@@ -74,6 +75,7 @@ def check(
     terminal.table(
         ["Parameter", "Prior", "Median", "90% interval", "Units"], [row[:5] for row in prior_rows(plan)], (0, 1, 4)
     )
+    show_priors_through_draws(plan)
     for title, table in tables_in_use(plan):
         terminal.say(f"{title}: {table.name}", "bold")
         terminal.say("".join(f"  {line}\n" for line in describe_table(table)))
@@ -114,6 +116,7 @@ def examples() -> None:
     terminal.table(["Prior library", "Ocean", "Length", "Sources"], rows, (0, 1, 2, 3))
     terminal.say("Run one with `bayes-billfish run NAME`, or copy it with `bayes-billfish init DIR --like NAME`.")
     terminal.say("Start from the library with `bayes-billfish init DIR --priors NAME --model MODEL`.")
+    terminal.say("Start a new species with `bayes-billfish init DIR --priors none`.")
 
 
 def _copy_of(like: str) -> dict[str, bytes]:
@@ -131,20 +134,26 @@ def _copy_of(like: str) -> dict[str, bytes]:
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder for the new stock.")] = Path(),
     like: Annotated[str, Option(metavar="NAME", help="The bundled stock to copy.")] = "swordfish",
-    priors: Annotated[str | None, Option(metavar="NAME", help="An entry of the library, for empty tables.")] = None,
+    priors: Annotated[
+        str | None,
+        Option(metavar="NAME", help="An entry of the library, for empty tables; or none, for a new species."),
+    ] = None,
     model: Annotated[
-        str | None, Option(metavar="NAME", help="With --priors: equilibrium, vpa, production or age_structured.")
+        str | None,
+        Option(metavar="NAME", help="equilibrium, vpa, production or age_structured. Without --priors, a new species."),
     ] = None,
 ) -> None:
     """Start a stock of your own: a commented stock file and tables to edit."""
     from .._files import cannot_write
-    from ..stock.template import template
+    from ..stock.template import NO_ENTRY, template
 
-    if (priors and like != "swordfish") or (model and not priors):
+    if (priors or model) and like != "swordfish":
         raise InputError("Give --like to copy a bundled stock; or else --priors, with any --model.")
-    if priors:
-        files = {name: text.encode() for name, text in template(priors, model or "equilibrium").items()}
-        todo = "Fill in the tables"
+    if priors or model:
+        texts = template(priors or NO_ENTRY, model or "equilibrium")
+        files = {name: text.encode() for name, text in texts.items()}
+        blanks = ['each "?"'] * (priors in (None, NO_ENTRY)) + ["the tables"] * (len(files) > 1)
+        todo = f"Fill in {' and '.join(blanks)}"
     else:
         files, todo = _copy_of(like), "They hold the example's own data, name, notes and sources. Replace those"
     try:
@@ -159,3 +168,5 @@ def init(
         raise cannot_write(folder, error) from None
     terminal.say(f"Wrote {', '.join(files)} in {folder}.")
     terminal.say(f"{todo}, then run: bayes-billfish check {folder}")
+    if not (priors or model):
+        terminal.say("For a species that the library lacks, start from a short file instead: add --priors none.")

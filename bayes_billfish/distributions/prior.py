@@ -10,6 +10,8 @@ import numpy as np
 import scipy
 
 from ..dynamics._arrays import Array, exp, gammaln, log, log1p, maximum, normal_cdf
+from .smooth import Smooth, smooth
+from .triangle import Triangle
 
 # The standard library's, since importing SciPy's would double the time that `check` takes.
 _normal_cdf = np.vectorize(lambda z: math.erfc(-z / math.sqrt(2)) / 2, otypes=[float])
@@ -25,7 +27,7 @@ class Prior:
     `a` and `b` are: the value (fixed); mean and sd (normal); the mean and sd of the log (lognormal);
     alpha and beta (beta); shape and rate (gamma); shape and scale (an inverse-gamma variance). A uniform has its
     bounds alone. With `estimators`, the value or the median comes from the rest of each draw, and several make a
-    mixture by their weights.
+    mixture by their weights. A triangular prior, or one through draws, has a `curve` in place of `a` and `b`.
 
     A prior that is `flat_in` the value or its log has no draws of its own. Its family then only says where to start.
     """
@@ -39,26 +41,48 @@ class Prior:
     text: str = ""
     source: str = ""
     flat_in: Literal["value", "log"] | None = None
+    curve: Triangle | Smooth | None = None
 
     @property
     def is_fixed(self) -> bool:
         return self.family == "fixed"
 
     @property
+    def _own_support(self) -> tuple[float, float]:
+        """The values that its family can take, before any truncation."""
+        return self.curve.support if self.curve else _SUPPORT.get(self.family, (-math.inf, math.inf))
+
+    @property
     def support(self) -> tuple[float, float]:
-        low, high = _SUPPORT.get(self.family, (-math.inf, math.inf))
+        low, high = self._own_support
         return max(low, self.lower), min(high, self.upper)
 
     @property
     def is_truncated(self) -> bool:
-        return self.family != "uniform" and self.support != _SUPPORT.get(self.family, (-math.inf, math.inf))
+        return self.family != "uniform" and self.support != self._own_support
 
     def within(self, lower: float, upper: float) -> "Prior":
-        return replace(self, lower=max(self.lower, lower), upper=min(self.upper, upper))
+        """The prior truncated to these bounds. A density through draws is fitted again, to those that are left."""
+        cut = replace(self, lower=max(self.lower, lower), upper=min(self.upper, upper))
+        if isinstance(self.curve, Smooth) and cut.support != self.support:
+            return replace(cut, curve=smooth(self.curve.draws, *cut.support))
+        return cut
+
+    def shares_outside(self, lower: float, upper: float) -> tuple[float, float]:
+        """The shares of the prior, or of the draws that it goes through, below `lower` and above `upper`."""
+        if isinstance(self.curve, Smooth):
+            draws = np.array(self.curve.draws)
+            return float(np.mean(draws < lower)), float(np.mean(draws > upper))
+        least, most = self.cdf(self.support[0]), self.cdf(self.support[1])
+        below = np.clip(self.cdf(lower), least, most) - least
+        above = most - np.clip(self.cdf(upper), least, most)
+        return float(below / self.mass()), float(above / self.mass())
 
     def cdf(self, x: Array, a: Array | None = None) -> Array:
         """The share of the untruncated distribution below x."""
         a, x = self.a if a is None else a, np.asarray(x, dtype=float)
+        if self.curve:
+            return self.curve.cdf(x)
         if self.family == "uniform":
             return np.clip((x - self.lower) / (self.upper - self.lower), 0, 1)
         if self.family == "gamma":
@@ -81,6 +105,8 @@ class Prior:
             return a + 0 * np.asarray(p)
         low = self.cdf(np.maximum(self.lower, above), a)
         p = np.clip(low + np.asarray(p) * (self.cdf(self.upper, a) - low), 1e-300, 1 - 1e-16)
+        if self.curve:
+            return self.curve.quantile(p)
         if self.family == "uniform":
             return self.lower + p * (self.upper - self.lower)
         if self.family == "gamma":
@@ -125,6 +151,8 @@ class Prior:
             return numbers["power"] * log(x)
         if self.family == "uniform":
             return 0 * x - log(numbers["upper"] - numbers["lower"])
+        if self.curve:
+            return self.curve.log_density(x) - log(numbers["mass"])
         a, b = numbers["a"], numbers["b"]
         if centres:
             parts = [_log_density(self.family, x, log(centre), b) for centre in centres]

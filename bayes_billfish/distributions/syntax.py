@@ -12,16 +12,21 @@ import scipy
 
 from ..errors import suggest
 from .prior import OF_VARIANCE, Prior
+from .smooth import smooth
+from .triangle import Triangle
 
 _BETWEEN = ("between", "prob")
-_FORMS = {
+_FORMS: dict[str, list[tuple[str, ...]]] = {
     "normal": [("mean", "sd"), ("mean", "cv"), _BETWEEN],
     "lognormal": [("median", "log_sd"), ("median", "cv"), ("mean", "log_sd"), ("mean", "cv"), ("mean", "sd"), _BETWEEN],
     "uniform": [("lower", "upper"), _BETWEEN],
     "beta": [("alpha", "beta"), ("mean", "sd"), ("mean", "cv"), _BETWEEN],
     "gamma": [("shape", "rate"), ("shape", "scale"), ("mean", "sd"), ("mean", "cv"), _BETWEEN],
     OF_VARIANCE: [("shape", "scale")],
+    "triangular": [("lower", "mode", "upper")],
+    "draws": [("values",), ("file",)],  # the stock file's reader puts a file's numbers in values
 }
+_FEWEST_DRAWS, _MOST_DRAWS = 20, 200_000
 _EXAMPLE = '{ dist = "lognormal", median = 0.2, log_sd = 0.3 }'
 
 
@@ -110,6 +115,30 @@ def _from_arguments(family: str, given: Mapping[str, Any]) -> Prior:
     return Prior(family, x.get("alpha") or x["shape"], x.get("beta") or x.get("rate") or 1 / x["scale"])
 
 
+def _triangular(given: Mapping[str, Any]) -> Prior:
+    least, mode, most = (_number(given[key], f"has {key} =") for key in ("lower", "mode", "upper"))
+    if not least <= mode <= most:
+        raise ValueError(f"has mode = {mode:g}, outside {least:g} to {most:g}. Put it between lower and upper.")
+    return Prior("triangular", lower=least, upper=most, curve=Triangle(least, mode, most))
+
+
+def _through_draws(values: Any, lower: float, upper: float) -> Prior:
+    """Draws that are all above 0 are taken to be of something that must be, unless `lower` says otherwise."""
+    count = len(values) if isinstance(values, list | tuple) else 1
+    if not _FEWEST_DRAWS <= count <= _MOST_DRAWS:
+        raise ValueError(
+            f"has {count:,} of its draws. Give a list of {_FEWEST_DRAWS} to {_MOST_DRAWS:,}; or for a few estimates, "
+            "a prior that spans them, such as a lognormal with between and prob."
+        )
+    draws = tuple(x if type(x) is float and abs(x) < 1e100 else _number(x, "has among its values") for x in values)
+    if lower == -math.inf and min(draws) > 0:
+        lower = 0.0
+    curve = smooth(draws, lower, upper)
+    outside = len(draws) - len(curve.draws)
+    text = f"draws({len(curve.draws):,} values" + f", without {outside:,} beyond its bounds" * bool(outside) + ")"
+    return Prior("draws", lower=lower, upper=upper, curve=curve, text=text)
+
+
 def _shown(value: Any) -> str:
     if isinstance(value, Mapping):
         return " + ".join(f"{_shown(weight)} × {name}" for name, weight in value.items())
@@ -133,7 +162,8 @@ def _distribution(table: Mapping[str, Any]) -> Prior:
             raise ValueError(
                 f"has {key}, which a {family} prior does not take. {suggest(key, known)} It takes {choices}."
             )
-    bounds = () if family == "uniform" and "between" not in table else ("lower", "upper")
+    has_own_ends = family == "triangular" or (family == "uniform" and "between" not in table)
+    bounds = () if has_own_ends else ("lower", "upper")
     given = {key: value for key, value in table.items() if key not in ("dist", "source", *bounds)}
     if set(given) not in map(set, forms):
         raise ValueError(f"has {' and '.join(given) or 'no arguments'}, but a {family} prior takes {choices}.")
@@ -141,8 +171,10 @@ def _distribution(table: Mapping[str, Any]) -> Prior:
     upper = _number(table["upper"], "has upper =") if "upper" in table else math.inf
     if lower >= upper:
         raise ValueError(f"has lower = {lower:g} and upper = {upper:g}. Make lower the smaller.")
-    prior = _from_arguments(family, given).within(lower, upper)
-    if family != "uniform" and not 0 < prior.b < 1e100:
+    if family == "draws":
+        return _through_draws(given.get("values"), lower, upper)
+    prior = _triangular(given) if family == "triangular" else _from_arguments(family, given).within(lower, upper)
+    if family not in ("uniform", "triangular") and not 0 < prior.b < 1e100:
         raise ValueError("has a spread too small or too large to use. To fix a value, write the number alone.")
     if prior.support[0] >= prior.support[1] or not (prior.estimators or prior.mass() > 1e-6):
         raise ValueError("has lower and upper bounds that leave almost none of the prior. Move them, or the prior.")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._plain import plain
 from ..errors import InputError
 
 ENGINES = ("auto", "pymc")
@@ -17,6 +18,13 @@ Say = Callable[[str], None]
 
 def silent(step: str) -> None:
     pass
+
+
+def voice_of(progress: Say | bool | None) -> Say:
+    """What to call at each step: the user's own function, `print` for True, or nothing."""
+    if callable(progress):
+        return progress
+    return print if progress else silent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +38,7 @@ class Request:
 
     def __post_init__(self) -> None:
         for name, least, most in (("seed", 0, 2**63 - 1), ("draws", 10, 10**9), ("chains", 1, 64)):
-            value = getattr(self, name)
+            value = plain(getattr(self, name))
             if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
                 raise InputError(f"{name} is {value!r}. It must be a whole number from {least} to {most:,}.")
             object.__setattr__(self, name, int(value))

@@ -34,6 +34,7 @@ _NOT_STRUCTURE = (
     "projection",
     "correlations",
     "file",
+    "table",
     "source",
     "sample_size",
     "yearly_sample_size",
@@ -125,6 +126,7 @@ def _parts(value: Any) -> Iterator[bytes]:
     if isinstance(value, Prior):
         value = (
             value.family,
+            ascii(value.curve),
             value.is_truncated,
             value.lower > 0,
             [n for n, _ in value.estimators],

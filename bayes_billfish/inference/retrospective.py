@@ -27,7 +27,7 @@ def _known_by(stock: Description, year: int) -> Description | None:
     """
     tables, sections, indices = dict(stock.tables), dict[str, object](), {}
     for kind, source in stock.spec.data:
-        if isinstance(source, DataSection) and kind in tables and "year" in source.table.roles:
+        if isinstance(source, DataSection) and kind in tables and "year" in source.table_kind.roles:
             table = with_tag_years(tables[kind]) if kind == "tag_returns" else tables[kind]
             if "year" in table and (table["year"] <= year).any():
                 tables[kind] = table.select(table["year"] <= year)

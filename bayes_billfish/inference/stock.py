@@ -49,7 +49,7 @@ class Stock:
 
     def to_toml(self) -> str:
         """The text of a stock file with the same settings."""
-        return tomli_w.dumps(self.to_dict())
+        return tomli_w.dumps(self.to_dict(), multiline_strings=True)
 
     def replace(self, changes: Mapping[str, Any]) -> "Stock":
         """A copy with some dotted keys changed, as `{"life_history.M": 0.16}`. None removes a key.

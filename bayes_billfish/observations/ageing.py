@@ -32,7 +32,7 @@ def _from_table(stock: Description, kind: str, true: np.ndarray, read: np.ndarra
 
 def misreadings(stock: Description, source: AgedFish, true: np.ndarray, oldest_read: int) -> np.ndarray:
     """A row for each true age, and a column for each age from 0 to `oldest_read`, which holds all higher ones."""
-    kind, read = source.table.name, np.arange(oldest_read + 1)
+    kind, read = source.table_kind.name, np.arange(oldest_read + 1)
     if source.ageing_cv and source.ageing_matrix:
         raise InputError(f"{stock.origin}: data.{kind} has both ageing_cv and ageing_matrix. Remove one.")
     if source.ageing_matrix:
@@ -44,7 +44,7 @@ def misreadings(stock: Description, source: AgedFish, true: np.ndarray, oldest_r
 
 def true_given_read(stock: Description, source: AgedFish, read: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The true ages, and their probabilities for each of a sample's fish. Its own ages say how common each is."""
-    youngest = int(stock.tables[f"ageing.{source.table.name}"]["true_age"].min()) if source.ageing_matrix else 0
+    youngest = int(stock.tables[f"ageing.{source.table_kind.name}"]["true_age"].min()) if source.ageing_matrix else 0
     true, counts = np.arange(youngest, read.max() + 3), np.bincount(read)
     chances = misreadings(stock, source, true, read.max() + 1)[:, :-1] + 1e-300
     common = np.ones((true.size, 1))

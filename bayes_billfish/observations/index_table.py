@@ -19,7 +19,7 @@ _FEW_ZEROS = 0.25
 
 def _own_series(table: Table, source: Index, stock: Description) -> Table:
     if source.survey is not None:
-        in_use = [other.survey for other in stock.spec.data.indices.values() if other.file == source.file]
+        in_use = [other.survey for other in stock.spec.data.indices.values() if other.content == source.content]
         table = table.keep(np.isin(table["survey"], [name for name in in_use if name]), "another series")
         table = table.select(table["survey"] == source.survey)
     if "survey" in table and "age" not in table:  # the years that a series does not cover hold no number to lose

@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from .._plain import plain
 from ..advice.limits import probability_or
 from ..advice.strategies import chance_of
 from ..errors import InputError
@@ -125,11 +126,12 @@ def highest_catch(
         True
     """
     projector = Projector(fit, weights, seed, settings)
+    year = plain(year)
     first_year = projector.strategies.first_year
     if year is not None and year < first_year:
         raise InputError(f"year is {year}, before the catch begins in {first_year}. Give a later one.")
     if year is not None:
-        projector = Projector(fit, weights, seed, settings | {"years": year - first_year + 1})
+        projector = Projector(projector.fits, weights, seed, settings | {"years": year - first_year + 1})
     _warn_of(projector)
     wanted = probability_or(probability, projector.strategies.settings.probability, "probability")
     return solve_catch(projector, goal, wanted)

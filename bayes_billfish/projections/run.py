@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..inference.projection_rules import check_projection
 from ..populations.age_structured import AgeStructured
 from ..populations.production import Production
-from ..results.pooling import either, pooled, refuse_unlike, shares_of
+from ..results.pooling import either, listed_fits, pooled, refuse_unlike, shares_of
 from ..results.quantities import quantities_of
 from ..results.result import Result, draw_count, plan_of, population_of
 from ..results.summary import flat
@@ -53,7 +53,7 @@ class Projector:
     def __init__(
         self, fits: Result | Sequence[Result], weights: Sequence[float] | None, seed: int, given: Mapping[str, Any]
     ) -> None:
-        self.fits = [fits] if isinstance(fits, Result) else list(fits)
+        self.fits = listed_fits(fits)
         refuse_unlike(self.fits, in_weight=True)
         self.shares, self.seed = shares_of(len(self.fits), weights), Request(seed=seed).seed
         settings = settings_of(self.fits, given)

@@ -9,6 +9,7 @@ from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
 from ..results.result import Result, plan_of
 from ..stock.projection import Projection
+from ..stock.python_values import as_settings
 from ..stock.schema import parse_settings
 
 _KINDS = ("catches", "F", "options")
@@ -25,13 +26,11 @@ def lengths_per_unit(fit: Result, unit: str) -> float:
     return CM_PER_UNIT[unit] / CM_PER_UNIT[plan_of(fit).stock.spec.growth.length_unit]
 
 
-def _plain(value: Any) -> Any:
-    """As a stock file would have it."""
+def _without_none(value: Any) -> Any:
+    """An argument that is None was not given."""
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items() if item is not None}
-    if isinstance(value, np.generic):
-        return value.item()
-    return [_plain(item) for item in value] if np.iterable(value) and not isinstance(value, str) else value
+        return {key: _without_none(item) for key, item in value.items() if item is not None}
+    return [_without_none(item) for item in value] if isinstance(value, list) else value
 
 
 def _written(fit: Result, length_unit: str) -> dict[str, Any]:
@@ -67,7 +66,7 @@ def _interim_catch_until(first_year: int, fit: Result, written: dict[str, Any]) 
 
 def settings_of(fits: Sequence[Result], given: Mapping[str, Any]) -> Projection:
     """Options that are given replace all those of the stock files."""
-    given = _plain(given)
+    given = _without_none(as_settings(given, "The projection"))
     given |= {key: [given[key]] for key in _KINDS if not isinstance(given.get(key, []), list)}
     written = _agreed(fits, {*given, *(_KINDS if set(_KINDS) & set(given) else ())})
     if isinstance(given.get("first_year"), int):

@@ -1,4 +1,4 @@
-"""Figures of the fish: reproductive value, the biology at age, and a cohort's output."""
+"""Figures of the fish: the biology at age, and a cohort's output."""
 
 from typing import Any, NamedTuple
 
@@ -6,42 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import advice
-from ..advice.reference import require
 from ..biology.fish import Fish
 from ..dynamics._arrays import Array
 from ..errors import InputError, suggest
 from ..results.result import Result, population_of
-from ..results.summary import flat, quantiles
 from ..stock.fleets import curve_of
 from ..stock.labels import FleetName, group_label
-from .style import GREY, ORANGE, axes, band, legend, mark, series, text, with_units
-
-
-def plot_reproductive_value(fit: Result, ax: Axes | None = None) -> Axes:
-    """Reproductive value by age from maturity, with the protection age: Au's (1998) Figure 1.
-
-    Args:
-        fit: From `assess` or `load_fit`.
-        ax: The matplotlib axes to draw on. By default, those of a new figure.
-
-    Returns:
-        The axes.
-
-    Example:
-        >>> fit = bb.assess("swordfish")
-        >>> ax = bb.report.plot_reproductive_value(fit)
-    """
-    draws = require(fit, "reproductive_value")
-    ages, oldest = draws["age"].to_numpy(), quantiles(flat(draws["max_age"]), 0.95)
-    shown = (ages >= np.floor(quantiles(flat(draws["age_at_maturity"]), 0.05))) & (ages <= oldest + 1)
-    shown = shown if shown.sum() > 1 else np.ones(ages.size, dtype=bool)
-    ax = axes(ax, "Age (years)", "Reproductive value (daughters)", whole_x=True)
-    band(ax, ages[shown], flat(draws["reproductive_value"])[:, shown], label="Reproductive value")
-    ax.set_xlim(left=ages[shown][0] - 1)
-    mark(ax, flat(draws["protection_age"]), "Protection age", ORANGE, "--")
-    ax.set_ylim(bottom=0)
-    legend(ax)
-    return ax
+from .style import GREY, axes, band, legend, series, text, with_units
 
 
 class Curves(NamedTuple):

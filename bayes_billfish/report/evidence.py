@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .. import checks
-from ..advice.reference import check_labels, label_of, require, without_females
+from .._plain import plain
+from ..advice.reference import check_labels, label_of, require
 from ..checks.indices import log_residuals, yearly_indices
 from ..checks.predictive import find_observation
 from ..errors import InputError
@@ -16,7 +17,7 @@ from ..results.cells import posterior_replicates
 from ..results.result import Result, group_of
 from ..results.summary import flat, quantiles
 from ..results.units import in_tonnes
-from .style import BLUE, GREY, INK, axes, legend, log_scale, series, shortened, text, with_units
+from .style import BLUE, GREY, INK, axes, legend, log_scale, series, text, with_units
 
 _MOST_POINTS, _MOST_LABELS = 1500, 15
 
@@ -41,7 +42,7 @@ def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **lab
         >>> ax = bb.report.plot_posterior(fit, "F_spr", basis="eggs", spr_target=0.3)
     """
     array = in_tonnes(require(fit, name))[name]
-    at = {str(dim): labels.get(str(dim), array[dim].to_numpy().tolist()[0]) for dim in array.dims[2:]}
+    at = {str(dim): plain(labels.get(str(dim), array[dim][0])) for dim in array.dims[2:]}
     check_labels(array, **at)
     sets = {"Prior" if fit.prior_only else "Posterior": flat(array.sel(at))}
     if not fit.prior_only and name in fit.tree["prior"]:
@@ -189,41 +190,6 @@ def plot_index_residuals(fit: Result, ax: Axes | None = None) -> Axes:
         ax.plot(data.x, residuals[data.name], color=colour, linewidth=0.5, marker=marker, markersize=3, label=label)
     ax.axhline(0, color=GREY, linewidth=0.9)
     legend(ax)
-    return ax
-
-
-def plot_comparison(table: pd.DataFrame, variable: str, ax: Axes | None = None) -> Axes:
-    """One variable's median and 90% interval in each fit of a table from `compare`. An arrow marks an open end.
-
-    Args:
-        table: That of `compare`.
-        variable: One of its variables, as "F01" or "SPR[biomass]".
-        ax: The matplotlib axes to draw on. By default, those of a new figure.
-
-    Returns:
-        The axes.
-
-    Example:
-        >>> table = bb.compare([bb.assess("sailfish"), bb.assess("blue-marlin")]).table
-        >>> ax = bb.report.plot_comparison(table, "r")
-    """
-    rows = table[(table["variable"] == variable) | (table["variable"].map(without_females) == variable)]
-    if rows.empty:
-        raise InputError(f"No fit has {variable}. Choose from: {', '.join(table['variable'].unique())}.")
-    if rows["units"].nunique() > 1:
-        raise InputError(f"The fits give {variable} in different units. Give a catch in numbers its mean_weight.")
-    labels = rows["label"].map(without_females) if rows["label"].nunique() > 1 else rows["label"]
-    label = labels.iloc[0] if labels.nunique() == 1 else f"{variable}, as each fit has it"
-    ax, y = axes(ax, with_units(label, rows["units"].iloc[0]), ""), np.arange(len(rows))
-    values = rows[["median", "lower", "upper"]].to_numpy()
-    edge = 1.1 * np.max(values, where=np.isfinite(values), initial=1e-9)
-    median, lower, upper = np.minimum(values, edge).T
-    ax.hlines(y, lower, upper, color=BLUE, linewidth=2)
-    ax.plot(np.where(median < edge, median, np.nan), y, "o", color=INK, markersize=5)
-    ax.plot(np.where(upper < edge, np.nan, edge), y, ">", color=BLUE)
-    whose = np.where(labels != rows["label"], " (females)", "")
-    ax.set_yticks(y, [text(shortened(name) + mark) for name, mark in zip(rows["fit"], whose, strict=True)])
-    ax.set_ylim(len(rows) - 0.5, -0.5)
     return ax
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import checks
 from .._numbers import percent, rounded, with_interval
+from ..advice.maturity import convention_of_maturity
 from ..advice.reference import labels_by_name, missing_quantities
 from ..advice.wording import fate_of_releases
 from ..checks.grouping import failures_by_cause, in_plain_words
@@ -15,7 +16,7 @@ from ..inference.inventory import describe_table, prior_rows, tables_in_use
 from ..populations import model_of
 from ..results.extension import added_terms
 from ..results.quantities import QUANTITIES
-from ..results.result import Result, engine_note, plan_of
+from ..results.result import Result, engine_note, plan_of, population_of
 from ..stock.data_kinds import AgedFish
 from ..stock.labels import in_a_sentence
 from ..stock.sections import Section as Settings
@@ -26,6 +27,7 @@ from .history_section import index_table, yearly_composition
 
 _LONGEST_LINE = 600
 _RESULTS = {"F01": "F0.1", "protection_age": "Protection age", "B_BMSY": "B/BMSY", "F_FMSY": "F/FMSY"}
+_LONGEST_STOCK_FILE = 15_000  # characters, that a report shows
 
 
 def _clipped(lines: Sequence[str]) -> list[str]:
@@ -102,7 +104,8 @@ def learning(fit: Result) -> Iterator[Block]:
     caption = (
         "Medians with 90% intervals. The last two columns are power-scaling sensitivities: above 0.05, "
         "the estimate moves "
-        "when the priors, or the data, are given more weight. High for the priors alone means that it rests on them."
+        "when the priors, or the data, are given more weight. High for the priors alone means that it rests on them. "
+        "A prior with two bounds, such as a uniform, is given more weight by drawing it in from them."
     )
     yield Table(["Input", "Prior", "Posterior", "Narrowed by", "To priors", "To data"], rows, caption)
 
@@ -188,6 +191,10 @@ def _conventions(fit: Result) -> Iterator[str]:
         yield f"Spawners are counted {when}" + (
             f", from age {rules.spawning_from_age}." if rules.spawning_from_age else "."
         )
+    with np.errstate(all="ignore"):
+        maturity = convention_of_maturity(population_of(fit, 1).female)
+    if maturity:
+        yield maturity
     if spec.fishery.age_at_first_capture or spec.fishery.length_at_first_capture:
         yield f"Fish below the size of first capture are released. {fate_of_releases(fit)}"
     if "protection_age" in draws:
@@ -246,5 +253,9 @@ def repeating(fit: Result) -> Iterator[Block]:
     yield Text(command, "code")
     if note := engine_note(fit):
         yield Text(note, "note")
-    yield Text(fit.stock.to_toml(), "code")
+    text = fit.stock.to_toml()
+    if len(text) > _LONGEST_STOCK_FILE:
+        yield Text("With its tables or its draws in it, the stock file is too long to show. In Python, this writes it:")
+        text = 'Path("stock.toml").write_text(bayes_billfish.load_fit("posterior.nc").stock.to_toml(), "utf-8")'
+    yield Text(text, "code")
     yield Text("Versions: " + ", ".join(f"{name} {version}" for name, version in versions.items()) + ".", "note")

@@ -1,14 +1,18 @@
-"""The report's section on what a user added to the model."""
+"""The report's sections on what a user added to the model, or to its draws."""
 
 from collections.abc import Iterator
 from itertools import islice
 
 from .._numbers import number
+from ..advice.reference import label_of
 from ..advice.wording import shown
+from ..results.assigned import assigned_names
 from ..results.extension import added_terms
 from ..results.result import Result, group_of
 from ..results.summary import element_name, elements
-from .blocks import Block, Table, Text
+from .blocks import Block, Figures, Table, Text, figure
+from .evidence import plot_posterior
+from .style import with_units
 
 _MOST_ADDED_ROWS = 40
 
@@ -39,3 +43,18 @@ def extension_section(fit: Result) -> Iterator[Block]:
         )
     if added.code:
         yield Text(added.code, "code")
+
+
+def assigned_section(fit: Result) -> Iterator[Block]:
+    if not (names := assigned_names(fit.tree)):
+        return
+    yield Text("These were worked out from the draws in Python. The stock file does not describe them.")
+    draws = fit.posterior[names]
+    rows = [
+        [with_units(label_of(name, at, draws[name].attrs["long_name"]), draws[name].attrs["units"]), shown(x)]
+        for name, at, x in islice(elements(draws), _MOST_ADDED_ROWS)
+    ]
+    caption = "fit.summary() has any others." if len(rows) == _MOST_ADDED_ROWS else ""
+    yield Table(["Quantity", "Median (90% interval)"], rows, caption)
+    if single := [name for name in names if draws[name].ndim == 2]:
+        yield Figures([figure(plot_posterior, fit, name, caption=f"{name}: {shown(draws[name])}.") for name in single])

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..advice.wording import estimate_rows, no_root_note, reference_rows, status_sentences
+from ..advice.wording import estimate_rows, no_root_note, reason_sentences, reference_rows, status_sentences
 from ..results.result import Result, plan_of, sharing_populations
 from . import evidence_sections, opening, result_sections
 from .blocks import Block, Points, Section, Table, as_far_as_possible, render, sections
-from .extension_section import extension_section
+from .extension_section import assigned_section, extension_section
 from .history_section import age_structured_history, production_history, refitted_peels
 from .projection_section import projection_section
 from .vpa_section import vpa_history
@@ -29,6 +29,8 @@ def _reference_points(fit: Result) -> Iterator[Block]:
         yield Points(sentences)
     if (table := Table(*reference_rows(fit), no_root_note(fit) or "")).rows:
         yield table
+    if reasons := reason_sentences(fit):
+        yield Points(reasons, "small")
     if (table := Table(*estimate_rows(fit))).rows:
         yield table
 
@@ -47,6 +49,7 @@ def page_of(fit: Result) -> Page:
         "Fit to the data": evidence_sections.data_fit(fit),
         "Retrospective analysis": refitted_peels(fit),
         "Terms added to the model": extension_section(fit),
+        "Quantities of your own": assigned_section(fit),
         "Checks": evidence_sections.check_table(fit),
         "What the data taught": evidence_sections.learning(fit),
         "What to measure next": evidence_sections.measure_next(fit),

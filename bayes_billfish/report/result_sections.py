@@ -16,10 +16,11 @@ from ..results.summary import elements
 from ..results.units import in_tonnes
 from ..stock.fleets import block_names
 from ..stock.labels import group_label
-from .biology import curves_at_age, plot_at_age, plot_cohort_output, plot_reproductive_value
+from .biology import curves_at_age, plot_at_age, plot_cohort_output
 from .blocks import Block, Figures, Table, Text, figure
 from .evidence import plot_posterior
 from .fishing import plot_gear_mix, plot_isopleths, plot_spr, plot_yield
+from .reproductive_value import plot_reproductive_value
 
 _DISTRIBUTIONS = (
     "MSY", "production_K", "production_r", "BMSY_K", "initial_depletion", "process_sd", "R0", "steepness",

@@ -1,6 +1,6 @@
 """The pages that compare fits and that show a calibration."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,12 +9,15 @@ from ..advice.reference import without_females
 from ..advice.wording import NO_ROOT_NOTE
 from ..results.result import Result
 from .blocks import Block, Figures, Table, Text, figure, render, sections
-from .evidence import plot_calibration, plot_comparison, plot_coverage
+from .comparison import plot_comparison
+from .evidence import plot_calibration, plot_coverage
 from .kobe import plot_kobe
-from .style import LARGE, axes, legend, series, shortened, text, with_units
+from .reproductive_value import plot_reproductive_value, size_for
+from .style import LARGE, SIZE, axes, legend, series, shortened, text, with_units
 
 Rows = tuple[list[str], list[list[str]]]
 _DRAWN = ("B_BMSY", "F_FMSY", "MSY", "F", "M", "F01", "F_spr", "SPR", "r", "protection_age")
+_INCHES_A_FIT = 0.36
 _WHEN = {
     "biomass": " At the start of each year.",
     "B_BMSY": " B is spawning biomass in an age-structured model, and all biomass in a production model.",
@@ -54,6 +57,16 @@ def status_blocks(rows: Rows, caption: str, pooled: list[Result], weights: list[
         yield Figures([figure(plot_kobe, pooled, weights=weights, size=LARGE, caption="The fits, pooled.")])
 
 
+def demography_blocks(rows: Rows, caption: str, fits: Mapping[str, Result]) -> Iterator[Block]:
+    """Au's (1998) table and figure, for the fits that are in the rows."""
+    if rows[1]:
+        yield Table(*rows, caption)
+        chosen = {name: fits[name] for name, *_ in rows[1]}
+        size = size_for(len(chosen))
+        about = "Reproductive value from maturity: medians and 90% bands. A marker shows each median protection age."
+        yield Figures([figure(plot_reproductive_value, chosen, size=size, caption=about)])
+
+
 def comparison_html(
     table: pd.DataFrame,
     histories: pd.DataFrame,
@@ -61,12 +74,15 @@ def comparison_html(
     loo: Rows,
     notes: list[str],
     status: Iterable[Block],
+    demography: Iterable[Block],
 ) -> str:
     units = table.groupby(table["variable"].map(without_females), sort=False)["units"].nunique()
     drawn = [name for name in units.index[units == 1] if name.split("[")[0] in _DRAWN]
-    items = [figure(plot_comparison, table, name, caption="Medians and 90% intervals.") for name in drawn]
+    size = (SIZE[0], max(SIZE[1], 1 + _INCHES_A_FIT * table["fit"].nunique()))
+    items = [figure(plot_comparison, table, name, size=size, caption="Medians and 90% intervals.") for name in drawn]
     caption = f"Medians with 90% intervals; P is the probability that F exceeds the reference point. {NO_ROOT_NOTE}"
     parts: dict[str, Iterable[Block]] = {
+        "Life history and growth of the stock": demography,
         "Side by side": [Figures(items), Text(caption, "note"), *(Table(*rows) for rows in side_by_side)],
         "Status": status,
         "Through the years": _through_the_years(histories),

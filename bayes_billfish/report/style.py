@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 from itertools import cycle
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -51,12 +51,12 @@ def _tick(x: float, _: object) -> str:
     return f"{x:,g}"
 
 
-def axes(ax: Axes | None, x: str, y: str, whole_x: bool = False) -> Axes:
+def axes(ax: Axes | None, x: str, y: str, whole_x: bool = False, size: tuple[float, float] = SIZE) -> Axes:
     """The axes that were given, or those of a new figure, labelled."""
     if ax is None:
         import matplotlib.pyplot as plt
 
-        ax = plt.subplots(figsize=SIZE, layout="constrained")[1]
+        ax = plt.subplots(figsize=size, layout="constrained")[1]
     ax.set(xlabel=text(x), ylabel=text(y, 38))
     ax.spines[["top", "right"]].set_visible(False)
     for axis, whole in ((ax.xaxis, whole_x), (ax.yaxis, False)):
@@ -65,15 +65,17 @@ def axes(ax: Axes | None, x: str, y: str, whole_x: bool = False) -> Axes:
     return ax
 
 
-def log_scale(ax: Axes) -> None:
-    """Make the y axis logarithmic, with plain numbers on it."""
-    ax.set_yscale("log")
-    low, high = ax.get_ylim()
-    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 6 * low else (1, 1.5, 2, 3, 5, 7)
-    ax.yaxis.set_major_locator(LogLocator(subs=steps) if high > 3 * low else MaxNLocator(5))
-    ax.yaxis.set_major_formatter(FuncFormatter(_tick))
-    ax.yaxis.set_minor_locator(NullLocator())
-    ax.set_ylabel(f"{ax.get_ylabel()}, on a log scale")
+def log_scale(ax: Axes, which: Literal["x", "y"] = "y") -> None:
+    """Make an axis logarithmic, with plain numbers on it."""
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    low, high = axis.get_view_interval()
+    widest = 100 if which == "x" else 300  # labels take more room side by side
+    steps = (1,) if high > widest * low else (1, 2, 5) if high > 6 * low else (1, 1.5, 2, 3, 5, 7)
+    axis.set_major_locator(LogLocator(subs=steps) if high > 3 * low else MaxNLocator(5))
+    axis.set_major_formatter(FuncFormatter(_tick))
+    axis.set_minor_locator(NullLocator())
+    axis.set_label_text(f"{axis.get_label_text()}, on a log scale")
 
 
 def legend(ax: Axes) -> None:

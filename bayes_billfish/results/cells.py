@@ -10,6 +10,7 @@ import numpy as np
 
 from ..inference.blocks import over_expectations, thinned_rows
 from ..observations import Observation
+from .datasets import saved_terms
 from .result import Result, draw_count, group_of, once_for_each_fit, plan_of, values_of
 from .summary import flat
 
@@ -32,10 +33,13 @@ def _by_cell(
 ) -> AtDraws:
     plan, kept, sizes = plan_of(fit), group_of(fit, group), fit.tree[source].sizes
     _, rows = spaced_draws(sizes["chain"], sizes["draw"], plan.checked_draws)
+    saved = {str(name): flat(x).astype(float, copy=False) for name, x in kept.data_vars.items()}
+    if group == "log_likelihood":
+        saved |= {data.name: saved_terms(data, saved[data.name]) for data in plan.observations}
     if draw_count(fit, group) >= rows.size:
         _, rows = spaced_draws(sizes["chain"], sizes["draw"], draw_count(fit, group))
-        return AtDraws(rows, {str(name): flat(x) for name, x in kept.data_vars.items()})
-    arrays = {data.name: np.empty((rows.size, kept[data.name].shape[-1])) for data in plan.observations}
+        return AtDraws(rows, saved)
+    arrays = {data.name: np.empty((rows.size, saved[data.name].shape[-1])) for data in plan.observations}
 
     def fill(block: slice, expected: dict[str, list[np.ndarray]]) -> None:
         for data in plan.observations:

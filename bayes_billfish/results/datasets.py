@@ -15,6 +15,7 @@ from ..inference.blocks import over_draws
 from ..inference.plan import Plan
 from ..observations import Observation
 from ..observations.age_length_key import KeyAges
+from ..observations.likelihoods import Binomial, Multinomial
 from ..populations import population_from
 from ..stock.parameters import Parameter
 from .derived import derive
@@ -22,6 +23,8 @@ from .quantities import QUANTITIES, quantities_of
 from .trends import trend_labels
 
 _SINGLE = ("sex", "fleet", "key_sample")  # dimensions only where there is more than one
+_STEADY = 1e-9  # range of a cell's log likelihood over the draws
+_TRACE = 1e-8
 
 
 def _labels(plan: Plan) -> dict[str, list[Any]]:
@@ -145,6 +148,12 @@ def cell_dimension(data: Observation) -> tuple[str, np.ndarray]:
     return f"{data.name}_cell", np.arange(data.observed.size)
 
 
+def _type_of(data: Observation) -> type:
+    """Counts are integers, by which ArviZ knows them. Those that were scaled to a sample_size may not be whole."""
+    is_whole = np.all(data.observed % 1 == 0) and data.size.max() < np.iinfo(np.int32).max
+    return np.int32 if is_whole and isinstance(data.likelihood, Binomial | Multinomial) else float
+
+
 def observed_dataset(plan: Plan) -> xr.Dataset:
     dataset = xr.Dataset()
     for data in plan.observations:
@@ -156,7 +165,7 @@ def observed_dataset(plan: Plan) -> xr.Dataset:
                 f"{data.name}_group": (dim, data.panels),
             }
         attrs = {"units": "fish" if data.style == "shares" else data.y_label, "long_name": data.title}
-        dataset[data.name] = xr.DataArray(np.array(data.observed), coords, dim, attrs=attrs)
+        dataset[data.name] = xr.DataArray(data.observed.astype(_type_of(data)), coords, dim, attrs=attrs)
     return dataset
 
 
@@ -165,21 +174,46 @@ def predictive_dataset(
 ) -> xr.Dataset:
     variables, observed = {}, observed_dataset(plan)
     for data in plan.observations:
-        replicates = data.likelihood.draw(rng, data.size, *expected[data.name])
+        replicates: np.ndarray = data.likelihood.draw(rng, data.size, *expected[data.name]).astype(_type_of(data))
         variables[data.name] = _by_chain(replicates, chains, cell_dimension(data)[:1], **observed[data.name].attrs)
     return _dataset(variables, {}).assign_coords(observed.coords)
 
 
+def cells_with_terms(data: Observation) -> np.ndarray:
+    """Whether each cell has a term of the log likelihood. In a sample, the cells before it may settle its count."""
+    if isinstance(data.likelihood, Multinomial):
+        return data.likelihood.informative(data.observed)
+    return np.ones(data.observed.size, dtype=bool)
+
+
+def _for_every_cell(data: Observation, terms: np.ndarray) -> np.ndarray:
+    """The log likelihood with a column for each cell, as ArviZ needs in order to match it with the data.
+
+    ArviZ refuses a column that is the same in all draws. So each such cell takes a trace of the others' variation,
+    too small to show in any result, and every draw's total stays as it is.
+    """
+    by_cell = np.zeros((len(terms), data.observed.size))
+    by_cell[:, cells_with_terms(data)] = terms
+    is_steady = np.ptp(by_cell, axis=0) < _STEADY
+    if is_steady.all() or not np.isfinite(by_cell).all():
+        return by_cell
+    total = by_cell.sum(axis=1, keepdims=True)
+    trace = _TRACE * (total - total.mean())
+    return by_cell + trace * np.where(is_steady, 1, -is_steady.sum() / np.sum(~is_steady))
+
+
 def likelihood_dataset(plan: Plan, expected: Mapping[str, list[np.ndarray]], chains: int) -> xr.Dataset:
-    variables, coords = {}, {}
+    variables = {}
     for data in plan.observations:
-        dim, labels = cell_dimension(data)
-        coords[dim] = (
-            labels[data.likelihood.informative(data.observed)] if hasattr(data.likelihood, "informative") else labels
-        )
-        terms = data.log_likelihood(expected[data.name])
-        variables[data.name] = _by_chain(terms, chains, (dim,), units="1", long_name=f"Log likelihood: {data.title}")
-    return _dataset(variables, coords)
+        terms = _for_every_cell(data, data.log_likelihood(expected[data.name]))
+        title = f"Log likelihood: {data.title}"
+        variables[data.name] = _by_chain(terms, chains, cell_dimension(data)[:1], units="1", long_name=title)
+    return _dataset(variables, dict(map(cell_dimension, plan.observations)))
+
+
+def saved_terms(data: Observation, saved: np.ndarray) -> np.ndarray:
+    """The columns of a saved log likelihood that have terms of their own. Earlier versions saved those alone."""
+    return saved[:, cells_with_terms(data)] if saved.shape[1] == data.observed.size else saved
 
 
 def log_prior_dataset(plan: Plan, values: Values, chains: int) -> xr.Dataset:

@@ -70,8 +70,8 @@ def _samples(x: np.ndarray, panels: np.ndarray, observed: np.ndarray, today: Obs
 
 
 def _as_saved(name: str, tree: xr.DataTree, stock: Description, today: Observation | None) -> Observation:
-    saved, replicates = tree["observed_data"][name], flat(tree["posterior_predictive"].to_dataset()[name])
-    observed, style = saved.to_numpy(), _STYLES.get(name, "series")
+    saved, replicates = tree["observed_data"][name], 1.0 * flat(tree["posterior_predictive"].to_dataset()[name])
+    observed, style = 1.0 * saved.to_numpy(), _STYLES.get(name, "series")
     x = saved["age" if "age" in saved.dims else f"{name}_x"]
     panels = np.full(x.size, "") if "age" in saved.dims else saved[f"{name}_group"].to_numpy().astype(str)
     size, samples, theta_key = np.ones(x.size), [], f"data.{name}.theta" if style == "composition" else None
@@ -145,7 +145,7 @@ def _fits_as_saved(plan: Plan, data: Observation, tree: xr.DataTree) -> bool:
     terms = tree["log_likelihood"].to_dataset()[data.name].isel(chain=[0], draw=slice(_COMPARED_DRAWS))
     draws = tree["posterior"].to_dataset().isel(chain=[0]).sel(draw=terms["draw"])  # a large result keeps only some
     expected = expectations(replace(plan, observations=[data]), datasets.read_values(plan, draws), terms["draw"].size)
-    return _is_same(data.log_likelihood(expected[data.name]), flat(terms), within=0.02)
+    return _is_same(data.log_likelihood(expected[data.name]), datasets.saved_terms(data, flat(terms)), within=0.02)
 
 
 @np.errstate(all="ignore")

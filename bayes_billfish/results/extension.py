@@ -28,7 +28,7 @@ def added_terms(tree: xr.DataTree) -> AddedTerms | None:
     return AddedTerms(**json.loads(tree.attrs["extension"])) if "extension" in tree.attrs else None
 
 
-def _labelled(name: str, x: np.ndarray, coords: Mapping[str, Any], ours: xr.Dataset, chains: int) -> xr.DataArray:
+def labelled(name: str, x: np.ndarray, coords: Mapping[str, Any], ours: xr.Dataset, chains: int) -> xr.DataArray:
     """A dimension that the results have too, with other labels, takes the variable's name before its own."""
     labels = {"chain": np.arange(chains), "draw": np.arange(len(x) // chains)}
     for (dim, given), size in zip(coords.items(), x.shape[1:], strict=True):
@@ -47,7 +47,7 @@ def with_extension(groups: Mapping[str, xr.Dataset], extended: Extended, chains:
     extension, found = extended.extension, defaultdict(xr.Dataset, {name: x.copy() for name, x in groups.items()})
 
     def add(group: str, name: str, x: np.ndarray, coords: Mapping[str, Any]) -> None:
-        found[group][name] = _labelled(name, x, coords, groups["posterior"], chains)
+        found[group][name] = labelled(name, x, coords, groups["posterior"], chains)
 
     def add_cells(group: str, draws: Draws) -> None:
         for name, x in draws.items():

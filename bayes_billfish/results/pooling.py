@@ -1,19 +1,32 @@
 """Several fits of one stock as one set of draws, in which each has the share that its weight gives it."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
+from .._plain import plain
 from ..errors import InputError
 from ..inference.blocks import thinned_rows
 from .result import Result
 
 
+def listed_fits(fits: Result | Iterable[Result] | Mapping[str, Result]) -> list[Result]:
+    """One fit, or several in any collection."""
+    if isinstance(fits, Result):
+        return [fits]
+    return list(fits.values() if isinstance(fits, Mapping) else fits)
+
+
+def told_apart(names: Sequence[str]) -> list[str]:
+    """The fits' names, with its place in the list after any that two of them share."""
+    return [f"{name} ({place})" if names.count(name) > 1 else name for place, name in enumerate(names, 1)]
+
+
 def shares_of(count: int, weights: Sequence[float] | None) -> np.ndarray:
     """Of so many fits."""
-    found = np.ones(count) if weights is None else np.asarray(weights, dtype=float)
+    found = np.ones(count) if weights is None else np.array(plain(weights), dtype=float)
     if not count or found.shape != (count,) or not (np.isfinite(found) & (found > 0)).all():
         raise InputError(f"There are {count} fits, and the weights are {weights}. Give each one weight above 0.")
     return found / math.fsum(found)

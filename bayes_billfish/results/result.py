@@ -1,11 +1,12 @@
 """The draws of one assessment, with the stock that they came from."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, wraps
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,11 +15,13 @@ import xarray as xr
 
 from .._files import write_whole
 from ..engine.diagnostics import Convergence, diagnose
+from ..errors import InputError
 from ..inference.blocks import thinned
 from ..inference.plan import Plan
 from ..inference.stock import Stock, description_of, plan_for
 from ..populations import Population, model_of, population_from
 from . import datasets, storage
+from .assigned import with_assigned
 from .earlier_versions import is_earlier, plan_as_saved
 from .extension import added_terms
 from .summary import flat, summarise
@@ -26,16 +29,61 @@ from .summary import flat, summarise
 Found = TypeVar("Found")
 
 
+class _Lent(NamedTuple):
+    """A dataset that was handed to the user, and the variables that it had then."""
+
+    dataset: xr.Dataset
+    variables: dict[Hashable, xr.Variable]
+
+    def changes(self) -> dict[str, xr.DataArray]:
+        """The variables that have been added or replaced since."""
+        now = self.dataset.variables
+        changed = [name for name in now if now[name] is not self.variables.get(name) and name in self.dataset.data_vars]
+        return {
+            str(name): self.dataset[name]
+            for name in changed
+            if name not in self.variables or not now[name].equals(self.variables[name])
+        }
+
+
 class Result:
     """What the checks, the advice and the report are functions of."""
 
     def __init__(self, tree: xr.DataTree, stock: Stock) -> None:
-        self.tree, self.stock = tree, stock
+        self._tree = tree
+        self.stock = stock
+        self._lent: _Lent | None = None
+
+    @property
+    def tree(self) -> xr.DataTree:
+        """The draws and the data, in ArviZ's groups."""
+        self._take_back_posterior()
+        return self._tree
+
+    @tree.setter
+    def tree(self, tree: xr.DataTree) -> None:
+        self._tree = tree
+        self._lent = None
 
     @property
     def posterior(self) -> xr.Dataset:
-        """The draws. If `prior_only`, they are the priors' draws."""
-        return self.tree["posterior"].to_dataset()
+        """The draws. If `prior_only`, they are the priors' draws.
+
+        `fit.posterior["name"] = ...` adds a quantity to this fit, as `assign` does to a new one.
+        """
+        draws = self.tree["posterior"].to_dataset()
+        self._lent = _Lent(draws, dict(draws.variables))
+        return draws
+
+    def _take_back_posterior(self) -> None:
+        """Keep whatever was added to the dataset that `posterior` last gave, which is a copy of the tree's."""
+        lent = self._lent
+        self._lent = None
+        for name, value in lent.changes().items() if lent else ():
+            try:
+                self._tree = with_assigned(self._tree, {name: value})
+            except InputError as error:
+                warnings.warn(f"The fit does not keep your change to its posterior. {error}", stacklevel=3)
 
     @property
     def prior_only(self) -> bool:

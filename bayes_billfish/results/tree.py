@@ -64,12 +64,13 @@ def _groups_of_data(run: Run) -> dict[str, xr.Dataset]:
     }
 
 
-def _shorten_derived_arrays(plan: Plan, groups: dict[str, xr.Dataset]) -> None:
+def shorten_derived_arrays(plan: Plan, groups: dict[str, xr.Dataset]) -> None:
     """Round them to ten digits, so that a file packs them into about half the space. Parameters stay exact."""
     parameters = {variable for variable, _ in datasets.homes(plan).values()}
     for dataset in groups.values():
         for name, x in dataset.data_vars.items():
-            if x.dims[:2] == ("chain", "draw") and x.ndim > 2 and name not in parameters:
+            is_array_of_floats = x.dims[:2] == ("chain", "draw") and x.ndim > 2 and x.dtype.kind == "f"
+            if is_array_of_floats and name not in parameters:
                 fraction, exponent = np.frexp(x.to_numpy())
                 dataset[name] = x.copy(data=np.ldexp(np.rint(fraction * 2.0**_BITS), exponent - _BITS))
 
@@ -91,11 +92,16 @@ def _peaks(plan: Plan, peaks: Peaks) -> xr.Dataset:
     return xr.Dataset({"biomass": ("peak", size, of_size), "drop": ("peak", peaks.heights[0] - peaks.heights, of_drop)})
 
 
+def name_to_save(plan: Plan) -> str:
+    """The stock's name, without the characters that a netCDF file cannot hold."""
+    return plan.stock.spec.name.encode("utf-8", "replace").decode().replace("\0", "")
+
+
 def _attributes(run: Run) -> dict[str, Any]:
     versions = {"bayes_billfish": __version__, "python": python_version()}
     attributes = {
         "format": FORMAT,
-        "name": run.plan.stock.spec.name.encode("utf-8", "replace").decode().replace("\0", ""),
+        "name": name_to_save(run.plan),
         "basis": "posterior" if run.samples else "prior only",
         "seed": run.request.seed,
         "retried": int(run.samples.retried if run.samples else False),
@@ -153,7 +159,7 @@ def make_tree(run: Run) -> xr.DataTree:
         with going_on_without(step, setbacks):
             groups |= make()
     if is_large(groups):
-        _shorten_derived_arrays(run.plan, groups)
+        shorten_derived_arrays(run.plan, groups)
     groups["posterior"].attrs["basis"] = attributes["basis"]
     tree = xr.DataTree.from_dict(with_extension(groups, run.extended, run.request.chains) if run.extended else groups)
     record_setbacks(tree, setbacks)

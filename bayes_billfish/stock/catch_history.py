@@ -199,9 +199,9 @@ def _yearly_cv(table: Table, source: Catch, years: np.ndarray) -> tuple[Table, n
 def _read(source: Catch, sources: Sources) -> Table:
     """With its column of CVs, if the key `cv` names one."""
     if not isinstance(source.cv, str):
-        return sources.read(source, Catch.table)
+        return sources.read(source, Catch.table_kind)
     named = source.model_copy(update={"columns": source.columns | {"cv": source.cv}})
-    return sources.read(named, replace(Catch.table, may_have=(*Catch.table.may_have, "cv")))
+    return sources.read(named, replace(Catch.table_kind, may_have=(*Catch.table_kind.may_have, "cv")))
 
 
 def read_catch_history(source: Catch, spec: Spec, sources: Sources) -> CatchHistory:

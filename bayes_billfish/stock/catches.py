@@ -133,7 +133,7 @@ def read_catches(
     if data.from_sizes:
         years, catch, table = sliced_catch(sources.read(data, CATCH_AT_SIZE), landed, spec, parameters, ages)
     else:
-        years, catch, table = _tabled_catch(sources.read(data, CatchAtAge.table), ages, spec.ages.plus_group)
+        years, catch, table = _tabled_catch(sources.read(data, CatchAtAge.table_kind), ages, spec.ages.plus_group)
     if years.size < 2 or ages.size < 3 or not catch.any():
         raise InputError(
             f"{table.name}: a cohort analysis needs catches for two years and three ages or more. Add them."

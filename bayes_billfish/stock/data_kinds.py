@@ -36,7 +36,7 @@ class DataSection(Source):
     """A section under [data]. Its fields are its keys, beside those that settle how any table is read.
 
     Attributes:
-        table: The columns of its file.
+        table_kind: The columns of its file.
         models: The population models that can use it.
         is_fitted: Whether it has a likelihood. Catches have none: their model takes them as given.
         informs_F: Whether F gets the default prior, if the stock file gives it none.
@@ -44,7 +44,7 @@ class DataSection(Source):
             report say what F rests on.
     """
 
-    table: ClassVar[Kind]
+    table_kind: ClassVar[Kind]
     models: ClassVar[tuple[ModelName, ...]] = get_args(ModelName)
     is_fitted: ClassVar[bool] = True
     informs_F: ClassVar[bool] = False
@@ -83,7 +83,7 @@ class AgedFish(DataSection):
 
 
 class AgeComposition(Composition, AgedFish):
-    table = Kind(
+    table_kind = Kind(
         name="age_composition",
         needs=("age",),
         may_have=("count", "sample_size", *_GROUPS),
@@ -98,7 +98,7 @@ class AgeComposition(Composition, AgedFish):
 
 
 class AgeLengthKey(AgeComposition):
-    table = Kind(
+    table_kind = Kind(
         name="age_length_key",
         needs=("length", "age"),
         may_have=("count", "measured", *_GROUPS),
@@ -114,7 +114,7 @@ class AgeLengthKey(AgeComposition):
 
 
 class LengthComposition(Composition):
-    table = Kind(
+    table_kind = Kind(
         name="length_composition",
         needs=("length|weight",),
         may_have=("count", "sample_size", *_GROUPS),
@@ -133,25 +133,27 @@ class LengthComposition(Composition):
 
 
 class LengthAtAge(AgedFish):
-    table = Kind(name="length_at_age", needs=("age", "length"), may_have=("sex", "count"), lists_fish=True)
+    table_kind = Kind(name="length_at_age", needs=("age", "length"), may_have=("sex", "count"), lists_fish=True)
 
     age_offset: Fraction = 0
 
 
 class LengthWeight(DataSection):
-    table = Kind(name="length_weight", needs=("length", "weight"), may_have=("sex", "count"), lists_fish=True)
+    table_kind = Kind(name="length_weight", needs=("length", "weight"), may_have=("sex", "count"), lists_fish=True)
 
     log_sd: Annotated[NumberOrPrior, Meaning("Log-sd of weight at length")] = wide_prior(0.15)
 
 
 class FecundityData(DataSection):
-    table = Kind(name="fecundity", needs=("fecundity", "weight|length|age"), may_have=("sex", "count"), lists_fish=True)
+    table_kind = Kind(
+        name="fecundity", needs=("fecundity", "weight|length|age"), may_have=("sex", "count"), lists_fish=True
+    )
 
     log_sd: Annotated[NumberOrPrior, Meaning("Log-sd of fecundity")] = wide_prior(0.4)
 
 
 class Maturity(DataSection):
-    table = Kind(
+    table_kind = Kind(
         name="maturity", needs=("mature", "age|length"), may_have=("examined", "immature", "sex"), lists_fish=True
     )
 
@@ -168,11 +170,11 @@ class MortalityData(DataSection):
 
 
 class TotalMortality(MortalityData):
-    table = Kind(name="total_mortality", needs=("Z", "se"), may_have=("year", "sex"))
+    table_kind = Kind(name="total_mortality", needs=("Z", "se"), may_have=("year", "sex"))
 
 
 class TagReturns(MortalityData):
-    table = Kind(
+    table_kind = Kind(
         name="tag_returns",
         needs=("released", "returned", "year|liberty"),
         may_have=("release", "sex"),
@@ -188,7 +190,7 @@ class TagReturns(MortalityData):
 
 
 class CatchAtAge(DataSection):
-    table = Kind(
+    table_kind = Kind(
         name="catch_at_age",
         needs=("year", "age", "count"),
         cell="count",
@@ -223,7 +225,7 @@ class CatchAtAge(DataSection):
 
 
 class Catch(DataSection):
-    table = Kind(
+    table_kind = Kind(
         name="catch",
         needs=("year", "catch"),
         may_have=("fleet", "unit"),
@@ -247,7 +249,7 @@ class Catch(DataSection):
 
 
 class Index(DataSection):
-    table = Kind(
+    table_kind = Kind(
         name="index",
         needs=("year", "value"),
         may_have=("age", "survey", *SPREADS),

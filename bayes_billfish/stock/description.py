@@ -19,6 +19,7 @@ from .index_files import an_index_a_series, read_index
 from .labels import COMBINED
 from .library_rules import check_against_library
 from .notes import Note
+from .own_tables import with_tables_named
 from .parameters import Parameter, parameters_of, split_by_sex
 from .schedule import SCHEDULE, AtAge, account_for_schedule, age_range, read_schedule
 from .schema import BY_SEX, Spec, parse_settings
@@ -30,6 +31,7 @@ from .stock_file import StockFile
 from .two_ages import with_Linf_and_t0
 from .yearly import RECENT_YEARS, YearlyBiology
 
+_WITH_BLANKS = ("life_history", "growth", "fecundity", "fishery", "recruitment")
 _SHARED = ("growth.length_unit", "growth.length_type", "growth.reference_ages", "life_history.female_fraction")
 
 
@@ -149,7 +151,7 @@ def _ages(spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, ori
     if (longevity := parameters.get("life_history.max_age")) and not longevity.prior.estimators:
         last = min(max(last, math.ceil(longevity.prior.quantile(0.99)) + spec.reference_points.end_at_max_age), MAX_AGE)
     if spec.data.catch_at_age and not spec.data.catch_at_age.from_sizes:
-        first, last = age_range(sources.read(spec.data.catch_at_age, CatchAtAge.table))
+        first, last = age_range(sources.read(spec.data.catch_at_age, CatchAtAge.table_kind))
     elif spec.schedule:
         first, last = age_range(sources.read(spec.schedule, SCHEDULE))
     first = first if spec.ages.first is None else spec.ages.first
@@ -164,17 +166,17 @@ def _ages(spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, ori
 def _measured_fish(key: Source, measured: Source, sources: Sources) -> Table:
     """A key's measured fish, chosen by its `where` unless they have their own."""
     if measured.where or not key.where:
-        return sources.read(measured, LengthComposition.table)
+        return sources.read(measured, LengthComposition.table_kind)
     try:
-        return sources.read(measured.model_copy(update={"where": key.where}), LengthComposition.table)
+        return sources.read(measured.model_copy(update={"where": key.where}), LengthComposition.table_kind)
     except InputError:
         doubt = "The key's where cannot be applied to it, so all its fish are used. Give measured a where of its own."
-        return sources.read(measured, LengthComposition.table).doubting(doubt)
+        return sources.read(measured, LengthComposition.table_kind).doubting(doubt)
 
 
 def _read_tables(spec: Spec, sources: Sources) -> dict[str, Table]:
     fitted = {kind: source for kind, source in spec.data if isinstance(source, DataSection) and source.is_fitted}
-    tables = {kind: sources.read(source, source.table) for kind, source in fitted.items()}
+    tables = {kind: sources.read(source, source.table_kind) for kind, source in fitted.items()}
     for name, index in spec.data.indices.items():
         tables |= read_index(name, index, sources)
     if (key := spec.data.age_length_key) and key.measured:
@@ -198,9 +200,18 @@ def _unit_of_stock(spec: Spec, catch: CatchHistory | None) -> str:
     return catch.units[0] if catch and spec.population_model == "production" else spec.biomass_unit
 
 
+def _refuse_blanks(file: StockFile) -> None:
+    """`init` leaves a "?" wherever a new species needs a number."""
+    settings = flatten({key: file.own[key] for key in _WITH_BLANKS if key in file.own})
+    blanks = [key for key, value in settings if "?" in (value.values() if isinstance(value, dict) else [value])]
+    if blanks and not file.has_result:
+        raise InputError(f'{file.origin}: these still have a "?": {", ".join(blanks)}. Put a number in place of each.')
+
+
 def describe(file: StockFile) -> Description:
+    _refuse_blanks(file)
     origin, notes = file.origin, list(file.notes)
-    specs, own_keys = _specs(file.settings, origin)
+    specs, own_keys = _specs(with_tables_named(file.settings, origin), origin)
     notes += check_against_library(file.own, file.library, origin)
     if find(file.own, "sexes.male.fecundity"):
         notes.append(Note("Not used, for only females lay eggs: sexes.male.fecundity."))

@@ -45,7 +45,7 @@ def an_index_a_series(spec: Spec, sources: Sources) -> Spec:
     indices: dict[str, Index] = {}
     names: dict[tuple[str, str], str] = {}
     for name, index in spec.data.indices.items():
-        table = sources.read(index, Index.table)
+        table = sources.read(index, Index.table_kind)
         if len(found := _series_in(table)) > 1:
             table.refuse(table["survey"] == "", "the row names no series. Fill it in.")
         wanted = [index.survey] if isinstance(index.survey, str) else index.survey or []
@@ -89,7 +89,7 @@ def _twin_of(series: str, table: Table, twin: Table) -> Table:
 
 def read_index(name: str, index: Index, sources: Sources) -> dict[str, Table]:
     """The index's table with the spreads of any twin table in it, and that twin; by their keys among a stock's."""
-    table = sources.read(index, Index.table)
+    table = sources.read(index, Index.table_kind)
     twins = {role: source for role, source in (("cv", index.cv_file), ("se", index.se_file)) if source}
     if not twins:
         return {f"indices.{name}": table}

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..distributions.prior import Prior
+from ..distributions.smooth import Smooth
 from ..dynamics.mortality import M_ESTIMATORS
 from ..errors import InputError, suggest
 from .data_kinds import Composition
@@ -20,6 +21,7 @@ from .sections import Meaning, Section, Selectivity
 from .two_ages import TWO_AGE_INPUTS, TWO_AGE_RESULTS
 
 _MOST_OUTSIDE = 0.01  # of a prior may be cut, with a note, for lying where the parameter cannot
+_WIDEST_GAP = 0.05
 # A parameter of a kind of data is named as KIND_KEY in the results, and any other by its key, save these.
 _SHORT_NAMES = {
     "data.age_composition.theta": "theta",
@@ -171,6 +173,17 @@ def _check_estimators(key: str, prior: Prior, spec: Spec, keys: set[str], where:
             raise InputError(f"{where} uses {name}, which needs von Bertalanffy growth. {remedy}")
 
 
+def _doubt_of_smoothing(curve: Smooth, where: str) -> list[Note]:
+    """A warning, if the density misses its draws by more than chance would (Kolmogorov's 5% limit) and it matters."""
+    if curve.widest_gap <= max(_WIDEST_GAP, 1.36 / math.sqrt(len(curve.draws))):
+        return []
+    text = (
+        f"{where} has a smooth density that misses its draws by up to {curve.widest_gap:.0%} of the probability. "
+        "`bayes-billfish check` draws both. If that is not the prior you mean, choose another family."
+    )
+    return [Note(text, is_warning=True)]
+
+
 @np.errstate(all="ignore")
 def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[Note]) -> Prior:
     """The prior, kept to the values that the parameter can take."""
@@ -184,19 +197,21 @@ def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[Note]) -> 
     if prior.is_fixed:
         if not (low + 1e-30 < prior.a <= high or (meaning.may_be_zero and prior.a == low)):
             raise InputError(f"{where} is {prior.a:g}. It must be {allowed}.")
-    elif (inside := prior.within(low, high)).support != prior.support:
-        lost = 1 - max(prior.cdf(inside.upper) - prior.cdf(inside.lower), 0) / prior.mass()
+    elif prior.support[0] < low or prior.support[1] > high:
+        below, above = prior.shares_outside(low, high)
+        lost = below + above
         if lost > _MOST_OUTSIDE:
-            outside = {f"lower = {low:g}": prior.cdf(low) - prior.cdf(prior.support[0])}
-            outside[f"upper = {high:g}"] = prior.cdf(prior.support[1]) - prior.cdf(high)
-            bound = " and ".join(text for text, share in outside.items() if share > _MOST_OUTSIDE / 2 * prior.mass())
+            outside = {f"lower = {low:g}": below, f"upper = {high:g}": above}
+            bound = " and ".join(text for text, share in outside.items() if share > _MOST_OUTSIDE / 2)
             raise InputError(
                 f"{where} must be {allowed}, but {lost:.0%} of its prior is not. "
                 f"Truncate it with {bound}, or choose a prior that fits."
             )
         if lost >= 5e-5:
             notes.append(Note(f"{where} must be {allowed}, so {lost:.2%} of its prior is cut off."))
-        prior = inside
+        prior = prior.within(low, high)
+    if isinstance(prior.curve, Smooth):
+        notes += _doubt_of_smoothing(prior.curve, where)
     if not abs(median := float(prior.quantile(0.5))) <= meaning.most:
         raise InputError(f"{where} is about {median:g}, beyond the limit of {meaning.most:g}. Check its units.")
     if not prior.is_fixed and not abs(prior.quantile([1e-6, 1 - 1e-6])).max() <= 1e8 * meaning.most:

@@ -120,9 +120,13 @@ class Conversion(Section):
 
 
 class Source(Section):
-    """A file, and the keys that settle how it is read."""
+    """A file, and the keys that settle how it is read.
+
+    `table` is the text of a CSV file that the stock holds itself. `file` is then what messages call it.
+    """
 
     file: Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]*$")]
+    table: str | None = None
     source: str = ""
     sheet: str | int | None = None
     encoding: str | None = None
@@ -140,6 +144,11 @@ class Source(Section):
     years: Span | None = None
     where: dict[str, Annotated[Any, AfterValidator(_choice)]] = {}
     confirmed: bool = False
+
+    @property
+    def content(self) -> str:
+        """It is the same for two sections that read the same file, or hold the same table."""
+        return self.table or self.file
 
 
 File = Annotated[Source | None, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)]

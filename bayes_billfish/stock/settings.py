@@ -1,14 +1,11 @@
 """A stock's settings as nested dictionaries: reading them, layering them, and changing one key."""
 
 import copy
-import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from .._limits import MAX_KEY_DEPTH, MAX_STOCK_FILE_BYTES
 from ..errors import InputError
@@ -28,6 +25,8 @@ _RIVAL_SETS = (
     ({"Linf", "t0"}, {"L1", "L2"}),
     ({"length_cv"}, {"length_sd_old"}),
     ({"length_sd"}, {"length_cv_old"}),
+    ({"table"}, {"file", "sheet", "encoding", "separator", "decimal"}),
+    ({"file"}, {"table"}),
 )
 _SHAPE_FAMILIES = {"logistic": "a50 l50 width", "knife_edge": "a50 l50", "normal": "peak sd"}
 _SHAPE_FAMILIES |= {"double_normal": "peak sd_left sd_right plateau", "table": "at values"}
@@ -69,19 +68,6 @@ def read_settings(path: Path, name: str) -> tuple[Settings, list[str]]:
     return settings, notes
 
 
-def plain_values(value: Any) -> Any:
-    """A deep copy in the types that TOML has, so that NumPy numbers, tuples and paths are welcome."""
-    if isinstance(value, Mapping):
-        return {str(key): plain_values(item) for key, item in value.items()}
-    if isinstance(value, np.generic | np.ndarray):
-        return value.tolist()
-    if isinstance(value, list | tuple | range):
-        return [plain_values(item) for item in value]
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    return value if isinstance(value, str | int | float | None) else str(value)
-
-
 def is_section(value: Any) -> bool:
     """Whether a value is a table of settings, not a single prior."""
     return isinstance(value, dict) and "dist" not in value and "value" not in value
@@ -92,7 +78,8 @@ def _displaced(base: Settings, over: Settings) -> set[str]:
     gone = {key for rivals in _RIVALS if rivals & set(over) for key in rivals - set(over)}
     if "length_at_maturity" in set(base) & gone or "age_at_maturity" in set(base) & gone:
         gone.add("maturity_slope")
-    gone |= {key for one, other in _RIVAL_SETS if one & set(over) for key in other}
+    given = {key for key, value in over.items() if not is_section(value)}  # a fleet or an index may have any name
+    gone |= {key for one, other in _RIVAL_SETS if one & given for key in other}
     gone |= {fitted for key, fitted in (("weight_a", "weight_fitted_to"), ("slope", "fitted_to")) if key in over}
     if "shape" in base or "a50" in base or "l50" in base:
         by_length = base.get("of") == "length" or "l50" in base
@@ -173,6 +160,8 @@ def prior_above(path: str, settings: Settings) -> str | None:
 def override(settings: Settings, path: str, value: Any) -> Settings:
     """The settings after one dotted key is set. None removes it."""
     if parent := prior_above(path, settings):
-        changed = {**find(settings, parent), "source": "", split_key(path, settings)[-1]: value}
+        argument = split_key(path, settings)[-1]
+        replaced = {"values": None} if argument in ("file", "table") else {}  # the draws that it had
+        changed = {**find(settings, parent), **replaced, "source": "", argument: value}
         path, value = parent, {name: item for name, item in changed.items() if item not in (None, "")}
     return without(settings, path) if value is None else merge(settings, _nested(split_key(path, settings), value))

@@ -1,5 +1,6 @@
 """Reading the tables that a stock names, in the stock's own units."""
 
+import hashlib
 import json
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from .._files import as_path
 from ..dynamics.growth import KG_PER_LB
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
-from ..tables import ReadOptions, Table, cells, read_table
+from ..tables import ReadOptions, Table, cells, read_table, table_from
 from ..tables.kinds import Kind
 from ..tables.table import spans
 from .length_types import with_length_type
@@ -21,11 +22,19 @@ from .sections import Source
 PLAUSIBLE_KG = (1e-5, 5e3)  # from the smallest fish that is fished to beyond the largest billfish
 HEAVIEST_FOR_LENGTH = 2e-4  # kg for each cubic cm of length; most fish have 1e-5
 KG_PER_UNIT = {"kg": 1.0, "g": 1e-3, "t": 1e3, "kt": 1e6, "lb": KG_PER_LB}
+_OF_A_DATAFRAME = "(A DataFrame's header is line 1. An index that holds data needs a name, from rename_axis.)"
 
 
 def path_of(file: str, folder: Path) -> Path:
     """Where a table lies, whose stock file is in this folder."""
     return folder / as_path(file.replace("\\", "/"))
+
+
+def _mark_of(source: Source) -> str:
+    """A file's name. A table that the stock holds has a digest too, for another may take its place under that name."""
+    if source.table is None:
+        return source.file
+    return f"{source.file} {hashlib.sha256(source.table.encode('utf-8', 'replace')).hexdigest()[:16]}"
 
 
 @dataclass
@@ -42,6 +51,14 @@ class Sources:
     def length_unit(self) -> str:
         return self.growth.length_unit
 
+    def _read_afresh(self, source: Source, kind: Kind, options: ReadOptions) -> Table:
+        if source.table is None:
+            return read_table(path_of(source.file, self.folder), kind, options, source.file)
+        try:
+            return table_from(source.table.encode("utf-8", "replace"), kind, options, source.file)
+        except InputError as error:
+            raise InputError(f"{error} {_OF_A_DATAFRAME}") from None
+
     def _as_in_file(self, source: Source, kind: Kind) -> Table:
         """The whole file, so that a saved result can be given other years; or if it has faults, the years wanted."""
         whole = ReadOptions(
@@ -56,14 +73,14 @@ class Sources:
         )
         tries = {
             json.dumps(
-                [kind.name, source.file, {k: v for k, v in asdict(options).items() if v}], sort_keys=True
+                [kind.name, _mark_of(source), {k: v for k, v in asdict(options).items() if v}], sort_keys=True
             ): options
             for options in (whole, replace(whole, years=source.years))
         }
         for key, options in tries.items():
             if not self.known.keys() & tries.keys():
                 try:
-                    self.known[key] = read_table(path_of(source.file, self.folder), kind, options, source.file)
+                    self.known[key] = self._read_afresh(source, kind, options)
                 except InputError:
                     if options.years == source.years:
                         raise

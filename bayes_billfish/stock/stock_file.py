@@ -12,11 +12,13 @@ from ..errors import InputError, suggest
 from ..tables.table import Table
 from .bundled import bundled
 from .changes import refuse_two_ways_to_grow, with_change
+from .draws_files import with_draws_read
 from .joint_prior import with_joint_prior
 from .library import entry, in_force
 from .notes import Note
+from .python_values import as_settings
 from .schema import FORMAT, Spec, parse_settings
-from .settings import Settings, flatten, merge, plain_values, read_settings, refuse_deep_keys
+from .settings import Settings, flatten, merge, read_settings, refuse_deep_keys
 from .sources import path_of
 
 
@@ -47,12 +49,13 @@ class StockFile:
     def changed(self, changes: Mapping[str, Any]) -> "StockFile":
         """With some dotted keys set. No table is read, so a change can repair a stock that would not load."""
         refuse_deep_keys(changes, self.origin)
-        own, library, changes = self.own, self.library, plain_values(changes)
+        own, library, changes = self.own, self.library, as_settings(changes, self.origin)
         for key, value in changes.items():
             own, library = with_change(own, library, key, value, self.origin)
         refuse_two_ways_to_grow(own, list(changes), self.origin)
         if own.get("priors") != self.own.get("priors"):
             library = _library(own, self.origin)
+        own = with_draws_read(own, self.folder, self.origin)
         return replace(
             self,
             own=with_joint_prior(own, library, self.folder, self.origin),
@@ -109,7 +112,7 @@ def read_stock_file(source: str | os.PathLike[str] | Mapping[str, Any]) -> Stock
     notes: list[str] = []
     if isinstance(source, Mapping):
         refuse_deep_keys(source, "stock")
-        own, origin, folder = merge({}, plain_values(source)), "stock", Path.cwd()
+        own, origin, folder = merge({}, as_settings(source, "stock")), "stock", Path.cwd()
     else:
         path = find_stock_file(source)
         if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".nc"):
@@ -121,5 +124,6 @@ def read_stock_file(source: str | os.PathLike[str] | Mapping[str, Any]) -> Stock
     if isinstance(version := own.get("format", FORMAT), int) and version != FORMAT:
         remedy = "Upgrade bayes_billfish to read it." if version > FORMAT else f"Write format = {FORMAT}."
         raise InputError(f"{origin} has format = {version}, but this version reads format {FORMAT}. {remedy}")
+    own = with_draws_read(own, folder, origin)
     library, found = _library(own, origin), tuple(Note(f"{Path(origin).name}: {x}") for x in notes)
     return StockFile(with_joint_prior(own, library, folder, origin), library, origin, folder, notes=found)

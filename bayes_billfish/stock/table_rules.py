@@ -43,7 +43,7 @@ def _check_kinds(stock: Description) -> None:
     ):
         a, b = getattr(data, first), getattr(data, second)
         files = [a, getattr(a, "measured", None)] if a and b else []
-        if any(x and (x.file, x.sheet, x.where) == (b.file, b.sheet, b.where) for x in files):
+        if any(x and (x.content, x.sheet, x.where) == (b.content, b.sheet, b.where) for x in files):
             raise InputError(
                 f"{stock.origin}: data.{first} and data.{second} both read {b.file}, so its fish would count "
                 "twice. Keep one of them, or split the fish between two files, or with where."

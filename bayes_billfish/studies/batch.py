@@ -17,11 +17,12 @@ import pandas as pd
 
 from .._files import as_path, csv_bytes, write_whole
 from .._outputs import BATCH_README, refuse_others_files, write_outputs
+from .._plain import is_array, is_listed, plain
 from .._version import __version__
 from ..advice import reference_points
 from ..api import StockLike, assess_quietly
 from ..engine import cache
-from ..engine.request import Request, silent
+from ..engine.request import Request, voice_of
 from ..engine.sampling import try_tape
 from ..engine.tape import Tape
 from ..errors import InputError, in_words
@@ -29,7 +30,7 @@ from ..inference.inventory import all_warnings
 from ..inference.problem import problem_of
 from ..inference.stock import Stock, plan_for
 from ..results.storage import identity
-from ..stock.settings import plain_values
+from ..stock.python_values import as_settings
 from ..stock.stock_file import read_stock_file
 
 Row = dict[str, Any]
@@ -89,10 +90,14 @@ def _sources(stocks: "StockLike | Iterable[StockLike]") -> Iterator[tuple[str, S
 
 
 def _changes(grid: Mapping[str, Sequence[Any]] | None) -> list[dict[str, Any]]:
-    for key, values in (grid := plain_values(grid or {})).items():
-        if not isinstance(values, list) or not values:
+    lists = {}
+    for key, values in (grid or {}).items():
+        values = plain(values) if is_array(values) else values
+        lists[key] = list(values) if is_listed(values) else []
+        if not lists[key]:
             raise InputError(f"The grid gives {key} no list of values. Write them as [0.16, 0.21].")
-    return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+    combinations = itertools.product(*lists.values())
+    return [as_settings(dict(zip(lists, values, strict=True)), "The grid") for values in combinations]
 
 
 def _job(source: StockLike, changes: Mapping[str, Any], request: Request) -> _Job:
@@ -149,7 +154,7 @@ def assess_many(
     draws: int = 1000,
     chains: int = 4,
     engine: str = "auto",
-    progress: Callable[[str], None] | None = None,
+    progress: Callable[[str], None] | bool | None = None,
 ) -> pd.DataFrame:
     """Assess each stock under every combination of the grid, and return a row a run.
 
@@ -164,7 +169,7 @@ def assess_many(
         draws: The number to keep from each chain.
         chains: The number of chains.
         engine: "auto" uses the fast sampler, if it passes its own test. "pymc" samples the same model with PyMC alone.
-        progress: Is called with a few words at each step; `print` will do.
+        progress: True prints a few words at each step. A function is called with them instead.
 
     Returns:
         A table with each run's settings, `status`, failed checks, the medians and 90% intervals of its main
@@ -178,7 +183,7 @@ def assess_many(
         ['prior only', 'prior only']
     """
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
-    say, folder = progress or silent, None if out is None else as_path(out) / "runs"
+    say, folder = voice_of(progress), None if out is None else as_path(out) / "runs"
     if folder:
         refuse_others_files([folder.parent / "batch.csv"])
         write_outputs({folder / "README.txt": BATCH_README})

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from .._plain import plain
 from ..api import StockLike
 from ..biology.draws import complete
 from ..biology.life_history import Values
-from ..engine.request import Request, silent
+from ..engine.request import Request, silent, voice_of
 from ..engine.sampling import sample
 from ..engine.threads import one_blas_thread
 from ..errors import InputError
@@ -112,7 +113,7 @@ def calibrate(
     chains: int = 4,
     engine: str = "auto",
     truth: StockLike | None = None,
-    progress: Callable[[str], None] | None = None,
+    progress: Callable[[str], None] | bool | None = None,
 ) -> Calibration:
     """Test that the stock's model gives honest intervals on data simulated from its priors, at its sample sizes.
 
@@ -127,7 +128,7 @@ def calibrate(
         chains: The number of chains.
         engine: "auto" uses the fast sampler, if it passes its own test. "pymc" samples the same model with PyMC alone.
         truth: The stock to simulate from. By default, the same one.
-        progress: Is called with a few words at each step; `print` will do.
+        progress: True prints a few words at each step. A function is called with them instead.
 
     Returns:
         The `ranks` of the truths, the `coverage` of the intervals, and whether they `passed`.
@@ -148,15 +149,17 @@ def calibrate(
         (o.name, o.observed.size) for o in source.observations
     ]:
         raise InputError("The truth must have the same tables as the stock. Make it with stock.replace().")
+    replicates = plain(replicates)
     if replicates < 1:
         raise InputError(f"replicates is {replicates}. Ask for at least 1; 100 or more can show a fault.")
-    plan.refuse_too_many(draws * chains)
+    plan.refuse_too_many(request.total_draws)
     for text in all_warnings(plan):
         warnings.warn(text, stacklevel=2)
     rows = []
+    say = voice_of(progress)
     for i in range(replicates):
-        (progress or silent)(f"Replicate {i + 1} of {replicates}")
-        rows.append(_replicate(plan, source, np.random.default_rng([seed, i]), request))
+        say(f"Replicate {i + 1} of {replicates}")
+        rows.append(_replicate(plan, source, np.random.default_rng([request.seed, i]), request))
     ranks = pd.DataFrame(rows).rename_axis("replicate")
     if ranks.columns.size == 1:
         raise InputError(

@@ -1,28 +1,34 @@
 """Fits side by side, with leave-one-out cross-validation where they share their data."""
 
+import os
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._files import as_path
 from .._numbers import percent, with_interval
 from ..advice import reference_points
 from ..advice.reference import FEMALE, LIMITS, without_females
+from ..api import load_fit
 from ..checks import run_checks
 from ..errors import InputError
 from ..results.cells import log_likelihood_terms
 from ..results.extension import added_terms
+from ..results.pooling import told_apart
 from ..results.result import Result, draw_count, plan_of
+from .demography import ONLY_IN_DEMOGRAPHY, demography_table, life_history_rows
 from .histories import counts_only_females, histories, in_one_unit
 from .pooled_status import status_table
 
 _FEWEST_FOR_LOO = 100  # draws
 _ABREAST = 4
 _IN_BIOMASS_UNIT = ("MSY", "BMSY", "biomass", "SSB", "production_K")
+FitLike = Result | str | os.PathLike[str]
 
 
 class _Tables(NamedTuple):
@@ -37,9 +43,11 @@ class Comparison(_Tables):
         table: A row for each fit and quantity.
         loo: A row for each fit that shares its data with another.
         status: A row for each fit that has a status, and one for them all, pooled.
+        demography: Au's (1998) table of species, in words: a row for each fit that has an r.
     """
 
     status: pd.DataFrame
+    demography: pd.DataFrame
 
 
 def _pointwise_loo(fit: Result) -> tuple[np.ndarray, int]:
@@ -84,7 +92,8 @@ def _main_rows(name: str, fit: Result) -> pd.DataFrame:
     if plan_of(fit).stock.spec.population_model == "vpa":
         sizes = histories({name: fit}).query("variable in ('biomass', 'SSB') and year == year.max()")
         labels = [without_females(r.label) + f" in {r.year}" for r in sizes.itertuples()]
-        table = pd.concat([table, sizes.drop(columns=["fit", "year"]).assign(label=labels, share_inf=0.0)])
+        table = pd.concat([table, sizes.drop(columns=["fit", "year"]).assign(label=labels, share_inf=0.0, reason="")])
+    table = pd.concat([table, *life_history_rows(fit)])
     if kind := plan_of(fit).stock.spec.reference_points.mean_F:
         of_F = table["variable"].str.split("[").str[0].isin(LIMITS)
         named = [f"{without_females(x)}, as {kind}" + FEMALE * x.endswith(FEMALE) for x in table["label"]]
@@ -94,7 +103,27 @@ def _main_rows(name: str, fit: Result) -> pd.DataFrame:
     return table.assign(fit=name, converged=fit.converged, prior_only=fit.prior_only)
 
 
-def compare(fits: Mapping[str, Result] | Sequence[Result], *, weights: Sequence[float] | None = None) -> Comparison:
+def _name_of(fit: FitLike) -> str:
+    """Its stock's name; or that of its file, or of the folder of a posterior.nc."""
+    if isinstance(fit, Result):
+        return fit.stock.name
+    path = as_path(fit).resolve()
+    return path.parent.name if path.name == "posterior.nc" else path.stem
+
+
+def named_fits(fits: Mapping[str, FitLike] | Iterable[FitLike]) -> dict[str, Result]:
+    """The fits by their names, with each saved one opened."""
+    is_one = isinstance(fits, Result | str | os.PathLike)
+    given = [] if is_one else list(fits.values() if isinstance(fits, Mapping) else fits)
+    if not given or not all(isinstance(fit, Result | str | os.PathLike) for fit in given):
+        raise InputError(
+            "compare takes a list or a dictionary of fits, or of the paths of saved ones. Give two or more."
+        )
+    names = list(map(str, fits)) if isinstance(fits, Mapping) else told_apart(list(map(_name_of, given)))
+    return {name: fit if isinstance(fit, Result) else load_fit(fit) for name, fit in zip(names, given, strict=True)}
+
+
+def compare(fits: Mapping[str, FitLike] | Iterable[FitLike], *, weights: Sequence[float] | None = None) -> Comparison:
     """Set fits side by side. Give a dictionary to name them; a list takes the stocks' names.
 
     Weights of the whole stock are put in one unit. A VPA's are counted as in the other models: `biomass` at the start
@@ -104,55 +133,56 @@ def compare(fits: Mapping[str, Result] | Sequence[Result], *, weights: Sequence[
     twice its standard error decides nothing. `unreliable` counts the cells whose Pareto k is above ArviZ's limit, which
     is 0.7 with 2,200 draws or more. A fit of under 100 draws is left out of `loo`.
 
+    `demography` sets species side by side as Au (1998) does. Its numbers are among the rows of `table`.
+
     `status` has the last year's `B` and `F` against their references, and the probability of each verdict. Its last
     row, "pooled", mixes the fits' draws by their weights, as JABBA's ensembles do. It is there if they end in one year,
     and it means something only if they are all of one stock.
 
     Args:
-        fits: Two or more fits.
+        fits: Two or more fits, or the paths of saved ones.
         weights: One for each fit, in the pooled status. By default, they are equal.
 
     Returns:
-        A `table` with a row for each fit and quantity, `loo` and `status`.
+        A `table` with a row for each fit and quantity, `loo`, `status` and `demography`.
 
     See also:
-        `report.plot_comparison`
+        `report.plot_comparison`, `report.plot_reproductive_value`
 
     Example:
         >>> fits = {name: bb.assess(name) for name in ("sailfish", "blue-marlin")}
         >>> bb.compare(fits).table.query("variable == 'r'")["fit"].tolist()
         ['sailfish', 'blue-marlin']
     """
-    if isinstance(fits, Result):
-        raise InputError("compare takes a list or a dictionary of fits. Give two or more.")
-    if not isinstance(fits, Mapping):
-        names = [fit.stock.name for fit in fits]
-        fits = {f"{name} ({i + 1})" if names.count(name) > 1 else name: fits[i] for i, name in enumerate(names)}
-    if not fits:
-        raise InputError("There are no fits to compare. Give two or more.")
+    fits = named_fits(fits)
     table = pd.concat([_main_rows(name, fit) for name, fit in fits.items()], ignore_index=True)
     table = in_one_unit(table, _IN_BIOMASS_UNIT)
     columns = ["fit", "data_set", "elpd", "difference", "difference_se", "unreliable"]
     found = Comparison(table[["fit", *table.columns.drop("fit")]], pd.DataFrame(list(_loo_rows(fits)), columns=columns))
     found.status = status_table(fits, weights)
+    found.demography = demography_table(found.table)
     return found
 
 
 def side_by_side(table: pd.DataFrame) -> list[tuple[list[str], list[list[str]]]]:
-    """Tables in words, with a row a quantity and a column a fit, a few fits at a time.
+    """Tables in words, with a column for each fit; or for many fits with a row for each, a few quantities at a time.
 
     The females of a fit with two sexes share their row with a fit of one.
     """
     cells: dict[str, dict[str, str]] = defaultdict(dict)  # a label says the year and the kind of F, so like meets like
-    for r in table.itertuples():
+    for r in table[~table["variable"].isin(ONLY_IN_DEMOGRAPHY)].itertuples():
         label = without_females(r.label) + (f", {r.units}" if r.variable in _IN_BIOMASS_UNIT else "")
         whose = " (females)" * r.label.endswith(FEMALE)
         exceeded = "" if np.isnan(r.p_exceeded) else f", P {percent(r.p_exceeded)}"
         cells[label][r.fit] = with_interval(r.median, r.lower, r.upper) + exceeded + whose
     names = list(table["fit"].unique())
+    if len(names) <= _ABREAST:
+        rows = [[label, *(by_fit.get(name, "") for name in names)] for label, by_fit in cells.items()]
+        return [(["Quantity", *names], rows)]
+    labels = list(cells)
+    groups = [labels[first : first + _ABREAST] for first in range(0, len(labels), _ABREAST)]
     return [
-        (["Quantity", *few], [[label, *(by_fit.get(name, "") for name in few)] for label, by_fit in cells.items()])
-        for few in (names[first : first + _ABREAST] for first in range(0, len(names), _ABREAST))
+        (["Fit", *few], [[name, *(cells[label].get(name, "") for label in few)] for name in names]) for few in groups
     ]
 
 

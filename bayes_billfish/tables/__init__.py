@@ -19,7 +19,7 @@ from .text import decode, read_bytes
 from .values import check_ranges, interpret, unsaved_formula
 from .workbook import Page, read_workbook
 
-__all__ = ["Kind", "ReadOptions", "Table", "read_table"]
+__all__ = ["Kind", "ReadOptions", "Table", "read_table", "table_from"]
 
 _HEAD = 100_000  # characters in which the header is sought
 
@@ -79,8 +79,12 @@ def _chosen(table: Table, options: ReadOptions) -> Table:
 
 def read_table(path: Path, kind: Kind, options: ReadOptions | None = None, name: str | None = None) -> Table:
     """Read a text file, a workbook or a Lowestoft file as this kind of table. Messages call the file `name`."""
-    options, name = options or ReadOptions(), name or path.name
-    data = read_bytes(path, name, MAX_BYTES)
+    name = name or path.name
+    return table_from(read_bytes(path, name, MAX_BYTES), kind, options or ReadOptions(), name)
+
+
+def table_from(data: bytes, kind: Kind, options: ReadOptions, name: str) -> Table:
+    """As `read_table`, from the content of a file."""
     separator = None
     if is_workbook(data):
         page = read_workbook(data, kind, options, name)

@@ -89,10 +89,11 @@ def test_a_closed_stock_is_projected_under_the_catches_that_it_had_and_the_repor
 
 def test_advice_to_narrow_a_prior_names_a_key_that_check_lists(swordfish_production):
     plan = planned(swordfish_production.stock)
-    listed = {re.split("[: ]", row.key)[0] for row in prior_rows(plan) if row.median}
+    listed = {row.key.partition(":")[0] for row in prior_rows(plan) if row.median}
     for parameter in plan.free:
         advice = convergence._way_to_tighten(swordfish_production, parameter.name)
-        assert set() < set(re.findall(r"\b[a-z_]+(?:\.\w+)+", advice)) <= listed, advice
+        named = [key for key in listed if key in advice]
+        assert named and not re.search(r"\w\.\w", re.sub("|".join(map(re.escape, named)), "", advice)), advice
 
 
 def test_pymc_6_is_given_no_deprecated_argument(monkeypatch):

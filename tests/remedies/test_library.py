@@ -84,7 +84,7 @@ CASES = [
     ),
     error(
         "Give --like to copy a bundled stock",
-        do(command, "init", "new", "--model", "vpa"),
+        do(command, "init", "new", "--model", "vpa", "--like", "sailfish"),
         do(command, "init", "new", "--model", "vpa", "--priors", "sailfish"),
     ),
     error(

@@ -1,0 +1,81 @@
+"""Why a reference point is very high, or does not exist, in some draws."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import dynamics
+from ..biology import per_recruit
+from ..biology.fish import Fish
+from ..results.result import Result, once_for_each_fit, population_of
+from ..results.summary import element_name, elements
+
+VERY_HIGH_F = 2.0  # per year; it kills 86% of the fish that it selects fully
+_NOTABLE_SHARE = 0.05  # of the draws, so that the 90% interval reaches them
+_OF_YIELD = ("F01", "Fmax")
+_OF_SPAWNING = ("F_spr", "Fcrash", "FMSY")
+_WITHOUT_ROOT = {
+    "protection_age": "even a whole life's spawning is too little to reach demography.target_r",
+    "r_max": "steepness is at its limit, or fish replace themselves in their first year, so growth has no bound",
+}
+_WEAK_GEAR = "no age meets even half of F, for the gear takes few sizes, or its catch is released"
+_GROWN_FIRST = "a cohort has gained most of its weight before it can be caught, so more fishing hardly lowers its yield"
+_SPAWNS_FIRST = "fish spawn before they can be caught, so even heavy fishing leaves that spawning"
+_OUTGROWS_GEAR = "fish outgrow the gear, so those that get through it go on growing and spawning"
+_HIGH_STEEPNESS = "steepness is so high that very little spawning sustains the recruits"
+_FIRM_RECRUITMENT = 0.05  # the SPR below which the stock fails
+
+
+def _typical(values: Any, is_high: np.ndarray) -> np.ndarray:
+    """The median at each age, over the draws in which the reference point is high."""
+    return np.median(np.broadcast_to(values, (is_high.size, np.shape(values)[-1]))[is_high], axis=0)
+
+
+def _reason_for_F(name: str, labels: dict[str, Any], fish: Fish, is_high: np.ndarray) -> str:
+    selectivity = _typical(fish.selectivity, is_high)
+    if selectivity.max() < 0.5:
+        return _WEAK_GEAR
+    is_dome = selectivity[-1] < selectivity.max() / 2
+    if name in _OF_YIELD:
+        return (
+            _OUTGROWS_GEAR
+            if is_dome and fish.ages[selectivity.argmax()] < _heaviest_age(fish, is_high)
+            else _GROWN_FIRST
+        )
+    schedule = per_recruit.schedule(fish, labels.get("basis") or per_recruit.recruitment_basis(fish))
+    unfished = dynamics.spawning_per_recruit(0.0, schedule)[..., None]
+    left = _typical(dynamics.spawning_at_age(VERY_HIGH_F, schedule) / unfished, is_high)
+    if name != "F_spr" and left.sum() < _FIRM_RECRUITMENT:
+        return _HIGH_STEEPNESS
+    is_past_peak = per_recruit.step_ages(fish) > fish.ages[selectivity.argmax()]
+    return _OUTGROWS_GEAR if is_dome and left[is_past_peak].sum() > left.sum() / 2 else _SPAWNS_FIRST
+
+
+def _heaviest_age(fish: Fish, is_high: np.ndarray) -> float:
+    """The age at which an unfished cohort weighs most."""
+    alive = np.exp(fish.M - np.cumsum(fish.M, axis=-1))
+    return float(fish.ages[_typical(alive * fish.middle_weight, is_high).argmax()])
+
+
+def _is_notable(x: np.ndarray) -> bool:
+    return bool(np.isinf(x).any() or np.mean(x > VERY_HIGH_F) > _NOTABLE_SHARE)
+
+
+@once_for_each_fit
+@np.errstate(all="ignore")
+def reasons(fit: Result) -> dict[str, str]:
+    """By the name of each element, as "F_spr[eggs, 0.3]": why it is very high or absent in some draws."""
+    draws: xr.Dataset = fit.posterior
+    explained = {name: why for name, why in _WITHOUT_ROOT.items() if name in draws and np.isinf(draws[name]).any()}
+    rates = draws[[name for name in (*_OF_YIELD, *_OF_SPAWNING) if name in draws]]
+    notable = [(name, labels, x.ravel()) for name, labels, x in elements(rates) if _is_notable(x)]
+    if not notable:
+        return explained
+    population = population_of(fit)
+    for name, labels, x in notable:
+        if name == "FMSY" and not population.has_ages:  # it is then a catch over a biomass
+            continue
+        fish = population.current[labels["sex"]].fish if "sex" in labels else population.current_females.fish
+        explained[element_name(name, labels)] = _reason_for_F(name, labels, fish, x > VERY_HIGH_F)
+    return explained
