@@ -13,7 +13,7 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	touch $@
 
 example: $(VENV)/.installed
-	$(BIN)/bayes-billfish run swordfish-history --out results/swordfish-history
+	$(BIN)/bayes-billfish run new-species --out results/new-species
 
 test: $(VENV)/.installed
 	$(BIN)/python -m pytest $(ARGS)

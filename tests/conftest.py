@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, seed, settings
 
 import bayes_billfish as bb
+from bayes_billfish.report import blocks
 from tests import cohort_stocks
 from tests.support import FIXTURES, SEED, quiet
 
@@ -87,3 +88,10 @@ def cohorts_fit(tmp_path_factory):
 def spearfish():
     """A new species, with priors on all five quantities, and 400 simulated ages."""
     return bb.assess(FIXTURES / "faults" / "spearfish")
+
+
+@pytest.fixture
+def unrendered_figures(monkeypatch):
+    """Each figure of a report is plotted, but not laid out or turned into a picture, which takes most of its time."""
+    monkeypatch.setattr(blocks, "_make_room", lambda ax: None)
+    monkeypatch.setattr(blocks, "_saved", lambda canvas, kind: b"")

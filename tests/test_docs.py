@@ -7,14 +7,21 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import version
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 
 import bayes_billfish as bb
 from bayes_billfish.cli import app
 from bayes_billfish.stock import data_kinds, schema
-from tests.support import FULLY_SELECTED, ROOT, cli, lognormal, text
+from tests.support import FULLY_SELECTED, ROOT, cli, failed, lognormal, text
+
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
+FOR_THE_OTHER_ARVIZ = "# ArviZ 1" if version("arviz").startswith("0.") else "# ArviZ 0"
 
 
 def page(name):
@@ -24,7 +31,6 @@ def page(name):
 @pytest.mark.parametrize(
     "name",
     [
-        "README.md",
         *(
             f"docs/{name}.md"
             for name in ("walkthrough", "walkthrough-production", "python", "stock-file", "models", "projections", "r")
@@ -32,6 +38,20 @@ def page(name):
     ],
 )
 def test_every_block_runs(name):
+    run_blocks(name)
+
+
+def test_the_walkthrough_in_python_runs():
+    scope = run_blocks("docs/walkthrough-python.md")
+    assert not failed(scope["fit"]) and "F_M" in bb.load_fit("posterior.nc").posterior
+    assert (
+        "Quantities of your own" in Path("report.html").read_text("utf-8") and Path("reproductive-value.png").exists()
+    )
+    plt.close("all")
+
+
+def run_blocks(name):
+    """Returns the variables that its Python leaves."""
     blocks = re.findall(r"```(\w+) ?(\S*)\n(.*?)```", page(name), re.DOTALL)
     assert blocks
     scope = {}
@@ -40,7 +60,7 @@ def test_every_block_runs(name):
             text(file, content)
         elif language == "sh":
             assert [cli(*shlex.split(line)[1:]).exit_code for line in content.splitlines()] == [0] * content.count("\n")
-        elif language == "python":
+        elif language == "python" and not content.startswith(FOR_THE_OTHER_ARVIZ):
             exec(content, scope)
         elif language == "toml":
             bb.load_stock(tomllib.loads(content))
@@ -48,6 +68,17 @@ def test_every_block_runs(name):
         if not shutil.which("Rscript"):
             pytest.skip("R is not installed")
         subprocess.run(["Rscript", text("page.R", script)], check=True)
+    return scope
+
+
+def test_the_readme_prints_what_it_shows_and_its_example_passes_every_check(capsys):
+    code, shown = re.findall(r"```\w+\n(.*?)```", page("README.md"), re.DOTALL)
+    exec(code, scope := {})
+    printed, claimed = (np.array(re.findall(r"\d\.\d\d", x), dtype=float) for x in (capsys.readouterr().out, shown))
+    assert printed == pytest.approx(claimed, rel=0.1, abs=0.02)
+    (name,) = re.findall(r"bayes-billfish run (\S+)", page("Makefile"))
+    example = bb.assess(name)
+    assert example.posterior["r"].equals(scope["fit"].posterior["r"]) and not example.prior_only and not failed(example)
 
 
 def test_the_example_of_a_new_kind_of_data_needs_two_files():

@@ -9,6 +9,8 @@ import pytest
 
 import bayes_billfish as bb
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 PUBLIC = {
     f"{module.__name__}.{name}": thing
     for module in (bb, bb.advice, bb.checks, bb.dynamics, bb.report)
@@ -18,6 +20,7 @@ PUBLIC = {
     method.__qualname__: method
     for method in (bb.Stock.replace, bb.Stock.scenario, bb.Fit.summary, bb.Fit.save, bb.Fit.checks, bb.Fit.report)
 }
+PUBLIC |= {method.__qualname__: method for method in (bb.Fit.replace, bb.Fit.assign)}
 WITH_EXAMPLES = PUBLIC | {"Schedule": bb.dynamics.Schedule, "Check": bb.checks.Check}
 del WITH_EXAMPLES["bayes_billfish.report.plot_retrospective"]  # it points to that of retrospective_bias
 

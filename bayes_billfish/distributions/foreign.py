@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -65,8 +65,8 @@ _OF_PYMC: dict[str, Callable[..., Table]] = {
 }
 
 
-def _no_such_family(library: str, name: str, known: Iterable[str]) -> ValueError:
-    return ValueError(f"is {library}'s {name}, which is no prior here. Use one of {', '.join(known)}; {_INSTEAD}.")
+def _refuse_family(library: str, name: str, known: Iterable[str]) -> NoReturn:
+    raise ValueError(f"is {library}'s {name}, which is no prior here. Use one of {', '.join(known)}; {_INSTEAD}.")
 
 
 def _single(value: Any, whose: str) -> float:
@@ -79,7 +79,7 @@ def _single(value: Any, whose: str) -> float:
 def _from_frozen(frozen: Any) -> Table:
     name = frozen.dist.name
     if name not in _OF_SCIPY:
-        raise _no_such_family("SciPy", name, _OF_SCIPY)
+        _refuse_family("SciPy", name, _OF_SCIPY)
     order = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1} | dict(zip(order, frozen.args, strict=False)) | frozen.kwds
     arguments = {key: _single(value, f"SciPy's {name}") for key, value in given.items()}
@@ -104,7 +104,7 @@ def _from_scipy(value: Any) -> Table:
     name = getattr(value, "name", kind)
     if name in _OF_SCIPY:
         raise ValueError(f"is SciPy's {name} with no arguments. Call it with them, as in norm(0.2, 0.05).")
-    raise _no_such_family("SciPy", name, _OF_SCIPY)
+    _refuse_family("SciPy", name, _OF_SCIPY)
 
 
 def _value_of(parameter: Any, whose: str) -> float:
@@ -132,7 +132,7 @@ def _from_pymc(variable: Any) -> Table:
     is_truncated = hasattr(op, "base_rv_op")
     name = _family_in_pymc(op.base_rv_op if is_truncated else op)
     if name not in _OF_PYMC:
-        raise _no_such_family("PyMC", name, [*_OF_PYMC, "Truncated"])
+        _refuse_family("PyMC", name, [*_OF_PYMC, "Truncated"])
     whose = f"PyMC's {name}"
     _single(np.zeros([size or 2 for size in variable.type.shape]), whose)
     if not is_truncated:
@@ -141,7 +141,7 @@ def _from_pymc(variable: Any) -> Table:
     *arguments, lower, upper = (_value_of(parameter, whose) for parameter in parameters)
     table = _OF_PYMC[name](*arguments)
     if table["dist"] == "triangular":
-        raise _no_such_family("PyMC", "Truncated Triangular", _OF_PYMC)
+        _refuse_family("PyMC", "Truncated Triangular", _OF_PYMC)
     return table | {"lower": max(lower, table.get("lower", lower)), "upper": min(upper, table.get("upper", upper))}
 
 

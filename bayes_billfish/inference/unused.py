@@ -30,6 +30,8 @@ def _inputs_of_results(population: Population, probe: Fish) -> list[object]:
     found = [female.age_at_maturity, female.value("life_history.max_age")]
     if has_lotka(probe):
         found += [lotka_inputs(female, 1), female["demography.msy_mortality_multiple"], female["demography.target_r"]]
+    if has_lotka(probe) and probe.grows and probe.varies_in_length:  # for the protection length
+        found.append(female.length_sd(female.length(female.ages)))
     for basis in per_recruit.bases(probe) if probe.M is not None else ():
         if probe.is_fished or basis == "biomass" or "recruitment.steepness" in probe:
             found += [per_recruit.schedule(female, basis), female.value("recruitment.steepness")]

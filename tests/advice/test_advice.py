@@ -11,6 +11,8 @@ from bayes_billfish.advice.wording import estimate_rows
 from tests import simulate
 from tests.support import FULLY_SELECTED, GROWTH, ages, exact, lognormal, quiet, stock, table, uniform
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 FISH = {**GROWTH, "life_history": {"M": 0.2, "age_at_maturity": 4}, "fishery": {"F": 0.3}}
 
 
@@ -33,7 +35,7 @@ def replaces_herself(M, alpha, w, multiple, protected_to):
 def test_protecting_females_as_advised_suffices_as_often_as_is_said():
     life = {"M": uniform(0.15, 0.35), "age_at_maturity": uniform(3, 6), "max_age": uniform(12, 20)}
     fit = bb.assess(stock(GROWTH, life_history=life, fecundity={"of": "age", "slope": 1e6}), draws=500)
-    said = re.search(r"Protecting females to age ([\d.]+), or about (\d+) cm.*? 90%", fit.report().read_text("utf-8"))
+    said = re.search(r"Protecting females to age ([\d.]+) .*? 90%.*? about (\d+) cm", fit.report().read_text("utf-8"))
     draws = np.column_stack([np.ravel(fit.posterior[name]) for name in (*life, "msy_mortality_multiple")])
 
     def share(age):

@@ -5,9 +5,10 @@ import pytest
 
 import bayes_billfish as bb
 from bayes_billfish.advice.wording import protection_sentence, reference_rows, shown
+from bayes_billfish.inference.inventory import unused_note
 from bayes_billfish.report import evidence_sections
 from bayes_billfish.results.summary import flat
-from tests.support import SEED, check, fault
+from tests.support import SEED, check, fault, planned
 
 
 def replacement_by_single_fish(limit, M, alpha, w, exponent, multiple, rng, fish=4000):
@@ -40,7 +41,7 @@ def test_the_protection_length_suffices_as_often_as_it_claims(spearfish):
         length = bb.advice.protection(spearfish, probability=probability)["length"]
         assert share_that_suffices(length) == pytest.approx(probability, abs=0.05)
     assert share_that_suffices(168) < 0.8  # the mean length at the protection age
-    assert "minimum length of 17" in protection_sentence(spearfish)
+    assert "minimum length of 17" in protection_sentence(spearfish) and not unused_note(planned(spearfish.stock))
 
 
 def test_without_a_spread_it_is_a_mean_length_and_claims_no_probability(spearfish):

@@ -18,6 +18,8 @@ from bayes_billfish.cli.options import parse_change
 from bayes_billfish.engine.progress import progress_text
 from tests.support import EARLIER_PAGE, cli, text
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 QUICK = ("--out", "out", "--draws", 10, "--no-report")
 PROGRAM = [sys.executable, "-m", "bayes_billfish"]
 
@@ -110,6 +112,7 @@ def test_a_full_disk_or_ctrl_c_leaves_earlier_results(monkeypatch, error, code, 
     assert cli("run", "sailfish", *QUICK, "--seed", 2).exit_code == code and contents() == before
 
 
+@pytest.mark.slow
 def test_a_kill_while_saving_leaves_earlier_results_and_no_lock():
     cli("run", "sailfish", *QUICK)
     before = contents()

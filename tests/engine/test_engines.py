@@ -30,6 +30,7 @@ def layout(fit):
     }
 
 
+@pytest.mark.slow
 def test_pymc_gives_the_same_fit(swordfish):
     fit = bb.assess("swordfish", engine="pymc")
     assert (fit.tree.attrs["engine"], swordfish.tree.attrs["engine"]) == ("pymc", "tape") and fit.converged
@@ -59,6 +60,7 @@ def test_auto_falls_back_on_an_operation_that_it_does_not_know(monkeypatch):
     assert row["status"] == "converged" and row["Z_median"] == approx(0.54, abs=0.03)
 
 
+@pytest.mark.slow
 def test_without_nutpie_pymcs_own_sampler_serves(monkeypatch):
     monkeypatch.setattr(pymc_sampler, "find_spec", lambda name: None)
     fit = bb.assess(source := small(), engine="pymc", chains=2)

@@ -12,6 +12,8 @@ import bayes_billfish as bb
 from bayes_billfish.inference import retrospective
 from tests.support import FIXTURES, check, cli, exact, fault, quiet, text
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 FAULTS = FIXTURES / "faults"
 FEW = ("--draws", 50, "--chains", 2)
 PRIORS_ONLY = 'priors = "swordfish"\n[fishery]\nF = 0.2\n'

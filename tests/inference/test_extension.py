@@ -10,6 +10,8 @@ from scipy import stats
 import bayes_billfish as bb
 from tests.support import GROWTH, check, cli, failed, lognormal, table
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 FISH = {
     **GROWTH,
     "ages": {"last": 25},

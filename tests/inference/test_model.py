@@ -4,6 +4,7 @@ import numpy as np
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
+import pytest
 from pytest import approx
 from scipy import stats
 
@@ -48,6 +49,7 @@ def test_derived_nodes_have_the_kernels_values_and_the_implicit_derivative():
     assert np.count_nonzero(found[3:]) >= 12
 
 
+@pytest.mark.slow
 def test_a_likelihood_built_on_a_derived_node_has_a_gradient_for_nuts():
     with bb.build_model(bb.load_stock("swordfish").replace({"data": None}), derived=True) as model:
         pm.Normal("outside", model["r"] + model["F01"], 0.01, observed=0.2)

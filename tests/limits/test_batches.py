@@ -84,6 +84,7 @@ def statuses():
     return pd.read_csv("out/batch.csv")["status"].tolist()
 
 
+@pytest.mark.slow
 def test_a_killed_worker_costs_one_retry(launch):
     running = batch(launch, "--jobs", 2)
     until(lambda: len(started()) == 2)

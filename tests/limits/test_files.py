@@ -15,6 +15,8 @@ import bayes_billfish as bb
 from tests.limits.support import PROGRAM, cli, contents, process
 from tests.support import EARLIER_PAGE
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 RUN = ("run", "sailfish", "--out", "out", "--draws", 10)
 RELEASED = Path(__file__).parents[1] / "fixtures" / "format-1" / "pymc6.nc"
 

@@ -12,6 +12,8 @@ import bayes_billfish as bb
 from bayes_billfish.results.cells import posterior_replicates
 from tests.limits.support import SEED, aged, cli, lognormal, weighed
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 MAILABLE = 25e6
 
 
@@ -24,6 +26,7 @@ def assert_mailable_and_whole(fit):
     return loaded
 
 
+@pytest.mark.slow
 def test_100_000_weighed_fish_give_the_least_squares_line_and_a_small_file():
     fish, stock = weighed(100_000)
     fit, line = bb.assess(stock, seed=SEED), stats.linregress(np.log(fish["length"]), np.log(fish["weight"]))

@@ -18,6 +18,8 @@ from tests import production_peers as peers
 from tests.production_stocks import SCHAEFER, YEARS, history, simulated, tables, zigzag
 from tests.support import GROWTH, SEED, assert_recovers, cli, exact, lognormal, median, planned, quiet, stock, text
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 
 def test_it_recovers_a_simulated_stock_and_its_results_agree_with_each_other():
     source, biomass = simulated()

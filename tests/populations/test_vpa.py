@@ -69,6 +69,7 @@ def test_an_early_jump_in_catchability_which_terminal_F_cannot_absorb_shows_in_t
     assert not check(fit, "posterior_predictive:index_survey:correlation_of_neighbouring_residuals").passed
 
 
+@pytest.mark.slow
 def test_catches_in_thousands_give_the_same_F_and_the_same_widths():
     fish, thousands = (
         quiet(history(CATCH / unit, survey(), cv=0.1, retrospective_years=0), draws=1000).posterior

@@ -203,6 +203,10 @@ def lines_behind(case):
     def make_error(self, message):
         if case.message in message:
             add(traceback.walk_stack(sys._getframe()))
+            cause = sys.exception()
+            while cause:  # an error that is worded in parts is raised again with each
+                add(traceback.walk_tb(cause.__traceback__))
+                cause = cause.__context__
             for detail in cause.errors() if isinstance(cause := sys.exception(), pydantic.ValidationError) else ():
                 if detail["type"] == "value_error":
                     add(traceback.walk_tb(detail["ctx"]["error"].__traceback__))

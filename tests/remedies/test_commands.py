@@ -33,6 +33,8 @@ from tests.remedies.support import (
 )
 from tests.support import lognormal, text
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 QUICK = ("--draws", 10, "--chains", 1)
 SCENARIO = {"scenarios.low.life_history.M": 0.1}
 OTHER = {Path("other.toml"): 'priors = "sailfish"'}

@@ -5,8 +5,12 @@ import contextlib
 from importlib import import_module
 from pathlib import Path
 
+import pytest
+
 import bayes_billfish as bb
 from tests.remedies.support import lines_behind
+
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
 
 EXEMPT = {
     "_on_cluster": "the remedies are to install Dask and to start a scheduler",

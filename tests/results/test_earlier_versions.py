@@ -9,6 +9,8 @@ import xarray as xr
 import bayes_billfish as bb
 from tests.support import FIXTURES, check, cli, median
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 FOLDER = FIXTURES / "format-1" / "corrected"
 CHECKS = json.loads((FOLDER / "checks.json").read_text("utf-8"))
 KEPT_BY_A_KEY = {"early_Z": "terminal = true", "unsexed_young": 'unsexed = "separate"'}

@@ -14,6 +14,8 @@ from bayes_billfish.results.result import population_of, sharing_populations
 from bayes_billfish.results.summary import quantiles
 from tests.support import ROOT, SEED
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 FIXTURES = ROOT / "tests" / "fixtures" / "format-1"
 
 
