@@ -34,7 +34,7 @@ def convention_of_maturity(fish: Fish) -> str | None:
     if has_ogive(fish):
         return f"Maturity is an ogive, so α is the age at which 50% are mature{', by their length' * is_by_length}."
     alpha = "α, the age at the length of maturity," if is_by_length else "α"
-    return f"Maturity is a knife edge, so {alpha} is the mean age of first spawning: one of 2.5 means that half spawn at 2."
+    return f"Maturity is a knife edge, so {alpha} is the mean age of first spawning (2.5 would have half spawn at 2)."
 
 
 def _maturity_the_other_way(fish: Fish) -> np.ndarray | None:

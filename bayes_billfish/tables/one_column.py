@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import takewhile
 
 from ..errors import InputError, suggest
 from . import cells
@@ -23,15 +24,22 @@ def _rows_of_workbook(data: bytes, name: str) -> list[Row]:
 
 
 def _rows_of_text(data: bytes, name: str) -> list[Row]:
-    """A comma parts the cells only if the first line has one, and is not itself a number such as 0,25."""
+    """The last line shows the separator. A comma is none if it only ever lies within a number such as 0,25."""
     text, _ = decode(data, name)
     refuse_size(name, text.count("\n"))
-    first_line = text.lstrip("\n").partition("\n")[0]
-    separators = [mark for mark in "\t;," if mark in first_line]
-    if separators == [","] and re.fullmatch(r"-?\d+,\d+", first_line.strip()):
-        separators = []
-    is_spaced = not separators and " " in text.strip().rpartition("\n")[2].strip()
-    return list(split_text(text, " " if is_spaced else (*separators, "\t")[0], name))
+    lines = [line.strip(" ") for line in text.split("\n") if line.strip()] or [""]
+    separators = [mark for mark in "\t;," if mark in lines[-1]]
+    if all(re.fullmatch(r"-?\d+,\d+", line) for line in lines if "," in line and not line.startswith("#")):
+        separators = [mark for mark in separators if mark != ","]
+    otherwise = " " if " " in lines[-1] else "\t"
+    return list(split_text(text, separators[0] if separators else otherwise, name))
+
+
+def _from_header(rows: list[Row]) -> list[Row]:
+    """The rows from the header on, without any titles above it. One with a digit may be a mistyped draw, and stays."""
+    wordy = list(takewhile(lambda row: not any(cell != "" and cells.looks_numeric(cell) for cell in row[1]), rows))
+    headers = [place for place, (_, row) in enumerate(wordy) if re.fullmatch(r"\D+", "".join(map(str, row)))]
+    return rows[max((place for place in headers if any(map(cells.is_word, rows[place][1]))), default=0) :]
 
 
 def _counts_rows(title: str, column: list[Cell]) -> bool:
@@ -41,17 +49,21 @@ def _counts_rows(title: str, column: list[Cell]) -> bool:
 
 def _chosen(rows: list[Row], column: str | None, name: str) -> tuple[list[Row], int]:
     """The rows below any header, and the place of the column in them."""
+    rows = _from_header(rows)
     width = max(len(row) for _, row in rows)
     has_header = any(map(cells.is_word, rows[0][1])) or (width > 1 and rows[0][1][0] == "")
     titles = [cells.label(cell) for cell in rows[0][1]] if has_header else []
     titles = [""] * (width - len(titles)) + titles  # R writes no header above its row names
     body = [(line, row + [""] * (width - len(row))) for line, row in rows[has_header:]]
     if column is not None and column not in titles:
+        column = next((title for title in titles if title.lower() == column.lower()), column)
+    if column is not None and column not in titles:
         raise InputError(f'{name} has no column "{column}". {suggest(column, filter(None, titles))}')
     if column is not None:
         return body, titles.index(column)
     columns = [[row[place] for _, row in body] for place in range(width)]
-    places = [i for i, x in enumerate(columns) if any(x) and not (width > 1 and _counts_rows(titles[i], x))]
+    places = [i for i, x in enumerate(columns) if any(cell != "" and cells.looks_numeric(cell) for cell in x)]
+    places = [i for i in places if not (width > 1 and _counts_rows(titles[i], columns[i]))]
     if len(places) != 1:
         raise InputError(
             f"{name} has {len(places)} columns of draws. Give them headers, and name one, as "

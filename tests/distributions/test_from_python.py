@@ -116,9 +116,11 @@ LINES = [f"{x:.3f}" for x in VALUES]
         ('"x"\n' + "\n".join(f'"{i}" {x}' for i, x in enumerate(LINES, 1)), {}),
         (",0\n" + "\n".join(f"{i},{x}" for i, x in enumerate(LINES)), {}),
         ("K;M\n" + "\n".join(f"0,2;{x.replace('.', ',')}" for x in LINES), {"column": "M"}),
+        ("# Saved 2024-05-01\nComposite of M\nm,Method\n" + "\n".join(f"{x},Then" for x in LINES), {}),
+        ("sep=;\nm;K\n" + "\n".join(f"{x};1" for x in LINES), {"column": "M"}),
         (workbook(draws="M|" + "|".join(LINES)), {}),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_a_file_of_draws_is_read_as_people_save_it(content, keys, tmp_path):
     (tmp_path / "M").write_bytes(content if isinstance(content, bytes) else content.encode())

@@ -33,6 +33,12 @@ def results(source):
     return quiet(bb.load_stock(source), draws=10, chains=1).posterior
 
 
+def with_advice(source):
+    fit = quiet(source, draws=10, chains=1)
+    length = bb.advice.protection(fit)["length"] if "r" in fit.posterior else 0
+    return fit.posterior.assign(protection_length=length)
+
+
 def assert_same(one, other):
     assert one.keys() == other.keys()
     xr.testing.assert_allclose(one, other.reindex_like(one), rtol=1e-7)
@@ -67,11 +73,11 @@ def key_of(row, values):
 @each_stock
 def test_each_parameter_in_force_moves_some_result_and_no_other_does(case):
     original = bb.load_stock(settings := settings_of(case))
-    before, values = results(original), dict(leaves(settings))
+    before, values = with_advice(original), dict(leaves(settings))
     rows = {key_of(row, values): row for row in prior_rows(planned(original))}
     assert sum(key in values for key in rows) > 15
     for key in filter(values.get, rows):
-        after = results(original.replace({key: values[key] * 1.1}))
+        after = with_advice(original.replace({key: values[key] * 1.1}))
         moved = [name for name in before if not key.endswith(name) and not after[name].equals(before[name])]
         assert bool(moved) != rows[key].prior.endswith("not used"), (key, moved)
 
