@@ -20,6 +20,7 @@ _WITHOUT_ROOT = {
     "r_max": "steepness is at its limit, or fish replace themselves in their first year, so growth has no bound",
 }
 _WEAK_GEAR = "no age meets even half of F, for the gear takes few sizes, or its catch is released"
+_HIGH_M = "M is itself so high that only a very high F adds much to it"
 _GROWN_FIRST = "a cohort has gained most of its weight before it can be caught, so more fishing hardly lowers its yield"
 _SPAWNS_FIRST = "fish spawn before they can be caught, so even heavy fishing leaves that spawning"
 _OUTGROWS_GEAR = "fish outgrow the gear, so those that get through it go on growing and spawning"
@@ -36,6 +37,8 @@ def _reason_for_F(name: str, labels: dict[str, Any], fish: Fish, is_high: np.nda
     selectivity = _typical(fish.selectivity, is_high)
     if selectivity.max() < 0.5:
         return _WEAK_GEAR
+    if np.median(np.broadcast_to(fish.selected_M, is_high.shape)[is_high]) > VERY_HIGH_F / 2:
+        return _HIGH_M
     is_dome = selectivity[-1] < selectivity.max() / 2
     if name in _OF_YIELD:
         return (

@@ -42,13 +42,13 @@ def exceeds(F: Any, limit: Any) -> Any:
     return np.logical_not(limit >= F)
 
 
-def require(fit: Result, *names: str) -> xr.Dataset:
+def require(fit: Result, *names: str, whose: str = "This fit") -> xr.Dataset:
     """The draws, or an error that says what to add to the stock to get these variables."""
     draws = fit.posterior
     for name in names:
         if name not in draws:
             remedy = missing_quantities(fit).get(name) or suggest(name, map(str, draws.data_vars))
-            raise InputError(f"This fit has no {name}. {remedy}")
+            raise InputError(f"{whose} has no {name}. {remedy}")
     return draws
 
 

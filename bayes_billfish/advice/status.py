@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from ..results.pooling import either, listed_fits, pooled, refuse_unlike, shares_of
+from ..results.pooling import either, listed_fits, pooled, refuse_unlike, shares_of, weights_in_order
 from ..results.result import Result, plan_of
 from .reference import exceeds, main_target, require
 
@@ -52,7 +52,7 @@ def kobe(fit: Result | Sequence[Result], *, weights: Sequence[float] | None = No
     """
     fits = listed_fits(fit)
     refuse_unlike(fits, in_weight=False)
-    shares, parts = shares_of(len(fits), weights), [_ratios(each) for each in fits]
+    shares, parts = shares_of(len(fits), weights_in_order(fit, weights)), [_ratios(each) for each in fits]
     ratios, reference = pooled(parts, shares), either(part.reference for part in parts)
     last = ratios.isel(year=-1)
     quadrant = 2 * exceeds(1, last["SSB_ratio"]) + exceeds(last["F_ratio"], 1)

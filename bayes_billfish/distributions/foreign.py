@@ -87,7 +87,7 @@ def _from_frozen(frozen: Any) -> Table:
         if arguments[key] != usual:
             raise ValueError(
                 f"is SciPy's {name} with {key} = {arguments[key]:g}, but a prior of that family has {key} = {usual}. "
-                f"Name its arguments, as in lognorm(s=0.3, scale=median); {_INSTEAD}."
+                f"Leave {key} out, and name the other arguments; {_INSTEAD}."
             )
     return _OF_SCIPY[name](**arguments)
 

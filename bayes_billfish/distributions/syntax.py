@@ -130,7 +130,10 @@ def _through_draws(values: Any, lower: float, upper: float) -> Prior:
             f"has {count:,} of its draws. Give a list of {_FEWEST_DRAWS} to {_MOST_DRAWS:,}; or for a few estimates, "
             "a prior that spans them, such as a lognormal with between and prob."
         )
-    draws = tuple(x if type(x) is float and abs(x) < 1e100 else _number(x, "has among its values") for x in values)
+    for x in values:
+        if isinstance(x, bool) or not isinstance(x, int | float) or not abs(x) < 1e100:
+            raise ValueError(f"has among its values {str(x)[:60]!r}. Keep only the draws that are finite numbers.")
+    draws = tuple(map(float, values))
     if lower == -math.inf and min(draws) > 0:
         lower = 0.0
     curve = smooth(draws, lower, upper)
@@ -188,6 +191,8 @@ def parse_prior(value: Any) -> Prior:
         return value
     if isinstance(value, str) and value[:1].isalpha():
         return Prior("fixed", estimators=((value, 1.0),), text=value)
+    if isinstance(value, list):
+        raise ValueError('is a list. Write one number; or if those are draws, { dist = "draws", values = [...] }.')
     if not isinstance(value, Mapping):
         return Prior("fixed", number := _number(value, "is"), text=f"fixed at {number:g}")
     if not isinstance(source := value.get("source", ""), str):

@@ -282,9 +282,19 @@ def observe_composition(
         raise InputError(f"{table.name} has no fish, or only one class, in the range that is fitted. Widen the range.")
     is_empty = np.isnan(table["count"])
     used = table.keep(is_used | is_empty, "a year's other classes are all empty", "Write 0 where there were no fish.")
+    if np.isnan(used["count"]).any() and _is_pivot_without_zeros(table):
+        used = used.doubting(
+            "It has empty cells and no zeros, as a pivot table has, and an empty cell is taken as missing. If no fish "
+            "were seen there, write 0; in pandas, use fillna(0)."
+        )
     used = noting_pooled_years(used.keep(~np.isnan(used["count"]), "an empty count is missing, not zero"), stock)
     compositions = list(_of_each_fleet(kind, used, stock, samples, catches, classes.x_label))
     if len(stock.sexes) == 1 or "sex" not in table:
         return compositions
     sexed = _sexed_among_unsexed(kind, used, table, found, in_class, scale, classes)
     return [*compositions, *(replace(data, weight=min(x.weight for x in compositions)) for data in sexed)]
+
+
+def _is_pivot_without_zeros(table: Table) -> bool:
+    """Whether its lines have several counts each, and none of them is 0."""
+    return np.unique(table.lines).size < len(table) and not (table["count"] == 0).any()

@@ -131,7 +131,9 @@ def highest_catch(
     if year is not None and year < first_year:
         raise InputError(f"year is {year}, before the catch begins in {first_year}. Give a later one.")
     if year is not None:
-        projector = Projector(projector.fits, weights, seed, settings | {"years": year - first_year + 1})
+        projector = Projector(
+            projector.fits, projector.shares.tolist(), seed, settings | {"years": year - first_year + 1}
+        )
     _warn_of(projector)
     wanted = probability_or(probability, projector.strategies.settings.probability, "probability")
     return solve_catch(projector, goal, wanted)

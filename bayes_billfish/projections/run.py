@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..inference.projection_rules import check_projection
 from ..populations.age_structured import AgeStructured
 from ..populations.production import Production
-from ..results.pooling import either, listed_fits, pooled, refuse_unlike, shares_of
+from ..results.pooling import either, listed_fits, pooled, refuse_unlike, shares_of, weights_in_order
 from ..results.quantities import quantities_of
 from ..results.result import Result, draw_count, plan_of, population_of
 from ..results.summary import flat
@@ -55,7 +55,7 @@ class Projector:
     ) -> None:
         self.fits = listed_fits(fits)
         refuse_unlike(self.fits, in_weight=True)
-        self.shares, self.seed = shares_of(len(self.fits), weights), Request(seed=seed).seed
+        self.shares, self.seed = shares_of(len(self.fits), weights_in_order(fits, weights)), Request(seed=seed).seed
         settings = settings_of(self.fits, given)
         self._check(settings, settings.every_option, "The projection: ")
         self.strategies = strategies_of(self.fits, self.shares, settings)

@@ -33,8 +33,8 @@ class _Curve(NamedTuple):
         return quantiles(self.values, 0.5)
 
 
-def _curve_of(fit: Result) -> _Curve:
-    draws = require(fit, "reproductive_value").isel(sex=0, missing_dims="ignore")
+def _curve_of(name: str, fit: Result) -> _Curve:
+    draws = require(fit, "reproductive_value", whose=f'The fit "{name}"').isel(sex=0, missing_dims="ignore")
     ages = draws["age"].to_numpy()
     youngest = np.floor(quantiles(flat(draws["age_at_maturity"]), 0.05))
     oldest = quantiles(flat(draws["max_age"]), 0.95) + 1
@@ -119,7 +119,7 @@ def plot_reproductive_value(fit: Result | Mapping[str, Result] | Iterable[Result
     """
     fits = listed_fits(fit)
     names = list(map(str, fit)) if isinstance(fit, Mapping) else told_apart([each.stock.name for each in fits])
-    curves = dict(zip(names, map(_curve_of, fits), strict=True))
+    curves = dict(zip(names, map(_curve_of, names, fits), strict=True))
     size = SIZE if len(curves) == 1 else size_for(len(curves))
     drawn = 0 if ax is None or not ax.get_ylabel().startswith(text(_LABEL, 38)) else len(ax.collections)
     ax = axes(ax, "Age (years)", _LABEL, whole_x=True, size=size)

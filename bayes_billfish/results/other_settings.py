@@ -118,10 +118,19 @@ def _carried_over(old: xr.Dataset, new: xr.Dataset, names: list[str]) -> xr.Data
 
 
 def _stale_quantities(fit: Result, new: xr.Dataset, changed: list[str]) -> list[str]:
-    """The user's own quantities that may no longer hold. What each was made from is not known."""
-    old = fit.posterior
-    relabelled = {dim for dim in old.dims if dim in new.dims and not old[dim].equals(new[dim])}
-    return [name for name in assigned_names(fit.tree) if changed or relabelled & set(old[name].dims)]
+    """The user's own quantities that cannot be kept, with a warning of any in doubt. How each was made is not known."""
+    old, names = fit.posterior, assigned_names(fit.tree)
+    relabelled = {str(dim) for dim in old.dims if dim in new.dims and not old[dim].equals(new[dim])}
+    stale = [name for name in names if changed or relabelled & set(old[name].dims)]
+    kept = [name for name in names if name not in stale]
+    if stale:
+        warnings.warn(f"These may no longer hold, so assign them again: {', '.join(stale)}.", stacklevel=5)
+    if kept and relabelled:
+        warnings.warn(
+            f"These keep their values: {', '.join(kept)}. Assign again any that rests on {' or '.join(relabelled)}.",
+            stacklevel=5,
+        )
+    return stale
 
 
 def _stale_groups(fit: Result, new: Plan, changed: list[str]) -> list[str]:
@@ -171,10 +180,6 @@ def under_other_settings(fit: Result, plan: Plan, changes: list[str]) -> xr.Data
         _refuse(changes, "values that the terms of an extended model may use")
 
     stale = _stale_quantities(fit, derived["posterior"], changed)
-    if stale:
-        warnings.warn(
-            f"These may rest on results that have changed, so assign them again: {', '.join(stale)}.", stacklevel=4
-        )
     groups = without_assigned(groups_of(fit.tree), stale) if stale else groups_of(fit.tree)
     carried = ["key_proportion", *(added.free + added.deterministics if added else ()), *assigned_names(fit.tree)]
     new = {f"/{group}": dataset for group, dataset in derived.items()}

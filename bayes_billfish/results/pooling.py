@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -16,7 +17,23 @@ def listed_fits(fits: Result | Iterable[Result] | Mapping[str, Result]) -> list[
     """One fit, or several in any collection."""
     if isinstance(fits, Result):
         return [fits]
-    return list(fits.values() if isinstance(fits, Mapping) else fits)
+    listed = list(fits.values() if isinstance(fits, Mapping) else fits)
+    if not all(isinstance(fit, Result) for fit in listed):
+        raise InputError("This takes one fit or several, from assess. Open a saved one with load_fit first.")
+    return listed
+
+
+def weights_in_order(fits: object, weights: Any) -> Any:
+    """Weights in a dictionary or a Series go by their names, if a dictionary names the fits. Any others go in order."""
+    is_named = hasattr(weights, "keys") and all(isinstance(name, str) for name in dict(weights))
+    if not (isinstance(weights, Mapping) or (is_named and isinstance(fits, Mapping))):
+        return weights
+    if not isinstance(fits, Mapping) or set(dict(weights)) != set(fits):
+        raise InputError(
+            f"The weights are named {', '.join(map(str, dict(weights)))}, and the fits are not. Give both the same "
+            "names, in dictionaries; or give the weights as a list."
+        )
+    return [weights[name] for name in fits]
 
 
 def told_apart(names: Sequence[str]) -> list[str]:

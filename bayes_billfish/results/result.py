@@ -2,11 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, wraps
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -22,28 +22,12 @@ from ..inference.stock import Stock, description_of, plan_for
 from ..populations import Population, model_of, population_from
 from . import datasets, storage
 from .assigned import with_assigned
+from .copies import Copies
 from .earlier_versions import is_earlier, plan_as_saved
 from .extension import added_terms
 from .summary import flat, summarise
 
 Found = TypeVar("Found")
-
-
-class _Lent(NamedTuple):
-    """A dataset that was handed to the user, and the variables that it had then."""
-
-    dataset: xr.Dataset
-    variables: dict[Hashable, xr.Variable]
-
-    def changes(self) -> dict[str, xr.DataArray]:
-        """The variables that have been added or replaced since."""
-        now = self.dataset.variables
-        changed = [name for name in now if now[name] is not self.variables.get(name) and name in self.dataset.data_vars]
-        return {
-            str(name): self.dataset[name]
-            for name in changed
-            if name not in self.variables or not now[name].equals(self.variables[name])
-        }
 
 
 class Result:
@@ -52,7 +36,7 @@ class Result:
     def __init__(self, tree: xr.DataTree, stock: Stock) -> None:
         self._tree = tree
         self.stock = stock
-        self._lent: _Lent | None = None
+        self._copies = Copies()
 
     @property
     def tree(self) -> xr.DataTree:
@@ -63,7 +47,7 @@ class Result:
     @tree.setter
     def tree(self, tree: xr.DataTree) -> None:
         self._tree = tree
-        self._lent = None
+        self._copies = Copies()
 
     @property
     def posterior(self) -> xr.Dataset:
@@ -71,15 +55,11 @@ class Result:
 
         `fit.posterior["name"] = ...` adds a quantity to this fit, as `assign` does to a new one.
         """
-        draws = self.tree["posterior"].to_dataset()
-        self._lent = _Lent(draws, dict(draws.variables))
-        return draws
+        return self._copies.watch(self.tree["posterior"].to_dataset())
 
     def _take_back_posterior(self) -> None:
-        """Keep whatever was added to the dataset that `posterior` last gave, which is a copy of the tree's."""
-        lent = self._lent
-        self._lent = None
-        for name, value in lent.changes().items() if lent else ():
+        """Keep whatever was added to a dataset that `posterior` gave, which is a copy of the tree's."""
+        for name, value in self._copies.changes().items():
             try:
                 self._tree = with_assigned(self._tree, {name: value})
             except InputError as error:

@@ -199,6 +199,9 @@ def comparison_notes(comparison: Comparison) -> list[str]:
     notes = [f"{name} did not converge. Do not use its numbers." for name in fits["fit"][~fits["converged"]]]
     if fits["prior_only"].any():
         notes.append(f"Prior only, with no data fitted: {', '.join(fits['fit'][fits['prior_only']])}.")
+    without_r = [name for name in fits["fit"] if name not in comparison.demography.index]
+    if without_r and len(comparison.demography) > 1:
+        notes.append(f"Left out of the table of life histories, for they have no r: {', '.join(without_r)}.")
     if comparison.loo.empty:
         return [
             *notes,

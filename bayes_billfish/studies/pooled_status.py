@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._numbers import percent, with_interval
 from ..advice.status import has_status, kobe
-from ..results.pooling import shares_of
+from ..results.pooling import shares_of, weights_in_order
 from ..results.result import Result
 from ..results.summary import quantiles
 
@@ -29,7 +29,7 @@ def _row(name: str, weight: float, fits: list[Result], weights: np.ndarray | Non
 
 def status_table(fits: Mapping[str, Result], weights: Sequence[float] | None) -> pd.DataFrame:
     """A row for each fit that has a status. If there are several, and they end in one year, a last row pools them."""
-    given = dict(zip(fits, shares_of(len(fits), weights), strict=True))
+    given = dict(zip(fits, shares_of(len(fits), weights_in_order(fits, weights)), strict=True))
     fits = {name: fit for name, fit in fits.items() if has_status(fit)}
     shares = np.array([given[name] for name in fits]) / sum(given[name] for name in fits) if fits else np.zeros(0)
     rows = [_row(name, share, [fit]) for (name, fit), share in zip(fits.items(), shares, strict=True)]

@@ -92,6 +92,7 @@ def test_a_very_high_reference_point_comes_with_its_reason(spearfish):
         ({"fishery__selectivity": {"shape": "normal", "peak": 1.3, "sd": 0.3}}, "F_spr[eggs, 0.2]", "outgrow the gear"),
         ({"fishery__selectivity": {"shape": "normal", "peak": 1.5, "sd": 0.3}}, "F_spr[eggs, 0.2]", "half of F"),
         ({"fishery__selectivity": {"shape": "knife_edge", "a50": 5}}, "F_spr[eggs, 0.2]", "spawn before"),
+        ({"life_history__M": 2, "fishery__selectivity__a50": 0}, "Fmax", "M is itself so high"),
         ({"demography__target_r": 1}, "protection_age", "a whole life's spawning"),
         ({"recruitment__steepness": 1}, "Fcrash", "steepness|spawn before"),
     ],

@@ -9,7 +9,7 @@ import xarray as xr
 from scipy import stats
 
 import bayes_billfish as bb
-from tests.remedies.support import STOCK, do, each_remedy, error, fit, follow, result, workbook
+from tests.remedies.support import STOCK, ages, do, each_remedy, error, fit, follow, result, warning, workbook
 
 DRAWS = np.linspace(0.1, 0.3, 30)
 LINES = "|".join(map(str, DRAWS))
@@ -64,6 +64,24 @@ CASES = [
     error("life_history.M has 3 of its draws", through([0.1, 0.2, 0.3]), through(DRAWS)),
     error("life_history.M has among its values 'nan'", through(np.append(DRAWS, np.nan)), through(DRAWS)),
     error("has under 3 different draws within its bounds", through(DRAWS, lower=0.5), through(DRAWS, lower=0.15)),
+    error("life_history.M is a list", M(DRAWS), M(0.2), through(DRAWS)),
+    warning(
+        "It has empty cells and no zeros",
+        ages("age,2001,2002|1,30,25|2,50,45|3,20,22|4,,2"),
+        ages("age,2001,2002|1,30,25|2,50,45|3,20,22|4,0,2"),
+        ages(confirmed=True),
+    ),
+    error(
+        "Open a saved one with load_fit first",
+        on_fit(lambda x: bb.advice.kobe([x.save("saved.nc")])),
+        do(lambda: bb.report.plot_reproductive_value([bb.load_fit(fit("sailfish").save("saved.nc"))])),
+    ),
+    error(
+        "Give both the same names",
+        on_fit(lambda x: bb.compare({"a": x, "b": x}, weights={"a": 1, "c": 2})),
+        on_fit(lambda x: bb.compare({"a": x, "b": x}, weights={"a": 1, "b": 2})),
+        on_fit(lambda x: bb.compare({"a": x, "b": x}, weights=[1, 2])),
+    ),
     error("Truncate it with lower = 0", through(DRAWS - 0.12), through(DRAWS - 0.12, lower=0)),
     error(
         "Give the draws of one quantity",

@@ -1,5 +1,7 @@
 """Other settings and the user's own quantities, from the draws that a fit has."""
 
+import pickle
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -125,7 +127,8 @@ def test_it_may_be_a_function_an_array_or_have_dimensions_and_labels(spearfish):
 
 def test_it_outlives_other_targets_but_not_other_results(spearfish):
     fit = spearfish.assign(F_M=lambda x: x["F"] / x["M"])
-    assert fit.replace(TARGETS).posterior["F_M"].equals(fit.posterior["F_M"])
+    with pytest.warns(UserWarning, match="keep their values: F_M. Assign again any that rests on spr_target"):
+        assert fit.replace(TARGETS).posterior["F_M"].equals(fit.posterior["F_M"])
     with pytest.warns(UserWarning, match="assign them again: F_M"):
         assert "F_M" not in fit.replace({"growth.weight_b": 3.0}).summary().index
 
@@ -134,6 +137,16 @@ def test_a_variable_that_is_put_in_the_posterior_stays():
     fit = bb.assess("sailfish", draws=20)
     fit.posterior["lifespan"] = 1 / fit.posterior["M"]
     assert "lifespan" in fit.posterior and "lifespan" in bb.load_fit(fit.save("own.nc")).summary().index
+
+
+def test_so_does_each_that_is_put_in_a_dataset_which_the_user_holds():
+    fit = bb.assess("sailfish", draws=20)
+    draws = fit.posterior
+    for name in ("first", "second"):
+        draws[name] = 2 * draws["M"]
+        assert name in fit.summary().index and fit.checks()
+    fit.posterior.update({"third": fit.posterior["M"]})
+    assert "third" in fit.posterior and "third" in pickle.loads(pickle.dumps(fit)).posterior
 
 
 def test_one_of_ours_is_not_overwritten_and_the_user_is_told():

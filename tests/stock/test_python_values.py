@@ -141,6 +141,16 @@ def test_arguments_may_be_arrays_and_their_elements(spearfish, swordfish_product
     xr.testing.assert_identical(projection, bb.project(swordfish_production, catches=[float(MSY)], years=2))
 
 
+def test_weights_with_names_go_by_them(swordfish_production):
+    fits = {
+        "all": swordfish_production,
+        "one": bb.Fit(swordfish_production.tree.isel(chain=[0], missing_dims="ignore"), swordfish_production.stock),
+    }
+    for weights in (pd.Series({"one": 9, "all": 1}), {"one": 9, "all": 1}):
+        assert bb.compare(fits, weights=weights).status["weight"][:2].tolist() == [0.1, 0.9]
+        assert (bb.advice.kobe(fits, weights=weights)["fit"] == 1).mean() == pytest.approx(0.9, abs=0.01)
+
+
 def test_compare_takes_paths_and_any_collection(spearfish):
     fits = {"a": bb.assess("sailfish", draws=20), "b": bb.assess("blue-marlin", draws=20)}
     paths = [fit.save(f"{name}.nc") for name, fit in fits.items()]
