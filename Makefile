@@ -42,6 +42,7 @@ validation: $(VENV)/.installed
 
 reports: $(VENV)/.installed
 	$(BIN)/python reports/make.py
+	$(BIN)/python reports/generic_priors.py
 	$(BIN)/python reports/priors.py
 
 wheel: $(VENV)/.installed

@@ -213,7 +213,8 @@ class LifeHistory:
 
     @property
     def M_varies_with_age(self) -> bool:
-        return self.tabled("M") is not None or bool(self.spec.life_history.M_by_size and "life_history.M" in self)
+        life = self.spec.life_history
+        return self.tabled("M") is not None or bool((life.M_by_size or life.M_by_age) and "life_history.M" in self)
 
     @cached_property
     def adult_M(self) -> Array:
@@ -231,6 +232,8 @@ class LifeHistory:
         if "life_history.M" not in self:
             return None
         life = self.spec.life_history
+        if life.M_by_age:
+            return self["life_history.M"] * np.interp(self.ages, life.M_by_age.at, life.M_by_age.times)
         if life.M_by_size is None:
             return self["life_history.M"] * np.ones(self.ages.size)
         reference = minimum(column(life.M_reference_age or self.age_at_maturity), float(MAX_AGE))

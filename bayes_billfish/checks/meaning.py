@@ -7,6 +7,7 @@ import numpy as np
 
 from .._numbers import rounded
 from ..advice.maturity import F_spr_both_ways, convention_of_maturity, has_ogive
+from ..advice.productivity import production_against_life_history, steepness_against_r
 from ..advice.reference import main_target
 from ..advice.wording import reason_sentences
 from ..results.result import Result, population_of
@@ -47,5 +48,9 @@ def _maturity_convention(fit: Result) -> Iterator[Check]:
 
 def meaning_checks(fit: Result) -> Iterator[Check]:
     yield from _maturity_convention(fit)
+    disagreements = {"steepness": steepness_against_r(fit), "production_r": production_against_life_history(fit)}
+    for name, sentence in disagreements.items():
+        if sentence:
+            yield Check(f"productivity:{name}", True, 1.0, sentence, caution=True)
     if sentences := reason_sentences(fit):
         yield Check("high_reference_points", True, len(sentences), " ".join(sentences), caution=True)

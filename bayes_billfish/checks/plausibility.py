@@ -6,6 +6,7 @@ import numpy as np
 
 from ..biology.fish import Fish
 from ..dynamics._arrays import Array
+from ..dynamics.mortality import CM_PER_UNIT
 from ..results.result import Result, draw_count, plan_of, population_of
 from ..stock.sources import PLAUSIBLE_KG
 from .record import Check, judge
@@ -13,6 +14,8 @@ from .record import Check, judge
 _MOST_IMPLAUSIBLE = 0.1
 _MOST_IMPOSSIBLE = 0.001
 _SURVIVAL_TO_MAX_AGE = (1e-6, 0.5)
+_BILLFISH_CM = 150  # of Linf
+_LIGHTEST_YEARLING_KG = 0.5
 _NO_PEAK = "No peak of yield was found in those draws. Narrow the priors on steepness, maturity and selectivity."
 _NO_SPAWNING = "In those draws no fish spawns by ages.last, or has eggs: raise it, or narrow maturity and fecundity."
 
@@ -22,8 +25,21 @@ class Fault(NamedTuple):
     remedy: str
 
 
+def _tiny_yearlings(fish: Fish) -> dict[Fault, Array]:
+    """A fish of a billfish's length must have a billfish's first year. Priors that data teach may be wide."""
+    data = fish.spec.data
+    is_judged = fish.grows and fish.ages[0] <= 1 and not (data.length_at_age or data.age_length_key)
+    if not is_judged or fish.tabled("weight") is not None or "growth.weight_a" not in fish:
+        return {}
+    is_long = fish.value("growth.Linf") * CM_PER_UNIT[fish.spec.growth.length_unit] > _BILLFISH_CM
+    weight = fish.weight_of(fish.length(np.ones(1)))[..., 0]
+    finding = f"a fish of age 1 weighs under {_LIGHTEST_YEARLING_KG:g} kg, where billfish weigh 6 to 50"
+    remedy = "Check growth.t0: a curve that is forced through 0 at birth misses the fast first year."
+    return {Fault(finding, remedy): is_long & (weight < _LIGHTEST_YEARLING_KG)}
+
+
 def _oddities(fish: Fish) -> dict[Fault, Array]:
-    found, w, M = {}, fish.value("life_history.max_age"), fish.selected_M
+    found, w, M = _tiny_yearlings(fish), fish.value("life_history.max_age"), fish.selected_M
     if (weight := fish.weight(fish.ages[-1:])) is not None and fish.tabled("weight") is None:
         odd = (weight < PLAUSIBLE_KG[0]) | (weight > PLAUSIBLE_KG[1])
         finding = f"adults weigh under {PLAUSIBLE_KG[0] * 1e3:g} g or over {PLAUSIBLE_KG[1]:,.0f} kg"
@@ -64,12 +80,16 @@ def _impossibilities(fish: Fish) -> dict[Fault, Array]:
     return found
 
 
+def _share(share: float) -> str:
+    return "under 0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
+
+
 def _tally(found: list[dict[Fault, Array]], draws: int) -> tuple[float, str, str]:
     """The share of draws with any of these faults, a list of them, and the remedy for the commonest."""
     faults = [(fault, np.broadcast_to(odd, draws)) for each in found for fault, odd in each.items() if np.any(odd)]
     if not faults:
         return 0.0, "", ""
-    listed = "; ".join(dict.fromkeys(f"in {odd.mean():.1%}, {fault.finding}" for fault, odd in faults))
+    listed = "; ".join(dict.fromkeys(f"in {_share(odd.mean())}, {fault.finding}" for fault, odd in faults))
     commonest = max(faults, key=lambda item: (item[0].remedy not in (_NO_SPAWNING, _NO_PEAK), item[1].mean()))[0]
     return float(np.any([odd for _, odd in faults], axis=0).mean()), listed, commonest.remedy
 
@@ -98,14 +118,15 @@ def plausibility_checks(fit: Result) -> list[Check]:
             "plausible_fish",
             odd <= _MOST_IMPLAUSIBLE,
             odd,
-            f"{odd:.1%} of the priors' draws are of implausible fish" + (f": {oddities}." if odd else "."),
+            f"{_share(odd).capitalize()} of the priors' draws are of implausible fish"
+            + (f": {oddities}." if odd else "."),
             narrow,
         ),
         judge(
             "impossible_draws",
             impossible <= _MOST_IMPOSSIBLE,
             impossible,
-            f"{impossible:.1%} of draws are impossible"
+            f"{_share(impossible).capitalize()} of draws are impossible"
             + (f": {reasons}. They are kept, not clipped." if reasons else "."),
             bound,
             caution=impossible > 0,

@@ -6,6 +6,7 @@ from ..inference.inventory import CONFIRM, idle_data, tables_in_use
 from ..results.earlier_versions import changes_since_saved, is_earlier, version_of
 from ..results.other_settings import not_repeated
 from ..results.result import Result, plan_of
+from ..stock.library import is_outdated
 from .record import Check, judge
 
 
@@ -19,6 +20,11 @@ def _earlier_version(fit: Result) -> Check:
         finding += " Run the stock again to have its files read by this version."
     listed = ", ".join(changes[:6]) + ", and more" * (len(changes) > 6)
     cause = f"This version corrects how it works out {listed}. Run the stock again."
+    file = plan_of(fit).stock.file
+    if is_outdated(file.own, file.library):
+        corrected = f'The library\'s entry "{file.own["priors"]}" has since been corrected. Run the stock file again.'
+        cause = f"{corrected} {cause}" if changes else corrected
+        changes.append("its priors")
     return judge("earlier_version", not changes, len(changes), finding, cause, caution=True)
 
 

@@ -55,6 +55,7 @@ def check(
     chains: options.Chains = 4,
 ) -> None:
     """Validate a stock, and show every prior in force and what was read from each table."""
+    from ..inference.implied_fish import CAPTION, implied_fish_rows
     from ..inference.inventory import (
         describe_table,
         extent,
@@ -76,6 +77,11 @@ def check(
         ["Parameter", "Prior", "Median", "90% interval", "Units"], [row[:5] for row in prior_rows(plan)], (0, 1, 4)
     )
     show_priors_through_draws(plan)
+    header, rows = implied_fish_rows(plan.stock)
+    if rows:
+        terminal.say("The fish that the priors imply", "bold")
+        terminal.say(CAPTION)
+        terminal.table(header, rows)
     for title, table in tables_in_use(plan):
         terminal.say(f"{title}: {table.name}", "bold")
         terminal.say("".join(f"  {line}\n" for line in describe_table(table)))

@@ -8,6 +8,7 @@ from ..stock.sections import Selectivity
 
 _EITHER = (
     ("life_history.age_at_maturity", "life_history.length_at_maturity"),
+    ("life_history.M_by_size", "life_history.M_by_age"),
     ("growth.length_cv", "growth.length_sd"),
     ("fishery.F", "fishery.Z"),
     ("fishery.selectivity", "fishery.fleets"),
@@ -87,6 +88,7 @@ def check_keys(fish: Fish, where: str) -> None:
             ),
             "length_at_maturity, maturity_slope, growth with a spread, no table of weight or maturity, and no VPA",
         ),
+        "life_history.M_by_age": (tabled_M or life.M, "life_history.M"),
         "life_history.M_multiplier": (tabled_M, "a table of M"),
         "life_history.M_reference_age": (life.M_by_size, "life_history.M_by_size"),
         "life_history.M_by_size": (

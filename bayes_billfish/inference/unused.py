@@ -35,8 +35,11 @@ def _inputs_of_results(population: Population, probe: Fish) -> list[object]:
     for basis in per_recruit.bases(probe) if probe.M is not None else ():
         if probe.is_fished or basis == "biomass" or "recruitment.steepness" in probe:
             found += [per_recruit.schedule(female, basis), female.value("recruitment.steepness")]
+    weighs = probe.weight(probe.ages) is not None
     for fish, _ in population.current.values():
         found += [fish.adult_M, fish.is_fished and fish.selectivity]
+        if weighs:
+            found.append(fish.weight(fish.ages))
         if fish.is_fished and fish.M is not None:
             found.append(per_recruit.schedule(fish))
     return found

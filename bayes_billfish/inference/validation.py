@@ -51,6 +51,8 @@ def _note_replaced_curves(fish: Fish, where: str) -> None:
         fish.stock.note(f"The table's {column} is used in place of {key}.")
         if column != "weight":
             _drop(fish, key)
+    if fish.tabled("M") is not None and fish.spec.life_history.M_by_age:
+        fish.stock.note("The table's M is used in place of life_history.M_by_age.")
     for key in MATURITY_KEYS if fish.tabled("maturity") is not None else ():
         if not _is_users(fish, key):
             _drop(fish, key)

@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import checks
 from .._numbers import rounded
+from ..advice.productivity import production_against_life_history
 from ..advice.wording import shown
 from ..checks.retrospective import telling_peels
 from ..observations import Observation
@@ -65,6 +66,8 @@ def production_history(fit: Result) -> Iterator[Block]:
     yield listed(fit, "BMSY_K", "production_shape", "initial_depletion", "process_sd")
     if production_settings(plan_of(fit).stock).uses_life_history:
         yield from _life_history_prior(fit)
+    if sentence := production_against_life_history(fit):
+        yield Text(sentence)
 
 
 def age_structured_history(fit: Result) -> Iterator[Block]:

@@ -8,8 +8,10 @@ import numpy as np
 from .. import advice
 from .._numbers import limit, number, percent, rounded, with_interval
 from ..advice.longevity import longevity_sentence
+from ..advice.productivity import steepness_against_r
 from ..advice.reference import main_target
 from ..advice.wording import fate_of_releases, protection_sentence, shown
+from ..inference import implied_fish
 from ..populations import model_of
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import elements
@@ -83,6 +85,8 @@ def demography(fit: Result) -> Iterator[Block]:
         )
         yield Figures([figure(plot_reproductive_value, fit, caption=caption)])
         yield listed(fit, "peak_value_age", "survival_to_maturity", "replacement_SPR", "implied_steepness")
+        if sentence := steepness_against_r(fit):
+            yield Text(sentence)
     if "r_max" in fit.posterior:
         yield Text("With the steepness prior", "heading")
         FMSY = "FMSY_per_recruit" if "production_K" in fit.posterior else "FMSY"
@@ -100,6 +104,10 @@ def demography(fit: Result) -> Iterator[Block]:
 
 
 def biology(fit: Result) -> Iterator[Block]:
+    header, rows = implied_fish.implied_fish_rows(plan_of(fit).stock)
+    if rows:
+        yield Text("The fish that the priors imply", "heading")
+        yield Table(header, rows, implied_fish.CAPTION)
     with np.errstate(all="ignore"):
         known = curves_at_age(population_of(fit, 1).current_females.fish)
     captions = {name: f"{label} at age, with a 90% band where it is uncertain." for name, (label, *_) in known.items()}

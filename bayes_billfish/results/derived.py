@@ -43,6 +43,7 @@ def _demography(fish: Fish) -> Found:
 def _fishery(fish: Fish, F: Array) -> Found:
     found = {
         "M": fish.adult_M,
+        "weight_at_age": fish.weight(fish.ages),
         "F": F,
         "Z": None if F is None or fish.adult_M is None else F * fish.peak_selectivity + fish.selected_M,
     }

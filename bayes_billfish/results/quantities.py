@@ -37,6 +37,7 @@ QUANTITIES = {
     "replacement_SPR": Quantity("SPR at which the stock at MSY replaces itself, implied by r", "1"),
     "implied_steepness": Quantity("Steepness implied by r", "1"),
     "reproductive_value": Quantity("Reproductive value of a female", "daughters", ("age",)),
+    "weight_at_age": Quantity("Weight at the start of the year", "kg", ("age",), by_sex=True),
     "selectivity": Quantity("Selectivity", "1", ("fleet", "age"), by_sex=True),
     "F01": Quantity("F0.1", _RATE, by_sex=True),
     "Fmax": Quantity("Fmax", _RATE, by_sex=True),

@@ -8,6 +8,7 @@ from .settings import Settings, find, flatten, merge, read_settings, without
 
 _ABOUT = "about"
 PUBLISHED = "published"  # under which a library keeps each prior as it was, once an argument of it is changed
+REVISION = "revision"  # it rises when an entry's values are corrected
 
 
 def entry(name: object, origin: str = "") -> tuple[Settings, Settings]:
@@ -17,6 +18,11 @@ def entry(name: object, origin: str = "") -> tuple[Settings, Settings]:
         raise InputError(f'{origin}priors = "{name}" is not in the library. {suggest(str(name), library)}')
     settings = read_settings(library[slug], f"priors/{slug}.toml")[0]
     return settings, settings.pop(_ABOUT)
+
+
+def is_outdated(own: Settings, library: Settings) -> bool:
+    """Whether these values of an entry, which came with a saved result, have since been corrected."""
+    return bool(library) and library.get(REVISION, 1) < entry(own["priors"])[0].get(REVISION, 1)
 
 
 def has_one_sex(own: Settings) -> bool:
@@ -37,16 +43,38 @@ def _still_the_librarys(group: Settings, library: Settings, own: Settings) -> Se
     return group | {"keys": [group["keys"][i] for i in kept], "matrix": matrix} if len(kept) > 1 else None
 
 
+def has_own_curve(own: Settings) -> bool:
+    """Whether the stock gives the whole of a growth curve, for its females or for both sexes."""
+    growth = merge(own.get("growth") or {}, find(own, "sexes.female.growth") or {}) if _are_sections(own) else {}
+    return "L1" in growth or {"Linf", "K", "t0"} <= set(growth)
+
+
+def _are_sections(own: Settings) -> bool:
+    return all(isinstance(find(own, key) or {}, dict) for key in ("growth", "sexes.female.growth"))
+
+
+def _without_what_is_displaced(library: Settings, own: Settings) -> Settings:
+    """The library's first year belongs to its own growth curve, and its M at age gives way to the stock's."""
+    if has_own_curve(own) or find(own, "growth.reference_ages"):
+        library = without(library, "growth.L0")
+        library = library if find(own, "growth.L0") else without(library, "growth.reference_ages")
+    if find(own, "life_history.M_by_size"):
+        library = without(library, "sexes.male.life_history.M_by_age")
+    return library
+
+
 def in_force(library: Settings, own: Settings) -> Settings:
     """The library under the stock's own keys. One that the stock sets for both sexes replaces each sex's."""
-    library = without(library, PUBLISHED)
+    library = _without_what_is_displaced(without(without(library, PUBLISHED), REVISION), own)
     if "sexes" in library:
         library = without(library, "sexes") if has_one_sex(own) else library
         for key, _ in flatten(without(own, "sexes")):
             library = without(library, f"sexes.male.{key}")
         for key in ("Linf", "t0") if find(own, "growth.L2") else ():
             library = without(library, f"sexes.male.growth.{key}")
-        library = library if find(library, "sexes.male.growth") != {} else without(library, "sexes.male.growth")
+        for section in ("sexes.male.growth", "sexes.male.life_history.M_by_age", "sexes.male.life_history"):
+            is_empty = find(library, section) is not None and set(find(library, section)) <= {"source"}
+            library = without(library, section) if is_empty else library
     own = without(own, "sexes") if own.get("sexes") is False else own
     groups: dict[str, Any] = library.get("correlations", {})
     kept = {name: found for name, group in groups.items() if (found := _still_the_librarys(group, library, own))}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..distributions.syntax import parse_prior
 from ..errors import InputError
-from .library import PUBLISHED, has_one_sex, in_force
+from .library import PUBLISHED, entry, has_one_sex, in_force, is_outdated
 from .notes import Note
 from .settings import Settings, find, flatten
 
@@ -61,7 +61,7 @@ def _has_own_growth(own: Settings, library: Settings) -> bool:
 
 def _notes_on_males(own: Settings, library: Settings) -> Iterator[Note]:
     """Whether the males still have the library's values, where the females' were changed."""
-    males = dict(flatten(find(library, "sexes.male") or {}))
+    males = [key for key, _ in flatten(find(library, "sexes.male") or {}) if not key.endswith(".source")]
     in_use = find(in_force(library, own), "sexes.male")
     if in_use is None:
         return
@@ -96,6 +96,23 @@ def _doubts(own: Settings, library: Settings) -> Iterator[str]:
         yield "the stock has one sex, so the library's females stand for all. Give a growth curve of both sexes."
 
 
+def _changes_to_the_entry(own: Settings, library: Settings) -> Iterator[str]:
+    """What a stock file or a result that was made with an earlier revision of the entry must be told."""
+    if is_outdated(own, library):
+        yield (
+            f'these are the values that the library\'s "{own["priors"]}" had when the result was saved, and they have '
+            "since been corrected. Run the stock file again."
+        )
+    elif library and any(_is_own(own, key) for key in FORMS["growth.curve"]):
+        for key, former in entry(own["priors"])[1].get("former", {}).items():
+            if find(own, key) is None:
+                yield (
+                    f'the library\'s {key} is "{find(library, key)}", but up to version 0.3 it was "{former}". '
+                    f"Add {key} to say which your own values of growth are for."
+                )
+
+
 def check_against_library(own: Settings, library: Settings, origin: str) -> list[Note]:
     _refuse_stale(own, library, origin)
-    return [*(Note(doubt, is_warning=True) for doubt in _doubts(own, library)), *_notes_on_males(own, library)]
+    doubts = [*_changes_to_the_entry(own, library), *_doubts(own, library)]
+    return [*(Note(doubt, is_warning=True) for doubt in doubts), *_notes_on_males(own, library)]

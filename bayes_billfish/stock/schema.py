@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationError
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationError, model_validator
 
 from .._limits import MAX_AGE
 from ..distributions.prior import Prior
@@ -48,12 +48,27 @@ class Ages(Section):
     plus_group: bool = True
 
 
+class ByAge(Section):
+    """Multipliers at some ages, with straight lines between them. Beyond the ends, they keep their nearest value."""
+
+    at: Annotated[list[Age], Field(min_length=1)]
+    times: list[Annotated[float, Field(gt=0, le=100)]]
+    source: str = ""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.at) != len(self.times) or self.at != sorted(set(self.at)):
+            raise ValueError("needs rising ages, and one of times for each. Write at = [0, 4], times = [2, 1].")
+        return self
+
+
 class LifeHistory(Section):
     max_age: Annotated[NumberOrPrior, Meaning("Last age of reproduction, w", "years", most=MAX_AGE)] = None
     temperature: Annotated[NumberOrPrior, Meaning("Mean water temperature", "°C", most=40)] = None
     M: Annotated[NumberOrPrior, rate("Natural mortality of adults, M")] = None
     M_multiplier: Annotated[NumberOrPrior, Meaning("Multiplier of the tabled M", most=100)] = None
     M_by_size: Literal["lorenzen_1996", "lorenzen_2000"] | None = None
+    M_by_age: ByAge | None = None
     M_reference_age: Annotated[float, Field(gt=0, le=MAX_AGE)] | None = None
     age_at_maturity: Annotated[NumberOrPrior, Meaning("Age at maturity, α", "years", most=MAX_AGE)] = None
     length_at_maturity: Annotated[NumberOrPrior, Meaning("Length at 50% maturity", "length")] = None

@@ -16,6 +16,7 @@ _MOST_DOTS_ON_A_LINE = 2000  # before any "=". The memory that TOML takes to rea
 _RIVALS = (
     {"age_at_maturity", "length_at_maturity"},
     {"length_cv", "length_sd"},
+    {"M_by_size", "M_by_age"},
     {"F", "Z"},
     {"selectivity", "fleets"},
     {"age_at_first_capture", "length_at_first_capture"},
@@ -27,6 +28,7 @@ _RIVAL_SETS = (
     ({"length_sd"}, {"length_cv_old"}),
     ({"table"}, {"file", "sheet", "encoding", "separator", "decimal"}),
     ({"file"}, {"table"}),
+    ({"M_by_age"}, {"M_reference_age"}),
 )
 _SHAPE_FAMILIES = {"logistic": "a50 l50 width", "knife_edge": "a50 l50", "normal": "peak sd"}
 _SHAPE_FAMILIES |= {"double_normal": "peak sd_left sd_right plateau", "table": "at values"}
@@ -78,7 +80,7 @@ def _displaced(base: Settings, over: Settings) -> set[str]:
     gone = {key for rivals in _RIVALS if rivals & set(over) for key in rivals - set(over)}
     if "length_at_maturity" in set(base) & gone or "age_at_maturity" in set(base) & gone:
         gone.add("maturity_slope")
-    given = {key for key, value in over.items() if not is_section(value)}  # a fleet or an index may have any name
+    given = {key for key, value in over.items() if key not in ("file", "table") or not is_section(value)}
     gone |= {key for one, other in _RIVAL_SETS if one & given for key in other}
     gone |= {fitted for key, fitted in (("weight_a", "weight_fitted_to"), ("slope", "fitted_to")) if key in over}
     if "shape" in base or "a50" in base or "l50" in base:

@@ -51,7 +51,8 @@ def _biology(dice):
     growth = {"length_unit": unit, "Linf": 250 * per_cm, "K": dice.between(0.18, 0.3), "t0": -1.0}
     growth |= {"weight_a": 1e-5 / per_cm**3, "weight_b": 3.0} | dice.pick("spread", {}, {"length_cv": 0.1})
     life = {"M": dice.between(0.2, 0.4), "max_age": 13.2}
-    life |= dice.pick("M by size", {}, {"M_by_size": "lorenzen_2000"}, {"temperature": 24.0})
+    by_age = {"M_by_age": {"at": [0, 4], "times": [2.0, 1.0]}}
+    life |= dice.pick("M by size", {}, {"M_by_size": "lorenzen_2000"}, by_age, {"temperature": 24.0})
     life |= dice.pick(
         "maturity",
         {"age_at_maturity": dice.between(3, 5)},

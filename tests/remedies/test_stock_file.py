@@ -82,6 +82,11 @@ FILE = [
 
 KEYS = [
     error(
+        "needs rising ages, and one of times for each",
+        {"life_history.M_by_age": {"at": [0, 4], "times": [2]}},
+        {"life_history.M_by_age": {"at": [0, 4], "times": [2, 1]}},
+    ),
+    error(
         "is not a setting. Did you mean Linf?",
         {"growth.Linf": None, "growth.L_inf": 250},
         {"growth.L_inf": None, "growth.Linf": 250},

@@ -1,6 +1,5 @@
-"""The library's entries, and what becomes of them under a stock's own keys."""
+"""What becomes of the library's entries under a stock's own keys."""
 
-import runpy
 import tomllib
 from pathlib import Path
 
@@ -10,33 +9,14 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.stock.bundled import bundled
 from tests import cohort_stocks, simulate
-from tests.support import GROWTH, ROOT, SEED, as_read, check, cli, exact, failed, lognormal, planned, stock, table
+from tests.support import GROWTH, SEED, as_read, check, cli, exact, lognormal, stock, table
 
-AU = ("swordfish", "sailfish", "blue-marlin", "striped-marlin")
-NEW = [name for name in bundled("priors") if name not in AU]
 SAILFISH = {"priors": "sailfish-west-pacific"}
 
 
 def warnings_of(*layers, **changes):
     return " ".join(note for note in stock(*layers, **changes).notes if note.startswith("Warning"))
-
-
-@pytest.mark.parametrize("name", NEW)
-def test_each_entry_runs_from_its_priors_alone_and_cites_every_value(name):
-    fit = bb.assess({"priors": name})
-    assert not failed(fit) and not warnings_of(priors=name)
-    assert all(np.isfinite(fit.posterior[key].median()) for key in ("r", "protection_age", "F01", "FMSY"))
-    assert all(parameter.prior.source for parameter in planned(fit.stock).parameters)
-    assert np.corrcoef(
-        *(np.log(np.ravel(fit.posterior[key].isel(sex=0, missing_dims="ignore"))) for key in ("Linf", "K"))
-    )[0, 1] == approx(-0.85, abs=0.03)
-
-
-def test_the_manuals_page_is_that_of_the_files():
-    assert len(NEW) >= 6 and all(name in cli("examples").output for name in AU)
-    assert runpy.run_path(ROOT / "reports/priors.py")["descriptions"]() in (ROOT / "docs/priors.md").read_text("utf-8")
 
 
 def test_a_key_for_both_sexes_replaces_each_sexs_and_leaves_its_correlations():
@@ -123,3 +103,21 @@ def test_w_can_end_the_per_recruit_sums(w):
     assert f"Leaving it out raises F30% by {rise:.3g} percent" in bb.assess(source, draws=10).report().read_text(
         "utf-8"
     )
+
+
+def test_M_by_age_multiplies_the_stocks_own_M_and_gives_way_to_M_by_size():
+    life = {"M": 0.2, "age_at_maturity": 2, "M_by_age": {"at": [0, 2], "times": [3, 1]}}
+    schedule = table("at_age.csv", age=range(4), M=[0.6, 0.4, 0.2, 0.2])
+    fish = GROWTH | {"ages": {"first": 0, "last": 3}, "fishery": {"F": 0.1, "selectivity": {"a50": 1, "width": 2}}}
+    found = exact(stock(fish, life_history=life))
+    tabled = exact(stock(fish, life_history={"age_at_maturity": 2}, schedule={"file": schedule}))
+    for name in ("M", "YPR", "SSBPR", "F01"):
+        assert found[name] == approx(tabled[name])
+    by_size = stock(priors="blue-marlin-pacific", life_history__M_by_size="lorenzen_2000")
+    assert "M_by_age" not in str(by_size.to_dict()) and "M_by_age" in str(stock(priors="blue-marlin-pacific").to_dict())
+
+
+def test_growth_that_was_written_for_an_entrys_former_curve_is_doubted():
+    own = {"priors": "swordfish-north-atlantic", "growth": {"Linf": 250, "K": 0.2, "t0": 2}}
+    assert 'up to version 0.3 it was "gompertz"' in warnings_of(own)
+    assert "up to version" not in warnings_of(own, growth__curve="gompertz")

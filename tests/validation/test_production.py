@@ -31,6 +31,18 @@ def test_it_converges_at_the_first_try_and_matches_the_peer(name, reference):
     assert first_tries >= 9 and widest < 4
 
 
+@pytest.mark.parametrize("q", ["log_uniform", "uniform"])
+def test_white_marlin_converges_from_the_librarys_life_history(q):
+    from_the_library = {
+        "priors": "white-marlin-atlantic",
+        "production": {"r": "life_history", "BMSY_K": "life_history"},
+    }
+    fit = quiet(stock(peers.on_our_defaults("white_marlin").to_dict(), from_the_library, data__indices__cpue__q=q))
+    B_BMSY = fit.posterior["B_BMSY"].isel(year=-1).to_numpy()
+    print(f"\n{q}: B/BMSY {np.quantile(B_BMSY, [0.5, 0.05, 0.95]).round(2)}, overfished {np.mean(B_BMSY < 1):.0%}")
+    assert fit.converged
+
+
 def test_its_intervals_hold_the_truth():
     biomass, catch = history()
     early, late = (np.where(years, biomass[:-1], np.nan) for years in (abs(YEARS - 1996) < 12, YEARS > 2000))
