@@ -133,6 +133,7 @@ def _keys_of(name: str) -> dict[str, Any]:
     group, prediction = GROUPS[name], predict(points(), name)
     first, _ = entry(group.stocks[0])
     source = f"Our prediction from the library's {', '.join(group.stocks)}"
+    borrowed = f"Our assumption: as in {group.stocks[0]}"
     kept = [key for key in prediction.mean.index if group.has_two_sexes or not key.startswith("sexes")]
     correlated = [key for key in kept if key in CORRELATED]
     keys: dict[str, Any] = {
@@ -145,7 +146,7 @@ def _keys_of(name: str) -> dict[str, Any]:
         "growth.length_unit": "cm",
         "growth.length_type": "lower_jaw_fork",
         "growth.weight_b": {"value": WEIGHT_EXPONENT, "source": "Our assumption, to which weight_a is matched"},
-        "growth.length_cv": first["growth"]["length_cv"] | {"source": f"As in {group.stocks[0]}"},
+        "growth.length_cv": first["growth"]["length_cv"] | {"source": borrowed},
     }
     keys |= {key: _prior(key, prediction.mean[key], prediction.sd[key]) | {"source": source} for key in kept}
     # A fish must mature before it dies.
@@ -156,7 +157,7 @@ def _keys_of(name: str) -> dict[str, Any]:
     keys["correlations.stocks.matrix"] = prediction.correlations.loc[correlated, correlated].round(2).values.tolist()
     keys["correlations.stocks.source"] = "Our estimate, from the differences within all three groups of stocks"
     for key, value in first["fecundity"].items():
-        keys[f"fecundity.{key}"] = value | {"source": f"As in {group.stocks[0]}"} if isinstance(value, dict) else value
+        keys[f"fecundity.{key}"] = value | {"source": borrowed} if isinstance(value, dict) else value
     half_maturity = np.exp(prediction.mean["life_history.age_at_maturity"]) / 2
     selectivity = {"a50": (half_maturity, "Our assumption: half the age at maturity"), "width": (2, "Our assumption")}
     keys["fishery.selectivity.shape"] = "logistic"

@@ -5,7 +5,7 @@ import numpy as np
 from .._numbers import percent
 from ..biology.productivity import productivity_of
 from ..results.result import Result, once_for_each_fit, population_of
-from ..results.summary import flat, quantiles
+from ..results.summary import flat
 from .wording import shown
 
 _SURE = 0.9  # that one is the higher
@@ -41,7 +41,7 @@ def production_against_life_history(fit: Result) -> str | None:
     life_history = productivity_of(list(population_of(fit, _DRAWS, "prior").sexes.values()))
     from_life_history = np.ravel(life_history.FMSY) * np.median(draws["production_shape"])
     from_fit = flat(draws["production_r"])
-    p_higher = np.mean(quantiles(from_fit, np.linspace(0.005, 0.995, 100))[:, None] > from_life_history)
+    p_higher = np.mean(np.quantile(from_fit, np.linspace(0.005, 0.995, 100))[:, None] > from_life_history)
     if not max(p_higher, 1 - p_higher) >= _SURE or np.isnan(from_life_history).all():
         return None
     return (

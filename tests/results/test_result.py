@@ -100,7 +100,7 @@ def test_results_of_format_1_open_whole(name):
     fit = bb.load_fit(FIXTURES / name)
     assert fit.stock.to_dict() == bb.load_stock(FIXTURES).to_dict() and fit.seed == 7
     assert fit.posterior["F_spr"].shape == (2, 20, 2, 2) and fit.tree["observed_data"]["age_composition"].sum() == 324
-    assert "r_hat" in {check.name for check in fit.checks()} and fit.report().stat().st_size > 50_000
+    assert "r_hat" in {check.name for check in fit.checks()} and "Protection age" in fit.report().read_text("utf-8")
 
 
 def test_the_stock_file_of_format_1_means_what_it_meant():

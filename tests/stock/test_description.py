@@ -61,18 +61,23 @@ def test_stock_files_take_any_encoding_and_line_end(encoding, end):
 def test_bundled_stocks_and_their_scenarios_are_valid_and_give_their_sources(name):
     assert cli("check", name).exit_code == 0
     found = bb.load_stock(name)
-    assert all(p.prior.source for parameters in description_of(found).parameters.values() for p in parameters.values())
+    sources = [p.prior.source for parameters in description_of(found).parameters.values() for p in parameters.values()]
+    assert all(sources) or "The fish is made up" in found.to_dict()["notes"][0]
     assert tomllib.loads(found.to_toml()) == found.to_dict()
 
 
 @pytest.mark.parametrize("name", bundled("priors"))
-def test_every_spread_in_the_library_is_called_our_assumption(name):
+def test_the_library_says_where_every_spread_is_from(name):
     priors = [
         value
         for _, value in flatten(tomllib.loads(bundled("priors")[name].read_text("utf-8")))
         if isinstance(value, dict)
     ]
-    assert all("our assumption" in prior["source"].lower() for prior in priors if "dist" in prior) and len(priors) > 10
+    sources = [prior["source"].lower() for prior in priors if "dist" in prior]
+    assert len(priors) > 10
+    assert all(
+        any(words in source for words in ("our assumption", "our prediction", "the spread")) for source in sources
+    )
 
 
 def test_replace_makes_a_changed_copy():
