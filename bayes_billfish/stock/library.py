@@ -20,6 +20,22 @@ def entry(name: object, origin: str = "") -> tuple[Settings, Settings]:
     return settings, settings.pop(_ABOUT)
 
 
+def former_curves(name: object) -> Settings:
+    """The curves of growth that an entry had, if they were of another form than today's."""
+    return entry(name)[1].get("former", {})
+
+
+def library_for(own: Settings, origin: str) -> Settings:
+    """The entry that a stock starts from. A stock that asks for the form of its former curves gets those."""
+    if own.get("priors") is None:
+        return {}
+    library, _ = entry(own["priors"], f"{origin}: ")
+    former = former_curves(own["priors"])
+    if former and find(own, "growth.curve") == former["growth"]["curve"]:
+        return merge(without(without(library, "growth.L0"), "growth.reference_ages"), former)
+    return library
+
+
 def is_outdated(own: Settings, library: Settings) -> bool:
     """Whether these values of an entry, which came with a saved result, have since been corrected."""
     return bool(library) and library.get(REVISION, 1) < entry(own["priors"])[0].get(REVISION, 1)

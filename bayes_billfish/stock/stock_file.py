@@ -14,7 +14,7 @@ from .bundled import bundled
 from .changes import refuse_two_ways_to_grow, with_change
 from .draws_files import with_draws_read
 from .joint_prior import with_joint_prior
-from .library import entry, in_force
+from .library import in_force, library_for
 from .notes import Note
 from .python_values import as_settings
 from .schema import FORMAT, Spec, parse_settings
@@ -54,7 +54,7 @@ class StockFile:
             own, library = with_change(own, library, key, value, self.origin)
         refuse_two_ways_to_grow(own, list(changes), self.origin)
         if own.get("priors") != self.own.get("priors"):
-            library = _library(own, self.origin)
+            library = library_for(own, self.origin)
         own = with_draws_read(own, self.folder, self.origin)
         return replace(
             self,
@@ -90,10 +90,6 @@ def in_scenario(name: str | None) -> Iterator[None]:
         raise InputError(f"{error} (In scenario {name}.)" if name else str(error)) from None
 
 
-def _library(own: Settings, origin: str) -> Settings:
-    return {} if own.get("priors") is None else entry(own["priors"], f"{origin}: ")[0]
-
-
 def find_stock_file(source: str | os.PathLike[str]) -> Path:
     """The stock file at a path, in a folder, or with a bundled name; in that order."""
     path, models = as_path(source), bundled("models")
@@ -125,5 +121,5 @@ def read_stock_file(source: str | os.PathLike[str] | Mapping[str, Any]) -> Stock
         remedy = "Upgrade bayes_billfish to read it." if version > FORMAT else f"Write format = {FORMAT}."
         raise InputError(f"{origin} has format = {version}, but this version reads format {FORMAT}. {remedy}")
     own = with_draws_read(own, folder, origin)
-    library, found = _library(own, origin), tuple(Note(f"{Path(origin).name}: {x}") for x in notes)
+    library, found = library_for(own, origin), tuple(Note(f"{Path(origin).name}: {x}") for x in notes)
     return StockFile(with_joint_prior(own, library, folder, origin), library, origin, folder, notes=found)

@@ -121,3 +121,11 @@ def test_growth_that_was_written_for_an_entrys_former_curve_is_doubted():
     own = {"priors": "swordfish-north-atlantic", "growth": {"Linf": 250, "K": 0.2, "t0": 2}}
     assert 'up to version 0.3 it was "gompertz"' in warnings_of(own)
     assert "up to version" not in warnings_of(own, growth__curve="gompertz")
+
+
+def test_a_stock_file_that_names_an_entrys_former_curve_keeps_it():
+    source = stock(priors="swordfish-north-atlantic", growth={"curve": "gompertz", "K": 0.25})
+    draws = bb.assess(source, draws=250).posterior
+    assert draws["Linf"].median(("chain", "draw")).to_numpy() == approx([262.65, 206.96], rel=0.02)
+    length = draws["Linf"] * np.exp(-np.exp(-0.25 * (1 - draws["t0"])))
+    np.testing.assert_allclose(draws["weight_at_age"].sel(age=1), length**3.2 * draws["weight_a"])
