@@ -3,6 +3,7 @@
 import contextlib
 
 import arviz as az
+import arviz_plots
 import arviz_stats
 import matplotlib.pyplot as plt
 import numpy as np
@@ -75,6 +76,17 @@ def test_loo_and_the_predictive_checks_of_every_kind_of_data(fits):
             assert drawn(az.plot_ppc_dist, tree, var_names=name, num_samples=3), name
             assert observed.dtype.kind == "f" or drawn(az.plot_ppc_rootogram, tree, var_names=name), name
     assert kinds >= {*COUNTS, *MEASURES, "age_composition", "length_composition", "length_at_age", "indices"}
+
+
+@pytest.mark.skipif(not IS_OLD, reason="ArviZ 1 has these functions as its own, and the tests above call them")
+def test_arviz_plots_takes_the_tree_unaided_beside_the_old_arviz(spearfish, fits):
+    for name in ("plot_trace", "plot_pair", "plot_forest", "plot_prior_posterior"):
+        assert drawn(getattr(arviz_plots, name), spearfish.tree, var_names=["M", "r"]), name
+    assert drawn(arviz_plots.plot_loo_pit, spearfish.tree)  # in 0.8, it takes only a tree with one kind of data
+    for fit in fits:
+        for name, observed in fit.tree["observed_data"].data_vars.items():
+            assert drawn(arviz_plots.plot_ppc_dist, fit.tree, var_names=name, num_samples=3), name
+            assert observed.dtype.kind == "f" or drawn(arviz_plots.plot_ppc_rootogram, fit.tree, var_names=name), name
 
 
 def test_counts_are_integers_and_the_groups_have_the_same_cells(fits):
