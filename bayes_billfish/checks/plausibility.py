@@ -105,10 +105,9 @@ def plausibility_checks(fit: Result) -> list[Check]:
         odd, oddities, narrow = _tally([_oddities(fish) for fish in prior.sexes.values()], prior_draws)
         found = [_impossibilities(fish) for fish in population_of(fit).sexes.values()]
     undefined = {
-        Fault(f"{name} is undefined", _NO_PEAK if name == "FMSY" else _NO_SPAWNING): x.isnull()
-        .to_numpy()
-        .reshape(draws, -1)
-        .any(axis=1)
+        Fault(f"{name} is undefined", _NO_PEAK if name == "FMSY" else _NO_SPAWNING): (
+            x.isnull().to_numpy().reshape(draws, -1).any(axis=1)
+        )
         for name, x in fit.posterior.data_vars.items()
         if name in ("r", "SPR", "F01", "F_spr", "FMSY", "N")
     }

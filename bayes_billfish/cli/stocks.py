@@ -159,9 +159,9 @@ def init(
         texts = template(priors or NO_ENTRY, model or "equilibrium")
         files = {name: text.encode() for name, text in texts.items()}
         blanks = ['each "?"'] * (priors in (None, NO_ENTRY)) + ["the tables"] * (len(files) > 1)
-        todo = f"Fill in {' and '.join(blanks)}"
+        next_step = f"Fill in {' and '.join(blanks)}"
     else:
-        files, todo = _copy_of(like), "They hold the example's own data, name, notes and sources. Replace those"
+        files, next_step = _copy_of(like), "They hold the example's own data, name, notes and sources. Replace those"
     try:
         if taken := [name for name in files if (folder / name).exists()]:
             raise InputError(
@@ -173,6 +173,6 @@ def init(
     except OSError as error:
         raise cannot_write(folder, error) from None
     terminal.say(f"Wrote {', '.join(files)} in {folder}.")
-    terminal.say(f"{todo}, then run: bayes-billfish check {folder}")
+    terminal.say(f"{next_step}, then run: bayes-billfish check {folder}")
     if not (priors or model):
         terminal.say("For a species that the library lacks, start from a short file instead: add --priors none.")

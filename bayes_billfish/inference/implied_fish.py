@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._numbers import estimate, number
+from .._numbers import with_interval
 from ..biology.draws import draw_priors, own_parameters
 from ..biology.fish import Fish
 from ..stock.description import Description
@@ -15,9 +15,7 @@ _MATURE = "Mature, %"
 
 
 def _in_words(draws: np.ndarray) -> str:
-    median, lower, upper = np.quantile(draws, [0.5, 0.05, 0.95])
-    middle, interval = estimate(median, lower, upper)
-    return number(median) if interval == "fixed" else f"{middle} ({interval})"
+    return with_interval(*np.quantile(draws, [0.5, 0.05, 0.95]))
 
 
 def _as_percent(shares: np.ndarray) -> str:

@@ -8,6 +8,7 @@ from .settings import Settings, find, flatten, merge, read_settings, without
 
 _ABOUT = "about"
 PUBLISHED = "published"  # under which a library keeps each prior as it was, once an argument of it is changed
+FORMER = "former"  # under which [about] keeps curves of growth that were of another form than today's
 REVISION = "revision"  # it rises when an entry's values are corrected
 
 
@@ -20,17 +21,12 @@ def entry(name: object, origin: str = "") -> tuple[Settings, Settings]:
     return settings, settings.pop(_ABOUT)
 
 
-def former_curves(name: object) -> Settings:
-    """The curves of growth that an entry had, if they were of another form than today's."""
-    return entry(name)[1].get("former", {})
-
-
 def library_for(own: Settings, origin: str) -> Settings:
     """The entry that a stock starts from. A stock that asks for the form of its former curves gets those."""
     if own.get("priors") is None:
         return {}
-    library, _ = entry(own["priors"], f"{origin}: ")
-    former = former_curves(own["priors"])
+    library, about = entry(own["priors"], f"{origin}: ")
+    former = about.get(FORMER)
     if former and find(own, "growth.curve") == former["growth"]["curve"]:
         return merge(without(without(library, "growth.L0"), "growth.reference_ages"), former)
     return library
@@ -59,19 +55,16 @@ def _still_the_librarys(group: Settings, library: Settings, own: Settings) -> Se
     return group | {"keys": [group["keys"][i] for i in kept], "matrix": matrix} if len(kept) > 1 else None
 
 
-def has_own_curve(own: Settings) -> bool:
+def _has_own_curve(own: Settings) -> bool:
     """Whether the stock gives the whole of a growth curve, for its females or for both sexes."""
-    growth = merge(own.get("growth") or {}, find(own, "sexes.female.growth") or {}) if _are_sections(own) else {}
-    return "L1" in growth or {"Linf", "K", "t0"} <= set(growth)
-
-
-def _are_sections(own: Settings) -> bool:
-    return all(isinstance(find(own, key) or {}, dict) for key in ("growth", "sexes.female.growth"))
+    sections = [find(own, key) or {} for key in ("growth", "sexes.female.growth")]
+    given = set(merge(*sections)) if all(isinstance(section, dict) for section in sections) else set()
+    return "L1" in given or {"Linf", "K", "t0"} <= given
 
 
 def _without_what_is_displaced(library: Settings, own: Settings) -> Settings:
     """The library's first year belongs to its own growth curve, and its M at age gives way to the stock's."""
-    if has_own_curve(own) or find(own, "growth.reference_ages"):
+    if _has_own_curve(own) or find(own, "growth.reference_ages"):
         library = without(library, "growth.L0")
         library = library if find(own, "growth.L0") else without(library, "growth.reference_ages")
     if find(own, "life_history.M_by_size"):

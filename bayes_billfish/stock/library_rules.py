@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..distributions.syntax import parse_prior
 from ..errors import InputError
-from .library import PUBLISHED, former_curves, has_one_sex, in_force, is_outdated
+from .library import FORMER, PUBLISHED, entry, has_one_sex, in_force, is_outdated
 from .notes import Note
 from .settings import Settings, find, flatten
 
@@ -103,13 +103,13 @@ def _changes_to_the_entry(own: Settings, library: Settings) -> Iterator[str]:
             f'these are the values that the library\'s "{own["priors"]}" had when the result was saved, and they have '
             "since been corrected. Run the stock file again."
         )
-    elif library and (former := former_curves(own["priors"])):
-        has_own_values = any(_is_own(own, key) for key in FORMS["growth.curve"])
-        if has_own_values and find(own, "growth.curve") is None:
-            yield (
-                f'the library\'s growth.curve is "{find(library, "growth.curve")}", but up to version 0.3 it was '
-                f'"{former["growth"]["curve"]}". Add growth.curve to say which your own values of growth are for.'
-            )
+        return
+    is_unnamed = find(own, "growth.curve") is None and any(_is_own(own, key) for key in FORMS["growth.curve"])
+    if library and is_unnamed and (former := entry(own["priors"])[1].get(FORMER)):
+        yield (
+            f'the library\'s growth.curve is "{find(library, "growth.curve")}", but up to version 0.3 it was '
+            f'"{former["growth"]["curve"]}". Add growth.curve to say which your own values of growth are for.'
+        )
 
 
 def check_against_library(own: Settings, library: Settings, origin: str) -> list[Note]:
