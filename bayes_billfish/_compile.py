@@ -26,7 +26,8 @@ class _CheckedEntries:
     """Numba's cache files, each with a checksum. Damaged machine code would otherwise load, and crash the process."""
 
     def __init__(self, files: Any) -> None:
-        self._files, self.flush = files, files.flush
+        self._files = files
+        self.flush = files.flush
 
     def save(self, key: Any, entry: Any) -> None:
         self._files.save(key, (zlib.crc32(content := dumps(entry)), content))

@@ -85,7 +85,8 @@ def write_together(files: Mapping[Path, bytes | str], remove: Iterable[Path] = (
 
     `outcome` ends the error's message if none could be.
     """
-    drafts, changed = {path: _beside(path) for path in files}, list[Path]()
+    drafts = {path: _beside(path) for path in files}
+    changed = list[Path]()
     earlier = {path: _beside(path) for path in (*remove, *files)}
     try:
         for path, content in files.items():

@@ -163,7 +163,8 @@ def assess(
         >>> round(float(fit.posterior["Z"].median()), 1)
         0.4
     """
-    stock, request = load_stock(stock), Request(seed=seed, draws=draws, chains=chains, engine=engine)
+    stock = load_stock(stock)
+    request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
     for doubt in all_warnings(plan_for(stock)):
         warnings.warn(doubt, stacklevel=2)
     fit = assess_quietly(stock, request, voice_of(progress), extend)
@@ -203,7 +204,9 @@ def assess_quietly(
 
 
 def _with_peels(fit: Fit, request: Request, say: Say, before_peels: Callable[[Fit], object] | None) -> Fit:
-    plan, setbacks, peels = plan_for(fit.stock), list[str](), []
+    plan = plan_for(fit.stock)
+    setbacks = list[str]()
+    peels = []
     with going_on_without("The retrospective analysis", setbacks):
         peels = peels_of(plan).plans
     if peels and before_peels:

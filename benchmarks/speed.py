@@ -29,7 +29,7 @@ from scipy.optimize import brentq
 
 import bayes_billfish as bb
 from bayes_billfish import dynamics as d
-from bayes_billfish.stock.data_kinds import LengthAtAge
+from bayes_billfish.stock.keys.data_kinds import LengthAtAge
 from bayes_billfish.tables import read_table
 
 Row = tuple[str, str, str, str, str, bool]

@@ -13,8 +13,8 @@ import pandas as pd
 from scipy import special, stats
 
 from bayes_billfish.distributions.syntax import parse_prior
-from bayes_billfish.stock.library import entry
-from bayes_billfish.stock.settings import Settings, find
+from bayes_billfish.stock.file.settings import Settings, find
+from bayes_billfish.stock.library.entries import entry
 
 ROOT = Path(__file__).parents[1]
 

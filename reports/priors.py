@@ -11,8 +11,8 @@ from bayes_billfish._numbers import with_interval
 from bayes_billfish.report.style import BLUE, GREY, INK
 from bayes_billfish.results.summary import quantiles
 from bayes_billfish.stock.bundled import bundled
-from bayes_billfish.stock.length_types import LENGTH_NAMES
-from bayes_billfish.stock.library import entry
+from bayes_billfish.stock.data.length_types import LENGTH_NAMES
+from bayes_billfish.stock.library.entries import entry
 
 ROOT = Path(__file__).parents[1]
 LABELS = {

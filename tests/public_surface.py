@@ -18,7 +18,7 @@ from pydantic import BaseModel
 
 import bayes_billfish as bb
 from bayes_billfish.cli import app
-from bayes_billfish.stock.schema import Spec
+from bayes_billfish.stock.keys.schema import Spec
 
 STOCKS = (
     "swordfish",

@@ -18,13 +18,13 @@ from bayes_billfish.cli import app
 from bayes_billfish.engine import sampling
 from bayes_billfish.engine.request import Request
 from bayes_billfish.inference.stock import plan_for
-from bayes_billfish.stock import data_kinds
-from bayes_billfish.stock.catch_at_size import CATCH_AT_SIZE
-from bayes_billfish.stock.catches import LANDINGS, YEAR_AND_AGE
-from bayes_billfish.stock.schedule import SCHEDULE
-from bayes_billfish.stock.season import SEASON
-from bayes_billfish.stock.settings import merge
-from bayes_billfish.stock.stock_file import read_stock_file
+from bayes_billfish.stock.catches.at_age import LANDINGS, YEAR_AND_AGE
+from bayes_billfish.stock.catches.at_size import CATCH_AT_SIZE
+from bayes_billfish.stock.data.closure_table import SEASON
+from bayes_billfish.stock.data.schedule import SCHEDULE
+from bayes_billfish.stock.file.settings import merge
+from bayes_billfish.stock.file.stock_file import read_stock_file
+from bayes_billfish.stock.keys import data_kinds
 
 ROOT = Path(__file__).parents[1]
 PEERS = ROOT.parent / "shared" / "peers"

@@ -16,7 +16,7 @@ import pytest
 
 import bayes_billfish as bb
 from bayes_billfish.cli import app
-from bayes_billfish.stock import data_kinds, schema
+from bayes_billfish.stock.keys import data_kinds, schema
 from tests.support import FULLY_SELECTED, ROOT, cli, failed, lognormal, text
 
 pytestmark = pytest.mark.usefixtures("unrendered_figures")
@@ -84,9 +84,9 @@ def test_the_readme_prints_what_it_shows_and_its_example_passes_every_check(caps
 def test_the_example_of_a_new_kind_of_data_needs_two_files():
     keys, prediction = re.findall(r"```python\n(.*?)```", page("docs/architecture.md"), re.DOTALL)
     package = shutil.copytree(ROOT / "bayes_billfish", Path("bayes_billfish"), ignore=shutil.ignore_patterns("__py*"))
-    kinds = (package / "stock/data_kinds.py").read_text("utf-8").replace("class Data(", f"{keys}\n\nclass Data(")
+    kinds = (package / "stock/keys/data_kinds.py").read_text("utf-8").replace("class Data(", f"{keys}\n\nclass Data(")
     text(
-        package / "stock/data_kinds.py",
+        package / "stock/keys/data_kinds.py",
         kinds.replace("    indices: ", "    mean_age: MeanAge | None = None\n    indices: "),
     )
     text(package / "observations/mean_age.py", prediction)

@@ -11,13 +11,13 @@ import pytest
 from tests.support import ROOT
 
 LAYERS = (
-    "dynamics", "tables", "distributions", "stock", "biology", "populations", "observations", "engine", "inference",
-    "results", "advice", "projections", "checks", "report", "api", "studies", "papers", "cli",
+    "arrays", "engine", "dynamics", "tables", "distributions", "stock", "biology", "populations", "observations",
+    "inference", "results", "advice", "projections", "checks", "report", "api", "studies", "papers", "cli",
 )  # fmt: skip
-STANDS_ON = {"tables": set(), "distributions": {"dynamics"}, "engine": {"dynamics"}}  # these know no stock
+STANDS_ON = {"tables": set(), "distributions": {"arrays"}}  # these know no fish
 LIBRARIES = {
     "pymc": {"engine", "inference", "api"},
-    "pytensor": {"engine", "inference"},
+    "pytensor": {"arrays", "engine", "inference"},
     "nutpie": {"engine"},
     "matplotlib": {"report"},
 }

@@ -10,8 +10,8 @@ from ..errors import InputError, suggest
 from ..populations import model_of
 from ..results.result import Result, population_of
 from ..results.summary import quantiles
-from ..stock.fleets import curve_of
 from ..stock.labels import FleetName
+from ..stock.priors.fleets import curve_of
 from .reference import main_target, require
 
 
@@ -28,7 +28,8 @@ def _pair(fit: Result, first: str | None, second: str | None, draws: int | None)
 
 
 def _bearable(fit: Result, fish: Fish, shares: dict[FleetName, float]) -> dict[str, np.ndarray]:
-    last_year, curves = max(model_of(fish.stock).followed_years(fish.stock), default=None), dict[FleetName, float]()
+    last_year = max(model_of(fish.stock).followed_years(fish.stock), default=None)
+    curves = dict[FleetName, float]()
     for fleet, share in shares.items():
         curve = curve_of(fish.spec, fleet, last_year)
         curves[curve] = curves.get(curve, 0) + share

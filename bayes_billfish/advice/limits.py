@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from .. import dynamics
 from .._plain import plain, plain_list
+from ..arrays import Array
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..biology.minimum_size import with_minimum_size
-from ..dynamics._arrays import Array
 from ..errors import InputError
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import flat, quantiles
@@ -60,7 +60,8 @@ def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float 
         >>> bool(limits.loc["biomass", "F"] < fit.posterior["F_spr"].sel(basis="biomass", spr_target=0.3).median())
         True
     """
-    draws, (target, risk) = require(fit, "F_spr"), _chosen(fit, spr_target, risk)
+    draws = require(fit, "F_spr")
+    (target, risk) = _chosen(fit, spr_target, risk)
     fish, F = population_of(fit).current_females
     rows = []
     for basis in draws["basis"].to_numpy().tolist():
@@ -73,7 +74,8 @@ def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float 
 
 def F_range(fit: Result) -> float:
     """An F that leaves current F and the main reference points in view."""
-    draws, marks = fit.posterior, [0.1]
+    draws = fit.posterior
+    marks = [0.1]
     for name, factor in (("F", 1.2), ("F01", 2.0), ("F_spr", 1.2)):
         if name in draws:
             x = np.ravel(draws[name].sel(spr_target=main_target(fit)) if name == "F_spr" else draws[name])
@@ -136,13 +138,16 @@ def isopleths(
         adult = few.ages[np.argmax(np.median(np.atleast_2d(few.maturity), axis=0) >= 0.5)]
         span = int(min(max(2 * adult - few.ages[0], 3), few.ages.size - 1))
         first_capture = few.ages[0] + np.arange(0, span + 0.1, 0.5 if span < 8 else np.ceil(span / 16))
-    first_capture, basis = np.array(plain_list(first_capture), dtype=float), per_recruit.bases(few)[0]
-    medians, limits = [], []
+    first_capture = np.array(plain_list(first_capture), dtype=float)
+    basis = per_recruit.bases(few)[0]
+    medians = []
+    limits = []
     for age in first_capture:
         schedules = [per_recruit.schedule(fish, basis, partial(_caught_from, age)) for fish in (few, every)]
         medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in dynamics.per_recruit_curves(F, schedules[0])])
         limits.append(_within_risk(dynamics.F_at_spr(schedules[1], target), risk))
-    dims, surfaces = ("first_capture", "F"), np.array(medians)
+    dims = ("first_capture", "F")
+    surfaces = np.array(medians)
     variables = {"YPR": (dims, surfaces[:, 0]), "SPR": (dims, surfaces[:, 1]), "F_limit": (dims[:1], limits)}
     return xr.Dataset(
         variables, {"first_capture": first_capture, "F": F}, {"spr_target": target, "risk": risk, "basis": basis}

@@ -11,7 +11,8 @@ from ..results.result import Result, population_of
 from .reference import main_target
 from .wording import shown
 
-_DRAWS, _OLDEST = 400, 100
+_DRAWS = 400
+_OLDEST = 100
 
 
 def _ending_at_w(fish: Fish, ends: bool) -> dynamics.Schedule:
@@ -29,7 +30,8 @@ def longevity_sentence(fit: Result) -> str | None:
     if fish.spec.ages.plus_group and not fish.has_fitted_selectivity:  # whose fish past w must be told apart
         ages = np.arange(fish.ages[0], max(fish.ages[-1], min(np.max(w) + 2, _OLDEST)) + 1)
         fish = fish.remade(fish.stock, fish.values, ages)
-    whole, cut = _ending_at_w(fish, False), _ending_at_w(fish, True)
+    whole = _ending_at_w(fish, False)
+    cut = _ending_at_w(fish, True)
     past = 1 - dynamics.spawning_per_recruit(0.0, cut) / dynamics.spawning_per_recruit(0.0, whole)
     rise = dynamics.F_at_spr(cut, target := main_target(fit)) / dynamics.F_at_spr(whole, target) - 1
     if not np.nanmax(past) > 0:

@@ -9,9 +9,9 @@ import copy
 import numpy as np
 
 from .. import dynamics
+from ..arrays import column
 from ..biology import per_recruit
 from ..biology.fish import Fish
-from ..dynamics._arrays import column
 from ..results.result import Result, population_of
 from ..results.summary import quantiles
 from .reference import main_target

@@ -29,7 +29,8 @@ def allows_for_spread(fit: Result) -> bool:
 @once_for_each_fit
 def _lengths(fit: Result) -> np.ndarray:
     """Each draw's shortest limit that suffices; or with no spread of length, the mean length at its age."""
-    females, age = population_of(fit).female, _ages_at_a_spawning(fit)
+    females = population_of(fit).female
+    age = _ages_at_a_spawning(fit)
     if not females.grows:
         return np.full(age.size, np.nan)
     if females.varies_in_length:

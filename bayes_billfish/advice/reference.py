@@ -76,7 +76,8 @@ def missing_quantities(fit: Result) -> dict[str, str]:
             "[data.catch_at_age]": "N" in fit.posterior,
         }
     M, alpha, maturity, w, eggs, selectivity, weights, output, F, steepness, catches = has
-    lotka, spr = (M, alpha, w, eggs), (M, maturity, output, selectivity)
+    lotka = (M, alpha, w, eggs)
+    spr = (M, maturity, output, selectivity)
     needs = {
         **dict.fromkeys(("r", "protection_age", "reproductive_value"), lotka),
         **dict.fromkeys(("F01", "Fmax"), (M, selectivity, weights)),
@@ -124,9 +125,11 @@ def _main_draws(fit: Result) -> xr.Dataset:
 
 
 def _rows(fit: Result) -> Iterator[tuple[Any, ...]]:
-    draws, main = fit.posterior, _main_draws(fit)
+    draws = fit.posterior
+    main = _main_draws(fit)
     spec = plan_of(fit).stock.spec
-    has_one_F, kind = spec.population_model == "age_structured", spec.reference_points.mean_F
+    has_one_F = spec.population_model == "age_structured"
+    kind = spec.reference_points.mean_F
     for name, at, x in elements(main):
         if name == "F" and has_one_F and at.get("sex") == "male":
             continue
@@ -136,7 +139,8 @@ def _rows(fit: Result) -> Iterator[tuple[Any, ...]]:
         elif name in LIMITS and "F" in draws:
             F = draws["F"].sel(sex=at.get("sex", "female")) if "sex" in draws["F"].dims else draws["F"]
             exceeded = np.mean(exceeds(F.to_numpy(), x))
-        label, units = label_of(name, at, draws[name].attrs["long_name"]), draws[name].attrs["units"]
+        label = label_of(name, at, draws[name].attrs["long_name"])
+        units = draws[name].attrs["units"]
         if name == "F" and has_one_F:
             label = _LABELS["F"] + (f" ({kind.replace('mean F', 'mean')})" if kind else "")
         elif name == "Z" and kind:

@@ -7,13 +7,13 @@ import pandas as pd
 
 from .. import dynamics
 from .._plain import plain_list
+from ..arrays import Array, column, mean_decay
 from ..biology import per_recruit
 from ..biology.fish import Fish
-from ..dynamics._arrays import Array, column, mean_decay
 from ..errors import InputError
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import flat, quantiles
-from ..stock.season import closed_rows
+from ..stock.data.closure_table import closed_rows
 from .reference import require
 
 INTERVAL = ["median", "lower", "upper"]
@@ -74,7 +74,8 @@ def cohort_output(fit: Result) -> pd.DataFrame:
     """
     require(fit, "F_spr")
     fish, F = population_of(fit, 1000).current_females
-    ages, columns = np.minimum(per_recruit.step_ages(fish), fish.ages[-1]), {}
+    ages = np.minimum(per_recruit.step_ages(fish), fish.ages[-1])
+    columns = {}
     for basis in per_recruit.bases(fish):
         schedule = per_recruit.schedule(fish, basis)
         for name, rate in {"unfished": 0.0, "current F": F}.items():
@@ -129,20 +130,24 @@ def seasonal_closure(
         >>> bb.advice.seasonal_closure(fit, months=[1, 2]).index.tolist()
         ['as now', 'effort removed', 'effort moved']
     """
-    stock, bases = plan_of(fit).stock, require(fit, "SPR", "YPR")["basis"].to_numpy()
+    stock = plan_of(fit).stock
+    bases = require(fit, "SPR", "YPR")["basis"].to_numpy()
     if (closure := stock.spec.advice.closure) is None:
         raise InputError("A closure needs effort and spawning by month. Add [advice.closure] with a file and months.")
     table = stock.tables["closure"]
     months = closure.months if months is None else plain_list(months)
     areas = closure.areas if areas is None else plain_list(areas)
     closed = closed_rows(table, months, areas)
-    effort, activity, month = table["effort"], table["spawning"], table["month"].astype(int) - 1
+    effort = table["effort"]
+    activity = table["spawning"]
+    month = table["month"].astype(int) - 1
     catchability = np.array([np.ones(len(table)), 1 + (closure.spawner_catchability - 1) * activity])
     spawning = np.bincount(month, activity, 12) / activity.sum()
     left = effort * ~closed
     fish, F = population_of(fit, 1000).current_females
     unfished = _by_month(fish, 0.0, np.zeros((2, 12)), spawning)[1]
-    rows, before = {}, None
+    rows = {}
+    before = None
     for case, spent in {
         "as now": effort,
         "effort removed": left,

@@ -14,11 +14,15 @@ QUADRANTS = ("neither", "overfishing only", "overfished only", "overfished and o
 
 def _ratios(fit: Result) -> xr.Dataset:
     if "B_BMSY" in fit.posterior:
-        biomass, fishing, reference = fit.posterior["B_BMSY"], fit.posterior["F_FMSY"], "FMSY"
+        biomass = fit.posterior["B_BMSY"]
+        fishing = fit.posterior["F_FMSY"]
+        reference = "FMSY"
     else:
-        draws, target = require(fit, "SSB", "F_spr"), main_target(fit)
+        draws = require(fit, "SSB", "F_spr")
+        target = main_target(fit)
         sustained = target * draws["SSBPR_unfished"] * draws["recruitment"].mean("year")
-        biomass, reference = draws["SSB"] * plan_of(fit).stock.kg_per_unit / sustained, f"F{target * 100:g}%"
+        biomass = draws["SSB"] * plan_of(fit).stock.kg_per_unit / sustained
+        reference = f"F{target * 100:g}%"
         fishing = draws["F_yearly"] / draws["F_spr"].sel(basis="biomass", spr_target=target, drop=True)
     return xr.Dataset({"SSB_ratio": biomass, "F_ratio": fishing}, attrs={"reference": reference})
 
@@ -52,8 +56,10 @@ def kobe(fit: Result | Sequence[Result], *, weights: Sequence[float] | None = No
     """
     fits = listed_fits(fit)
     refuse_unlike(fits, in_weight=False)
-    shares, parts = shares_of(len(fits), weights_in_order(fit, weights)), [_ratios(each) for each in fits]
-    ratios, reference = pooled(parts, shares), either(part.reference for part in parts)
+    shares = shares_of(len(fits), weights_in_order(fit, weights))
+    parts = [_ratios(each) for each in fits]
+    ratios = pooled(parts, shares)
+    reference = either(part.reference for part in parts)
     last = ratios.isel(year=-1)
     quadrant = 2 * exceeds(1, last["SSB_ratio"]) + exceeds(last["F_ratio"], 1)
     probability = np.bincount(quadrant.to_numpy().ravel(), minlength=4) / quadrant.size

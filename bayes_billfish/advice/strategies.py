@@ -50,7 +50,8 @@ def kobe_matrix(projection: xr.Dataset) -> pd.DataFrame:
         (2, 5)
     """
     _check_is_projection(projection)
-    options, years = projection["option"].to_index(), projection["year"].to_index()
+    options = projection["option"].to_index()
+    years = projection["year"].to_index()
     return pd.concat(
         {goal: pd.DataFrame(chance_of(projection, goal), options, years) for goal in GOALS}, names=["goal"]
     )
@@ -58,7 +59,8 @@ def kobe_matrix(projection: xr.Dataset) -> pd.DataFrame:
 
 def _first_for_good(projection: xr.Dataset, is_met: np.ndarray) -> pd.Series:
     """For each option, the year from which it is met in every one that follows."""
-    lasts, years = np.logical_and.accumulate(is_met[:, ::-1], axis=1).sum(axis=1), projection["year"].to_numpy()
+    lasts = np.logical_and.accumulate(is_met[:, ::-1], axis=1).sum(axis=1)
+    years = projection["year"].to_numpy()
     return pd.Series(years[-1] + 1 - lasts, projection["option"].to_index(), "Int64").where(lasts > 0)
 
 
@@ -103,10 +105,8 @@ def payback(projection: xr.Dataset, against: str, *, probability: float | None =
     _check_is_projection(projection)
     check_labels(projection["landings"], option=against)
     wanted = probability_or(probability, projection.attrs["probability"], "probability")
-    gain, found = (
-        flat(projection["landings"] - projection["landings"].sel(option=against, drop=True)),
-        dict[str, object](),
-    )
+    gain = flat(projection["landings"] - projection["landings"].sel(option=against, drop=True))
+    found = dict[str, object]()
     for suffix, x in (("", gain), ("_in_total", gain.cumsum(axis=-1))):
         chance = np.mean(x > 0, axis=0)
         found |= {f"year{suffix}": _first_for_good(projection, chance >= wanted), f"probability{suffix}": chance[:, -1]}

@@ -99,7 +99,8 @@ def _range_of_M(fit: Result, sex: str) -> str:
 
 def reference_rows(fit: Result) -> tuple[list[str], list[list[str]]]:
     """The header and the rows of the main table."""
-    table, rows = reference_points(fit), []
+    table = reference_points(fit)
+    rows = []
     for row in table.itertuples():
         is_heavy = row.units == "kg" and row.Index in OF_WHOLE_STOCK
         units, scale = ("t", 1000) if is_heavy else (row.units, 1)
@@ -132,7 +133,8 @@ def reason_sentences(fit: Result) -> list[str]:
 
 def _fishing(fit: Result) -> list[str]:
     draws = fit.posterior.isel(sex=0, missing_dims="ignore")
-    whose, target = " on females" * ("sex" in fit.posterior.dims), main_target(fit)
+    whose = " on females" * ("sex" in fit.posterior.dims)
+    target = main_target(fit)
     limits = {}
     if "F_spr" in draws:
         meaning = f"F{target * 100:g}%, the rate that leaves {target * 100:g}% of the unfished spawning"
@@ -170,7 +172,9 @@ def _fishing(fit: Result) -> list[str]:
 
 def _against_MSY(fit: Result) -> list[str]:
     last = in_tonnes(fit.posterior).isel(year=-1)
-    year, unit, probability = last["year"].item(), last["MSY"].attrs["units"], kobe(fit)["probability"].to_numpy()
+    year = last["year"].item()
+    unit = last["MSY"].attrs["units"]
+    probability = kobe(fit)["probability"].to_numpy()
     size = f"Spawning biomass in {year}" if "SSB" in last else f"At the start of {year}, biomass"
     return [
         f"{size} was {shown(last['B_BMSY'])} times BMSY. The probability that the stock was "
@@ -190,13 +194,15 @@ def headline(fit: Result) -> str | None:
     """The status in the commissions' two terms. `status_sentences` gives their probabilities."""
     if has_status(fit):
         status = kobe(fit)
-        p, year = status["probability"].to_numpy(), status["year"][-1].item()
+        p = status["probability"].to_numpy()
+        year = status["year"][-1].item()
         by = "" if status.reference == "FMSY" else f"Judged by {status.reference}: "
         return (
             f"{by}{'in' if by else 'In'} {year} the stock was {_how_likely(p[2:].sum(), 'overfished')}, and "
             f"{_how_likely(p[1::2].sum(), 'subject to overfishing')}."
         )
-    draws, target = fit.posterior.isel(sex=0, missing_dims="ignore"), main_target(fit)
+    draws = fit.posterior.isel(sex=0, missing_dims="ignore")
+    target = main_target(fit)
     if "F" not in draws or "F_spr" not in draws:
         return None
     p = exceeds(draws["F"], draws["F_spr"].isel(basis=0).sel(spr_target=target)).mean().item()
@@ -208,7 +214,8 @@ def headline(fit: Result) -> str | None:
 
 def fate_of_releases(fit: Result, mortality: float | None = None) -> str:
     """Under this release mortality, or else the stock's."""
-    stock, key = plan_of(fit).stock, "fishery.release_mortality"
+    stock = plan_of(fit).stock
+    key = "fishery.release_mortality"
     if mortality is None and key in stock.parameters[stock.sexes[0]]:
         mortality = stock.median(key)
     return f"About {mortality:.0%} of released fish die." if mortality else "All released fish are assumed to live."
@@ -216,11 +223,13 @@ def fate_of_releases(fit: Result, mortality: float | None = None) -> str:
 
 def status_sentences(fit: Result) -> list[str]:
     """The stock's status, made from the draws."""
-    draws, sentences = fit.posterior, _fishing(fit)
+    draws = fit.posterior
+    sentences = _fishing(fit)
     if "B_BMSY" in draws:
         sentences = _against_MSY(fit) + sentences
     elif has_status(fit):
-        years, status = draws["year"].to_numpy(), kobe(fit)
+        years = draws["year"].to_numpy()
+        status = kobe(fit)
         sentences.insert(
             0,
             f"Spawning biomass in {years[-1]} was "
@@ -275,9 +284,12 @@ def reading_lines(fit: Result) -> list[str]:
 
 def estimate_rows(fit: Result) -> tuple[list[str], list[list[str]]]:
     """The header and rows of the inputs that the data have narrowed, save those of the main table."""
-    rows, shown_above, labels = [], reference_points(fit).index, labels_by_name(fit)
+    rows = []
+    shown_above = reference_points(fit).index
+    labels = labels_by_name(fit)
     names = [] if fit.prior_only else dict.fromkeys(variable for variable, _ in homes(plan_of(fit)).values())
-    draws, prior = fit.posterior, fit.tree["prior"]
+    draws = fit.posterior
+    prior = fit.tree["prior"]
     for name, at, x in elements(draws[[n for n in names if n in draws and n in prior and _is_few(draws[n])]]):
         before = np.ptp(quantiles(np.ravel(prior[name].sel(at)), (0.25, 0.75)))
         if element_name(name, at) not in shown_above and np.ptp(quantiles(x.ravel(), (0.25, 0.75))) < 0.8 * before:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, log, maximum
 from ..distributions.prior import Prior
 from ..dynamics import natural_mortality, taylor_longevity
-from ..dynamics._arrays import Array, log, maximum
 from ..dynamics.growth import through_two_lengths
 from ..errors import InputError
 from ..stock.description import Description
-from ..stock.parameters import ESTIMATOR_INPUTS, INPUT_KEYS, Parameter
-from ..stock.two_ages import TWO_AGE_INPUTS, TWO_AGE_RESULTS
+from ..stock.priors.growth_at_two_ages import TWO_AGE_INPUTS, TWO_AGE_RESULTS
+from ..stock.priors.parameters import ESTIMATOR_INPUTS, INPUT_KEYS, Parameter
 from .fish import Fish
 from .life_history import Values
 
@@ -110,16 +110,21 @@ def _bounded_group(
     stock: Description, group: list[Parameter], rng: np.random.Generator, draws: int
 ) -> dict[str, Array]:
     """Draws of correlated priors, of which only those are kept in which every one lies within its bounds."""
-    batches, kept, tried = [], 0, 0
+    batches = []
+    kept = 0
+    tried = 0
     while kept < draws:
-        values, size, is_inside = dict[str, Array](), max(2 * draws, _FEWEST_TRIES), True
+        values = dict[str, Array]()
+        size = max(2 * draws, _FEWEST_TRIES)
+        is_inside = True
         for parameter in group:
             prior = _given_values(parameter, values)
             prior = replace(prior, lower=-np.inf, upper=np.inf) if parameter.given else prior
             x = values[parameter.name] = prior.draw(rng, (size,))
             is_inside = is_inside & (x >= parameter.prior.lower) & (x <= parameter.prior.upper)
         batches.append({name: x[is_inside] for name, x in values.items()})
-        kept, tried = kept + int(np.count_nonzero(is_inside)), tried + size
+        kept = kept + int(np.count_nonzero(is_inside))
+        tried = tried + size
         if kept < _RAREST * tried and not (stock.file.has_result and kept):
             raise InputError(
                 f"{stock.origin}: the bounds of {', '.join(p.key for p in group)} leave almost none of their "

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from .. import dynamics
-from ..dynamics._arrays import Array, column, matrix_product, maximum, minimum, ramp, row_sums, shares, weighed_sum
+from ..arrays import Array, column, matrix_product, maximum, minimum, ramp, row_sums, shares, weighed_sum
 from ..stock.description import Description
-from ..stock.fleets import curve_of
+from ..stock.keys.sections import Selectivity
 from ..stock.labels import FleetName
-from ..stock.sections import Selectivity
+from ..stock.priors.fleets import curve_of
 from .gear import Capture, CaptureFactors, Gear
 from .life_history import Values
 from .sizes import Sizes, length_cells
@@ -92,8 +92,10 @@ class Fish(Sizes):
             step = np.ones(index.size)
             cell = above(gear.arguments[0]) if gear.is_knife_edge else gear.selects((edges[1:] + edges[:-1]) / 2)
         else:
-            step, cell = self._hooked_at_age(gear)[..., index], np.ones(edges.size - 1)
-        landed_step, landed_cell = step, cell
+            step = self._hooked_at_age(gear)[..., index]
+            cell = np.ones(edges.size - 1)
+        landed_step = step
+        landed_cell = cell
         if "fishery.length_at_first_capture" in self:
             long_enough = above(self["fishery.length_at_first_capture"])
             is_sharp = gear.is_by_length and gear.is_knife_edge
@@ -173,7 +175,8 @@ class Fish(Sizes):
             return Capture(*map(self._pool, self._unpooled.capture_at_age(gear)))
         if self._sorts_by_length(gear):
             return Capture(*map(self.yearly, self.capture_at_steps(gear, *self._standard_key)))
-        hooked, kept = self._hooked_at_age(gear), self._kept_at_age()
+        hooked = self._hooked_at_age(gear)
+        kept = self._kept_at_age()
         return Capture(hooked=hooked, landed=hooked if kept is None else self.hooked_and_kept(gear, hooked, kept))
 
     @cached_property
@@ -200,7 +203,8 @@ class Fish(Sizes):
         if self.spec.seasons and self.season is None:
             return over_the_year([fish.remade(stock, values, ages) for fish in self.seasons])
         fish = Fish(stock, values, self.sex, ages)
-        fish.season, fish.fitted_shares = self.season, self.fitted_shares
+        fish.season = self.season
+        fish.fitted_shares = self.fitted_shares
         return fish
 
     def with_fitted_selectivity(self, landed: Mapping[FleetName, Array]) -> "Fish":
@@ -215,7 +219,9 @@ class Fish(Sizes):
         if self.spec.seasons and self.season is None:
             return over_the_year([fish.with_fitted_shares(shares) for fish in self.seasons])
         fish = self.remade(self.stock, self.values)
-        fish.captures, fish.weight_ratios, fish.fitted_shares = self.captures, self.weight_ratios, shares
+        fish.captures = self.captures
+        fish.weight_ratios = self.weight_ratios
+        fish.fitted_shares = shares
         return fish
 
     def fished_by(self, through_curves: Mapping[tuple[FleetName, FleetName], Array]) -> "Fish":
@@ -290,7 +296,10 @@ def over_the_year(seasons: Sequence[Fish]) -> Fish:
     """The fish of a whole year, from those of its seasons. A fleet's capture is its mean, weighted by its F."""
     if (first := seasons[0]).season is None:
         return first
-    fish, shares, captures, ratios = Fish(first.stock, first.values, first.sex, first.ages), {}, {}, {}
+    fish = Fish(first.stock, first.values, first.sex, first.ages)
+    shares = {}
+    captures = {}
+    ratios = {}
     for fleet in fish.fleets:
         effort = [each.share(fleet) + 1e-30 for each in seasons]
         weights = [x / sum(effort) for x in effort]
@@ -302,5 +311,8 @@ def over_the_year(seasons: Sequence[Fish]) -> Fish:
             weights, [x.captures[fleet].landed * x.weight_ratios[fleet] * x.middle_weight for x in seasons]
         )
         ratios[fleet] = (kg + 1e-200) / (captures[fleet].landed * fish.middle_weight + 1e-200)
-    fish.seasons, fish.fitted_shares, fish.captures, fish.weight_ratios = list(seasons), shares, captures, ratios
+    fish.seasons = list(seasons)
+    fish.fitted_shares = shares
+    fish.captures = captures
+    fish.weight_ratios = ratios
     return fish

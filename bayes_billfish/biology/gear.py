@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ..dynamics._arrays import Array
+from ..arrays import Array
 from ..dynamics.selectivity import SELECTIVITY_SHAPES, tabled_selectivity
-from ..stock.sections import Selectivity
+from ..stock.keys.sections import Selectivity
 
 
 class Gear(NamedTuple):

@@ -8,11 +8,11 @@ import numpy as np
 
 from .. import dynamics
 from .._limits import MAX_AGE
-from ..dynamics._arrays import Array, column, join, maximum, minimum, ramp, where
+from ..arrays import Array, column, join, maximum, minimum, ramp, where
 from ..dynamics.growth import GROWTH_CURVES
 from ..dynamics.reproduction import age_at_maturity
+from ..stock.data.yearly_biology import RECENT_YEARS
 from ..stock.description import Description
-from ..stock.yearly import RECENT_YEARS
 
 Values = Mapping[str, Array]
 """Each parameter's value by name: one number, one a draw, or a tensor."""
@@ -28,8 +28,12 @@ class LifeHistory:
     def __init__(
         self, stock: Description, values: Values, sex: str, ages: np.ndarray | None = None, year: int | None = None
     ) -> None:
-        self.stock, self.values, self.sex, self.year = stock, values, sex, year
-        self.spec, self.parameters = stock.specs[sex], stock.parameters[sex]
+        self.stock = stock
+        self.values = values
+        self.sex = sex
+        self.year = year
+        self.spec = stock.specs[sex]
+        self.parameters = stock.parameters[sex]
         self.ages = np.asarray(stock.ages if ages is None else ages, dtype=float)
         self.birth = (self.spec.calendar.recruitment_month - 1) / 12  # when in the year a fish's true age is whole
         self.plus_shares = np.ones(1)  # of the ages that the last one pools
@@ -121,7 +125,8 @@ class LifeHistory:
         on_curve = dynamics.age_at_length(length, Linf, K, t0, self.spec.growth.curve)
         if "growth.L0" not in self:
             return on_curve
-        L0, L1 = self["growth.L0"], self._on_curve(young := self._reference_ages[0])
+        L0 = self["growth.L0"]
+        L1 = self._on_curve(young := self._reference_ages[0])
         return where(length < L1, young * ramp((length - L0) / (L1 - L0)), on_curve)
 
     def weight_of(self, length: Array) -> Array:
@@ -203,7 +208,8 @@ class LifeHistory:
             return self._pool(self._unpooled.maturity)
         if (tabled := self.tabled("maturity")) is not None or self.age_at_maturity is None:
             return tabled
-        by_length, spawning = "life_history.length_at_maturity" in self, self.spawning_time
+        by_length = "life_history.length_at_maturity" in self
+        spawning = self.spawning_time
         if "life_history.maturity_slope" not in self:
             return dynamics.maturity(self.ages + by_length * (spawning - self.birth), column(self.age_at_maturity))
         return self.maturity_of(self.class_length(self.ages + spawning) if by_length else self.ages)
@@ -240,7 +246,9 @@ class LifeHistory:
         middle = (
             self.ages + 0.5 + (self.ages == self.stock.ages[0]) * self.birth / 2
         )  # of the time that each age is there
-        sizes, exponent = [self.class_length(middle), self.length(reference + 0.5)], -1.0
+        sizes = [self.class_length(middle), self.length(reference + 0.5)]
+        exponent = -1.0
         if life.M_by_size == "lorenzen_1996":
-            sizes, exponent = [self.weight_of(length) for length in sizes], -0.288
+            sizes = [self.weight_of(length) for length in sizes]
+            exponent = -0.288
         return dynamics.lorenzen_M(sizes[0], self["life_history.M"], sizes[1], exponent)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from ..dynamics import life_table
-from ..dynamics._arrays import Array
 from ..dynamics.lotka import LifeTable
 from .fish import Fish
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Array
 from ..distributions.prior import Prior
-from ..dynamics._arrays import Array
 from ..stock.description import Description
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from .fish import Fish
 from .gear import Capture, Gear
 
@@ -30,7 +30,8 @@ def with_minimum_size(fish: Fish, length: float | None, age: float | None, relea
     if fish.has_fitted_selectivity:
         every_fish = Gear(None, [])
         hooked, landed = limited.capture_at_age(every_fish)
-        kept, heavier = landed / (hooked + 1e-300), limited.weight_ratio(every_fish)
+        kept = landed / (hooked + 1e-300)
+        heavier = limited.weight_ratio(every_fish)
         limited.captures = {name: Capture(x.hooked, x.hooked * kept) for name, x in fish.captures.items()}
         limited.weight_ratios = dict.fromkeys(fish.captures, heavier)
     return limited

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, exp, join, log, maximum, mean_decay, ramp
 from ..dynamics import Schedule
-from ..dynamics._arrays import Array, exp, join, log, maximum, mean_decay, ramp
+from ..stock.keys.schema import Seasons
 from ..stock.labels import COMBINED, FleetName
-from ..stock.schema import Seasons
 from .fish import Fish
 
 _PLUS_YEARS = 15
@@ -75,12 +75,16 @@ class _Steps(NamedTuple):
 
 def _steps_of_seasons(fish: Fish, seasons: Seasons) -> _Steps:
     """A plus group goes through the seasons for some years more, and then as through whole years."""
-    count, last, plus_group = seasons.count, fish.ages.size - 1, fish.spec.ages.plus_group
+    count = seasons.count
+    last = fish.ages.size - 1
+    plus_group = fish.spec.ages.plus_group
     year, season = np.divmod(
         np.arange(seasons.recruitment_season, count * (last + 1 + plus_group * _PLUS_YEARS)), count
     )
-    index, part = np.append(np.minimum(year, last), [last] * plus_group), np.append(season, [count] * plus_group)
-    index, part = index.astype(int), part.astype(int)
+    index = np.append(np.minimum(year, last), [last] * plus_group)
+    part = np.append(season, [count] * plus_group)
+    index = index.astype(int)
+    part = part.astype(int)
     return _Steps(
         start_age=fish.ages[index] + part % count / count,
         duration=np.where(part < count, 1 / count, 1.0),
@@ -140,7 +144,8 @@ def schedule(
 
     weight, catch_growth = (0.0, 0.0) if fish.catch_weight(fish.ages) is None else through_step(fish.catch_weight)
     before_F, before_M = fish.spawning_fractions
-    output, spawning_growth = 0.0, 0.0
+    output = 0.0
+    spawning_growth = 0.0
     if basis:
         size = fish.weight if basis == "biomass" else fish.eggs
         if rules.spawning == "mean_abundance":
@@ -154,7 +159,8 @@ def schedule(
         output = output * exp(-earlier * by_step(fish.M) * (part == seasons.count))
     if rules.end_at_max_age:
         alive = by_step(reaches_by_max_age(fish))
-        weight, output = weight * alive, output * alive
+        weight = weight * alive
+        output = output * alive
     return Schedule(
         M=by_step(fish.M),
         selectivity=killed,

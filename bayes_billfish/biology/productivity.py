@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import dynamics
-from ..dynamics._arrays import Array, column, exp, maximum, minimum, where
-from ..dynamics._subgraphs import held
+from ..arrays import Array, column, exp, maximum, minimum, where
+from ..arrays.subgraphs import stop_gradient
 from .fish import Fish
 from .yield_curve import YieldCurve, peak_of_yield
 
@@ -38,15 +38,17 @@ class Productivity(NamedTuple):
 def _log_F_at_peak(yield_at: Callable[[Array], Array], draw_axes: int) -> Array:
     """The best point of a grid, and then Newton's steps within a shrinking bracket. Trials run along a first axis."""
     grid, nudges = (np.reshape(x, (-1, *[1] * draw_axes)) for x in (_LOG_F_GRID, [-_NUDGE, 0, _NUDGE]))
-    heights = held(yield_at(exp(grid)))
+    heights = stop_gradient(yield_at(exp(grid)))
     log_F = where(heights < heights.max(axis=0), _LOG_F_GRID[0], grid).max(axis=0)
-    low, high = log_F - _GRID_STEP, minimum(log_F + _GRID_STEP, _LOG_F_GRID[-1])
+    low = log_F - _GRID_STEP
+    high = minimum(log_F + _GRID_STEP, _LOG_F_GRID[-1])
     for _ in range(_NEWTON_STEPS):
-        log_F = held(log_F)
+        log_F = stop_gradient(log_F)
         near = yield_at(exp(log_F + nudges))
         slope = (near[2] - near[0]) / (2 * _NUDGE)
-        bend = held(2 * near[1] - near[0] - near[2]) / _NUDGE**2
-        low, high = where(slope > 0, log_F, low), where(slope > 0, high, log_F)
+        bend = stop_gradient(2 * near[1] - near[0] - near[2]) / _NUDGE**2
+        low = where(slope > 0, log_F, low)
+        high = where(slope > 0, high, log_F)
         proposal = log_F + slope / maximum(bend, abs(slope) + 1e-300)
         is_outside = abs(2 * proposal - low - high) > high - low + _NUDGE
         log_F = where(is_outside, (low + high) / 2, proposal)

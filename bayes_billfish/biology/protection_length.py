@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dynamics._arrays import column, normal_cdf
+from ..arrays import column, normal_cdf
 from .fish import Fish
 from .lotka import lotka_table
 

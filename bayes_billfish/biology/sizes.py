@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import dynamics
 from .._limits import MAX_AGE
-from ..dynamics._arrays import Array, gather, row_sums
+from ..arrays import Array, gather, row_sums
 from ..dynamics.mortality import CM_PER_UNIT
 from ..stock.description import Description
 from .life_history import LifeHistory
@@ -95,7 +95,8 @@ class Sizes(LifeHistory):
 
     def mature_over_lengths(self, basis: str, moment: float) -> Array:
         """At each age, the spawning of fish of every length, over that of a mature one of the mean length."""
-        edges, mean = length_cells(self.stock, self.sex), self.class_length(self.ages + moment)
+        edges = length_cells(self.stock, self.sex)
+        mean = self.class_length(self.ages + moment)
         key = dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
 
         def size_of(length: Array) -> Array:

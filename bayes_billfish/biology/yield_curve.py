@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import dynamics
-from ..dynamics._arrays import Array, column
+from ..arrays import Array, column
 from ..dynamics.recruitment import replacing_recruits
 from ..dynamics.reference_points import F_at_MSY
 from . import per_recruit

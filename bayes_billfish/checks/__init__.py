@@ -56,7 +56,8 @@ def _all_checks(fit: Result) -> list[Check]:
         prior_dependence_checks,
         meaning_checks,
     )
-    found, setbacks = list[Check](), setbacks_of(fit.tree)
+    found = list[Check]()
+    setbacks = setbacks_of(fit.tree)
     for family in families:
         with going_on_without(f"Making the {family.__name__.replace('_', ' ')}", setbacks):
             found += family(fit)

@@ -16,7 +16,8 @@ from .history import catchability_check, error_checks, scale_check
 from .record import Check, judge
 
 _SHORT = 0.98  # of the catch
-_MOST_SHORT_DRAWS, _MOST_CRASHED_DRAWS = 0.05, 0.02
+_MOST_SHORT_DRAWS = 0.05
+_MOST_CRASHED_DRAWS = 0.02
 _STRONG_PULL, _OPPOSING_PULL = 1.5, 0.5  # in posterior sds
 _NEGLIGIBLE_DROP = 7  # in log density: a thousandth
 _DRAWS = 1000
@@ -25,7 +26,8 @@ _DRAWS = 1000
 def _catch_supplied(model: AgeStructured) -> Check:
     years = model.followed_years(model.stock)
     supplied = np.where(model.has_catch, model.history.supplied, 1).min(axis=-1).reshape(-1, years.size)
-    share, worst = float(np.mean((supplied < _SHORT).any(axis=1))), int(np.argmin(supplied.mean(axis=0)))
+    share = float(np.mean((supplied < _SHORT).any(axis=1)))
+    worst = int(np.argmin(supplied.mean(axis=0)))
     where = f" The worst year is {years[worst]}, when it gives {np.median(supplied[:, worst]):.0%} of it." * (share > 0)
     return judge(
         "catch_supplied",
@@ -76,10 +78,12 @@ def pull_on_stock_size(fit: Result) -> pd.DataFrame:
 
 
 def _conflict_over_size(fit: Result) -> Iterator[Check]:
-    pulls, titles = pull_on_stock_size(fit)["pull"], {data.name: data.title for data in plan_of(fit).observations}
+    pulls = pull_on_stock_size(fit)["pull"]
+    titles = {data.name: data.title for data in plan_of(fit).observations}
     if len(pulls) < 2:
         return
-    up, down = pulls.idxmax(), pulls.idxmin()
+    up = pulls.idxmax()
+    down = pulls.idxmin()
     weaker, stronger = sorted([pulls[up], -pulls[down]])
     yield judge(
         "pull_on_stock_size",

@@ -49,7 +49,8 @@ def _pattern(data: Observation, residuals: np.ndarray, cell: int) -> str:
         )
     if data.style == "composition":
         in_panel = (data.panels == data.panels[cell]) & (data.observed + abs(residuals) > 0.5)
-        x, e = data.x[in_panel], residuals[in_panel]
+        x = data.x[in_panel]
+        e = residuals[in_panel]
         tail = e[x > np.quantile(x, 0.7)]
         if np.sum(tail < 0) >= _RUN and tail.mean() < -1:
             return 'Large fish are too few, as when selectivity is a dome. Try shape = "double_normal".'
@@ -78,7 +79,8 @@ def misfit_cause(data: Observation, residuals: np.ndarray, typical: np.ndarray) 
     """From each cell's median residual and its mean replicate."""
     cell = int(np.argmax(abs(residuals)))
     found = f"{number(data.observed[cell])}, where the model expects {number(typical[cell])}"
-    worst, size = f"The worst is at {_place(data, cell)}: {found}.", abs(residuals[cell])
+    worst = f"The worst is at {_place(data, cell)}: {found}."
+    size = abs(residuals[cell])
     stands_alone = (size > 2.5 and size**2 > _ONE_CELL * np.sum(residuals**2)) or (
         data.style == "points" and size > 4.5
     )

@@ -40,7 +40,9 @@ def _samples(data: Observation, population: Population) -> Iterator[tuple[str, S
 
 def _from_ages(data: Observation, population: Population) -> Iterator[_Row]:
     for label, sample, fish, rates in _samples(data, population):
-        ages, counts, ours = sample.x, sample.counts, float(np.median(rates.Z))
+        ages = sample.x
+        counts = sample.counts
+        ours = float(np.median(rates.Z))
         selected = np.median(np.atleast_2d(fish.selectivity), axis=0)
         start = min(fish.ages[np.argmax(selected >= 0.95 * selected.max())], ages[counts.argmax()] + 1)
         limb = (ages >= start) & (ages <= ages[counts > 0].max())
@@ -89,7 +91,9 @@ def _from_lengths(data: Observation, population: Population) -> Iterator[_Row]:
     if population.female.spec.growth.curve != "von_bertalanffy":
         return
     for label, sample, fish, rates in _samples(data, population):
-        lower, middle, counts = sample.lower_edges, sample.x, sample.counts
+        lower = sample.lower_edges
+        middle = sample.x
+        counts = sample.counts
         peak = int(np.argmax(counts / (middle - lower)))
         mean = np.average(middle[peak:], weights=counts[peak:])
         Z = dynamics.beverton_holt_Z(mean, lower[peak], fish.value("growth.Linf"), fish.value("growth.K"))
@@ -107,7 +111,9 @@ def _from_lengths(data: Observation, population: Population) -> Iterator[_Row]:
 
 def _from_tags(data: Observation, population: Population) -> Iterator[_Row]:
     for _, sample, _, rates in _samples(data, population):
-        years, returned, released = sample.x[:-1], sample.counts[:-1].sum(), sample.counts.sum()
+        years = sample.x[:-1]
+        returned = sample.counts[:-1].sum()
+        released = sample.counts.sum()
         if years.size == years[-1] and returned < released:
             F = dynamics.F_from_tag_total(returned, released, rates.M, years[-1])
             note = "As if every tag were kept and reported. The interval is that of M alone."

@@ -99,7 +99,8 @@ def convergence_checks(fit: Result) -> list[Check]:
     if fit.prior_only:
         return []
     found = convergence(fit)
-    (r_hat, worst), stuck = found.r_hat, ", ".join(map(str, found.stuck_chains))
+    (r_hat, worst) = found.r_hat
+    stuck = ", ".join(map(str, found.stuck_chains))
     retried = " The first try did not converge, so this is a second with longer tuning." * fit.tree.attrs["retried"]
     sizes = {"bulk": found.ess_bulk, "tail": found.ess_tail}
     findings = {

@@ -16,7 +16,8 @@ def _tails(observed: np.ndarray, replicates: np.ndarray) -> dict[str, float]:
     higher = share_above(replicates.mean(axis=1), observed.mean())
     tails = {"mean": min(higher, 1 - higher)}
     if observed.size > 1:
-        centre, spread = replicates.mean(axis=0), replicates.std(axis=0) + 1e-300
+        centre = replicates.mean(axis=0)
+        spread = replicates.std(axis=0) + 1e-300
         misfits = [(((y - centre) / spread) ** 2).sum(axis=-1) for y in (replicates, observed)]
         tails["chi_square"] = share_above(*misfits)
     return tails

@@ -23,7 +23,8 @@ _MOST_WITHOUT_PEAK = 0.01
 
 def error_checks(found: Errors, name: str, what: str, cause_of_runs: str) -> Iterator[Check]:
     """Over the years that the data inform. The model has them independent, so a draw's statistic is nearly normal."""
-    years, errors = found.years[found.is_informed], found.in_sds[:, found.is_informed]
+    years = found.years[found.is_informed]
+    errors = found.in_sds[:, found.is_informed]
     if years.size < _FEWEST_YEARS:
         return
     time = years - years.mean()
@@ -37,7 +38,8 @@ def error_checks(found: Errors, name: str, what: str, cause_of_runs: str) -> Ite
         f"So the stock is {'more' if rises > 0.5 else 'less'} productive now than its curve says, or catches or "
         "catchability have drifted. One MSY does not hold for all the years: check the recent catches and indices.",
     )
-    correlation, pairs = found.autocorrelation, np.count_nonzero(np.diff(years) == 1)
+    correlation = found.autocorrelation
+    pairs = np.count_nonzero(np.diff(years) == 1)
     precision = pairs * years.size * (years.size + 2) / (years.size - 1) ** 2
     p = float(np.mean(special.ndtr(-correlation * np.sqrt(precision))))
     yield judge(
@@ -51,7 +53,8 @@ def error_checks(found: Errors, name: str, what: str, cause_of_runs: str) -> Ite
 
 def scale_check(fit: Result, key: str) -> Check:
     """If both are normal, the posterior's variance over the prior's is how far it follows a shift in the prior."""
-    parameter, name = next(p for p in plan_of(fit).parameters if p.key == key), key.rpartition(".")[2]
+    parameter = next(p for p in plan_of(fit).parameters if p.key == key)
+    name = key.rpartition(".")[2]
     if not parameter.is_free:
         finding = f"{name} is fixed, so the stock's size, MSY and F are only as right as that value."
         return judge(f"{name}_prior", True, 1, finding, "", caution=True)
@@ -71,7 +74,8 @@ def scale_check(fit: Result, key: str) -> Check:
 def catchability_check(fit: Result) -> Iterator[Check]:
     if "other_q_prior" not in fit.tree:
         return
-    last, under_other = fit.posterior.isel(year=-1), group_of(fit, "other_q_prior")
+    last = fit.posterior.isel(year=-1)
+    under_other = group_of(fit, "other_q_prior")
     now, other = ({name: x[name].to_numpy() for name in ("B_BMSY", "F_FMSY")} for x in (last, under_other))
     before, after = (np.array([np.mean(x["B_BMSY"] < 1), np.mean(x["F_FMSY"] > 1)]) for x in (now, other))
     change = abs(after - before)
@@ -105,7 +109,8 @@ def _life_history(model: Production) -> Check:
 
 
 def production_checks(fit: Result) -> Iterator[Check]:
-    plan, model = plan_of(fit), population_of(fit)
+    plan = plan_of(fit)
+    model = population_of(fit)
     assert isinstance(model, Production)
     if production_settings(plan.stock).uses_life_history:
         yield _life_history(model)

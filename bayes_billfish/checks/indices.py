@@ -10,10 +10,10 @@ import pandas as pd
 from scipy import special
 
 from .._numbers import number
-from ..inference.blocks import expectations, thinned
+from ..inference.draw_batches import expectations, thinned
 from ..observations import Observation
 from ..results.result import Result, draw_count, group_of, plan_of, values_of
-from ..stock.fleets import curve_of
+from ..stock.priors.fleets import curve_of
 from .record import Check, judge
 
 _FALSE_ALARM = 0.05
@@ -39,7 +39,8 @@ def log_residuals(fit: Result) -> dict[str, np.ndarray]:
 
 def chance_of_so_few_runs(is_above: np.ndarray) -> float:
     """Wald and Wolfowitz's exact one-sided test. It is NaN for too few values to fail it in any order."""
-    above, below = int(is_above.sum()), int((~is_above).sum())
+    above = int(is_above.sum())
+    below = int((~is_above).sum())
     if not above or not below:  # as when the index shares its catchability
         chances = [2 * 0.5**is_above.size]
     else:
@@ -74,7 +75,9 @@ def forecast_errors(fit: Result, data: Observation) -> np.ndarray:
     """A row for each of the peels' forecasts: its absolute log error, and that of repeating the last value."""
     if "hindcast" not in fit.tree:
         return np.zeros((0, 2))
-    forecasts, last_year, rows = group_of(fit, "hindcast")[data.name], fit.posterior["year"][-1].item(), []
+    forecasts = group_of(fit, "hindcast")[data.name]
+    last_year = fit.posterior["year"][-1].item()
+    rows = []
     for peel, forecast in zip(forecasts["peel"].to_numpy(), forecasts.to_numpy(), strict=True):
         is_forecast = (data.x == last_year - peel + 1) & (data.x > data.x[0]) & np.isfinite(forecast)
         for i in np.flatnonzero(is_forecast & ~begins_a_block(fit, data)):
@@ -107,9 +110,11 @@ def index_fits(fit: Result) -> pd.DataFrame:
         >>> bb.checks.index_fits(fit)["years"].tolist()
         [25, 30, 18]
     """
-    residuals, rows = log_residuals(fit), {}
+    residuals = log_residuals(fit)
+    rows = {}
     for data in yearly_indices(fit):
-        e, errors = residuals[data.name], forecast_errors(fit, data)
+        e = residuals[data.name]
+        errors = forecast_errors(fit, data)
         rows[data.name] = (
             e.size,
             np.sqrt(np.mean(e**2)),
@@ -139,7 +144,8 @@ def _drift(first: Observation, second: Observation) -> tuple[float, float, np.nd
     years, i, j = np.intersect1d(first.x, second.x, return_indices=True)
     if years.size < _FEWEST_SHARED_YEARS:
         return None
-    ratio, time = np.log(first.observed[i] / second.observed[j]), years - years.mean()
+    ratio = np.log(first.observed[i] / second.observed[j])
+    time = years - years.mean()
     slope = ratio @ time / (time @ time)
     scatter = np.sum((ratio - ratio.mean() - slope * time) ** 2) / (years.size - 2)
     p = 2 * special.stdtr(years.size - 2, -abs(slope) / np.sqrt(scatter / (time @ time) + 1e-300))

@@ -11,7 +11,7 @@ from ..engine.transforms import log_jacobian, unconstrain
 from ..results.cells import log_likelihood_totals
 from ..results.result import Result, plan_of, values_of
 from ..results.summary import element_name, elements, flat, quantiles
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 
 _DEGREE = 6
 
@@ -29,7 +29,8 @@ def explained(y: np.ndarray, *inputs: np.ndarray) -> float:
     Draws in which y is not finite have no variance to share, and are left out.
     """
     finite = np.isfinite(y)
-    y, degree = y[finite], min(_DEGREE, int(finite.sum()) // (10 * len(inputs)))
+    y = y[finite]
+    degree = min(_DEGREE, int(finite.sum()) // (10 * len(inputs)))
     if degree < 1 or np.ptp(y) <= 1e-12 * abs(y).max():
         return np.nan
     columns: list[np.ndarray] = [np.ones((y.size, 1))]
@@ -51,7 +52,8 @@ def _outcomes(fit: Result) -> dict[str, np.ndarray]:
         last = draws.isel(year=-1)
         found = {"MSY": flat(last["MSY"]), "B/BMSY": flat(last["B_BMSY"]), "F/FMSY": flat(last["F_FMSY"])} | found
     if "F_spr" in draws:
-        label, limit = (f"F{main_target(fit) * 100:g}%", draws["F_spr"].isel(basis=0).sel(spr_target=main_target(fit)))
+        label = f"F{main_target(fit) * 100:g}%"
+        limit = draws["F_spr"].isel(basis=0).sel(spr_target=main_target(fit))
         found[label] = flat(limit)
         if "F" in draws:
             found[f"F/{label}"] = flat(draws["F"].isel(sex=0, missing_dims="ignore") / limit)
@@ -108,7 +110,8 @@ def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
     groups = {"posterior": xr.Dataset({name: by_chain(x[rows]) for name, x in inputs.items()})}
     for group, terms in (("log_prior", priors), ("log_likelihood", list(likelihoods.values()))):
         groups[group] = xr.Dataset({"total": by_chain(sum(terms, np.zeros(rows.size)))})
-    tree, found = xr.DataTree.from_dict(groups), {}
+    tree = xr.DataTree.from_dict(groups)
+    found = {}
     for part in ("prior", "likelihood"):
         if np.ptp(groups[f"log_{part}"]["total"].to_numpy()) < 1e-9:  # a flat density has no power to scale
             found[f"{part}_sensitivity"] = [0.0] * len(inputs)
@@ -130,7 +133,8 @@ def _flat(fit: Result) -> list[str]:
 
 def narrowing(fit: Result) -> dict[str, float]:
     """For each input, how much narrower its posterior is than its prior, on the scale on which it is sampled."""
-    before, after = scalar_inputs(fit, "prior"), scalar_inputs(fit)
+    before = scalar_inputs(fit, "prior")
+    after = scalar_inputs(fit)
     free = {p.name: p for p in plan_of(fit).free}
     return {
         n: 1 - float(unconstrain(free[n].support, after[n]).std() / unconstrain(free[n].support, before[n]).std())
@@ -140,7 +144,8 @@ def narrowing(fit: Result) -> dict[str, float]:
 
 def prior_places(fit: Result) -> dict[str, float]:
     """For each input, the share of its prior below its posterior median."""
-    before, after = scalar_inputs(fit, "prior"), scalar_inputs(fit)
+    before = scalar_inputs(fit, "prior")
+    after = scalar_inputs(fit)
     return {name: float(np.mean(before[name] < np.median(after[name]))) for name in after if name not in _flat(fit)}
 
 
@@ -166,7 +171,8 @@ def prior_against_posterior(fit: Result) -> pd.DataFrame:
         >>> bool(bb.checks.prior_against_posterior(fit).loc["a50", "narrowing"] > 0.5)
         True
     """
-    before, after = scalar_inputs(fit, "prior"), scalar_inputs(fit)
+    before = scalar_inputs(fit, "prior")
+    after = scalar_inputs(fit)
     columns = [f"{when}_{what}" for when in ("prior", "posterior") for what in ("median", "lower", "upper")]
     rows = [[*quantiles(before[name]), *quantiles(after[name])] for name in after]
     table = pd.DataFrame(rows, index=pd.Index(list(after), name="input"), columns=columns)

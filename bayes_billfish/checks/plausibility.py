@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from ..biology.fish import Fish
-from ..dynamics._arrays import Array
 from ..dynamics.mortality import CM_PER_UNIT
 from ..results.result import Result, draw_count, plan_of, population_of
-from ..stock.sources import PLAUSIBLE_KG
+from ..stock.data.sources import PLAUSIBLE_KG
 from .record import Check, judge
 
 _MOST_IMPLAUSIBLE = 0.1
@@ -39,7 +39,9 @@ def _tiny_yearlings(fish: Fish) -> dict[Fault, Array]:
 
 
 def _oddities(fish: Fish) -> dict[Fault, Array]:
-    found, w, M = _tiny_yearlings(fish), fish.value("life_history.max_age"), fish.selected_M
+    found = _tiny_yearlings(fish)
+    w = fish.value("life_history.max_age")
+    M = fish.selected_M
     if (weight := fish.weight(fish.ages[-1:])) is not None and fish.tabled("weight") is None:
         odd = (weight < PLAUSIBLE_KG[0]) | (weight > PLAUSIBLE_KG[1])
         finding = f"adults weigh under {PLAUSIBLE_KG[0] * 1e3:g} g or over {PLAUSIBLE_KG[1]:,.0f} kg"
@@ -48,7 +50,8 @@ def _oddities(fish: Fish) -> dict[Fault, Array]:
         remedy = "Check that life_history.M is a yearly rate, and narrow it."
         found[Fault("M is under 0.01 or over 5 a year", remedy)] = (M < 0.01) | (M > 5)
     if M is not None and w is not None:
-        left, (fewest, most) = np.exp(-M * w), _SURVIVAL_TO_MAX_AGE
+        left = np.exp(-M * w)
+        (fewest, most) = _SURVIVAL_TO_MAX_AGE
         remedy = "life_history.M is too {} for life_history.max_age: {} one of them."
         found[Fault("under one fish in a million lives to max_age", remedy.format("high", "lower"))] = left < fewest
         found[Fault("over half the fish outlive max_age", remedy.format("low", "raise"))] = left > most
@@ -56,7 +59,8 @@ def _oddities(fish: Fish) -> dict[Fault, Array]:
 
 
 def _impossibilities(fish: Fish) -> dict[Fault, Array]:
-    found, w = {}, fish.value("life_history.max_age")
+    found = {}
+    w = fish.value("life_history.max_age")
     if fish.age_at_maturity is not None:
         finding = "Linf is below the length at maturity, so that no fish spawns, and any F counts as too high"
         remedy = "Give growth.Linf a lower bound above life_history.length_at_maturity."
@@ -95,13 +99,15 @@ def _tally(found: list[dict[Fault, Array]], draws: int) -> tuple[float, str, str
 
 
 def plausibility_checks(fit: Result) -> list[Check]:
-    draws, stock = draw_count(fit), plan_of(fit).stock
-    if stock.catch and not any(
+    draws = draw_count(fit)
+    stock = plan_of(fit).stock
+    if stock.catch_history and not any(
         key.startswith(("life_history.", "growth.")) for key in stock.parameters[stock.sexes[0]]
     ):
         return []  # it describes no fish
     with np.errstate(all="ignore"):
-        prior, prior_draws = population_of(fit, group="prior"), draw_count(fit, "prior")
+        prior = population_of(fit, group="prior")
+        prior_draws = draw_count(fit, "prior")
         odd, oddities, narrow = _tally([_oddities(fish) for fish in prior.sexes.values()], prior_draws)
         found = [_impossibilities(fish) for fish in population_of(fit).sexes.values()]
     undefined = {

@@ -10,7 +10,7 @@ from scipy import special
 
 from .._numbers import number, with_interval
 from ..errors import InputError, suggest
-from ..inference.blocks import over_expectations, thinned_rows
+from ..inference.draw_batches import over_expectations, thinned_rows
 from ..observations import Observation
 from ..observations.likelihoods import effective_size
 from ..results.cells import posterior_replicates, prior_replicates
@@ -45,7 +45,8 @@ def _neighbours(data: Observation, residuals: np.ndarray) -> np.ndarray:
 
 def _by_year_and_class(data: Observation, what: str) -> Iterator[Statistic]:
     """Patterns in a composition's residuals that one year's sample cannot show."""
-    sexes, years = np.unique(data.of_each_cell("sex"), return_inverse=True)[1], data.times
+    sexes = np.unique(data.of_each_cell("sex"), return_inverse=True)[1]
+    years = data.times
     classes = np.unique(
         np.column_stack([sexes, data.of_each_cell("season_start"), data.x]), axis=0, return_inverse=True
     )[1].ravel()
@@ -145,7 +146,8 @@ def _compared(fit: Result) -> dict[str, _Compared]:
             for o in plan.observations
         }
 
-    blocks, found = over_expectations(of_block, plan, values_of(fit), rows[chosen]), {}
+    blocks = over_expectations(of_block, plan, values_of(fit), rows[chosen])
+    found = {}
     for data in plan.observations:
         observed, replicated, residuals = zip(*(block[data.name] for block in blocks), strict=True)
         pairs = zip(np.hstack(observed), np.hstack(replicated), strict=True)
@@ -244,7 +246,8 @@ def _prior_check(data: Observation, replicates: np.ndarray) -> Check:
 
 
 def _effective_size_check(fit: Result, compared: _Compared) -> Iterator[Check]:
-    data, stock = compared.data, plan_of(fit).stock
+    data = compared.data
+    stock = plan_of(fit).stock
     if data.theta_key is None or (theta := stock.parameters[stock.sexes[0]].get(data.theta_key)) is None:
         return
     theta = next((p for p in data.parameters if p.key == data.theta_key), theta)
@@ -268,8 +271,9 @@ def _prior_checks(fit: Result) -> list[Check]:
 
 
 def predictive_checks(fit: Result) -> list[Check]:
-    checks, compared = _prior_checks(fit), _compared(fit)
-    has_runs_test = [data.name for data in yearly_indices(fit) if plan_of(fit).stock.catch]
+    checks = _prior_checks(fit)
+    compared = _compared(fit)
+    has_runs_test = [data.name for data in yearly_indices(fit) if plan_of(fit).stock.catch_history]
     for row in _statistics_table(compared).itertuples():
         data = compared[row.data].data
         if row.statistic == _NEIGHBOURS and data.name in has_runs_test:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..biology.draws import fixed_value
-from ..inference.blocks import over_expectations, thinned_rows
+from ..inference.draw_batches import over_expectations, thinned_rows
 from ..results.result import Result, draw_count, plan_of, values_of
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from .influence import explained, narrowing, prior_places
 from .record import Check, judge
 
@@ -54,7 +54,8 @@ def _conflict(fit: Result) -> Iterator[Check]:
 
 
 def _F_against_M(fit: Result, log_F: np.ndarray) -> Check:
-    stock, M = plan_of(fit).stock, _parameters(fit, "life_history.M", "M_multiplier")
+    stock = plan_of(fit).stock
+    M = _parameters(fit, "life_history.M", "M_multiplier")
     narrowed = narrowing(fit)[stock.parameters[stock.sexes[0]]["fishery.F"].name]
     rests = f"M explains {_share_of_F(fit, log_F, M):.0%} of the variance of F"
     if not any(p.is_free for p in M):
@@ -89,7 +90,9 @@ def _dome(fit: Result, log_F: np.ndarray) -> Iterator[Check]:
 
 def _shift_in_F(fit: Result, parameter: Parameter) -> float:
     """d E[ln F] / d ln p for a fixed p: the covariance of ln F with the slope of the log likelihood."""
-    plan, values, totals = plan_of(fit), values_of(fit), []
+    plan = plan_of(fit)
+    values = values_of(fit)
+    totals = []
     rows = thinned_rows(draw_count(fit), min(2000, plan.checked_draws))
 
     def total(_: slice, expected: dict[str, list[np.ndarray]]) -> np.ndarray:
@@ -143,7 +146,9 @@ def _tags(fit: Result, log_F: np.ndarray) -> Check:
 def prior_dependence_checks(fit: Result) -> list[Check]:
     if fit.prior_only:
         return []
-    plan, log_F, checks = plan_of(fit), _log_F(fit), list(_conflict(fit))
+    plan = plan_of(fit)
+    log_F = _log_F(fit)
+    checks = list(_conflict(fit))
     curves = plan.stock.spec.catch_curves
     if log_F is not None:
         checks += [_F_against_M(fit, log_F), *_dome(fit, log_F)] if curves else []

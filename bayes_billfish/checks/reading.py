@@ -6,7 +6,7 @@ from ..inference.inventory import CONFIRM, idle_data, tables_in_use
 from ..results.earlier_versions import changes_since_saved, is_earlier, version_of
 from ..results.other_settings import not_repeated
 from ..results.result import Result, plan_of
-from ..stock.library import is_outdated
+from ..stock.library.entries import is_outdated
 from .record import Check, judge
 
 
@@ -29,7 +29,8 @@ def _earlier_version(fit: Result) -> Check:
 
 
 def reading_checks(fit: Result) -> Iterator[Check]:
-    plan, doubts = plan_of(fit), dict[str, dict[str, bool]]()
+    plan = plan_of(fit)
+    doubts = dict[str, dict[str, bool]]()
     if is_earlier(fit.tree):
         yield _earlier_version(fit)
     if lost := not_repeated(fit.tree):

@@ -88,10 +88,12 @@ def retrospective_checks(fit: Result) -> Iterator[Check]:
     if not telling_peels(fit):
         return
     rhos = retrospective_bias(fit)
-    judged, (lowest, highest) = [name for name in rhos if name != "recruitment"], (-_MOST_RHO, _MOST_RHO)
+    judged = [name for name in rhos if name != "recruitment"]
+    (lowest, highest) = (-_MOST_RHO, _MOST_RHO)
     limits = f"our limit is ±{_MOST_RHO}"
     if "B_BMSY" in rhos:
-        judged, (lowest, highest) = [name for name in rhos if name in ("biomass", "SSB", "B_BMSY")], _RHO_OF_BIOMASS
+        judged = [name for name in rhos if name in ("biomass", "SSB", "B_BMSY")]
+        (lowest, highest) = _RHO_OF_BIOMASS
         limits = f"that of biomass should lie from {lowest} to {highest}"
     name = max(judged, key=lambda name: max(rhos[name] / lowest, rhos[name] / highest))
     too_hopeful = (rhos[name] > 0) != (name == "F_mean")

@@ -23,16 +23,20 @@ def _declines(fit: Result, data: Observation) -> Check:
     at, found = (np.concatenate([getattr(sample, name) for sample in data.samples]) for name in ("x", "counts"))
     sizes = np.concatenate([np.full(sample.x.size, sample.counts.sum()) for sample in data.samples])
     x, cell = np.unique(at[seen := ~np.isnan(at)], return_inverse=True)
-    counts, exposure = np.bincount(cell, found[seen]), np.bincount(cell, sizes[seen])
+    counts = np.bincount(cell, found[seen])
+    exposure = np.bincount(cell, sizes[seen])
     keep = np.ones(x.size, dtype=bool)
     if by_age := data.style != "returns":
-        ages, open_from = fit.stock.ages, data.samples[0].open_from
+        ages = fit.stock.ages
+        open_from = data.samples[0].open_from
         selected = np.median(fit.posterior["selectivity"].to_numpy().reshape(-1, ages.size), axis=0)
         keep = x != open_from
         start = min(x[keep][counts[keep].argmax()], ages[np.argmax(selected >= 0.95 * selected.max())])
         keep &= (x >= start) & (x <= x[counts > 0].max())
         keep |= (x == open_from) & (keep.sum() < 2) & (counts > 0)
-    x, counts, exposure = x[keep], counts[keep], exposure[keep]
+    x = x[keep]
+    counts = counts[keep]
+    exposure = exposure[keep]
     score = 0.0
     if x.size > 1 and counts.sum() > 0:
         flat_mean = np.average(x, weights=exposure)
@@ -62,10 +66,14 @@ def _trend(sample: Sample) -> Trend | None:
     by_year = {year: counts for year, counts in sample.by_year.items() if counts.sum() > 0}
     if len(by_year) < 2:
         return None
-    years, counts = np.array(list(by_year)), np.array(list(by_year.values()))
-    n, pooled = counts.sum(axis=1), counts.sum(axis=0) / counts.sum()
-    rank, time = np.cumsum(pooled) - pooled / 2 - 0.5, years - np.average(years, weights=n)
-    leverage, ranks = n @ time**2, counts @ rank / n
+    years = np.array(list(by_year))
+    counts = np.array(list(by_year.values()))
+    n = counts.sum(axis=1)
+    pooled = counts.sum(axis=0) / counts.sum()
+    rank = np.cumsum(pooled) - pooled / 2 - 0.5
+    time = years - np.average(years, weights=n)
+    leverage = n @ time**2
+    ranks = counts @ rank / n
     slope = n * time @ ranks / leverage
     p = 2 * special.ndtr(-abs(slope) / np.sqrt(pooled @ rank**2 / leverage + 1e-300))
     if (spare := years.size - 2) > 1:  # year classes scatter the years more than sampling does
@@ -79,7 +87,8 @@ def _steady(data: Observation) -> Iterator[Check]:
     if data.theta_key is None or not (trends := list(filter(None, map(_trend, data.samples)))):
         return
     trend = min(trends, key=lambda trend: (abs(trend.shift) < _LEAST_SHIFT, trend.p))
-    what, years = data.x_label.split(" (")[0].lower(), list(trend.sample.by_year)
+    what = data.x_label.split(" (")[0].lower()
+    years = list(trend.sample.by_year)
     whose = f" ({trend.sample.label})" if trend.sample.label else ""
     cause = "F rose, recruitment grew or the gear moved to smaller fish. If F rose, today's is higher than shown here"
     if trend.shift > 0:

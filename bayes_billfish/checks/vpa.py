@@ -23,7 +23,8 @@ _LEAST_TERMINAL_NARROWING = 0.25
 
 
 def _survival(fit: Result, F: np.ndarray) -> Check:
-    stock, years = plan_of(fit).stock, fit.posterior["year"].to_numpy()
+    stock = plan_of(fit).stock
+    years = fit.posterior["year"].to_numpy()
     year, age = np.unravel_index(np.nanargmax(F), F.shape)
     highest = with_interval(*quantiles(flat(fit.posterior["F_at_age"])[:, year, age]))
     finding = f"The highest F is {highest}, at age {stock.ages[age]} in {years[year]}."
@@ -64,9 +65,12 @@ def _oldest_rule(fit: Result) -> str:
 
 def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
     """Worked backwards, an error in the oldest F feeds on itself: F shrinks, and the old fish grow without limit."""
-    stock, years = plan_of(fit).stock, fit.posterior["year"].to_numpy()
-    old, rate = N[:, -2:].sum(axis=1), F[:, -2:].max(axis=1)
-    times, year = old / old[-3:].mean(), int(np.argmax(old))
+    stock = plan_of(fit).stock
+    years = fit.posterior["year"].to_numpy()
+    old = N[:, -2:].sum(axis=1)
+    rate = F[:, -2:].max(axis=1)
+    times = old / old[-3:].mean()
+    year = int(np.argmax(old))
     runs_away = times[year] > _RUNAWAY and rate[year] * _RUNAWAY < rate[-3:].mean()
     finding = f"The two oldest ages had at most {number(times[year])} times their recent numbers, in {years[year]}."
     imbalance = 1.0
@@ -83,7 +87,8 @@ def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
 
 def _landings(fit: Result) -> Iterator[Check]:
     """The sum-of-products check: numbers caught times their weights, against the landings that were reported."""
-    population, catches = population_of(fit, 100), vpa_inputs(plan_of(fit).stock).catches
+    population = population_of(fit, 100)
+    catches = vpa_inputs(plan_of(fit).stock).catches
     weights = [(fish := population.fish(COMBINED, year)).catch_weight(fish.ages + 0.5) for year in catches.years]
     if catches.landings is not None and weights[0] is not None:
         products = np.sum(catches.numbers * [np.median(np.atleast_2d(weight), axis=0) for weight in weights])
@@ -99,7 +104,8 @@ def _landings(fit: Result) -> Iterator[Check]:
 
 def _hidden_plus_groups(fit: Result) -> Iterator[Check]:
     """An index's last age with a q far above the level of those before it holds older fish too."""
-    plan, values = plan_of(fit), values_of(fit)
+    plan = plan_of(fit)
+    values = values_of(fit)
     for data in plan.observations:
         index = data.prediction
         if isinstance(index, Abundance) and len(set(index.q)) > 2 and index.ages[-1, -1] == 0:

@@ -13,9 +13,10 @@ from .terminal import complain
 
 if TYPE_CHECKING:
     from ..inference.stock import Stock
-    from ..stock.stock_file import StockFile
+    from ..stock.file.stock_file import StockFile
 
-BAD_INPUT, NOT_CONVERGED = 2, 3
+BAD_INPUT = 2
+NOT_CONVERGED = 3
 
 StockArgument = Annotated[str, Argument(metavar="STOCK", help="A stock file, its folder, or a bundled name.")]
 ResultArgument = Annotated[Path, Argument(metavar="RESULT", help="A posterior.nc, or the folder that holds it.")]
@@ -64,7 +65,7 @@ def listed(text: str | None, flag: str, are_numbers: bool = True) -> list[Any] |
 
 
 def as_written(source: str, scenario: str | None = None) -> "StockFile":
-    from ..stock.stock_file import read_stock_file
+    from ..stock.file.stock_file import read_stock_file
 
     file = read_stock_file(source)
     return file if scenario is None else file.scenario(scenario)
@@ -73,7 +74,7 @@ def as_written(source: str, scenario: str | None = None) -> "StockFile":
 def load(file: "StockFile", changes: list[str] | None, scenario: str | None = None) -> "Stock":
     """The stock after `--set`, which takes effect before any table is read."""
     from ..inference.stock import Stock
-    from ..stock.stock_file import in_scenario
+    from ..stock.file.stock_file import in_scenario
 
     parsed = list(map(parse_change, changes or ()))
     for key, value in parsed:

@@ -75,7 +75,8 @@ def project(
         from ..report.projection_section import pointing_to_projection, projection_page
 
         projector = Projector([load_fit(path) for path in results], options.listed(weights, "--weights"), seed, given)
-        projection, folder = projector.run(projector.strategies.options), out or beside(results[0])
+        projection = projector.run(projector.strategies.options)
+        folder = out or beside(results[0])
         files: dict[Path, bytes | str] = {
             folder / "kobe_matrix.csv": csv_bytes(kobe_matrix(projection).reset_index()),
             folder / "projection.csv": csv_bytes(summary_of(projection)),

@@ -36,7 +36,8 @@ def report(
 
         fit = load_fit(result)
         name = "report.html" if result.is_dir() or result.stem == "posterior" else f"{result.stem}-report.html"
-        path, html = _page(out or beside(result), name), report_html(fit)
+        path = _page(out or beside(result), name)
+        html = report_html(fit)
         is_projected = path == beside(result) / "report.html" and is_ours(path.with_name("projection.html"))
         write_outputs({path: pointing_to_projection(html) if is_projected else html})
     terminal.say(f"Wrote {path}" + ("" if fit.converged else ". The fit did not converge."))
@@ -72,7 +73,8 @@ def show_comparison(
     from ..studies import comparison, demography, pooled_status
 
     found = comparison.compare(fits, weights=weights)
-    tables, loo = comparison.side_by_side(found.table), comparison.loo_rows(found.loo)
+    tables = comparison.side_by_side(found.table)
+    loo = comparison.loo_rows(found.loo)
     status = pooled_status.status_rows(found.status)
     notes = [*missing, *comparison.comparison_notes(found), *comparison.notes_on_each(fits)]
     species = demography.demography_rows(found.demography)

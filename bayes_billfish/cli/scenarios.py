@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ..api import Fit
     from ..engine.request import Request
     from ..inference.stock import Stock
-    from ..stock.stock_file import StockFile
+    from ..stock.file.stock_file import StockFile
 
 _AS_WRITTEN = "as written"
 Found = TypeVar("Found")
@@ -85,7 +85,8 @@ def scenarios(
     from .folder import claim
 
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
-    original, folder = options.as_written(stock), out or options.default_folder(stock, "scenarios")
+    original = options.as_written(stock)
+    folder = out or options.default_folder(stock, "scenarios")
     changed = options.load(original, changes)
     if not changed.scenarios:
         raise InputError(

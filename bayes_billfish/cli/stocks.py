@@ -28,17 +28,15 @@ def run(
 
     changed = options.load(written_as := options.as_written(stock, scenario), changes, scenario)
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
-    (plan := plan_for(changed)).refuse_too_many(request.total_draws)
+    plan_for(changed).refuse_too_many(request.total_draws)
     with terminal.progress("Starting") as step:
         from ..api import assess_quietly
-        from ..engine.arviz_imports import import_nutpie_alone
         from ..results.storage import identity
         from .folder import claim, first_try_saver, saver, write_run
 
-        folder, marks = out or options.default_folder(stock, scenario), identity(changed, written_as)
+        folder = out or options.default_folder(stock, scenario)
+        marks = identity(changed, written_as)
         claim(folder, marks, force, not no_report)
-        if plan.is_sampled:
-            import_nutpie_alone()
         keep = {"before_peels": saver(folder, marks, force, step), "before_retry": first_try_saver(folder)}
         fit = assess_quietly(changed, request, step, None, **keep)
         written = write_run(fit, folder, marks, force, not no_report, step)
@@ -66,7 +64,7 @@ def check(
         unused_note,
     )
     from ..inference.stock import plan_for
-    from ..stock.stock_file import in_scenario
+    from ..stock.file.stock_file import in_scenario
     from .histogram import show_priors_through_draws
 
     found = options.load(options.as_written(stock, scenario), changes, scenario)
@@ -109,8 +107,8 @@ def check(
 def examples() -> None:
     """List the bundled stocks and the prior library."""
     from ..stock.bundled import bundled
-    from ..stock.length_types import LENGTH_NAMES
-    from ..stock.library import entry
+    from ..stock.data.length_types import LENGTH_NAMES
+    from ..stock.library.entries import entry
 
     rows = [[name, tomllib.loads(path.read_text("utf-8"))["description"]] for name, path in bundled("models").items()]
     terminal.table(["Stock", "What it is"], rows, (0, 1))
@@ -151,7 +149,7 @@ def init(
 ) -> None:
     """Start a stock of your own: a commented stock file and tables to edit."""
     from .._files import cannot_write
-    from ..stock.template import NO_ENTRY, template
+    from ..stock.file.template import NO_ENTRY, template
 
     if (priors or model) and like != "swordfish":
         raise InputError("Give --like to copy a bundled stock; or else --priors, with any --model.")
@@ -161,7 +159,8 @@ def init(
         blanks = ['each "?"'] * (priors in (None, NO_ENTRY)) + ["the tables"] * (len(files) > 1)
         next_step = f"Fill in {' and '.join(blanks)}"
     else:
-        files, next_step = _copy_of(like), "They hold the example's own data, name, notes and sources. Replace those"
+        files = _copy_of(like)
+        next_step = "They hold the example's own data, name, notes and sources. Replace those"
     try:
         if taken := [name for name in files if (folder / name).exists()]:
             raise InputError(

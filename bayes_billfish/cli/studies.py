@@ -97,7 +97,8 @@ def calibrate(
         result = calibration.calibrate(
             found, replicates=replicates, seed=seed, draws=draws, chains=chains, engine=engine, progress=step
         )
-        rows, verdict = calibration.coverage_rows(result), calibration.verdict(result)
+        rows = calibration.coverage_rows(result)
+        verdict = calibration.verdict(result)
         write_outputs(
             {
                 folder / "ranks.csv": csv_bytes(result.ranks.reset_index()),

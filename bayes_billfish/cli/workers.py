@@ -32,7 +32,8 @@ class SeparateProcesses(ThreadPoolExecutor):
 
     def __init__(self, count: int) -> None:
         super().__init__(count)
-        self._own, self._is_closed = threading.local(), False
+        self._own = threading.local()
+        self._is_closed = False
         self._pools: list[ProcessPoolExecutor] = []
         self._lifeline, self._our_end = get_context("spawn").Pipe(duplex=False)
 

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import scipy
 
-from ..dynamics._arrays import Array, exp, gammaln, log, log1p, maximum, normal_cdf
+from ..arrays import Array, exp, gammaln, log, log1p, maximum, normal_cdf
 from .smooth import Smooth, smooth
 from .triangle import Triangle
 
@@ -73,14 +73,16 @@ class Prior:
         if isinstance(self.curve, Smooth):
             draws = np.array(self.curve.draws)
             return float(np.mean(draws < lower)), float(np.mean(draws > upper))
-        least, most = self.cdf(self.support[0]), self.cdf(self.support[1])
+        least = self.cdf(self.support[0])
+        most = self.cdf(self.support[1])
         below = np.clip(self.cdf(lower), least, most) - least
         above = most - np.clip(self.cdf(upper), least, most)
         return float(below / self.mass()), float(above / self.mass())
 
     def cdf(self, x: Array, a: Array | None = None) -> Array:
         """The share of the untruncated distribution below x."""
-        a, x = self.a if a is None else a, np.asarray(x, dtype=float)
+        a = self.a if a is None else a
+        x = np.asarray(x, dtype=float)
         if self.curve:
             return self.curve.cdf(x)
         if self.family == "uniform":
@@ -153,7 +155,8 @@ class Prior:
             return 0 * x - log(numbers["upper"] - numbers["lower"])
         if self.curve:
             return self.curve.log_density(x) - log(numbers["mass"])
-        a, b = numbers["a"], numbers["b"]
+        a = numbers["a"]
+        b = numbers["b"]
         if centres:
             parts = [_log_density(self.family, x, log(centre), b) for centre in centres]
             weights = [numbers[f"weight_{i}"] for i in range(len(centres))]

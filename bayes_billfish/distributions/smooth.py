@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..dynamics._arrays import Array, exp, log, maximum
+from ..arrays import Array, exp, log, maximum
 
 _MOST_NORMALS = 6
 _MOST_POINTS = 2000  # evenly spaced in rank, which stand for a larger sample
@@ -38,7 +38,8 @@ class Mixture(NamedTuple):
 def _fitted(points: np.ndarray, count: int) -> tuple[Mixture, float]:
     """So many normals fitted to sorted points by expectation and maximisation, and their BIC."""
     belongs = np.eye(count)[np.arange(points.size) * count // points.size]  # a row a point
-    narrowest, best = _NARROWEST * points.std(), -math.inf
+    narrowest = _NARROWEST * points.std()
+    best = -math.inf
     for _ in range(_MOST_STEPS):
         sizes = belongs.sum(axis=0) + 1e-12
         means = points @ belongs / sizes
@@ -57,7 +58,8 @@ def _fitted(points: np.ndarray, count: int) -> tuple[Mixture, float]:
 def _unbounded(x: Array, lower: float, upper: float) -> tuple[Array, Array]:
     """x on the scale with no bounds, and the log of that scale's slope."""
     if math.isfinite(lower) and math.isfinite(upper):
-        above, below = log(x - lower), log(upper - x)
+        above = log(x - lower)
+        below = log(upper - x)
         return above - below, math.log(upper - lower) - above - below
     if math.isfinite(lower):
         return log(x - lower), -log(x - lower)

@@ -26,7 +26,8 @@ _FORMS: dict[str, list[tuple[str, ...]]] = {
     "triangular": [("lower", "mode", "upper")],
     "draws": [("values",), ("file",)],  # the stock file's reader puts a file's numbers in values
 }
-_FEWEST_DRAWS, _MOST_DRAWS = 20, 200_000
+_FEWEST_DRAWS = 20
+_MOST_DRAWS = 200_000
 _EXAMPLE = '{ dist = "lognormal", median = 0.2, log_sd = 0.3 }'
 
 
@@ -61,8 +62,10 @@ def _from_interval(family: str, interval: Any, prob: float) -> Prior:
         spare = (high - low) * (1 / prob - 1) / 2
         return Prior(family, lower=low - spare, upper=high + spare)
     if family == "lognormal":
-        low, high = math.log(low), math.log(high)
-    mean, sd = (low + high) / 2, (high - low) / (2 * NormalDist().inv_cdf(min(tails[1], 1 - 1e-16)))
+        low = math.log(low)
+        high = math.log(high)
+    mean = (low + high) / 2
+    sd = (high - low) / (2 * NormalDist().inv_cdf(min(tails[1], 1 - 1e-16)))
     if family in ("normal", "lognormal"):
         return Prior(family, mean, sd)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..dynamics._arrays import Array, log, minimum
+from ..arrays import Array, log, minimum
 
 
 @dataclass(frozen=True)

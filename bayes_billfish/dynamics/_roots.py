@@ -25,8 +25,10 @@ def _row(matrix: Any, i: int) -> Any:
 
 @leaf
 def _load(life: Any, arrays: Any, duration: Any, i: int) -> None:
-    M, selectivity = _row(arrays[0], i), _row(arrays[1], i)
-    value, growth = _row(arrays[2], i), _row(arrays[3], i)
+    M = _row(arrays[0], i)
+    selectivity = _row(arrays[1], i)
+    value = _row(arrays[2], i)
+    growth = _row(arrays[3], i)
     for j in range(life.shape[0]):
         life[j, 0] = M[j if M.size > 1 else 0] * duration[j]
         life[j, 1] = selectivity[j if selectivity.size > 1 else 0] * duration[j]
@@ -41,13 +43,19 @@ def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
     """T(F) and its first two derivatives."""
     plus_group, mean, before = form
     last = life.shape[0] - 1
-    alive, exposure, total, slope, curve = 1.0, 0.0, 0.0, 0.0, 0.0
-    hazard, survival = -1.0, 1.0
+    alive = 1.0
+    exposure = 0.0
+    total = 0.0
+    slope = 0.0
+    curve = 0.0
+    hazard = -1.0
+    survival = 1.0
     for j in range(last + 1):
         s = life[j, 1]
         x = life[j, 0] + F * s
         if x != hazard:
-            hazard, survival = x, math.exp(-x)
+            hazard = x
+            survival = math.exp(-x)
         if mean:
             u = x - life[j, 3]
             if abs(u) < 5e-3:
@@ -55,17 +63,22 @@ def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
                 h1 = -1 / 2 + u * (1 / 3 - u * (1 / 8 - u / 30))
                 h2 = 1 / 3 - u * (1 / 4 - u / 10)
             else:
-                left, inverse = survival * life[j, 4], 1 / u
+                left = survival * life[j, 4]
+                inverse = 1 / u
                 h0 = (1 - left) * inverse
                 h1 = (left - h0) * inverse
                 h2 = -(left + 2 * h1) * inverse
-            h1, h2 = h1 * s, h2 * s * s
+            h1 = h1 * s
+            h2 = h2 * s * s
         elif before > 0:
             rate = before * life[j, 5]
             h0 = math.exp(-rate * F)
-            h1, h2 = -rate * h0, rate * rate * h0
+            h1 = -rate * h0
+            h2 = rate * rate * h0
         else:
-            h0, h1, h2 = 1.0, 0.0, 0.0
+            h0 = 1.0
+            h1 = 0.0
+            h2 = 0.0
         if plus_group and j == last:
             p0 = 1 / (1 - survival if x > 0.01 else -math.expm1(-x))
             p1 = -s * survival * p0 * p0
@@ -98,17 +111,25 @@ def _yield(F: float, life: Any, form: Any) -> tuple[float, float, float]:
 def _sustained(F: float, goal: int, crash_spr: float, unfished: float, lives: Any, forms: Any) -> Any:
     """The stock's yield in equilibrium, times a constant, and its first two derivatives. Past the crash it is -1."""
     p0, p1, p2 = _total(F, lives[1], forms[1])
-    p0, p1, p2 = p0 / unfished, p1 / unfished, p2 / unfished
+    p0 = p0 / unfished
+    p1 = p1 / unfished
+    p2 = p2 / unfished
     if p0 <= crash_spr:
         return -1.0, -1.0, 0.0
     y0, y1, y2 = _yield(F, lives[0], forms[0])
     m0, m1, m2 = _yield(F, lives[2], forms[2])
-    y0, y1, y2 = y0 + m0, y1 + m1, y2 + m2
+    y0 = y0 + m0
+    y1 = y1 + m1
+    y2 = y2 + m2
     if goal == BEVERTON_HOLT:
-        r0, r1, r2 = 1 - crash_spr / p0, crash_spr / p0**2, -2 * crash_spr / p0**3
+        r0 = 1 - crash_spr / p0
+        r1 = crash_spr / p0**2
+        r2 = -2 * crash_spr / p0**3
     else:
         q = math.log(p0 / crash_spr)
-        r0, r1, r2 = q / p0, (1 - q) / p0**2, (2 * q - 3) / p0**3
+        r0 = q / p0
+        r1 = (1 - q) / p0**2
+        r2 = (2 * q - 3) / p0**3
     return y0 * r0, y1 * r0 + y0 * r1 * p1, y2 * r0 + 2 * y1 * r1 * p1 + y0 * (r2 * p1 * p1 + r1 * p2)
 
 
@@ -121,7 +142,8 @@ def _objective(F: float, goal: int, level: float, unfished: float, lives: Any, f
     t0, t1, t2 = _total(F, lives[0], forms[0])
     if goal == LOG_SPAWNING:
         return _halley(math.log(t0) - level, t1 / t0, t2 / t0 - (t1 / t0) ** 2) if t0 > 0 else (-1.0, 0.0)
-    y1, y2 = t0 + F * t1, 2 * t1 + F * t2
+    y1 = t0 + F * t1
+    y2 = 2 * t1 + F * t2
     if level > 0:  # the slope of yield decays about exponentially, so its logarithm is nearly straight
         return (math.log(y1 / level), y2 / y1) if y1 > 0.1 * level else (y1 - level, y2)
     return y1 / t0, (y2 - y1 * t1 / t0) / t0
@@ -136,7 +158,8 @@ def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any
     does not settle gives NaN, which a check counts.
     """
     F, value, slope = start
-    low, high = F, np.inf
+    low = F
+    high = np.inf
     for _ in range(200):
         proposal = F - value / slope if slope < 0 else np.inf
         if abs(proposal - F) <= 1e-6 * min(F, 10.0):  # the error left is about the square of this step
@@ -162,7 +185,8 @@ def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any
 def solve(start: int, stop: int, goal: int, targets: Any, arrays: Any, duration: Any, form: Any, roots: Any) -> None:
     """Fill `roots[draw, target]`. A target is a share of the yield's first slope, or an SPR."""
     life = np.empty((duration.size, 6))
-    lives, forms = (life, life, life), (form, form, form)
+    lives = (life, life, life)
+    forms = (form, form, form)
     for i in range(start, stop):
         _load(life, arrays, duration, i)
         t0, t1, t2 = _total(0.0, life, form)
@@ -189,7 +213,8 @@ def solve(start: int, stop: int, goal: int, targets: Any, arrays: Any, duration:
                     if np.isinf(F):
                         roots[i, k] = F
                         continue
-                    value, slope = -math.log(target) if target > 0 else 1.0, 2 * t1 / t0
+                    value = -math.log(target) if target > 0 else 1.0
+                    slope = 2 * t1 / t0
                     if F > 0:
                         value, slope = _objective(F, goal, level, 1.0, lives, forms)
                 roots[i, k] = _first_root((F, value, slope), goal, level, 1.0, lives, forms)
@@ -198,7 +223,9 @@ def solve(start: int, stop: int, goal: int, targets: Any, arrays: Any, duration:
 @leaf
 def _highest_hump(goal: int, crash_spr: float, unfished: float, lives: Any, forms: Any) -> float:
     """Climb the first hump of the sustained yield, and then any that rise between it and the crash."""
-    F, best, most = 0.0, np.nan, -1.0
+    F = 0.0
+    best = np.nan
+    most = -1.0
     while F < _HIGHEST_FISHED:
         height, slope, curve = _sustained(F, goal, crash_spr, unfished, lives, forms)
         if height < 0:
@@ -209,7 +236,8 @@ def _highest_hump(goal: int, crash_spr: float, unfished: float, lives: Any, form
                 return F
             height = _sustained(min(F, _HIGHEST_FISHED), goal, crash_spr, unfished, lives, forms)[0]
             if height > most:
-                best, most = F, height
+                best = F
+                most = height
         F = 1.2 * F + 1e-6
     return best
 
@@ -255,17 +283,23 @@ def lotka(start: int, stop: int, ages: Any, births: Any, tail: Any, roots: Any) 
     The log of the sum is convex and falls with r, so Newton's method converges from any start.
     """
     for i in range(start, stop):
-        age, born, survival = _row(ages, i), _row(births, i), _row(tail, i)[0]
+        age = _row(ages, i)
+        born = _row(births, i)
+        survival = _row(tail, i)[0]
         lowest = math.log(survival) if survival > 0 else -np.inf  # below it the tail has no sum
-        r, roots[i] = 0.0, np.inf
+        r = 0.0
+        roots[i] = np.inf
         for _ in range(200):
-            total, moment = 0.0, 0.0
+            total = 0.0
+            moment = 0.0
             for j in range(age.size):
                 if born[j] != 0:
-                    term, mean_age = born[j] * math.exp(-r * age[j]), age[j]
+                    term = born[j] * math.exp(-r * age[j])
+                    mean_age = age[j]
                     if survival > 0 and j == age.size - 1:
                         ratio = survival * math.exp(-r)
-                        term, mean_age = term / (1 - ratio), mean_age + ratio / (1 - ratio)
+                        term = term / (1 - ratio)
+                        mean_age = mean_age + ratio / (1 - ratio)
                     total += term
                     moment += term * mean_age
             if not moment > 0:

@@ -1,6 +1,6 @@
 """The age composition of the catch from a stock in equilibrium."""
 
-from ._arrays import Array, as_array, column, mean_decay, shares
+from ..arrays import Array, as_array, column, mean_decay, shares
 from .mortality import survivorship
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._arrays import Array
+from ..arrays import Array
 
 
 class Estimate(NamedTuple):
@@ -17,7 +17,8 @@ class Estimate(NamedTuple):
 
 def _limb(ages: Array, counts: Array) -> tuple[np.ndarray, np.ndarray]:
     """Years since the first age, and the counts, with a zero for each absent age."""
-    ages, counts = np.asarray(ages, dtype=float), np.asarray(counts, dtype=float)
+    ages = np.asarray(ages, dtype=float)
+    counts = np.asarray(counts, dtype=float)
     if ages.shape != counts.shape or not np.all(counts >= 0) or np.any(ages % 1):
         raise ValueError("Give whole ages, and for each a count that is neither missing nor negative.")
     filled = np.bincount((ages - ages.min()).astype(int), counts)
@@ -45,13 +46,15 @@ def catch_curve_regression(ages: Array, counts: Array, weighted: bool = False) -
         0.693
     """
     x, y = _limb(ages, counts)
-    x, y = x[y > 0], np.log(y[y > 0])
+    x = x[y > 0]
+    y = np.log(y[y > 0])
     weight = np.ones(x.size)
     if weighted and x.size > 2:
         weight = np.maximum(np.polyval(np.polyfit(x, y, 1), x), 0)
     if (used := np.count_nonzero(weight)) < 3:
         raise ValueError(f"A catch-curve regression needs fish at three ages or more; there are {used}.")
-    x, y = x - np.average(x, weights=weight), y - np.average(y, weights=weight)
+    x = x - np.average(x, weights=weight)
+    y = y - np.average(y, weights=weight)
     Z = -(weight @ (x * y)) / (weight @ x**2)
     variance = weight @ (y + Z * x) ** 2 / (used - 2) / (weight @ x**2)
     return Estimate(float(Z), float(np.sqrt(variance)), float(np.exp(-Z)))
@@ -78,7 +81,8 @@ def chapman_robson(ages: Array, counts: Array, overdispersed: bool = True) -> Es
         0.458
     """
     x, y = _limb(ages, counts)
-    n, T = y.sum(), x @ y
+    n = y.sum()
+    T = x @ y
     if T <= 0 or n <= 1:
         raise ValueError("The Chapman-Robson estimator needs two fish or more, and some past the first age.")
     S = T / (n + T - 1)
@@ -109,7 +113,8 @@ def maximum_likelihood_Z(ages: Array, counts: Array, plus_group: bool = False) -
         0.693
     """
     x, y = _limb(ages, counts)
-    T, deaths = x @ y, y.sum() - (y[-1] if plus_group else 0)
+    T = x @ y
+    deaths = y.sum() - (y[-1] if plus_group else 0)
     if T <= 0 or deaths <= 0:
         raise ValueError("An estimate of Z needs fish at two ages or more.")
     S = T / (T + deaths)

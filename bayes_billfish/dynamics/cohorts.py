@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._arrays import Array, as_array, as_rows, column, exp, expm1, gather, is_tensor, join, log1p, mean_decay, shares
-from ._subgraphs import as_one_operation, held
+from ..arrays import Array, as_array, as_rows, column, exp, expm1, gather, is_tensor, join, log1p, mean_decay, shares
+from ..arrays.subgraphs import as_one_operation, stop_gradient
 
 _NEWTON_STEPS = 3
 _PLUS_GROUP_STEPS = 6
@@ -31,9 +31,9 @@ def _gulland_F(catch: Array, survivors: Array, M: Array) -> Array:
     ratio = catch / survivors
     F = _pope_F(catch, survivors, M)
     for _ in range(_NEWTON_STEPS):
-        found, slope = _catch_per_survivor(F := held(F), M, "gulland")
+        found, slope = _catch_per_survivor(F := stop_gradient(F), M, "gulland")
         error = found - ratio
-        F = F - log1p(error / (1 + ratio)) * held(1 + ratio + error) / held(slope)
+        F = F - log1p(error / (1 + ratio)) * stop_gradient(1 + ratio + error) / stop_gradient(slope)
     return F
 
 
@@ -94,13 +94,16 @@ def back_calculate_plus_group(
     """
     ratios = join([1 + 0 * F_ratio, F_ratio])
     pooled = (catch / ratios).sum(axis=-1, keepdims=True)
-    F, wanted = _pope_F(pooled, survivors, M[..., :1]), log1p(pooled / survivors)
+    F = _pope_F(pooled, survivors, M[..., :1])
+    wanted = log1p(pooled / survivors)
     for _ in range(_PLUS_GROUP_STEPS):  # Newton's method on ln(1 + catch / survivors), which is nearly linear in F
-        rate, slope = _catch_per_survivor((F := held(F)) * ratios, M, method)
+        rate, slope = _catch_per_survivor((F := stop_gradient(F)) * ratios, M, method)
         # Written out for each of the two ages, these sums would make PyMC's rewriting of the graph many times slower.
         left = (catch / rate).sum(axis=-1, keepdims=True)
         fall = (catch * ratios * slope / (rate * rate)).sum(axis=-1, keepdims=True)
-        F = F - (log1p(pooled / left) - wanted) * held(left) * held(left + pooled) / held(pooled * fall)
+        F = F - (log1p(pooled / left) - wanted) * stop_gradient(left) * stop_gradient(left + pooled) / stop_gradient(
+            pooled * fall
+        )
     return catch / _catch_per_survivor(F * ratios, M, method)[0] * exp(F * ratios + M), F * ratios
 
 
@@ -128,7 +131,8 @@ class Cohorts:
 
 def unseen_cells(is_caught: np.ndarray, plus_group: bool, follows_cohorts: bool) -> np.ndarray:
     """The years and ages that come after a cohort's last catch, from which there is nothing to work back."""
-    unseen, young = ~is_caught, is_caught.shape[1] - 1 - plus_group
+    unseen = ~is_caught
+    young = is_caught.shape[1] - 1 - plus_group
     for year in range(len(is_caught) - 2, -1, -1):
         unseen[year, :young] &= unseen[year + 1, 1 : young + 1]
         if follows_cohorts:
@@ -155,7 +159,8 @@ def _oldest_shares(cohorts: Cohorts, year: int) -> Array:
     """
     oldest = cohorts.is_caught.shape[1] - 2
     for back in range(1, min(year, oldest) + 1):
-        is_caught, age = cohorts.is_caught[year - back], oldest - back
+        is_caught = cohorts.is_caught[year - back]
+        age = oldest - back
         if is_caught[age] and is_caught[age + 1 :].any():
             N = numbers_from_catch(cohorts.catch(year - back), cohorts.terminal_F, cohorts.M(year - back))
             return shares(join([N[..., age : age + 1], N[..., age + 1 :].sum(axis=-1, keepdims=True)]))
@@ -172,7 +177,9 @@ def _divide_plus_group(catch: Array, survivors: Array, M: Array, at_start: Array
 
 
 def _year_before(cohorts: Cohorts, year: int, later_N: Array, unseen: np.ndarray) -> tuple[Array, Array]:
-    C, M, is_caught = cohorts.catch(year), cohorts.M(year), cohorts.is_caught[year]
+    C = cohorts.catch(year)
+    M = cohorts.M(year)
+    is_caught = cohorts.is_caught[year]
     young = is_caught.size - 1 - cohorts.plus_group
     is_last = unseen[year + 1, 1 : young + 1]  # of its cohort's catches; its survivors stand at 1 until it is replaced
     N, F = back_calculate(C[..., :young], later_N[..., 1 : young + 1] + 1.0 * is_last, M[..., :young], cohorts.method)
@@ -181,11 +188,13 @@ def _year_before(cohorts: Cohorts, year: int, later_N: Array, unseen: np.ndarray
         usual = _usual_F(cohorts, F, is_solved)[..., :young]
         N = N * ~is_last + numbers_from_catch(C[..., :young], usual, M[..., :young]) * is_last
         F = F * ~is_last + usual * (is_last & is_caught[:young])
-    C, M = C[..., young:], M[..., young:]
+    C = C[..., young:]
+    M = M[..., young:]
     if cohorts.plus_F_ratio is None or unseen[year + 1, -1]:
         has_rule = cohorts.plus_F_ratio is None
         old_F = column(cohorts.oldest_F(year, F)) if has_rule else _usual_F(cohorts, F, is_solved)[..., young:]
-        old_N, old_F = numbers_from_catch(C, old_F, M), old_F * is_caught[young:]
+        old_N = numbers_from_catch(C, old_F, M)
+        old_F = old_F * is_caught[young:]
     elif is_caught[young:].all():
         old_N, old_F = back_calculate_plus_group(C, later_N[..., -1:], M, cohorts.plus_F_ratio, cohorts.method)
     else:
@@ -199,7 +208,8 @@ def cohort_years(cohorts: Cohorts) -> Iterator[tuple[Array, Array]]:
     A cohort whose last catch is zero would seem to be fished out. It starts instead from its last catch above zero,
     at the F that the other cohorts of that year imply.
     """
-    last, unseen = len(cohorts.is_caught) - 1, _unseen(cohorts)
+    last = len(cohorts.is_caught) - 1
+    unseen = _unseen(cohorts)
     N = numbers_from_catch(cohorts.catch(last), cohorts.terminal_F, cohorts.M(last))
     yield N, cohorts.terminal_F * cohorts.is_caught[last]
     for year in range(last - 1, -1, -1):
@@ -317,15 +327,19 @@ def single_cohort(
     if (bad := np.argwhere(~(catch >= 0))).size:
         raise ValueError(f"The catch at index {int(bad[0, -1])} is missing or negative. Write 0 for none.")
     ages = catch.shape[-1]
-    M, F = as_array(M) * np.ones(ages), [column(terminal_F)]
+    M = as_array(M) * np.ones(ages)
+    F = [column(terminal_F)]
     last = int(max(np.flatnonzero(catch.reshape(-1, ages).any(axis=0)), default=0))
-    C, natural = catch[..., last : last + 1], M[..., last : last + 1]
+    C = catch[..., last : last + 1]
+    natural = M[..., last : last + 1]
     N = [C * (F[0] + natural) / F[0] if plus_group and last == ages - 1 else numbers_from_catch(C, F[0], natural)]
     for age in range(last, ages - 1):
-        N, F = [*N, N[-1] * exp(-F[-1] - M[..., age : age + 1])], [*F, 0 * F[-1]]
+        N = [*N, N[-1] * exp(-F[-1] - M[..., age : age + 1])]
+        F = [*F, 0 * F[-1]]
     for age in range(last - 1, -1, -1):
         numbers, rate = back_calculate(catch[..., age : age + 1], N[0], M[..., age : age + 1], method)
-        N, F = [numbers, *N], [rate, *F]
+        N = [numbers, *N]
+        F = [rate, *F]
     return join(N), join(F)
 
 

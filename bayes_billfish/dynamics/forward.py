@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ._arrays import Array, as_matrix, column_sums, exp, log, maximum, mean_decay, minimum, row_sums, total
+from ..arrays import Array, as_matrix, column_sums, exp, log, maximum, mean_decay, minimum, row_sums, total
 
 HIGHEST_F = 4.0  # of one fleet
 _TINY = 1e-100
@@ -30,7 +30,9 @@ def fishing_for(catches: Array, N: Array, M: Array, killed: Sequence[Array], yie
     For each fleet, `killed` is the share of its F that kills fish of each age, and `yielded` is what it lands for each
     unit of F and each fish present. The unknown is F over the catch, which a fleet with no catch has too.
     """
-    kills, lands, highest = as_matrix(killed), as_matrix(yielded), HIGHEST_F / (catches + _TINY)
+    kills = as_matrix(killed)
+    lands = as_matrix(yielded)
+    highest = HIGHEST_F / (catches + _TINY)
     per_catch = 1 / (row_sums(lands, N * exp(-M / 2)) + _TINY)
     per_catch = per_catch / (1 - minimum(total(catches * per_catch), 1.5) / 2)
     steps = 2 if len(killed) == 1 else 3  # with several fleets, the steps take only their joint effect on the stock

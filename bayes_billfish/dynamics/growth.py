@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ._arrays import Array, as_array, exp, log, maximum, where
+from ..arrays import Array, as_array, exp, log, maximum, where
 
 KG_PER_LB = 0.45359237
 _SHORTEST = 1e-9  # stands for a length of zero, whose powers have no slope

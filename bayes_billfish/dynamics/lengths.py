@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._arrays import Array, as_array, column, join, normal_cdf
+from ..arrays import Array, as_array, column, join, normal_cdf
 
 
 def length_distribution(edges: Array, mean: Array, sd: Array) -> Array:
@@ -82,7 +82,9 @@ def jones_cohort_analysis(
         >>> found.N.round(0).tolist()
         [133.0, 40.0]
     """
-    edges, catch, limit = as_array(lower_edges), as_array(catch), column(Linf)
+    edges = as_array(lower_edges)
+    catch = as_array(catch)
+    limit = column(Linf)
     if np.ndim(Linf) == 0 and edges[-1] >= Linf:
         raise ValueError(
             f"Jones' method cannot take the classes from {', '.join(f'{x:g}' for x in edges[edges >= Linf])}, "
@@ -99,7 +101,8 @@ def jones_cohort_analysis(
     return LengthCohort(numbers, catch / deaths)
 
 
-_POWERS, _CUBE = np.arange(4), np.array([1, -3, 3, -1])
+_POWERS = np.arange(4)
+_CUBE = np.array([1, -3, 3, -1])
 
 
 def _ungrown(first_length: Array, Linf: Array) -> Array:
@@ -152,11 +155,13 @@ def beverton_holt_Emax(first_length: Array, Linf: Array, M_over_K: Array) -> Arr
         >>> round(float(dynamics.beverton_holt_Emax(first_length=80, Linf=264, M_over_K=1.75)), 3)
         0.525
     """
-    left, step = column(_ungrown(first_length, Linf)), _POWERS / column(M_over_K)
+    left = column(_ungrown(first_length, Linf))
+    step = _POWERS / column(M_over_K)
     low = 0 * (left + step)[..., 0]
     high = low + 1
     for _ in range(40):
         E = (low + high) / 2
         rising = (_CUBE * left**_POWERS * (1 + step) / (1 + step * column(1 - E)) ** 2).sum(axis=-1) > 0
-        low, high = np.where(rising, E, low), np.where(rising, high, E)
+        low = np.where(rising, E, low)
+        high = np.where(rising, high, E)
     return high

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._arrays import Array, as_array, as_rows, column, cumsum, exp, floor, join, maximum, ramp
+from ..arrays import Array, as_array, as_rows, column, cumsum, exp, floor, join, maximum, ramp
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,8 @@ def life_table(ages: Array, daughters: Array, M: Array, age_at_maturity: Array, 
         >>> table.ages[table.counted > 0].tolist()
         [5.0, 6.0, 7.0, 8.0, 9.0, 10.0]
     """
-    ages, alpha = as_array(ages), column(age_at_maturity)
+    ages = as_array(ages)
+    alpha = column(age_at_maturity)
     fraction = alpha - floor(alpha)
     mature = 1.0 * (ages >= floor(alpha))
     counted = mature * ramp(maximum(column(max_age), alpha) + 1 - (ages + fraction))
@@ -193,10 +194,13 @@ def reproductive_value(
         >>> value.round(1).tolist()
         [14.9, 18.2, 10.0, 0.0]
     """
-    ages, alpha, rate = as_array(ages), column(age_at_maturity), column(r)
+    ages = as_array(ages)
+    alpha = column(age_at_maturity)
+    rate = column(r)
     yearly = as_array(M) + rate + 0 * ages
     counted = as_array(daughters) * ramp(maximum(column(max_age), alpha) + 1 - ages)
-    value, survival = np.array(np.broadcast_arrays(counted, yearly)[0]), np.exp(-yearly)
+    value = np.array(np.broadcast_arrays(counted, yearly)[0])
+    survival = np.exp(-yearly)
     for age in range(ages.size - 2, -1, -1):
         value[..., age] += survival[..., age] * value[..., age + 1]
     table = life_table(ages, daughters, M, age_at_maturity, max_age)

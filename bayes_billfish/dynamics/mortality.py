@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._arrays import Array, as_array, cumsum, exp, expm1, join, log, mean_decay
+from ..arrays import Array, as_array, cumsum, exp, expm1, join, log, mean_decay
 
 
 def survivorship(Z: Array, plus_group: bool = False) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._arrays import Array, as_array, column, cumsum, exp, mean_decay
+from ..arrays import Array, as_array, column, cumsum, exp, mean_decay
 from .mortality import survivorship
 
 

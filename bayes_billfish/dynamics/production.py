@@ -1,7 +1,7 @@
 """Surplus production (Pella and Tomlinson 1969). Schaefer's curve has the shape m = 2, and Fox's m = 1."""
 
-from ._arrays import Array, as_array, exp, expm1, log, mean_decay, where
-from ._subgraphs import held
+from ..arrays import Array, as_array, exp, expm1, log, mean_decay, where
+from ..arrays.subgraphs import stop_gradient
 
 _NEAR_FOX = 1e-9  # Fox's curve is the limit as m nears 1, where the formula is 0 / 0
 _NEWTON_STEPS = 6
@@ -56,6 +56,6 @@ def production_shape(BMSY_K: Array) -> Array:
     target = -log(-log(as_array(BMSY_K)))
     log_m = 2 * target
     for _ in range(_NEWTON_STEPS):
-        log_m = held(log_m)
-        log_m = log_m - (rising(log_m) - target) / held((rising(log_m + 1e-4) - rising(log_m - 1e-4)) / 2e-4)
+        log_m = stop_gradient(log_m)
+        log_m = log_m - (rising(log_m) - target) / stop_gradient((rising(log_m + 1e-4) - rising(log_m - 1e-4)) / 2e-4)
     return exp(log_m)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._arrays import Array, as_array, log, maximum
+from ..arrays import Array, as_array, log, maximum
 
 
 def _is_ricker(curve: str) -> bool:
@@ -50,7 +50,8 @@ def equilibrium_recruitment(spr: Array, steepness: Array, curve: str = "beverton
 
 def replacing_recruits(spr: Array, steepness: Array, curve: str) -> Array:
     """`equilibrium_recruitment`, but negative past the crash, which tells a solver the way back."""
-    h, spr = as_array(steepness), maximum(spr, 1e-300)
+    h = as_array(steepness)
+    spr = maximum(spr, 1e-300)
     if _is_ricker(curve):
         return (1 + log(spr) / log(compensation_ratio(h, curve))) / spr
     return (4 * h - (1 - h) / spr) / (5 * h - 1)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Array, as_array, as_rows, column
+from ..arrays import Array, as_array, as_rows, column
 from .per_recruit import Schedule
 from .recruitment import compensation_ratio
 
@@ -57,7 +57,8 @@ def F_at_MSY(females: Schedule, males: Schedule | None, steepness: Array, curve:
     lives = tuple(arrays[:4]), tuple(arrays[4:8]), tuple(arrays[8:])
     of_females = _durations(females, arrays[:8])
     durations = of_females, of_females, _durations(males, arrays[8:]) if males else np.zeros(0)
-    forms, roots = tuple(form for _, form in terms), np.empty(int(np.prod(draws)))
+    forms = tuple(form for _, form in terms)
+    roots = np.empty(int(np.prod(draws)))
     over_rows(_roots.solve_MSY, len(roots), getattr(_roots, curve.upper()), crash_sprs, lives, durations, forms, roots)
     return roots.reshape(draws)
 

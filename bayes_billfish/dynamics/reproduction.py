@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._arrays import Array, as_array, logistic, maximum
+from ..arrays import Array, as_array, logistic, maximum
 from .selectivity import knife_edge_selectivity
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ._arrays import Array, as_array, exp, logistic, maximum, minimum, ramp, where
+from ..arrays import Array, as_array, exp, logistic, maximum, minimum, ramp, where
 
 
 def logistic_selectivity(x: Array, a50: Array, width: Array) -> Array:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._arrays import Array
+from ..arrays import Array
 
 
 class SlicedCatch(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._arrays import Array, as_array
+from ..arrays import Array, as_array
 from .mortality import baranov_catch, survivorship
 
 
@@ -62,5 +62,6 @@ def F_from_tag_total(returned: Array, released: Array, M: Array, years: Array) -
     for _ in range(55):
         E = (low + high) / 2
         too_few = -E * np.expm1(-as_array(M) * years / (1 - E)) < share
-        low, high = np.where(too_few, E, low), np.where(too_few, high, E)
+        low = np.where(too_few, E, low)
+        high = np.where(too_few, high, E)
     return M * low / (1 - low)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..dynamics._arrays import Array
+from ..arrays import Array
 
 
 @dataclass(frozen=True)

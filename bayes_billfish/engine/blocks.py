@@ -12,7 +12,9 @@ import numpy as np
 from .._compile import inner, kernel
 
 ADD, MUL, SUB = range(3)  # as on the tape
-DOT, VECTORS, PIECES = 100, 101, 102
+DOT = 100
+VECTORS = 101
+PIECES = 102
 _SHORTEST = 5  # stretch that is worth running as a vector
 
 
@@ -30,7 +32,8 @@ class Blocks(NamedTuple):
 @inner
 def _absorbed(code: Any, known: int) -> Any:
     """The sums and products whose only use is in a sum."""
-    uses, in_sum = np.zeros(known + len(code), np.int32), np.zeros(known + len(code), np.bool_)
+    uses = np.zeros(known + len(code), np.int32)
+    in_sum = np.zeros(known + len(code), np.bool_)
     for i in range(len(code)):
         for side in (1, 2):
             uses[code[i, side]] += 1
@@ -44,46 +47,70 @@ def _absorbed(code: Any, known: int) -> Any:
 @inner
 def _instructions(code: Any, known: int, one: int, minus_one: int) -> tuple[Any, Any, Any]:
     """Each one's operation and first term, and all the terms. Those of ADD, MUL and SUB are products to be summed."""
-    absorbed, place, waiting = _absorbed(code, known), np.arange(known + len(code)), np.empty(len(code) + 2, np.int64)
-    ops, starts = np.empty(len(code), np.int64), np.zeros(len(code) + 1, np.int64)
-    terms, count, term = np.empty((2 * len(code), 2), np.int64), 0, 0
+    absorbed = _absorbed(code, known)
+    place = np.arange(known + len(code))
+    waiting = np.empty(len(code) + 2, np.int64)
+    ops = np.empty(len(code), np.int64)
+    starts = np.zeros(len(code) + 1, np.int64)
+    terms = np.empty((2 * len(code), 2), np.int64)
+    count = 0
+    term = 0
     op: Any
     b: Any
     for i in range(len(code)):
         if absorbed[known + i]:
             continue
-        op, left, right = np.int64(code[i, 0]), np.int64(code[i, 1]), np.int64(code[i, 2])
+        op = np.int64(code[i, 0])
+        left = np.int64(code[i, 1])
+        right = np.int64(code[i, 2])
         if op == ADD:
-            waiting[0], waiting[1], depth = right, left, 2
+            waiting[0] = right
+            waiting[1] = left
+            depth = 2
             op = DOT if absorbed[left] or absorbed[right] else ADD
             while depth:
                 depth -= 1
-                a, b = waiting[depth], one
+                a = waiting[depth]
+                b = one
                 if absorbed[a]:
                     is_sum, a, b = code[a - known, 0] == ADD, np.int64(code[a - known, 1]), np.int64(code[a - known, 2])
                     if is_sum:
-                        waiting[depth], waiting[depth + 1], depth = b, a, depth + 2
+                        waiting[depth] = b
+                        waiting[depth + 1] = a
+                        depth = depth + 2
                         continue
-                terms[term, 0], terms[term, 1], term = place[a], place[b], term + 1
+                terms[term, 0] = place[a]
+                terms[term, 1] = place[b]
+                term = term + 1
         elif op == SUB:
-            terms[term, 0], terms[term, 1] = place[left], one
-            terms[term + 1, 0], terms[term + 1, 1], term = place[right], minus_one, term + 2
+            terms[term, 0] = place[left]
+            terms[term, 1] = one
+            terms[term + 1, 0] = place[right]
+            terms[term + 1, 1] = minus_one
+            term = term + 2
         else:
-            terms[term, 0], terms[term, 1], term = place[left], place[right], term + 1
-        place[known + i], ops[count], starts[count + 1], count = known + count, op, term, count + 1
+            terms[term, 0] = place[left]
+            terms[term, 1] = place[right]
+            term = term + 1
+        place[known + i] = known + count
+        ops[count] = op
+        starts[count + 1] = term
+        count = count + 1
     return ops[:count], starts, terms
 
 
 @inner
 def _vector_length(ops: Any, starts: Any, terms: Any, first: int, known: int) -> int:
     """How many instructions from the `first` make a run of `VECTORS`. None may need the result of another."""
-    size, start = starts[first + 1] - starts[first], starts[first]
+    size = starts[first + 1] - starts[first]
+    start = starts[first]
     for i in range(first + 1, len(ops)):
         if ops[i] != ops[first] or starts[i + 1] - starts[i] != size:
             return i - first
         for k in range(size):
             for side in range(2):
-                origin, slot = terms[start + k, side], terms[starts[i] + k, side]
+                origin = terms[start + k, side]
+                slot = terms[starts[i] + k, side]
                 step = terms[start + size + k, side] - origin
                 if step < 0 or step > 1 or slot != origin + step * (i - first) or slot >= known + first:
                     return i - first
@@ -93,26 +120,37 @@ def _vector_length(ops: Any, starts: Any, terms: Any, first: int, known: int) ->
 @inner
 def _write_pieces(terms: Any, pairs: Any) -> int:
     """The number of pairs that were written."""
-    k, written = 0, 0
+    k = 0
+    written = 0
     while k < len(terms):
-        length, step = 1, terms[min(k + 1, len(terms) - 1), 1] - terms[k, 1]
+        length = 1
+        step = terms[min(k + 1, len(terms) - 1), 1] - terms[k, 1]
         while k + length < len(terms) and 0 <= step <= 1:
             if terms[k + length, 0] != terms[k, 0] + length or terms[k + length, 1] != terms[k, 1] + step * length:
                 break
             length += 1
-        pairs[written, 0], pairs[written, 1] = terms[k, 0], terms[k, 1]
-        pairs[written + 1, 0], pairs[written + 1, 1] = length, step if length > 1 else 0
-        k, written = k + length, written + 2
+        pairs[written, 0] = terms[k, 0]
+        pairs[written, 1] = terms[k, 1]
+        pairs[written + 1, 0] = length
+        pairs[written + 1, 1] = step if length > 1 else 0
+        k = k + length
+        written = written + 2
     return written
 
 
 @kernel
 def _regrouped(code: Any, known: int, one: int, minus_one: int) -> tuple[Any, Any]:
     ops, starts, terms = _instructions(code, known, one, minus_one)
-    runs, pairs = np.zeros((len(ops) + 1, 3), np.uint32), np.empty((2 * len(terms), 2), np.uint32)
-    run, pair, i = 0, 0, 0
+    runs = np.zeros((len(ops) + 1, 3), np.uint32)
+    pairs = np.empty((2 * len(terms), 2), np.uint32)
+    run = 0
+    pair = 0
+    i = 0
     while i < len(ops):
-        op, own, size, count = ops[i], terms[starts[i] : starts[i + 1]], starts[i + 1] - starts[i], 1
+        op = ops[i]
+        own = terms[starts[i] : starts[i + 1]]
+        size = starts[i + 1] - starts[i]
+        count = 1
         length = _vector_length(ops, starts, terms, i, known) if op <= SUB or op == DOT else 1
         written = _write_pieces(own, pairs[pair:]) if op == DOT and length < _SHORTEST else 0
         if length >= _SHORTEST:
@@ -120,18 +158,25 @@ def _regrouped(code: Any, known: int, one: int, minus_one: int) -> tuple[Any, An
                 for side in range(2):
                     pairs[pair + 2 * k, side] = own[k, side]
                     pairs[pair + 2 * k + 1, side] = terms[starts[i + 1] + k, side] - own[k, side]
-            op, count, size = VECTORS, length, 2 * size
+            op = VECTORS
+            count = length
+            size = 2 * size
         elif 0 < written * _SHORTEST <= 2 * size:
-            op, size = PIECES, written
+            op = PIECES
+            size = written
         elif op in (ADD, SUB):
-            pairs[pair, 0], pairs[pair, 1], size = own[0, 0], own[1, 0], 1
+            pairs[pair, 0] = own[0, 0]
+            pairs[pair, 1] = own[1, 0]
+            size = 1
         else:
             for k in range(size):
-                pairs[pair + k, 0], pairs[pair + k, 1] = own[k, 0], own[k, 1]
+                pairs[pair + k, 0] = own[k, 0]
+                pairs[pair + k, 1] = own[k, 1]
         if runs[run, 1] and (runs[run, 0] != op or runs[run, 2] != size or op == VECTORS):
             run += 1
         runs[run, 0], runs[run, 1], runs[run, 2] = op, runs[run, 1] + count, size
-        pair, i = pair + size, i + count
+        pair = pair + size
+        i = i + count
     return runs[: run + 1], pairs[:pair]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from .._files import write_whole
-from ..dynamics._subgraphs import unrolled
+from ..arrays.subgraphs import unrolled
 from ..errors import InputError
 from .mode import standardised
 from .packing import load, pack
@@ -64,8 +64,10 @@ def _hold_against_equations(tape: Tape, problem: Problem) -> None:
     centre, spread, *_ = standardised(problem)
     points = centre + 0.01 * spread * np.random.default_rng(0).standard_normal((3, centre.size))
     packed = pack(tape, load(tape, problem.inputs), np.zeros(centre.size), np.zeros((0, 0)))
-    ours, theirs = np.array([evaluate(packed, u)[0] for u in points]), problem.unconstrained_log_density(points)
-    ours, theirs = ours[np.isfinite(theirs)], theirs[np.isfinite(theirs)]
+    ours = np.array([evaluate(packed, u)[0] for u in points])
+    theirs = problem.unconstrained_log_density(points)
+    ours = ours[np.isfinite(theirs)]
+    theirs = theirs[np.isfinite(theirs)]
     if theirs.size and not np.ptp(ours - theirs) <= 1e-4 + 1e-6 * abs(theirs).max():
         raise ArithmeticError("its density is not that of the model's equations")
 

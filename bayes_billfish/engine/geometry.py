@@ -34,7 +34,8 @@ class Geometry:
     peaks: Peaks | None = None
 
     def packed(self, threads: int = 1) -> np.ndarray:
-        tape, slots = self.tape, self.slots
+        tape = self.tape
+        slots = self.slots
         for change in self.changes:
             tape, slots = spliced(tape, slots, change.places, change.from_sampler)
         return pack(tape, slots, self.centre, self.scale, self.funnel.numbers() if self.funnel else (), threads)
@@ -56,7 +57,9 @@ class Geometry:
     @np.errstate(all="ignore")
     def warp(self) -> float:
         """The typical square by which the slope of the log density strays from a round normal's, for each variable."""
-        packed, probes, dense = self.packed(), np.zeros((_PROBES, self.tape.dimension)), len(self.scale)
+        packed = self.packed()
+        probes = np.zeros((_PROBES, self.tape.dimension))
+        dense = len(self.scale)
         probes[:, :dense] = np.random.default_rng(0).standard_normal((_PROBES, dense))
         strays = [np.sum((tapes.evaluate(packed, z)[1] + z)[:dense] ** 2) for z in probes]
         return float(np.expm1(np.mean(np.log1p(np.nan_to_num(strays, nan=1e30, posinf=1e30))))) / dense
@@ -77,7 +80,9 @@ def _spread_of(curvature: np.ndarray) -> np.ndarray:
 
 def _with_funnel(standard: Geometry, mode: np.ndarray, place: int) -> Geometry:
     """About a `mode` that was found with the sd at `place` held. The curvature at a smaller sd shows the sd's part."""
-    problem, packed, dense = standard.problem, standard.packed(), len(standard.scale)
+    problem = standard.problem
+    packed = standard.packed()
+    dense = len(standard.scale)
     support = next(variable.support for variable in problem.variables if variable.name == problem.spread_of_states)
     nearby = mode - 0.1 * (np.arange(mode.size) == place)
     centre, smaller = standard.unconstrained(np.array([mode, nearby]))
@@ -87,9 +92,12 @@ def _with_funnel(standard: Geometry, mode: np.ndarray, place: int) -> Geometry:
     pull = (tapes.evaluate(packed, nearby)[1] - tapes.evaluate(packed, mode)[1])[others] / more_precision
     whitening = _spread_of(here)
     found, axes = np.linalg.eigh(whitening.T @ (there - here) @ whitening / more_precision)
-    scale, shares, pulls = np.eye(dense), np.zeros(dense), np.zeros(dense)
+    scale = np.eye(dense)
+    shares = np.zeros(dense)
+    pulls = np.zeros(dense)
     scale[np.ix_(others, others)] = whitening @ axes
-    shares[others], pulls[others] = np.clip(found, 0, 1), pull @ whitening @ axes
+    shares[others] = np.clip(found, 0, 1)
+    pulls[others] = pull @ whitening @ axes
     unit = standard.scale[place, place]
     funnel = Funnel(place=place, centre=centre[place], unit=unit, support=support, shares=shares, pulls=pulls)
     return replace(standard, centre=centre, scale=standard.scale @ scale, funnel=funnel)
@@ -106,22 +114,27 @@ def _about_likely_spread(standard: Geometry, mode: np.ndarray, place: int) -> Ge
             break
         mode = climb(partial(tapes.evaluate, standard.packed()), mode + move, [place]).z
     assert geometry.funnel
-    shares, pulls = _CAUTION * geometry.funnel.shares, _CAUTION * geometry.funnel.pulls
+    shares = _CAUTION * geometry.funnel.shares
+    pulls = _CAUTION * geometry.funnel.pulls
     return replace(geometry, funnel=replace(geometry.funnel, shares=shares, pulls=pulls))
 
 
 def _changed(geometry: Geometry, change: Change) -> Geometry:
     """The same centre and the same spread about it, in other coordinates."""
-    at, centre, scale = list(change.places), geometry.centre.copy(), geometry.scale.copy()
+    at = list(change.places)
+    centre = geometry.centre.copy()
+    scale = geometry.scale.copy()
     steps = 1e-6 * np.eye(len(at))
     above, below = (np.array(change.to_sampler(*(centre[at, None] + step))) for step in (steps, -steps))
-    centre[at], scale[at] = change.to_sampler(*centre[at]), (above - below) / 2e-6 @ scale[at]
+    centre[at] = change.to_sampler(*centre[at])
+    scale[at] = (above - below) / 2e-6 @ scale[at]
     return replace(geometry, centre=centre, scale=scale, changes=(*geometry.changes, change))
 
 
 def _straightened(geometry: Geometry) -> Geometry:
     """With each change of coordinates that makes the posterior rounder."""
-    changes, summed = list(geometry.problem.changes), geometry.problem.summed
+    changes = list(geometry.problem.changes)
+    summed = geometry.problem.summed
     if summed:
         changes.append(Amounts(summed, (geometry.centre[list(summed)] - np.log(_UNITS_IN_AMOUNT)).tolist()))
     for change in changes:

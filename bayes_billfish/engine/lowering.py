@@ -91,7 +91,8 @@ def _along_axis(recorder: Recorder, op: Any, x: np.ndarray) -> np.ndarray:
 
 
 def _lower(recorder: Recorder, node: Any, arguments: list[Any]) -> Any:
-    op, name = node.op, _name(node.op)
+    op = node.op
+    name = _name(node.op)
     if isinstance(op, CheckAndRaise) or name in _UNCHANGED:
         return arguments[0]
     if not any(isinstance(x, _Slots) for x in arguments):
@@ -143,9 +144,11 @@ def _log_density(model: Any) -> tuple[Any, dict[Any, Any]]:
 
     PyMC's own rewrites some of the terms and not others, after which a tape would work out what they share twice.
     """
-    terms, values = list(model.potentials), {}
+    terms = list(model.potentials)
+    values = {}
     for variable in model.basic_RVs:
-        value, transform = model.rvs_to_values[variable], model.rvs_to_transforms.get(variable)
+        value = model.rvs_to_values[variable]
+        transform = model.rvs_to_transforms.get(variable)
         values[variable] = transform.backward(value, *variable.owner.inputs) if transform else value
         terms.append(pm.logp(variable, values[variable]))
         terms += [transform.log_jac_det(value, *variable.owner.inputs)] if transform else []
@@ -183,7 +186,8 @@ def _followed(recorder: Recorder, outputs: list[Any], found: dict[Any, Any], val
 
 def lower(model: Any, shapes: dict[str, tuple[int, ...]]) -> Tape:
     """The tape of `model.logp()`. `shapes` names the free variables, in the order that the tape takes them."""
-    recorder, (output, values) = Recorder(), _log_density(model)
+    recorder = Recorder()
+    (output, values) = _log_density(model)
     found: dict[Any, Any] = {
         model.rvs_to_values[model[name]]: _Slots(recorder.parameter(shape)) for name, shape in shapes.items()
     }

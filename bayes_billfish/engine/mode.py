@@ -35,7 +35,8 @@ class Standardised(NamedTuple):
 
 
 def standardised(problem: Problem) -> Standardised:
-    u, centre = problem.unconstrained(problem.prior_draws), problem.unconstrained(problem.typical)
+    u = problem.unconstrained(problem.prior_draws)
+    centre = problem.unconstrained(problem.typical)
     correlated = sum(math.prod(variable.shape) for variable in problem.variables if not variable.is_noise)
     spread = np.append(np.maximum(u.std(axis=0), 1e-12)[:correlated], np.ones(centre.size - correlated))
     starts = np.vstack([0 * centre, (u - centre) / spread])

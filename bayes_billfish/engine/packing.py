@@ -21,7 +21,8 @@ def load(tape: Tape, inputs: Mapping[str, np.ndarray]) -> np.ndarray:
 def _without_idle_slots(tape: Tape, slots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The rows that vary, and the slots that they read. Every slot is copied at each step, and most fixed ones only
     led to others."""
-    code, is_kept = tape.code[tape.fixed :].copy(), np.zeros(slots.size + len(tape.code) - tape.fixed, dtype=bool)
+    code = tape.code[tape.fixed :].copy()
+    is_kept = np.zeros(slots.size + len(tape.code) - tape.fixed, dtype=bool)
     is_kept[code[:, 1:]] = is_kept[: tape.dimension] = is_kept[slots.size :] = True
     is_kept[list(_one_and_minus_one(tape, slots))] = True
     code[:, 1:] = (np.cumsum(is_kept) - 1)[code[:, 1:]]
@@ -44,7 +45,8 @@ def pack(
     """
     code, slots = _without_idle_slots(tape, slots)
     runs, operands = in_blocks(code, slots.size, *_one_and_minus_one(tape, slots))
-    size, with_slopes = slots.size + runs[:, 1].sum(), runs[(runs[:, 0] > SUB) & (runs[:, 0] < DOT), 1].sum()
+    size = slots.size + runs[:, 1].sum()
+    with_slopes = runs[(runs[:, 0] > SUB) & (runs[:, 0] < DOT), 1].sum()
     work = int(2 * size + 2 * with_slopes + 3 * len(scale))
     rooms = np.zeros((threads if work > _SMALL_WORK else 0, ROOM_HEADER + work))
     whole = np.concatenate([np.zeros(HEADER, np.uint32), runs.ravel(), operands.ravel()])

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..dynamics._arrays import Array
+from ..arrays import Array
 from .transforms import Support, constrain, log_jacobian, unconstrain
 
 Draws = dict[str, np.ndarray]

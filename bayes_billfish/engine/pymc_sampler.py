@@ -51,7 +51,8 @@ class PyMCEngine:
     peaks: Peaks | None = None  # without gradients, the search for others would take too long
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self.mode = problem, mode_by_differences(problem)
+        self._problem = problem
+        self.mode = mode_by_differences(problem)
         self.first_try = Effort(1000, 0.97, thin=3) if problem.has_states else Effort(tune=1000, target_accept=0.9)
 
     def sample(self, request: Request, effort: Effort, say: Say) -> Chains:
@@ -75,7 +76,8 @@ class PyMCEngine:
                 model=model,
                 **_sampler_options(request.chains, self._problem.has_states),
             )
-        draws, statistics = trace["posterior"], trace["sample_stats"]
+        draws = trace["posterior"]
+        statistics = trace["sample_stats"]
         if (draws.sizes["chain"], draws.sizes["draw"]) != (request.chains, request.draws * effort.thin):
             raise KeyboardInterrupt  # after Ctrl-C, PyMC returns the draws so far
         kept = {name: thin(draws[name].to_numpy(), effort.thin) for name in names}

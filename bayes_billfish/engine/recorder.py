@@ -34,7 +34,8 @@ class Recorder:
         self._arrays: dict[bytes, np.ndarray] = {}  # the slots of each array of constants
         self._done: dict[int, dict[int, int]] = defaultdict(dict)  # by operation, and then by pair of slots
         self._inputs: list[str] = []
-        self.zero, self.one = np.array(_ZERO), np.array(_ONE)
+        self.zero = np.array(_ZERO)
+        self.one = np.array(_ONE)
         self._logs: dict[int, int] = {}  # the slot whose exponential each of these slots is
 
     def _allocate(self, kind: int, shape: tuple[int, ...]) -> np.ndarray:
@@ -54,7 +55,8 @@ class Recorder:
         if numbers.size > 1 and (numbers == numbers[0]).all():
             return np.broadcast_to(self.constant(numbers[0]), np.shape(value))
         if (key := numbers.tobytes()) not in self._arrays:
-            slots, is_new = np.where(numbers == 1, _ONE, _ZERO), (numbers != 0) & (numbers != 1)
+            slots = np.where(numbers == 1, _ONE, _ZERO)
+            is_new = (numbers != 0) & (numbers != 1)
             slots[is_new] = self._allocate(_CONSTANT, (int(is_new.sum()),))
             self._constants += numbers[is_new].tolist()
             self._arrays[key] = slots
@@ -63,7 +65,9 @@ class Recorder:
     def emit(self, op: int, a: np.ndarray, b: np.ndarray | None = None) -> np.ndarray:
         """Apply an operation elementwise, save where 0 or 1 makes it idle or it has been done before."""
         pairs = np.asarray(a * _MOST_SLOTS + (_ZERO if b is None else b))
-        done, kinds, found = self._done[op], self._kinds, []
+        done = self._done[op]
+        kinds = self._kinds
+        found = []
         for pair in pairs.ravel().tolist():
             left, right = divmod(pair, _MOST_SLOTS)
             slot = _idle(op, left, right) if left <= _ONE or right <= _ONE else None
@@ -101,7 +105,8 @@ class Recorder:
         place[order] = np.arange(order.size)
         code = rows[order[kinds[order] > _CONSTANT]]
         code[:, 1:] = place[code[:, 1:]]
-        fixed, dimension = int(np.sum(kinds[order] == _FIXED)), int(np.sum(kinds == _PARAMETER))
+        fixed = int(np.sum(kinds[order] == _FIXED))
+        dimension = int(np.sum(kinds == _PARAMETER))
         return Tape(code.astype(np.uint32), fixed, dimension, tuple(self._inputs), np.array(self._constants))
 
 

@@ -20,7 +20,9 @@ class _Term(np.lib.mixins.NDArrayOperatorsMixin):
     """A number whose arithmetic is written down, not carried out: a parameter, or a row of `rows`."""
 
     def __init__(self, rows: list[tuple[Any, ...]], index: int, is_parameter: bool = False) -> None:
-        self.rows, self.index, self.is_parameter = rows, index, is_parameter
+        self.rows = rows
+        self.index = index
+        self.is_parameter = is_parameter
 
     def __array_ufunc__(self, function: Any, method: str, *arguments: Any) -> "_Term":
         if function is np.negative:

@@ -24,7 +24,8 @@ OPERATIONS = (
     ADD, MUL, SUB, DIV, EXP, LOG, EXPM1, LOG1P, POW, SIGMOID, SOFTPLUS, GAMMALN, ERFC,
     MAX, MIN, ABS, FLOOR, LESS, EQUAL, KEEP, DROP, RISING,
 ) = range(len(OPERATIONS))  # fmt: skip
-_ONE, _TWO = np.uint64(1), np.uint64(2)
+_ONE = np.uint64(1)
+_TWO = np.uint64(2)
 HEADER = 10
 ROOM_HEADER = 8  # a room's first number says whether it is taken, and has a line of the processor's cache to itself
 _FUNNEL_HEADER = 7
@@ -52,7 +53,8 @@ def _gammaln(x: float) -> tuple[float, float]:
     while 0 < x < 10:
         product, shift = product * x, shift * x + product
         x += 1
-    u, logarithm = 1 / x, math.log(x)
+    u = 1 / x
+    logarithm = math.log(x)
     v = u * u
     series = u * (1 / 12 - v * (1 / 360 - v * (1 / 1260 - v * (1 / 1680 - v * (1 / 1188 - v * 691 / 360360)))))
     slope = logarithm - u / 2 - v * (1 / 12 - v * (1 / 120 - v * (1 / 252 - v * (1 / 240 - v / 132)))) - shift / product
@@ -66,11 +68,13 @@ def _rising(x: float, count: float) -> tuple[float, float]:
     if count == 0 and x > 0:
         return 0.0, 0.0
     if count <= 12 and count == np.floor(count) and 0 < x < 1e20:
-        product, slope = x, 1.0
+        product = x
+        slope = 1.0
         for i in range(1, int(count)):
             product, slope = product * (x + i), slope * (x + i) + product
         return math.log(product), slope / product
-    upper, lower = _gammaln(x + count), _gammaln(x)
+    upper = _gammaln(x + count)
+    lower = _gammaln(x)
     return upper[0] - lower[0], upper[1] - lower[1]
 
 
@@ -164,7 +168,9 @@ def _vectors_forward(pairs: Any, pair: Any, size: Any, slots: Any, slot: Any, co
     for i in range(count):
         slots[slot + i] = 0.0
     for k in range(pair, pair + size, _TWO):
-        a, b, moves = np.uint64(pairs[k, 0]), np.uint64(pairs[k, 1]), pairs[k + _ONE]
+        a = np.uint64(pairs[k, 0])
+        b = np.uint64(pairs[k, 1])
+        moves = pairs[k + _ONE]
         if moves[0] and moves[1]:
             for i in range(count):
                 slots[slot + i] += slots[a + i] * slots[b + i]
@@ -182,8 +188,10 @@ def _vectors_backward(
 ) -> None:
     for k in range(pair, pair + size, _TWO):
         for side in range(2):
-            own, other = np.uint64(pairs[k, side]), np.uint64(pairs[k, 1 - side])
-            moves, other_moves = pairs[k + _ONE, side], pairs[k + _ONE, 1 - side]
+            own = np.uint64(pairs[k, side])
+            other = np.uint64(pairs[k, 1 - side])
+            moves = pairs[k + _ONE, side]
+            other_moves = pairs[k + _ONE, 1 - side]
             if known[0] <= own and own + np.uint64(moves) * (count - _ONE) < known[1]:
                 continue
             if moves and other_moves:
@@ -200,8 +208,11 @@ def _vectors_backward(
 @inline
 def _pieces_backward(pairs: Any, pair: Any, size: Any, slots: Any, pull: Any, weight: float, known: Any) -> None:
     for k in range(pair, pair + size, _TWO):
-        a, b, length = np.uint64(pairs[k, 0]), np.uint64(pairs[k, 1]), np.uint64(pairs[k + _ONE, 0])
-        needs_a, needs_b = (a < known[0] or a + length > known[1]), (b < known[0] or b + length > known[1])
+        a = np.uint64(pairs[k, 0])
+        b = np.uint64(pairs[k, 1])
+        length = np.uint64(pairs[k + _ONE, 0])
+        needs_a = a < known[0] or a + length > known[1]
+        needs_b = b < known[0] or b + length > known[1]
         if pairs[k + _ONE, 1]:
             _add_scaled(pull, a, slots, b, weight, length * np.uint64(needs_a))
             _add_scaled(pull, b, slots, a, weight, length * np.uint64(needs_b))
@@ -214,9 +225,13 @@ def _pieces_backward(pairs: Any, pair: Any, size: Any, slots: Any, pull: Any, we
 @leaf
 def _forward(runs: Any, pairs: Any, slots: Any, slopes: Any, known: int) -> None:
     """Only the rarer operations keep their slopes. Those of the rest are their operands."""
-    pair, slot, kept = np.uint64(0), np.uint64(known), np.uint64(0)
+    pair = np.uint64(0)
+    slot = np.uint64(known)
+    kept = np.uint64(0)
     for run in range(runs.shape[0]):
-        op, count, size = np.int64(runs[run, 0]), np.uint64(runs[run, 1]), np.uint64(runs[run, 2])
+        op = np.int64(runs[run, 0])
+        count = np.uint64(runs[run, 1])
+        size = np.uint64(runs[run, 2])
         if op == VECTORS:
             _vectors_forward(pairs, pair, size, slots, slot, count)
         elif op == MUL:
@@ -236,7 +251,9 @@ def _forward(runs: Any, pairs: Any, slots: Any, slopes: Any, known: int) -> None
             for i in range(count):
                 total = 0.0
                 for k in range(pair + i * size, pair + i * size + size, _TWO):
-                    a, b, length = np.uint64(pairs[k, 0]), np.uint64(pairs[k, 1]), np.uint64(pairs[k + _ONE, 0])
+                    a = np.uint64(pairs[k, 0])
+                    b = np.uint64(pairs[k, 1])
+                    length = np.uint64(pairs[k + _ONE, 0])
                     total += (
                         _dot(slots, a, slots, b, length) if pairs[k + _ONE, 1] else _sum(slots, a, length) * slots[b]
                     )
@@ -246,7 +263,8 @@ def _forward(runs: Any, pairs: Any, slots: Any, slopes: Any, known: int) -> None
                 found = _apply(op, slots[pairs[pair + i, 0]], slots[pairs[pair + i, 1]])
                 slots[slot + i], slopes[kept + i, 0], slopes[kept + i, 1] = found
             kept += count
-        pair, slot = pair + (size if op == VECTORS else count * size), slot + count
+        pair = pair + (size if op == VECTORS else count * size)
+        slot = slot + count
 
 
 @leaf
@@ -255,10 +273,15 @@ def _backward(runs: Any, pairs: Any, slots: Any, slopes: Any, pull: Any, known: 
 
     `known` has the first and the last slot that do not vary, and so need none.
     """
-    pair, slot, kept = np.uint64(pairs.shape[0]), np.uint64(slots.size), np.uint64(slopes.shape[0])
+    pair = np.uint64(pairs.shape[0])
+    slot = np.uint64(slots.size)
+    kept = np.uint64(slopes.shape[0])
     for run in range(runs.shape[0] - 1, -1, -1):
-        op, count, size = np.int64(runs[run, 0]), np.uint64(runs[run, 1]), np.uint64(runs[run, 2])
-        pair, slot = pair - (size if op == VECTORS else count * size), slot - count
+        op = np.int64(runs[run, 0])
+        count = np.uint64(runs[run, 1])
+        size = np.uint64(runs[run, 2])
+        pair = pair - (size if op == VECTORS else count * size)
+        slot = slot - count
         if op == VECTORS:
             _vectors_backward(pairs, pair, size, slots, pull, slot, count, known)
             continue
@@ -266,7 +289,8 @@ def _backward(runs: Any, pairs: Any, slots: Any, slopes: Any, pull: Any, known: 
             kept -= count
         for back in range(count):
             i = count - _ONE - back
-            weight, first = pull[slot + i], pair + i * size
+            weight = pull[slot + i]
+            first = pair + i * size
             if weight == 0:
                 continue
             if op in (ADD, SUB):
@@ -287,7 +311,8 @@ def _backward(runs: Any, pairs: Any, slots: Any, slopes: Any, pull: Any, known: 
 def _add_rows(total: Any, matrix: Any, weights: Any) -> None:
     """Add `weights @ matrix` to the start of `total`, in an order that the processor can do several at a time."""
     for i in range(matrix.shape[0]):
-        row, weight = matrix[i], weights[i]
+        row = matrix[i]
+        weight = weights[i]
         for j in range(row.size):
             total[j] += row[j] * weight
 
@@ -304,26 +329,41 @@ def _through_funnel(z: Any, funnel: Any, y: Any, stretch: Any, drift: Any) -> tu
     above = width / (is_bounded + falling)
     precision = (usual / (lower + above)) ** 2
     precision_slope = -2 * precision * above / (lower + above) * falling / (is_bounded + falling) * unit
-    log_jacobian, log_slope = 0.0, 0.0
+    log_jacobian = 0.0
+    log_slope = 0.0
     for k in range(y.size):
         variance = 1 / (1 + shares[k] * (precision - 1))
-        stretch[k], log_stretch_slope = math.sqrt(variance), -0.5 * shares[k] * variance * precision_slope
+        stretch[k] = math.sqrt(variance)
+        log_stretch_slope = -0.5 * shares[k] * variance * precision_slope
         y[k] = stretch[k] * z[k] + variance * pulls[k] * (precision - 1)
         drift[k] = stretch[k] * z[k] * log_stretch_slope + variance * variance * pulls[k] * precision_slope
-        log_jacobian, log_slope = log_jacobian + math.log(stretch[k]), log_slope + log_stretch_slope
+        log_jacobian = log_jacobian + math.log(stretch[k])
+        log_slope = log_slope + log_stretch_slope
     return log_jacobian, log_slope
 
 
 @inner
 def _density_in(work: Any, z: Any, gradient: Any, whole: Any, real: Any) -> float:
-    count, known, dense, start = np.int64(whole[0]), np.int64(whole[1]), np.int64(whole[2]), np.int64(whole[3])
-    terms, size, middle = np.int64(whole[5]), np.int64(whole[6]), HEADER + 3 * count
-    runs, pairs = whole[HEADER:middle].reshape(count, 3), whole[middle : middle + 2 * terms].reshape(terms, 2)
+    count = np.int64(whole[0])
+    known = np.int64(whole[1])
+    dense = np.int64(whole[2])
+    start = np.int64(whole[3])
+    terms = np.int64(whole[5])
+    size = np.int64(whole[6])
+    middle = HEADER + 3 * count
+    runs = whole[HEADER:middle].reshape(count, 3)
+    pairs = whole[middle : middle + 2 * terms].reshape(terms, 2)
     end = start + 2 * dense * dense
-    scales, funnel = real[start:end].reshape(2, dense, dense), real[end + known :]
-    slots, pull, last = work[:size], work[size : 2 * size], work.size - 3 * dense
-    slopes, coordinates = work[2 * size : last].reshape(-1, 2), work[last:].reshape(3, dense)
-    y, stretch, drift = coordinates[0], coordinates[1], coordinates[2]
+    scales = real[start:end].reshape(2, dense, dense)
+    funnel = real[end + known :]
+    slots = work[:size]
+    pull = work[size : 2 * size]
+    last = work.size - 3 * dense
+    slopes = work[2 * size : last].reshape(-1, 2)
+    coordinates = work[last:].reshape(3, dense)
+    y = coordinates[0]
+    stretch = coordinates[1]
+    drift = coordinates[2]
     for i in range(size):
         pull[i] = 0.0
     log_jacobian, log_slope = _through_funnel(z, funnel, y, stretch, drift) if funnel.size else (0.0, 0.0)
@@ -339,7 +379,8 @@ def _density_in(work: Any, z: Any, gradient: Any, whole: Any, real: Any) -> floa
         if math.isfinite(_sum(pull, np.uint64(0), np.uint64(z.size))) or not math.isfinite(slots[-1]):
             break
         for i in range(size):  # a branch that is not taken may hold infinities, which a vector cannot skip
-            slots[i], pull[i] = slots[i] if math.isfinite(slots[i]) else 0.0, 0.0
+            slots[i] = slots[i] if math.isfinite(slots[i]) else 0.0
+            pull[i] = 0.0
     for j in range(z.size):
         gradient[j] = 0.0 if j < dense else pull[j]
     _add_rows(gradient, scales[0], pull)
@@ -354,8 +395,10 @@ def _density_in(work: Any, z: Any, gradient: Any, whole: Any, real: Any) -> floa
 @inner
 def _density(z: Any, gradient: Any, whole: Any, real: Any) -> float:
     """The log density and its gradient at z, worked out in the first of `pack`'s rooms that no other thread has."""
-    count, size = np.int64(whole[8]), np.int64(whole[9])
-    model, rooms = real[: real.size - count * size], real[real.size - count * size :].reshape(count, size)
+    count = np.int64(whole[8])
+    size = np.int64(whole[9])
+    model = real[: real.size - count * size]
+    rooms = real[real.size - count * size :].reshape(count, size)
     for i in range(count):
         if exchange(rooms[i], 1.0) == 0:
             value = _density_in(rooms[i][ROOM_HEADER:], z, gradient, whole, model)
@@ -372,7 +415,8 @@ def _evaluate(z: Any, gradient: Any, whole: Any, real: Any) -> float:
 def nutpie_density(dimension: int, z: Any, gradient: Any, out: Any, packed: Any) -> int:
     """The C function that nutpie calls. A positive code asks it to treat the step as divergent."""
     header = numba.carray(packed, HEADER, np.uint32)
-    whole, real = numba.carray(packed, 2 * header[3], np.uint32), numba.carray(packed, header[4], np.float64)
+    whole = numba.carray(packed, 2 * header[3], np.uint32)
+    real = numba.carray(packed, header[4], np.float64)
     slope = numba.carray(gradient, dimension)
     out[0] = _density(numba.carray(z, dimension), slope, whole, real)
     return 0 if math.isfinite(out[0] + slope.sum()) else 4

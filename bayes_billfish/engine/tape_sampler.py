@@ -40,7 +40,9 @@ def run_nutpie(
     """The tape must be `packed` for as many threads as `threads_for` gives."""
     import nutpie
 
-    draws, chains, shares = request.draws, request.chains, [0.0]
+    draws = request.draws
+    chains = request.chains
+    shares = [0.0]
 
     def watch(found: Any) -> None:
         shares[0] = sum(chain.finished_draws for chain in found) / sum(chain.total_draws for chain in found)
@@ -83,13 +85,16 @@ class TapeEngine:
     name = "tape"
 
     def __init__(self, problem: Problem, compiled: tape.Tape, route: str) -> None:
-        self._geometry, self._route = find_geometry(problem, compiled), route
+        self._geometry = find_geometry(problem, compiled)
+        self._route = route
         self.mode = self._geometry.values(np.zeros((1, compiled.dimension)))
-        self.first_try, self.peaks = _first_try(self._geometry), self._geometry.peaks
+        self.first_try = _first_try(self._geometry)
+        self.peaks = self._geometry.peaks
 
     def sample(self, request: Request, effort: Effort, say: Say) -> Chains:
         geometry = self._geometry
-        packed, has_states = geometry.packed(threads_for(request)), geometry.problem.has_states
+        packed = geometry.packed(threads_for(request))
+        has_states = geometry.problem.has_states
         arguments = packed, geometry.tape.dimension, request, effort, has_states, say
         try:
             found = run_nutpie(ROUTES[self._route], *arguments)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from ..dynamics._arrays import Array, exp
+from ..arrays import Array, exp
 
 Support = tuple[float, float]
 """The lowest and the highest value that a variable can take."""

@@ -21,7 +21,8 @@ from .versions import installed
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "numba", "numpy", "pyarrow")
 _SHAPES = {"level": (), "rate": (), "share": (), "bounded": (), "path": (3,)}
-_REQUEST, _EFFORT = Request(draws=20, chains=2), Effort(tune=30, target_accept=0.8)
+_REQUEST = Request(draws=20, chains=2)
+_EFFORT = Effort(tune=30, target_accept=0.8)
 _lock = threading.Lock()
 
 
@@ -41,10 +42,13 @@ def _small_model() -> Any:
     import pytensor.tensor as pt
 
     with pm.Model() as model:
-        centre, counts = pm.Data("centre", np.array(0.3)), pm.Data("counts", np.array([2, 5, 1]))
+        centre = pm.Data("centre", np.array(0.3))
+        counts = pm.Data("counts", np.array([2, 5, 1]))
         level = pm.LogNormal("level", centre, 0.5)
-        rate, share = pm.Gamma("rate", 3.0, 2.0), pm.Beta("share", 2.0, 3.0)
-        bounded, path = pm.Uniform("bounded", 1.0, 4.0), pm.Flat("path", shape=3)
+        rate = pm.Gamma("rate", 3.0, 2.0)
+        share = pm.Beta("share", 2.0, 3.0)
+        bounded = pm.Uniform("bounded", 1.0, 4.0)
+        path = pm.Flat("path", shape=3)
         steps = pt.concatenate([path[:1], path[1:] - path[:-1]])
         pm.Potential("process", -(steps**2).sum() - pt.maximum(path.max() - bounded, 0.0) ** 2)
         pm.Binomial("seen", 8, share * pt.sigmoid(pt.cumsum(path) - rate), observed=counts)
@@ -62,7 +66,8 @@ def _packed_if_as_pymc() -> tuple[np.ndarray, int]:
     tape = lower(model, _SHAPES)
     slots = load(tape, {data.name: data.get_value() for data in model.data_vars})
     packed = pack(tape, slots, np.zeros(tape.dimension), np.eye(tape.dimension), threads=threads_for(_REQUEST))
-    values, density = [model.rvs_to_values[model[name]] for name in _SHAPES], model.logp()
+    values = [model.rvs_to_values[model[name]] for name in _SHAPES]
+    density = model.logp()
     mode = pytensor.compile.mode.Mode(linker="py", optimizer=None)  # compiling would take far longer
     by_pymc = pytensor.function(values, [density, *pytensor.grad(density, values)], mode=mode)
     for z in np.random.default_rng(0).standard_normal((3, tape.dimension)):

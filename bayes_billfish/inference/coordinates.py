@@ -11,12 +11,12 @@ from functools import partial
 
 import numpy as np
 
+from ..arrays import Array, exp, expm1, log, log1p
 from ..biology.draws import complete
-from ..dynamics._arrays import Array, exp, expm1, log, log1p
 from ..engine.problem import UNCHANGED, Change, Draws, Recast
 from ..engine.transforms import constrain
 from ..populations import model_of, population_from
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from .plan import Plan
 
 
@@ -77,7 +77,8 @@ def _free(parameters: Mapping[str, Parameter], *keys: str) -> list[Parameter]:
 
 def candidates(plan: Plan, places: Mapping[str, slice]) -> Iterator[Change]:
     """The changes that might help. Bounded priors are left alone: new coordinates would turn a bound into a wall."""
-    positive, unbounded = (0, math.inf), (-math.inf, math.inf)
+    positive = (0, math.inf)
+    unbounded = (-math.inf, math.inf)
     aged = next((o.x for o in plan.observations if o.name == "length_at_age"), np.zeros(1))
     young, old = np.quantile(aged, [0.1, 0.9]).tolist()
     for sex, parameters in plan.stock.parameters.items():
@@ -94,7 +95,8 @@ def candidates(plan: Plan, places: Mapping[str, slice]) -> Iterator[Change]:
 
 @np.errstate(all="ignore")
 def _to_sampler(plan: Plan, free: Draws) -> Draws:
-    population, found = population_from(plan.stock, complete(plan.stock, plan.parameters, free)), dict(free)
+    population = population_from(plan.stock, complete(plan.stock, plan.parameters, free))
+    found = dict(free)
     if scale := plan.scale:
         found[scale.name] = free[scale.name] * np.exp(population.log_yield_per_scale())
     for name in (p.name for p in plan.free if p.is_state):
@@ -105,7 +107,8 @@ def _to_sampler(plan: Plan, free: Draws) -> Draws:
 @np.errstate(all="ignore")
 def _from_sampler(plan: Plan, free: Draws) -> Draws:
     """The scale comes first, for the states rest on it."""
-    values, found = dict(complete(plan.stock, plan.parameters, free)), dict(free)
+    values = dict(complete(plan.stock, plan.parameters, free))
+    found = dict(free)
     population = population_from(plan.stock, values)
     if scale := plan.scale:
         values[scale.name] = found[scale.name] = free[scale.name] * np.exp(-population.log_yield_per_scale())

@@ -175,7 +175,8 @@ def draw_own_priors(extension: Extension, values: Values, count: int, rng: np.ra
 @np.errstate(all="ignore")
 def terms_at(extension: Extension, values: Values, count: int, rng: np.random.Generator) -> Terms:
     """`values` has the draws of every free variable, the stock's and the extension's."""
-    model, given = extension.model, _Given(extension.model, values)
+    model = extension.model
+    given = _Given(extension.model, values)
     graphs = Terms(
         variables={name: clone_replace(model[name], given.known) for name in extension.deterministics},
         replicates={name: given.distribution(model[name]) for name in extension.data},

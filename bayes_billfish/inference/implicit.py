@@ -16,10 +16,10 @@ from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
 
 from .. import dynamics
+from ..arrays import Array
 from ..biology import per_recruit
 from ..biology.draws import draw_priors, own_parameters
 from ..biology.lotka import has_lotka, lotka_table
-from ..dynamics._arrays import Array
 from ..populations import Population, population_from
 from .plan import Plan
 

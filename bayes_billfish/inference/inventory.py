@@ -8,11 +8,11 @@ from .._numbers import number
 from ..biology.draws import bounded_groups, draw_priors
 from ..observations import Observation
 from ..populations import model_of, population_from
-from ..stock.correlations import CORRELATED
+from ..stock.file.settings import find
+from ..stock.keys.sections import DEFAULT_SOURCE
 from ..stock.labels import in_a_sentence
-from ..stock.parameters import Parameter
-from ..stock.sections import DEFAULT_SOURCE
-from ..stock.settings import find
+from ..stock.priors.correlations import CORRELATED
+from ..stock.priors.parameters import Parameter
 from ..tables.body import NO_NUMBERS
 from ..tables.table import Table, spans
 from .plan import Plan
@@ -60,8 +60,9 @@ def label_of_parameter(parameter: Parameter) -> str:
 
 def extent(plan: Plan) -> str:
     """The years and the ages that the model follows."""
-    stock, found = plan.stock, []
-    if catch := stock.catch:
+    stock = plan.stock
+    found = []
+    if catch := stock.catch_history:
         found.append(f"Catches from {catch.years[0]} to {catch.years[-1]}.")
         if len(set(catch.units)) == 1:
             highest = f"{number(catch.total.max())} {catch.units[0]} in {catch.years[catch.total.argmax()]}"
@@ -88,11 +89,9 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
     by_draws = {p.name for group in bounded_groups(scalars) for p in group}
     by_draws |= {p.name for p in scalars if p.prior.estimators or p.from_two_ages}
 
-    draws, rows, unused = (
-        draw_priors(plan.stock, scalars, np.random.default_rng(0), _DRAWS if by_draws else 1),
-        [],
-        unused_parameters(plan),
-    )
+    draws = draw_priors(plan.stock, scalars, np.random.default_rng(0), _DRAWS if by_draws else 1)
+    rows = []
+    unused = unused_parameters(plan)
     for parameter in (p for p in plan.parameters if not p.is_state):
         levels = np.array([0.5, 0.05, 0.95])
         values = (
@@ -100,11 +99,14 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
             if parameter.name in by_draws
             else parameter.prior.quantile(levels)
         )
-        median, interval = number(values[0]), f"{number(values[1])} to {number(values[2])}"
+        median = number(values[0])
+        interval = f"{number(values[1])} to {number(values[2])}"
         if values[1] == values[2]:
-            median, interval = number(values[0], 6), "fixed"
+            median = number(values[0], 6)
+            interval = "fixed"
         if parameter.prior.flat_in:
-            median, interval = "", ""
+            median = ""
+            interval = ""
         text = (
             f"shares {parameter.same_as}" if parameter.same_as else parameter.prior.text + _correlated(parameter, plan)
         )
@@ -123,17 +125,20 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
 
 
 def _depletion_rows(plan: Plan) -> list[PriorRow]:
-    rows, production = [], plan.stock.spec.production
+    rows = []
+    production = plan.stock.spec.production
     for year, prior in production.depletion_in.items() if production else ():
         median, lower, upper = map(number, prior.quantile(np.array([0.5, 0.05, 0.95])))
-        key, label = f"production.depletion_in.{year}", f"Biomass in {year}, as a share of K"
+        key = f"production.depletion_in.{year}"
+        label = f"Biomass in {year}, as a share of K"
         rows.append(PriorRow(key, prior.text, median, f"{lower} to {upper}", "", prior.source, label))
     return rows
 
 
 def unused_note(plan: Plan) -> list[str]:
     """The parameters that the stock file gives and that nothing uses, if there are any."""
-    unused, own = unused_parameters(plan), plan.stock.file.own
+    unused = unused_parameters(plan)
+    own = plan.stock.file.own
     keys = [
         _key(p)
         for p in plan.parameters
@@ -254,7 +259,8 @@ def _idle(plan: Plan, data: Observation, draws: dict[str, np.ndarray]) -> IdleDa
         any(find(file.own, sex + key) is not None for sex in ("", "sexes.female.", "sexes.male.")) for key in keys
     ]
     is_unintended = any(find(file.library, key) is not None and not own for key, own in zip(keys, is_own, strict=True))
-    who, listed = "the library" if is_unintended else "the stock file", ", ".join(dict.fromkeys(keys)) or "their inputs"
+    who = "the library" if is_unintended else "the stock file"
+    listed = ", ".join(dict.fromkeys(keys)) or "their inputs"
     return IdleData(
         name=data.name,
         finding=f"{data.title}: these data can move nothing but their own scatter, for {who} fixes {listed}.",

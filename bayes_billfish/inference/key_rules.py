@@ -2,9 +2,9 @@
 
 from ..biology.fish import Fish
 from ..errors import InputError
+from ..stock.keys.schema import Spec
+from ..stock.keys.sections import Selectivity
 from ..stock.labels import COMBINED
-from ..stock.schema import Spec
-from ..stock.sections import Selectivity
 
 _EITHER = (
     ("life_history.age_at_maturity", "life_history.length_at_maturity"),
@@ -34,7 +34,8 @@ def _check_selectivity(shape: Selectivity, key: str, fish: Fish, where: str) -> 
     for name in keys:
         if not getattr(shape, name):
             raise InputError(f"{where}{key}.{name} is missing: {takes}. Add it.")
-    at, values = shape.at or [], shape.values or []
+    at = shape.at or []
+    values = shape.values or []
     if at and (len(at) != len(values) or at != sorted(set(at)) or not any(values)):
         raise InputError(f"{where}{key}: at must rise, and have one of values for each, not all 0. Correct them.")
     if shape.by_length and not fish.grows:
@@ -42,7 +43,8 @@ def _check_selectivity(shape: Selectivity, key: str, fish: Fish, where: str) -> 
 
 
 def check_keys(fish: Fish, where: str) -> None:
-    spec, life = fish.spec, fish.spec.life_history
+    spec = fish.spec
+    life = fish.spec.life_history
     for first, second in _EITHER:
         if is_given(spec, first) and is_given(spec, second):
             raise InputError(f"{where}{first} and {second} say the same thing in two ways. Remove one.")
@@ -70,7 +72,8 @@ def check_keys(fish: Fish, where: str) -> None:
         if not name.strip(" .") or not name.isprintable():
             raise InputError(f"{where}{name!r} cannot name a fleet or an index. Use a word.")
     sized = spec.fishery.age_at_first_capture or spec.fishery.length_at_first_capture
-    tabled_M, rules = fish.tabled("M") is not None, spec.reference_points
+    tabled_M = fish.tabled("M") is not None
+    rules = spec.reference_points
     needs = {
         "fishery.length_at_first_capture": (fish.grows, "growth.Linf, K and t0"),
         "fishery.release_mortality": (sized, "an age or length at first capture"),

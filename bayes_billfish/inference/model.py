@@ -10,14 +10,14 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions import transforms
 
+from ..arrays import Array
+from ..arrays.subgraphs import is_unrolled
 from ..biology.draws import PartsOfZ, Z_log_density, centres, fixed_value, given_the_others, parts_of_Z
 from ..distributions.prior import Prior
-from ..dynamics._arrays import Array
-from ..dynamics._subgraphs import is_unrolled
 from ..observations import Observation, grouped_fish
 from ..observations.likelihoods import Binomial, Multinomial, Normal
 from ..populations import Population, population_from
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from .plan import Plan
 
 _FAMILIES = {"normal": pm.Normal, "lognormal": pm.LogNormal, "gamma": pm.Gamma, "beta": pm.Beta}
@@ -106,7 +106,9 @@ class _ShiftedStates(transforms.Transform):
     name = "shifted"
 
     def __init__(self, population: Population, variable: str, first_year: float) -> None:
-        self.population, self.variable, self.first_year = population, variable, first_year
+        self.population = population
+        self.variable = variable
+        self.first_year = first_year
 
     def forward(self, value: Array, *inputs: Array) -> Array:
         return value  # PyMC asks only for its shape
@@ -150,7 +152,8 @@ def _parameter(plan: Plan, parameter: Parameter, data: Mapping[str, Array], popu
         return pm.Deterministic(parameter.name, fixed_value(plan.stock, parameter, values, numbers["a"]))
     if parameter.above_M:
         return _F_from_Z(parameter, numbers, parts_of_Z(plan.stock, parameter, values))
-    estimates, dims = centres(plan.stock, parameter, values), tuple(parameter.coords) or None
+    estimates = centres(plan.stock, parameter, values)
+    dims = tuple(parameter.coords) or None
     if parameter.is_state:
         transform = _ShiftedStates(population, parameter.name, plan.first_year_of_data) if is_unrolled() else None
         return pm.Flat(parameter.name, dims=dims, default_transform=transform)
@@ -169,7 +172,9 @@ def _parameter(plan: Plan, parameter: Parameter, data: Mapping[str, Array], popu
 
 
 def _likelihood(observation: Observation, population: Population, data: Mapping[str, Array]) -> None:
-    y, size, likelihood = data[f"{observation.name}_observed"], data[f"{observation.name}_size"], observation.likelihood
+    y = data[f"{observation.name}_observed"]
+    size = data[f"{observation.name}_size"]
+    likelihood = observation.likelihood
     expected = [pt.as_tensor(x) for x in observation.expected(population)]
     if observation.scatter.size:
         groups = grouped_fish.Groups(size, y, data[f"{observation.name}_scatter"])
@@ -210,7 +215,7 @@ def build(plan: Plan) -> tuple[pm.Model, Population]:
         population.given = data
         for parameter in sorted(plan.parameters, key=lambda parameter: parameter is plan.scale):
             values[parameter.name] = _parameter(plan, parameter, data, population)
-        if plan.stock.catch:
+        if plan.stock.catch_history:
             pm.Potential("process", population.process_log_density())
         for observation in plan.observations:
             _likelihood(observation, population, data)

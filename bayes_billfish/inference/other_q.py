@@ -10,7 +10,7 @@ import numpy as np
 from ..biology.draws import complete
 from ..biology.life_history import Values
 from ..engine.request import Request, Say, silent
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from .plan import Plan
 from .problem import start
 

@@ -17,11 +17,12 @@ from ..errors import InputError
 from ..observations import Observation, fitted_kinds, observe
 from ..populations import model_of
 from ..stock.description import Description
-from ..stock.parameters import Parameter
-from ..stock.sections import Section
+from ..stock.keys.sections import Section
+from ..stock.priors.parameters import Parameter
 from .sharing import with_shared_values
 
-_CHECKED_VALUES, _FEWEST_CHECKED_DRAWS = 16_000_000, 400
+_CHECKED_VALUES = 16_000_000
+_FEWEST_CHECKED_DRAWS = 400
 _NOT_STRUCTURE = (
     "name",
     "description",
@@ -97,7 +98,8 @@ class Plan:
 
     def structure(self) -> str:
         """A digest of everything but `inputs`. Whatever is not known to be an input counts as structure."""
-        stock, digest = self.stock, hashlib.sha256()
+        stock = self.stock
+        digest = hashlib.sha256()
         constants = (stock.ages, stock.schedules, stock.by_year, model_of(stock).constants(stock))
         parameters = [(p.name, p.shape, p.above_M, p.prior, p.given) for p in self.parameters]
         observations = [(o.name, repr(o.likelihood), o.prediction, o.observed.shape) for o in self.observations]
@@ -108,7 +110,8 @@ class Plan:
 
     def refuse_too_many(self, draws: int) -> None:
         """Refuse draws that would not fit in memory, before any are made."""
-        stock, model = self.stock, model_of(self.stock)
+        stock = self.stock
+        model = model_of(self.stock)
         yearly = (3 * stock.ages.size * len(stock.sexes) * model.has_ages + 30) * model.followed_years(stock).size
         a_draw = 32 * (60 + 2 * stock.ages.size * len(stock.sexes) * (1 + len(stock.spec.fishery.fleets)) + yearly)
         for_data = 20 * self.cells * min(draws, self.checked_draws)

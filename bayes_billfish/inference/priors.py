@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._numbers import number
+from ..arrays import Array
 from ..biology.draws import draw_priors
-from ..dynamics._arrays import Array
 from ..errors import InputError
 from ..populations import model_of
 from .plan import Plan
@@ -24,11 +24,15 @@ def _tried(plan: Plan, rng: np.random.Generator | None, draws: int) -> tuple[dic
 
 def _refuse_too_small(plan: Plan, share: float) -> None:
     stock = plan.stock
-    assert stock.catch
-    highest = stock.catch.amounts[:, np.array(stock.catch.units) == stock.catch.units[0]].sum(axis=1).max()
+    assert stock.catch_history
+    highest = (
+        stock.catch_history.amounts[:, np.array(stock.catch_history.units) == stock.catch_history.units[0]]
+        .sum(axis=1)
+        .max()
+    )
     raise InputError(
         f"{stock.origin}: under these priors, only {share:.1%} of stocks could have supplied the catches, which reach "
-        f"{number(highest)} {stock.catch.units[0]}. Check biomass_unit and the units of the catch; "
+        f"{number(highest)} {stock.catch_history.units[0]}. Check biomass_unit and the units of the catch; "
         "then raise the prior on the stock's size or productivity, or check any depletion_limits, depletion_in or "
         "equilibrium_catch."
     )
@@ -36,14 +40,17 @@ def _refuse_too_small(plan: Plan, share: float) -> None:
 
 def prior_draws(plan: Plan, rng: np.random.Generator, draws: int) -> dict[str, Array]:
     """Each parameter's draws; a fixed one stays one number."""
-    if not plan.stock.catch:
+    if not plan.stock.catch_history:
         return draw_priors(plan.stock, plan.parameters, rng, draws)
-    batches, tried, kept = [], 0, 0
+    batches = []
+    tried = 0
+    kept = 0
     while kept < draws:
         size = min(_BATCH, max(4 * draws, tried, 50))
         values, is_kept = _tried(plan, rng, size)
         batches.append({name: x[is_kept] if np.ndim(x) else x for name, x in values.items()})
-        tried, kept = tried + size, kept + int(is_kept.sum())
+        tried = tried + size
+        kept = kept + int(is_kept.sum())
         if tried >= _TRIES_TO_JUDGE and kept < _RAREST * tried:
             _refuse_too_small(plan, kept / tried)
     return {

@@ -16,8 +16,8 @@ from ..errors import InputError
 from ..observations import Observation, grouped_fish
 from ..populations import model_of, population_from
 from ..populations.base import Population
-from .blocks import expectations
 from .coordinates import candidates, recast, summed_places
+from .draw_batches import expectations
 from .plan import Plan
 from .priors import prior_draws, typical_values
 
@@ -38,7 +38,8 @@ def _log_likelihood(data: Observation, expected: list[np.ndarray]) -> np.ndarray
 
 
 def _log_density(plan: Plan, free: Draws) -> np.ndarray:
-    values, draws = complete(plan.stock, plan.parameters, free), len(next(iter(free.values())))
+    values = complete(plan.stock, plan.parameters, free)
+    draws = len(next(iter(free.values())))
     expected = expectations(plan, values, draws)
     terms = [log_prior(plan.stock, p, values[p.name], values, p.prior.numbers()) for p in plan.free if not p.is_state]
     terms += [_log_likelihood(data, expected[data.name]) for data in plan.observations]

@@ -9,7 +9,7 @@ from ..biology.lotka import has_lotka
 from ..errors import InputError
 from ..populations import model_of
 from ..stock.description import Description
-from ..stock.projection import Option, Projection
+from ..stock.keys.projection import Option, Projection
 
 _MOST_INTERIM_YEARS = 30
 
@@ -29,7 +29,8 @@ def _check_years(settings: Projection, last: int, where: str) -> None:
 
 
 def _fault_of(option: Option, fish: Fish) -> str | None:
-    has_ages, reference = model_of(fish.stock).has_ages, option.F.reference if option.F else None
+    has_ages = model_of(fish.stock).has_ages
+    reference = option.F.reference if option.F else None
     longest = max(fish.stock.median("growth.Linf", sex) for sex in fish.stock.sexes) if fish.grows else np.inf
     faults = {
         "needs a catch or an F, and not both. Give one.": (option.catch is None) == (option.F is None),
@@ -60,7 +61,8 @@ def _fault_of(option: Option, fish: Fish) -> str | None:
 
 @np.errstate(all="ignore")
 def check_projection(stock: Description, settings: Projection, where: str) -> None:
-    model, fish = model_of(stock), Fish(stock, draw_priors(stock, own_parameters(stock), None), stock.sexes[0])
+    model = model_of(stock)
+    fish = Fish(stock, draw_priors(stock, own_parameters(stock), None), stock.sexes[0])
     if not (years := model.followed_years(stock)).size:
         raise InputError(
             f"{where}a stock in equilibrium has no size to project. Give it [data.catch] and a model that follows the "

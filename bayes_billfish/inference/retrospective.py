@@ -13,9 +13,9 @@ from ..engine.sampling import sample
 from ..engine.threads import one_blas_thread
 from ..errors import InputError
 from ..populations import model_of
-from ..stock.data_kinds import DataSection
+from ..stock.data.tag_years import with_tag_years
 from ..stock.description import Description
-from ..stock.tag_years import with_tag_years
+from ..stock.keys.data_kinds import DataSection
 from .plan import Plan, make_plan
 from .problem import start
 
@@ -25,7 +25,9 @@ def _known_by(stock: Description, year: int) -> Description | None:
 
     An index that begins later goes, with its parameters.
     """
-    tables, sections, indices = dict(stock.tables), dict[str, object](), {}
+    tables = dict(stock.tables)
+    sections = dict[str, object]()
+    indices = {}
     for kind, source in stock.spec.data:
         if isinstance(source, DataSection) and kind in tables and "year" in source.table_kind.roles:
             table = with_tag_years(tables[kind]) if kind == "tag_returns" else tables[kind]
@@ -37,7 +39,8 @@ def _known_by(stock: Description, year: int) -> Description | None:
         table = tables[f"indices.{name}"]
         is_own = table["survey"] == index.survey if index.survey is not None else True
         if (is_own & (table["year"] <= year) & (table["value"] > 0)).any():
-            indices[name], tables[f"indices.{name}"] = index, table.select(table["year"] <= year)
+            indices[name] = index
+            tables[f"indices.{name}"] = table.select(table["year"] <= year)
     if not indices:
         return None
     parameters = {

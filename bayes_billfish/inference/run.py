@@ -114,7 +114,7 @@ def run(plan: Plan, request: Request, say: Say, keep: Callable[[Run], object] | 
     started = start(plan, request.engine, say)
     found = _with_posterior(found, started, say, keep)
     setbacks: list[str] = []
-    if plan.stock.catch and flat_catchabilities(plan):
+    if plan.stock.catch_history and flat_catchabilities(plan):
         with going_on_without("The trial of the other prior on catchability", setbacks):
             other = draws_under_other_q(plan, found.posterior, request, found.generators.other_q, say)
             found = replace(found, under_other_q=other)

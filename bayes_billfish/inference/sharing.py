@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..stock.description import Description
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 
 _GROUP_KEYS = {"q": "q_group", "index_log_sd": "log_sd_group"}
 

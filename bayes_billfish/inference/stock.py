@@ -9,8 +9,8 @@ import tomli_w
 
 from ..populations import with_models_F
 from ..stock.description import Description, describe
-from ..stock.schema import FORMAT
-from ..stock.stock_file import StockFile, in_scenario, read_stock_file
+from ..stock.file.stock_file import StockFile, in_scenario, read_stock_file
+from ..stock.keys.schema import FORMAT
 from .plan import Plan, make_plan
 from .validation import validate
 

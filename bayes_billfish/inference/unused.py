@@ -4,11 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..arrays import Array
 from ..biology import per_recruit
 from ..biology.draws import centres, fixed_value
 from ..biology.fish import Fish
 from ..biology.lotka import has_lotka, lotka_inputs
-from ..dynamics._arrays import Array
 from ..populations import Population, population_from
 from .plan import Plan
 from .priors import central_values
@@ -49,7 +49,8 @@ def _inputs_of_results(population: Population, probe: Fish) -> list[object]:
 @np.errstate(all="ignore")
 def unused_parameters(plan: Plan) -> set[str]:
     """Their names."""
-    stock, central = plan.stock, central_values(plan)
+    stock = plan.stock
+    central = central_values(plan)
     values = _NotingReads(central)
     population = population_from(stock, values)
     population.process_log_density()

@@ -13,11 +13,11 @@ from ..dynamics import spawning_at_age
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
 from ..populations import model_of
+from ..stock.data.sources import HEAVIEST_FOR_LENGTH, PLAUSIBLE_KG
 from ..stock.description import Description
+from ..stock.file.settings import find
 from ..stock.labels import COMBINED
-from ..stock.settings import find
-from ..stock.sources import HEAVIEST_FOR_LENGTH, PLAUSIBLE_KG
-from ..stock.table_rules import check_tables
+from ..stock.rules.tables import check_tables
 from .key_rules import MATURITY_KEYS, check_keys, is_given
 from .projection_rules import check_projection
 
@@ -81,7 +81,9 @@ def _drop(fish: Fish, key: str) -> None:
 
 def _check_age_at_length_of_maturity(fish: Fish, where: str) -> None:
     """It must lie between birth and max_age, as an age at maturity that is given must."""
-    alpha, w, unit = fish.age_at_maturity, fish.value("life_history.max_age"), fish.spec.growth.length_unit
+    alpha = fish.age_at_maturity
+    w = fish.value("life_history.max_age")
+    unit = fish.spec.growth.length_unit
     found = f"life_history.length_at_maturity gives an age at maturity of about {np.median(alpha):.2g} years"
     is_tiny = np.median(fish.value("life_history.length_at_maturity") / fish.value("growth.Linf")) < _TINY_SPAWNER
     if (share := np.mean(alpha <= 0)) > _MOST_IMPOSSIBLE or is_tiny:
@@ -96,7 +98,9 @@ def _check_age_at_length_of_maturity(fish: Fish, where: str) -> None:
 
 def _check_draws(fish: Fish, where: str) -> None:
     """Refuse priors under which more than a few fish are impossible."""
-    stock, alpha, w = (fish.stock, fish.value("life_history.age_at_maturity"), fish.value("life_history.max_age"))
+    stock = fish.stock
+    alpha = fish.value("life_history.age_at_maturity")
+    w = fish.value("life_history.max_age")
     for parameter in fish.parameters.values():
         estimates = centres(stock, parameter, fish.values)
         if any(np.mean(estimate <= 1e-6) > _MOST_IMPOSSIBLE for estimate in estimates):
@@ -154,7 +158,8 @@ def _share_Z_between_like_sexes(stock: Description, draws: Values) -> None:
 
 
 def _note_growth_in_plus_group(fish: Fish, basis: str) -> None:
-    schedule, size = per_recruit.schedule(fish, basis), fish.weight if basis == "biomass" else fish.eggs
+    schedule = per_recruit.schedule(fish, basis)
+    size = fish.weight if basis == "biomass" else fish.eggs
     output = np.ravel(spawning_at_age(0.0, schedule))
     last, mean = (np.ravel(size(fish.ages[-1:] + later))[0] for later in (0, 1 / np.expm1(np.ravel(fish.M)[-1])))
     if fish.plus_shares.size > 1:
@@ -168,7 +173,7 @@ def _note_growth_in_plus_group(fish: Fish, basis: str) -> None:
         return
     more = output[per_recruit.step_ages(fish) >= fish.ages[-1]].sum() / output.sum() * (mean / last - 1)
     if schedule.plus_group and (lost := more / (1 + more)) > 0.03:
-        remedy = "Give" if fish.stock.catches else "Raise ages.last, or give"  # the catches end where they end
+        remedy = "Give" if fish.stock.catch_at_age else "Raise ages.last, or give"  # the catches end where they end
         fish.stock.warn(
             f"fish still grow past ages.last, so the plus group leaves out about {lost:.0%} of unfished "
             f"spawning ({basis}), and SPR is too high. {remedy} the plus group's mean size in a table."
@@ -176,12 +181,17 @@ def _note_growth_in_plus_group(fish: Fish, basis: str) -> None:
 
 
 def _warn_of_extrapolation(fish: Fish, basis: str) -> None:
-    curve, fitted, of = "weight", fish.spec.growth.weight_fitted_to, "length"
+    curve = "weight"
+    fitted = fish.spec.growth.weight_fitted_to
+    of = "length"
     if basis == "eggs" and fish.spec.fecundity:
-        curve, fitted, of = "fecundity", fish.spec.fecundity.fitted_to, fish.spec.fecundity.of
+        curve = "fecundity"
+        fitted = fish.spec.fecundity.fitted_to
+        of = fish.spec.fecundity.of
     if not fitted or fish.tabled(curve) is not None or (basis == "eggs" and curve == "weight"):
         return
-    ages, far = np.minimum(per_recruit.step_ages(fish), fish.ages[-1]), _FAR if of == "length" else _FAR**3
+    ages = np.minimum(per_recruit.step_ages(fish), fish.ages[-1])
+    far = _FAR if of == "length" else _FAR**3
     size = np.ravel(ages if of == "age" else fish.length(ages) if of == "length" else fish.weight(ages))
     output = np.ravel(spawning_at_age(0.0, per_recruit.schedule(fish, basis)))
     if (share := output[(size < fitted[0] / far) | (size > fitted[1] * far)].sum() / output.sum()) > _MOST_EXTRAPOLATED:
@@ -192,7 +202,8 @@ def _warn_of_extrapolation(fish: Fish, basis: str) -> None:
 
 
 def _check_typical_fish(fish: Fish, where: str) -> None:
-    stock, oldest = fish.stock, fish.ages[-1:]
+    stock = fish.stock
+    oldest = fish.ages[-1:]
     if fish.grows and fish.length(oldest).item() < 1e-6:
         raise InputError(f"{where}the growth curve gives fish of age {oldest[0]:g} no length. Check growth.t0 and K.")
     if fish.tabled("weight") is None and (weight := fish.weight(oldest)) is not None:

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..biology.needs import need
 from ..errors import InputError
-from ..stock.data_kinds import AgeComposition
+from ..stock.data.sources import require, whole_ages
 from ..stock.description import Description
-from ..stock.sources import require, whole_ages
+from ..stock.keys.data_kinds import AgeComposition
 from ..tables.table import FEW, Table
 from .ageing import has_ageing_error, misreadings
 from .base import Observation
@@ -18,7 +18,8 @@ _MOST_IN_PLUS_GROUP = 0.02
 
 def _doubt_plus_group(table: Table, stock: Description) -> Table:
     """Few fish far past its first age would be misread out of a plus group, but the model does not follow them."""
-    last, fish = stock.ages[-1], table.fish
+    last = stock.ages[-1]
+    fish = table.fish
     share = np.nansum(fish[table["age"] >= last]) / np.nansum(fish[~np.isnan(table["age"])])
     if not stock.spec.ages.plus_group or share <= _MOST_IN_PLUS_GROUP:
         return table
@@ -30,12 +31,15 @@ def _doubt_plus_group(table: Table, stock: Description) -> Table:
 
 def age_classes(table: Table, stock: Description, source: AgeComposition) -> tuple[Table, np.ndarray, Classes]:
     """Each row's class, counted from the first that is fitted; and the classes."""
-    ages, age = stock.ages, table["age"]
+    ages = stock.ages
+    age = table["age"]
     plus = age[table["plus"] > 0]
     oldest = int(min(ages[-1], plus.min(initial=np.inf)))
-    first, last = int(max(np.nanmin(age), ages[0])), oldest
+    first = int(max(np.nanmin(age), ages[0]))
+    last = oldest
     if source.fit_ages:
-        first, last = max(first, source.fit_ages[0]), min(last, source.fit_ages[1])
+        first = max(first, source.fit_ages[0])
+        last = min(last, source.fit_ages[1])
     if last <= first:
         raise InputError(
             f"{table.name}: fewer than two of its ages lie within the stock's {ages[0]} to {ages[-1]}"
@@ -54,7 +58,8 @@ def age_classes(table: Table, stock: Description, source: AgeComposition) -> tup
     matrix = 1.0 * (np.minimum(ages, oldest)[:, None] == labels)
     open_from = last if matrix[-1, -1] and grouped else None
     if has_ageing_error(source):
-        table, read = _doubt_plus_group(table, stock), np.arange(ages[-1] + 2)
+        table = _doubt_plus_group(table, stock)
+        read = np.arange(ages[-1] + 2)
         matrix = misreadings(stock, source, ages, read[-1]) @ (
             (np.minimum(read, oldest) if grouped else read)[:, None] == labels
         )

@@ -12,17 +12,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..arrays import Array, column, exp, expm1, join, shares
 from ..biology.needs import need
 from ..distributions.prior import STANDARD_NORMAL
 from ..dynamics import length_distribution
-from ..dynamics._arrays import Array, column, exp, expm1, join, shares
 from ..errors import InputError
 from ..populations import Population
-from ..stock.data_kinds import AgeLengthKey
+from ..stock.data.sources import refuse_codes, whole_ages
 from ..stock.description import Description
+from ..stock.keys.data_kinds import AgeLengthKey
 from ..stock.labels import FleetName
-from ..stock.parameters import Parameter
-from ..stock.sources import refuse_codes, whole_ages
+from ..stock.priors.parameters import Parameter
 from ..tables import Table
 from .age_composition import age_classes
 from .base import Observation, Sample
@@ -36,8 +36,12 @@ _THETA = "data.age_length_key.theta"
 # Our priors on the key's curve, as sds of its terms. All are wide but those that let one age leave the curve.
 _SHAPE = ("first length", "last length", "growth rate", "spread", "trend of spread")
 _LENGTH_SD, _RATE, _RATE_LOG_SD = 0.2, 0.2, 1.0  # the first as a share of the last length
-_CV, _SPREAD_LOG_SD, _TREND_LOG_SD = 0.08, 0.7, 0.7
-_AGE_LENGTH_SD, _OLDEST_LENGTH_SD, _AGE_SPREAD_LOG_SD = 0.02, 0.06, 0.15
+_CV = 0.08
+_SPREAD_LOG_SD = 0.7
+_TREND_LOG_SD = 0.7
+_AGE_LENGTH_SD = 0.02
+_OLDEST_LENGTH_SD = 0.06
+_AGE_SPREAD_LOG_SD = 0.15
 _FREE_SHARE_LOG_SD = 2.0
 _STRAYS = 1e-4  # of the fish of an age may have any length, so that one slip of the pen does not bend the curve
 
@@ -141,11 +145,14 @@ def _curve(
     """The curve, centred on the classical key; and the matrix that takes `ages` to its columns."""
     columns, to_columns, from_stock = _columns(ages, key.aged[~key.filled].any(axis=0), classes)
     raised = key.measured[:, None] * shares(key.aged) @ to_columns
-    fish, length = raised.sum(axis=0), middles(edges)[np.searchsorted(edges, key.lengths)]
-    is_fitted, seen = from_stock.any(axis=0), np.flatnonzero(fish)
+    fish = raised.sum(axis=0)
+    length = middles(edges)[np.searchsorted(edges, key.lengths)]
+    is_fitted = from_stock.any(axis=0)
+    seen = np.flatnonzero(fish)
     if not fish[is_fitted].any() or seen.size < 2:
         raise InputError(f"{name} has fish of fewer than two ages in the range that is fitted. Widen it.")
-    young, old = seen[0], max(np.searchsorted(np.cumsum(fish), 0.97 * fish.sum()), seen[1])
+    young = seen[0]
+    old = max(np.searchsorted(np.cumsum(fish), 0.97 * fish.sum()), seen[1])
     means = [length[np.searchsorted(np.cumsum(raised[:, i]), fish[i] / 2)] for i in (young, old)]
     free_shares = np.where(is_fitted, 0, 2 ** np.round(np.log2(fish / fish[is_fitted].sum() + 1e-9)))
     anchors = (float(columns[young]), float(means[0])), (float(columns[old]), float(means[1]))
@@ -184,18 +191,23 @@ def observe(stock: Description, source: AgeLengthKey) -> list[Observation]:
     stated = None if "midpoint" in table.units.get("length", "") else "lower"
     table, edges, in_class = size_classes(table, "length", stated, source.class_width)
     table, _, classes = age_classes(table, stock, source)
-    has_age, number = ~np.isnan(table["age"]), edges.size - 1
+    has_age = ~np.isnan(table["age"])
+    number = edges.size - 1
     if number < 2:
         raise InputError(f"{table.name} has all its fish in one length class. Set a smaller class_width.")
     ages = np.arange(int(table["age"][has_age].min()), int(max(table["age"][has_age].max(), classes.x[-1])) + 1)
     scale = source.sample_size / table["measured"].sum() if source.sample_size else 1.0
     table, found = groups(table, stock, source)
-    keys, curves, lengths, at_length = list[Key](), list[KeyCurve](), list[Sample](), list[np.ndarray]()
+    keys = list[Key]()
+    curves = list[KeyCurve]()
+    lengths = list[Sample]()
+    at_length = list[np.ndarray]()
     shared: dict[tuple[str, FleetName], tuple[KeyCurve, np.ndarray]] = {}  # the years of a sex and fleet have one curve
     terms: list[str] = []
 
     def tallied(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        aged, with_age = np.zeros((number, ages.size)), rows & has_age
+        aged = np.zeros((number, ages.size))
+        with_age = rows & has_age
         np.add.at(aged, (in_class[with_age], table["age"][with_age].astype(int) - ages[0]), table["count"][with_age])
         return np.bincount(in_class[rows], table["measured"][rows], number), aged
 

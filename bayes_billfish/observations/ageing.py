@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..dynamics._arrays import normal_cdf, shares
+from ..arrays import normal_cdf, shares
 from ..errors import InputError
-from ..stock.data_kinds import AgedFish
+from ..stock.data.sources import require
 from ..stock.description import Description
-from ..stock.sources import require
+from ..stock.keys.data_kinds import AgedFish
 
 _NEGLIGIBLE = 1e-7
 _DECONVOLUTION_STEPS = 50
@@ -32,7 +32,8 @@ def _from_table(stock: Description, kind: str, true: np.ndarray, read: np.ndarra
 
 def misreadings(stock: Description, source: AgedFish, true: np.ndarray, oldest_read: int) -> np.ndarray:
     """A row for each true age, and a column for each age from 0 to `oldest_read`, which holds all higher ones."""
-    kind, read = source.table_kind.name, np.arange(oldest_read + 1)
+    kind = source.table_kind.name
+    read = np.arange(oldest_read + 1)
     if source.ageing_cv and source.ageing_matrix:
         raise InputError(f"{stock.origin}: data.{kind} has both ageing_cv and ageing_matrix. Remove one.")
     if source.ageing_matrix:
@@ -45,7 +46,8 @@ def misreadings(stock: Description, source: AgedFish, true: np.ndarray, oldest_r
 def true_given_read(stock: Description, source: AgedFish, read: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The true ages, and their probabilities for each of a sample's fish. Its own ages say how common each is."""
     youngest = int(stock.tables[f"ageing.{source.table_kind.name}"]["true_age"].min()) if source.ageing_matrix else 0
-    true, counts = np.arange(youngest, read.max() + 3), np.bincount(read)
+    true = np.arange(youngest, read.max() + 3)
+    counts = np.bincount(read)
     chances = misreadings(stock, source, true, read.max() + 1)[:, :-1] + 1e-300
     common = np.ones((true.size, 1))
     for _ in range(_DECONVOLUTION_STEPS):

@@ -6,13 +6,13 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from ..dynamics._arrays import Array
+from ..arrays import Array
 from ..errors import InputError
 from ..populations import Population, model_of
+from ..stock.data.sources import check_sexes
 from ..stock.description import Description
 from ..stock.labels import FleetName
-from ..stock.parameters import Parameter
-from ..stock.sources import check_sexes
+from ..stock.priors.parameters import Parameter
 from ..tables.table import Table
 from .likelihoods import Likelihood
 

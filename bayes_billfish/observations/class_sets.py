@@ -20,7 +20,8 @@ def _sets_of_written(lower: np.ndarray, upper: np.ndarray, sample: np.ndarray) -
     """For classes such as 60-79. Each sample, the fullest first, joins the first set that it does not overlap."""
     bounds = np.column_stack([lower, np.where(np.isnan(upper), lower, upper)])
     classes, class_of_row = np.unique(bounds, axis=0, return_inverse=True)
-    class_of_row, found = class_of_row.ravel(), np.full(sample.size, -1)
+    class_of_row = class_of_row.ravel()
+    found = np.full(sample.size, -1)
     for number in np.argsort(-np.bincount(sample), kind="stable"):
         own = sample == number
         joined = (classes[np.unique(class_of_row[own | (found == i)])] for i in range(found.max() + 1))
@@ -44,9 +45,12 @@ def _grid_of(sizes: np.ndarray) -> Grid | None:
 
 def _sets_of_listed(table: Table, role: str, sample: np.ndarray) -> np.ndarray:
     """For classes that are each one number. A sample that shows no grid takes that of the nearest that does."""
-    first, has_count = np.unique(sample, return_index=True)[1], ~np.isnan(table["count"])
+    first = np.unique(sample, return_index=True)[1]
+    has_count = ~np.isnan(table["count"])
     sizes = [np.unique(table[role][(sample == number) & has_count]) for number in range(first.size)]
-    grids, fleet, year = list(map(_grid_of, sizes)), row_codes(table, "fleet")[first], table["year"][first]
+    grids = list(map(_grid_of, sizes))
+    fleet = row_codes(table, "fleet")[first]
+    year = table["year"][first]
     shown = [i for i, grid in enumerate(grids) if grid]
     chosen: list[Grid | None] = []
     for i, grid in enumerate(grids):
@@ -58,7 +62,8 @@ def _sets_of_listed(table: Table, role: str, sample: np.ndarray) -> np.ndarray:
 
 def class_sets(table: Table, role: str) -> tuple[Table, np.ndarray]:
     """The number of each row's set. In a wide table, a sample leaves the columns of other sets empty."""
-    sample, has_count = row_codes(table, "year", "period", "fleet"), ~np.isnan(table["count"])
+    sample = row_codes(table, "year", "period", "fleet")
+    has_count = ~np.isnan(table["count"])
     if f"{role}_upper" in table:
         sets = np.zeros(sample.max() + 1, dtype=int)
         own = np.unique(sample[has_count], return_inverse=True)[1]

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..dynamics._arrays import Array, column, end_to_end, gather, join, minimum
+from ..arrays import Array, column, end_to_end, gather, join, minimum
 from ..errors import InputError
 from ..populations import Population
 from ..stock.description import Description
 from ..stock.labels import COMBINED, FleetName
-from ..stock.parameters import as_name, suffix_of
+from ..stock.priors.parameters import as_name, suffix_of
 from ..tables.table import Table
 from .base import NEVER_ZERO, Observation, Prediction, Sample
 from .likelihoods import Multinomial
@@ -67,10 +67,8 @@ class Catch(NamedTuple):
         return gather(total + 1e-200, self.matrix)
 
     def shares(self, population: Population) -> Array:
-        found, least = (
-            self.in_classes(population),
-            self.added_share + (NEVER_ZERO if self.cells is None else _NORMAL_TAIL),
-        )
+        found = self.in_classes(population)
+        least = self.added_share + (NEVER_ZERO if self.cells is None else _NORMAL_TAIL)
         scale = 1 / (1 + least * self.matrix.shape[1])
         return found * (scale / found.sum(axis=-1, keepdims=True)) + least * scale
 
@@ -121,8 +119,10 @@ def _by_gaps(
     table: Table, group: Group, in_class: np.ndarray, classes: Classes
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The group's rows, split so that those pooled have the same classes missing; and the classes that they have."""
-    own, in_class = table.select(group.rows), in_class[group.rows]
-    stratum, has_count = row_codes(own, "year", "period", "fleet"), ~np.isnan(own["count"])
+    own = table.select(group.rows)
+    in_class = in_class[group.rows]
+    stratum = row_codes(own, "year", "period", "fleet")
+    has_count = ~np.isnan(own["count"])
     missing = np.zeros((stratum.max() + 1, classes.x.size), dtype=bool)
     if classes.sets is not None:
         missing[stratum] = classes.sets != classes.sets[in_class, None]
@@ -146,7 +146,10 @@ def _sexed_among_unsexed(
     classes: Classes,
 ) -> list[Observation]:
     """The sexes of the fish that were sexed in a mixed sample, given their class."""
-    catches, counts, x, panels = [], [], [], []
+    catches = []
+    counts = []
+    x = []
+    panels = []
     for group in found:
         by_sex = [group.rows & (table["sex"] == sex) for sex in ("female", "male")]
         tally = scale * np.column_stack(
@@ -219,7 +222,8 @@ def _of_each_fleet(
     kind: str, table: Table, stock: Description, samples: list[Sample], catches: list[Catch], x_label: str
 ) -> Iterator[Observation]:
     """One kind of data for all the samples; or if they have years or weights, one a fleet, each with its own θ."""
-    key, title = f"data.{kind}.theta", kind.replace("_", " ").capitalize()
+    key = f"data.{kind}.theta"
+    title = kind.replace("_", " ").capitalize()
     fleets = list(dict.fromkeys(sample.fleet for sample in samples))
     source = getattr(stock.spec.data, kind)
     if len(fleets) == 1 or (samples[0].year is None and not isinstance(source.likelihood_weight, dict)):
@@ -227,13 +231,15 @@ def _of_each_fleet(
         yield replace(found, weight=source.weight_of(fleets[0]))
         return
     for fleet in fleets:
-        label, theta = fleet or "all fleets", stock.parameters[stock.sexes[0]].get(key)
+        label = fleet or "all fleets"
+        theta = stock.parameters[stock.sexes[0]].get(key)
         suffix = suffix_of(label, [label, *stock.spec.fishery.fleets])
         own = [replace(theta, labels={"fleet": label}, suffix=suffix)] if theta and theta.is_free else []
         prediction = CatchShares(
             _years_together([x for x in catches if x.fleet == fleet]), key, own[0].name if own else None
         )
-        name, chosen = f"{kind}_{as_name(label)}{suffix}", [x for x in samples if x.fleet == fleet]
+        name = f"{kind}_{as_name(label)}{suffix}"
+        chosen = [x for x in samples if x.fleet == fleet]
         found = from_samples(name, f"{title}, {label}", table, chosen, prediction, x_label, key)
         yield replace(found, parameters=own, weight=source.weight_of(fleet))
 
@@ -243,7 +249,9 @@ def observe_composition(
 ) -> list[Observation]:
     """A table's fish, each row in the class that `in_class` gives, as samples of the catch of each sex and fleet."""
     table, found = groups(table, stock, getattr(stock.spec.data, kind))
-    samples, catches, is_used = [], [], np.zeros(len(table), dtype=bool)
+    samples = []
+    catches = []
+    is_used = np.zeros(len(table), dtype=bool)
     for group in found:
         parts = list(_by_gaps(table, group, in_class, classes))
         for part, (rows, seen) in enumerate(parts, 1):

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array, log
 from ..biology.needs import need
-from ..dynamics._arrays import Array, log
 from ..errors import InputError
 from ..populations.base import Population
-from ..stock.data_kinds import FecundityData
+from ..stock.data.sources import doubt_weights
 from ..stock.description import Description
-from ..stock.sources import doubt_weights
+from ..stock.keys.data_kinds import FecundityData
 from .base import Observation
 from .grouped_fish import Groups, by_place
 from .likelihoods import Normal
@@ -33,7 +33,8 @@ class Eggs:
 def observe(stock: Description, source: FecundityData) -> list[Observation]:
     need(stock, "fecundity", "fecundity.slope")
     assert stock.spec.fecundity
-    table, role = stock.tables["fecundity"], stock.spec.fecundity.of
+    table = stock.tables["fecundity"]
+    role = stock.spec.fecundity.of
     if role not in table:
         raise InputError(f'{table.name} has no {role} column, but fecundity.of = "{role}". Add it, or change the key.')
     table = table if "count" in table else table.with_columns(count=np.ones(len(table)))

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from ..dynamics._arrays import Array, log
+from ..arrays import Array, log
 from .base import Observation, Prediction
 from .likelihoods import Normal
 from .single_fish import OfSex

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..populations import model_of
-from ..stock.data_kinds import Index
+from ..stock.data.sources import KG_PER_UNIT, require, whole_ages
 from ..stock.description import Description
-from ..stock.sources import KG_PER_UNIT, require, whole_ages
+from ..stock.keys.data_kinds import Index
 from ..tables.kinds import SPREADS
 from ..tables.table import Table
 from ..tables.vocabulary import tokens, units_in
@@ -69,7 +69,8 @@ def _summed_past(table: Table, last: int) -> Table:
 
 def _own_ages(table: Table, source: Index, stock: Description) -> Table:
     require(table, "age")
-    age, oldest = whole_ages(table)["age"], stock.ages[-1]
+    age = whole_ages(table)["age"]
+    oldest = stock.ages[-1]
     plus = table["plus"] if "plus" in table else np.zeros(len(table))
     table = table.with_columns(plus=plus if source.plus_group is None else 1.0 * source.plus_group * (age == age.max()))
     if source.ages:
@@ -107,9 +108,12 @@ def _doubt_header(table: Table, source: Index, has_ages: bool, biomass_unit: str
 def _doubt_ages(table: Table, source: Index, stock: Description) -> Table:
     """Doubt an index whose ages begin before the stock's, or end inside a plus group that pools older ones."""
     if "age" in table:
-        first, last, is_open = stock.ages[0], table["age"].max(), bool(table["plus"].any())
+        first = stock.ages[0]
+        last = table["age"].max()
+        is_open = bool(table["plus"].any())
     else:
-        (first, last), is_open = source.ages or stock.ages[[0, -1]], not source.ages or bool(source.plus_group)
+        (first, last) = source.ages or stock.ages[[0, -1]]
+        is_open = not source.ages or bool(source.plus_group)
     if first < stock.ages[0]:
         table = table.doubting(
             f"It counts fish from age {first}, but the stock begins at {stock.ages[0]}. Lower ages.first."

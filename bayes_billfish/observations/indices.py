@@ -8,19 +8,19 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, column, gather, join, log
 from ..biology import per_recruit
 from ..biology.draws import draw_priors, own_parameters
 from ..biology.fish import Fish
 from ..distributions.prior import Prior
-from ..dynamics._arrays import Array, column, gather, join, log
 from ..errors import InputError, suggest
 from ..populations import Population, model_of
-from ..stock.data_kinds import WHOLE_FISHERY, Index
 from ..stock.description import Description
-from ..stock.fleets import curve_of
+from ..stock.keys.data_kinds import WHOLE_FISHERY, Index
+from ..stock.keys.sections import DEFAULT_SOURCE
 from ..stock.labels import FleetName
-from ..stock.parameters import Parameter, as_name, suffix_of
-from ..stock.sections import DEFAULT_SOURCE
+from ..stock.priors.fleets import curve_of
+from ..stock.priors.parameters import Parameter, as_name, suffix_of
 from ..tables import Table
 from .base import Observation, Prediction
 from .index_table import usable_rows
@@ -80,7 +80,8 @@ class Abundance:
     def _selectivity(self, population: Population, sex: str, curve: FleetName) -> Array:
         """For an index of biomass, it allows for the weight of the fish that are selected."""
         fish = population.sexes[sex].at(self.timing or 0.0)
-        source, by_weight = fish.spec.data.indices[self.name], self.measures == "biomass"
+        source = fish.spec.data.indices[self.name]
+        by_weight = self.measures == "biomass"
         if source.selectivity:
             gear = fish.gear_at(f"data.indices.{self.name}.selectivity", source.selectivity)
             return fish.capture_at_age(gear).hooked * (fish.weight_ratio(gear) if by_weight else 1.0)
@@ -92,7 +93,8 @@ class Abundance:
         return 1.0
 
     def _at_age(self, population: Population, sex: str, year: int) -> Array:
-        fish, is_spawning = population.fish(sex, year), self.measures == "spawning_biomass"
+        fish = population.fish(sex, year)
+        is_spawning = self.measures == "spawning_biomass"
         if self.timing is None:
             mature = per_recruit.spawning_biomass(fish, population.numbers(sex, year), population.F_at_age(sex, year))
             return mature * per_recruit.female_share(fish)
@@ -104,10 +106,12 @@ class Abundance:
         )
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
-        q, spec = join([column(population.values[name]) for name in self.q]), population.stock.spec
+        q = join([column(population.values[name]) for name in self.q])
+        spec = population.stock.spec
         sexes = list(population.sexes)[: 1 if self.measures == "spawning_biomass" else None]
         fleet = named if (named := spec.data.indices[self.name].fleet) in spec.fishery.fleets else None
-        selected, cells = cache(partial(self._selectivity, population)), []
+        selected = cache(partial(self._selectivity, population))
+        cells = []
         for year, series in self.years:
             seen = sum(
                 self._at_age(population, sex, year) * selected(sex, curve_of(spec, fleet, year)) for sex in sexes
@@ -118,7 +122,8 @@ class Abundance:
 
 
 def _check_keys(name: str, source: Index, stock: Description) -> None:
-    where, fleets = f"{stock.origin}: data.indices.{name}", [*stock.spec.fishery.fleets, WHOLE_FISHERY]
+    where = f"{stock.origin}: data.indices.{name}"
+    fleets = [*stock.spec.fishery.fleets, WHOLE_FISHERY]
     if source.fleet and source.selectivity:
         raise InputError(f"{where} has both a fleet and a selectivity of its own. Remove one.")
     if model_of(stock).has_ages and source.fleet and source.fleet not in fleets:
@@ -165,7 +170,8 @@ def _catchability(
         return stock.parameters[stock.sexes[0]][f"data.indices.{name}.q"]
     if not caught > 0:
         raise InputError(f"{stock.origin}: no fish were caught at an age of data.indices.{name}. Set its ages key.")
-    start, (flat_in, text) = np.log(values).mean() - math.log(_FISH_PER_CATCH * caught), _FLAT_PRIORS[word]
+    start = np.log(values).mean() - math.log(_FISH_PER_CATCH * caught)
+    (flat_in, text) = _FLAT_PRIORS[word]
     source = DEFAULT_SOURCE if flat_in == "log" else ""
     return Parameter(
         key=f"data.indices.{name}",
@@ -209,10 +215,8 @@ def _timing(table: Table, source: Index, measures: str, stock: Description) -> t
 def _of_ages(name: str, source: Index, stock: Description, table: Table, own_log_sd: np.ndarray) -> _Seen:
     measures = source.measures or "numbers"
     if "timing" in table and "age" not in table and not source.measures:
-        measures, table = (
-            "spawning_biomass",
-            table.noting("Ages of -1 mark an index of spawning biomass. If not, set measures."),
-        )
+        measures = "spawning_biomass"
+        table = table.noting("Ages of -1 mark an index of spawning biomass. If not, set measures.")
     matrix, series, ages = _series(table, source, stock)
     caught = _typical_catch(name, measures, stock) @ matrix
     if source.fleet or source.selectivity or not ages:  # a curve, if any, says how the ages differ

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..dynamics._arrays import shares
+from ..arrays import shares
 from ..errors import InputError
-from ..stock.data_kinds import AgeLengthKey
+from ..stock.data.sources import require
 from ..stock.description import Description
-from ..stock.sources import require
+from ..stock.keys.data_kinds import AgeLengthKey
 from ..tables import Table
 from .sample_groups import of_fleet
 
@@ -39,8 +39,10 @@ class Key:
 
         One fish shows no spread of age, so its neighbours' is used.
         """
-        total, number = self.measured.sum(), self.aged.sum(axis=1, keepdims=True)
-        weight, q = self.measured[:, None] / total, self.aged / number
+        total = self.measured.sum()
+        number = self.aged.sum(axis=1, keepdims=True)
+        weight = self.measured[:, None] / total
+        q = self.aged / number
         p = (weight * q).sum(axis=0)
         sample = np.where(number > 1.5, self.aged, self._with_neighbours())
         n = sample.sum(axis=1, keepdims=True)

@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
+from ..arrays import Array, gather, join
 from ..biology.needs import need
-from ..dynamics._arrays import Array, gather, join
 from ..populations import Population
-from ..stock.data_kinds import LengthAtAge
 from ..stock.description import Description
+from ..stock.keys.data_kinds import LengthAtAge
 from ..tables.table import FEW
 from .ageing import has_ageing_error, true_given_read
 from .base import Observation
@@ -23,7 +23,8 @@ class MeanLengths:
     ages: tuple[OfSex, ...]
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
-        means, sds = [], []
+        means = []
+        sds = []
         for sex, ages, places in self.ages:
             mean = population.sexes[sex].length(ages)
             means.append(mean[..., places])
@@ -45,7 +46,8 @@ class MeanLengthsOfReadAges(MeanLengths):
     chances: tuple[np.ndarray, ...]
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
-        means, sds = [], []
+        means = []
+        sds = []
         for (sex, ages, places), chances in zip(self.ages, self.chances, strict=True):
             length = population.sexes[sex].length(ages)
             mean, square = (
@@ -58,7 +60,8 @@ class MeanLengthsOfReadAges(MeanLengths):
 
 def _with_ageing_error(stock: Description, source: LengthAtAge, found: tuple[OfSex, ...]) -> MeanLengthsOfReadAges:
     """Only the whole years are misread. The part of a year comes from the date."""
-    by_sex, chances = [], []
+    by_sex = []
+    chances = []
     for sex, read, places in found:
         whole = np.floor(read - source.age_offset + 1e-9).astype(int)
         true, given = true_given_read(stock, source, whole[places])

@@ -10,10 +10,10 @@ from ..biology.sizes import LENGTH_CELLS, rounded_Linf
 from ..dynamics import length_at_weight
 from ..errors import InputError
 from ..populations import model_of
-from ..stock.data_kinds import LengthComposition
+from ..stock.data.length_types import in_stocks_length
+from ..stock.data.sources import check_length_scale, refuse_codes, require
 from ..stock.description import Description
-from ..stock.length_types import in_stocks_length
-from ..stock.sources import check_length_scale, refuse_codes, require
+from ..stock.keys.data_kinds import LengthComposition
 from ..tables import Table
 from .base import Observation
 from .class_sets import class_sets
@@ -24,7 +24,8 @@ from .size_classes import middles, size_classes
 
 def _cells(edges: np.ndarray, Linf: float) -> np.ndarray:
     """Edges from zero to past any fish, among them the classes' own, and no coarser than selectivity needs."""
-    finite, widest = edges[np.isfinite(edges)], 1.5 * Linf / LENGTH_CELLS
+    finite = edges[np.isfinite(edges)]
+    widest = 1.5 * Linf / LENGTH_CELLS
     top = max(finite[-1] + widest, 1.3 * Linf)
     bounds = np.unique([0, *finite, top])
     return np.concatenate(
@@ -49,7 +50,8 @@ def _own_classes(
     """The edges of the classes that are fitted, in the stock's lengths; and each row's class among them."""
     table, edges, classes = size_classes(table, role, source.classes, source.class_width, source.gaps, scale)
     if role == "weight":
-        edges, Linf = _as_lengths(edges, table, stock), max(stock.median("growth.Linf", sex) for sex in stock.sexes)
+        edges = _as_lengths(edges, table, stock)
+        Linf = max(stock.median("growth.Linf", sex) for sex in stock.sexes)
         check_length_scale(table.with_columns(length=edges[classes]), Linf, stock.spec.growth.length_unit)
     else:
         edges = in_stocks_length(table, edges)
@@ -75,11 +77,13 @@ def observe(stock: Description, source: LengthComposition) -> list[Observation]:
     sets = np.zeros(len(table), dtype=int)
     if model_of(stock).has_yearly_samples and table.is_tally and source.class_width is None:
         table, sets = class_sets(table, role)
-    edges, in_class = list[np.ndarray](), np.zeros(len(table), dtype=int)
+    edges = list[np.ndarray]()
+    in_class = np.zeros(len(table), dtype=int)
     for number in np.unique(sets):
         part, own, classes = _own_classes(table.select(sets == number), role, source, scale, stock)
         notes, doubts = (tuple(dict.fromkeys(x)) for x in (table.notes + part.notes, table.doubts + part.doubts))
-        table, earlier = replace(table, notes=notes, doubts=doubts), sum(x.size - 1 for x in edges)
+        table = replace(table, notes=notes, doubts=doubts)
+        earlier = sum(x.size - 1 for x in edges)
         in_class[sets == number] = np.where((classes >= 0) & (classes < own.size - 1), earlier + classes, -1)
         edges.append(own)
     table = table.keep(in_class >= 0, f"outside fit_lengths, {edges[0][0]:g} to {edges[0][-1]:g}")

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array, join, log
 from ..biology.needs import need
-from ..dynamics._arrays import Array, join, log
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
 from ..populations.base import Population
-from ..stock.data_kinds import LengthWeight
+from ..stock.data.sources import HEAVIEST_FOR_LENGTH
 from ..stock.description import Description
-from ..stock.sources import HEAVIEST_FOR_LENGTH
+from ..stock.keys.data_kinds import LengthWeight
 from ..tables.table import Table, spans
 from .base import Observation
 from .grouped_fish import Groups, joined, of_each_sex
@@ -32,7 +32,9 @@ class WeightAtLength:
     def grouped(self, y: np.ndarray) -> tuple["WeightAtLength", Groups]:
         """In logs the curve is a line. So half the fish can stand one sd of ln length below its mean, and half one
         sd above, on their least-squares line: any other line has the same sum of squares from them as from the fish."""
-        points, groups, sides = [], [], np.array([-1.0, 1.0])
+        points = []
+        groups = []
+        sides = np.array([-1.0, 1.0])
         for (sex, lengths, places), weights in zip(self.lengths, of_each_sex(self.lengths, y), strict=True):
             x = np.log(lengths)[places]
             z = (x - x.mean()) / x.std() if lengths.size > 1 else 0 * x
@@ -45,7 +47,8 @@ class WeightAtLength:
 
 def _check_weights(table: Table, stock: Description) -> Table:
     """Refuse weights in the wrong unit, all together or one by one."""
-    length, typical = np.median(table["length"]), np.median(table["weight"])
+    length = np.median(table["length"])
+    typical = np.median(table["weight"])
     a, b = (
         stock.parameters[stock.sexes[0]][f"growth.weight_{name}"].prior.quantile([1e-4, 0.5, 1 - 1e-4]) for name in "ab"
     )

@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 import scipy
 
+from ..arrays import Array, gammaln, log
 from ..distributions.prior import normal_log_density
-from ..dynamics._arrays import Array, gammaln, log
 
 
 class Likelihood(Protocol):
@@ -88,7 +88,8 @@ class Multinomial:
         ways = gammaln(n + 1).sum(axis=-1) - gammaln(y + 1).sum(axis=-1)
         if theta is None:
             return ways + (y * log(p)).sum(axis=-1)
-        alpha, total = theta * size * p, theta[..., first] * n
+        alpha = theta * size * p
+        total = theta[..., first] * n
         return (
             ways
             + (gammaln(y + alpha) - gammaln(alpha)).sum(axis=-1)
@@ -106,8 +107,10 @@ class Multinomial:
         """Each informative cell's log probability given the cells before it. They sum to the joint one."""
         cells = np.flatnonzero(self.informative(y))
         weight = expected[0] * (expected[1] * size if len(expected) > 1 else 1)
-        here, later = weight[..., cells], self._from_here(weight)[..., cells + 1]
-        count, rest = y[cells], self._from_here(y)[cells + 1]
+        here = weight[..., cells]
+        later = self._from_here(weight)[..., cells + 1]
+        count = y[cells]
+        rest = self._from_here(y)[cells + 1]
         ways = _log_choose(count + rest, count)
         if len(expected) == 1:
             return ways + count * np.log(here / (here + later)) + rest * np.log(later / (here + later))

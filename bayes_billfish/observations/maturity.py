@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..dynamics._arrays import Array, join
+from ..arrays import Array, join
 from ..errors import InputError
 from ..populations import Population
-from ..stock.data_kinds import Maturity
+from ..stock.data.sources import refuse_codes, require, single_sizes
 from ..stock.description import Description
+from ..stock.keys.data_kinds import Maturity
 from ..stock.labels import group_label, sex_in_cell
-from ..stock.sources import refuse_codes, require, single_sizes
 from ..tables.table import Table
 from .base import Observation
 from .likelihoods import Binomial
@@ -40,7 +40,8 @@ def _with_examined(table: Table) -> Table:
 
 def _mature_fish(table: Table, source: Maturity, role: str) -> Table:
     """The table with the number of mature fish in each row, where it had their share, or the state of them all."""
-    mature, examined = table["mature"], table["examined"]
+    mature = table["mature"]
+    examined = table["examined"]
     if table.units.get("mature") == "share":
         return table.with_columns(mature=np.rint(mature * examined)).noting("Shares mature are turned into fish.")
     could_be_state = bool(np.isin(mature, (0, 1)).all() and (examined[mature == 1] > 1).any())
@@ -61,7 +62,8 @@ def _mature_fish(table: Table, source: Maturity, role: str) -> Table:
 
 
 def observe(stock: Description, source: Maturity) -> list[Observation]:
-    life, table = stock.spec.life_history, stock.tables["maturity"]
+    life = stock.spec.life_history
+    table = stock.tables["maturity"]
     role = "length" if life.length_at_maturity or (not life.age_at_maturity and "age" not in table) else "age"
     if role not in table:
         other = "age" if role == "length" else "length"

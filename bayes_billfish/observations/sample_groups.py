@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dynamics._arrays import Array
+from ..arrays import Array
 from ..errors import InputError, suggest
 from ..populations import model_of
-from ..stock.data_kinds import Composition
+from ..stock.data.row_seasons import WHOLE_YEAR
+from ..stock.data.sources import require
 from ..stock.description import Description
+from ..stock.keys.data_kinds import Composition
 from ..stock.labels import COMBINED, FleetName, group_label, sex_in_cell
-from ..stock.periods import WHOLE_YEAR
-from ..stock.sources import require
 from ..tables import Table
 from .base import note_pooled_years, sexes_of, within_known_years
 
@@ -131,10 +131,8 @@ def groups(table: Table, stock: Description, source: Composition) -> tuple[Table
     """
     table, sex = sexes_of(table, stock)
     table, fleet = _fleets_of(table, stock, source)
-    sample, has_fish = (
-        row_codes(table, "year", "season", "fleet"),
-        np.nan_to_num(table["measured" if "measured" in table else "count"]) > 0,
-    )
+    sample = row_codes(table, "year", "season", "fleet")
+    has_fish = np.nan_to_num(table["measured" if "measured" in table else "count"]) > 0
     is_mixed = np.isin(
         sample, np.intersect1d(sample[has_fish & (sex == "")], sample[(has_fish | (table.fish > 0)) & (sex != "")])
     )
@@ -180,7 +178,8 @@ def weighed(table: Table, source: Composition, stock: Description) -> tuple[Tabl
         raise InputError(f"{table.name} has no fish. Fill in its counts.")
     if "sample_size" in table and not (source.sample_size or source.yearly_sample_size):
         require(table, "sample_size")
-        sample, sizes = row_codes(table, "year", "fleet", "period"), table["sample_size"]
+        sample = row_codes(table, "year", "fleet", "period")
+        sizes = table["sample_size"]
         differs = sizes != sizes[np.unique(sample, return_index=True)[1]][sample]
         table.refuse(differs, "the sample size differs within one year and fleet. Give all its rows that of the whole.")
         return _scaled_to(table, sample, sizes).noting("Each sample carries the weight of its sample size."), 1.0
@@ -189,7 +188,8 @@ def weighed(table: Table, source: Composition, stock: Description) -> tuple[Tabl
         if "sample_size" in table
         else table
     )
-    sample, each = row_codes(table, "year", "fleet"), source.yearly_sample_size
+    sample = row_codes(table, "year", "fleet")
+    each = source.yearly_sample_size
     if source.sample_size and model_of(stock).has_yearly_samples:
         each = source.sample_size / np.unique(sample[table.fish > 0]).size
     if each:

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._limits import MAX_ROWS
 from ..errors import InputError
+from ..stock.data.sources import check_sexes, refuse_codes, single_sizes
 from ..stock.description import Description
 from ..stock.labels import group_label, sex_in_cell
-from ..stock.sources import check_sexes, refuse_codes, single_sizes
 from ..tables.table import FEW, Table
 from .base import sexes_of
 

@@ -18,7 +18,8 @@ def _refuse_many(table: Table, number: float) -> None:
 
 def _written_classes(table: Table, role: str, unit: float) -> np.ndarray:
     """Edges of classes such as 60-79, which ends where 80-99 begins. A wider gap is a class with no fish."""
-    lower, upper = table[role], table[f"{role}_upper"]
+    lower = table[role]
+    upper = table[f"{role}_upper"]
     if np.isnan(upper).any():  # plain numbers among the classes are lower bounds
         starts = np.unique(lower)
         following = np.append(starts[1:], 2 * starts[-1] - starts[max(starts.size - 2, 0)])
@@ -124,10 +125,12 @@ def size_classes(
 
     `width` is in the file's own unit, and `scale` brings the counts to the fish that were sampled.
     """
-    unit, values = float(table.units.get(f"{role}_factor", 1)), np.unique(table[role])
+    unit = float(table.units.get(f"{role}_factor", 1))
+    values = np.unique(table[role])
     if values.size < 2:
         raise InputError(f"{table.name} has only one {role}. It needs two or more: add the others.")
-    step, width = np.diff(values).min(), width and width * unit
+    step = np.diff(values).min()
+    width = width and width * unit
     table = _doubt_mixed_widths(table, role, step, width) if table.is_tally else table
     is_listed = table.is_tally and values.size <= _MANY
     if width is None and not is_listed and f"{role}_upper" not in table:

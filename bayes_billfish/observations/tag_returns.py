@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, column, join, maximum
 from ..biology.needs import need
 from ..dynamics import tag_return_probabilities
-from ..dynamics._arrays import Array, column, join, maximum
 from ..errors import InputError
 from ..populations import Population, model_of
-from ..stock.data_kinds import TagReturns
+from ..stock.data.sources import require
+from ..stock.data.tag_years import release_years, with_tag_years
 from ..stock.description import Description
+from ..stock.keys.data_kinds import TagReturns
 from ..stock.labels import sex_in_cell
-from ..stock.sources import require
-from ..stock.tag_years import release_years, with_tag_years
 from ..tables import Table
 from .base import NEVER_ZERO, Observation, Sample, sexes_of, within_known_years
 from .likelihoods import Multinomial
@@ -38,7 +38,8 @@ class TagFates:
     releases: tuple[Release, ...]
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
-        parts, nuisance = [], [population.female[f"data.tag_returns.{name}"] for name in _NUISANCE]
+        parts = []
+        nuisance = [population.female[f"data.tag_returns.{name}"] for name in _NUISANCE]
         for sex, first, seen in self.releases:
             years = [None if first is None else first + i for i in range(seen[-1] + 1)]
             p: Array = 0
@@ -74,10 +75,12 @@ def observe(stock: Description, source: TagReturns) -> list[Observation]:
     table, sex = sexes_of(table, stock)
     parts = [table[role] for role in ("release", "sex") if role in table] or [np.full(len(table), "")]
     label = np.array([" ".join(filter(None, words)) for words in zip(*parts, strict=True)])
-    releases, samples = [], []
+    releases = []
+    samples = []
     for name in dict.fromkeys(map(str, label)):
         rows = np.flatnonzero(label == name)
-        group, released = table.select(rows), table["released"][rows[0]]
+        group = table.select(rows)
+        released = table["released"][rows[0]]
         group.refuse(group["released"] != released, "released differs within one release. Give each release a name.")
         returned = np.zeros(int(group["liberty"].max()))
         if source.years or source.where.keys() & {"year", "liberty"}:  # years that were not chosen are not zeros

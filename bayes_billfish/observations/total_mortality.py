@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array, column, join
 from ..biology.needs import need
-from ..dynamics._arrays import Array, column, join
 from ..populations import Population, model_of
-from ..stock.data_kinds import TotalMortality
+from ..stock.data.sources import require
 from ..stock.description import Description
+from ..stock.keys.data_kinds import TotalMortality
 from ..stock.labels import sex_in_cell
-from ..stock.sources import require
 from .base import Observation, note_pooled_years, sexes_of, within_known_years
 from .likelihoods import Normal
 
@@ -58,7 +58,8 @@ def observe(stock: Description, source: TotalMortality) -> list[Observation]:
         table = note_pooled_years(table)
     table, sex = sexes_of(table, stock)
     pairs = [(sex_in_cell(name), int(table["year"][i]) if by_year else None) for i, name in enumerate(sex)]
-    groups, is_dated = tuple(dict.fromkeys(pairs)), is_dated and not np.isnan(table["year"]).any()
+    groups = tuple(dict.fromkeys(pairs))
+    is_dated = is_dated and not np.isnan(table["year"]).any()
     return [
         Observation(
             name="total_mortality",

@@ -37,7 +37,8 @@ def values() -> Iterator[Value]:
         yield Value(f"F = {F}, age of peak egg production", age, peak[0], 0, peak[1], _STAND_INS)
     ratio = advice.eggs_against_biomass(fit).loc["F10%", "ratio_median"]
     yield Value("F10% by biomass over F10% by eggs", ratio, 1.5, 5e-4, 1.618, _STAND_INS)
-    fish, grid = population_of(fit, 1).female, np.arange(0, 0.5, 0.001)
+    fish = population_of(fit, 1).female
+    grid = np.arange(0, 0.5, 0.001)
     by_biomass, by_eggs = (
         per_recruit_curves(grid, per_recruit.schedule(fish, basis))[1] for basis in ("biomass", "eggs")
     )

@@ -26,7 +26,8 @@ def _table_4() -> Iterator[Value]:
     yield Value("swordfish generation time", one(fit, "generation_time"), 9.542, 0.001)
     yield Value("swordfish net reproductive rate", 1 / one(fit, "replacement_SPR"), 1.9884, 0.001)
     inputs = lotka_inputs(population_of(fit, 1).female, 20)
-    table, value = dynamics.life_table(*inputs), np.ravel(dynamics.reproductive_value(*inputs, 0.07))
+    table = dynamics.life_table(*inputs)
+    value = np.ravel(dynamics.reproductive_value(*inputs, 0.07))
     survival = dynamics.survival_for_rate(table, 0.07)
     sums = np.cumsum(table.births(survival))
     printed = zip((10.55, 11.2596, 11.9345, 12.5495, 13.0971), (0.2744, 0.5186, 0.7351, 0.9249, 1.09), strict=True)
@@ -49,7 +50,8 @@ def values() -> Iterator[Value]:
     for model, (*cases, peak) in _SPECIES.items():
         species = model.removesuffix("-au").replace("-", " ")
         for multiple, (survival, r, age) in zip((2, 3), cases, strict=True):
-            fit, name = fixed(load_stock(model).scenario(f"paper_{multiple}M")), f"{species} at {multiple}M"
+            fit = fixed(load_stock(model).scenario(f"paper_{multiple}M"))
+            name = f"{species} at {multiple}M"
             found = 1e6 * one(fit, "survival_to_maturity"), one(fit, "r")
             if (species, multiple) == ("swordfish", 3):
                 yield Value(f"{name}, survival × 1e6", found[0], survival, 5e-5, 0.2059, _MISPRINT)

@@ -64,7 +64,8 @@ def values() -> Iterator[Value]:
         )
     for (Linf, ratio), cells in _TABLE_4.items():
         for (gear, (first, _)), (E, Y, exact_E, exact_Y) in zip(_GEARS.items(), cells, strict=True):
-            best, name = (dynamics.beverton_holt_Emax(first, Linf, ratio), f"Table 4, {gear}, Linf {Linf}, M/K {ratio}")
+            best = dynamics.beverton_holt_Emax(first, Linf, ratio)
+            name = f"Table 4, {gear}, Linf {Linf}, M/K {ratio}"
             yield Value(f"{name}, Emax", best, E, 0.001, exact_E, _READ_OFF)
             yield Value(
                 f"{name}, Y'", dynamics.beverton_holt_yield(best, first, Linf, ratio), Y, 5e-5, exact_Y, _READ_OFF

@@ -39,10 +39,8 @@ _TABLE_5 = {
 
 def _tables(base: Stock, sex: str, row: tuple[float, ...]) -> Iterator[Value]:
     keys = ("life_history.M", "fishery.F", "fishery.selectivity.peak", "fishery.selectivity.sd")
-    fit, name = (
-        fixed(base.replace({f"sexes.{sex}.{key}": x for key, x in zip(keys, row, strict=False)})),
-        f"{sex}, M = {row[0]:.2f}",
-    )
+    fit = fixed(base.replace({f"sexes.{sex}.{key}": x for key, x in zip(keys, row, strict=False)}))
+    name = f"{sex}, M = {row[0]:.2f}"
     F01 = one(fit, "F01", sex=sex)
     at_F01 = dynamics.yield_per_recruit(F01, per_recruit.schedule(population_of(fit, 1).sexes[sex])).item()
     found = dict(

@@ -108,7 +108,8 @@ def _with_uncertainty() -> Iterator[Value]:
 
 def values() -> Iterator[Value]:
     for scenario, case in _CASES.items():
-        fit, name = fixed(load_stock("swordfish-vpa").scenario(f"paper_{scenario}")), f"M = 0.{scenario[2:]}"
+        fit = fixed(load_stock("swordfish-vpa").scenario(f"paper_{scenario}"))
+        name = f"M = 0.{scenario[2:]}"
         for year, total in zip(_YEARS, case.totals, strict=True):
             yield Value(f"{name}, fish in {year}", one(fit, "N_total", year=year), total, 2)
         for age, F in case.current_F.items():

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ..biology.life_history import Values
-from ..stock.data_kinds import ModelName
 from ..stock.description import Description
+from ..stock.keys.data_kinds import ModelName
 from .age_structured import AgeStructured
 from .base import Population
 from .equilibrium import Equilibrium
@@ -31,7 +31,8 @@ def population_from(stock: Description, values: Values) -> Population:
 
 def with_models_F(stock: Description) -> Description:
     """The stock with `fishery.F` named for what it means in its model."""
-    model, parameters = model_of(stock), {sex: dict(found) for sex, found in stock.parameters.items()}
+    model = model_of(stock)
+    parameters = {sex: dict(found) for sex, found in stock.parameters.items()}
     for found in parameters.values():
         if "fishery.F" in found:
             found["fishery.F"] = replace(found["fishery.F"], variable=model.F_variable, long_name=model.F_long_name)

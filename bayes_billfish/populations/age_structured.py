@@ -7,16 +7,16 @@ from functools import cached_property, partial
 import numpy as np
 
 from .. import dynamics
+from ..arrays import Array, column, exp, highest_of, log, matrix_product, shares, total
+from ..arrays.subgraphs import Yearly, by_year
 from ..biology import per_recruit
 from ..biology.fish import Fish, over_the_year
 from ..biology.life_history import Values
 from ..biology.yield_curve import Peak, peak_of_yield
-from ..dynamics._arrays import Array, column, exp, highest_of, log, matrix_product, shares, total
-from ..dynamics._subgraphs import Yearly, by_year
 from ..stock.description import Description
-from ..stock.fleets import curve_of
 from ..stock.labels import FleetName
-from ..stock.parameters import Parameter
+from ..stock.priors.fleets import curve_of
+from ..stock.priors.parameters import Parameter
 from .age_structured_rules import (
     age_structured_assumptions,
     catch_on_one_scale,
@@ -63,12 +63,11 @@ class AgeStructured(CohortHistory):
         if not has_deviations(stock):
             return found
         if stock.spec.recruitment.initial_deviations:
-            name, ages = "Log of the first year's fish over those of its equilibrium", {"age": stock.ages}
+            name = "Log of the first year's fish over those of its equilibrium"
+            ages = {"age": stock.ages}
             found.append(Parameter("recruitment", INITIAL, PATH, name, "1", coords=ages, is_state=True))
-        name, years = (
-            "Log of the recruits over those of the first equilibrium",
-            {"later_year": catch_of(stock).years[1:]},
-        )
+        name = "Log of the recruits over those of the first equilibrium"
+        years = {"later_year": catch_of(stock).years[1:]}
         return [*found, Parameter("recruitment", RECRUITS, PATH, name, "1", coords=years, is_state=True)]
 
     @classmethod
@@ -84,7 +83,8 @@ class AgeStructured(CohortHistory):
 
     @classmethod
     def seasons_fished(cls, stock: Description) -> set[tuple[FleetName, int, int]]:
-        catch, fleets = catch_of(stock), fleets_of_columns(stock)
+        catch = catch_of(stock)
+        fleets = fleets_of_columns(stock)
         cells = np.argwhere(catch.season_shares * catch.amounts > 0).tolist()
         return {(fleet, int(catch.years[row]), season) for season, row, i in cells for fleet in (fleets[i], None)}
 
@@ -98,7 +98,8 @@ class AgeStructured(CohortHistory):
 
     @classmethod
     def draw_states(cls, stock: Description, values: Values, rng: np.random.Generator | None, draws: int) -> Simulated:
-        model, states = cls(stock, values), {}
+        model = cls(stock, values)
+        states = {}
 
         def deviations(count: int) -> np.ndarray:
             return model.log_sd * (rng.standard_normal((draws, count)) if rng else np.zeros((draws, count)))
@@ -141,7 +142,8 @@ class AgeStructured(CohortHistory):
         return self._of(season.N, sex, year) * exp(-(timing * calendar.count - number) * Z)
 
     def selected_rates(self, sex: str, year: int | None) -> Rates:
-        F, fish = self.F_at_age(sex, year), self.fish(sex, year)
+        F = self.F_at_age(sex, year)
+        fish = self.fish(sex, year)
         if not fish.M_varies_with_age:
             return Rates(F.max(axis=-1), fish.selected_M)
         nearness = (F + _SOME) / (highest_of(F) + _SOME)
@@ -149,7 +151,9 @@ class AgeStructured(CohortHistory):
 
     def _efforts(self, fleet: FleetName, years: np.ndarray, season: int) -> dict[FleetName, Array]:
         """A fleet's F through each curve that it had. A survey has a trace, so that it has a composition."""
-        rows, F, found = self._index(years), self.history.seasons[season].F, dict[FleetName, Array]()
+        rows = self._index(years)
+        F = self.history.seasons[season].F
+        found = dict[FleetName, Array]()
         if fleet is not None:
             curves = [curve_of(self.stock.spec, fleet, year) for year in years.tolist()]
             found = {curve: column([_SOME * (x == curve) for x in curves]) for curve in curves}
@@ -171,13 +175,15 @@ class AgeStructured(CohortHistory):
                 ..., 0, :
             ]
         seasons = range(len(self.removals)) if season is None else [season]
-        timing, found = survey_timing(self.stock, fleet), 0
+        timing = survey_timing(self.stock, fleet)
+        found = 0
         if timing is not None and self.stock.spec.calendar.season_at(timing) in seasons:
             seasons = [self.stock.spec.calendar.season_at(timing)]
         else:
             timing = None
         for number in seasons:
-            fish, met = self.sexes[sex].seasons[number], self._met(sex, year, number, timing)
+            fish = self.sexes[sex].seasons[number]
+            met = self._met(sex, year, number, timing)
             for curve, effort in self._efforts(fleet, year, number).items():
                 if edges is None:
                     found += met * fish.captures[curve].landed[..., None, :] * effort
@@ -204,7 +210,8 @@ class AgeStructured(CohortHistory):
 
     def _as_one_F(self, F_at_age: Array, N: Array) -> Array:
         """The highest F at age; or with `F_ages`, the mean over those ages of both sexes."""
-        rules, ages = self.stock.spec.reference_points, np.tile(self.stock.ages, len(self.sexes))
+        rules = self.stock.spec.reference_points
+        ages = np.tile(self.stock.ages, len(self.sexes))
         if rules.F_ages is None:
             return highest_of(F_at_age)
         counted = 1.0 * ((ages >= rules.F_ages[0]) & (ages <= rules.F_ages[1]))
@@ -214,7 +221,8 @@ class AgeStructured(CohortHistory):
         """Its shares are the same in every season."""
 
         def fleets_shares() -> dict[tuple[FleetName, FleetName], Array]:
-            highest, rows = highest_of(self._F_at_age.sum(axis=-2)) + 1e-300, np.arange(self.calendar_years.size)
+            highest = highest_of(self._F_at_age.sum(axis=-2)) + 1e-300
+            rows = np.arange(self.calendar_years.size)
             found: dict[tuple[FleetName, FleetName], Array] = defaultdict(float)
             for season in range(len(self.removals)):
                 for key, F in self._fleets_F(rows, season).items():
@@ -232,7 +240,8 @@ class AgeStructured(CohortHistory):
 
     @cached_property
     def current(self) -> dict[str, Fishery]:
-        sexes, N = list(self.sexes.values()), self._N[..., -1, :]
+        sexes = list(self.sexes.values())
+        N = self._N[..., -1, :]
         rates = [self._todays_F(season) for season in range(len(self.removals))]
         F_at_age = sum(
             F * killed_by(curve, season, sexes) for season, found in enumerate(rates) for (_, curve), F in found.items()
@@ -274,19 +283,18 @@ class AgeStructured(CohortHistory):
 
     def _landings(self, season: int) -> Array:
         """In the stock's unit of weight."""
-        found, usual = self.history.seasons[season], list(self.sexes.values())
+        found = self.history.seasons[season]
+        usual = list(self.sexes.values())
         by_weight = [removal._replace(in_numbers=False) for removal in self.removals[season]]
         yielded = self._over_years(lambda sexes: [yielded_by(removal, season, sexes, usual) for removal in by_weight])
         return sum(found.F[..., i] * (found.mean_numbers * x).sum(axis=-1) for i, x in enumerate(yielded))
 
     def own_quantities(self) -> dict[str, Array]:
         found = self.at_MSY(self.peak, self.current_females.fish)
-        kg, R0, SSB, F = (
-            self.stock.kg_per_unit,
-            self.values["R0"],
-            self._SSB(),
-            self._as_one_F(self._F_at_age, self._N)[..., 0],
-        )
+        kg = self.stock.kg_per_unit
+        R0 = self.values["R0"]
+        SSB = self._SSB()
+        F = self._as_one_F(self._F_at_age, self._N)[..., 0]
         return found | {
             "R0": R0,
             "recruitment_log_sd": self.female.value("recruitment.log_sd"),

@@ -10,14 +10,14 @@ from ..biology.fish import Fish
 from ..biology.needs import need
 from ..dynamics import baranov_catch, survivorship
 from ..errors import InputError
-from ..stock.catch_history import listed_years
-from ..stock.catch_units import FISH
+from ..stock.catches.history import listed_years
+from ..stock.catches.units import FISH
+from ..stock.data.yearly_biology import RECENT_YEARS
 from ..stock.description import Description
-from ..stock.fleets import block_names, curve_of
-from ..stock.parameters import Parameter
-from ..stock.schema import ReferencePoints
-from ..stock.sections import default_prior
-from ..stock.yearly import RECENT_YEARS
+from ..stock.keys.schema import ReferencePoints
+from ..stock.keys.sections import default_prior
+from ..stock.priors.fleets import block_names, curve_of
+from ..stock.priors.parameters import Parameter
 from .base import Assumptions
 from .catch_driven import catch_of, catch_settings
 from .removals import fleets_of_columns
@@ -49,10 +49,11 @@ def _check_seasons(stock: Description) -> None:
             f"{stock.origin}: fish of age 0 would recruit in month {seasons.recruitment_month}, before they are "
             f"spawned in month {seasons.spawning_month}. Set a later seasons.recruitment_month, or ages.first = 1."
         )
-    rules, plain = stock.spec.reference_points, ReferencePoints()
+    rules = stock.spec.reference_points
+    plain = ReferencePoints()
     clashing = [f"reference_points.{key}" for key in _BY_WHOLE_YEARS if getattr(rules, key) != getattr(plain, key)]
     clashing += [f"the table's {key}" for key in _BY_WHOLE_YEARS if key in stock.schedules[stock.sexes[0]]]
-    if clashing := clashing + ["data.catch_at_age"] * bool(stock.catches):
+    if clashing := clashing + ["data.catch_at_age"] * bool(stock.catch_at_age):
         raise InputError(
             f"{stock.origin}: {clashing[0]} goes by whole years, and cannot be used with [seasons]. Remove one."
         )
@@ -72,12 +73,17 @@ def check_age_structured(stock: Description) -> None:
     need(stock, 'model = "age_structured"', "M", "weight", "maturity", "selectivity")
     if stock.ages.size < 3:
         raise InputError(f'{stock.origin}: model = "age_structured" needs three ages or more. Raise ages.last.')
-    if stock.catches and stock.by_year.varies and not np.array_equal(stock.catches.years, catch_of(stock).years):
+    if (
+        stock.catch_at_age
+        and stock.by_year.varies
+        and not np.array_equal(stock.catch_at_age.years, catch_of(stock).years)
+    ):
         raise InputError(
             f"{stock.origin}: data.catch_at_age gives biology year by year, but not for the years of data.catch. Give "
             "the two the same years, or remove data.catch_at_age."
         )
-    catch, before = catch_of(stock), catch_settings(stock).equilibrium_catch
+    catch = catch_of(stock)
+    before = catch_settings(stock).equilibrium_catch
     if before and (not begins_fished(stock) or len(set(catch.units)) > 1):
         remedy = "Give initial_F a prior" if len(set(catch.units)) == 1 else "Give data.catch.mean_weight"
         raise InputError(
@@ -91,7 +97,8 @@ def check_age_structured(stock: Description) -> None:
         )
     _check_seasons(stock)
     _check_blocks(stock)
-    fleets, blocks = stock.spec.fishery.fleets, block_names(stock.spec)
+    fleets = stock.spec.fishery.fleets
+    blocks = block_names(stock.spec)
     fished = {curve_of(stock.spec, fleet) for fleet in fleets_of_columns(stock)} | {*fleets_of_columns(stock), *blocks}
     if surveys := [fleet for fleet in fleets if fleet not in fished]:
         stock.note(f"These fleets have no catch, and so are taken as surveys: {', '.join(surveys)}.")
@@ -109,7 +116,8 @@ def typical_fish(stock: Description) -> Fish:
 
 def _recruits_needed(stock: Description) -> np.ndarray:
     """For each year, the recruits that would give its catch if F equalled M. It puts fish and weights on one scale."""
-    fish, catch = typical_fish(stock), catch_of(stock)
+    fish = typical_fish(stock)
+    catch = catch_of(stock)
     F = fish.selected_M * fish.selectivity / fish.peak_selectivity
     caught = baranov_catch(survivorship(F + fish.M, stock.spec.ages.plus_group), F, fish.M)
     by_weight = np.sum(caught * fish.catch_weight(fish.ages + 0.5)) / stock.kg_per_unit
@@ -156,8 +164,10 @@ def _sentences_on_seasons(stock: Description) -> list[str]:
 
 
 def age_structured_assumptions(stock: Description) -> Assumptions:
-    years, recruitment = catch_of(stock).years, stock.spec.recruitment
-    recent, curve = years[recent_years(stock)], "Ricker" if recruitment.curve == "ricker" else "Beverton-Holt"
+    years = catch_of(stock).years
+    recruitment = stock.spec.recruitment
+    recent = years[recent_years(stock)]
+    curve = "Ricker" if recruitment.curve == "ricker" else "Beverton-Holt"
     scatter = "with independent lognormal deviations" if has_deviations(stock) else "exactly"
     start = "in equilibrium with initial_F" if begins_fished(stock) else "unfished"
     if before := catch_settings(stock).equilibrium_catch:

@@ -7,16 +7,16 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, exp, mean_decay
 from ..biology.fish import Fish
 from ..biology.life_history import Values
 from ..biology.yield_curve import Peak, peak_of_yield
 from ..distributions.prior import Prior
 from ..dynamics import baranov_catch
-from ..dynamics._arrays import Array, exp, mean_decay
 from ..errors import InputError
 from ..stock.description import Description
 from ..stock.labels import FleetName
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from ..tables import Table
 
 PATH = Prior("normal", 0, 1, text="the model itself", flat_in="value")  # the prior of a parameter that `is_state`
@@ -108,7 +108,8 @@ class Population(ABC):
     F_long_name: ClassVar[str] = "Fishing mortality on fully selected fish, F"
 
     def __init__(self, stock: Description, values: Values) -> None:
-        self.stock, self.values = stock, values
+        self.stock = stock
+        self.values = values
         self.sexes = {sex: Fish(stock, values, sex) for sex in stock.sexes}
         self.female = self.sexes[stock.sexes[0]]
         self.given: Mapping[str, Array] = self.inputs(stock)  # a PyMC model puts its own data here

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Array, column, exp
 from ..distributions.prior import STANDARD_NORMAL
-from ..dynamics._arrays import Array, column, exp
 from ..errors import InputError
-from ..stock.catch_history import CatchHistory
-from ..stock.data_kinds import Catch
+from ..stock.catches.history import CatchHistory
 from ..stock.description import Description
-from ..stock.parameters import Parameter
-from ..stock.sections import DEFAULT_SOURCE
+from ..stock.keys.data_kinds import Catch
+from ..stock.keys.sections import DEFAULT_SOURCE
+from ..stock.priors.parameters import Parameter
 from ..tables import Table
 from .base import Peel, Population
 
@@ -20,8 +20,8 @@ _LARGE_FIRST_CATCH = 0.3  # of the highest
 
 
 def catch_of(stock: Description) -> CatchHistory:
-    assert stock.catch
-    return stock.catch
+    assert stock.catch_history
+    return stock.catch_history
 
 
 def catch_settings(stock: Description) -> Catch:
@@ -45,7 +45,7 @@ class CatchDriven(Population):
 
     @classmethod
     def check_keys(cls, stock: Description) -> None:
-        if stock.catch is None:
+        if stock.catch_history is None:
             raise InputError(
                 f'{stock.origin}: model = "{stock.spec.model}" needs the catch of every year. Add [data.catch].'
             )
@@ -54,7 +54,8 @@ class CatchDriven(Population):
     def parameters(cls, stock: Description) -> list[Parameter]:
         if not catch_of(stock).cv.any():
             return []
-        name, coords = "Error of the catch, in sds", {"year": catch_of(stock).years}
+        name = "Error of the catch, in sds"
+        coords = {"year": catch_of(stock).years}
         return [Parameter("data.catch.cv", "catch_error", STANDARD_NORMAL, name, "1", coords=coords)]
 
     @classmethod

@@ -6,12 +6,12 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, column, exp, highest_of, join, log, maximum, mean_decay, total, weighed_sum
+from ..arrays.subgraphs import Yearly, by_year, through_years
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..biology.life_history import Values
 from ..distributions.prior import normal_log_density
-from ..dynamics._arrays import Array, column, exp, highest_of, join, log, maximum, mean_decay, total, weighed_sum
-from ..dynamics._subgraphs import Yearly, by_year, through_years
 from ..dynamics.recruitment import replacing_recruits
 from ..stock.description import Description
 from .age_structured_rules import has_deviations
@@ -20,7 +20,8 @@ from .catch_driven import CatchDriven, catch_of, catch_settings
 from .cohort_steps import Biology, Rules, Season, killed_by, of_sexes, one_year, seasons_of, yielded_by
 from .removals import removals_of
 
-RECRUITS, INITIAL = "log_relative_recruitment", "initial_deviation"
+RECRUITS = "log_relative_recruitment"
+INITIAL = "initial_deviation"
 _SHORTFALL_LOG_SD = 0.05  # of the penalty on a catch that the highest F does not take
 _FEWEST_FIRST_RECRUITS = 0.01  # of R0, for an initial F past the crash
 _TYPICAL_F = 0.1
@@ -62,7 +63,8 @@ class CohortHistory(CatchDriven):
 
     def __init__(self, stock: Description, values: Values) -> None:
         super().__init__(stock, values)
-        self.removals, self.rules = removals_of(stock), Rules.of(list(self.sexes.values()))
+        self.removals = removals_of(stock)
+        self.rules = Rules.of(list(self.sexes.values()))
         self.calendar_years = catch_of(stock).years
 
     @property
@@ -81,7 +83,8 @@ class CohortHistory(CatchDriven):
         return self.once(("fish", sex, year), lambda: self.sexes[sex].in_year(int(self._index(year))))
 
     def _biology(self, year: int, basis: str) -> list[Biology]:
-        usual, sexes = list(self.sexes.values()), [self.fish(sex, year) for sex in self.sexes]
+        usual = list(self.sexes.values())
+        sexes = [self.fish(sex, year) for sex in self.sexes]
         return [
             biology._replace(
                 killed=[killed_by(removal.curve, season, usual) for removal in self.removals[season]],
@@ -111,7 +114,9 @@ class CohortHistory(CatchDriven):
 
     def _first_fishery(self, seasons: Sequence[Biology]) -> tuple[list[Array], list[Array]]:
         """The removals share the initial F as their first catches would share the unfished stock."""
-        first, killed, yielded = int(np.argmax(catch_of(self.stock).has_catch)), [], []
+        first = int(np.argmax(catch_of(self.stock).has_catch))
+        killed = []
+        yielded = []
         for catch, N, biology in zip(self._removed, self._unfished(seasons), seasons, strict=True):
             rates = [catch[..., first, i : i + 1] / total(N * x + 1e-100) for i, x in enumerate(biology.yielded)]
             killed.append(weighed_sum(rates, biology.killed))
@@ -126,12 +131,15 @@ class CohortHistory(CatchDriven):
 
     @cached_property
     def _start(self) -> Start:
-        rules, basis = self.rules, per_recruit.recruitment_basis(self.female)
+        rules = self.rules
+        basis = per_recruit.recruitment_basis(self.female)
         seasons = self._biology(int(self.calendar_years[0]), basis)
-        M, (killed, yielded) = [biology.M for biology in seasons], self._first_fishery(seasons)
+        M = [biology.M for biology in seasons]
+        (killed, yielded) = self._first_fishery(seasons)
         F = [self._initial_F * x for x in killed]
         alive = rules.per_recruit([natural + fishing for natural, fishing in zip(M, F, strict=True)])
-        spawning, steepness = rules.spawning(alive, F, seasons), self.female["recruitment.steepness"]
+        spawning = rules.spawning(alive, F, seasons)
+        steepness = self.female["recruitment.steepness"]
         recruits = replacing_recruits(spawning / self.unfished_per_recruit(basis), steepness, rules.curve)
         return Start(M, killed, yielded, alive, spawning, maximum(recruits, _FEWEST_FIRST_RECRUITS))
 
@@ -174,8 +182,12 @@ class CohortHistory(CatchDriven):
 
     def followed(self, initial_deviations: Array, recruitment: Array, from_deviations: bool) -> History:
         """`recruitment` is the log of each later year's; or with `from_deviations`, that less the expected."""
-        rules, years, basis = self.rules, self.calendar_years.size, per_recruit.recruitment_basis(self.female)
-        R0, first, initial = column(self.values["R0"]), self.first_recruits, initial_deviations * np.ones(rules.ages)
+        rules = self.rules
+        years = self.calendar_years.size
+        basis = per_recruit.recruitment_basis(self.female)
+        R0 = column(self.values["R0"])
+        first = self.first_recruits
+        initial = initial_deviations * np.ones(rules.ages)
         N = first * self._start.alive[0] * of_sexes([exp(initial)] * len(self.sexes), rules.ages)
         arguments = [
             Yearly(column(join([log(first) + initial[..., :1], recruitment]))),
@@ -187,7 +199,8 @@ class CohortHistory(CatchDriven):
             *self._each_years(lambda year: [x for season in self._biology(year, basis) for x in season.flat()]),
         ]
         handed = [N * rules.is_older, first * self._start.spawning * np.ones(max(rules.first_age, 1))]
-        step, size = partial(one_year, rules, list(map(len, self.removals)), from_deviations), len(Season._fields)
+        step = partial(one_year, rules, list(map(len, self.removals)), from_deviations)
+        size = len(Season._fields)
         log_expected, log_recruits, *rest = through_years(step, handed, arguments, years)
         return History(log_expected, log_recruits, [Season(*rest[i : i + size]) for i in range(0, len(rest), size)])
 

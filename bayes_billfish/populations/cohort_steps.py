@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, exp, join, log, mean_decay, total
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..dynamics import survivorship
-from ..dynamics._arrays import Array, exp, join, log, mean_decay, total
 from ..dynamics.forward import Fishing, fishing_for, recruits_from
 from ..stock.labels import FleetName
 from .removals import Removal
@@ -52,7 +52,9 @@ def of_sexes(at_age: Sequence[Array], ages: int) -> Array:
 
 def seasons_of(sexes: Sequence[Fish], basis: str) -> list[Biology]:
     """Each season's biology, with no fishery."""
-    female, ages, calendar = sexes[0], sexes[0].ages.size, sexes[0].spec.calendar
+    female = sexes[0]
+    ages = sexes[0].ages.size
+    calendar = sexes[0].spec.calendar
     before_F, before_M = (x * calendar.count - calendar.spawning_season for x in female.spawning_fractions)
     output = per_recruit.spawning_output(female, basis) * exp(-before_M * female.M / calendar.count)
     M = of_sexes([fish.M / calendar.count for fish in sexes], ages)
@@ -176,7 +178,8 @@ class Rules:
         fished: Fisher,
     ) -> Passed:
         """`recruits` are known; or else they are a function of their parents' spawning."""
-        starts, fishing = list[Array](), list[Fishing]()
+        starts = list[Array]()
+        fishing = list[Fishing]()
 
         def spawned_so_far() -> Array:
             return self.spawning(starts, [x.F_at_age for x in fishing], seasons)
@@ -224,7 +227,8 @@ def one_year(
     Its argument `recruitment` is the log of its recruits; or `from_deviations`, where `is_deviation` is 1, how far that
     is from the expected. It finds the logs of the expected and of the true recruits, and then each `Season`.
     """
-    (recruitment, is_deviation, log_mean, steepness, unfished), rest = arguments[:5], iter(arguments[5:])
+    (recruitment, is_deviation, log_mean, steepness, unfished) = arguments[:5]
+    rest = iter(arguments[5:])
     catches = [next(rest) for _ in removals]
     seasons = [Biology.of_flat(list(islice(rest, 3 + 2 * count))) for count in removals]
 

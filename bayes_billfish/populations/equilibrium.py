@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Array, column
 from ..dynamics import survivorship
-from ..dynamics._arrays import Array, column
 from ..dynamics.catch_curve import mean_abundance
 from ..errors import InputError
+from ..stock.data.tag_years import release_years, with_tag_years
 from ..stock.description import Description
 from ..stock.labels import FleetName
-from ..stock.parameters import Parameter
-from ..stock.tag_years import release_years, with_tag_years
+from ..stock.priors.parameters import Parameter
 from ..tables.table import Table
 from .base import Fishery, Population, Rates
 
@@ -46,7 +46,8 @@ class Equilibrium(Population):
     def parameters(cls, stock: Description) -> list[Parameter]:
         if not (years := _earlier_years(stock)).size:
             return []
-        prior, long_name = stock.parameters[stock.sexes[0]]["fishery.F"].prior, "F in the tags' earlier years"
+        prior = stock.parameters[stock.sexes[0]]["fishery.F"].prior
+        long_name = "F in the tags' earlier years"
         return [Parameter("fishery.F", "F_earlier", prior, long_name, "1/year", coords={"tag_year": years})]
 
     @classmethod
@@ -55,7 +56,7 @@ class Equilibrium(Population):
 
     @classmethod
     def tables(cls, stock: Description) -> dict[str, tuple[Table, ...]]:
-        return {"Biology by year": stock.catches.biology_tables} if stock.catches else {}
+        return {"Biology by year": stock.catch_at_age.biology_tables} if stock.catch_at_age else {}
 
     def _F(self, sex: str, year: int | None) -> Array:
         earlier = self.once("earlier years", lambda: _earlier_years(self.stock).tolist())
@@ -80,7 +81,8 @@ class Equilibrium(Population):
         return {sex: Fishery(fish, fish.value("fishery.F")) for sex, fish in self.sexes.items()}
 
     def catch_at_age(self, sex: str, fleet: FleetName, year: int | None) -> Array:
-        fish, present = self.sexes[sex], self.once((sex, year), lambda: self.mean_numbers(sex, year))
+        fish = self.sexes[sex]
+        present = self.once((sex, year), lambda: self.mean_numbers(sex, year))
         return self._effort(sex, fleet, year) * present * (fish.captures[fleet].landed if fleet else fish.landed())
 
     def catch_at_length(self, sex: str, fleet: FleetName, year: int | None, edges: np.ndarray) -> Array:
@@ -101,6 +103,7 @@ class Equilibrium(Population):
         landed = 0
         for name in [fleet] if fleet else fish.fleets:
             factors = fish.capture_factors(fish.gear(name), edges)
-            step, cell = factors.by_step.landed, factors.by_length.landed
+            step = factors.by_step.landed
+            cell = factors.by_length.landed
             landed += (1.0 if fleet else fish.share(name)) * cell * ((present * step)[..., None] * key).sum(axis=-2)
         return self.sexes[sex].recruit_share * self._effort(sex, fleet, year) * landed

@@ -7,14 +7,14 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
+from ..arrays import Array, column, exp, join, log, maximum, minimum
 from ..biology.life_history import Values
 from ..biology.productivity import Productivity, productivity_of
 from ..distributions.prior import STANDARD_NORMAL, normal_log_density
-from ..dynamics._arrays import Array, column, exp, join, log, maximum, minimum
 from ..dynamics.production import growth_rate, production_shape
 from ..errors import InputError
 from ..stock.description import Description
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from .base import PATH, Assumptions, Errors, Fishery, Peel, Simulated
 from .catch_driven import CatchDriven, catch_of
 from .production_rules import (
@@ -73,9 +73,11 @@ class Production(CatchDriven):
     def parameters(cls, stock: Description) -> list[Parameter]:
         found = super().parameters(stock)
         if production_settings(stock).initial_process_error:
-            key, name = "production.initial_process_error", "Process error of the first year, in sds"
+            key = "production.initial_process_error"
+            name = "Process error of the first year, in sds"
             found.append(Parameter(key, "initial_error", STANDARD_NORMAL, name, "1"))
-        name, coords = "Log of the biomass at the end of the year over K", {"year": catch_of(stock).years}
+        name = "Log of the biomass at the end of the year over K"
+        coords = {"year": catch_of(stock).years}
         return [*found, Parameter("production", STATES, PATH, name, "1", coords=coords, is_state=True)]
 
     @classmethod
@@ -112,10 +114,14 @@ class Production(CatchDriven):
 
     @classmethod
     def draw_states(cls, stock: Description, values: Values, rng: np.random.Generator | None, draws: int) -> Simulated:
-        model, years = cls(stock, values), catch_of(stock).years.size
+        model = cls(stock, values)
+        years = catch_of(stock).years.size
         errors = model.process_sd * (rng.standard_normal((draws, years)) if rng else np.zeros((draws, years)))
-        path, share, curve = np.empty((draws, years + 1)), model.catch_share, model.curve
-        path[:, :1], survives = model.first_log_depletion, np.ones(draws, dtype=bool)
+        path = np.empty((draws, years + 1))
+        share = model.catch_share
+        curve = model.curve
+        path[:, :1] = model.first_log_depletion
+        survives = np.ones(draws, dtype=bool)
         for i in range(years):
             expected = expected_after(path[:, i], share[..., i], curve.r, curve.m)
             survives &= expected > 0
@@ -174,7 +180,8 @@ class Production(CatchDriven):
 
     @cached_property
     def process_errors(self) -> Array:
-        r, m = column(self.curve.r), column(self.curve.m)
+        r = column(self.curve.r)
+        m = column(self.curve.m)
         expected = expected_after(self.log_depletion[..., :-1], self.catch_share, r, m)
         return self.values[STATES] - log(maximum(expected, _GONE))
 
@@ -188,7 +195,8 @@ class Production(CatchDriven):
     def _limits_log_density(self, log_depletion: Array) -> Array:
         if (limits := production_settings(self.stock).depletion_limits) is None:
             return 0.0
-        (lowest, highest), x = np.log(limits), log_depletion[..., :-1]
+        (lowest, highest) = np.log(limits)
+        x = log_depletion[..., :-1]
         beyond = (maximum(lowest - x, 0.0) + maximum(x - highest, 0.0)) / LIMIT_LOG_SD
         return -0.5 * (beyond * beyond).sum(axis=-1)
 
@@ -197,7 +205,8 @@ class Production(CatchDriven):
 
         Such a prior counts as its density in ln depletion, as in JABBA.
         """
-        found, first_year = self._limits_log_density(log_depletion), catch_of(self.stock).years[0]
+        found = self._limits_log_density(log_depletion)
+        first_year = catch_of(self.stock).years[0]
         for year, prior in production_settings(self.stock).depletion_in.items():
             numbers = {key: self.given[f"depletion_in_{year}_{key}"] for key in (*prior.numbers(), "highest")}
             x = log_depletion[..., int(year) - first_year]
@@ -221,8 +230,10 @@ class Production(CatchDriven):
         return join([self.process_errors[..., :early], states[..., early:]])
 
     def states_from_sampler(self, name: str, shifted: Array, first_year: float) -> Array:
-        path, share = [self.first_log_depletion], self.catch_share
-        r, m = column(self.curve.r), column(self.curve.m)
+        path = [self.first_log_depletion]
+        share = self.catch_share
+        r = column(self.curve.r)
+        m = column(self.curve.m)
         for i in range(early := self._early_years(first_year)):
             expected = expected_after(path[-1], share[..., i : i + 1], r, m)
             path.append(log(maximum(expected, _GONE)) + shifted[..., i : i + 1])
@@ -230,7 +241,8 @@ class Production(CatchDriven):
 
     def log_biomass(self, years: np.ndarray, timing: float) -> Array:
         """Within a year, biomass changes at a steady rate."""
-        index, x = years - catch_of(self.stock).years[0], self.log_depletion
+        index = years - catch_of(self.stock).years[0]
+        x = self.log_depletion
         return log(column(self.K)) + (1 - timing) * x[..., index] + timing * x[..., index + 1]
 
     def _has_no_ages(self) -> NoReturn:
@@ -254,8 +266,10 @@ class Production(CatchDriven):
         return {sex: Fishery(fish, None) for sex, fish in self.sexes.items()}
 
     def own_quantities(self) -> dict[str, Array]:
-        curve, x = self.curve, self.log_depletion[..., :-1]
-        biomass, BMSY = column(self.K) * exp(x), self.K * curve.BMSY_K
+        curve = self.curve
+        x = self.log_depletion[..., :-1]
+        biomass = column(self.K) * exp(x)
+        BMSY = self.K * curve.BMSY_K
         return {
             "MSY": curve.FMSY * BMSY,
             "BMSY": BMSY,

@@ -8,9 +8,9 @@ from ..biology.fish import Fish
 from ..biology.needs import need
 from ..biology.productivity import Productivity, productivity_of
 from ..errors import InputError
-from ..stock.catch_units import FISH
+from ..stock.catches.units import FISH
 from ..stock.description import Description
-from ..stock.schema import Production
+from ..stock.keys.schema import Production
 from .base import Assumptions
 from .catch_driven import catch_of, warn_of_fished_start
 
@@ -27,7 +27,9 @@ def production_settings(stock: Description) -> Production:
 
 
 def check_production_keys(stock: Description) -> None:
-    settings, catch, where = production_settings(stock), catch_of(stock), f"{stock.origin}: production"
+    settings = production_settings(stock)
+    catch = catch_of(stock)
+    where = f"{stock.origin}: production"
     if len(set(catch.units)) > 1 or (FISH in catch.units and settings.uses_life_history):
         raise InputError(
             f"{catch.table.name} counts fish, where this production model needs weights. Add mean_weight to "

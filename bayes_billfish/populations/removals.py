@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError, suggest
-from ..stock.catch_units import FISH
+from ..stock.catches.units import FISH
 from ..stock.description import Description
-from ..stock.fleets import curve_of
 from ..stock.labels import FleetName
+from ..stock.priors.fleets import curve_of
 from ..tables.vocabulary import without_units
 from .catch_driven import catch_of, catch_settings
 
@@ -36,7 +36,8 @@ class Removal(NamedTuple):
 
 def _fleet_of_whole_catch(stock: Description, fleets: list[str]) -> str:
     """For a table that names no fleets. A fleet that an index names may be a survey, and any other cannot."""
-    catch, key = catch_of(stock), catch_settings(stock).fleet
+    catch = catch_of(stock)
+    key = catch_settings(stock).fleet
     titled = [f for f in fleets if without_units(f) == without_units(catch.table.units.get("value_title", ""))]
     indexed = {index.fleet for index in stock.spec.data.indices.values()}
     found = [key] if key else titled or [fleet for fleet in fleets if fleet not in indexed] or fleets
@@ -71,7 +72,8 @@ def fleets_of_columns(stock: Description) -> list[FleetName]:
 
 def removals_of(stock: Description) -> list[list[Removal]]:
     """Those of each season. One with no catch at all has one removal, of nothing."""
-    catch, fleets = catch_of(stock), fleets_of_columns(stock)
+    catch = catch_of(stock)
+    fleets = fleets_of_columns(stock)
     rows_by_column: dict[tuple[FleetName, bool], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for column, row in np.argwhere(catch.amounts.T).tolist():
         curve = curve_of(stock.spec, fleets[column], catch.years[row])
@@ -79,10 +81,12 @@ def removals_of(stock: Description) -> list[list[Removal]]:
 
     def removal(curve: FleetName, in_numbers: bool, season_shares: np.ndarray) -> Removal:
         cells = rows_by_column[curve, in_numbers]
-        columns, part = np.array(list(cells)), np.zeros((catch.years.size, len(cells)))
+        columns = np.array(list(cells))
+        part = np.zeros((catch.years.size, len(cells)))
         for i, (column, rows) in enumerate(cells.items()):
             part[rows, i] = season_shares[rows, column]
-        amounts, taken = part * catch.amounts[:, columns], dict[FleetName, np.ndarray]()
+        amounts = part * catch.amounts[:, columns]
+        taken = dict[FleetName, np.ndarray]()
         whole = np.where(amounts.any(axis=1), amounts.sum(axis=1), 1)
         for column, amount in zip(columns, amounts.T, strict=True):
             if amount.any():

@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Array, column, exp, join, shares
+from ..arrays.subgraphs import by_year
 from ..biology.draws import draw_priors, own_parameters
 from ..biology.fish import Fish
 from ..biology.needs import need
 from ..distributions.prior import STANDARD_NORMAL
-from ..dynamics._arrays import Array, column, exp, join, shares
-from ..dynamics._subgraphs import by_year
 from ..dynamics.cohorts import Cohorts, cohort_years, fill_unseen, smooth_F
 from ..errors import InputError
 from ..stock.description import Description
 from ..stock.labels import COMBINED
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from ..tables import Table
 from .base import Assumptions, Fishery, Peel, Population, Rates
 from .vpa_rules import (
@@ -51,7 +51,8 @@ class VPA(Population):
     def check(cls, stock: Description) -> None:
         need(stock, "catch_at_age", "M", "selectivity", "fishery.F")
         check_catches(stock)
-        (settings, catches), where = vpa_inputs(stock), f"{stock.origin}: data.catch_at_age"
+        (settings, catches) = vpa_inputs(stock)
+        where = f"{stock.origin}: data.catch_at_age"
         population = cls(stock, draw_priors(stock, own_parameters(stock), np.random.default_rng(0), 4000))
         if np.min(population.female["fishery.F"] * population.female.landed()) <= 0:
             raise InputError(f"{where} needs a terminal F above 0 at every age. Change fishery.F or the selectivity.")
@@ -66,15 +67,18 @@ class VPA(Population):
     @classmethod
     def parameters(cls, stock: Description) -> list[Parameter]:
         """The errors of the last year's selectivity and of the catches, in standard deviations."""
-        (settings, catches), found = vpa_inputs(stock), []
+        (settings, catches) = vpa_inputs(stock)
+        found = []
         if settings.terminal_log_sd:
             coords = {"terminal_age": stock.ages[: stock.ages.size - oldest_rule(stock).closed]}
-            key, name = "terminal_log_sd", "Departure of the last year's F at age from selectivity, in log-sds"
+            key = "terminal_log_sd"
+            name = "Departure of the last year's F at age from selectivity, in log-sds"
             found.append(
                 Parameter(f"data.catch_at_age.{key}", "terminal_error", STANDARD_NORMAL, name, "1", coords=coords)
             )
         if settings.cv:
-            coords, name = {"year": catches.years, "age": stock.ages}, "Error of the catch, in sds"
+            coords = {"year": catches.years, "age": stock.ages}
+            name = "Error of the catch, in sds"
             found.append(
                 Parameter(
                     "data.catch_at_age.cv", "catch_error", STANDARD_NORMAL, name, "1", coords=coords, is_noise=True
@@ -142,7 +146,8 @@ class VPA(Population):
     def reconstruct(self, terminal_scale: float = 1.0) -> tuple[list[Array], list[Array]]:
         """N and F at age in each year, with the terminal and oldest F times `terminal_scale`."""
         settings, catches = vpa_inputs(self.stock)
-        (closed, averaged), ratio = oldest_rule(self.stock), self._plus_F_ratio
+        (closed, averaged) = oldest_rule(self.stock)
+        ratio = self._plus_F_ratio
         terminal = terminal_scale * self.female["fishery.F"] * self.female.landed()
         terminal = terminal[..., : self.stock.ages.size - closed]
         if settings.terminal_log_sd:
@@ -202,7 +207,9 @@ class VPA(Population):
 
     @cached_property
     def _recent_F(self) -> Array:
-        settings, ages, assumed = vpa_inputs(self.stock).settings, self.stock.ages, self.female.landed()
+        settings = vpa_inputs(self.stock).settings
+        ages = self.stock.ages
+        assumed = self.female.landed()
         years = recent_years(self.stock)
         recent = smooth_F(sum(map(self._usual_F, years)) / years.size, ages.size, settings.smooth_ages)
         if settings.fully_recruited_age is None:
@@ -212,7 +219,8 @@ class VPA(Population):
         return join([young, recent[..., full:]])
 
     def _selecting(self, F_at_age: Array, F: Array) -> Fish:
-        selectivity, assumed = F_at_age / column(F + 1e-300), self.female.landed()
+        selectivity = F_at_age / column(F + 1e-300)
+        assumed = self.female.landed()
         by_fleet = {fleet: selectivity * (capture.landed / assumed) for fleet, capture in self.female.captures.items()}
         return self.female.with_fitted_selectivity(by_fleet)
 
@@ -227,7 +235,8 @@ class VPA(Population):
         return [self._selecting(self._recent_F, self.current_females.F)]
 
     def own_quantities(self) -> dict[str, Array]:
-        (N, F), (fish, current) = map(by_year, self._cohorts), self.current_females
+        (N, F) = map(by_year, self._cohorts)
+        (fish, current) = self.current_females
         nudged = by_year(self.reconstruct(1 + _STEP)[0])
         weighted = (F * fish.selectivity[..., None, :]).sum(axis=-1)
         recent = weighted[..., recent_years(self.stock)].mean(axis=-1, keepdims=True)

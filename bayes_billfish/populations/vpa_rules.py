@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..stock.catches import Catches
-from ..stock.data_kinds import CatchAtAge
+from ..stock.catches.at_age import Catches
+from ..stock.data.yearly_biology import RECENT_YEARS
 from ..stock.description import Description
+from ..stock.keys.data_kinds import CatchAtAge
 from ..stock.labels import COMBINED
-from ..stock.yearly import RECENT_YEARS
 from .base import Assumptions
 
 PLUS_F_RATIO = "data.catch_at_age.plus_F_ratio"
@@ -22,8 +22,8 @@ class Inputs(NamedTuple):
 
 
 def vpa_inputs(stock: Description) -> Inputs:
-    assert stock.spec.data.catch_at_age and stock.catches
-    return Inputs(stock.spec.data.catch_at_age, stock.catches)
+    assert stock.spec.data.catch_at_age and stock.catch_at_age
+    return Inputs(stock.spec.data.catch_at_age, stock.catch_at_age)
 
 
 def follows_cohorts(stock: Description) -> bool:
@@ -46,7 +46,8 @@ class OldestRule(NamedTuple):
 def oldest_rule(stock: Description) -> OldestRule:
     if follows_cohorts(stock):
         return OldestRule(closed=1, averaged=0)
-    closed, wanted = 2 if stock.spec.ages.plus_group else 1, vpa_inputs(stock).settings.oldest_F_ages
+    closed = 2 if stock.spec.ages.plus_group else 1
+    wanted = vpa_inputs(stock).settings.oldest_F_ages
     averaged = min(3 if wanted is None else wanted, stock.ages.size - closed)
     return OldestRule(closed=closed if averaged else 0, averaged=averaged)
 
@@ -86,7 +87,8 @@ def _check_plus_group(stock: Description, where: str) -> None:
 
 
 def check_catches(stock: Description) -> None:
-    (settings, catches), where = vpa_inputs(stock), f"{stock.origin}: data.catch_at_age"
+    (settings, catches) = vpa_inputs(stock)
+    where = f"{stock.origin}: data.catch_at_age"
     _check_plus_group(stock, where)
     if not catches.numbers[-1].any():
         last = catches.years[catches.numbers.any(axis=1)][-1]
@@ -152,4 +154,4 @@ def without_last_years(stock: Description, peel: int) -> Description:
         "plus_group_rule": "cohorts" if follows_cohorts(stock) else "own_catch",
     }
     shortened = stock.with_data({"catch_at_age": settings.model_copy(update=changes)})
-    return replace(shortened, catches=catches.first_years(count), by_year=stock.by_year.first_years(count))
+    return replace(shortened, catch_at_age=catches.first_years(count), by_year=stock.by_year.first_years(count))

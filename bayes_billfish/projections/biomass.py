@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ..dynamics._arrays import Array
+from ..arrays import Array
 from ..populations.production import Production, expected_after
-from ..stock.projection import Option
+from ..stock.keys.projection import Option
 from .future import Found, share_by_rule
 
 _LAST_FISH = 0.005  # of K, which no catch can take
@@ -22,15 +22,19 @@ class BiomassFuture:
     reference = "FMSY"
 
     def __init__(self, model: Production, years_of_index: np.ndarray) -> None:
-        self.model, self.past_errors = model, model.informed_errors(years_of_index)
+        self.model = model
+        self.past_errors = model.informed_errors(years_of_index)
 
     def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Found]:
-        model, curve, K = self.model, self.model.curve, self.model.K
+        model = self.model
+        curve = self.model.curve
+        K = self.model.K
         current_F = model.catch[..., -1] / (K * np.exp(model.log_depletion[:, -2]))
         rates = {None: 1.0, "FMSY": curve.FMSY, "current F": current_F}
         depletion = np.exp(model.log_depletion[:, -1])
         for year, option in enumerate(controls):
-            B, B_BMSY = K * depletion, depletion / curve.BMSY_K
+            B = K * depletion
+            B_BMSY = depletion / curve.BMSY_K
             whole = option.catch if option.F is None else option.F.multiple * rates[option.F.reference] * B
             wanted = whole * share_by_rule(option, partial(_whatever_is_caught, B_BMSY))
             unfished = expected_after(np.log(depletion), 0.0, curve.r, curve.m)

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import dynamics
+from ..arrays import Array, column, highest_of, mean_decay, total
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..biology.minimum_size import with_minimum_size
 from ..biology.yield_curve import peak_of_yield
-from ..dynamics._arrays import Array, column, highest_of, mean_decay, total
 from ..dynamics.forward import HIGHEST_F, Fishing, fishing_for
 from ..populations import Population
 from ..populations.cohort_steps import Biology, Fisher, Passed, Rules, of_sexes, seasons_of
-from ..stock.projection import Option, Rate
-from ..stock.yearly import RECENT_YEARS
+from ..stock.data.yearly_biology import RECENT_YEARS
+from ..stock.keys.projection import Option, Rate
 from .future import Found, share_by_rule
 from .recruits import Benchmarks, Recruits
 
@@ -53,8 +53,12 @@ def _recruits_of(recruits: Recruits, luck: Array, spawning: Array) -> Array:
 
 class CohortFuture:
     def __init__(self, model: Population, recruits: Recruits, draws: int) -> None:
-        self.model, self.recruits, self.draws, self.stock = model, recruits, draws, model.stock
-        self.past_errors, self.reference = recruits.past_errors, recruits.reference
+        self.model = model
+        self.recruits = recruits
+        self.draws = draws
+        self.stock = model.stock
+        self.past_errors = recruits.past_errors
+        self.reference = recruits.reference
         self.sexes = model.future_fishery()
         self.rules = Rules.of(self.sexes)
         self.biology, self.by_weight = (self._biology(self.sexes, basis) for basis in (recruits.basis, "biomass"))
@@ -62,7 +66,8 @@ class CohortFuture:
             self._both([x.weight(x.ages) for x in self.sexes]),
             self._both([x.middle_weight for x in self.sexes]),
         ]
-        self._gears, self._rate = cache(self._gears_under), cache(self._reference_F)
+        self._gears = cache(self._gears_under)
+        self._rate = cache(self._reference_F)
 
     def _both(self, at_age: Sequence[Array]) -> Array:
         return of_sexes(at_age, self.rules.ages)
@@ -72,7 +77,8 @@ class CohortFuture:
         return [x._replace(output=x.output * counted) for x in seasons_of(sexes, basis)]  # a VPA may have a last age
 
     def _past_year(self, year: int, spawnings: Array) -> Passed:
-        model, rules = self.model, self.rules
+        model = self.model
+        rules = self.rules
         N = self._both([model.numbers(sex, year) for sex in model.sexes])
         F = [self._both(x) for x in zip(*(model.F_by_season(sex, year) for sex in model.sexes), strict=True)]
         seasons = self._biology([model.fish(sex, year) for sex in model.sexes], self.recruits.basis)
@@ -82,7 +88,8 @@ class CohortFuture:
     @cached_property
     def _last_year(self) -> Passed:
         """With the spawning of as many earlier years as have yet to give their recruits."""
-        years, waiting = self.model.followed_years(self.stock), max(self.rules.first_age, 1)
+        years = self.model.followed_years(self.stock)
+        waiting = max(self.rules.first_age, 1)
         spawnings = np.zeros(waiting)
         for year in years[np.maximum(years.size - np.arange(waiting, 0, -1), 0)].tolist():
             spawnings = (passed := self._past_year(year, spawnings)).spawnings
@@ -90,9 +97,14 @@ class CohortFuture:
 
     def _reported_over_weighed(self) -> Array:
         """A VPA's reported landings need not be its catch at age times its weights, and a limit is on the former."""
-        if not self.stock.catches or self.stock.catch or (reported := self.stock.catches.landings) is None:
+        if (
+            not self.stock.catch_at_age
+            or self.stock.catch_history
+            or (reported := self.stock.catch_at_age.landings) is None
+        ):
             return 1.0
-        weighed, catches = 0, self.stock.catches
+        weighed = 0
+        catches = self.stock.catch_at_age
         for year, numbers in zip(catches.years[-RECENT_YEARS:].tolist(), catches.numbers[-RECENT_YEARS:], strict=True):
             fish = self.model.fish(self.stock.sexes[0], year)
             weighed += total(numbers * fish.catch_weight(fish.ages + 0.5))
@@ -102,7 +114,8 @@ class CohortFuture:
         sexes = self.sexes
         if length or age:
             sexes = [with_minimum_size(fish, length, age, release_mortality) for fish in sexes]
-        seasons, unit = [], self._reported_over_weighed() / self.stock.kg_per_unit / len(self.biology)
+        seasons = []
+        unit = self._reported_over_weighed() / self.stock.kg_per_unit / len(self.biology)
         for biology, *parts in zip(self.biology, *(fish.seasons for fish in sexes), strict=True):
             killed = self._both([fish.selectivity for fish in parts]) / len(self.biology)
             yielded = self._both([fish.landed_by_weight() * fish.middle_weight for fish in parts]) * unit
@@ -138,12 +151,14 @@ class CohortFuture:
             (M, _, _, killed, yielded) = gears.seasons[0]
             passed = year(lambda _, N: fishing_for(catch * np.ones(1), N, M, killed, yielded))
             return Fished(passed, passed.fishing[0].F, catch * passed.fishing[0].supplied)
-        found, slope = self._at_F(year, gears, np.clip(guess, 0.01, 1)), np.full(1, 0.7)
+        found = self._at_F(year, gears, np.clip(guess, 0.01, 1))
+        slope = np.full(1, 0.7)
         for _ in range(_MOST_SECANTS):
             F = np.clip(found.F * ((catch + 1e-100) / (found.landings + 1e-200)) ** (1 / slope), 1e-100, HIGHEST_F)
             if not np.any(abs(step := np.log(F / found.F)) > 1e-6):
                 break
-            before, found = found, self._at_F(year, gears, F)
+            before = found
+            found = self._at_F(year, gears, F)
             slope = np.where(abs(step) > 1e-9, np.clip(np.log(found.landings / before.landings) / step, 0.05, 1), slope)
         return found if np.all(catch > 0) else self._at_F(year, gears, found.F * (catch > 0))
 
@@ -163,25 +178,26 @@ class CohortFuture:
             return self._at_F(year, gears, F * share * np.ones((self.draws, 1)))
 
         share = share_by_rule(option, lambda share: self._SSB(taking(share).year) / gears.benchmarks.B)
-        found, asked = taking(share), (option.catch or 0.0) * share
+        found = taking(share)
+        asked = (option.catch or 0.0) * share
         return found, np.where(found.landings < _SUPPLIED * asked, asked - found.landings, 0.0)
 
     def _biomass(self, year: Passed) -> Array:
         """A VPA's is that at mid-year."""
-        if self.stock.catch:
+        if self.stock.catch_history:
             return total(year.N[0] * self._weights[0])
         return total(year.N[0] * np.exp(-(year.fishing[0].F_at_age + self.biology[0].M) / 2) * self._weights[1])
 
     def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Found]:
-        recruits, kg, last = self.recruits, self.stock.kg_per_unit, self._last_year
+        recruits = self.recruits
+        kg = self.stock.kg_per_unit
+        last = self._last_year
         for i, option in enumerate(controls):
             size = option.minimum_length, option.minimum_age, option.release_mortality
             noise = 0 if errors is None else recruits.log_median + recruits.log_sd * errors[:, [i]]
             young = partial(_recruits_of, recruits, np.exp(noise) * np.ones((self.draws, 1)))
-            year, gears = (
-                partial(self.rules.through_seasons, last.survivors, last.spawnings, self.biology, young),
-                self._gears(*size),
-            )
+            year = partial(self.rules.through_seasons, last.survivors, last.spawnings, self.biology, young)
+            gears = self._gears(*size)
             (last, F, landings), shortfall = self._fished(
                 year, gears, option, partial(self._rate, option.F, size), last
             )

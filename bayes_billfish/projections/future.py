@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ..dynamics._arrays import Array
+from ..arrays import Array
 from ..populations.base import Errors
-from ..stock.projection import Option
+from ..stock.keys.projection import Option
 
 COLLAPSED = 0.01  # of the unfished stock
 _HIGHEST_CORRELATION = 0.95
@@ -39,20 +39,26 @@ def share_by_rule(option: Option, B_BMSY: Callable[[Array], Array]) -> Array:
     """
     if not option.threshold:
         return 1.0
-    threshold, limit = option.threshold, option.limit or 0
+    threshold = option.threshold
+    limit = option.limit or 0
 
     def spare(share: Array) -> Array:
         return B_BMSY(share) - limit - share * (threshold - limit)
 
-    spare_at_low, spare_at_high = spare(0.0), spare(1.0)
-    low, high = np.zeros_like(spare_at_low), np.ones_like(spare_at_high)
-    is_between, outside = (spare_at_low > 0) & (spare_at_high < 0), 1.0 * (spare_at_high >= 0)
+    spare_at_low = spare(0.0)
+    spare_at_high = spare(1.0)
+    low = np.zeros_like(spare_at_low)
+    high = np.ones_like(spare_at_high)
+    is_between = (spare_at_low > 0) & (spare_at_high < 0)
+    outside = 1.0 * (spare_at_high >= 0)
     for _ in range(_MOST_TRIALS):
         share = np.where(is_between, low + (high - low) * spare_at_low / (spare_at_low - spare_at_high), outside)
         if not is_between.any() or not np.any(is_between & (abs(left := spare(share)) > 1e-9)):
             break
-        low, spare_at_low = np.where(left > 0, share, low), np.where(left > 0, left, spare_at_low)
-        high, spare_at_high = np.where(left > 0, high, share), np.where(left > 0, spare_at_high, left)
+        low = np.where(left > 0, share, low)
+        spare_at_low = np.where(left > 0, left, spare_at_low)
+        high = np.where(left > 0, high, share)
+        spare_at_high = np.where(left > 0, spare_at_high, left)
     return share
 
 

@@ -12,7 +12,7 @@ from ..advice.limits import probability_or
 from ..advice.strategies import chance_of
 from ..errors import InputError
 from ..results.result import Result
-from ..stock.projection import Option
+from ..stock.keys.projection import Option
 from .run import Projector
 
 _ANY_CATCH = 1000  # times the highest so far
@@ -85,11 +85,13 @@ def solve_catch(projector: Projector, goal: str, probability: float) -> float:
 
     if not meets(0.0):
         return math.nan
-    low, high = 0.0, max(fit.posterior["landings"].median(("chain", "draw")).max().item() for fit in projector.fits)
+    low = 0.0
+    high = max(fit.posterior["landings"].median(("chain", "draw")).max().item() for fit in projector.fits)
     if meets(_ANY_CATCH * high):
         return math.inf
     while meets(high):
-        low, high = high, 2 * high
+        low = high
+        high = 2 * high
     while high - low > _PRECISION * high and high > 1e-9:
         low, high = (middle, high) if meets(middle := (low + high) / 2) else (low, middle)
     place = 10.0 ** (math.floor(math.log10(high)) - 2)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, column
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..dynamics import F_at_spr, spawning_per_recruit
-from ..dynamics._arrays import Array, column
 from ..dynamics.forward import recruits_from
 from ..populations import Population
 from ..populations.age_structured import AgeStructured, peak_under
@@ -43,8 +43,11 @@ class Recruits(NamedTuple):
 
 
 def on_the_curve(model: AgeStructured, years_of_index: np.ndarray) -> Recruits:
-    R0, basis, female = column(model.values["R0"]), per_recruit.recruitment_basis(model.female), model.female
-    unfished, steepness = R0 * model.unfished_per_recruit(basis), female["recruitment.steepness"]
+    R0 = column(model.values["R0"])
+    basis = per_recruit.recruitment_basis(model.female)
+    female = model.female
+    unfished = R0 * model.unfished_per_recruit(basis)
+    steepness = female["recruitment.steepness"]
 
     def benchmarks(sexes: Sequence[Fish]) -> Benchmarks:
         found = model.at_MSY(peak_under(sexes), sexes[0])
@@ -65,11 +68,14 @@ def on_the_curve(model: AgeStructured, years_of_index: np.ndarray) -> Recruits:
 def as_in_the_past(model: Population, past_SSB: np.ndarray, draws: int) -> Recruits:
     """A VPA has no curve. Its recruits keep their mean until the spawners are fewer than they have ever been, and
     below half their target; from there they fall in proportion."""
-    stock, target, fish = model.stock, model.stock.spec.main_spr_target, model.current_females.fish
+    stock = model.stock
+    target = model.stock.spec.main_spr_target
+    fish = model.current_females.fish
     years = model.followed_years(stock)
     past = np.column_stack([np.broadcast_to(model.numbers(fish.sex, year)[..., 0], draws) for year in years])
     logs = np.log(np.maximum(past, 1e-3 * past.mean(axis=1, keepdims=True)))
-    mean, log_sd = past.mean(axis=1, keepdims=True), logs.std(axis=1, ddof=1, keepdims=True)
+    mean = past.mean(axis=1, keepdims=True)
+    log_sd = logs.std(axis=1, ddof=1, keepdims=True)
     in_sds = (logs - logs.mean(axis=1, keepdims=True)) / (log_sd + 1e-300)
     unfished = mean * column(spawning_per_recruit(0.0, per_recruit.schedule(fish, "biomass")))
     fewest = np.minimum(past_SSB.min(axis=1, keepdims=True), target * unfished / 2)

@@ -16,7 +16,7 @@ from ..results.pooling import either, listed_fits, pooled, refuse_unlike, shares
 from ..results.quantities import quantities_of
 from ..results.result import Result, draw_count, plan_of, population_of
 from ..results.summary import flat
-from ..stock.projection import Option, Projection
+from ..stock.keys.projection import Option, Projection
 from .biomass import BiomassFuture
 from .cohorts import CohortFuture
 from .future import COLLAPSED, Future, future_errors
@@ -28,7 +28,8 @@ _VARIABLES = 10
 
 
 def _future_of(fit: Result) -> Future:
-    model, draws = population_of(fit), draw_count(fit)
+    model = population_of(fit)
+    draws = draw_count(fit)
     if isinstance(model, Production):
         return BiomassFuture(model, plan_of(fit).years_of_index)
     if isinstance(model, AgeStructured):
@@ -55,13 +56,15 @@ class Projector:
     ) -> None:
         self.fits = listed_fits(fits)
         refuse_unlike(self.fits, in_weight=True)
-        self.shares, self.seed = shares_of(len(self.fits), weights_in_order(fits, weights)), Request(seed=seed).seed
+        self.shares = shares_of(len(self.fits), weights_in_order(fits, weights))
+        self.seed = Request(seed=seed).seed
         settings = settings_of(self.fits, given)
         self._check(settings, settings.every_option, "The projection: ")
         self.strategies = strategies_of(self.fits, self.shares, settings)
         self._check(settings, self.strategies.options.values(), "The projection, with its protection age: ")
         self.futures = [_future_of(fit) for fit in self.fits]
-        years, streams = self.strategies.years.size, _streams(self.fits, seed)
+        years = self.strategies.years.size
+        streams = _streams(self.fits, seed)
         self.errors = [
             future_errors(future.past_errors, (draw_count(fit), years), settings.autocorrelation, rng)
             if settings.noise
@@ -76,8 +79,10 @@ class Projector:
 
     @np.errstate(all="ignore")
     def _of_one_fit(self, index: int, options: Sequence[Option]) -> xr.Dataset:
-        fit, found = self.fits[index], dict[str, np.ndarray]()
-        sizes, years = fit.tree["posterior"].sizes, self.strategies.years.size
+        fit = self.fits[index]
+        found = dict[str, np.ndarray]()
+        sizes = fit.tree["posterior"].sizes
+        years = self.strategies.years.size
         for i, option in enumerate(options):
             controls = self.strategies.controls(in_its_lengths(option, fit, self.fits), index)
             for year, results in enumerate(self.futures[index].years(controls, self.errors[index])):
@@ -90,7 +95,8 @@ class Projector:
         }
         about["shortfall"] = about["landings"] | {"long_name": "Catch that the stock could not supply"}
         about["collapsed"] = {"long_name": "Whether the stock has fallen below 1% of the unfished", "units": "1"}
-        shape, dims = (sizes["chain"], sizes["draw"], len(options), years), ("chain", "draw", "option", "year")
+        shape = (sizes["chain"], sizes["draw"], len(options), years)
+        dims = ("chain", "draw", "option", "year")
         variables = {name: (dims, np.moveaxis(x, -1, 0).reshape(shape), about[name]) for name, x in found.items()}
         return xr.Dataset(variables, {"year": self.strategies.years, **{x: np.arange(sizes[x]) for x in dims[:2]}})
 

@@ -8,9 +8,9 @@ import numpy as np
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
 from ..results.result import Result, plan_of
-from ..stock.projection import Projection
-from ..stock.python_values import as_settings
-from ..stock.schema import parse_settings
+from ..stock.file.python_values import as_settings
+from ..stock.keys.projection import Projection
+from ..stock.keys.schema import parse_settings
 
 _KINDS = ("catches", "F", "options")
 

@@ -12,8 +12,8 @@ from ..errors import InputError
 from ..results.result import Result, plan_of
 from ..results.summary import flat
 from ..results.units import in_words
-from ..stock.projection import Option, Projection
-from ..stock.yearly import RECENT_YEARS
+from ..stock.data.yearly_biology import RECENT_YEARS
+from ..stock.keys.projection import Option, Projection
 from .settings import length_unit_of, lengths_per_unit
 
 _USUAL_MULTIPLES = (0, 0.6, 0.8, 0.9, 1, 1.1, 1.2, 1.4)  # of the recent catch

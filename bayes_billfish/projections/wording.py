@@ -13,7 +13,7 @@ from ..populations.base import Errors
 from ..results.result import plan_of
 from ..results.summary import flat, quantiles
 from ..results.units import in_tonnes, in_words
-from ..stock.catch_history import listed_years
+from ..stock.catches.history import listed_years
 from .public import solve_catch
 from .run import Projector
 
@@ -31,8 +31,11 @@ def goal_titles(projection: xr.Dataset) -> dict[str, str]:
 
 
 def catch_sentence(projector: Projector, projection: xr.Dataset) -> str:
-    wanted, first, last = projection.attrs["probability"], projection.attrs["first_year"], projection["year"][-1].item()
-    catch, goal = solve_catch(projector, "green", wanted), f"in the green in {last} with probability {wanted:.0%}"
+    wanted = projection.attrs["probability"]
+    first = projection.attrs["first_year"]
+    last = projection["year"][-1].item()
+    catch = solve_catch(projector, "green", wanted)
+    goal = f"in the green in {last} with probability {wanted:.0%}"
     if math.isnan(catch):
         return f"Even with no catch from {first}, the stock is not {goal}."
     amount = in_words(catch, projection["landings"].units)
@@ -45,8 +48,11 @@ def _year(year: int) -> str:
 
 def outcome_rows(projection: xr.Dataset) -> tuple[list[str], list[list[str]], str]:
     """The header, rows and caption of a table with a row for each option."""
-    draws, rebuilt, wanted = in_tonnes(projection), rebuilding_year(projection), projection.attrs["probability"]
-    last, ruled = draws.isel(year=-1), draws.sel(year=slice(projection.attrs["first_year"], None))
+    draws = in_tonnes(projection)
+    rebuilt = rebuilding_year(projection)
+    wanted = projection.attrs["probability"]
+    last = draws.isel(year=-1)
+    ruled = draws.sel(year=slice(projection.attrs["first_year"], None))
     changes = rebuilt.index[projection["catch"].isnull().to_numpy()].difference(
         [_CURRENT]
     )  # a fixed catch has no need to pay
@@ -87,8 +93,10 @@ def _fitted_autocorrelation(past: Errors) -> str:
 
 def assumption_lines(projector: Projector, projection: xr.Dataset) -> list[str]:
     settings, years, interim, options = projector.strategies
-    stocks, unit = [plan_of(fit).stock for fit in projector.fits], projection["landings"].units
-    models, lines = {stock.spec.population_model for stock in stocks}, []
+    stocks = [plan_of(fit).stock for fit in projector.fits]
+    unit = projection["landings"].units
+    models = {stock.spec.population_model for stock in stocks}
+    lines = []
     if interim.size:
         each = [_interim_in_words(catches, years, unit) for catches in interim]
         named = [f"{words} for {stock.spec.name}" for words, stock in zip(each, stocks, strict=True)]

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import advice
+from ..arrays import Array
 from ..biology.fish import Fish
-from ..dynamics._arrays import Array
 from ..errors import InputError, suggest
 from ..results.result import Result, population_of
-from ..stock.fleets import curve_of
 from ..stock.labels import FleetName, group_label
+from ..stock.priors.fleets import curve_of
 from .style import GREY, axes, band, legend, series, text, with_units
 
 
@@ -25,7 +25,8 @@ class Curves(NamedTuple):
 
 def curves_at_age(fish: Fish) -> dict[str, Curves]:
     """Each quantity that the stock has."""
-    spawns, curves = fish.sex != "male", dict.fromkeys(curve_of(fish.spec, name) for name in fish.fleets)
+    spawns = fish.sex != "male"
+    curves = dict.fromkeys(curve_of(fish.spec, name) for name in fish.fleets)
     selectivity = {name: fish.killed_of(*fish.captures[name]) if fish.is_fished else None for name in curves}
     found = {
         "length": Curves("Length", fish.spec.growth.length_unit, {None: fish.length(fish.ages)}),
@@ -58,7 +59,8 @@ def plot_at_age(fit: Result, what: str = "selectivity", ax: Axes | None = None) 
     known = {name: item for curves in found.values() for name, item in curves.items()}
     if what not in known:
         raise InputError(f"This stock has no {what} at age. {suggest(what, known)}")
-    ax, styles = axes(ax, "Age (years)", with_units(known[what].label, known[what].units), whole_x=True), series()
+    ax = axes(ax, "Age (years)", with_units(known[what].label, known[what].units), whole_x=True)
+    styles = series()
     for sex, curves in found.items():
         for fleet, draws in curves[what].by_fleet.items() if what in curves else ():
             band(ax, fit.stock.ages, draws, next(styles), group_label(sex, fleet))

@@ -91,7 +91,8 @@ class Section:
 
 def as_far_as_possible(blocks: Iterable[Block]) -> list[Block]:
     """The blocks of one part of a page. If making one fails, an alarm stands in for it and for the rest."""
-    found, setbacks = list[Block](), list[str]()
+    found = list[Block]()
+    setbacks = list[str]()
     with going_on_without("Drawing the rest of this part", setbacks):
         for block in blocks:
             found += [block]
@@ -117,10 +118,12 @@ def _make_room(ax: Axes) -> None:
     """Shrink the plot until its labels and legend are on the page. A layout engine would take twice as long."""
     if legend := ax.get_legend():  # it begins at the page's edge, and so has the page's width
         legend.set_bbox_to_anchor((_MARGIN, 1), blended_transform_factory(ax.figure.transFigure, ax.transAxes))
-    whole, inner = ax.get_tightbbox(), ax.get_position()
+    whole = ax.get_tightbbox()
+    inner = ax.get_position()
     assert whole
     near, far = whole.transformed(ax.figure.transFigure.inverted()).get_points()
-    low, high = inner.min + np.maximum(_MARGIN - near, 0), inner.max - np.maximum(far + _MARGIN - 1, 0)
+    low = inner.min + np.maximum(_MARGIN - near, 0)
+    high = inner.max - np.maximum(far + _MARGIN - 1, 0)
     ax.set_position(Bbox(np.array([low, np.maximum(high, low + 0.2)])))
 
 

@@ -42,7 +42,9 @@ def plot_mean_by_year(fit: Result, data: Observation, sex: str, ax: Axes | None 
 
 def plot_residual_bubbles(fit: Result, data: Observation, sex: str, ax: Axes | None = None) -> Axes:
     own = data.of_each_cell("sex") == sex
-    years, x, residuals = data.times[own], data.x[own], checks.quantile_residuals(fit, data.name)[own]
+    years = data.times[own]
+    x = data.x[own]
+    residuals = checks.quantile_residuals(fit, data.name)[own]
     ax = axes(ax, "Year", data.x_label, whole_x=True)
     widest = min(
         300 / max(np.ptp(years) + 1, np.unique(years).size), 190 / np.unique(x).size, 14

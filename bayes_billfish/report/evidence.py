@@ -19,7 +19,8 @@ from ..results.summary import flat, quantiles
 from ..results.units import in_tonnes
 from .style import BLUE, GREY, INK, axes, legend, log_scale, series, text, with_units
 
-_MOST_POINTS, _MOST_LABELS = 1500, 15
+_MOST_POINTS = 1500
+_MOST_LABELS = 15
 
 
 def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **labels: Any) -> Axes:
@@ -51,8 +52,10 @@ def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **lab
     finite = [x[np.isfinite(x)] for x in sets.values()]
     low, high = np.quantile(finite[0], [0.002, 0.98]) if finite[0].size else (0, 1)
     if len(finite) > 1 and finite[1].size:
-        reach, (least, most) = high - low, np.quantile(finite[1], [0.01, 0.95])
-        low, high = max(min(low, least), low - reach), min(max(high, most), high + reach)
+        reach = high - low
+        (least, most) = np.quantile(finite[1], [0.01, 0.95])
+        low = max(min(low, least), low - reach)
+        high = min(max(high, most), high + reach)
     spare = 0.05 * (high - low) or 0.05 * abs(high) or 1
     edges = np.linspace(max(low - spare, 0) if low >= 0 else low - spare, high + 2 * spare, 36)
     looks: list[dict[str, Any]] = [
@@ -103,13 +106,12 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
     """
     observation = find_observation(fit, data)
     cells = _cells(observation, group)
-    x, observed, replicates = (
-        observation.x[cells],
-        observation.observed[cells],
-        posterior_replicates(fit).arrays[observation.name][:, cells],
-    )
+    x = observation.x[cells]
+    observed = observation.observed[cells]
+    replicates = posterior_replicates(fit).arrays[observation.name][:, cells]
     if observation.style == "shares":
-        observed, replicates = observed / observation.size[cells], replicates / observation.size[cells]
+        observed = observed / observation.size[cells]
+        replicates = replicates / observation.size[cells]
     if observation.style == "conditional":  # the mean outcome in each class
         x, in_class = np.unique(x), x[:, None] == np.unique(x)
         observed, replicates = (
@@ -121,7 +123,8 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
             [quantiles(part.ravel()) for part in np.split(replicates, first[1:], axis=1)]
         )
     else:
-        along, (median, lower, upper) = x, quantiles(replicates)
+        along = x
+        (median, lower, upper) = quantiles(replicates)
         median = replicates.mean(axis=0) if observation.style != "series" else median
     ax = axes(ax, observation.x_label, observation.y_label, whole_x=bool(np.all(x % 1 == 0)))
     ax.fill_between(along, lower, upper, color=BLUE, alpha=0.2, linewidth=0, label="90% of replicates")
@@ -183,7 +186,8 @@ def plot_residuals(fit: Result, data: str | None = None, ax: Axes | None = None)
 
 
 def plot_index_residuals(fit: Result, ax: Axes | None = None) -> Axes:
-    residuals, indices = log_residuals(fit), yearly_indices(fit)
+    residuals = log_residuals(fit)
+    indices = yearly_indices(fit)
     ax = axes(ax, "Year", "ln (observed / expected)", whole_x=True)
     for data, (colour, _, marker) in zip(indices, series(), strict=False):
         label = text(data.title.removeprefix("Index ")) if 1 < len(indices) <= _MOST_LABELS else None
@@ -236,7 +240,8 @@ def plot_coverage(ranks: pd.DataFrame, quantity: str, ax: Axes | None = None) ->
     """
     from scipy.stats import binom
 
-    levels, n = np.linspace(0, 1, 51), len(ranks)
+    levels = np.linspace(0, 1, 51)
+    n = len(ranks)
     held = (abs(ranks[quantity].to_numpy()[:, None] - 0.5) <= levels / 2).mean(axis=0)
     ax = axes(ax, f"Central interval of {quantity}", "Coverage, less the nominal")
     ax.fill_between(

@@ -17,10 +17,10 @@ from ..populations import model_of
 from ..results.extension import added_terms
 from ..results.quantities import QUANTITIES
 from ..results.result import Result, engine_note, plan_of, population_of
-from ..stock.data_kinds import AgedFish
+from ..stock.keys.data_kinds import AgedFish
+from ..stock.keys.sections import Section as Settings
+from ..stock.keys.sections import Source
 from ..stock.labels import in_a_sentence
-from ..stock.sections import Section as Settings
-from ..stock.sections import Source
 from .blocks import Block, Figures, Points, Table, Text, figure
 from .evidence import panels, plot_fit, plot_index_residuals, plot_residuals
 from .history_section import index_table, yearly_composition
@@ -80,7 +80,8 @@ def data_fit(fit: Result) -> Iterator[Block]:
 
 
 def check_table(fit: Result) -> Iterator[Block]:
-    records, labels = checks.run_checks(fit), labels_by_name(fit)
+    records = checks.run_checks(fit)
+    labels = labels_by_name(fit)
     failed = [check for group in failures_by_cause(records).values() for check in group]
     ordered = failed + [check for check in records if check.passed]
     rows = [["Passed" if check.passed else "Failed", in_plain_words(check, labels)] for check in ordered]
@@ -164,8 +165,10 @@ def inputs(fit: Result) -> Iterator[Block]:
 
 
 def _conventions(fit: Result) -> Iterator[str]:
-    stock, draws = plan_of(fit).stock, fit.posterior
-    spec, rules = stock.spec, stock.spec.reference_points
+    stock = plan_of(fit).stock
+    draws = fit.posterior
+    spec = stock.spec
+    rules = stock.spec.reference_points
     if "F01" in draws or "F_spr" in draws:
         end = "a plus group summed to infinity" if spec.ages.plus_group and rules.last_age is None else "no plus group"
         weight = (
@@ -241,13 +244,17 @@ def assumptions(fit: Result) -> Iterator[Block]:
 
 
 def repeating(fit: Result) -> Iterator[Block]:
-    sizes, versions = fit.posterior.sizes, json.loads(fit.tree.attrs["versions"])
-    seed, draws, chains = fit.seed, sizes["draw"], sizes["chain"]
+    sizes = fit.posterior.sizes
+    versions = json.loads(fit.tree.attrs["versions"])
+    seed = fit.seed
+    draws = sizes["draw"]
+    chains = sizes["chain"]
     if added_terms(fit.tree):
         how = "and run this in Python, with the function that extended the model"
         command = f'bayes_billfish.assess("stock.toml", seed={seed}, draws={draws}, chains={chains}, extend=...)'
     else:
-        how, engine = "and run the command", " --engine pymc" if fit.tree.attrs.get("engine") == "pymc" else ""
+        how = "and run the command"
+        engine = " --engine pymc" if fit.tree.attrs.get("engine") == "pymc" else ""
         command = f"bayes-billfish run stock.toml --seed {seed} --draws {draws} --chains {chains}{engine}"
     yield Text(f"Save this stock file beside its tables, as stock.toml, {how}. The file posterior.nc holds both too.")
     yield Text(command, "code")

@@ -40,10 +40,12 @@ def plot_yield(fit: Result, ax: Axes | None = None, *, sex: str = "female") -> A
         >>> fit = bb.assess("swordfish")
         >>> ax = bb.report.plot_yield(fit)
     """
-    draws, current = require(fit, "F01"), population_of(fit, 1000).current
+    draws = require(fit, "F01")
+    current = population_of(fit, 1000).current
     if len(current) > 1:
         check_labels(draws["F01"], sex=sex)
-    F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_axis(fit), "Yield per recruit (kg)")
+    F = np.linspace(0, F_range(fit), 61)
+    ax = axes(ax, _F_axis(fit), "Yield per recruit (kg)")
     band(ax, F, per_recruit_curves(F, per_recruit.schedule(current[sex if len(current) > 1 else COMBINED].fish))[0])
     ax.set(xlim=(0, F[-1]), ylim=(0, None))
     if "F" in draws:
@@ -67,8 +69,10 @@ def plot_spr(fit: Result, ax: Axes | None = None) -> Axes:
         >>> fit = bb.assess("swordfish")
         >>> ax = bb.report.plot_spr(fit)
     """
-    draws, fish = require(fit, "F_spr"), population_of(fit, 1000).current_females.fish
-    F, ax = np.linspace(0, F_range(fit), 61), axes(ax, _F_axis(fit), "SPR (share of unfished spawning)")
+    draws = require(fit, "F_spr")
+    fish = population_of(fit, 1000).current_females.fish
+    F = np.linspace(0, F_range(fit), 61)
+    ax = axes(ax, _F_axis(fit), "SPR (share of unfished spawning)")
     ax.set(xlim=(0, F[-1]), ylim=(0, 1))
     if "F" in draws:
         mark(ax, _of_sex(draws["F"], "female"), "Current F")
@@ -102,7 +106,8 @@ def plot_isopleths(
     if what not in ("YPR", "SPR"):
         raise InputError(f'There are no isopleths of {what}. Choose "YPR" or "SPR".')
     grid = advice.isopleths(fit) if surfaces is None else surfaces
-    F, age = grid["F"].to_numpy(), grid["first_capture"].to_numpy()
+    F = grid["F"].to_numpy()
+    age = grid["first_capture"].to_numpy()
     ax = axes(ax, _F_axis(fit), "Age at first capture (years)")
     limit = np.minimum(grid["F_limit"], 10 * F[-1])
     ax.fill_betweenx(age, 0, limit, color=BLUE, alpha=0.12, linewidth=0)

@@ -39,7 +39,8 @@ def _status_figures(fit: Result) -> list[Figure]:
 
 
 def _life_history_prior(fit: Result) -> Iterator[Block]:
-    settings, prior = production_settings(plan_of(fit).stock), group_of(fit, "prior")
+    settings = production_settings(plan_of(fit).stock)
+    prior = group_of(fit, "prior")
     taken = " and ".join(name for name in ("r", "BMSY_K") if getattr(settings, name) == "life_history")
     yield Text("The prior from the life history", "heading")
     yield Text(
@@ -79,7 +80,8 @@ def age_structured_history(fit: Result) -> Iterator[Block]:
         items.append(figure(plot_recruitment_deviations, fit, caption=caption))
     yield Figures(items)
     yield listed(fit, "R0", "steepness", "recruitment_log_sd", "initial_F")
-    titles, pulls = {data.name: data.title for data in plan_of(fit).observations}, checks.pull_on_stock_size(fit)
+    titles = {data.name: data.title for data in plan_of(fit).observations}
+    pulls = checks.pull_on_stock_size(fit)
     if len(pulls) > 1:
         yield Text("Which data pull the stock's size which way", "heading")
         rows = [
@@ -101,7 +103,8 @@ def yearly_composition(fit: Result, data: Observation) -> Iterator[Block]:
 
 
 def index_table(fit: Result) -> Iterator[Block]:
-    table, titles = checks.index_fits(fit), {data.name: data.title for data in plan_of(fit).observations}
+    table = checks.index_fits(fit)
+    titles = {data.name: data.title for data in plan_of(fit).observations}
     if table.empty or fit.prior_only:
         return
     rows = [
@@ -122,7 +125,7 @@ def index_table(fit: Result) -> Iterator[Block]:
 
 
 def refitted_peels(fit: Result) -> Iterator[Block]:
-    if not plan_of(fit).stock.catch or fit.prior_only:
+    if not plan_of(fit).stock.catch_history or fit.prior_only:
         return
     if not telling_peels(fit) and catch_settings(plan_of(fit).stock).retrospective_years:
         yield Text("Nothing was tested. The check on peels says why.")

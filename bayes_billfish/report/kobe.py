@@ -42,16 +42,20 @@ def plot_kobe(
         >>> ax = bb.report.plot_kobe(fit)
     """
     status = advice.kobe(fit, weights=weights)
-    x, y, years = flat(status["SSB_ratio"]), flat(status["F_ratio"]), status["year"].to_numpy()
+    x = flat(status["SSB_ratio"])
+    y = flat(status["F_ratio"])
+    years = status["year"].to_numpy()
     biomass = "B / BMSY" if status.reference == "FMSY" else f"Spawning biomass / that at {status.reference}"
-    ax, path = axes(ax, biomass, f"F / {status.reference}"), [quantiles(ratio, 0.5) for ratio in (x, y)]
+    ax = axes(ax, biomass, f"F / {status.reference}")
+    path = [quantiles(ratio, 0.5) for ratio in (x, y)]
     right, top = (
         min(max(2, 1.1 * np.nanmax(median), 1.1 * float(quantiles(ratio[:, -1], 0.97))), 100)
         for median, ratio in zip(path, (x, y), strict=True)
     )
     shares = whole_percents(status["probability"].to_numpy())
     for (east, north, colour, hatch), name, share in zip(_LOOKS, QUADRANTS, shares, strict=True):
-        across, up = (1, right) if east else (0, 1), (1, top) if north else (0, 1)
+        across = (1, right) if east else (0, 1)
+        up = (1, top) if north else (0, 1)
         label = f"{name.capitalize()}: {share}%"
         ax.fill_between(across, *up, facecolor=colour, edgecolor="#ffffff90", hatch=hatch, linewidth=0, label=label)
     ax.axvline(1, color=INK, linewidth=0.8)

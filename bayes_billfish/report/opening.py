@@ -16,12 +16,15 @@ from ..observations import Observation
 from ..populations import model_of
 from ..results.extension import added_terms
 from ..results.result import Result, plan_of
-from ..stock.sections import DEFAULT_SOURCE
+from ..stock.keys.sections import DEFAULT_SOURCE
 from .blocks import Block, Figures, Points, Table, Text, as_far_as_possible, figure
 from .kobe import plot_kobe
 from .style import LARGE
 
-_MOST_ROWS, MOST_SENTENCES, _MOST_SOURCES, _MOST_INDICES = 10, 3, 3, 3
+_MOST_ROWS = 10
+MOST_SENTENCES = 3
+_MOST_SOURCES = 3
+_MOST_INDICES = 3
 
 
 def _count(n: int, thing: str) -> str:
@@ -30,7 +33,8 @@ def _count(n: int, thing: str) -> str:
 
 def verdict(fit: Result, whose: str = "") -> Text:
     records = run_checks(fit)
-    causes, failed = failures_by_cause(records), sum(not check.passed for check in records)
+    causes = failures_by_cause(records)
+    failed = sum(not check.passed for check in records)
     tally = f"{failed} of {len(records)} checks failed, with {_count(len(causes), 'cause')}"
     if not fit.converged:
         return Text(f"{whose}Do not use this fit: it did not converge. {tally}.", "alarm")

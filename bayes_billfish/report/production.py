@@ -58,12 +58,11 @@ def plot_life_history_prior(fit: Result, ax: Axes | None = None) -> Axes:
 
 def plot_hindcast(fit: Result, data: str, ax: Axes | None = None) -> Axes:
     """Each peel's last step: from the last year of its data, to its forecast for the next."""
-    index, forecasts = find_observation(fit, data), group_of(fit, "hindcast")[data]
+    index = find_observation(fit, data)
+    forecasts = group_of(fit, "hindcast")[data]
     last_year = fit.posterior["year"][-1].item()
-    ax, shown = (
-        axes(ax, "Year", "Index", whole_x=True),
-        index.x > last_year - forecasts["peel"].max().item() - _YEARS_BEFORE,
-    )
+    ax = axes(ax, "Year", "Index", whole_x=True)
+    shown = index.x > last_year - forecasts["peel"].max().item() - _YEARS_BEFORE
     ax.plot(index.x[shown], index.observed[shown], "o", color=INK, markersize=4, label="Observed")
     labels = iter(["A shorter run, and its forecast"])
     for peel, expected in zip(forecasts["peel"].to_numpy(), forecasts.to_numpy(), strict=True):

@@ -24,7 +24,8 @@ _NONE_ASKED_FOR = (
 
 
 def _matrices(projection: xr.Dataset) -> Iterator[Block]:
-    table, wanted = kobe_matrix(projection), projection.attrs["probability"]
+    table = kobe_matrix(projection)
+    wanted = projection.attrs["probability"]
     step = -(-table.columns.size // _YEARS_ABREAST)
     yield Text("Kobe strategy matrices", "heading")
     yield Text(

@@ -43,7 +43,8 @@ def plot_projection(
     """
     if name not in projection.data_vars:
         raise InputError(f"The projection has no {name}. {suggest(name, map(str, projection.data_vars))}")
-    array, years = in_tonnes(projection)[name], projection["year"].to_numpy()
+    array = in_tonnes(projection)[name]
+    years = projection["year"].to_numpy()
     label = _ratio_names(projection).get(name, with_units(array.attrs["long_name"].split(",")[0], array.attrs["units"]))
     ax = axes(ax, "Year", label, whole_x=True)
     if option is not None:

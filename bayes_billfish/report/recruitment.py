@@ -14,7 +14,8 @@ _DRAWS = 1000
 
 def plot_stock_recruitment(fit: Result, ax: Axes | None = None) -> Axes:
     """Where recruitment follows eggs, the curve is drawn as if they fell as spawning biomass does."""
-    model, lag = population_of(fit, _DRAWS), int(fit.stock.ages[0])
+    model = population_of(fit, _DRAWS)
+    lag = int(fit.stock.ages[0])
     depletion, recruits = (quantiles(flat(fit.posterior[name]), 0.5) for name in ("depletion", "recruitment"))
     ax = axes(ax, "Spawning biomass, as a share of the unfished", "Recruits")
     grid = np.linspace(0, max(1, 1.05 * depletion.max()), 61)

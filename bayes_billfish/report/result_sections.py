@@ -16,8 +16,8 @@ from ..populations import model_of
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import elements
 from ..results.units import in_tonnes
-from ..stock.fleets import block_names
 from ..stock.labels import group_label
+from ..stock.priors.fleets import block_names
 from .biology import curves_at_age, plot_at_age, plot_cohort_output
 from .blocks import Block, Figures, Table, Text, figure
 from .evidence import plot_posterior
@@ -46,7 +46,8 @@ def listed(fit: Result, *names: str, without: Container[str] = ()) -> Table:
 
 
 def against_F(fit: Result) -> Iterator[Block]:
-    draws, items = fit.posterior, []
+    draws = fit.posterior
+    items = []
     for sex in plan_of(fit).stock.sexes if "F01" in draws else ():
         caption = f"Lifetime yield of one {group_label(sex) or 'average'} recruit. {_BANDS}"
         items.append(figure(plot_yield, fit, sex=sex, caption=caption))
@@ -67,7 +68,8 @@ def against_F(fit: Result) -> Iterator[Block]:
 
 
 def distributions(fit: Result) -> Iterator[Block]:
-    draws, items = in_tonnes(fit.posterior), []
+    draws = in_tonnes(fit.posterior)
+    items = []
     chosen = draws[[name for name in _DISTRIBUTIONS if name in draws]]
     for name, at, x in elements(chosen.sel(spr_target=[main_target(fit)]) if "F_spr" in draws else chosen):
         if (finite := x[np.isfinite(x)]).size > x.size / 2 and np.ptp(finite) > 1e-9 * abs(finite).max():
@@ -134,7 +136,8 @@ def _limits(fit: Result) -> Iterator[Block]:
             [row[: 2 + ("F" in draws)] for row in rows],
         )
     if "F_spr" in draws and "F01" in draws:
-        grid, shade = advice.isopleths(fit), f"{fate_of_releases(fit)} In the shaded region the risk is met."
+        grid = advice.isopleths(fit)
+        shade = f"{fate_of_releases(fit)} In the shaded region the risk is met."
         yield Figures(
             [
                 figure(
@@ -159,7 +162,8 @@ def _limits(fit: Result) -> Iterator[Block]:
 
 
 def _spawning(fit: Result) -> Iterator[Block]:
-    draws, closure = fit.posterior, plan_of(fit).stock.spec.advice.closure
+    draws = fit.posterior
+    closure = plan_of(fit).stock.spec.advice.closure
     if "F_spr" in draws and draws.sizes["basis"] > 1:
         yield Text("Eggs against biomass", "heading")
         rows = [
@@ -223,7 +227,8 @@ def _gears(fit: Result) -> Iterator[Block]:
     if len(model_of(stock).fishing_fleets(stock)) < 2 or "F01" not in fit.posterior:
         return
     table = advice.gear_comparison(fit)
-    first, second = table.attrs["first"], table.attrs["second"]
+    first = table.attrs["first"]
+    second = table.attrs["second"]
     best = table.loc["F01"]
     yield Text(f"How much fishing each gear allows: {first} against {second}", "heading")
     yield Text(

@@ -26,7 +26,8 @@ _WHEN = {
 
 def _plot_histories(rows: pd.DataFrame, fits: list[str], ax: Axes) -> Axes:
     """One quantity by year, with a line for each fit. Each of `fits` keeps its colour from figure to figure."""
-    label, units = without_females(rows["label"].iloc[0]), rows["units"].iloc[0].replace("fish", "1")
+    label = without_females(rows["label"].iloc[0])
+    units = rows["units"].iloc[0].replace("fish", "1")
     ax = axes(ax, "Year", with_units(label, units), whole_x=True)
     styles = dict(zip(fits, series(), strict=False))
     for name, path in rows.groupby("fit", sort=False):

@@ -12,7 +12,8 @@ from matplotlib.ticker import FormatStrFormatter, FuncFormatter, LogLocator, Max
 from ..results.summary import quantiles
 
 BLUE, ORANGE, INK, GREY = "#0072B2", "#D55E00", "#1a1a1a", "#767676"
-SIZE, LARGE = (5.0, 3.5), (6.0, 5.0)
+SIZE = (5.0, 3.5)
+LARGE = (6.0, 5.0)
 _LEGEND_WIDTH = 62  # letters
 _SERIES = [
     (BLUE, "-", "o"),
@@ -109,7 +110,8 @@ def mark(ax: Axes, draws: np.ndarray, label: str, colour: str = INK, line: str =
     """A quantity's median as an upright line, with its 90% interval as a bar at the foot."""
     median, lower, upper = quantiles(np.ravel(draws))
     if np.isfinite(median):
-        height, limits = 0.03 + 0.03 * len(ax.get_legend_handles_labels()[0]), ax.get_xlim()
+        height = 0.03 + 0.03 * len(ax.get_legend_handles_labels()[0])
+        limits = ax.get_xlim()
         ax.axvline(median, color=colour, linestyle=line, linewidth=1.2, label=text(label))
         ax.plot(
             [lower, min(upper, 1e9)],

@@ -24,7 +24,8 @@ _TREND_CAPTIONS = {
 
 
 def vpa_history(fit: Result) -> Iterator[Block]:
-    draws, plan = fit.posterior, plan_of(fit)
+    draws = fit.posterior
+    plan = plan_of(fit)
     settings = vpa_inputs(plan.stock).settings
     names = {
         "F_terminal": "terminal F",

@@ -14,7 +14,8 @@ from openpyxl.utils import get_column_letter
 from .blocks import Block, Figures, Matrix, Table, Text
 from .page import Page
 
-_LONGEST_TITLE, _WIDEST_COLUMN = 31, 60
+_LONGEST_TITLE = 31
+_WIDEST_COLUMN = 60
 
 
 def _blocks_by_section(page: Page) -> dict[str, list[Block]]:
@@ -63,7 +64,8 @@ def _as_table(frame: pd.DataFrame, caption: str = "") -> Table:
 
 def workbook(page: Page, numbers: Mapping[str, pd.DataFrame]) -> bytes:
     """A sheet for each section that has tables, as they are printed; then the `numbers`, unrounded."""
-    book, (verdict, *_) = openpyxl.Workbook(), page.top
+    book = openpyxl.Workbook()
+    (verdict, *_) = page.top
     assert isinstance(verdict, Text) and book.active
     book.remove(book.active)
     for title, blocks in _blocks_by_section(page).items():

@@ -74,7 +74,8 @@ def without_assigned(groups: dict[str, xr.Dataset], names: list[str]) -> dict[st
 
 def with_assigned(tree: xr.DataTree, quantities: Mapping[str, Quantity]) -> xr.DataTree:
     """A new tree with these quantities. One that is a function of the draws is worked out for the priors' too."""
-    groups, names = groups_of(tree), assigned_names(tree)
+    groups = groups_of(tree)
+    names = assigned_names(tree)
     for name, quantity in quantities.items():
         is_ours = name in QUANTITIES or (name in groups["/posterior"].variables and name not in names)
         if is_ours or not str(name).isidentifier():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..inference.blocks import over_expectations, thinned_rows
+from ..inference.draw_batches import over_expectations, thinned_rows
 from ..observations import Observation
 from .datasets import saved_terms
 from .result import Result, draw_count, group_of, once_for_each_fit, plan_of, values_of
@@ -31,7 +31,9 @@ def spaced_draws(chains: int, draws: int, most: int) -> tuple[np.ndarray, np.nda
 def _by_cell(
     fit: Result, group: str, source: str, work_out: Callable[[Observation, list[np.ndarray], slice], np.ndarray]
 ) -> AtDraws:
-    plan, kept, sizes = plan_of(fit), group_of(fit, group), fit.tree[source].sizes
+    plan = plan_of(fit)
+    kept = group_of(fit, group)
+    sizes = fit.tree[source].sizes
     _, rows = spaced_draws(sizes["chain"], sizes["draw"], plan.checked_draws)
     saved = {str(name): flat(x).astype(float, copy=False) for name, x in kept.data_vars.items()}
     if group == "log_likelihood":
@@ -51,7 +53,8 @@ def _by_cell(
 
 def _replicates(fit: Result, source: str) -> AtDraws:
     """Each block of each kind of data has its own generator, so threads may run in any order."""
-    seed, numbers = fit.seed, {data.name: i for i, data in enumerate(plan_of(fit).observations)}
+    seed = fit.seed
+    numbers = {data.name: i for i, data in enumerate(plan_of(fit).observations)}
 
     def draw(data: Observation, expected: list[np.ndarray], block: slice) -> np.ndarray:
         rng = np.random.default_rng([seed, source == "prior", numbers[data.name], block.start])
@@ -85,7 +88,8 @@ def log_likelihood_totals(fit: Result) -> AtDraws:
 def thinning_notes(fit: Result) -> list[str]:
     if "log_likelihood" not in fit.tree or (kept := draw_count(fit, "log_likelihood")) == draw_count(fit):
         return []
-    plan, sizes = plan_of(fit), fit.tree["posterior"].sizes
+    plan = plan_of(fit)
+    sizes = fit.tree["posterior"].sizes
     checked = spaced_draws(sizes["chain"], sizes["draw"], plan.checked_draws)[1].size
     return [
         f"The data have {plan.cells:,} values, so the result keeps their replicates and log likelihoods for {kept:,} "

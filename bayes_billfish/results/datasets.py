@@ -11,13 +11,13 @@ import xarray as xr
 from ..biology import per_recruit
 from ..biology.draws import complete, log_prior
 from ..biology.life_history import Values
-from ..inference.blocks import over_draws
+from ..inference.draw_batches import over_draws
 from ..inference.plan import Plan
 from ..observations import Observation
 from ..observations.age_length_key import KeyAges
 from ..observations.likelihoods import Binomial, Multinomial
 from ..populations import population_from
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from .derived import derive
 from .quantities import QUANTITIES, quantities_of
 from .trends import trend_labels
@@ -38,7 +38,8 @@ def _labels(plan: Plan) -> dict[str, list[Any]]:
 
 def homes(plan: Plan) -> dict[str, tuple[str, Mapping[str, Any]]]:
     """Each free parameter's variable and labels. Those that fill a whole grid share one; others keep their names."""
-    labels, families = _labels(plan), defaultdict(list)
+    labels = _labels(plan)
+    families = defaultdict(list)
     found: dict[str, tuple[str, Mapping[str, Any]]] = {}
     for parameter in plan.parameters:
         families[parameter.variable].append(parameter)
@@ -70,7 +71,8 @@ def _dataset(variables: Mapping[str, xr.Variable], coords: Mapping[str, Any]) ->
 
 
 def _parameter_variables(plan: Plan, values: Values, chains: int, draws: int) -> dict[str, xr.Variable]:
-    labels, where = _labels(plan), homes(plan)
+    labels = _labels(plan)
+    where = homes(plan)
     members: dict[str, dict[tuple[Any, ...], Parameter]] = defaultdict(dict)
     for parameter in plan.parameters:
         if parameter.name in where:
@@ -172,7 +174,8 @@ def observed_dataset(plan: Plan) -> xr.Dataset:
 def predictive_dataset(
     plan: Plan, expected: Mapping[str, list[np.ndarray]], chains: int, rng: np.random.Generator
 ) -> xr.Dataset:
-    variables, observed = {}, observed_dataset(plan)
+    variables = {}
+    observed = observed_dataset(plan)
     for data in plan.observations:
         replicates: np.ndarray = data.likelihood.draw(rng, data.size, *expected[data.name]).astype(_type_of(data))
         variables[data.name] = _by_chain(replicates, chains, cell_dimension(data)[:1], **observed[data.name].attrs)

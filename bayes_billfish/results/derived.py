@@ -3,10 +3,10 @@
 import numpy as np
 
 from .. import dynamics
+from ..arrays import Array, column, join
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..biology.lotka import has_lotka, lotka_inputs
-from ..dynamics._arrays import Array, column, join
 from ..populations import Population, model_of
 from .quantities import quantities_of
 from .trends import trends
@@ -26,7 +26,8 @@ def _demography(fish: Fish) -> Found:
     table = dynamics.life_table(*inputs)
     survival = dynamics.survival_to_maturity(table, fish.value("demography.msy_mortality_multiple"))
     births = table.births(survival)
-    r, replacement = dynamics.intrinsic_rate(table.ages, births), 1 / births.sum(axis=-1)
+    r = dynamics.intrinsic_rate(table.ages, births)
+    replacement = 1 / births.sum(axis=-1)
     value = dynamics.reproductive_value(*inputs, r)
     return {
         "r": r,
@@ -65,8 +66,10 @@ def _fishery(fish: Fish, F: Array) -> Found:
 
 
 def _recruitment(fish: Fish, schedule: dynamics.Schedule) -> Found:
-    steepness, curve = fish.value("recruitment.steepness"), fish.spec.recruitment.curve
-    ratio, unfished = dynamics.compensation_ratio(steepness, curve), dynamics.spawning_at_age(0.0, schedule)
+    steepness = fish.value("recruitment.steepness")
+    curve = fish.spec.recruitment.curve
+    ratio = dynamics.compensation_ratio(steepness, curve)
+    unfished = dynamics.spawning_at_age(0.0, schedule)
     births = column(np.minimum(ratio, 1e300)) * unfished / unfished.sum(axis=-1, keepdims=True)
     tail = np.exp(-schedule.M[..., -1]) * schedule.plus_group
     first_year = join([births[..., :-1], births[..., -1:] * column(1 - tail)])  # of the plus group
@@ -110,7 +113,8 @@ def derive(population: Population, draws: int) -> dict[str, np.ndarray]:
         found |= {"FMSY": peak.FMSY, "MSY_per_R0": peak.MSY, "SSBMSY_SSB0": peak.spawning}
     if not population.has_ages:  # its own FMSY is on another scale
         found["FMSY_per_recruit"] = found.get("FMSY")
-    own, quantities = population.own_quantities(), quantities_of(population.stock)
+    own = population.own_quantities()
+    quantities = quantities_of(population.stock)
 
     def each_draw(name: str, value: Array, has_sexes: bool = False) -> np.ndarray:
         shape = np.shape(value)

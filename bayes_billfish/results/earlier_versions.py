@@ -13,10 +13,10 @@ import numpy as np
 import xarray as xr
 
 from .._version import __version__
+from ..arrays import Array
 from ..distributions.prior import Prior
-from ..dynamics._arrays import Array
 from ..errors import InputError
-from ..inference.blocks import expectations, over_draws, thinned, thinned_rows
+from ..inference.draw_batches import expectations, over_draws, thinned, thinned_rows
 from ..inference.plan import Plan, assemble
 from ..observations import Observation, fitted_kinds, observe
 from ..observations.age_length_key import KeyAges
@@ -70,11 +70,15 @@ def _samples(x: np.ndarray, panels: np.ndarray, observed: np.ndarray, today: Obs
 
 
 def _as_saved(name: str, tree: xr.DataTree, stock: Description, today: Observation | None) -> Observation:
-    saved, replicates = tree["observed_data"][name], 1.0 * flat(tree["posterior_predictive"].to_dataset()[name])
-    observed, style = 1.0 * saved.to_numpy(), _STYLES.get(name, "series")
+    saved = tree["observed_data"][name]
+    replicates = 1.0 * flat(tree["posterior_predictive"].to_dataset()[name])
+    observed = 1.0 * saved.to_numpy()
+    style = _STYLES.get(name, "series")
     x = saved["age" if "age" in saved.dims else f"{name}_x"]
     panels = np.full(x.size, "") if "age" in saved.dims else saved[f"{name}_group"].to_numpy().astype(str)
-    size, samples, theta_key = np.ones(x.size), [], f"data.{name}.theta" if style == "composition" else None
+    size = np.ones(x.size)
+    samples = []
+    theta_key = f"data.{name}.theta" if style == "composition" else None
     likelihood: Likelihood
     if style in ("composition", "returns"):
         samples = _samples(x.to_numpy(), panels, observed, today)
@@ -83,7 +87,8 @@ def _as_saved(name: str, tree: xr.DataTree, stock: Description, today: Observati
         arguments: tuple[np.ndarray, ...] = ((replicates.mean(axis=0) + 1e-9) / size,)
     elif style == "shares":
         size = today.size if today and today.size.size == x.size else np.maximum(replicates, observed).max(axis=0) + 1
-        likelihood, arguments = Binomial(), (np.clip(replicates.mean(axis=0) / size, 1e-3, 1 - 1e-3),)
+        likelihood = Binomial()
+        arguments = (np.clip(replicates.mean(axis=0) / size, 1e-3, 1 - 1e-3),)
     else:
         likelihood = Normal(on_log_scale=name not in ("length_at_age", "total_mortality"))
         values = np.log(replicates) if likelihood.on_log_scale else replicates
@@ -113,7 +118,8 @@ def _as_saved(name: str, tree: xr.DataTree, stock: Description, today: Observati
 
 def _with_saved_parameters(plan: Plan, posterior: xr.Dataset) -> Plan:
     """A parameter that the earlier version did not have is fixed at its prior's median."""
-    parameters, where = [], datasets.homes(plan)
+    parameters = []
+    where = datasets.homes(plan)
     for parameter in plan.parameters:
         try:
             if parameter.is_free:
@@ -169,7 +175,8 @@ def plan_as_saved(stock: Description, tree: xr.DataTree) -> Plan:
 def changes_since_saved(plan: Plan, tree: xr.DataTree) -> Iterator[str]:
     """The data that this version would fit otherwise, and the results that it would give otherwise for these draws."""
     yield from (o.title.lower() for o in plan.observations if o.is_as_saved)
-    (values, rows), posterior = _few_draws(plan, tree), tree["posterior"].to_dataset()
+    (values, rows) = _few_draws(plan, tree)
+    posterior = tree["posterior"].to_dataset()
     for name, now in over_draws(derive, plan.stock, values, rows.size).items():
         if name in posterior and not _is_same(now, flat(posterior[name])[rows]):
             yield name

@@ -44,7 +44,8 @@ def labelled(name: str, x: np.ndarray, coords: Mapping[str, Any], ours: xr.Datas
 
 def with_extension(groups: Mapping[str, xr.Dataset], extended: Extended, chains: int) -> dict[str, xr.Dataset]:
     """The groups of a result with the user's terms in them. Data are flattened into cells, as ours are."""
-    extension, found = extended.extension, defaultdict(xr.Dataset, {name: x.copy() for name, x in groups.items()})
+    extension = extended.extension
+    found = defaultdict(xr.Dataset, {name: x.copy() for name, x in groups.items()})
 
     def add(group: str, name: str, x: np.ndarray, coords: Mapping[str, Any]) -> None:
         found[group][name] = labelled(name, x, coords, groups["posterior"], chains)

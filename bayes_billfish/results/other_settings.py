@@ -14,11 +14,11 @@ import xarray as xr
 from ..biology.draws import complete, log_prior
 from ..biology.life_history import Values
 from ..errors import InputError
-from ..inference.blocks import expectations, over_draws, thinned
+from ..inference.draw_batches import expectations, over_draws, thinned
 from ..inference.plan import Plan
 from ..inference.retrospective import peels_of
 from ..populations import Population
-from ..stock.parameters import Parameter
+from ..stock.priors.parameters import Parameter
 from . import datasets
 from .assigned import assigned_names, groups_of, without_assigned
 from .earlier_versions import changes_since_saved, is_earlier, version_of
@@ -119,7 +119,8 @@ def _carried_over(old: xr.Dataset, new: xr.Dataset, names: list[str]) -> xr.Data
 
 def _stale_quantities(fit: Result, new: xr.Dataset, changed: list[str]) -> list[str]:
     """The user's own quantities that cannot be kept, with a warning of any in doubt. How each was made is not known."""
-    old, names = fit.posterior, assigned_names(fit.tree)
+    old = fit.posterior
+    names = assigned_names(fit.tree)
     relabelled = {str(dim) for dim in old.dims if dim in new.dims and not old[dim].equals(new[dim])}
     stale = [name for name in names if changed or relabelled & set(old[name].dims)]
     kept = [name for name in names if name not in stale]

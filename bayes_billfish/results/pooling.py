@@ -9,7 +9,7 @@ import xarray as xr
 
 from .._plain import plain
 from ..errors import InputError
-from ..inference.blocks import thinned_rows
+from ..inference.draw_batches import thinned_rows
 from .result import Result
 
 
@@ -67,7 +67,8 @@ def pooled(parts: Sequence[xr.Dataset], shares: np.ndarray) -> xr.Dataset:
     if len(parts) == 1:
         return parts[0]
     counts = np.array([part.sizes["chain"] * part.sizes["draw"] for part in parts])
-    names, chosen = [name for name in parts[0] if all(name in part for part in parts)], []
+    names = [name for name in parts[0] if all(name in part for part in parts)]
+    chosen = []
     for i, (part, count, share) in enumerate(zip(parts, counts, shares, strict=True)):
         rows = thinned_rows(count, round(share * min(counts / shares)))
         chain, draw = (xr.Variable("row", x) for x in np.divmod(rows, part.sizes["draw"]))

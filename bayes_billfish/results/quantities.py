@@ -12,7 +12,8 @@ class Quantity(NamedTuple):
     by_sex: bool = False
 
 
-_RATE, _STOCK = "1/year", "biomass_unit"
+_RATE = "1/year"
+_STOCK = "biomass_unit"
 QUANTITIES = {
     "MSY": Quantity("Maximum sustainable yield, MSY", _STOCK),
     "BMSY": Quantity("Biomass at MSY, BMSY", _STOCK),
@@ -101,7 +102,7 @@ def quantities_of(stock: Description) -> dict[str, Quantity]:
     names = _NAMES_IN_MODEL.get(stock.spec.population_model, {})
     if mean := stock.spec.reference_points.mean_F:
         names = names | {"F_yearly": f"The {mean}", "F": f"F, the {mean}"}
-    by_sex = {name: QUANTITIES[name]._replace(by_sex=True) for name in ("N", "F_at_age") if stock.catch}
+    by_sex = {name: QUANTITIES[name]._replace(by_sex=True) for name in ("N", "F_at_age") if stock.catch_history}
     return {
         name: x._replace(long_name=names.get(name, x.long_name), units=x.units.replace(_STOCK, stock.biomass_unit))
         for name, x in (QUANTITIES | by_sex).items()

@@ -16,7 +16,7 @@ import xarray as xr
 from .._files import write_whole
 from ..engine.diagnostics import Convergence, diagnose
 from ..errors import InputError
-from ..inference.blocks import thinned
+from ..inference.draw_batches import thinned
 from ..inference.plan import Plan
 from ..inference.stock import Stock, description_of, plan_for
 from ..populations import Population, model_of, population_from
@@ -176,7 +176,8 @@ def sharing_populations(result: Result) -> Iterator[None]:
 
 def population_of(result: Result, most: int | None = None, group: str = "posterior") -> Population:
     """The stock at every draw, or at so many evenly spaced ones."""
-    total, made = draw_count(result, group), _shared.get(result, {})
+    total = draw_count(result, group)
+    made = _shared.get(result, {})
     if (key := (group, min(most or total, total))) not in made:
         made[key] = population_from(plan_of(result).stock, thinned(values_of(result, group), total, key[1])[0])
     return made[key]
@@ -184,7 +185,8 @@ def population_of(result: Result, most: int | None = None, group: str = "posteri
 
 def sampled_values(result: Result) -> dict[str, np.ndarray]:
     """The draws of each variable that the sampler moved."""
-    values, added = values_of(result), added_terms(result.tree)
+    values = values_of(result)
+    added = added_terms(result.tree)
     ours = {parameter.name: values[parameter.name] for parameter in plan_of(result).free}
     return ours | {name: flat(result.posterior[name]) for name in (added.free if added else ())}
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from ..inference.blocks import over_draws
+from ..inference.draw_batches import over_draws
 from ..inference.plan import Plan
 from ..inference.retrospective import Refit
 from ..populations.base import Population
@@ -53,8 +53,11 @@ def _medians(refit: Refit, whole: Plan) -> dict[str, np.ndarray]:
 
 def with_refits(tree: xr.DataTree, plan: Plan, refits: Sequence[Refit]) -> xr.DataTree:
     """The result with the groups `retrospective` and `hindcast`, which hold posterior medians by `peel`."""
-    posterior, medians = tree["posterior"].to_dataset(), [_medians(refit, plan) for refit in refits]
-    years, trends, hindcast = posterior["year"].to_numpy(), {}, {}
+    posterior = tree["posterior"].to_dataset()
+    medians = [_medians(refit, plan) for refit in refits]
+    years = posterior["year"].to_numpy()
+    trends = {}
+    hindcast = {}
     for name in (name for name in _REFITTED_TRENDS if name in medians[0]):
         rows = [
             np.where(years <= refit.last_year, found[name], np.nan)

@@ -25,7 +25,8 @@ def has_good_seal(content: bytes) -> bool:
 
 def _heap_is_whole(content: bytes, start: int) -> bool:
     """Whether the strings in one of HDF5's global heaps follow each other to its end."""
-    end, place = start + struct.unpack_from("<Q", content, start + 8)[0], start + 16
+    end = start + struct.unpack_from("<Q", content, start + 8)[0]
+    place = start + 16
     while end - place >= 16:
         number, size = struct.unpack_from("<H6xQ", content, place)
         if number == 0:  # the free space that closes a heap

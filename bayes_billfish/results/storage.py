@@ -15,9 +15,9 @@ import xarray as xr
 from .._files import as_path
 from ..errors import InputError
 from ..inference.stock import Stock, description_of
+from ..stock.file.settings import Settings, find, flatten, merge
+from ..stock.file.stock_file import StockFile
 from ..stock.notes import Note
-from ..stock.settings import Settings, find, flatten, merge
-from ..stock.stock_file import StockFile
 from ..tables.table import LeftOut, Table
 from .seal import has_good_seal, is_safe_without_seal, sealed
 
@@ -43,7 +43,8 @@ def identity(stock: Stock, as_written: StockFile | None = None) -> dict[str, str
 
 def _format_1_conventions(own: Settings) -> Settings:
     """The keys that keep a stock as it was understood when its result was saved in format 1."""
-    data, keys = own.get("data", {}), dict[str, Any]()
+    data = own.get("data", {})
+    keys = dict[str, Any]()
     if "catch_at_age" in data:
         keys = {kind: {"terminal": True} for kind in ("total_mortality", "tag_returns") if kind in data}
         if find(own, "ages.plus_group") is not False:
@@ -55,11 +56,13 @@ def _format_1_conventions(own: Settings) -> Settings:
 
 
 def _stock_file(saved: dict[str, Any], tables: dict[str, Table], format_number: int) -> StockFile:
-    own, notes = saved["own"], tuple(map(Note, saved.get("notes", ())))
+    own = saved["own"]
+    notes = tuple(map(Note, saved.get("notes", ())))
     if format_number == 1 and (conventions := _format_1_conventions(own)):
         listed = ", ".join(f"{key} = {json.dumps(value)}" for key, value in flatten(conventions))
         note = f"this result has conventions that are no longer the default, and may mislead: {listed}."
-        own, notes = merge(own, conventions), (*notes, Note(note, is_warning=True))
+        own = merge(own, conventions)
+        notes = (*notes, Note(note, is_warning=True))
     return StockFile(own, saved["library"], saved["origin"], Path.cwd(), tables, notes, has_result=True)
 
 

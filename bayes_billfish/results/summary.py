@@ -34,7 +34,8 @@ def quantiles(x: np.ndarray, levels: Sequence[float] | float = LEVELS) -> np.nda
 def elements(dataset: xr.Dataset) -> Iterator[tuple[str, dict[str, Any], np.ndarray]]:
     """Each variable's name, labels and (chain, draw) array, one element at a time."""
     for name, array in dataset.data_vars.items():
-        dims, values = array.dims[2:], array.to_numpy()
+        dims = array.dims[2:]
+        values = array.to_numpy()
         labels = itertools.product(*(array[dim].to_numpy().tolist() for dim in dims))
         for at, index in zip(labels, np.ndindex(*array.shape[2:]), strict=True):
             yield str(name), dict(zip(map(str, dims), at, strict=True)), values[(..., *index)]
@@ -68,10 +69,8 @@ def summarise(
     draws = x.reshape(len(x), -1)
     median, lower, upper = quantiles(draws.T)
     table = pd.DataFrame({"median": median, "eti90_lb": lower, "eti90_ub": upper})
-    table["mean"], table["sd"] = (
-        np.where(np.isinf(draws).any(axis=1), np.inf, median),
-        np.where(np.isinf(draws).any(axis=1), np.inf, 0.0),
-    )
+    table["mean"] = np.where(np.isinf(draws).any(axis=1), np.inf, median)
+    table["sd"] = np.where(np.isinf(draws).any(axis=1), np.inf, 0.0)
     finite = np.isfinite(draws).all(axis=1)
     varies = (draws != draws[:, :1]).any(axis=1) & ~np.isnan(draws).all(axis=1)
     plain = varies & finite & np.array([name in undiagnosed for name, *_ in rows])
@@ -85,7 +84,8 @@ def summarise(
         found = _by_arviz(np.nan_to_num(x[varying], nan=1e150, posinf=1e150, neginf=-1e150), sampled).set_index(varying)
         table.loc[varying, columns[:3]] = found[columns[:3]]
         table.loc[varying[finite[varying]], ["mean", "sd", *columns[3:]]] = found[["mean", "sd", *columns[3:]]]
-    table["share_inf"], table["share_undefined"] = np.isinf(draws).mean(axis=1), np.isnan(draws).mean(axis=1)
+    table["share_inf"] = np.isinf(draws).mean(axis=1)
+    table["share_undefined"] = np.isnan(draws).mean(axis=1)
     table.loc[table["share_undefined"] > 0, ["mean", "sd"]] = np.nan
     table["units"] = [dataset[name].attrs["units"] for name, *_ in rows]
     table["basis"] = dataset.attrs["basis"]

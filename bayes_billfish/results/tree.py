@@ -15,7 +15,7 @@ from ..biology.life_history import Values
 from ..engine.problem import Peaks
 from ..engine.versions import installed
 from ..errors import InputError
-from ..inference.blocks import at_rows, expectations
+from ..inference.draw_batches import at_rows, expectations
 from ..inference.other_q import DRAWS
 from ..inference.plan import Plan
 from ..inference.run import Run
@@ -35,7 +35,8 @@ _BITS = 33
 
 
 def _posterior(run: Run) -> xr.Dataset:
-    plan, draws = run.plan, run.request.total_draws
+    plan = run.plan
+    draws = run.request.total_draws
     keys = [key for data in plan.observations if isinstance(data, KeyAges) for key in data.keys]
     extra = {"key_proportion": np.stack([key.draw(run.generators.key, draws) for key in keys], 1)} if keys else {}
     posterior = datasets.draws_dataset(plan, run.posterior, run.request.chains, draws, extra)
@@ -47,7 +48,9 @@ def _posterior(run: Run) -> xr.Dataset:
 @np.errstate(all="ignore")
 def _groups_of_data(run: Run) -> dict[str, xr.Dataset]:
     """A user's own data cannot be predicted again later, so an extended fit keeps all the draws that checks need."""
-    plan, chains, rng = run.plan, run.request.chains, run.generators.replicates
+    plan = run.plan
+    chains = run.request.chains
+    rng = run.generators.replicates
     most = plan.checked_draws if run.extended else _KEPT_VALUES // plan.cells
 
     def expected_at_kept(values: Values, draws: int) -> tuple[np.ndarray, dict[str, list[np.ndarray]]]:
@@ -115,7 +118,9 @@ def _attributes(run: Run) -> dict[str, Any]:
 
 def _other_groups(run: Run) -> dict[str, Callable[[], dict[str, xr.Dataset]]]:
     """The work that makes the groups beside the draws, each under a few words that say what it is."""
-    plan, chains, found = run.plan, run.request.chains, dict[str, Callable[[], dict[str, xr.Dataset]]]()
+    plan = run.plan
+    chains = run.request.chains
+    found = dict[str, Callable[[], dict[str, xr.Dataset]]]()
     if run.samples:
         found["Working out the priors"] = lambda: {
             "prior": datasets.draws_dataset(plan, run.prior, chains, run.prior_draws, {}),
@@ -153,7 +158,8 @@ def record_setbacks(tree: xr.DataTree, setbacks: Sequence[str]) -> None:
 
 
 def make_tree(run: Run) -> xr.DataTree:
-    attributes, setbacks = _attributes(run), list(run.setbacks)
+    attributes = _attributes(run)
+    setbacks = list(run.setbacks)
     groups = {"/": xr.Dataset(attrs=attributes)} | _groups_of_draws(run, setbacks)
     for step, make in _other_groups(run).items():
         with going_on_without(step, setbacks):

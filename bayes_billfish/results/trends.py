@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array, column
+from ..arrays.subgraphs import by_year
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..dynamics import baranov_catch
-from ..dynamics._arrays import Array, column
-from ..dynamics._subgraphs import by_year
 from ..populations import Population, model_of
 from ..stock.description import Description
 from ..stock.labels import COMBINED
@@ -41,7 +41,9 @@ def _mature_weight(population: Population, years: list[int]) -> Array:
 
 
 def _spawning_biomass(population: Population, years: list[int]) -> dict[str, Array]:
-    fish, rules, mature = population.female, population.stock.spec.reference_points, _mature_weight(population, years)
+    fish = population.female
+    rules = population.stock.spec.reference_points
+    mature = _mature_weight(population, years)
     female = [(mature * share).sum(axis=-1) for share in sex_ratios(population.stock).values()]
     counted = per_recruit.female_share(fish) * (fish.ages <= (rules.last_age or np.inf))
     return {"SSB": (mature * counted).sum(axis=-1), "SSB_female": np.stack(female, axis=-1)}
@@ -50,13 +52,15 @@ def _spawning_biomass(population: Population, years: list[int]) -> dict[str, Arr
 def _in_weight(
     population: Population, N: Array, F: Array, M: Array, groups: np.ndarray, fish_by_year: list[Fish]
 ) -> dict[str, Array]:
-    reported = population.stock.catches.landings if population.stock.catches else None
+    reported = population.stock.catch_at_age.landings if population.stock.catch_at_age else None
     start = by_year([fish.weight(fish.ages) for fish in fish_by_year])
     middle = by_year([fish.catch_weight(fish.ages + 0.5) for fish in fish_by_year])
-    biomass, at_start = N * np.exp(-(F + M) / 2) * middle, (N * start).sum(axis=-1)
+    biomass = N * np.exp(-(F + M) / 2) * middle
+    at_start = (N * start).sum(axis=-1)
     landings = (baranov_catch(N, F, M) * middle).sum(axis=-1) if reported is None else reported
     # The year after the last has survivors but no known recruits, so they repeat the last year's.
-    left, weight = N[..., -1, :] * np.exp(-(F + M)[..., -1, :]), start[..., -1, :]
+    left = N[..., -1, :] * np.exp(-(F + M)[..., -1, :])
+    weight = start[..., -1, :]
     following = (left[..., :-1] * weight[..., 1:]).sum(axis=-1) + N[..., -1, 0] * weight[..., 0]
     following = following + left[..., -1] * weight[..., -1] * population.stock.spec.ages.plus_group
     return {
@@ -82,20 +86,21 @@ def trend_labels(stock: Description) -> dict[str, Any]:
     """The coordinates of the trends."""
     if not (years := model_of(stock).followed_years(stock)).size:
         return {}
-    if stock.catch:
+    if stock.catch_history:
         return {"year": years}
     return {"year": years, "age_group": list(age_groups(stock)), "sex_ratio": list(sex_ratios(stock))}
 
 
 def trends(population: Population) -> dict[str, Array]:
     stock = population.stock
-    if not (years := population.followed_years(stock).tolist()) or stock.catch:  # such a model gives its own
+    if not (years := population.followed_years(stock).tolist()) or stock.catch_history:  # such a model gives its own
         return {}
     N, F, M = (
         by_year([at_age(COMBINED, year) for year in years])
         for at_age in (population.numbers, population.F_at_age, population.M_at_age)
     )
-    groups, total = 1.0 * np.array(list(age_groups(stock).values())).T, N.sum(axis=-1)
+    groups = 1.0 * np.array(list(age_groups(stock).values())).T
+    total = N.sum(axis=-1)
     fish = population.female
     found = {
         "N": N,

@@ -9,27 +9,27 @@ import numpy as np
 from .._limits import MAX_AGE
 from ..errors import InputError
 from ..tables import Table
-from .catch_history import CatchHistory, read_catch_history
-from .catches import Catches, read_catches
-from .correlations import with_correlations
-from .data_kinds import AGEING_MATRIX, AgedFish, CatchAtAge, DataSection, LengthComposition
-from .defaults import with_defaults
-from .fleets import keys_of_copies, with_fleets_written_out
-from .index_files import an_index_a_series, read_index
+from .catches.at_age import Catches, read_catches
+from .catches.history import CatchHistory, read_catch_history
+from .data.closure_table import SEASON
+from .data.index_files import an_index_a_series, read_index
+from .data.schedule import SCHEDULE, AtAge, account_for_schedule, age_range, read_schedule
+from .data.sources import KG_PER_UNIT, Sources
+from .data.yearly_biology import RECENT_YEARS, YearlyBiology
+from .file.own_tables import with_tables_named
+from .file.settings import Settings, find, flatten, merge
+from .file.stock_file import StockFile
+from .keys.data_kinds import AGEING_MATRIX, AgedFish, CatchAtAge, DataSection, LengthComposition
+from .keys.schema import BY_SEX, Spec, parse_settings
+from .keys.sections import Source
 from .labels import COMBINED
-from .library_rules import check_against_library
+from .library.consistency import check_against_library
 from .notes import Note
-from .own_tables import with_tables_named
-from .parameters import Parameter, parameters_of, split_by_sex
-from .schedule import SCHEDULE, AtAge, account_for_schedule, age_range, read_schedule
-from .schema import BY_SEX, Spec, parse_settings
-from .season import SEASON
-from .sections import Source
-from .settings import Settings, find, flatten, merge
-from .sources import KG_PER_UNIT, Sources
-from .stock_file import StockFile
-from .two_ages import with_Linf_and_t0
-from .yearly import RECENT_YEARS, YearlyBiology
+from .priors.correlations import with_correlations
+from .priors.defaults import with_defaults
+from .priors.fleets import keys_of_copies, with_fleets_written_out
+from .priors.growth_at_two_ages import with_Linf_and_t0
+from .priors.parameters import Parameter, parameters_of, split_by_sex
 
 _WITH_BLANKS = ("life_history", "growth", "fecundity", "fishery", "recruitment")
 _SHARED = ("growth.length_unit", "growth.length_type", "growth.reference_ages", "life_history.female_fraction")
@@ -43,8 +43,8 @@ class Description:
         specs, parameters, schedules: By sex: "female" and "male", or `COMBINED` alone.
         tables: By their keys below [data]; also "schedule", "closure", a key's "measured" fish, "spreads.INDEX"
             and "ageing.KIND".
-        catches: Those of [data.catch_at_age], if it has them.
-        catch: That of [data.catch], if its model uses it.
+        catch_at_age: That of [data.catch_at_age], if it has them.
+        catch_history: That of [data.catch], if its model uses it.
         biomass_unit: That of the stock's size and its catch.
     """
 
@@ -55,8 +55,8 @@ class Description:
     schedules: Mapping[str, AtAge]
     by_year: YearlyBiology
     tables: Mapping[str, Table]
-    catches: Catches | None
-    catch: CatchHistory | None
+    catch_at_age: Catches | None
+    catch_history: CatchHistory | None
     biomass_unit: str
     notes: list[Note]
 
@@ -129,7 +129,8 @@ def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
     if "sexes" not in settings:
         return {COMBINED: parse_settings(settings, origin)}, set()
     sexes = parse_settings({"sexes": settings["sexes"]}, origin).sexes
-    specs, keys = {}, set()
+    specs = {}
+    keys = set()
     for sex in ("female", "male"):
         own = sexes.get(sex, {})
         for key, _ in flatten(own):
@@ -147,7 +148,8 @@ def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
 
 
 def _ages(spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, origin: str) -> np.ndarray:
-    first, last = 0, 30
+    first = 0
+    last = 30
     if (longevity := parameters.get("life_history.max_age")) and not longevity.prior.estimators:
         last = min(max(last, math.ceil(longevity.prior.quantile(0.99)) + spec.reference_points.end_at_max_age), MAX_AGE)
     if spec.data.catch_at_age and not spec.data.catch_at_age.from_sizes:
@@ -210,17 +212,16 @@ def _refuse_blanks(file: StockFile) -> None:
 
 def describe(file: StockFile) -> Description:
     _refuse_blanks(file)
-    origin, notes = file.origin, list(file.notes)
+    origin = file.origin
+    notes = list(file.notes)
     specs, own_keys = _specs(with_tables_named(file.settings, origin), origin)
     notes += check_against_library(file.own, file.library, origin)
     if find(file.own, "sexes.male.fecundity"):
         notes.append(Note("Not used, for only females lay eggs: sexes.male.fecundity."))
     spawning_sex = next(iter(specs))
     written = {sex: with_fleets_written_out(each, origin, notes) for sex, each in specs.items()}
-    specs, own_keys = (
-        {sex: x.spec for sex, x in written.items()},
-        keys_of_copies(own_keys, written[spawning_sex].sources),
-    )
+    specs = {sex: x.spec for sex, x in written.items()}
+    own_keys = keys_of_copies(own_keys, written[spawning_sex].sources)
     seasons = specs[spawning_sex].seasons if specs[spawning_sex].model == "age_structured" else None
     sources = Sources(file.folder, specs[spawning_sex].growth, dict(file.tables), seasons)
     # Every table is read and saved, whichever model will use it. `spec` keeps them all, and `specs` the usable ones.
@@ -236,9 +237,11 @@ def describe(file: StockFile) -> Description:
     if len(specs) > 1:
         parameters = split_by_sex(parameters, own_keys)
     parameters = with_correlations(parameters, spec.correlations, origin)
-    ages, tables = _ages(spec, parameters[spawning_sex], sources, origin), _read_tables(spec, sources)
+    ages = _ages(spec, parameters[spawning_sex], sources, origin)
+    tables = _read_tables(spec, sources)
     schedules = {sex: read_schedule(tables["schedule"], sex, ages, notes) if spec.schedule else {} for sex in specs}
-    catches, by_year = None, YearlyBiology()
+    catches = None
+    by_year = YearlyBiology()
     if spec.data.catch_at_age:
         catches, by_year = read_catches(spec.data.catch_at_age, spec, parameters[spawning_sex], sources, ages)
     recent = {name: (ages, matrix[-RECENT_YEARS:].mean(axis=0)) for name, matrix in by_year.columns.items()}
@@ -255,8 +258,8 @@ def describe(file: StockFile) -> Description:
         schedules={sex: {**columns, **recent} for sex, columns in schedules.items()},
         by_year=by_year,
         tables={key: table for key, table in tables.items() if _section_of(key) not in unused},
-        catches=catches,
-        catch=catch,
+        catch_at_age=catches,
+        catch_history=catch,
         biomass_unit=unit,
         notes=list(dict.fromkeys(notes)),
     )

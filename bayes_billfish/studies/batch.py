@@ -30,8 +30,8 @@ from ..inference.inventory import all_warnings
 from ..inference.problem import problem_of
 from ..inference.stock import Stock, plan_for
 from ..results.storage import identity
-from ..stock.python_values import as_settings
-from ..stock.stock_file import read_stock_file
+from ..stock.file.python_values import as_settings
+from ..stock.file.stock_file import read_stock_file
 
 Row = dict[str, Any]
 
@@ -183,7 +183,8 @@ def assess_many(
         ['prior only', 'prior only']
     """
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
-    say, folder = voice_of(progress), None if out is None else as_path(out) / "runs"
+    say = voice_of(progress)
+    folder = None if out is None else as_path(out) / "runs"
     if folder:
         refuse_others_files([folder.parent / "batch.csv"])
         write_outputs({folder / "README.txt": BATCH_README})

@@ -16,7 +16,7 @@ from ..engine.request import Request, silent, voice_of
 from ..engine.sampling import sample
 from ..engine.threads import one_blas_thread
 from ..errors import InputError
-from ..inference.blocks import expectations, over_draws, thinned
+from ..inference.draw_batches import expectations, over_draws, thinned
 from ..inference.inventory import all_warnings
 from ..inference.plan import Plan
 from ..inference.priors import prior_draws
@@ -51,7 +51,8 @@ def _tracked(plan: Plan, values: Values, draws: int) -> dict[str, np.ndarray]:
 
     Failing all those, the parameters.
     """
-    found, targets = (over_draws(derive, plan.stock, values, draws), plan.stock.spec.reference_points.spr_targets)
+    found = over_draws(derive, plan.stock, values, draws)
+    targets = plan.stock.spec.reference_points.spr_targets
     target = plan.stock.spec.main_spr_target
     if "F_spr" in found:
         found[f"F{target * 100:g}%"] = found["F_spr"][:, 0, targets.index(target)]
@@ -86,7 +87,8 @@ def _replicate(plan: Plan, source: Plan, rng: np.random.Generator, request: Requ
     if note:
         warnings.warn(note, stacklevel=4)
     values = complete(plan.stock, plan.parameters, samples.free)
-    true, row = _tracked(source, truth, 1), {}
+    true = _tracked(source, truth, 1)
+    row = {}
     for name, x in _tracked(plan, *thinned(values, request.total_draws, _RANKED_DRAWS)).items():
         if name in true and not (np.isfinite(x[0]) and np.all(x == x[0]) and x[0] == true[name]):  # else it is fixed
             row[name] = (np.sum(x < true[name]) + rng.random() * (np.sum(x == true[name]) + 1)) / (x.size + 1)
@@ -94,7 +96,9 @@ def _replicate(plan: Plan, source: Plan, rng: np.random.Generator, request: Requ
 
 
 def _coverage(ranks: pd.DataFrame) -> pd.DataFrame:
-    n, names, rows = len(ranks), ranks.columns.drop("status"), []
+    n = len(ranks)
+    names = ranks.columns.drop("status")
+    rows = []
     for name in names:
         held = [int((abs(ranks[name] - 0.5) <= level / 2).sum()) for level in LEVELS]
         tests = [stats.binomtest(count, n, level).pvalue for count, level in zip(held, LEVELS, strict=True)]

@@ -216,7 +216,8 @@ def comparison_notes(comparison: Comparison) -> list[str]:
 
 def notes_on_each(fits: Mapping[str, Result]) -> list[str]:
     """Each fit's failed checks and warnings, and the notes on its stock that the others do not share."""
-    notes, found = {name: plan_of(fit).stock.notes for name, fit in fits.items()}, []
+    notes = {name: plan_of(fit).stock.notes for name, fit in fits.items()}
+    found = []
     for name, fit in fits.items():
         if failed := [check.name for check in run_checks(fit) if not check.passed]:
             found.append(f"{name} failed: {', '.join(failed)}. `bayes-billfish report` on its result says why.")

@@ -20,7 +20,8 @@ from ..results.summary import flat
 
 def _draw_tables(fit: Fit) -> dict[str, pd.DataFrame]:
     """A tidy table for each set of dimensions: a row for each draw and label, and a column for each variable."""
-    draws, families = fit.posterior, dict[tuple[str, ...], list[str]]()
+    draws = fit.posterior
+    families = dict[tuple[str, ...], list[str]]()
     for name, array in draws.data_vars.items():
         families.setdefault(tuple(map(str, array.dims[2:])), []).append(str(name))
     tables = {}
@@ -69,7 +70,8 @@ def _for_a_paper(fit: Fit) -> dict[str, bytes]:
 
 def exported_files(folder: Path, prefix: str = "") -> list[Path]:
     """Those that an export left here. They are told by their content, for a user's own may have the same names."""
-    stem, captions = glob.escape(prefix), folder / f"{prefix}figures" / "captions.txt"
+    stem = glob.escape(prefix)
+    captions = folder / f"{prefix}figures" / "captions.txt"
     tables = [*folder.glob(f"{stem}draws.csv"), *folder.glob(f"{stem}draws_by_*.csv")]
     documents = [folder / f"{prefix}{name}.json" for name in ("summary", "checks")]
     found = list(filter(is_ours, [*tables, *documents, folder / f"{prefix}tables.xlsx"]))

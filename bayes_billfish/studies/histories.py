@@ -10,8 +10,8 @@ from ..biology.per_recruit import female_share
 from ..results.result import Result, once_for_each_fit, plan_of, population_of
 from ..results.summary import flat, quantiles
 from ..results.trends import as_in_other_models
+from ..stock.data.sources import KG_PER_UNIT
 from ..stock.labels import COMBINED
-from ..stock.sources import KG_PER_UNIT
 
 _LABELS = {
     "SSB": "Spawning biomass",
@@ -56,7 +56,8 @@ def histories(fits: Mapping[str, Result]) -> pd.DataFrame:
     for title, fit in fits.items():
         draws = fit.posterior
         for name, intervals in _intervals(fit).items():
-            label, units = _label(fit, name), draws[name].attrs["units"]
+            label = _label(fit, name)
+            units = draws[name].attrs["units"]
             for year, found in zip(draws["year"].to_numpy(), intervals, strict=True):
                 rows.append((title, name, label, year, *found, units))
     return in_one_unit(pd.DataFrame(rows, columns=_COLUMNS), _WEIGHTS)

@@ -21,7 +21,8 @@ _COLUMNS = [
 
 def _row(name: str, weight: float, fits: list[Result], weights: np.ndarray | None = None) -> list[object]:
     status = kobe(fits, weights=None if weights is None else weights.tolist())
-    last, (green, only_overfishing, only_overfished, red) = status.isel(year=-1), status["probability"].to_numpy()
+    last = status.isel(year=-1)
+    (green, only_overfishing, only_overfished, red) = status["probability"].to_numpy()
     ratios = [x for ratio in _RATIOS.values() for x in quantiles(np.ravel(last[ratio]))]
     chances = [green, only_overfished + red, only_overfishing + red, red]
     return [name, weight, last["year"].item(), status.attrs["reference"], *ratios, *chances]

@@ -30,7 +30,8 @@ def _separator(text: str, kind: Kind, options: ReadOptions, name: str) -> str:
         return options.separator
     if hint := re.match(r'"?sep=([^\w"\n])', text):
         return hint[1]
-    best, top = ",", 0
+    best = ","
+    top = 0
     for separator in SEPARATORS:
         try:
             rows = list(split_text(text[:_HEAD], separator, name))
@@ -45,7 +46,8 @@ def _separator(text: str, kind: Kind, options: ReadOptions, name: str) -> str:
         if separator.strip(" ") == "" and top and any(title.count(best) > 1 for title in header.titles):
             continue  # the spaces are within the cells of a header that is already found
         if (score := 2 * header.score + (width > 1 and separator != " ")) > top:
-            best, top = separator, score
+            best = separator
+            top = score
     return best
 
 

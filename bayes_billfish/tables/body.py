@@ -14,7 +14,10 @@ from .table import LeftOut, ReadOptions
 from .vocabulary import SHORT_SUMMARIES, SUMMARIES, TOTALS, is_unit
 
 LABELS = ("sex", "fleet", "area", "stratum", "month", "survey", "unit")
-ABOVE, NOTE, UNITS, HEADER_AGAIN = "above the header", "a note below the table", "units", "the header again"
+ABOVE = "above the header"
+NOTE = "a note below the table"
+UNITS = "units"
+HEADER_AGAIN = "the header again"
 COMMENT = "a comment"
 NO_NUMBERS = (ABOVE, NOTE, UNITS, HEADER_AGAIN)  # or if there are any, they are doubted
 _TALLIED = ("count", "examined", "measured", "returned")
@@ -29,7 +32,8 @@ def fill_merged(rows: list[Row], merged: Sequence[Merged], header: Header, cell_
         top = by_line.get(lines[0], [])
         if lines[0] <= header.line or columns[0] >= len(top):
             continue
-        value, places = top[columns[0]], [i for i in columns[: len(header.titles)] if "".join(header.titles[i : i + 1])]
+        value = top[columns[0]]
+        places = [i for i in columns[: len(header.titles)] if "".join(header.titles[i : i + 1])]
         below = [by_line[line] for line in range(lines[0], min(lines.stop, rows[-1][0] + 1)) if line in by_line]
         if cells.looks_numeric(value) and value != 0 and len(below) * len(tallies & set(places)) > 1:
             raise InputError(

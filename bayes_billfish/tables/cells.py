@@ -41,7 +41,8 @@ def is_figure(cell: Cell) -> bool:
 
 def mark_evidence(cells: Iterable[Cell]) -> tuple[set[str], list[str]]:
     """The decimal marks that these cells prove, and the cells, such as 1,234, that could be read either way."""
-    proved, doubtful = set(), []
+    proved = set()
+    doubtful = []
     for cell in cells:
         if not isinstance(cell, str) or ("." not in cell and "," not in cell) or not looks_numeric(cell):
             continue

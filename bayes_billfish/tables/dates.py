@@ -49,7 +49,8 @@ def _from_words(column: list[Cell]) -> Dates:
 
 def ends_its_periods(dates: Dates) -> bool:
     """Whether the dates may be the ends of their periods, so that 2002.0 is the last of 2001."""
-    (first_year, _), (last_year, _) = min(dates.values()), max(dates.values())
+    (first_year, _) = min(dates.values())
+    (last_year, _) = max(dates.values())
     first, last = ({period for year, period in dates.values() if year == each} for each in (first_year, last_year))
     is_decimal = all(_DECIMAL_YEAR.fullmatch(cells.label(cell)) for cell in dates)
     return is_decimal and len(first) > 1 and last in ({"Q1"}, {"month1"}) and not first & last
@@ -59,7 +60,8 @@ def split_dates(rows: list[Row], header: Header, has_periods: bool) -> Dates:
     """Leave the year in its column, and add a column of periods if the table `has_periods`. Returns what was split."""
     if len(places := header.named.get("year", [])) != 1:
         return {}
-    place, width = places[0], len(header.titles)
+    place = places[0]
+    width = len(header.titles)
     below = [row for line, row in rows if line > header.line and place < len(row)]
     column = [row[place] for row in below]
     dates = _from_words(column) or _from_decimals(column)

@@ -68,7 +68,8 @@ def _length_class(title: str) -> tuple[str, str] | None:
     """For a title such as l100, X100 or 100-109 cm: the class, and the words that say what kind of length it is."""
     if (match := _LENGTH_CLASS.fullmatch(cells.clean(title))) is None:
         return None
-    before, sizes = words_of(match["before"]), match["sizes"].replace("_", "-")
+    before = words_of(match["before"])
+    sizes = match["sizes"].replace("_", "-")
     if before not in ("", "x", "bin", "lbin", "cm", "mm") and not role_of(before, ("length",)):
         return None
     ends = re.fullmatch(r"(\d+)\.(\d+)", sizes)
@@ -125,7 +126,8 @@ def _read_header(row: Row, kind: Kind, options: ReadOptions) -> Header:
             continue
         spread = _spread(header, role)
         if len(spread) > len(header.spread):
-            header.across, header.spread = role, spread
+            header.across = role
+            header.spread = spread
     if header.spread:
         _name_the_corner(header, kind)
     if kind.cell == "count" and "count" not in header.named and not header.spread and "measured" not in free:

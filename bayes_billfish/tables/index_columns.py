@@ -57,7 +57,8 @@ def series_among(others: list[int], header: Header, columns: Columns, spreads: l
 
 def _doubt_of(i: int, neighbour: int, header: Header, columns: Columns) -> str | None:
     """Why a series may only be something about a neighbour."""
-    x, other = columns[i], columns[neighbour]
+    x = columns[i]
+    other = columns[neighbour]
     if evidence.is_running_total(x, other):
         return "a running total"
     if i > neighbour and evidence.steady_ratio(x, other, _SAME_SERIES):
@@ -73,7 +74,8 @@ def doubt_series(header: Header, columns: Columns) -> None:
     """Doubt each column that is read as a series, though its numbers look like something about a neighbour."""
     for neighbour, i in permutations(header.spread, 2):
         if abs(i - neighbour) <= _NEAR and (what := _doubt_of(i, neighbour, header, columns)):
-            name, other = header.titles[i], header.titles[neighbour]
+            name = header.titles[i]
+            other = header.titles[neighbour]
             header.doubts.append(
                 f'"{name}" is fitted as a series, but looks like {what} of "{other}". Delete it; or if it holds CVs, '
                 f'head it "{other}_cv".'

@@ -105,7 +105,8 @@ def _varies_within_series(i: int, body: list[Row], header: Header) -> bool:
 
 def _is_period(i: int, title: str, header: Header, body: list[Row]) -> bool:
     """Its header says so, or its numbers, or cells such as Q1."""
-    column, words = [row[i] for _, row in body], set(words_of(title).split())
+    column = [row[i] for _, row in body]
+    words = set(words_of(title).split())
     if words & PERIODS:
         return words <= PERIODS or describes(title) or are_codes(numbers_in(column))  # "High seas" may be a fleet
     labels = set(column) - {""}
@@ -153,7 +154,8 @@ def _account_for_columns(
     if "period" in raw.columns and "month" not in raw.columns:
         raw.notes.append(f"Its {len(set(raw.columns['period']))} dates, months or quarters are pooled.")
     for i, title in unused.items():
-        column, words = [row[i] for _, row in body], words_of(title)
+        column = [row[i] for _, row in body]
+        words = words_of(title)
         if kind.name == "schedule" and (near := get_close_matches(words, set(kind.roles) - set(raw.columns), 1, 0.75)):
             raise InputError(f'{name}: "{title}" is not a column of this table. Did you mean {near[0]}?')
         if words in STOCKS and len(set(column) - {""}) > 1:
@@ -255,7 +257,8 @@ def arrange(
     raw.left_out = [(record, []) for record in records]
     _doubt_stray_rows(rows, records, raw)
     raw.units_above = _units_outside(rows, records, kind)
-    everything, body = body, _chosen(body, header, kind, options, choosing, raw, name)
+    everything = body
+    body = _chosen(body, header, kind, options, choosing, raw, name)
     look_again(header, body, kind, options, set(choosing.values()))
     if kind.series:
         (settle_series if kind.name == "index" else settle_columns)(header, body, kind, options, set(choosing.values()))

@@ -82,7 +82,8 @@ def _long(years: np.ndarray, ages: np.ndarray, values: np.ndarray, lines: np.nda
 def _matrix(text: str, name: str, role: str) -> Table:
     """Layout 1 is a matrix, 2 a row of ages, 3 one value, and 5 a column of years."""
     type_line, year_line, age_line, code_line, *rest = _lines(text)
-    years, ages = _span(year_line, "year", MAX_YEARS - 1, name), _span(age_line, "age", MAX_AGE, name)
+    years = _span(year_line, "year", MAX_YEARS - 1, name)
+    ages = _span(age_line, "age", MAX_AGE, name)
     shapes = {1.0: (years.size, ages.size), 2.0: (1, ages.size), 3.0: (1, 1), 5.0: (years.size, 1)}
     if (code := _numbers(code_line[1])[0]) not in shapes:
         raise InputError(f"{name}, line {code_line[0]}: the layout code is {code:g}. It must be 1, 2, 3 or 5.")
@@ -107,7 +108,9 @@ def _matrix(text: str, name: str, role: str) -> Table:
 
 def _surveys(text: str, name: str) -> Table:
     """Every survey of a tuning file, as catch divided by effort. Ages of -1 mark an index of biomass."""
-    rest, parts, left_out = _lines(text)[1:], [], []
+    rest = _lines(text)[1:]
+    parts = []
+    left_out = []
     while rest:
         if len(rest) < 5 or len(timing := _numbers(rest[2][1])) != 4 or not 0 <= timing[2] <= timing[3] <= 1:
             raise InputError(

@@ -33,7 +33,8 @@ def _pieces(title: str) -> list[str]:
 
 def spread_in(title: str, titles: Sequence[str] = ()) -> tuple[str, set[str]] | None:
     """For a title such as JPN_cv, CV1 or JPNcv, the kind of spread that it names, and its other words."""
-    spaced, joined = f" {' '.join(_pieces(title))} ", "".join(_pieces(title))
+    spaced = f" {' '.join(_pieces(title))} "
+    joined = "".join(_pieces(title))
     phrases = [(role, phrase) for role in SPREADS for phrase in sorted(ROLES[role] - {"ee"})]
     for role, phrase in phrases:
         if f" {phrase} " in spaced:
@@ -103,7 +104,8 @@ def settle_series(header: Header, body: list[Row], kind: Kind, options: ReadOpti
             if len(others) == 1 and not header.spread:
                 named["value"] = others
             elif others and not header.spread and "survey" not in named:
-                header.across, header.spread = kind.series, {i: header.titles[i] for i in others}
+                header.across = kind.series
+                header.spread = {i: header.titles[i] for i in others}
     series = list(header.spread) or named.get("value", [])
     for role in SPREADS if not set(SPREADS) & set(options.columns) else ():
         found_for = {i: _spread_of(i, header, spreads, role) for i in series}
@@ -161,4 +163,5 @@ def settle_columns(header: Header, body: list[Row], kind: Kind, options: ReadOpt
         header.named[kind.cell] = columns
     elif columns and kind.series not in header.named:
         header.named.pop(kind.cell, None)
-        header.across, header.spread = kind.series, {i: header.titles[i] for i in columns}
+        header.across = kind.series
+        header.spread = {i: header.titles[i] for i in columns}

@@ -84,7 +84,8 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
         xml = archive.read(page._worksheet_path)  # reading a row at a time, openpyxl skips merged and hidden cells
         refuse_size(name, xml.count(b"</c></row>"))
         formulas = partial(book, computed=False) if b"<f>" in xml or b"<f " in xml else None
-        rows, markup = partial(_xlsx_rows, page, formulas), partial(_xlsx_markup, xml)
+        rows = partial(_xlsx_rows, page, formulas)
+        markup = partial(_xlsx_markup, xml)
         sheets.append(Sheet(page.title, page.sheet_state != "visible", rows, markup))
     return sheets
 
@@ -129,7 +130,8 @@ def _repeated(elements: Any, what: str, first: int) -> Iterator[tuple[range, Any
 
 def _ods_markup(table: Any, name: str) -> tuple[Markup, dict[tuple[int, int], Cell]]:
     """The markup, and the cells that calamine does not tell from others: percentages, errors and bare formulas."""
-    markup, special = Markup(), dict[tuple[int, int], Cell]()
+    markup = Markup()
+    special = dict[tuple[int, int], Cell]()
     for columns, column in _repeated(table.iter(f"{_TABLE}table-column"), "columns", 0):
         markup.hidden_columns += [columns] if column.get(f"{_TABLE}visibility", "visible") != "visible" else []
     for lines, row in _repeated(table.iter(f"{_TABLE}table-row"), "rows", 1):
@@ -138,7 +140,8 @@ def _ods_markup(table: Any, name: str) -> tuple[Markup, dict[tuple[int, int], Ce
             down, across = (int(cell.get(f"{_TABLE}number-{what}-spanned", 1)) for what in ("rows", "columns"))
             if down * across > 1:
                 markup.merged.append(Merged(range(lines[0], lines[0] + down), range(columns[0], columns[0] + across)))
-            kind, shown = cell.get(f"{_OFFICE}value-type"), "".join(cell.itertext()).strip()
+            kind = cell.get(f"{_OFFICE}value-type")
+            shown = "".join(cell.itertext()).strip()
             found: Cell | None = None
             if kind or shown:
                 refuse_size(name, lines[-1], columns.stop)

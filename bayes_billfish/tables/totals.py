@@ -35,8 +35,10 @@ def _without_sums(table: Table, kind: Kind, role: str, is_its: np.ndarray, reaso
     """The table without these rows, if they are the sums of the others over a role. Those that stand alone stay."""
     amounts = np.nan_to_num(table[kind.cell])
     groups = row_numbers(table, [key for key in kind.keys if key in table and key != role])
-    rows, own_rows = np.bincount(groups), np.bincount(groups, is_its)
-    whole, own = np.bincount(groups, amounts), np.bincount(groups, amounts * is_its)
+    rows = np.bincount(groups)
+    own_rows = np.bincount(groups, is_its)
+    whole = np.bincount(groups, amounts)
+    own = np.bincount(groups, amounts * is_its)
     is_beside_others = (own_rows > 0) & (rows > own_rows)
     has_parts = np.any(is_beside_others & (rows - own_rows > 1) & (whole > 0))
     if not has_parts or not _is_half(own, whole, rows)[is_beside_others].all():
@@ -50,7 +52,8 @@ def without_totals_over_the_year(table: Table, kind: Kind) -> Table:
     """A row such as "Annual" among quarters is left out if it is their sum, and is otherwise doubted."""
     if "period" not in table or kind.cell not in table or not table.is_tally:
         return table
-    labels, title = list(map(str, np.unique(table["period"]))), table.units.get("period_title", "")
+    labels = list(map(str, np.unique(table["period"])))
+    title = table.units.get("period_title", "")
     odd = [label for label in labels if not _is_ordinary(label, title)]
     groups = row_numbers(table, [role for role in kind.keys if role in table and role != "period"])
     for label in odd if len(odd) <= len(labels) / 2 or len(labels) < 20 else ():
@@ -77,7 +80,8 @@ def without_undated_totals(table: Table, kind: Kind) -> Table:
 
 def doubt_summed_totals(table: Table, kind: Kind) -> Table:
     """Where repeated rows are added up, doubt it if one of them is nearly always the sum of the rest."""
-    groups, amounts = row_numbers(table, [role for role in kind.keys if role in table]), np.nan_to_num(table[kind.cell])
+    groups = row_numbers(table, [role for role in kind.keys if role in table])
+    amounts = np.nan_to_num(table[kind.cell])
     largest = np.zeros(groups.max() + 1)
     np.maximum.at(largest, groups, amounts)
     has_parts = np.bincount(groups, amounts > 0) > 2

@@ -157,7 +157,8 @@ def _one_fish_a_row(table: Table, raw: RawTable, kind: Kind, options: ReadOption
 
 def _as_fractions(raw: RawTable, role: str, values: np.ndarray, name: str) -> tuple[np.ndarray, bool]:
     """The column, and whether it holds shares. Under a header of "%", a bare 25 is 0.25, and so is a cell of 25%."""
-    title, column = raw.titles.get(role, ""), raw.columns[role]
+    title = raw.titles.get(role, "")
+    column = raw.columns[role]
     in_percent = "%" in title or bool(PERCENT & set(tokens(title)))
     if not in_percent or role == "count":
         marked = any(map(cells.is_percent, column))
@@ -207,7 +208,8 @@ def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separa
             raw.keep(inside, f"outside years = [{first}, {last}]")
     decimal, notes = (options.decimal, []) if options.decimal else _decimal_mark(raw, name, separator)
     columns: dict[str, np.ndarray] = {}
-    units, fish_per_count = {}, 1.0
+    units = {}
+    fish_per_count = 1.0
     for role in raw.columns:
         columns |= _column(raw, role, name, decimal)
         found = units_in(raw.titles.get(role, "")) - {"years"}

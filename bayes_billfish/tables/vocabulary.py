@@ -174,7 +174,8 @@ _UNCONVERTED_UNITS = _words(
 )
 # Words that stand in brackets beside a unit, and leave it as it is.
 _BESIDE_UNITS = _words("metric, metricas, live, whole, wet, total, estimated, reported, nominal, ww, nos, pcs, pieces")
-_MASSES, _MULTIPLES = ("kg", "g", "lb", "t"), ("thousands", "millions")
+_MASSES = ("kg", "g", "lb", "t")
+_MULTIPLES = ("thousands", "millions")
 _UNITS_OF = {
     "age": ("years", "months", "days"),
     "length": ("cm", "mm", "m", "in"),
@@ -280,7 +281,8 @@ def describes(header: str) -> bool:
 
 def says_numbers(header: str) -> bool:
     """Whether a header says that its column counts fish. A short word does so only alone or in brackets."""
-    words, short = set(tokens(header)), {"n", "no", "nos", "nb"}
+    words = set(tokens(header))
+    short = {"n", "no", "nos", "nb"}
     counting = _COUNTED | {"number", "numbers", "num", "count", "counts", "pcs", "pieces", "numero", "nombre"}
     bracketed = set(tokens(" ".join(re.findall(r"[(\[](.*?)[)\]]", header))))
     return bool(words & counting or bracketed & short or (words & short and words <= short | {"catch"}))

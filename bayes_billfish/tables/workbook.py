@@ -108,8 +108,10 @@ def read_workbook(data: bytes, kind: Kind, options: ReadOptions, name: str) -> P
             if options.sheet is None:
                 sheet, doubts = _likeliest_sheet(sheets, kind, options, name)
             else:
-                sheet, doubts = _named_sheet(sheets, options.sheet, name), []
-            rows, markup = list(_rows(sheet, name)), sheet.markup()
+                sheet = _named_sheet(sheets, options.sheet, name)
+                doubts = []
+            rows = list(_rows(sheet, name))
+            markup = sheet.markup()
     except InputError:
         raise
     except Exception:  # the libraries raise many kinds of error on a damaged file

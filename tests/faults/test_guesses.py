@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.draw_batches import expectations
 from bayes_billfish.inference.inventory import open_doubts, reading_notes
 from bayes_billfish.inference.priors import typical_values
 from tests.support import FIXTURES, ROOT, cli, fault, planned, read_table, text
@@ -54,7 +54,7 @@ def indices(plan):
 
 
 def assert_true_catch(plan):
-    catch = plan.stock.catch
+    catch = plan.stock.catch_history
     assert catch.years.tolist() == CATCH.index.tolist()
     assert catch.amounts == approx(CATCH.to_numpy(), abs=0.001)
     assert catch.total[catch.years == 2012] == approx(2359, abs=0.5)
@@ -158,7 +158,7 @@ def test_a_years_total_is_not_added_to_its_quarters(label):
 
 def test_the_reader_says_which_columns_it_took_for_fleets():
     plan = planned(fault("fleet_zone_a_dropped"))
-    assert plan.stock.catch.fleets == ("Zone A", "Zone B")
+    assert plan.stock.catch_history.fleets == ("Zone A", "Zone B")
     assert "Each of these columns is read as a fleet: Zone A, Zone B." in notes(plan)
 
 
@@ -171,7 +171,7 @@ def test_series_whose_names_differ_by_a_full_stop_are_both_fitted():
 def test_each_table_comes_from_its_own_sheet():
     plan = planned(fault("cpue_sheet_read_as_catch"))
     assert indices(plan) == indices(planned(fault("cpue_sheet_read_as_catch/twin")))
-    assert 'Read from the sheet "catch".' in plan.stock.catch.table.notes
+    assert 'Read from the sheet "catch".' in plan.stock.catch_history.table.notes
 
 
 def test_quarters_headed_q_need_no_key():
@@ -196,7 +196,7 @@ def test_a_year_may_come_with_its_quarter(dates):
         for date, share in zip(dates, shares, strict=True)
     }
     plan = with_catch(pd.DataFrame(rows).T.round(4).rename_axis("Year"))
-    table = plan.stock.catch.table
+    table = plan.stock.catch_history.table
     assert_true_catch(plan)
     assert [table["catch"][table["period"] == f"Q{k}"].sum() for k in (1, 2, 3, 4)] == approx(
         np.multiply(shares, CATCH.to_numpy().sum())
@@ -224,7 +224,7 @@ def test_headers_of_length_classes(title):
 
 
 def test_the_last_year_of_an_ods_file_is_read():
-    catch = planned(fault("ods_old_calamine")).stock.catch
+    catch = planned(fault("ods_old_calamine")).stock.catch_history
     written = pd.read_csv(FAULTS / "ods_old_calamine" / "catch.csv")
     assert catch.years.tolist() == written["year"].tolist()
     assert catch.total.tolist() == written["catch"].tolist()

@@ -46,7 +46,7 @@ def test_a_merged_sex_fills_its_rows():
 
 def test_a_column_headed_plus_gp_is_the_plus_group():
     source = fault("plus_header")
-    assert source.ages.tolist() == [1, 2, 3, 4, 5] and source._description.catches.numbers[:, -1].tolist() == [
+    assert source.ages.tolist() == [1, 2, 3, 4, 5] and source._description.catch_at_age.numbers[:, -1].tolist() == [
         80,
         70,
         60,
@@ -128,7 +128,7 @@ def test_unknown_maturity_is_missing():
 
 
 def test_lowestoft_files_with_missing_years_and_a_zero():
-    assert fault("lowestoft_missing")._description.catches.years.tolist() == [2001, 2002, 2003, 2004, 2005]
+    assert fault("lowestoft_missing")._description.catch_at_age.years.tolist() == [2001, 2002, 2003, 2004, 2005]
     with pytest.raises(bb.InputError, match="line 6: the catch is empty for age 1 in 2000"):
         fault("lowestoft_missing", data__catch_at_age__years=None)
     plan = planned(fault("lowestoft_missing/survey_zero"))
@@ -151,7 +151,7 @@ def test_lowestoft_comments_extra_columns_and_type_codes():
         return stock(CATCH_CURVE, ages=None, data__catch_at_age__file=file)
 
     source = catches(2, "9 5 3 7\n# another\n8 4 2 0\n")
-    assert source._description.catches.numbers.tolist() == [[9, 5, 3], [8, 4, 2]]
+    assert source._description.catch_at_age.numbers.tolist() == [[9, 5, 3], [8, 4, 2]]
     assert "past the header's last age" in open_doubts(planned(source))[0]
     with pytest.raises(bb.InputError, match="holds catch weights, not numbers caught"):
         catches(3, "9 5 3\n8 4 2\n")

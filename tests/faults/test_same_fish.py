@@ -9,8 +9,8 @@ from pytest import approx
 
 import bayes_billfish as bb
 from bayes_billfish.biology.draws import draw_priors
-from bayes_billfish.inference.blocks import expectations
-from bayes_billfish.stock.settings import merge
+from bayes_billfish.inference.draw_batches import expectations
+from bayes_billfish.stock.file.settings import merge
 from tests import simulate
 from tests.support import SEED, exact, lognormal, planned, stock, table
 

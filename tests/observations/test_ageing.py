@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.draw_batches import expectations
 from tests import simulate
 from tests.support import CATCH_CURVE, SEED, ages, assert_recovers, lognormal, normal, planned, stock, table
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import bayes_billfish as bb
 from bayes_billfish.biology.draws import draw_priors
-from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.draw_batches import expectations
 from bayes_billfish.inference.inventory import describe_table, tables_in_use
 from bayes_billfish.inference.plan import make_plan
 from bayes_billfish.inference.stock import description_of

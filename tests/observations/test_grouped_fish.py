@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.draw_batches import expectations
 from bayes_billfish.inference.priors import prior_draws
 from bayes_billfish.observations.grouped_fish import Groups, grouped, log_density
 from bayes_billfish.populations import population_from

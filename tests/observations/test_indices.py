@@ -6,7 +6,7 @@ from pytest import approx
 
 import bayes_billfish as bb
 from bayes_billfish.biology.draws import draw_priors
-from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.draw_batches import expectations
 from bayes_billfish.inference.inventory import open_doubts
 from tests import simulate
 from tests.populations.test_vpa import WEIGHT, YEARS, F, N, history

@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize
 
 import bayes_billfish as bb
-from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.draw_batches import expectations
 from bayes_billfish.inference.inventory import describe_table
 from bayes_billfish.inference.priors import typical_values
 from tests import marlin_peer, simulate_seasons
@@ -127,7 +127,7 @@ def test_tables_say_which_F_they_show_and_that_both_sexes_have_one():
 def test_check_counts_seasons_from_1_and_says_that_numbers_need_no_mean_weight():
     history = simulate_seasons.follow(F, SELECTS, **SUMMER)
     source = seasonal(history, data__catch__in_numbers=["sport"], data__catch__mean_weight=40)
-    said = " ".join(describe_table(planned(source).stock.catch.table))
+    said = " ".join(describe_table(planned(source).stock.catch_history.table))
     assert "season (1, 2, 3, 4)" in said and "can take the numbers as they are" in said
 
 
@@ -219,4 +219,4 @@ def test_seasons_are_read_as_people_write_them(header, labels):
     rows = "".join(f"{year},{label},{k + 1}\n" for year in (2000, 2001, 2002) for k, label in enumerate(labels.split()))
     file = text("catch.csv", f"year,{header},catch\n{rows}")
     plan = planned(stock(KNOWN, ONE_FLEET, seasons__count=4, data__catch__file=file))
-    assert plan.stock.catch.season_shares[:, 1, 0] == pytest.approx([0.1, 0.2, 0.3, 0.4])
+    assert plan.stock.catch_history.season_shares[:, 1, 0] == pytest.approx([0.1, 0.2, 0.3, 0.4])

@@ -116,10 +116,10 @@ def test_catches_from_dressed_weights_are_aged_and_raised_by_stratum():
     tonnes = [kg[0] / 100, kg[1] / 50, kg[2:].sum() / 200, 0.6]
     landings = table("landings.csv", year=[2000, 2000, 2001, 2001], stratum=list("NSNS"), landings_t=tonnes)
     data = {"file": sizes, "from_sizes": True, "dressed_fraction": 0.75, "landings": landings}
-    found = stock(GROWTH, ages={"first": 1, "last": 4}, data__catch_at_age=data)._description.catches
+    found = stock(GROWTH, ages={"first": 1, "last": 4}, data__catch_at_age=data)._description.catch_at_age
     assert found.numbers == approx(np.array([[10, 20, 0, 0], [5, 5, 0, 3]]))
     calendar = stock(GROWTH, ages={"first": 1, "last": 4}, data__catch_at_age={**data, "birth_year": "calendar"})
-    assert calendar._description.catches.numbers == approx(np.array([[10, 0, 20, 0], [0, 10, 0, 3]]))
+    assert calendar._description.catch_at_age.numbers == approx(np.array([[10, 0, 20, 0], [0, 10, 0, 3]]))
     with pytest.raises(bb.InputError, match="outweigh its landings"):
         text(landings, Path(landings).read_text().replace("landings_t", "landings"))
         stock(GROWTH, ages={"first": 1, "last": 4}, data__catch_at_age=data)

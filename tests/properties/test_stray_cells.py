@@ -107,7 +107,7 @@ def with_each_stray(clean, rng):
 def by_reader(kind):
     """The numbers as they were read, and all that the user is told of them."""
     if kind == "catch":
-        table = stock(PRODUCTION, data__catch__file=FILE)._description.catch.table
+        table = stock(PRODUCTION, data__catch__file=FILE)._description.catch_history.table
     else:
         table = read_table(Path(FILE), kind)
     roles = [role for role in ("year", "age", "length", "catch", "value", "count") if role in table]

@@ -24,7 +24,7 @@ import tomli_w
 
 import bayes_billfish as bb
 from bayes_billfish.biology.draws import draw_priors, own_parameters
-from bayes_billfish.inference.blocks import expectations
+from bayes_billfish.inference.draw_batches import expectations
 from bayes_billfish.inference.inventory import open_doubts
 from bayes_billfish.inference.priors import typical_values
 from bayes_billfish.inference.stock import description_of

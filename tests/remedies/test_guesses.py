@@ -45,7 +45,7 @@ def by_quarter(*more, title="quarter"):
 
 
 def total_catch():
-    return planned(bb.load_stock(STOCK)).stock.catch.total
+    return planned(bb.load_stock(STOCK)).stock.catch_history.total
 
 
 def index_values():

@@ -46,8 +46,8 @@ def with_catch(content, unit="t", indices=None, **keys):
 )
 def test_each_form_gives_the_same_catch(content, keys):
     plan = planned(with_catch(content, **keys))
-    assert plan.stock.catch.years.tolist() == [2001, 2002, 2003]
-    assert plan.stock.catch.total == pytest.approx([10, 30, 20]) and not open_doubts(plan)
+    assert plan.stock.catch_history.years.tolist() == [2001, 2002, 2003]
+    assert plan.stock.catch_history.total == pytest.approx([10, 30, 20]) and not open_doubts(plan)
 
 
 def test_every_missing_year_is_named():
@@ -62,7 +62,7 @@ def test_a_catch_in_numbers_with_no_weight_gives_a_stock_in_numbers():
 
 def test_a_catch_with_no_unit_says_what_it_is_taken_for():
     source = {"model": "production", "data": {"catch": {"file": text("c.csv", "year,catch\n1,1\n2,9\n3,9")}}}
-    assert "taken as kg" in planned(stock(source)).stock.catch.table.notes[-1]
+    assert "taken as kg" in planned(stock(source)).stock.catch_history.table.notes[-1]
 
 
 CATCH = "year,catch|2001,10|2002,30|2003,20|2004,20"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import bayes_billfish as bb
 from bayes_billfish.inference.stock import description_of, plan_for
 from bayes_billfish.stock.bundled import bundled
-from bayes_billfish.stock.settings import flatten
+from bayes_billfish.stock.file.settings import flatten
 from tests.support import CATCH_CURVE, GROWTH, ages, cli, lognormal, normal, quiet, stock, text, uniform
 
 BAD = [

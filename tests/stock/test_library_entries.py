@@ -10,7 +10,7 @@ from pytest import approx
 
 import bayes_billfish as bb
 from bayes_billfish.stock.bundled import bundled
-from bayes_billfish.stock.library import entry
+from bayes_billfish.stock.library.entries import entry
 from tests.support import FIXTURES, ROOT, check, cli, failed, planned, text
 
 AU = ("swordfish", "sailfish", "blue-marlin", "striped-marlin")

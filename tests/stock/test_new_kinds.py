@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from bayes_billfish.stock.schema import Growth
-from bayes_billfish.stock.sections import Source
-from bayes_billfish.stock.sources import Sources
+from bayes_billfish.stock.data.sources import Sources
+from bayes_billfish.stock.keys.schema import Growth
+from bayes_billfish.stock.keys.sections import Source
 from bayes_billfish.tables import Kind
 from tests.support import text
 

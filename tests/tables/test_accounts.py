@@ -87,7 +87,7 @@ def test_and_a_catch_at_age(case):
     source = {"file": text("t.csv", tally.to_csv(index=False)), "repeats": "sum", "years": [2000, 2001]}
     source |= {"where": {"flag": "JPN"}} if case % 2 else {}
     ages = {"first": 1, "last": 4, "plus_group": case % 4 < 2}
-    history = stock(CATCH_CURVE, ages=ages, data__catch_at_age=source)._description.catches
+    history = stock(CATCH_CURVE, ages=ages, data__catch_at_age=source)._description.catch_at_age
     assert history.numbers.sum() + sum(record.fish for record in history.tables[0].left_out) == len(each)
 
 

@@ -1,0 +1,96 @@
+"""A saved posterior as a joint prior. It is written into the stock's own keys, so nothing needs that file again."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._files import as_path
+from ...errors import InputError, suggest
+from ..keys.schema import JointPrior, parse_settings
+from ..library.entries import in_force
+from ..priors.correlations import CORRELATED, split_sex
+from ..priors.parameters import variable_of
+from .settings import Settings, find, override, without
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_SIGNED = ("t0", "a50", "peak", "intercept", "exponent")
+_FORMS = {
+    "growth.curve": "von_bertalanffy",
+    "growth.length_unit": "cm",
+    "growth.length_type": None,
+    "fecundity.of": "weight",
+    "fecundity.pivot": 1,
+    "recruitment.curve": "beverton_holt",
+    "fishery.selectivity.shape": "logistic",
+}
+
+
+def _read(path: Path, name: str) -> "tuple[xr.Dataset, Settings, str]":
+    import xarray as xr
+
+    try:
+        with xr.open_datatree(path / "posterior.nc" if path.is_dir() else path, engine="h5netcdf") as tree:
+            saved = json.loads(tree["stock"].attrs["settings"])
+            converged = tree.attrs["converged"]
+            found = tree["posterior"].to_dataset().load(), in_force(saved["library"], saved["own"]), tree.attrs["name"]
+    except Exception:  # HDF5 and JSON raise many kinds of error
+        raise InputError(
+            f"joint_prior.result, {name}, is no result that can be read. Give a run's posterior.nc."
+        ) from None
+    if converged == 0:
+        raise InputError(f"{name} did not converge, so it cannot be a prior. Run it again, with more draws.")
+    return found
+
+
+def _draws_of(key: str, posterior: "xr.Dataset", name: str) -> np.ndarray:
+    sex, own = split_sex(key)
+    if not own.startswith(CORRELATED) or (array := posterior.get(variable_of(own))) is None:
+        remedy = suggest(own.rpartition(".")[2], map(str, posterior))
+        raise InputError(f"joint_prior.keys has {key}, which {name} did not estimate. {remedy}")
+    array = array.sel(sex=sex) if "sex" in array.dims and sex in ("female", "male") else array
+    if "sex" in array.dims and (array == array.isel(sex=0)).all():
+        array = array.isel(sex=0)
+    if array.ndim > 2 or not np.isfinite(array).all() or np.ptp(array.to_numpy()) == 0:
+        raise InputError(
+            f"{name} has no one uncertain {key}. Remove the key; or if it goes by sex, write sexes.female.{own}."
+        )
+    return array.to_numpy().ravel()
+
+
+def _refuse_other_forms(asked: JointPrior, theirs: Settings, ours: Settings) -> None:
+    sections = {split_sex(key)[1].split(".")[0] for key in asked.keys}
+    sections |= {"growth"} if any(word in key for key in asked.keys for word in ("length", "l50")) else set()
+    for key, usual in _FORMS.items():
+        was, now = (find(settings, key) or usual for settings in (theirs, ours))
+        if key.split(".")[0] in sections and was and was != now:
+            raise InputError(f"{asked.result} has {key} = {json.dumps(was)}, and this stock has not. Give it the same.")
+
+
+def with_joint_prior(own: Settings, library: Settings, folder: Path, origin: str) -> Settings:
+    """The stock's keys, with `[joint_prior]` replaced by normal or lognormal priors and their correlations."""
+    if (asked := parse_settings({"joint_prior": own.get("joint_prior")}, origin).joint_prior) is None:
+        return own
+    posterior, theirs, name = _read(folder / as_path(asked.result), asked.result)
+    own = without(own, "joint_prior")
+    source = f'The posterior of "{name}", in {asked.result}'
+    columns = []
+    _refuse_other_forms(asked, theirs, in_force(library, own))
+    for key in asked.keys:
+        x = _draws_of(key, posterior, asked.result)
+        is_signed = key.endswith(_SIGNED) or x.min() <= 0
+        columns.append(x if is_signed else np.log(x))
+        mean = float(columns[-1].mean())
+        sd = asked.widen * float(columns[-1].std(ddof=1))
+        prior = (
+            {"dist": "normal", "mean": mean, "sd": sd}
+            if is_signed
+            else {"dist": "lognormal", "median": float(np.exp(mean)), "log_sd": sd}
+        )
+        is_bounded = key == "recruitment.steepness" and find(theirs, "recruitment.curve") != "ricker"
+        own = override(own, key, prior | {"source": source} | ({"lower": 0.2, "upper": 1} if is_bounded else {}))
+    group = {"keys": asked.keys, "matrix": np.corrcoef(columns).round(6).tolist(), "source": source}
+    return override(own, "correlations.joint_prior", group) if len(columns) > 1 else own
