@@ -1,131 +1,80 @@
-"""Numba compilation with a disk cache that may be damaged or read-only, and threads over draws."""
+"""Compiling functions to machine code with Numba, and running them over draws in threads."""
 
-import contextlib
+import functools
 import os
-import pickle
-import zlib
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numba
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
-from numba.core.ccallback import CFunc
-from numba.core.serialize import dumps
-from numba.extending import intrinsic
 
-from ._files import try_writing_in
+from ._kernel_cache import KernelCache
 
-_OPTIONS = {"error_model": "numpy"}  # division by zero gives inf, as in NumPy
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}  # division by zero gives inf, as in NumPy
+_NOT_FOR_PYTHON = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # each wrapper takes time to compile
 _FEWEST_ROWS_FOR_A_THREAD = 2000
-
-
-class _CheckedEntries:
-    """Numba's cache files, each with a checksum. Damaged machine code would otherwise load, and crash the process."""
-
-    def __init__(self, files: Any) -> None:
-        self._files = files
-        self.flush = files.flush
-
-    def save(self, key: Any, entry: Any) -> None:
-        self._files.save(key, (zlib.crc32(content := dumps(entry)), content))
-
-    def load(self, key: Any) -> Any:
-        if (saved := self._files.load(key)) is None:
-            return None
-        checksum, content = saved
-        return pickle.loads(content) if zlib.crc32(content) == checksum else None
-
-
-class _ProbingOnce:
-    """Numba probes each folder for its cache with `tempfile`, which on Windows can hang where writing is denied."""
-
-    def ensure_cache_path(self: Any) -> None:
-        try_writing_in(Path(self.get_cache_path()))
-
-
-class _Folders(CompileResultCacheImpl):
-    _locator_classes: ClassVar[list[type]] = [
-        type(kind.__name__, (_ProbingOnce, kind), {}) for kind in CompileResultCacheImpl._locator_classes
-    ]
-
-
-class _ForgivingCache(FunctionCache):
-    """Numba's cache, except that a damaged entry is compiled again and a failed write is let go."""
-
-    _impl_class = _Folders
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file: Any = _CheckedEntries(self._cache_file)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # a damaged pickle can raise nearly anything
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, data: Any) -> None:
-        with contextlib.suppress(Exception):
-            super().save_overload(signature, data)
-
-
-def _cached(compiled: Any, function: Callable[..., Any]) -> Any:
-    with contextlib.suppress(RuntimeError):  # no folder can be written
-        compiled._cache = _ForgivingCache(function)
-    return compiled
+_compiling = threading.Lock()
 
 
 def inner(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call. Keep it in its caller's file: the cache watches that file."""
-    return numba.njit(function, **_OPTIONS)
+    """Compile a function that only kernels call, and that becomes a part of each of them."""
+    return numba.njit(function, forceinline=True, **_NOT_FOR_PYTHON, **_OPTIONS)
 
 
 def leaf(function: Callable[..., Any]) -> Any:
-    """As `inner`, for a function that allocates nothing: it skips the counting of references to its arrays."""
-    return numba.njit(function, _nrt=False, fastmath={"contract"}, **_OPTIONS)
-
-
-def summing(function: Callable[..., Any]) -> Any:
-    """As `leaf`, for a sum whose terms may be added in any order, and so several at a time."""
-    return numba.njit(function, _nrt=False, fastmath={"contract", "reassoc"}, forceinline=True, **_OPTIONS)
+    """Compile a function that only kernels call, and that allocates nothing, so that no references are counted."""
+    return numba.njit(function, _nrt=False, fastmath={"contract"}, **_NOT_FOR_PYTHON, **_OPTIONS)
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """As `inner`, for a small function in a hot loop."""
+    """Compile a small function for a hot loop of a kernel, with the options of whatever calls it."""
     return numba.njit(function, inline="always", **_OPTIONS)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function on first use. It releases the GIL, so threads run it in parallel."""
-    return _cached(numba.njit(function, nogil=True, **_OPTIONS), function)
+    """Compile a function that Python calls, on its first use. It releases the GIL, so threads run it in parallel."""
+
+    @functools.cache
+    def prepared() -> tuple[Any, KernelCache]:
+        cache = KernelCache(function)
+        return cache.load(numba.njit, nogil=True, no_cfunc_wrapper=True, **_OPTIONS), cache
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        with _compiling:
+            compiled, cache = prepared()
+        versions = len(compiled.signatures)
+        try:
+            result = compiled(*arguments)
+        except OSError:  # it was compiled, but could not be saved
+            result = compiled(*arguments)
+        if len(compiled.signatures) > versions:
+            cache.seal()
+        return result
+
+    return call
 
 
 def callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile a function now, behind a C pointer."""
-    compiled = _cached(CFunc(function, (signature.args, signature.return_type), {}, dict(_OPTIONS)), function)
-    compiled.compile()
+    compile_it = functools.partial(numba.cfunc, signature)
+    with _compiling:
+        cache = KernelCache(function)
+        try:
+            compiled = cache.load(compile_it, **_OPTIONS)
+        except OSError:  # it could not be saved
+            return compile_it(**_OPTIONS)(function)
+        cache.seal()
     return compiled
-
-
-@intrinsic
-def exchange(typing: Any, array: Any, number: Any) -> Any:
-    """In a kernel, put a number first in an array, and return what was there, in a step that no thread can split."""
-
-    def compiled(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = context.make_array(array)(context, builder, arguments[0]).data
-        return builder.atomic_rmw("xchg", first, arguments[1], "acq_rel")
-
-    return array.dtype(array, array.dtype), compiled
 
 
 def cores() -> int:
     """How many processors this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def over_rows(function: Callable[..., None], rows: int, *arguments: Any) -> None:

@@ -191,7 +191,7 @@ def assess_quietly(
         draws = run(plan, request, say, before_retry and (lambda first: before_retry(Fit(make_tree(first), stock))))
     else:
         import_old_arviz()
-        from .inference.extension import extended
+        from .inference.extending import extended
 
         draws = run_extended(plan, extended(plan, extend, taken=QUANTITIES), request, say)
     say("Solving for reference points")
@@ -260,7 +260,8 @@ def build_model(stock: StockLike, *, derived: bool = False) -> "pm.Model":
     from .inference.model import build
 
     plan = plan_for(load_stock(stock))
-    model, population = build(plan)
+    graph, population = build(plan)
+    model = graph.model
     if derived:
         add_derived(model, plan, population)
     return model

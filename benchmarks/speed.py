@@ -238,16 +238,15 @@ def production_model(folder: Path) -> Iterator[Row]:
 
 def gradients(file: Path) -> Callable[[], object]:
     """A thousand of them."""
-    from bayes_billfish.engine import tape
     from bayes_billfish.engine.cache import tape_for
-    from bayes_billfish.engine.geometry import find_geometry
+    from bayes_billfish.engine.geometry.coordinates import find_geometry
     from bayes_billfish.inference.problem import problem_of
     from bayes_billfish.inference.stock import plan_for
 
     problem = problem_of(plan_for(bb.load_stock(file)))
     geometry = find_geometry(problem, tape_for(problem))
-    z, packed = np.zeros(geometry.tape.dimension), geometry.packed()
-    return lambda: all(tape.evaluate(packed, z) for _ in range(1000))
+    z, density = np.zeros(geometry.tape.dimension), geometry.density()
+    return lambda: all(density(z) for _ in range(1000))
 
 
 def age_structured(folder: Path) -> Iterator[Row]:

@@ -3,36 +3,19 @@
 PyTensor's compiler slows down sharply as a graph grows. As one operation, a solver is compiled once for all the years.
 """
 
-import contextlib
 import functools
-from collections.abc import Callable, Iterator, Sequence
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .functions import Array, as_matrix, is_tensor
 
-_is_unrolled = ContextVar("is_unrolled", default=False)
 Solver = Callable[..., tuple[Array, ...]]
-
-
-@contextlib.contextmanager
-def unrolled() -> Iterator[None]:
-    """Within this, every step of a solver goes into the graph itself, as a tape needs."""
-    token = _is_unrolled.set(True)
-    try:
-        yield
-    finally:
-        _is_unrolled.reset(token)
-
-
-def is_unrolled() -> bool:
-    return _is_unrolled.get()
 
 
 def stop_gradient(x: Array) -> Array:
     """The same value, with no gradient. Newton's last step gives a root's whole gradient, if its start and its slope
     are held."""
-    if not is_tensor(x) or _is_unrolled.get():
+    if not is_tensor(x):
         return x
     from pytensor.gradient import disconnected_grad
 
@@ -52,7 +35,7 @@ def as_one_operation(solver: Solver) -> Solver:
     @functools.wraps(solver)
     def call(*arguments: Any) -> tuple[Array, ...]:
         *arrays, method = arguments
-        if _is_unrolled.get() or not any(map(is_tensor, arrays)):
+        if not any(map(is_tensor, arrays)):
             return solver(*arguments)
         import pytensor.tensor as pt
 
@@ -104,32 +87,10 @@ def _scanned(step: Step, first: list[Array], arguments: list[Array], years: int)
     )[len(first) :]
 
 
-def _made_once(step: Step) -> Step:
-    """The step as one operation, whose graph is made at its first call."""
-    import pytensor.tensor as pt
-    from pytensor.compile.builders import OpFromGraph
-
-    made = list[Any]()
-
-    def call(handed: list[Array], arguments: list[Array]) -> tuple[list[Array], list[Array]]:
-        tensors = [pt.as_tensor(x).astype("float64") for x in (*handed, *arguments)]
-        if not made:
-            inputs = [x.type() for x in tensors]
-            following, results = step(inputs[: len(handed)], inputs[len(handed) :])
-            outputs = list(map(pt.as_tensor, (*following, *results)))
-            made.append(OpFromGraph(inputs, outputs, on_unused_input="ignore"))
-        found = made[0](*tensors)
-        return found[: len(handed)], found[len(handed) :]
-
-    return call
-
-
 def through_years(step: Step, first: list[Array], arguments: list[Array], years: int) -> list[Array]:
     """Each of a step's results by year. For PyMC it is one operation, however many years there are."""
     if any(is_tensor(x.values if isinstance(x, Yearly) else x) for x in (*first, *arguments)):
-        if not is_unrolled():
-            return _scanned(step, first, arguments, years)
-        step = _made_once(step)
+        return _scanned(step, first, arguments, years)
     handed = first
     found = []
     for i in range(years):

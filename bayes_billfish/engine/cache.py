@@ -12,13 +12,12 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from .._files import write_whole
-from ..arrays.subgraphs import unrolled
 from ..errors import InputError
-from .mode import standardised
-from .packing import load, pack
+from .geometry.mode import standardised
 from .problem import Problem
 from .request import Say, silent
-from .tape import Tape, evaluate
+from .tape.density import TapeDensity, with_inputs
+from .tape.recorder import Tape
 from .versions import installed
 
 _KEPT = 200  # tapes, in memory and on disk
@@ -27,12 +26,13 @@ _lock = threading.Lock()
 
 
 def folder() -> Path:
+    """Where tapes, and the verdict on the libraries, are kept between runs."""
     return Path(os.environ.get("BAYES_BILLFISH_CACHE") or user_cache_path("bayes_billfish", appauthor=False))
 
 
 @functools.cache
 def code_digest() -> str:
-    """Changes with the libraries that build the graph, and with any edit to the package."""
+    """A digest that changes with the libraries that build the graph, and with any edit to the package."""
     digest = hashlib.sha256(" ".join(map(installed, ("pymc", "pytensor"))).encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes())
@@ -61,23 +61,25 @@ def _write(path: Path, tape: Tape) -> None:
 @np.errstate(all="ignore")
 def _hold_against_equations(tape: Tape, problem: Problem) -> None:
     """Raise an error unless the tape's density changes as the problem's own does, at a few points near its centre."""
-    centre, spread, *_ = standardised(problem)
-    points = centre + 0.01 * spread * np.random.default_rng(0).standard_normal((3, centre.size))
-    packed = pack(tape, load(tape, problem.inputs), np.zeros(centre.size), np.zeros((0, 0)))
-    ours = np.array([evaluate(packed, u)[0] for u in points])
-    theirs = problem.unconstrained_log_density(points)
-    ours = ours[np.isfinite(theirs)]
-    theirs = theirs[np.isfinite(theirs)]
-    if theirs.size and not np.ptp(ours - theirs) <= 1e-4 + 1e-6 * abs(theirs).max():
+    standard = standardised(problem)
+    nudges = 0.01 * np.random.default_rng(0).standard_normal((3, standard.centre.size))
+    points = standard.centre + standard.spread * nudges
+    density = TapeDensity(with_inputs(tape, problem.tape_inputs(tape.inputs)))
+    by_tape = np.array([density(u)[0] for u in points])
+    by_equations = problem.unconstrained_log_density(points)
+    is_possible = np.isfinite(by_equations)
+    if not is_possible.any():
+        return
+    gaps = (by_tape - by_equations)[is_possible]
+    if not np.ptp(gaps) <= 1e-4 + 1e-6 * abs(by_equations[is_possible]).max():
         raise ArithmeticError("its density is not that of the model's equations")
 
 
 def _compile(problem: Problem) -> Tape:
-    from .lowering import lower
+    from .tape.lowering import lower
 
-    with unrolled():
-        model = problem.build()
-    tape = lower(model, {variable.name: variable.shape for variable in problem.variables})
+    shapes = {variable.name: variable.shape for variable in problem.variables}
+    tape = lower(problem.build(), shapes, problem.inputs)
     _hold_against_equations(tape, problem)
     return tape
 
@@ -99,13 +101,21 @@ def remember(problem: Problem, tape: Tape) -> None:
 
 
 def tape_for(problem: Problem, say: Say = silent) -> Tape:
-    """It raises NotImplementedError for an operation that a tape cannot do, and ArithmeticError for a wrong tape."""
+    """The problem's tape, which is recorded unless one of its structure has been kept.
+
+    It raises NotImplementedError for an operation that a tape cannot do, and ArithmeticError for a wrong tape.
+    """
     key = _key(problem)
     with _lock:
+        if problem.structure is None:
+            say("Compiling the model")
+            return _compile(problem)
         if key not in _tapes:
             path = folder() / f"tape-{key}.npz"
-            if (tape := _read(path)) is None:
+            tape = _read(path)
+            if tape is None:
                 say("Compiling the model (once for each structure)")
-                _write(path, tape := _compile(problem))
+                tape = _compile(problem)
+                _write(path, tape)
             _keep(key, tape)
         return _tapes[key]

@@ -11,7 +11,7 @@ from typing import Any
 from numba.core.errors import NumbaWarning
 
 from .._compile import cores
-from .mode import mode_by_differences
+from .geometry.mode import mode_by_differences
 from .problem import Peaks, Problem
 from .request import STATISTICS, Chains, Effort, Request, Say, correlated_metric, thin
 from .versions import installed
@@ -60,7 +60,7 @@ class PyMCEngine:
         with _quietly():
             import pymc as pm
 
-            model = self._problem.build()
+            model = self._problem.build().model
             for name, value in self.mode.items():
                 model.set_initval(model[name], value[0])
             names = [variable.name for variable in model.free_RVs]

@@ -15,7 +15,7 @@ from .diagnostics import MIN_ESS, Convergence, diagnose
 from .problem import Draws, Peaks, Problem
 from .pymc_sampler import PyMCEngine
 from .request import Chains, Effort, Request, Say, silent
-from .tape import Tape
+from .tape.recorder import Tape
 from .tape_sampler import TapeEngine
 
 LONG_TRY_SECONDS = 30
@@ -23,6 +23,8 @@ FEWEST_DRAWS_TO_RETRY = MIN_ESS  # fewer are too few to pass, however well they 
 
 
 class Engine(Protocol):
+    """A way to sample one problem. `peaks` has any others that it found beside the `mode`."""
+
     name: str
     first_try: Effort
     mode: Draws
@@ -33,6 +35,8 @@ class Engine(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Samples:
+    """The draws of the free variables, with the sampler's statistics and the verdict on its chains."""
+
     free: Draws
     statistics: dict[str, np.ndarray]
     engine: str
@@ -52,11 +56,13 @@ class TapeOrReason(NamedTuple):
 
 
 def try_tape(problem: Problem, wanted: str, say: Say = silent) -> TapeOrReason:
+    """The problem's tape, unless PyMC is the engine that is `wanted`, or the tape cannot be trusted."""
     import_old_arviz()
     if wanted == "pymc":
         return TapeOrReason(None)
     try:
-        if (fault := trial.verdict(say).fault) is None:
+        fault = trial.verdict(say).fault
+        if fault is None:
             return TapeOrReason(tape_for(problem, say))
     except NotImplementedError as operation:
         return TapeOrReason(
@@ -72,7 +78,7 @@ def try_tape(problem: Problem, wanted: str, say: Say = silent) -> TapeOrReason:
 
 
 def start_engine(problem: Problem, tape: Tape | None) -> Engine:
-    """It raises `NoModeError` if the problem has none."""
+    """An engine that has found the mode. It raises `NoModeError` if the problem has none."""
     if tape is None:
         return PyMCEngine(problem)
     return TapeEngine(problem, tape, trial.verdict().route or "public")
@@ -89,18 +95,19 @@ def _second_try(effort: Effort, first: Convergence) -> Effort:
 
 
 def sample(engine: Engine, request: Request, say: Say, keep: Callable[[Samples], object] | None = None) -> Samples:
-    """`keep` is given a first try that failed, if it took long enough to be worth saving."""
+    """Sample, and try again if the chains fail. `keep` is given a failed first try that is worth saving."""
 
     def attempt(effort: Effort, say: Say, is_second: bool) -> Samples:
         free, statistics = engine.sample(request, effort, say)
-        found = diagnose(free, statistics)
-        return Samples(free=free, statistics=statistics, engine=engine.name, retried=is_second, convergence=found)
+        convergence = diagnose(free, statistics)
+        return Samples(free=free, statistics=statistics, engine=engine.name, retried=is_second, convergence=convergence)
 
     began = time.monotonic()
     first = attempt(engine.first_try, say, False)
     if first.converged or request.total_draws < FEWEST_DRAWS_TO_RETRY:
         return first
-    say(again := f"Trying again with longer tuning, for {first.convergence.failures}")
+    again = f"Trying again with longer tuning, for {first.convergence.failures}"
+    say(again)
     if keep and time.monotonic() - began > LONG_TRY_SECONDS:
         keep(first)
     return attempt(_second_try(engine.first_try, first.convergence), lambda step: say(f"{step}. {again}"), True)

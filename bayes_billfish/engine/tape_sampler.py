@@ -1,26 +1,32 @@
 """Running nutpie's NUTS on a tape."""
 
 import inspect
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from .._compile import cores
-from . import tape
-from .geometry import Geometry, find_geometry
+from .geometry.coordinates import Geometry, find_geometry
 from .nutpie_routes import ROUTES, Route, Sampled
 from .problem import Problem
 from .progress import progress_text
 from .request import STATISTICS, Chains, Effort, Request, Say, correlated_metric, thin
+from .tape.density import TapeDensity
+from .tape.recorder import Tape
 
 FIRST_TRY = Effort(tune=300, target_accept=0.9)
 _FEW_VARIABLES = 50
-_NEARLY_NORMAL, _MIXES_WELL = 0.08, 0.4  # the most warp
+_NEARLY_NORMAL = 0.08  # the most warp of such a posterior
+_MIXES_WELL = 0.4  # likewise
+_SECONDS_BETWEEN_REPORTS = 2
 
 
 def _first_try(geometry: Geometry) -> Effort:
-    """States make a posterior that is curved, and mixes slowly, unless the data are rich. With few of them, steps grow
-    long enough to diverge."""
+    """How hard to work. States make a posterior that is curved, and mixes slowly, unless the data are rich.
+
+    With few of them, steps grow long enough to diverge.
+    """
     if not geometry.problem.has_states:
         return FIRST_TRY
     if geometry.warp < _NEARLY_NORMAL:
@@ -31,46 +37,46 @@ def _first_try(geometry: Geometry) -> Effort:
 
 
 def threads_for(request: Request) -> int:
+    """How many chains run side by side."""
     return min(request.chains, cores())
 
 
 def run_nutpie(
-    route: Route, packed: np.ndarray, dimension: int, request: Request, effort: Effort, has_states: bool, say: Say
+    route: Route, density: TapeDensity, request: Request, effort: Effort, has_states: bool, say: Say
 ) -> Sampled:
-    """The tape must be `packed` for as many threads as `threads_for` gives."""
+    """Sample a density, which should have a room for each of the threads that `threads_for` gives."""
     import nutpie
 
-    draws = request.draws
-    chains = request.chains
-    shares = [0.0]
+    share_done = 0.0
 
-    def watch(found: Any) -> None:
-        shares[0] = sum(chain.finished_draws for chain in found) / sum(chain.total_draws for chain in found)
+    def watch(chains: Any) -> None:
+        nonlocal share_done
+        share_done = sum(chain.finished_draws for chain in chains) / sum(chain.total_draws for chain in chains)
 
-    can_watch = "progress_callback" in inspect.signature(nutpie.sample).parameters
+    options = dict(route.options)
+    if "progress_callback" in inspect.signature(nutpie.sample).parameters:
+        options["progress_callback"] = watch
+    if has_states:
+        options |= correlated_metric()
     running = nutpie.sample(
-        route.model(packed, dimension),
-        draws=draws * effort.thin,
+        route.model(density),
+        draws=request.draws * effort.thin,
         tune=effort.tune,
-        chains=chains,
+        chains=request.chains,
         cores=threads_for(request),
         seed=request.seed,
         target_accept=effort.target_accept,
         progress_bar=False,
         save_warmup=False,
         blocking=False,  # or Ctrl-C would return the draws so far, as if they were all
-        **route.options,
-        **({"progress_callback": watch} if can_watch else {}),
-        **(correlated_metric() if has_states else {}),
+        **options,
     )
+    step = f"Sampling {request.chains} chains of {request.draws:,} draws"
     try:
-        for seconds in range(0, 10**9, 2):
-            say(
-                f"Sampling {chains} chains of {draws:,} draws"
-                + (f" {progress_text(seconds, shares[0])}" if seconds else "")
-            )
+        for seconds in count(0, _SECONDS_BETWEEN_REPORTS):
+            say(f"{step} {progress_text(seconds, share_done)}" if seconds else step)
             try:
-                trace = running.wait(timeout=2)
+                trace = running.wait(timeout=_SECONDS_BETWEEN_REPORTS)
                 break
             except TimeoutError:
                 continue
@@ -78,31 +84,31 @@ def run_nutpie(
         if not running.is_finished:
             running.cancel()
         raise
-    return route.read(trace, draws * effort.thin)
+    return route.read(trace, request.draws * effort.thin)
 
 
 class TapeEngine:
+    """It samples a tape, in coordinates that make the posterior nearly round."""
+
     name = "tape"
 
-    def __init__(self, problem: Problem, compiled: tape.Tape, route: str) -> None:
-        self._geometry = find_geometry(problem, compiled)
+    def __init__(self, problem: Problem, tape: Tape, route: str) -> None:
+        self._geometry = find_geometry(problem, tape)
         self._route = route
-        self.mode = self._geometry.values(np.zeros((1, compiled.dimension)))
+        self.mode = self._geometry.values(np.zeros((1, tape.dimension)))
         self.first_try = _first_try(self._geometry)
         self.peaks = self._geometry.peaks
 
     def sample(self, request: Request, effort: Effort, say: Say) -> Chains:
         geometry = self._geometry
-        packed = geometry.packed(threads_for(request))
-        has_states = geometry.problem.has_states
-        arguments = packed, geometry.tape.dimension, request, effort, has_states, say
+        arguments = geometry.density(threads_for(request)), request, effort, geometry.problem.has_states, say
         try:
-            found = run_nutpie(ROUTES[self._route], *arguments)
+            sampled = run_nutpie(ROUTES[self._route], *arguments)
         except (AttributeError, ImportError, TypeError, KeyError):  # nutpie has changed since it was last tried
             if self._route == "public":
                 raise
-            found = run_nutpie(ROUTES["public"], *arguments)
+            sampled = run_nutpie(ROUTES["public"], *arguments)
         return Chains(
-            free=geometry.values(thin(found["z"], effort.thin).reshape(request.total_draws, -1)),
-            statistics={ours: thin(found[theirs], effort.thin) for theirs, ours in STATISTICS.items()},
+            free=geometry.values(thin(sampled["z"], effort.thin).reshape(request.total_draws, -1)),
+            statistics={ours: thin(sampled[theirs], effort.thin) for theirs, ours in STATISTICS.items()},
         )

@@ -13,9 +13,9 @@ from .._files import write_whole
 from ..errors import InputError, in_words
 from . import cache
 from .nutpie_routes import ROUTES
-from .packing import load, pack
+from .problem import Graph
 from .request import Effort, Request, Say, silent
-from .tape import evaluate
+from .tape.density import TapeDensity, with_inputs
 from .tape_sampler import run_nutpie, threads_for
 from .versions import installed
 
@@ -37,7 +37,7 @@ _verdicts: dict[str, Verdict] = {}
 
 
 def _small_model() -> Any:
-    """It has each kind of variable that a stock's model has, and the commonest operations."""
+    """A model with each kind of variable that a stock's model has, and the commonest operations."""
     import pymc as pm
     import pytensor.tensor as pt
 
@@ -56,32 +56,32 @@ def _small_model() -> Any:
     return model
 
 
-def _packed_if_as_pymc() -> tuple[np.ndarray, int]:
-    """The small model's tape, packed, and its dimension. It raises an error if the two disagree."""
+def _density_if_as_pymc() -> TapeDensity:
+    """The small model's tape. It raises an error if that disagrees with PyMC."""
     import pytensor
+    from pytensor.compile.mode import Mode
 
-    from .lowering import lower
+    from .tape.lowering import lower
 
     model = _small_model()
-    tape = lower(model, _SHAPES)
-    slots = load(tape, {data.name: data.get_value() for data in model.data_vars})
-    packed = pack(tape, slots, np.zeros(tape.dimension), np.eye(tape.dimension), threads=threads_for(_REQUEST))
+    inputs = {data.name: data.get_value() for data in model.data_vars}
+    tape = lower(Graph(model), _SHAPES, inputs)
+    density = TapeDensity(with_inputs(tape, dict.fromkeys(tape.inputs, np.ones(())) | inputs), threads_for(_REQUEST))
     values = [model.rvs_to_values[model[name]] for name in _SHAPES]
-    density = model.logp()
-    mode = pytensor.compile.mode.Mode(linker="py", optimizer=None)  # compiling would take far longer
-    by_pymc = pytensor.function(values, [density, *pytensor.grad(density, values)], mode=mode)
+    log_density = model.logp()
+    uncompiled = Mode(linker="py", optimizer=None)  # compiling would take far longer
+    by_pymc = pytensor.function(values, [log_density, *pytensor.grad(log_density, values)], mode=uncompiled)
     for z in np.random.default_rng(0).standard_normal((3, tape.dimension)):
-        theirs = np.hstack(by_pymc(*z[:4], z[4:]))
-        if not np.allclose(np.hstack(evaluate(packed, z)), theirs, rtol=1e-6, atol=1e-6):
+        if not np.allclose(np.hstack(density(z)), np.hstack(by_pymc(*z[:4], z[4:])), rtol=1e-6, atol=1e-6):
             raise ArithmeticError("its value or its gradient is not PyMC's")
-    return packed, tape.dimension
+    return density
 
 
-def _try_route(route: str, packed: np.ndarray, dimension: int) -> None:
-    """It raises an error unless nutpie's chains move, and have the tape's own density at each draw."""
-    found = run_nutpie(ROUTES[route], packed, dimension, _REQUEST, _EFFORT, True, silent)
-    densities = [[evaluate(packed, z)[0] for z in chain] for chain in found["z"]]
-    if not np.allclose(densities, found["logp"]) or not np.ptp(found["z"], axis=1).all():
+def _try_route(route: str, density: TapeDensity) -> None:
+    """Raise an error unless nutpie's chains move, and have the tape's own density at each draw."""
+    sampled = run_nutpie(ROUTES[route], density, _REQUEST, _EFFORT, True, silent)
+    densities = [[density(z)[0] for z in chain] for chain in sampled["z"]]
+    if not np.allclose(densities, sampled["logp"]) or not np.ptp(sampled["z"], axis=1).all():
         raise ArithmeticError("nutpie's draws are not those of the tape")
 
 
@@ -100,13 +100,13 @@ def _remembered(name: str) -> Verdict | None:
 
 def _tried(name: str) -> Verdict:
     try:
-        packed, dimension = _packed_if_as_pymc()
+        density = _density_if_as_pymc()
     except Exception as error:  # a new release can fail in any way
         return Verdict(None, in_words(error))
     _remember(name, Verdict("public"))  # so that it stands, should the direct way crash this process
     for route in ROUTES:
         try:
-            _try_route(route, packed, dimension)
+            _try_route(route, density)
         except Exception as error:
             fault = in_words(error)
         else:
@@ -115,18 +115,20 @@ def _tried(name: str) -> Verdict:
 
 
 def versions_in_words() -> str:
+    """The versions of PyMC, PyTensor and nutpie, for a message."""
     return ", ".join(f"{name} {installed(name)}" for name in _LIBRARIES[:3])
 
 
 def verdict(say: Say = silent) -> Verdict:
+    """The verdict on the installed libraries, which are tried if they have not passed before."""
     libraries = hashlib.sha256(" ".join(map(installed, _LIBRARIES)).encode()).hexdigest()[:8]
     name = f"trial-{cache.code_digest()}-{libraries}.json"
     with _lock:
-        if name not in _verdicts and (found := _remembered(name)):
-            _verdicts[name] = found
-        if name not in _verdicts:
+        known = _verdicts.get(name) or _remembered(name)
+        if known is None:
             say("Trying the fast engine against PyMC (once for each set of libraries)")
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("ignore")
-                _verdicts[name] = _tried(name)
-        return _verdicts[name]
+                known = _tried(name)
+        _verdicts[name] = known
+        return known

@@ -1,11 +1,11 @@
 """Changes of coordinates that straighten a curved ridge in the posterior, and leave the priors as they are.
 
 A change takes a few of the unconstrained parameters. It is written once, for arrays of draws and for a tape. A recast
-needs the population too, so it is part of the PyMC model, as a variable's transform.
+needs the population too, so it is recorded with the model.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -26,14 +26,18 @@ class TotalMortality:
 
     places: tuple[int, ...]
 
-    def to_sampler(self, *usual: Array) -> Sequence[Array]:
-        log_M, log_F = usual
-        return np.logaddexp(log_M, log_F), log_F - log_M
+    def to_sampler(self, usual: np.ndarray) -> np.ndarray:
+        log_M, log_F = usual.T
+        return np.stack([np.logaddexp(log_M, log_F), log_F - log_M], axis=-1)
 
-    def from_sampler(self, *new: Array) -> tuple[Sequence[Array], Array]:
-        log_Z, log_odds = new
+    def from_sampler(self, new: Array) -> tuple[Array, Array]:
+        log_Z = new[..., 0]
+        log_odds = new[..., 1]
         log_M = log_Z - log1p(exp(log_odds))
-        return (log_M, log_M + log_odds), 0.0
+        usual = new.copy()
+        usual[..., 0] = log_M
+        usual[..., 1] = log_M + log_odds
+        return usual, 0.0
 
 
 @dataclass(frozen=True)
@@ -51,22 +55,34 @@ class LengthsAtTwoAges:
     old: float
     is_gompertz: bool
 
-    def to_sampler(self, *usual: Array) -> Sequence[Array]:
-        log_Linf, free_K, t0 = usual
+    def to_sampler(self, usual: np.ndarray) -> np.ndarray:
+        log_Linf, free_K, t0 = usual.T
         K = constrain(self.K.support, free_K)
-        still_to_grow = exp(-K * (self.old - t0)) * (1 if self.is_gompertz else exp(log_Linf))
-        log_length = log_Linf - still_to_grow if self.is_gompertz else log(exp(log_Linf) - still_to_grow)
-        return log_length, free_K, log(still_to_grow * expm1(K * (self.old - self.young)))
-
-    def from_sampler(self, *new: Array) -> tuple[Sequence[Array], Array]:
-        log_length, free_K, log_growth = new
-        K = constrain(self.K.support, free_K)
-        log_still_to_grow = log_growth - log(expm1(K * (self.old - self.young)))
+        still_to_grow = exp(-K * (self.old - t0))
         if self.is_gompertz:
-            return (log_length + exp(log_still_to_grow), free_K, self.old + log_still_to_grow / K), -log(K)
-        log_Linf = log(exp(log_length) + exp(log_still_to_grow))
-        t0 = self.old + (log_still_to_grow - log_Linf) / K
-        return (log_Linf, free_K, t0), log_length - log_Linf - log(K)
+            log_length = log_Linf - still_to_grow
+        else:
+            still_to_grow = still_to_grow * exp(log_Linf)
+            log_length = log(exp(log_Linf) - still_to_grow)
+        log_growth = log(still_to_grow * expm1(K * (self.old - self.young)))
+        return np.stack([log_length, free_K, log_growth], axis=-1)
+
+    def from_sampler(self, new: Array) -> tuple[Array, Array]:
+        log_length = new[..., 0]
+        K = constrain(self.K.support, new[..., 1])
+        log_still_to_grow = new[..., 2] - log(expm1(K * (self.old - self.young)))
+        if self.is_gompertz:
+            log_Linf = log_length + exp(log_still_to_grow)
+            t0 = self.old + log_still_to_grow / K
+            log_jacobian = -log(K)
+        else:
+            log_Linf = log(exp(log_length) + exp(log_still_to_grow))
+            t0 = self.old + (log_still_to_grow - log_Linf) / K
+            log_jacobian = log_length - log_Linf - log(K)
+        usual = new.copy()
+        usual[..., 0] = log_Linf
+        usual[..., 2] = t0
+        return usual, log_jacobian
 
 
 def _free(parameters: Mapping[str, Parameter], *keys: str) -> list[Parameter]:

@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -43,14 +43,27 @@ _NOT_STRUCTURE = (
     "where",
     "confirmed",
     "retrospective_years",
+    "likelihood_weight",
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """A stock's parameters and data. `other_weights` has any terms of the log density that are to count more or less.
+
+    A term is named for its parameter, for its kind of data, or by the population's `log_density_terms`.
+    """
+
     stock: Description
     parameters: list[Parameter]
     observations: list[Observation]
+    other_weights: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The weight of each term of the log density, where that is not 1."""
+        weights = {data.name: data.weight for data in self.observations} | dict(self.other_weights)
+        return {name: weight for name, weight in weights.items() if weight != 1}
 
     @property
     def free(self) -> list[Parameter]:
@@ -138,7 +151,7 @@ def _parts(value: Any) -> Iterator[bytes]:
     if isinstance(value, Section):
         value = {key: item for key, item in value if key not in _NOT_STRUCTURE}
     if is_dataclass(value):
-        value = [type(value).__name__, *(getattr(value, field.name) for field in fields(value))]
+        value = [type(value).__name__, *(getattr(value, each.name) for each in fields(value))]
     if isinstance(value, Mapping):
         value = list(value.items())
     if isinstance(value, np.ndarray):

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..biology.draws import complete, log_prior
 from ..biology.life_history import Values
-from ..engine.mode import NoModeError
-from ..engine.problem import Draws, Problem, Variable, places
+from ..engine.geometry.mode import NoModeError
+from ..engine.problem import PRIOR_DRAWS, Draws, Graph, Problem, Variable, places
 from ..engine.request import Say, silent
 from ..engine.sampling import Engine, start_engine, try_tape
 from ..errors import InputError
@@ -21,11 +21,14 @@ from .draw_batches import expectations
 from .plan import Plan
 from .priors import prior_draws, typical_values
 
+if TYPE_CHECKING:
+    from .extension import Extension
+
 _NEVER = 1e-60  # a share this small is a class that the model rules out
 _FALLING_SIDES = ("selectivity.sd", "selectivity.sd_right")  # large fish may be hidden from the gear, or dead
 
 
-def _build(plan: Plan) -> Any:
+def _build(plan: Plan) -> Graph:
     from .model import build
 
     return build(plan)[0]
@@ -34,20 +37,27 @@ def _build(plan: Plan) -> Any:
 def _log_likelihood(data: Observation, expected: list[np.ndarray]) -> np.ndarray:
     if data.scatter.size:
         return grouped_fish.log_density(grouped_fish.Groups(data.size, data.observed, data.scatter), *expected)
-    return data.log_likelihood(expected)
+    return data.likelihood.pointwise(data.observed, data.size, *expected)
 
 
-def _log_density(plan: Plan, free: Draws) -> np.ndarray:
+def log_density_terms(plan: Plan, free: Draws) -> dict[str, np.ndarray]:
+    """Each term of the log density at some draws of the free parameters, without its weight."""
     values = complete(plan.stock, plan.parameters, free)
     draws = len(next(iter(free.values())))
     expected = expectations(plan, values, draws)
-    terms = [log_prior(plan.stock, p, values[p.name], values, p.prior.numbers()) for p in plan.free if not p.is_state]
-    terms += [_log_likelihood(data, expected[data.name]) for data in plan.observations]
-    terms.append(population_from(plan.stock, values).process_log_density() + np.zeros(draws))
-    return np.sum([np.reshape(x, (draws, -1)).sum(axis=1) for x in terms], axis=0)
+    terms = {
+        parameter.name: log_prior(plan.stock, parameter, values[parameter.name], values, parameter.prior.numbers())
+        for parameter in plan.free
+        if not parameter.is_state
+    }
+    terms |= {data.name: _log_likelihood(data, expected[data.name]) for data in plan.observations}
+    process = population_from(plan.stock, values).log_density_terms()
+    terms |= {name: term + np.zeros(draws) for name, term in process.items()}
+    return {name: np.reshape(term, (draws, -1)).sum(axis=1) for name, term in terms.items()}
 
 
 def problem_of(plan: Plan) -> Problem:
+    """The posterior of a plan's parameters, with all that helps an engine to sample it."""
     plan = replace(plan, observations=[grouped_fish.grouped(data) for data in plan.observations])
     variables = [Variable(p.name, p.shape, p.support, p.is_noise) for p in plan.free]
     spread = next((p.name for p in plan.free if p.key == model_of(plan.stock).process_spread), None)
@@ -57,12 +67,13 @@ def problem_of(plan: Plan) -> Problem:
         structure=plan.structure(),
         inputs=plan.inputs(),
         variables=variables,
-        log_density=partial(_log_density, plan),
+        weights=plan.weights,
+        terms=partial(log_density_terms, plan),
         typical=typical_values(plan),
-        prior_draws=prior_draws(plan, np.random.default_rng(0), 100),
+        prior_draws=prior_draws(plan, np.random.default_rng(0), PRIOR_DRAWS),
         recast=recast(plan),
         has_states=any(p.is_state for p in plan.free),
-        spread_of_states=spread,
+        spreads=[spread] if spread else [],
         changes=list(candidates(plan, places(variables))),
         summed=summed_places(plan, places(variables)),
         may_hide_a_peak=[p.name for p in plan.free if is_age_structured and p.key.endswith(_FALLING_SIDES)],
@@ -87,12 +98,16 @@ class Started(NamedTuple):
     note: str | None
 
 
-def start(plan: Plan, engine: str, say: Say = silent, model: Any = None) -> Started:
-    """`model` is the plan's PyMC model with a user's own terms, which only PyMC can sample."""
-    problem = problem_of(plan) if model is None else replace(problem_of(plan), build=lambda: model)
-    tape, note = try_tape(problem, engine if model is None else "pymc", say)
+def start(plan: Plan, engine: str, say: Say = silent, extension: "Extension | None" = None) -> Started:
+    """Find the mode with an engine. With an `extension`, the model has a user's own terms too."""
+    problem = problem_of(plan)
+    for_tape = problem
+    if extension:
+        problem = replace(problem, build=lambda: extension.graph)
+        for_tape = extension.with_own_variables(problem)
+    tape, note = try_tape(for_tape, engine, say)
     try:
-        started = start_engine(problem, tape)
+        started = start_engine(for_tape if tape else problem, tape)
     except NoModeError:
         raise InputError(
             f"{plan.stock.origin}: no values within the priors could have given the data. "

@@ -123,14 +123,16 @@ def run(plan: Plan, request: Request, say: Say, keep: Callable[[Run], object] | 
 
 def run_extended(plan: Plan, extension: "Extension", request: Request, say: Say) -> Run:
     """It has no retrospective analysis, for the user's terms may rest on the years that a peel removes."""
-    from .extension import draw_own_priors, terms_at
-
     found = _from_priors(plan, request, is_sampled := plan.is_sampled or extension.is_informative)
     rng = found.generators.extension
-    own = draw_own_priors(extension, found.prior, found.prior_draws, rng)
-    prior = posterior = terms_at(extension, {**found.prior, **own}, found.prior_draws, rng)
+    own = extension.draw_own_priors(found.prior, found.prior_draws, rng)
+    prior = posterior = extension.terms_at({**found.prior, **own}, found.prior_draws, rng)
     if is_sampled:
-        found = _with_posterior(found, start(plan, request.engine, say, extension.model), say)
+        found = _with_posterior(found, start(plan, request.engine, say, extension), say)
         assert found.samples
-        posterior = terms_at(extension, found.samples.free, request.total_draws, rng)
+        if found.samples.engine == "tape":
+            free = extension.from_unconstrained(found.samples.free)
+            found = replace(found, samples=replace(found.samples, free=free))
+        assert found.samples
+        posterior = extension.terms_at(found.samples.free, request.total_draws, rng)
     return replace(found, extended=Extended(extension=extension, prior=prior, posterior=posterior))

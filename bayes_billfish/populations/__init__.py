@@ -25,8 +25,10 @@ def model_of(stock: Description) -> type[Population]:
     return _MODELS[stock.spec.population_model]
 
 
-def population_from(stock: Description, values: Values) -> Population:
-    return model_of(stock)(stock, values)
+def population_from(stock: Description, values: Values, inputs: Values | None = None) -> Population:
+    population = model_of(stock)(stock, values)
+    population.given = inputs or population.given
+    return population
 
 
 def with_models_F(stock: Description) -> Description:

@@ -188,6 +188,9 @@ class Population(ABC):
         """The log prior density of its states, given the other parameters. It has one value a draw."""
         return 0.0
 
+    def log_density_terms(self) -> dict[str, Array]:
+        return {"process": self.process_log_density()} if self.stock.catch_history else {}
+
     def informed_errors(self, years_of_index: np.ndarray) -> Errors:
         """For draws of a model with states: its yearly errors, and which of them the data say something of."""
         raise NotImplementedError

@@ -24,7 +24,7 @@ from ..api import StockLike, assess_quietly
 from ..engine import cache
 from ..engine.request import Request, voice_of
 from ..engine.sampling import try_tape
-from ..engine.tape import Tape
+from ..engine.tape.recorder import Tape
 from ..errors import InputError, in_words
 from ..inference.inventory import all_warnings
 from ..inference.problem import problem_of

@@ -23,6 +23,7 @@ def plan(changes):
         {"fishery.F.median": 0.3},
         {"growth.K": 0.2},
         {"data.age_composition.sample_size": 90},
+        {"data.age_composition.likelihood_weight": 0.5},
         {"data.age_composition.years": [1980, 1982]},
     ],
 )

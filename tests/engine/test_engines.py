@@ -9,8 +9,10 @@ from arviz_stats import mcse
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.engine import cache, lowering, mode, pymc_sampler
+from bayes_billfish.engine import cache, pymc_sampler
+from bayes_billfish.engine.geometry import mode
 from bayes_billfish.engine.request import thin
+from bayes_billfish.engine.tape import elementwise
 from bayes_billfish.inference.problem import start
 from tests.engine.test_tape import every_fish, every_prior, tuned_cohorts
 from tests.support import lognormal, planned, stock, table
@@ -52,7 +54,7 @@ def test_both_engines_find_the_same_mode(make):
 
 
 def test_auto_falls_back_on_an_operation_that_it_does_not_know(monkeypatch):
-    monkeypatch.delitem(lowering._DIRECT, "Exp")
+    monkeypatch.delitem(elementwise.DIRECT, "Exp")
     monkeypatch.setattr(cache, "_tapes", {})
     monkeypatch.setenv("BAYES_BILLFISH_CACHE", "cache")
     with pytest.warns(UserWarning, match="does not know the operation Exp"):

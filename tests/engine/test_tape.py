@@ -1,21 +1,18 @@
 """The tape against PyMC's own log density and gradient, and against the NumPy densities, for every part of a model."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import special, stats
+from scipy import stats
 
 import bayes_billfish as bb
-from bayes_billfish.engine import cache, tape
-from bayes_billfish.engine.blocks import DOT, PIECES, VECTORS, in_blocks
-from bayes_billfish.engine.geometry import find_geometry
-from bayes_billfish.engine.packing import load, pack
+from bayes_billfish.engine import cache
+from bayes_billfish.engine.geometry.coordinates import find_geometry
 from bayes_billfish.engine.problem import places
-from bayes_billfish.engine.recorder import Recorder
+from bayes_billfish.engine.tape.density import TapeDensity, with_inputs
+from bayes_billfish.engine.tape.operations import Op
 from bayes_billfish.inference.problem import problem_of
 from bayes_billfish.inference.stock import plan_for
 from bayes_billfish.observations.likelihoods import Multinomial
@@ -130,9 +127,9 @@ def gompertz_growth():
 @pytest.mark.parametrize("make", [growth_of_old_fish, gompertz_growth])
 def test_growth_is_sampled_as_lengths_at_two_ages(make):
     plan = plan_for(make())
-    (change,) = find_geometry(problem_of(plan), cache.tape_for(problem_of(plan))).changes
-    usual = (np.log(250), -1.4, -1.0)
-    assert change.from_sampler(*change.to_sampler(*usual))[0] == approx(usual)
+    (bend,) = find_geometry(problem_of(plan), cache.tape_for(problem_of(plan))).bends
+    usual = np.array([np.log(250), -1.4, -1.0])
+    assert bend.change.from_sampler(bend.change.to_sampler(usual))[0] == approx(usual)
 
 
 def hard_fished_with_only_an_index():
@@ -148,7 +145,7 @@ def test_recruits_that_the_catches_tie_together_are_sampled_as_amounts_and_not_l
     problem = problem_of(plan_for(hard_fished_with_only_an_index()))
     recorded = cache.tape_for(problem)
     amounts, logs = find_geometry(problem, recorded), find_geometry(replace(problem, summed=()), recorded)
-    assert [len(change.places) for change in amounts.changes] == [3 + 24] and amounts.warp < logs.warp / 3
+    assert [len(bend.change.places) for bend in amounts.bends] == [3 + 24] and amounts.warp < logs.warp / 3
     z = np.random.default_rng(SEED).standard_normal((5, recorded.dimension))
     assert problem.unconstrained(amounts.values(z)) == approx(amounts.unconstrained(z))
     assert amounts.unconstrained(0 * z) == approx(logs.unconstrained(0 * z))
@@ -176,14 +173,17 @@ def test_the_tape_is_pymcs_model(make):
     plan, model = plan_for(source), bb.build_model(source)
     geometry = find_geometry(problem_of(plan), recorded := cache.tape_for(problem_of(plan)))
     z = np.random.default_rng(SEED).standard_normal(recorded.dimension)
-    u, (value, gradient) = geometry.unconstrained(z), tape.evaluate(geometry.packed(), z)
+    density = geometry.density()
+    u, (value, gradient) = geometry.unconstrained(z), density(z)
     names = {p.name: model.rvs_to_values[model[p.name]].name for p in plan.free}
     point = {names[p.name]: u[places(geometry.problem.variables)[p.name]].reshape(p.shape) for p in plan.free}
     point |= {names[p.name]: geometry.values(z[None])[p.name][0] for p in plan.free if p.is_state}
     theirs = model.compile_fn([model.logp(), model.logp(jacobian=False)], mode="FAST_COMPILE", on_unused_input="ignore")
     steps = 1e-6 * np.eye(z.size)
     stretch = (geometry.unconstrained(z + steps) - geometry.unconstrained(z - steps)) / 2e-6
-    log_jacobian = np.linalg.slogdet(stretch)[1] - np.linalg.slogdet(geometry.scale)[1]
+    log_jacobian = np.linalg.slogdet(stretch)[1] - np.linalg.slogdet(geometry.rounding.whitening.matrix)[1]
+    log_jacobian -= np.log(geometry.standard.spread).sum()
+    log_jacobian -= sum(np.linalg.slogdet(bend.slopes)[1] for bend in geometry.bends)
     left_out = sum(  # the constant that grouped fish do without
         -fish.observed.size * np.log(2 * np.pi) / 2 - np.log(fish.observed).sum() * fish.likelihood.on_log_scale
         for fish in plan.observations
@@ -191,66 +191,46 @@ def test_the_tape_is_pymcs_model(make):
     )
     assert value + left_out == approx(theirs(point)[0] + log_jacobian, abs=1e-6)
 
-    differences = [
-        tape.evaluate(geometry.packed(), z + h)[0] - tape.evaluate(geometry.packed(), z - h)[0] for h in steps
-    ]
+    differences = [density(z + h)[0] - density(z - h)[0] for h in steps]
     assert gradient == approx(np.array(differences) / 2e-6, rel=1e-4, abs=1e-4)
 
     assert geometry.problem.log_density(geometry.values(z[None]))[0] + left_out == approx(theirs(point)[1], abs=1e-6)
 
 
-@pytest.mark.parametrize(("shape", "form"), [((3, 4), DOT), ((4, 37), VECTORS), ((37, 1), PIECES)])
-def test_a_matrix_product_becomes_one_run_with_the_same_gradient(shape, form):
-    recorder, (rows, _), rng = Recorder(), shape, np.random.default_rng(SEED)
-    x, matrix = recorder.parameter((rows,)), recorder.parameter(shape)
-    sums = recorder.reduce(tape.ADD, recorder.emit(tape.MUL, x[:, None], matrix))
-    recorded = recorder.finish(recorder.reduce(tape.ADD, recorder.emit(tape.MUL, sums, sums)))
-    slots, a, b = load(recorded, {}), rng.normal(size=rows), rng.normal(size=shape)
-    z = np.append(a, b)
-    assert in_blocks(recorded.code, slots.size, z.size + 1, z.size + 2).runs[0, :2].tolist() == [form, shape[1]]
-    value, gradient = tape.evaluate(pack(recorded, slots, 0 * z, np.eye(z.size)), z)
-    assert value == approx(np.sum((a @ b) ** 2))
-    assert gradient == approx(np.append(2 * b @ (a @ b), 2 * np.outer(a, a @ b)))
-
-
-@pytest.mark.parametrize("count", [0, 1, 2, 12, 13, 0.4, 2.5, 5000])
-def test_a_rising_factorial_is_a_difference_of_log_gammas(count):
-    recorder = Recorder()
-    recorded = recorder.finish(recorder.emit(tape.RISING, recorder.parameter(()), recorder.constant(count)))
-    packed = pack(recorded, load(recorded, {}), np.zeros(1), np.eye(1))
-    for x in (1e-13, 0.3, 9.5, 2e4):
-        value, slope = tape.evaluate(packed, np.array([x]))
-        assert value == approx(special.gammaln(x + count) - special.gammaln(x), abs=1e-9)
-        assert slope[0] == approx(special.digamma(x + count) - special.digamma(x), rel=1e-8)
-
-
 def test_the_dirichlet_multinomial_takes_one_instruction_for_each_class():
     problem = problem_of(plan := plan_for(bb.load_stock("swordfish")))
-    assert np.sum(cache.tape_for(problem).code[:, 0] == tape.RISING) == plan.observations[0].observed.size
+    assert np.sum(cache.tape_for(problem).code[:, 0] == Op.RISING) == plan.observations[0].observed.size
 
 
-def test_a_running_sum_and_an_infinity_that_is_not_taken_keep_their_gradients():
-    recorder, z = Recorder(), np.linspace(0.1, 1, 12)
-    x = recorder.parameter(z.shape)
-    running = np.array(list(accumulate(x, lambda a, b: recorder.emit(tape.ADD, a, b))))
-    unused = recorder.emit(tape.MUL, x, recorder.constant(np.full(12, np.inf)))
-    terms = recorder.emit(tape.MIN, recorder.emit(tape.MUL, running, x), unused)
-    recorded = recorder.finish(recorder.reduce(tape.ADD, terms))
-    value, gradient = tape.evaluate(pack(recorded, load(recorded, {}), 0 * z, np.eye(12)), z)
-    assert value == approx(np.cumsum(z) @ z) and gradient == approx(z.sum() + z)
+def test_each_terms_weight_is_an_input_of_the_same_tape():
+    plan = plan_for(cohorts_followed_forward())
+    problem = problem_of(plan)
+    recorded, u = cache.tape_for(problem), problem.unconstrained(problem.typical)
+    terms = problem.terms(problem.constrained(u))
+    assert {"a50", "age_composition", "index_cpue", "process"} <= set(terms)
+
+    def height(weighted):
+        return TapeDensity(with_inputs(recorded, weighted.tape_inputs(recorded.inputs)))(u[0])[0]
+
+    for name, term in terms.items():
+        doubled = problem_of(replace(plan, other_weights={name: 2}))
+        assert cache.tape_for(doubled) is recorded
+        assert height(doubled) - height(problem) == approx(term[0], abs=1e-6), name
+    with pytest.raises(KeyError, match="weight of cpue"):
+        height(replace(problem, weights={"cpue": 2}))
 
 
-@pytest.mark.parametrize("rooms", [0, 1, 2, 4])
-def test_threads_that_share_a_long_tape_do_not_disturb_each_other(rooms):
-    recorder, weights = Recorder(), np.linspace(0.1, 1, 20_000)
-    terms = recorder.emit(tape.EXP, recorder.emit(tape.MUL, recorder.parameter(()), recorder.constant(weights)))
-    recorded, points = recorder.finish(recorder.reduce(tape.ADD, terms)), np.linspace(-1, 1, 400)[:, None]
-    packed = pack(recorded, load(recorded, {}), np.zeros(1), np.eye(1), threads=rooms)
-    with ThreadPoolExecutor(4) as pool:
-        values, slopes = zip(*pool.map(lambda z: tape.evaluate(packed, z), points), strict=True)
-    assert packed.view(np.uint32)[8] == rooms
-    assert values == approx(np.exp(points * weights).sum(axis=1))
-    assert np.ravel(slopes) == approx(np.exp(points * weights) @ weights)
+def test_pymc_has_the_weights_too():
+    plan = plan_for(bb.load_stock("swordfish"))
+    weights = {"M": 3, "age_composition": 0.5}
+    plain, weighted = (problem_of(replace(plan, other_weights=x)) for x in ({}, weights))
+    models = [problem.build().model for problem in (plain, weighted)]
+    point = models[0].initial_point()
+    before, after = (model.compile_logp(mode="FAST_COMPILE")(point) for model in models)
+    terms = plain.terms(
+        plain.constrained(np.array([[point[models[0].rvs_to_values[models[0][p.name]].name] for p in plan.free]]))
+    )
+    assert after - before == approx(2 * terms["M"][0] - 0.5 * terms["age_composition"][0])
 
 
 def test_pymcs_gradient_of_a_vpa_is_that_of_its_density():
@@ -277,8 +257,6 @@ def test_dirichlet_multinomial():
 def test_there_is_no_false_mode_at_an_enormous_theta():
     plan = plan_for(bb.load_stock("swordfish"))
     geometry = find_geometry(problem_of(plan), cache.tape_for(problem_of(plan)))
-    toward = np.linalg.solve(
-        geometry.scale, np.eye(len(geometry.scale))[places(geometry.problem.variables)["theta"].start]
-    )
-    heights = [tape.evaluate(geometry.packed(), step * toward)[0] for step in np.arange(0, 45, 0.5)]
-    assert np.all(np.diff(heights) < 0)
+    density, mode = TapeDensity(geometry.tape), geometry.unconstrained(np.zeros(geometry.tape.dimension))
+    toward = np.eye(mode.size)[places(geometry.problem.variables)["theta"].start]
+    assert np.all(np.diff([density(mode + step * toward)[0] for step in np.arange(0, 45, 0.5)]) < 0)

@@ -7,8 +7,9 @@ import nutpie.compile_pymc
 import pytest
 
 import bayes_billfish as bb
-from bayes_billfish.engine import cache, lowering, trial, versions
+from bayes_billfish.engine import cache, trial, versions
 from bayes_billfish.engine.sampling import try_tape
+from bayes_billfish.engine.tape import elementwise
 from bayes_billfish.inference.problem import problem_of
 from tests.engine.test_engines import small
 from tests.support import cli, planned, text
@@ -46,7 +47,7 @@ def test_with_other_private_fields_the_public_route_gives_the_same_draws(monkeyp
 
 
 def test_a_tape_that_is_not_pymcs_is_given_up_and_the_user_is_told(monkeypatch):
-    monkeypatch.setitem(lowering._DIRECT, "Exp", lowering._DIRECT["Sigmoid"])
+    monkeypatch.setitem(elementwise.DIRECT, "Exp", elementwise.DIRECT["Sigmoid"])
     ran = cli("run", text("stock.toml", small().to_toml()), "--out", "out", "--no-report")
     fit = bb.load_fit("out")
     assert ran.exit_code == 0 and re.search(
@@ -58,6 +59,6 @@ def test_a_tape_that_is_not_pymcs_is_given_up_and_the_user_is_told(monkeypatch):
 def test_a_models_own_tape_is_held_against_its_equations(monkeypatch):
     """The trial cannot have every operation."""
     assert trial.verdict().route
-    monkeypatch.setitem(lowering._DIRECT, "Exp", lowering._DIRECT["Sigmoid"])
+    monkeypatch.setitem(elementwise.DIRECT, "Exp", elementwise.DIRECT["Sigmoid"])
     tape, note = try_tape(problem_of(planned(small())), "auto")
     assert tape is None and "not that of the model's equations" in note

@@ -1,4 +1,4 @@
-"""A user's own terms, against closed forms. The stocks are small, for PyMC compiles each."""
+"""A user's own terms, against closed forms."""
 
 import numpy as np
 import pandas as pd
@@ -82,7 +82,8 @@ def test_data_on_a_reference_point_join_the_stocks_own_and_a_conflict_fails_a_ch
     def too_high(model):
         pm.Normal("outside_F01", model["F01"], 0.1, observed=0.7)
 
-    fit = bb.assess(source, extend=too_high, draws=500)
+    with pytest.warns(UserWarning, match="does not know the operation"):
+        fit = bb.assess(source, extend=too_high, draws=500)
     weights = stats.norm(plain, 0.1).pdf(0.7)  # the plain draws, weighted by the added likelihood
     assert float(fit.posterior["F01"].mean()) == approx(
         np.average(plain, weights=weights), abs=0.3 * float(plain.std())
@@ -124,3 +125,42 @@ def test_any_labels_can_be_saved_and_are_not_taken_for_the_stocks():
     saved = bb.load_fit(bb.assess(FISH, extend=labelled, draws=10).save("saved.nc"))
     assert saved.posterior["study::x"].dims[2:] == ("study::x_sex", "kg_set")
     assert "on females" not in saved.report("report.html").read_text("utf-8")
+
+
+def test_terms_that_can_be_recorded_are_sampled_on_the_tape(extended):
+    assert extended.tree.attrs["engine"] == "tape"
+
+
+def test_added_variables_with_transforms_keep_their_priors_and_their_bounds():
+    def bounded(model):
+        top = pm.Uniform("top", model["M"], 1)
+        pm.Uniform("below", 0, top)
+        pm.Dirichlet("shares", [2.0, 3, 5])
+        pm.Normal("unrelated", pm.HalfNormal("scale", 1), 100, observed=0)
+
+    fit = bb.assess(FISH, extend=bounded)
+    draws = fit.posterior
+    assert fit.tree.attrs["engine"] == "tape" and fit.converged
+    assert ((draws["M"] < draws["top"]) & (draws["below"] < draws["top"])).all()
+    assert float((draws["below"] / draws["top"]).mean()) == approx(0.5, abs=4 * 0.29 / 20)
+    assert draws["shares"].mean(("chain", "draw")).to_numpy() == approx([0.2, 0.3, 0.5], abs=4 * 0.15 / 20)
+
+
+def test_an_age_structured_assessment_is_extended_on_the_tape(cohorts_fit):
+    plain = cohorts_fit[0]
+    Z = plain.posterior["Z"]
+    high, spread = float(Z.mean() + Z.std()), float(Z.std())
+    fit = bb.assess(plain.stock, extend=lambda model: pm.Normal("outside_Z", model["Z"], spread, observed=high))
+    weighted = np.average(Z, weights=stats.norm(Z, spread).pdf(high))
+    assert fit.tree.attrs["engine"] == "tape" and float(fit.posterior["Z"].mean()) == approx(
+        weighted, abs=0.25 * spread
+    )
+    assert fit.tree["log_likelihood"]["outside_Z"].to_numpy()[..., 0] == approx(
+        stats.norm(fit.posterior["Z"], spread).logpdf(high)
+    )
+
+
+def test_terms_that_cannot_be_recorded_go_to_pymc_with_a_note():
+    with pytest.warns(UserWarning, match="does not know the operation Sin"):
+        fit = bb.assess(FISH, extend=lambda model: pm.Potential("wave", pm.math.sin(model["M"])), draws=500)
+    assert fit.tree.attrs["engine"] == "pymc"
