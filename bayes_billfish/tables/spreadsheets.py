@@ -4,36 +4,14 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
-from xml.etree import ElementTree
 
 from .._limits import MAX_BYTES
 from ..errors import InputError
+from . import ods
 from .grid import UNSAVED_FORMULA, Cell, Merged, Percent, refuse_size
-
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
-
-
-@dataclass
-class Markup:
-    """What a sheet shows beyond its values. Lines count from 1, and columns from 0."""
-
-    merged: list[Merged] = field(default_factory=list)
-    hidden_lines: list[range] = field(default_factory=list)
-    hidden_columns: list[range] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """`rows` gives every row from the first, the empty ones too."""
-
-    title: str
-    is_hidden: bool
-    rows: Callable[[], Iterator[list[Cell]]]
-    markup: Callable[[], Markup]
+from .sheet import Markup, Sheet
 
 
 def _cell(value: Any, number_format: str = "") -> Cell:
@@ -74,16 +52,20 @@ def _xlsx_markup(xml: bytes) -> Markup:
 
 
 def _xlsx(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
-    import openpyxl
+    from openpyxl import load_workbook
+    from openpyxl.reader.excel import ExcelReader
 
-    def book(computed: bool) -> Any:
-        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+    def book_of_formulas() -> Any:
+        return load_workbook(io.BytesIO(data), read_only=True, data_only=False)
 
+    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+    reader.read()
+    path_by_title = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
     sheets = []
-    for page in book(computed=True).worksheets:
-        xml = archive.read(page._worksheet_path)  # reading a row at a time, openpyxl skips merged and hidden cells
+    for page in reader.wb.worksheets:
+        xml = archive.read(path_by_title[page.title])  # reading a row at a time, openpyxl skips merged and hidden cells
         refuse_size(name, xml.count(b"</c></row>"))
-        formulas = partial(book, computed=False) if b"<f>" in xml or b"<f " in xml else None
+        formulas = book_of_formulas if b"<f>" in xml or b"<f " in xml else None
         rows = partial(_xlsx_rows, page, formulas)
         markup = partial(_xlsx_markup, xml)
         sheets.append(Sheet(page.title, page.sheet_state != "visible", rows, markup))
@@ -120,64 +102,6 @@ def _xls(data: bytes) -> list[Sheet]:
     ]
 
 
-def _repeated(elements: Any, what: str, first: int) -> Iterator[tuple[range, Any]]:
-    """Each element of an ods file with the rows or columns that it stands for."""
-    for element in elements:
-        places = range(first, first + int(element.get(f"{_TABLE}number-{what}-repeated", 1)))
-        yield places, element
-        first = places.stop
-
-
-def _ods_markup(table: Any, name: str) -> tuple[Markup, dict[tuple[int, int], Cell]]:
-    """The markup, and the cells that calamine does not tell from others: percentages, errors and bare formulas."""
-    markup = Markup()
-    special = dict[tuple[int, int], Cell]()
-    for columns, column in _repeated(table.iter(f"{_TABLE}table-column"), "columns", 0):
-        markup.hidden_columns += [columns] if column.get(f"{_TABLE}visibility", "visible") != "visible" else []
-    for lines, row in _repeated(table.iter(f"{_TABLE}table-row"), "rows", 1):
-        markup.hidden_lines += [lines] if row.get(f"{_TABLE}visibility", "visible") != "visible" else []
-        for columns, cell in _repeated(row, "columns", 0):
-            down, across = (int(cell.get(f"{_TABLE}number-{what}-spanned", 1)) for what in ("rows", "columns"))
-            if down * across > 1:
-                markup.merged.append(Merged(range(lines[0], lines[0] + down), range(columns[0], columns[0] + across)))
-            kind = cell.get(f"{_OFFICE}value-type")
-            shown = "".join(cell.itertext()).strip()
-            found: Cell | None = None
-            if kind or shown:
-                refuse_size(name, lines[-1], columns.stop)
-            if kind == "percentage":
-                found = Percent(cell.get(f"{_OFFICE}value"))
-            elif cell.get(f"{_TABLE}formula") and shown.startswith(("#", "Err:")):
-                found = shown
-            elif cell.get(f"{_TABLE}formula") and not kind and not len(cell):
-                found = UNSAVED_FORMULA
-            if found is not None:
-                refuse_size(name, lines[-1], columns.stop)
-                special |= {(line, i): found for line in lines for i in columns}
-    return markup, special
-
-
-def _ods(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-    tables = ElementTree.fromstring(archive.read("content.xml")).iter(f"{_TABLE}table")
-    extras = {table.get(f"{_TABLE}name"): _ods_markup(table, name) for table in tables}  # sizes are judged first
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-
-    def rows(title: str) -> Iterator[list[Cell]]:
-        special = extras[title][1]
-        for line, row in enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False), 1):
-            yield [special.get((line, i), _cell(value)) for i, value in enumerate(row)]
-
-    def markup(title: str) -> Markup:
-        return extras[title][0]
-
-    return [
-        Sheet(page.name, page.visible != SheetVisibleEnum.Visible, partial(rows, page.name), partial(markup, page.name))
-        for page in book.sheets_metadata
-    ]
-
-
 def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
@@ -192,4 +116,6 @@ def open_sheets(data: bytes, name: str) -> list[Sheet]:
             f"{name} unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_BYTES / 1e6:,.0f} MB. "
             "Save the one sheet as CSV."
         )
-    return (_ods if "content.xml" in archive.namelist() else _xlsx)(data, archive, name)
+    if ods.CONTENT in archive.namelist():
+        return ods.ods_sheets(archive, name)
+    return _xlsx(data, archive, name)

@@ -10,7 +10,8 @@ from .cells import looks_numeric
 from .grid import SPARE_ROWS, Merged, Row, refuse_size
 from .header import find_header, unmet_needs
 from .kinds import Kind
-from .spreadsheets import Markup, Sheet, open_sheets
+from .sheet import Markup, Sheet
+from .spreadsheets import open_sheets
 from .table import ReadOptions
 from .vocabulary import SHEET_TITLES, without_units
 

@@ -230,7 +230,7 @@ def test_the_last_year_of_an_ods_file_is_read():
     assert catch.total.tolist() == written["catch"].tolist()
 
 
-@pytest.mark.parametrize(("package", "least"), [("python-calamine", (0, 6, 2)), ("typer", (0, 17, 5))])
+@pytest.mark.parametrize(("package", "least"), [("typer", (0, 17, 5))])
 def test_versions_with_known_faults_are_not_allowed(package, least):
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
     (floor,) = [x.partition(">=")[2] for x in needed if x.startswith(f"{package}>=")]
