@@ -14,26 +14,32 @@ from .table import LeftOut, ReadOptions
 from .vocabulary import SHORT_SUMMARIES, SUMMARIES, TOTALS, is_unit
 
 LABELS = ("sex", "fleet", "area", "stratum", "month", "survey", "unit")
+# The reasons for which a row is left out.
 ABOVE = "above the header"
 NOTE = "a note below the table"
 UNITS = "units"
 HEADER_AGAIN = "the header again"
 COMMENT = "a comment"
+SUMMARY = "a summary of other rows"
 NO_NUMBERS = (ABOVE, NOTE, UNITS, HEADER_AGAIN)  # or if there are any, they are doubted
 _TALLIED = ("count", "examined", "measured", "returned")
+_FOOT = 12  # rows, among which summaries are sought
+_MOST_SUGGESTED = 20  # values of a column, in a message
+_SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[A-Z/0]+[!?]?")  # such as #DIV/0!, which is no comment
 
 
 def fill_merged(rows: list[Row], merged: Sequence[Merged], header: Header, cell_role: str, name: str) -> None:
     """Copy each merged cell below the header into every row and titled column of its range."""
     by_line = dict(rows)
     tallies = {i for role in _TALLIED if role != "measured" for i in header.named.get(role, [])}
-    tallies |= set(header.spread) if cell_role in _TALLIED else set()
+    if cell_role in _TALLIED:
+        tallies |= set(header.spread)
     for lines, columns in merged:
         top = by_line.get(lines[0], [])
         if lines[0] <= header.line or columns[0] >= len(top):
             continue
         value = top[columns[0]]
-        places = [i for i in columns[: len(header.titles)] if "".join(header.titles[i : i + 1])]
+        places = [i for i in columns[: len(header.titles)] if i < len(header.titles) and header.titles[i]]
         below = [by_line[line] for line in range(lines[0], min(lines.stop, rows[-1][0] + 1)) if line in by_line]
         if cells.looks_numeric(value) and value != 0 and len(below) * len(tallies & set(places)) > 1:
             raise InputError(
@@ -46,22 +52,34 @@ def fill_merged(rows: list[Row], merged: Sequence[Merged], header: Header, cell_
                 row[i] = value
 
 
+def _worded_labels(row: list[Cell], labels: list[int]) -> dict[int, str]:
+    """The words of each of these columns whose cell begins with a letter."""
+    texts = {}
+    for i in labels:
+        cell = row[i] if i < len(row) else ""
+        if isinstance(cell, str) and cell[:1].isalpha():
+            texts[i] = words_of(cell)
+    return texts
+
+
 def _why_not_data(row: list[Cell], header: Header, key: int, labels: list[int], after_data: bool) -> str | None:
+    """The reason to leave a row out, if any. `key` is the first column of numbers, and `labels` may hold words."""
     first = next((cell for cell in row if cell != ""), "")
-    if isinstance(first, str) and first.startswith("#") and not re.fullmatch(r"#[¡¿]?[A-Z/0]+[!?]?", first):
-        return COMMENT  # a spreadsheet's error is none
-    texts = {i: words_of(x) for i in labels if i < len(row) and isinstance(x := row[i], str) and x[:1].isalpha()}
+    if isinstance(first, str) and first.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(first):
+        return COMMENT
+    texts = _worded_labels(row, labels)
     leading = [text for i, text in texts.items() if i <= key]
     if any(text in TOTALS or text.startswith("total ") for text in leading) or "total" in texts.values():
         return "a total"
     if any(text in SUMMARIES or text.startswith(("mean ", "average ")) for text in leading):
-        return "a summary of other rows"
+        return SUMMARY
     if leading and [cells.label(cell) for cell in row[: len(header.titles)]] == header.titles:
         return HEADER_AGAIN
-    is_text = not (key < len(row) and (cells.looks_numeric(row[key]) or cells.is_missing(row[key])))
-    if after_data and isinstance(first, str) and is_text and UNSAVED_FORMULA not in row[key : key + 1]:
-        return NOTE if not any(map(cells.looks_numeric, row[1:])) else None
-    return None
+    if not after_data or not isinstance(first, str):
+        return None
+    if key < len(row) and (cells.looks_numeric(row[key]) or cells.is_missing(row[key]) or row[key] == UNSAVED_FORMULA):
+        return None
+    return None if any(map(cells.looks_numeric, row[1:])) else NOTE
 
 
 def _summary_lines(rows: list[Row], labels: list[int]) -> set[int]:
@@ -69,29 +87,50 @@ def _summary_lines(rows: list[Row], labels: list[int]) -> set[int]:
 
     "SE" or "N" might be an area, so a short label counts only beside a long one, or in a column of no other words.
     """
-    found: dict[int, bool] = {}
-    for line, row in reversed(rows[-12:]):
+    is_sure: dict[int, bool] = {}  # for each labelled line, whether its label alone shows that it is a summary
+    for line, row in reversed(rows[-_FOOT:]):
         names = {i: words_of(row[i]) for i in labels if i < len(row) and isinstance(row[i], str)}
-        if summary := [i for i, name in names.items() if name in SUMMARIES | SHORT_SUMMARIES]:
-            column = [words_of(other[summary[0]]) for _, other in rows if summary[0] < len(other)]
-            words = {name for name in column if name.isalpha()} - SUMMARIES - SHORT_SUMMARIES - TOTALS
-            if column.count(names[summary[0]]) > 1:
+        places = [i for i, name in names.items() if name in SUMMARIES | SHORT_SUMMARIES]
+        if places:
+            place = places[0]
+            column = [words_of(other[place]) for _, other in rows if place < len(other)]
+            if column.count(names[place]) > 1:
                 break
-            found[line] = names[summary[0]] in SUMMARIES or (not words and len(set(column) - SHORT_SUMMARIES) > 0)
+            other_words = {name for name in column if name.isalpha()} - SUMMARIES - SHORT_SUMMARIES - TOTALS
+            has_other_cells = bool(set(column) - SHORT_SUMMARIES)
+            is_sure[line] = names[place] in SUMMARIES or (has_other_cells and not other_words)
         elif any(map(cells.looks_numeric, row)) and not TOTALS & set(names.values()):
             break
-    return set(found) if any(found.values()) else set()
+    return set(is_sure) if any(is_sure.values()) else set()
+
+
+def _is_row_of_units(row: list[Cell]) -> bool:
+    return all(isinstance(cell, str) and is_unit(cell) and not cells.looks_numeric(cell) for cell in row)
+
+
+def _with_units(titles: list[str], row: list[Cell]) -> list[str]:
+    """Each title, with any unit below it in brackets."""
+    units = row + [""] * len(titles)
+    return [f"{title} ({unit})" if unit else title for title, unit in zip(titles, units, strict=False)]
+
+
+def _refuse_extra_cells(line: int, row: list[Cell], width: int, name: str) -> None:
+    if len(row) > width and any(cell != "" for cell in row[width:]):
+        raise InputError(
+            f"{name}, line {line}: there are {len(row)} cells under a header of {width}. Give every column "
+            "a header. If numbers have commas in them, separate the cells with semicolons or tabs."
+        )
 
 
 def data_rows(rows: list[Row], header: Header, choosing: set[int], name: str) -> tuple[list[Row], list[LeftOut]]:
     """The rows of data, and a record of the others. A row of units is added to the header's titles."""
     width = len(header.titles)
-    numeric = {found[0] for role, found in header.named.items() if role not in LABELS}
+    numeric = {places[0] for role, places in header.named.items() if role not in LABELS}
     key = min(numeric, default=0)
     labels = [
         i for i in range(width) if i not in choosing and i not in header.spread and (i <= key or i not in numeric)
     ]
-    last = next((line for line, row in reversed(rows) if key < len(row) and cells.looks_numeric(row[key])), 0)
+    last_data_line = next((line for line, row in reversed(rows) if key < len(row) and cells.looks_numeric(row[key])), 0)
     answers = header.named.get("mature", [])  # where "N" is no
     summaries = _summary_lines([row for row in rows if row[0] > header.line], [i for i in labels if i not in answers])
     body: list[Row] = []
@@ -101,46 +140,47 @@ def data_rows(rows: list[Row], header: Header, choosing: set[int], name: str) ->
             continue
         if line < header.line:
             reasons[ABOVE].append(line)
-        elif not body and all(isinstance(x, str) and is_unit(x) and not cells.looks_numeric(x) for x in row):
-            header.titles = [f"{a} ({b})" if b else a for a, b in zip(header.titles, row + [""] * width, strict=False)]
+        elif not body and _is_row_of_units(row):
+            header.titles = _with_units(header.titles, row)
             reasons[UNITS].append(line)
         elif line in summaries:
-            reasons["a summary of other rows"].append(line)
-        elif reason := _why_not_data(row, header, key, labels, line > last):
-            reasons[reason].append(line)
-        elif len(row) > width and any(cell != "" for cell in row[width:]):
-            raise InputError(
-                f"{name}, line {line}: there are {len(row)} cells under a header of {width}. Give every column "
-                "a header. If numbers have commas in them, separate the cells with semicolons or tabs."
-            )
+            reasons[SUMMARY].append(line)
         else:
-            body.append((line, row))
+            reason = _why_not_data(row, header, key, labels, after_data=line > last_data_line)
+            if reason:
+                reasons[reason].append(line)
+            else:
+                _refuse_extra_cells(line, row, width, name)
+                body.append((line, row))
     return body, [LeftOut(reason, tuple(lines)) for reason, lines in reasons.items()]
 
 
 def where_columns(header: Header, kind: Kind, options: ReadOptions, name: str) -> dict[str, int]:
     """The column for each key of `where`, by its title or its role. A wide table's own titles are chosen elsewhere."""
-    found = {}
+    column_by_key = {}
     for key in options.where:
         titled = [i for i, title in enumerate(header.titles) if title == key or words_of(title) == words_of(key) != ""]
-        if columns := titled or header.named.get(key):
-            found[key] = columns[0]
+        columns = titled or header.named.get(key)
+        if columns:
+            column_by_key[key] = columns[0]
         elif key not in (header.across, kind.series):
             raise InputError(f'{name} has no column "{key}" for where to go by. {suggest(key, header.titles)}')
-    return found
+    return column_by_key
 
 
 def _comparable(cell: Any, is_sex: bool) -> str:
+    """A cell as text that is the same for "F" and "female", or for 1 and "1.0"."""
     text = cells.sex(cell) if is_sex else cells.clean(cells.label(cell))
     return cells.label(float(text)) if re.fullmatch(r"\d+\.\d*", text) else text
 
 
 def matching(values: Sequence[Cell], key: str, wanted: Any, is_sex: bool, name: str) -> list[bool]:
     """Whether each value is the one that `where` wants, or one of them. Case does not matter."""
-    found = {value: _comparable(value, is_sex) for value in set(values)}
-    chosen = {_comparable(value, is_sex): value for value in (wanted if isinstance(wanted, list) else [wanted])}
+    text_by_value = {value: _comparable(value, is_sex) for value in set(values)}
+    wanted_values = wanted if isinstance(wanted, list) else [wanted]
+    chosen = {_comparable(value, is_sex): value for value in wanted_values}
     for text, value in chosen.items():
-        if text not in found.values():
-            known = sorted(map(cells.label, found))[:20]
+        if text not in text_by_value.values():
+            known = sorted(map(cells.label, text_by_value))[:_MOST_SUGGESTED]
             raise InputError(f'{name} has no row where {key} is "{value}". {suggest(str(value), known)}')
-    return [found[value] in chosen for value in values]
+    return [text_by_value[value] in chosen for value in values]

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from .grid import Cell, Percent
 from .vocabulary import MISSING, MONTHS, SEXES, YES_NO, plain, tokens
 
-_SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+_SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")  # 1 234 or 1'234
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?")
+# For each mark, a number whose thousands it groups, as 1,234.
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{2,3}})*\{mark}\d{{3}}") for mark in ".,"}
 _FIGURE = r"\d[\d.,]*"
 _RANGE = re.compile(rf"[\[(]?({_FIGURE})\s*(?:-|to|a|;)\s*({_FIGURE})[\])]?")
@@ -18,11 +19,15 @@ _BELOW = re.compile(rf"(?:<=?|≤)\s*({_FIGURE})")
 _ABOVE = re.compile(rf"(?:>=|≥|>)\s*({_FIGURE})|({_FIGURE})\s*(?:\+|plus|y mas|et plus|e mais)")
 _TRAILING_UNIT = re.compile(r"(?<=[\d+])\s*(?:yrs?|years?|anos?|ans?)$")
 OTHER_MARK = {".": ",", ",": "."}
+LONGEST_LABEL = 100  # characters
+_LARGEST_NUMBER = 1e100
 
 
 def clean(cell: str) -> str:
+    """A cell in lower case, with plain hyphens, and without what Excel adds. A class such as [60, 80) is 60-80."""
     text = plain(cell).replace("−", "-").replace("–", "-").lstrip("'")
-    if interval := _INTERVAL.fullmatch(text):
+    interval = _INTERVAL.fullmatch(text)
+    if interval:
         return f"{interval[1]}+" if interval[2] == "inf" else f"{interval[1]}-{interval[2]}"
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
@@ -32,10 +37,12 @@ def is_missing(cell: Cell) -> bool:
 
 
 def looks_numeric(cell: Cell) -> bool:
+    """Whether a cell is a number, or has digits and no words, as 1,234 or 60-79 has."""
     return not isinstance(cell, str) or re.fullmatch(r"[\W\d]*\d[\W\de]*", clean(cell)) is not None
 
 
 def is_figure(cell: Cell) -> bool:
+    """Whether a cell is empty or looks numeric."""
     return cell == "" or looks_numeric(cell)
 
 
@@ -46,7 +53,8 @@ def mark_evidence(cells: Iterable[Cell]) -> tuple[set[str], list[str]]:
     for cell in cells:
         if not isinstance(cell, str) or ("." not in cell and "," not in cell) or not looks_numeric(cell):
             continue
-        for figure in re.findall(r"[\d.,]*\d(?:e)?", re.sub(r"(?<=\d)[ '’](?=\d{3})", "", clean(cell))):
+        unspaced = re.sub(r"(?<=\d)[ '’](?=\d{3})", "", clean(cell))
+        for figure in re.findall(r"[\d.,]*\d(?:e)?", unspaced):
             marks = re.findall(r"[.,]", figure)
             if len(marks) > 1:
                 proved.add(marks[-1] if marks[0] != marks[-1] else OTHER_MARK[marks[0]])
@@ -76,7 +84,7 @@ def number(cell: Cell, decimal: str) -> float:
         if OTHER_MARK[decimal] in whole or not _NUMBER.fullmatch(text):
             raise ValueError(cell)
         value = float(text) / (100 if percent else 1)
-    if not abs(value) < 1e100:
+    if not abs(value) < _LARGEST_NUMBER:
         raise ValueError(cell)
     return value
 
@@ -84,20 +92,27 @@ def number(cell: Cell, decimal: str) -> float:
 def size_class(cell: Cell, decimal: str) -> tuple[float, float]:
     """A class's bounds as written: 60-79, <20 or 540+. A plain number has NaN for its upper bound."""
     text = clean(cell) if isinstance(cell, str) else ""
-    if match := _RANGE.fullmatch(text):
-        return number(match[1], decimal), number(match[2], decimal)
-    if match := _BELOW.fullmatch(text):
-        return 0.0, number(match[1], decimal)
-    if match := _ABOVE.fullmatch(text):
-        return number(match[1] or match[2], decimal), math.inf
+    between = _RANGE.fullmatch(text)
+    if between:
+        return number(between[1], decimal), number(between[2], decimal)
+    below = _BELOW.fullmatch(text)
+    if below:
+        return 0.0, number(below[1], decimal)
+    above = _ABOVE.fullmatch(text)
+    if above:
+        return number(above[1] or above[2], decimal), math.inf
     return number(cell, decimal), math.nan
 
 
 def age(cell: Cell, decimal: str) -> tuple[float, float]:
     """An age, and 1 if it is a plus group such as 12+. The group >12 is 13+."""
     text = _TRAILING_UNIT.sub("", clean(cell)) if isinstance(cell, str) else ""
-    if match := _ABOVE.fullmatch(text):
-        return number(match[1] or match[2], decimal) + bool(re.match(r">[^=]", text)), 1.0
+    above = _ABOVE.fullmatch(text)
+    if above:
+        youngest = number(above[1] or above[2], decimal)
+        if re.match(r">[^=]", text):
+            youngest += 1
+        return youngest, 1.0
     if re.fullmatch(r"<\s*1", text):
         return 0.0, 0.0
     return number(text or cell, decimal), 0.0
@@ -110,10 +125,11 @@ def sex(cell: Cell) -> str:
     for name, words in SEXES.items():
         if plain(str(cell)) in words:
             return name
-    return label(cell)[:100]
+    return label(cell)[:LONGEST_LABEL]
 
 
 def yes_no_or_number(cell: Cell, decimal: str) -> float:
+    """A cell's number, with 1 for a word such as "yes" or "mature", and 0 for its opposite."""
     for value, words in YES_NO.items():
         if plain(str(cell)) in words:
             return value
@@ -121,6 +137,7 @@ def yes_no_or_number(cell: Cell, decimal: str) -> float:
 
 
 def is_word(cell: Cell) -> bool:
+    """Whether a cell is text, and neither a number nor a mark for a missing value."""
     return not (looks_numeric(cell) or is_missing(cell))
 
 
@@ -135,7 +152,10 @@ def _named_month(word: str) -> int:
 
 
 def month(cell: Cell, decimal: str) -> float:
-    return float(max(map(_named_month, tokens(str(cell))[:1]), default=0)) or number(cell, decimal)
+    """The number of a month, from its name or its number."""
+    words = tokens(str(cell))
+    named = _named_month(words[0]) if words else 0
+    return float(named) if named else number(cell, decimal)
 
 
 class Period(NamedTuple):
@@ -147,27 +167,36 @@ class Period(NamedTuple):
 
 
 def period(title: str) -> Period | None:
+    """The date, month or quarter that a title names, if it names one."""
     text = re.sub(r"^x(?=\d)|[ t]\d\d:\d\d(:\d\d)?$", "", clean(title))  # R puts an X before a digit
-    year = float(found[0]) if (found := re.search(r"(?<!\d)(?:1[89]|2[01])\d\d(?!\d)", text)) else math.nan
-    if found := re.fullmatch(r"\d{4}[-/._](0?[1-9]|1[0-2])(?:[-/._]\d\d?)?", text):
-        return Period(year, float(found[1]))
+    any_year = re.search(r"(?<!\d)(?:1[89]|2[01])\d\d(?!\d)", text)
+    year = float(any_year[0]) if any_year else math.nan
+    year_first = re.fullmatch(r"\d{4}[-/._](0?[1-9]|1[0-2])(?:[-/._]\d\d?)?", text)
+    if year_first:
+        return Period(year, float(year_first[1]))
     if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d\d(?:\d\d)?|\d\d?[-/]\d{4}", text):  # the day or the month is first
         return Period(year)
     rest = re.sub(r"(?<!\d)\d{4}(?!\d)", "", text).strip(" -/._")
-    if found := re.fullmatch(r"(?:q|qtr|quarter|t|trim|trimestre)[\s_.]*([1-4])", rest):
-        return Period(year, 3 * float(found[1]) - 1, is_quarter=True)
-    if found := re.fullmatch(r"(?:month|mes|mois)[\s_.]*(0?[1-9]|1[0-2])", rest):
-        return Period(year, float(found[1]))
+    quarter = re.fullmatch(r"(?:q|qtr|quarter|t|trim|trimestre)[\s_.]*([1-4])", rest)
+    if quarter:
+        return Period(year, 3 * float(quarter[1]) - 1, is_quarter=True)
+    numbered_month = re.fullmatch(r"(?:month|mes|mois)[\s_.]*(0?[1-9]|1[0-2])", rest)
+    if numbered_month:
+        return Period(year, float(numbered_month[1]))
     words = re.findall(r"[^\W\d_]+", rest)
-    return Period(year, float(_named_month(words[0]))) if len(words) == 1 and _named_month(words[0]) else None
+    if len(words) == 1 and _named_month(words[0]):
+        return Period(year, float(_named_month(words[0])))
+    return None
 
 
 def dated(cell: Cell) -> Period | None:
     """The year and the part of it, if a cell gives both in words or as a date. 2001.2 is a number, and neither."""
-    if not isinstance(cell, str) or re.fullmatch(r"[\d.,]+", cell) or not (found := period(cell)):
+    if not isinstance(cell, str) or re.fullmatch(r"[\d.,]+", cell):
         return None
-    return found if found.year > 0 and found.month > 0 else None
+    date = period(cell)
+    return date if date and date.year > 0 and date.month > 0 else None
 
 
 def label(cell: Cell) -> str:
+    """A cell as text. A whole number has no decimal point."""
     return cell if isinstance(cell, str) else f"{cell:.10g}"

@@ -10,9 +10,10 @@ from .._limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from ..errors import InputError
 
 Cell: TypeAlias = str | float
-Row: TypeAlias = tuple[int, list[Cell]]
+Row: TypeAlias = tuple[int, list[Cell]]  # its line in the file, and its cells
 UNSAVED_FORMULA = "a formula with no saved value"
 SEPARATORS = ("\t", ";", ",", "|", "  ", " ")
+SPACES = ("  ", " ")  # the separators of a table whose columns are lined up by eye
 SPARE_ROWS = 100  # for titles, the header and totals
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')  # "age (yr)" is one word
 
@@ -29,6 +30,7 @@ class Merged(NamedTuple):
 
 
 def refuse_size(name: str, rows: int, columns: int = 1) -> None:
+    """Raise an error if a table of so many rows and columns is past the limits."""
     if rows > MAX_ROWS + SPARE_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise InputError(
             f"{name} is too large: {rows:,} rows by {columns:,} columns. The limits are {MAX_ROWS:,} rows, "
@@ -60,15 +62,21 @@ def split_text(text: str, separator: str, name: str) -> Iterator[Row]:
         raise InputError(f"{name}, line {start}: {error}. Look for a quotation mark left open.") from None
 
 
+def _looks_like_a_row(text: str, separator: str, width: int) -> bool:
+    """Whether a line of text has cells as a row of this width would, with a number among them."""
+    parts = text.split(separator)
+    return len(parts) >= min(width, 2) and any(re.fullmatch(r"\s*[\d.,]*\d\s*", part) for part in parts)
+
+
 def refuse_open_quotes(rows: list[Row], separator: str, name: str) -> None:
-    """A quoted note may run over several lines, but not over lines that look like rows of the table."""
+    """Refuse a quoted cell that runs over lines that look like rows of the table. A quoted note may run over others."""
     for line, row in rows:
         for cell in row:
-            if isinstance(cell, str) and "\n" in cell:
-                for later in cell.split("\n")[1:]:
-                    parts = later.split(separator)
-                    if len(parts) >= min(len(row), 2) and any(re.fullmatch(r"\s*[\d.,]*\d\s*", x) for x in parts):
-                        raise InputError(
-                            f"{name}, line {line}: a quotation mark is left open, and swallows the rows below it. "
-                            "Close it, or delete it."
-                        )
+            if not isinstance(cell, str) or "\n" not in cell:
+                continue
+            later_lines = cell.split("\n")[1:]
+            if any(_looks_like_a_row(text, separator, len(row)) for text in later_lines):
+                raise InputError(
+                    f"{name}, line {line}: a quotation mark is left open, and swallows the rows below it. "
+                    "Close it, or delete it."
+                )

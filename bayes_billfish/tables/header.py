@@ -13,6 +13,8 @@ from .table import ReadOptions
 from .vocabulary import BOTH_SEXES, PLUS_GROUP, SEXES, TOTALS, is_unit, names_of, role_of, tokens
 
 HEADER_WITHIN = 60  # rows
+_NUMBERS_WITHIN = 5  # rows below the header
+# For each role, the titles of a table that is wide by it, such as X2001 or "age 12+".
 _ACROSS = {
     "year": re.compile(r"[^\W\d]*[\s_.]*((?:1[89]|2[01])\d\d)(?:\.0?)?"),
     "age": re.compile(
@@ -52,21 +54,30 @@ class Header:
 
     @property
     def score(self) -> int:
+        """How well the row serves as a header: one for each role that it names, and one if it is wide."""
         return len(self.named) + bool(self.spread)
 
     @property
     def used(self) -> set[int]:
-        named = {i for found in self.named.values() for i in found}
-        return {*named, *self.spread, *self.set_aside, *(i for found in self.beside.values() for i in found.values())}
+        """The columns that have a role, or are set aside."""
+        beside = {i for partners in self.beside.values() for i in partners.values()}
+        return {*self.named_columns, *self.spread, *self.set_aside, *beside}
+
+    @property
+    def named_columns(self) -> list[int]:
+        """The columns whose titles name a role."""
+        return [i for places in self.named.values() for i in places]
 
 
 def words_of(text: Cell) -> str:
+    """The plain words of a cell, with one space between them."""
     return " ".join(tokens(str(text)))
 
 
 def _length_class(title: str) -> tuple[str, str] | None:
     """For a title such as l100, X100 or 100-109 cm: the class, and the words that say what kind of length it is."""
-    if (match := _LENGTH_CLASS.fullmatch(cells.clean(title))) is None:
+    match = _LENGTH_CLASS.fullmatch(cells.clean(title))
+    if match is None:
         return None
     before = words_of(match["before"])
     sizes = match["sizes"].replace("_", "-")
@@ -85,6 +96,7 @@ def title_of_classes(header: Header) -> str:
 
 
 def _value_across(title: str, role: str) -> str | None:
+    """The value of a role that a title stands for in a wide table, as "3" for "Age 3"; or None."""
     if role == "sex":
         known = cells.clean(title) in (SEXES["female"] | SEXES["male"] | SEXES[""]) - BOTH_SEXES
         return cells.sex(title) if known else None
@@ -93,7 +105,8 @@ def _value_across(title: str, role: str) -> str | None:
     if role == "age" and cells.clean(title) in PLUS_GROUP:
         return title
     if role == "length":
-        return found[0] if (found := _length_class(title)) else None
+        length_class = _length_class(title)
+        return length_class[0] if length_class else None
     text = cells.clean(title)
     if re.fullmatch(r"\d+([.,]\d*)?(e[+-]?\d)?|\d([.,]\d*)?e[+-]?0\d", text):  # 3.0, or 3e+00
         text = cells.label(float(text.replace(",", ".")))
@@ -103,52 +116,66 @@ def _value_across(title: str, role: str) -> str | None:
 
 def _spread(header: Header, role: str) -> dict[int, str]:
     """The free columns whose titles are values of this role. One "Mar", "U" or "plus" alone makes no wide table."""
-    taken = {i for found in header.named.values() for i in found}
+    taken = set(header.named_columns)
     values = {i: _value_across(title, role) for i, title in enumerate(header.titles) if i not in taken}
     spread = {i: value for i, value in values.items() if value is not None}
-    alone = {
-        "period": len(spread) < 2,
-        "sex": not any(spread.values()),
-        "age": all(cells.clean(value) in PLUS_GROUP for value in spread.values()),
-    }
-    return {} if alone.get(role) else spread
+    if role == "period" and len(spread) < 2:
+        return {}
+    if role == "sex" and not any(spread.values()):
+        return {}
+    if role == "age" and all(cells.clean(value) in PLUS_GROUP for value in spread.values()):
+        return {}
+    return spread
 
 
-def _read_header(row: Row, kind: Kind, options: ReadOptions) -> Header:
-    header = Header(row[0], [cells.label(cell) for cell in row[1]])
-    mapped = {words_of(title) or title: role for role, title in options.columns.items()}
-    free = [role for role in kind.roles if role not in options.columns]
-    for i, title in enumerate(header.titles):
-        if role := mapped.get(words_of(title) or title) or role_of(title, free):
-            header.named.setdefault(role, []).append(i)
-    for role in kind.across if kind.cell not in options.columns else ():
+def _find_widest_spread(header: Header, kind: Kind) -> None:
+    """Make the header wide by the role that most of its titles are values of, if there is one."""
+    for role in kind.across:
         if role in header.named or (role == "length" and "weight" in header.named):
             continue
         spread = _spread(header, role)
         if len(spread) > len(header.spread):
             header.across = role
             header.spread = spread
+
+
+def _read_header(row: Row, kind: Kind, options: ReadOptions) -> Header:
+    """What each column would be, if this row were the header."""
+    line, titles = row
+    header = Header(line, [cells.label(cell) for cell in titles])
+    users_roles = {words_of(title) or title: role for role, title in options.columns.items()}
+    free = [role for role in kind.roles if role not in options.columns]
+    for i, title in enumerate(header.titles):
+        role = users_roles.get(words_of(title) or title) or role_of(title, free)
+        if role:
+            header.named.setdefault(role, []).append(i)
+    if kind.cell not in options.columns:
+        _find_widest_spread(header, kind)
     if header.spread:
         _name_the_corner(header, kind)
     if kind.cell == "count" and "count" not in header.named and not header.spread and "measured" not in free:
         totals = [i for i, title in enumerate(header.titles) if words_of(title) in TOTALS]
-        header.named |= {"count": totals} if totals else {}
+        if totals:
+            header.named["count"] = totals
     return header
 
 
 def header_years(header: Header) -> list[float]:
     """The year of each column of a table that is wide by date, or none unless every date gives one."""
-    periods = map(cells.period, header.spread.values()) if header.across == "period" else ()
+    if header.across != "period":
+        return []
+    periods = map(cells.period, header.spread.values())
     years = [period.year for period in periods if period]
     return years if all(year > 0 for year in years) else []
 
 
 def _name_the_corner(header: Header, kind: Kind) -> None:
-    """A wide table's first column may be headed "age/year", or nothing. It holds the other axis."""
+    """Give a wide table's other axis to its first column, which may be headed "age/year", or nothing."""
     corner = min(header.spread) - 1
     other = [role for role in kind.across if role not in (header.across, "sex", "period")]
-    other = other[1:] if header.across == "period" and header_years(header) else other
-    if corner < 0 or not other or any(corner in found for found in header.named.values()):
+    if header_years(header):
+        other = other[1:]
+    if corner < 0 or not other or corner in header.named_columns:
         return
     words = tokens(header.titles[corner])
     unnamed = not words and header.across in ("period", "year", "age") and len(header.spread) > 1
@@ -156,36 +183,49 @@ def _name_the_corner(header: Header, kind: Kind) -> None:
         header.named[other[0]] = [corner]
 
 
+def _has_numbers_below(header: Header, next_rows: list[Row], kind: Kind, options: ReadOptions) -> bool:
+    """Whether numbers come under the header's columns before another row that could be the header."""
+    places = header.named_columns
+    if kind.series in header.named:  # a row for each series
+        places += list(header.spread)
+    for _, row in next_rows:
+        if any(i < len(row) and (cells.looks_numeric(row[i]) or cells.dated(row[i])) for i in places):
+            return True
+        if len(header.spread) > 1 and len(row) == len(header.titles) and all(map(cells.is_figure, row)):
+            continue  # as for a row of totals that has no label
+        are_units = all(is_unit(cells.label(cell)) for cell in row)
+        score_of_a_rival = header.score + 1 if are_units else min(header.score, 2)
+        if _read_header((0, row), kind, options).score >= score_of_a_rival:
+            return False
+    return False
+
+
 def find_header(rows: Iterable[Row], kind: Kind, options: ReadOptions) -> Header | None:
     """The row near the top that names the most roles and has numbers below it."""
     top = list(islice(rows, HEADER_WITHIN))
     best = None
-    for n, row in enumerate(top[:-1]):
-        if not options.columns and cells.looks_numeric(row[1][0]) and all(map(cells.is_figure, row[1])):
+    for place, (line, row) in enumerate(top[:-1]):
+        if not options.columns and cells.looks_numeric(row[0]) and all(map(cells.is_figure, row)):
             continue
-        header = _read_header(row, kind, options)
+        header = _read_header((line, row), kind, options)
         if not header.named or (best and header.score <= best.score):
             continue
-        places = [i for found in header.named.values() for i in found]
-        places += list(header.spread) if kind.series in header.named else []  # a row for each series
-        for _, below in top[n + 1 : n + 6]:
-            if any(i < len(below) and (cells.looks_numeric(below[i]) or cells.dated(below[i])) for i in places):
-                best = header
-                break
-            if len(header.spread) > 1 and len(below) == len(header.titles) and all(map(cells.is_figure, below)):
-                continue  # as for a row of totals that has no label
-            units = all(is_unit(cells.label(cell)) for cell in below)
-            if _read_header((0, below), kind, options).score >= (header.score + 1 if units else min(header.score, 2)):
-                break
-    if best and not any(best.titles[i] for found in best.named.values() for i in found):
-        in_years = best.across in ("period", "year") or top[0][0] == best.line
-        return best if in_years else None
+        next_rows = top[place + 1 : place + 1 + _NUMBERS_WITHIN]
+        if _has_numbers_below(header, next_rows, kind, options):
+            best = header
+    if best and not any(best.titles[i] for i in best.named_columns):  # only an empty corner has a role
+        is_first_row = best.line == top[0][0]
+        return best if best.across in ("period", "year") or is_first_row else None
     return best
 
 
 def unmet_needs(header: Header, kind: Kind) -> list[str]:
-    present = {*header.named, *((header.across, kind.cell) if header.spread else ())}
-    present |= {"year"} if header_years(header) else set()
+    """The roles that this kind of table needs and the header lacks. A choice of two is written "length|weight"."""
+    present = set(header.named)
+    if header.spread:
+        present |= {header.across, kind.cell}
+    if header_years(header):
+        present.add("year")
     return [choice for choice in kind.needs if not present & set(choice.split("|"))]
 
 
@@ -197,18 +237,21 @@ def _role_beside_spread(header: Header, kind: Kind) -> str | None:
 
 
 def check_roles(header: Header, kind: Kind, options: ReadOptions, name: str) -> None:
+    """Refuse a header unless each role that is needed or named has a column, and no role has two."""
     for role, title in options.columns.items():
         if role not in kind.roles:
             raise InputError(f"{name}: columns.{role} is not a column of this table. {suggest(role, kind.roles)}")
         if role not in header.named:
             raise InputError(f'{name} has no column "{title}" for columns.{role}. {suggest(title, header.titles)}')
-    for role, found in header.named.items():
-        if len(found) > 1:
-            first, second = (header.titles[i] for i in found[:2])
-            remedy = f'Name one, as columns = {{ {role} = "{first}" }}.'
+    for role, places in header.named.items():
+        if len(places) > 1:
+            first, second = (header.titles[i] for i in places[:2])
+            if words_of(first) == words_of(second):
+                remedy = "Rename or delete one."
+            else:
+                remedy = f'Name one, as columns = {{ {role} = "{first}" }}.'
             raise InputError(
-                f'{name}, line {header.line}: both "{first}" and "{second}" could be the {role} column. '
-                + ("Rename or delete one." if words_of(first) == words_of(second) else remedy)
+                f'{name}, line {header.line}: both "{first}" and "{second}" could be the {role} column. {remedy}'
             )
     if header.spread and kind.cell in header.named:
         title = header.titles[header.named[kind.cell][0]]

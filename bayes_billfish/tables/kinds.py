@@ -31,6 +31,7 @@ class Kind:
 
     @property
     def roles(self) -> list[str]:
+        """Every role that it reads: those that it needs, and then those that it may have."""
         return [role for choice in self.needs for role in choice.split("|")] + list(self.may_have)
 
 

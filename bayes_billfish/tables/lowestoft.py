@@ -15,30 +15,33 @@ _CONTENTS = {
     6: "maturity", 7: "the share of F before spawning", 8: "the share of M before spawning",
 }  # fmt: skip
 _YEARS = re.compile(r"\s*\d{4}[\s,]+\d{4}(?![\s,]*\d)")
+_NUMBERS_CAUGHT = _CONTENTS[2]
+_HEAD = 5000  # characters, in which the form of a file shows
+_SURVEY_HEADER = 4  # lines: its name, its years, its timing and its ages
 
 
 def _numbers(text: str) -> list[float]:
     """The numbers that open a line. What follows them is a comment."""
-    found = []
+    numbers = []
     for word in re.split(r"[\s,]+", text.strip()):
         if word.upper() == "NA":
-            found.append(np.nan)
+            numbers.append(np.nan)
         elif re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", word):
-            found.append(float(word))
+            numbers.append(float(word))
         else:
             break
-    return found
+    return numbers
 
 
 def _lines(text: str) -> list[tuple[int, str]]:
     """The lines after the title that are neither empty nor comments."""
     lines = enumerate(text.split("\n"), 1)
-    return [(n, line) for n, line in lines if n > 1 and line.strip(" \t,")[:1] not in ("", "#")]
+    return [(number, line) for number, line in lines if number > 1 and line.strip(" \t,")[:1] not in ("", "#")]
 
 
-def _detect(text: str) -> str | None:
-    """ "matrix" or "survey" if the text opens like a Lowestoft file."""
-    top = [line for _, line in _lines(text[:5000])[:5]]
+def _form_of(text: str) -> str | None:
+    """The form of a text that opens like a Lowestoft file: "matrix" or "survey"."""
+    top = [line for _, line in _lines(text[:_HEAD])[:5]]
     sizes = [len(_numbers(line)) for line in top]
     if len(top) == 5 and _YEARS.match(top[1]) and sizes[2:4] == [2, 1]:
         return "matrix"
@@ -48,10 +51,12 @@ def _detect(text: str) -> str | None:
 
 
 def _span(line: tuple[int, str], what: str, limit: int, name: str) -> np.ndarray:
-    found = _numbers(line[1])
-    if len(found) < 2 or not 0 <= found[1] - found[0] <= limit or found[0] % 1 or found[1] % 1:
-        raise InputError(f"{name}, line {line[0]}: expected the first and last {what}, at most {limit} apart.")
-    return np.arange(found[0], found[1] + 1)
+    """Every year or age, from a line that gives the first and the last."""
+    number, text = line
+    ends = _numbers(text)
+    if len(ends) < 2 or not 0 <= ends[1] - ends[0] <= limit or ends[0] % 1 or ends[1] % 1:
+        raise InputError(f"{name}, line {number}: expected the first and last {what}, at most {limit} apart.")
+    return np.arange(ends[0], ends[1] + 1)
 
 
 def _block(
@@ -69,26 +74,29 @@ def _block(
             )
     block = np.array([row[:width] for row in values.values()])
     extra = {line: row[width:] for line, row in values.items() if len(row) > width}
-    record = LeftOut(
-        "past the header's last age", tuple(extra), fish=sum(x for row in extra.values() for x in row if x > 0)
-    )
+    extra_fish = sum(count for row in extra.values() for count in row if count > 0)
+    record = LeftOut("past the header's last age", tuple(extra), fish=extra_fish)
     return np.where(block >= 0, block, np.nan), np.array(list(values)), [record] if extra else []
 
 
 def _long(years: np.ndarray, ages: np.ndarray, values: np.ndarray, lines: np.ndarray) -> list[np.ndarray]:
-    return [x.ravel() for x in np.broadcast_arrays(years[:, None], ages, values, lines[:, None])]
+    """A block of years by ages as four columns: the year, age, value and line of each cell."""
+    return [matrix.ravel() for matrix in np.broadcast_arrays(years[:, None], ages, values, lines[:, None])]
 
 
 def _matrix(text: str, name: str, role: str) -> Table:
-    """Layout 1 is a matrix, 2 a row of ages, 3 one value, and 5 a column of years."""
+    """A file of one quantity. Layout 1 is a matrix, 2 a row of ages, 3 one value, and 5 a column of years."""
     type_line, year_line, age_line, code_line, *rest = _lines(text)
     years = _span(year_line, "year", MAX_YEARS - 1, name)
     ages = _span(age_line, "age", MAX_AGE, name)
     shapes = {1.0: (years.size, ages.size), 2.0: (1, ages.size), 3.0: (1, 1), 5.0: (years.size, 1)}
-    if (code := _numbers(code_line[1])[0]) not in shapes:
+    code = _numbers(code_line[1])[0]
+    if code not in shapes:
         raise InputError(f"{name}, line {code_line[0]}: the layout code is {code:g}. It must be 1, 2, 3 or 5.")
-    content = _CONTENTS.get(int(np.nan_to_num([*_numbers(type_line[1]), 0, 0][1])), _CONTENTS[2])
-    if role == "count" and content != _CONTENTS[2]:
+    type_numbers = _numbers(type_line[1])
+    type_code = int(np.nan_to_num(type_numbers[1])) if len(type_numbers) > 1 else 0
+    content = _CONTENTS.get(type_code, _NUMBERS_CAUGHT)
+    if role == "count" and content != _NUMBERS_CAUGHT:
         raise InputError(
             f"{name}, line {type_line[0]}: its type code says that it holds {content}, not numbers caught. "
             "Name the file of catch numbers; or if this is it, change the line's second number to 2."
@@ -96,10 +104,12 @@ def _matrix(text: str, name: str, role: str) -> Table:
     rows, width = shapes[code]
     block, block_lines, left_out = _block(rest, rows, width, name)
     year, age, value, lines = _long(years, ages, block, block_lines)
-    if extra := [line for line, text in rest[rows:] if _numbers(text)]:
+    extra = [line for line, text in rest[rows:] if _numbers(text)]
+    if extra:
         raise InputError(f"{name}, line {extra[0]}: there are more rows than the header's years. Correct the years.")
     columns = {"year": year, "age": age, "plus": np.zeros(age.size), role: value}
-    left_out = [replace(record, fish=record.fish * (role == "count")) for record in left_out]
+    if role != "count":
+        left_out = [replace(record, fish=0.0) for record in left_out]
     table = Table(name, columns, lines, notes=("Read as a Lowestoft VPA file.",), left_out=tuple(left_out))
     if any(record.fish for record in left_out):
         return table.doubting("Fish past the header's last age are left out. Raise that age, if they were caught.")
@@ -112,20 +122,24 @@ def _surveys(text: str, name: str) -> Table:
     parts = []
     left_out = []
     while rest:
-        if len(rest) < 5 or len(timing := _numbers(rest[2][1])) != 4 or not 0 <= timing[2] <= timing[3] <= 1:
+        timing = _numbers(rest[2][1]) if len(rest) > _SURVEY_HEADER else []
+        if len(timing) != 4 or not 0 <= timing[2] <= timing[3] <= 1:
             raise InputError(
                 f"{name}, line {rest[0][0]}: expected a survey's name, its years, four numbers that end with its "
                 "start and end as fractions of the year, its ages, and its rows."
             )
-        years = _span(rest[1], "year", MAX_YEARS - 1, name)
-        of_biomass = min(_numbers(rest[3][1]), default=0) < 0
-        ages = np.array([np.nan]) if of_biomass else _span(rest[3], "age", MAX_AGE, name)
-        block, lines, extra = _block(rest[4:], years.size, ages.size + 1, name)
-        index = block[:, 1:] / np.where(block[:, :1] > 0, block[:, :1], np.nan)
-        labels = [np.full(index.size, x) for x in (rest[0][1].strip(" \t,"), (timing[2] + timing[3]) / 2)]
-        parts.append([*_long(years, ages, index, lines), *labels])
+        name_line, year_line, _, age_line, *below = rest
+        years = _span(year_line, "year", MAX_YEARS - 1, name)
+        of_biomass = min(_numbers(age_line[1]), default=0) < 0
+        ages = np.array([np.nan]) if of_biomass else _span(age_line, "age", MAX_AGE, name)
+        block, lines, extra = _block(below, years.size, ages.size + 1, name)
+        effort = block[:, :1]
+        index = block[:, 1:] / np.where(effort > 0, effort, np.nan)
+        names = np.full(index.size, name_line[1].strip(" \t,"))
+        middles = np.full(index.size, (timing[2] + timing[3]) / 2)
+        parts.append([*_long(years, ages, index, lines), names, middles])
         left_out += [replace(record, fish=0.0) for record in extra]
-        rest = rest[4 + years.size :]
+        rest = below[years.size :]
     year, age, value, lines, survey, middle = map(np.concatenate, zip(*parts, strict=True))
     columns = {"year": year, "age": age, "value": value, "survey": survey, "timing": middle}
     return Table(name, columns, lines, notes=("Read as a Lowestoft survey file.",), left_out=tuple(left_out))
@@ -133,7 +147,7 @@ def _surveys(text: str, name: str) -> Table:
 
 def read(text: str, kind: Kind, name: str) -> Table | None:
     """The table, if the text is a Lowestoft file that can be of this kind."""
-    form = _detect(text)
+    form = _form_of(text)
     if form == "survey" and kind.name == "index":
         return _surveys(text, name)
     if form == "matrix" and kind.name in ("catch_at_age", "year_age", "by_year"):

@@ -2,7 +2,6 @@
 
 import math
 import re
-from itertools import takewhile
 
 from ..errors import InputError, suggest
 from . import cells
@@ -12,6 +11,7 @@ from .text import decode
 
 
 def _rows_of_workbook(data: bytes, name: str) -> list[Row]:
+    """The rows that are not empty, of the only sheet that has any."""
     try:
         sheets = [list(enumerate(sheet.rows(), 1)) for sheet in open_sheets(data, name)]
     except Exception:  # the libraries raise many kinds of error on a damaged file
@@ -24,7 +24,10 @@ def _rows_of_workbook(data: bytes, name: str) -> list[Row]:
 
 
 def _rows_of_text(data: bytes, name: str) -> list[Row]:
-    """The last line shows the separator. A comma is none if it only ever lies within a number such as 0,25."""
+    """The rows of a text file, whose last line shows the separator.
+
+    A comma is no separator if it only ever lies within a number such as 0,25.
+    """
     text, _ = decode(data, name)
     refuse_size(name, text.count("\n"))
     lines = [line.strip(" ") for line in text.split("\n") if line.strip()] or [""]
@@ -35,34 +38,53 @@ def _rows_of_text(data: bytes, name: str) -> list[Row]:
     return list(split_text(text, separators[0] if separators else otherwise, name))
 
 
+def _has_numbers(row_or_column: list[Cell]) -> bool:
+    return any(cell != "" and cells.looks_numeric(cell) for cell in row_or_column)
+
+
 def _from_header(rows: list[Row]) -> list[Row]:
     """The rows from the header on, without any titles above it. One with a digit may be a mistyped draw, and stays."""
-    wordy = list(takewhile(lambda row: not any(cell != "" and cells.looks_numeric(cell) for cell in row[1]), rows))
-    headers = [place for place, (_, row) in enumerate(wordy) if re.fullmatch(r"\D+", "".join(map(str, row)))]
-    return rows[max((place for place in headers if any(map(cells.is_word, rows[place][1]))), default=0) :]
+    start = 0
+    for place, (_, row) in enumerate(rows):
+        if _has_numbers(row):
+            break
+        has_no_digit = re.fullmatch(r"\D+", "".join(map(str, row)))
+        if has_no_digit and any(map(cells.is_word, row)):
+            start = place
+    return rows[start:]
 
 
 def _counts_rows(title: str, column: list[Cell]) -> bool:
-    """Whether it is the column of row numbers that R and pandas write, with no header."""
+    """Whether a column is the row numbers that R and pandas write, with no header."""
     return title == "" and all(str(cell).removesuffix(".0").isdecimal() for cell in column)
+
+
+def _place_of(column: str, titles: list[str], name: str) -> int:
+    """The place of the column with this title; or else with this title in another case."""
+    if column in titles:
+        return titles.index(column)
+    for place, title in enumerate(titles):
+        if title.lower() == column.lower():
+            return place
+    raise InputError(f'{name} has no column "{column}". {suggest(column, filter(None, titles))}')
 
 
 def _chosen(rows: list[Row], column: str | None, name: str) -> tuple[list[Row], int]:
     """The rows below any header, and the place of the column in them."""
     rows = _from_header(rows)
     width = max(len(row) for _, row in rows)
-    has_header = any(map(cells.is_word, rows[0][1])) or (width > 1 and rows[0][1][0] == "")
-    titles = [cells.label(cell) for cell in rows[0][1]] if has_header else []
+    _, first_row = rows[0]
+    has_header = any(map(cells.is_word, first_row)) or (width > 1 and first_row[0] == "")
+    titles = []
+    if has_header:
+        titles = [cells.label(cell) for cell in first_row]
+        rows = rows[1:]
     titles = [""] * (width - len(titles)) + titles  # R writes no header above its row names
-    body = [(line, row + [""] * (width - len(row))) for line, row in rows[has_header:]]
-    if column is not None and column not in titles:
-        column = next((title for title in titles if title.lower() == column.lower()), column)
-    if column is not None and column not in titles:
-        raise InputError(f'{name} has no column "{column}". {suggest(column, filter(None, titles))}')
+    body = [(line, row + [""] * (width - len(row))) for line, row in rows]
     if column is not None:
-        return body, titles.index(column)
+        return body, _place_of(column, titles, name)
     columns = [[row[place] for _, row in body] for place in range(width)]
-    places = [i for i, x in enumerate(columns) if any(cell != "" and cells.looks_numeric(cell) for cell in x)]
+    places = [i for i in range(width) if _has_numbers(columns[i])]
     places = [i for i in places if not (width > 1 and _counts_rows(titles[i], columns[i]))]
     if len(places) != 1:
         raise InputError(

@@ -25,9 +25,12 @@ from .vocabulary import (
     without_units,
 )
 
+Spreads = dict[int, tuple[str, set[str]]]
+"""For each column of spreads, its role and the other words of its title."""
+
 
 def _pieces(title: str) -> list[str]:
-    """Its words, with a number apart from the letters before it, as in CPUE1."""
+    """The words of a title, with a number apart from the letters before it, as in CPUE1."""
     return [piece for word in tokens(title) for piece in re.findall(r"\d+|\D+", word) if piece not in PERCENT]
 
 
@@ -41,8 +44,11 @@ def spread_in(title: str, titles: Sequence[str] = ()) -> tuple[str, set[str]] | 
             return role, set(spaced.replace(f" {phrase} ", " ", 1).split())
     for role, phrase in phrases:
         rest = {joined.removesuffix(phrase), joined.removeprefix(phrase)} - {joined}
-        for other in (other for other in (titles if rest else ()) if "".join(_pieces(other)) in rest):
-            return role, set(_pieces(other))
+        if not rest:
+            continue
+        for other in titles:
+            if "".join(_pieces(other)) in rest:
+                return role, set(_pieces(other))
     return None
 
 
@@ -51,23 +57,26 @@ def _says_no_series(title: str) -> bool:
     return describes(title) or "nominal" in tokens(title) or words_of(title) in ROLES["count"]
 
 
-def is_plainly_no_series(title: str, x: np.ndarray) -> bool:
-    """Its numbers must bear its header out: "Observer" may head counts of trips, or an index."""
+def is_plainly_no_series(title: str, column: np.ndarray) -> bool:
+    """Whether a column is no index, by both its header and its numbers.
+
+    "Observer" may head counts of trips, or an index.
+    """
     is_measured = bool(MEASUREMENTS & set(tokens(title)) or role_of(title, ("length", "weight", "age", "effort")))
-    return _says_no_series(title) and (is_measured or evidence.is_whole(x))
+    return _says_no_series(title) and (is_measured or evidence.is_whole(column))
 
 
-def _spread_of(i: int, header: Header, spreads: dict[int, tuple[str, set[str]]], role: str) -> int | None:
+def _spread_of(i: int, header: Header, spreads: Spreads, role: str) -> int | None:
     """The column with this kind of spread for the series in column i: by its name, or else by its place."""
     words = set(_pieces(header.titles[i]))
-    mine = {j: rest for j, (found, rest) in spreads.items() if found == role}
-    named = [j for j, rest in mine.items() if rest and rest <= words]
-    bare = [j for j, rest in mine.items() if all(word.isdigit() for word in rest) and len(rest) < 2]
-    if len(bare) > 1 and not all(mine[j] for j in bare):  # R and pandas write a repeated cv as cv.1, cv.2
+    other_words = {j: rest for j, (its_role, rest) in spreads.items() if its_role == role}
+    named = [j for j, rest in other_words.items() if rest and rest <= words]
+    bare = [j for j, rest in other_words.items() if all(word.isdigit() for word in rest) and len(rest) < 2]
+    if len(bare) > 1 and not all(other_words[j] for j in bare):  # R and pandas write a repeated cv as cv.1, cv.2
         named = [j for j in named if j not in bare]
     if named:
-        return max(named, key=lambda j: len(mine[j]))
-    if len(bare) == 1 and not mine[bare[0]]:
+        return max(named, key=lambda j: len(other_words[j]))
+    if len(bare) == 1 and not other_words[bare[0]]:
         return bare[0]
     return i + 1 if i + 1 in bare and header.across != "age" else None
 
@@ -79,6 +88,41 @@ def _names_the_series(i: int, header: Header, body: list[Row]) -> bool:
     return repeats or not any(cells.looks_numeric(row[i]) for _, row in body)
 
 
+def _spread_columns(header: Header, free: list[int]) -> Spreads:
+    """The free columns whose titles name a CV, a standard error or a log-sd."""
+    tried = {i: spread_in(header.titles[i], header.titles) for i in free}
+    return {i: spread for i, spread in tried.items() if spread}
+
+
+def _settle_values(header: Header, body: list[Row], kind: Kind, others: list[int], choosing: set[int]) -> None:
+    """Give the header its column of values, or a series for each of the `others`, if no column is headed as that."""
+    named = header.named
+    headed_index = [i for i in named.get("value", []) if words_of(header.titles[i]) in ("index", "indice")]
+    for i in headed_index:
+        has_other = bool(others or header.spread) or len(named["value"]) > 1
+        if has_other and (i in choosing or _names_the_series(i, header, body)):
+            named["value"].remove(i)
+            named.setdefault("survey", [i])
+    if named.get("value"):
+        return
+    named.pop("value", None)
+    if len(others) == 1 and not header.spread:
+        named["value"] = others
+    elif others and not header.spread and "survey" not in named:
+        header.across = kind.series
+        header.spread = {i: header.titles[i] for i in others}
+
+
+def _pair_with_spreads(header: Header, spreads: Spreads) -> None:
+    """Record which column has each kind of spread for each series."""
+    series = list(header.spread) or header.named.get("value", [])
+    for role in SPREADS:
+        partners = {i: _spread_of(i, header, spreads, role) for i in series}
+        pairs = {i: j for i, j in partners.items() if j is not None}
+        if pairs:
+            header.beside[role] = pairs
+
+
 def settle_series(header: Header, body: list[Row], kind: Kind, options: ReadOptions, choosing: set[int]) -> None:
     """Give the header its values, series and spreads. `choosing` are the columns that `where` goes by."""
     named = header.named
@@ -88,29 +132,15 @@ def settle_series(header: Header, body: list[Row], kind: Kind, options: ReadOpti
         varied = [i for i in named["survey"] if len({row[i] for _, row in body}) > 1]
         named["survey"] = varied or named["survey"][:1]
     free = sorted(set(range(len(header.titles))) - header.used - choosing)
-    spreads = {i: found for i in free if (found := spread_in(header.titles[i], header.titles))}
+    spreads = _spread_columns(header, free)
     numeric = [i for i in free if i not in spreads and any(cells.looks_numeric(row[i]) for _, row in body)]
     others = [i for i in numeric if header.titles[i] and not _says_no_series(header.titles[i])]
     columns = {i: numbers_at(i, body, options) for i in (*named.get("value", []), *others, *spreads)}
     others = series_among(others, header, columns, list(spreads))
     if "value" not in options.columns:
-        for i in [i for i in named.get("value", []) if words_of(header.titles[i]) in ("index", "indice")]:
-            has_other = bool(others or header.spread) or len(named["value"]) > 1
-            if has_other and (i in choosing or _names_the_series(i, header, body)):
-                named["value"].remove(i)
-                named.setdefault("survey", [i])
-        if not named.get("value"):
-            named.pop("value", None)
-            if len(others) == 1 and not header.spread:
-                named["value"] = others
-            elif others and not header.spread and "survey" not in named:
-                header.across = kind.series
-                header.spread = {i: header.titles[i] for i in others}
-    series = list(header.spread) or named.get("value", [])
-    for role in SPREADS if not set(SPREADS) & set(options.columns) else ():
-        found_for = {i: _spread_of(i, header, spreads, role) for i in series}
-        if pairs := {i: j for i, j in found_for.items() if j is not None}:
-            header.beside[role] = pairs
+        _settle_values(header, body, kind, others, choosing)
+    if not set(SPREADS) & set(options.columns):
+        _pair_with_spreads(header, spreads)
     if header.across == kind.series:
         doubt_series(header, columns)
 
@@ -122,12 +152,18 @@ def _says_no_catch(title: str) -> bool:
 
 
 def _says_effort(title: str) -> bool:
+    """Whether a header is that of effort, or of a catch for each unit of it."""
     return bool(role_of(title, ("effort",)) or set(tokens(title)) & {"cpue", "index", "indice", "effort", "hooks"})
 
 
-def is_plainly_no_catch(title: str, x: np.ndarray) -> bool:
-    """Its numbers must bear its header out: "SP" may head codes of species, or the catch of Spain."""
-    return _says_effort(title) or (_says_no_catch(title) and (evidence.are_codes(x) or evidence.counts_rows(x)))
+def is_plainly_no_catch(title: str, column: np.ndarray) -> bool:
+    """Whether a column is no catch, by both its header and its numbers.
+
+    "SP" may head codes of species, or the catch of Spain.
+    """
+    return _says_effort(title) or (
+        _says_no_catch(title) and (evidence.are_codes(column) or evidence.counts_rows(column))
+    )
 
 
 def _fleets_in(named: list[int], others: list[int], titles: list[str]) -> list[int]:
@@ -148,7 +184,8 @@ def settle_columns(header: Header, body: list[Row], kind: Kind, options: ReadOpt
         header.named[kind.series] = labels[:1]
     if header.spread or kind.cell in options.columns:
         return
-    columns = named = header.named.get(kind.cell, [])
+    named = header.named.get(kind.cell, [])
+    columns = named
     if kind.cell == "catch":
         others = [
             i for i in others if not _says_no_catch(header.titles[i]) and not spread_in(header.titles[i], header.titles)

@@ -13,19 +13,27 @@ from . import ods
 from .grid import UNSAVED_FORMULA, Cell, Merged, Percent, refuse_size
 from .sheet import Markup, Sheet
 
+_ZIP_MARK = b"PK\x03\x04"  # with which an xlsx or ods file begins
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
+
 
 def _cell(value: Any, number_format: str = "") -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        is_percent = "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
-        return Percent(value) if is_percent else float(value)
-    return "" if value is None else str(value).strip()
+    """A library's value as a number or as text. A % that the format only quotes makes no percentage."""
+    if value is None:
+        return ""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value).strip()
+    is_percent = "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+    return Percent(value) if is_percent else float(value)
 
 
 def _xlsx_rows(page: Any, formulas: Callable[[], Any] | None) -> Iterator[list[Cell]]:
+    """The saved values of a sheet. If it has formulas, `formulas` opens the workbook with those in their place."""
     page.reset_dimensions()  # some programs record the wrong extent
     as_typed: Iterator[Any] = iter(())
     if formulas:
-        (typed_page := formulas()[page.title]).reset_dimensions()
+        typed_page = formulas()[page.title]
+        typed_page.reset_dimensions()
         as_typed = typed_page.iter_rows(values_only=True)
     for row in page.iter_rows():
         cells = [_cell(cell.value, cell.number_format or "") for cell in row]
@@ -36,14 +44,15 @@ def _xlsx_rows(page: Any, formulas: Callable[[], Any] | None) -> Iterator[list[C
 
 
 def _xlsx_markup(xml: bytes) -> Markup:
+    """The merged cells, hidden rows and hidden columns in the XML of one sheet."""
     from openpyxl.utils import range_boundaries
 
     markup = Markup()
-    for found in re.findall(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
-        left, top, right, bottom = range_boundaries(found.decode())
+    for cell_range in re.findall(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
+        left, top, right, bottom = range_boundaries(cell_range.decode())
         markup.merged.append(Merged(range(top, bottom + 1), range(left - 1, right)))
-    for tag, text in re.findall(rb'<(?:\w+:)?(row|col)( [^>]*hidden="(?:1|true)"[^>]*)>', xml):
-        numbers = {key: int(value) for key, value in re.findall(rb' (r|min|max)="(\d+)"', text)}
+    for tag, attributes in re.findall(rb'<(?:\w+:)?(row|col)( [^>]*hidden="(?:1|true)"[^>]*)>', xml):
+        numbers = {key: int(value) for key, value in re.findall(rb' (r|min|max)="(\d+)"', attributes)}
         if tag == b"col":
             markup.hidden_columns.append(range(numbers[b"min"] - 1, numbers[b"max"]))
         elif b"r" in numbers:
@@ -51,7 +60,7 @@ def _xlsx_markup(xml: bytes) -> Markup:
     return markup
 
 
-def _xlsx(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
+def _xlsx_sheets(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
     from openpyxl import load_workbook
     from openpyxl.reader.excel import ExcelReader
 
@@ -72,7 +81,7 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
     return sheets
 
 
-def _xls(data: bytes) -> list[Sheet]:
+def _xls_sheets(data: bytes) -> list[Sheet]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
@@ -92,9 +101,9 @@ def _xls(data: bytes) -> list[Sheet]:
 
     def markup(page: Any) -> Markup:
         return Markup(
-            [Merged(range(top + 1, end + 1), range(left, right)) for top, end, left, right in page.merged_cells],
-            [range(i + 1, i + 2) for i, row in page.rowinfo_map.items() if row.hidden],
-            [range(i, i + 1) for i, column in page.colinfo_map.items() if column.hidden],
+            merged=[Merged(range(top + 1, end + 1), range(left, right)) for top, end, left, right in page.merged_cells],
+            hidden_lines=[range(i + 1, i + 2) for i, row in page.rowinfo_map.items() if row.hidden],
+            hidden_columns=[range(i, i + 1) for i, column in page.colinfo_map.items() if column.hidden],
         )
 
     return [
@@ -103,19 +112,20 @@ def _xls(data: bytes) -> list[Sheet]:
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return data.startswith((_ZIP_MARK, _XLS_MARK))
 
 
 def open_sheets(data: bytes, name: str) -> list[Sheet]:
     """The sheets of a workbook, whose kind is told from its content and not from its name."""
     if not data.startswith(b"PK"):
-        return _xls(data)
+        return _xls_sheets(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if (size := sum(item.file_size for item in archive.infolist())) > MAX_BYTES:
+    size = sum(item.file_size for item in archive.infolist())
+    if size > MAX_BYTES:
         raise InputError(
             f"{name} unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_BYTES / 1e6:,.0f} MB. "
             "Save the one sheet as CSV."
         )
     if ods.CONTENT in archive.namelist():
         return ods.ods_sheets(archive, name)
-    return _xlsx(data, archive, name)
+    return _xlsx_sheets(data, archive, name)

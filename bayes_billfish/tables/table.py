@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError
 
 FEW = 0.05  # leaving out up to this share of a sample is shown, but fails no check
+MOST_RUNS = 8  # of line numbers, in one message
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,13 @@ class LeftOut:
 
 def spans(lines: Sequence[int], most: int | None = None) -> str:
     """Line numbers in words, as "lines 2-5, 9", with at most so many runs of them."""
-    runs = np.split(found := np.unique(lines), np.flatnonzero(np.diff(found) > 1) + 1)
+    distinct = np.unique(lines)
+    runs = np.split(distinct, np.flatnonzero(np.diff(distinct) > 1) + 1)
     listed = [f"{run[0]}" if run.size == 1 else f"{run[0]}-{run[-1]}" for run in runs[:most] if run.size]
-    rest = sum(run.size for run in runs[len(listed) :])
-    return f"line{'s' * (found.size > 1)} {', '.join(listed)}" + f" and {rest:,} more" * bool(rest)
+    unlisted = sum(run.size for run in runs[len(listed) :])
+    noun = "lines" if distinct.size > 1 else "line"
+    text = f"{noun} {', '.join(listed)}"
+    return f"{text} and {unlisted:,} more" if unlisted else text
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +80,9 @@ class Table:
         return self.lines.size
 
     def select(self, rows: np.ndarray) -> "Table":
-        """Some of the rows, where the others are used elsewhere."""
-        return replace(self, columns={k: v[rows] for k, v in self.columns.items()}, lines=self.lines[rows])
+        """The table with only these rows. The others are not put on record, so they must be used elsewhere."""
+        columns = {role: column[rows] for role, column in self.columns.items()}
+        return replace(self, columns=columns, lines=self.lines[rows])
 
     @property
     def fish(self) -> np.ndarray:
@@ -86,7 +91,7 @@ class Table:
         return np.nan_to_num(self[role]) if role else np.zeros(len(self))
 
     def keep(self, rows: np.ndarray, reason: str, remedy: str = "", harmless: float = 0.0) -> "Table":
-        """Some of the rows, with the others put on record.
+        """The table with only these rows, and a record of the others.
 
         With a `remedy`, it is a doubt if more than the `harmless` share of the fish, or of the rows, is left out.
         """
@@ -96,7 +101,13 @@ class Table:
             raise InputError(f"{self.name}: no rows are left to use ({reason}). Check the file and its settings.")
         record = LeftOut(reason, tuple(np.unique(self.lines[~rows]).tolist()), fish=float(self.fish[~rows].sum()))
         table = replace(self.select(rows), left_out=(*self.left_out, record))
-        share, what = (record.fish / total, "fish") if (total := self.fish.sum()) else (np.mean(~rows), "values")
+        total = self.fish.sum()
+        if total:
+            share = record.fish / total
+            what = "fish"
+        else:
+            share = np.mean(~rows)
+            what = "values"
         if remedy and share > harmless:
             return table.doubting(f"{max(share, 0.01):.0%} of its {what} are left out: {reason}. {remedy}")
         return table
@@ -114,17 +125,21 @@ class Table:
 
     def how_to_omit(self, role: str) -> str:
         """The remedy for a value that is not known. A row of a tally cannot lack the class that it counts."""
-        is_class = role in ("age", "length", "weight", "year") and self.is_tally and "count" in self
-        is_class &= not ("age" in self and "length" in self) and not ("length" in self and "weight" in self)
+        counts_by_role = role in ("age", "length", "weight", "year") and self.is_tally and "count" in self
+        has_length_and_more = "length" in self and ("age" in self or "weight" in self)
+        is_class = counts_by_role and not has_length_and_more
         return "Correct it, or delete the row." if is_class else "Leave the cell empty."
 
     def without(self, role: str) -> "Table":
+        """The table without one column."""
         return replace(self, columns={name: column for name, column in self.columns.items() if name != role})
 
     def noting(self, note: str) -> "Table":
+        """The table with a note, which is shown beside the result."""
         return replace(self, notes=(*self.notes, note))
 
     def doubting(self, doubt: str) -> "Table":
+        """The table with a doubt, which fails a check unless the table is confirmed."""
         return replace(self, doubts=(*self.doubts, doubt))
 
     def refuse(self, rows: np.ndarray, problem: str, role: str | None = None) -> None:
@@ -134,6 +149,7 @@ class Table:
             self.fail(first, problem.replace("{}", _shown(self[role][first])) if role else problem)
 
     def fail(self, row: int, problem: str) -> NoReturn:
+        """Raise an error that names the file and this row's line."""
         raise InputError(f"{self.name}, line {self.lines[row]}: {problem}")
 
 

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from ..errors import InputError
 
-_MARKS = (
+_HEAD = 2000  # bytes, whose zeros show UTF-16 that has no mark
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -15,12 +16,14 @@ _MARKS = (
 
 
 def read_bytes(path: Path, name: str, limit: int) -> bytes:
+    """The content of a file of at most `limit` bytes. Messages call it `name`."""
     try:
         if not path.is_file():
             raise InputError(
                 f"{name}: there is no such file at {path}. Check the name; paths are relative to the stock file."
             )
-        if (size := path.stat().st_size) > limit:
+        size = path.stat().st_size
+        if size > limit:
             raise InputError(
                 f"{name} is {size / 1e6:,.0f} MB, over the limit of {limit / 1e6:,.0f} MB. "
                 "Check that it is the right file, or tally its rows."
@@ -30,11 +33,11 @@ def read_bytes(path: Path, name: str, limit: int) -> bytes:
         raise InputError(f"{name} cannot be read: {error.strerror}. Close any program that has it open.") from None
 
 
-def _detect(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+def _detect_encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    head = data[:2000]
+    head = data[:_HEAD]
     if head.count(0) > len(head) / 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
@@ -46,7 +49,7 @@ def _detect(data: bytes) -> str:
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text with plain line ends, and a note if its encoding had to be assumed."""
-    chosen = encoding or _detect(data)
+    chosen = encoding or _detect_encoding(data)
     assumed = not encoding and chosen == "cp1252"
     try:
         text = data.decode(chosen, errors="replace" if assumed else "strict")

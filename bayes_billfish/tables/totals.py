@@ -9,6 +9,8 @@ from .vocabulary import ROLES, tokens
 
 _ROUNDING = 0.01  # as a share of a total
 _FEWEST_GROUPS = 3
+_NEARLY_ALWAYS = 0.9  # share of the groups
+_MANY_PERIODS = 20  # if a table has so many, and most have odd labels, none is tried as a total
 
 
 def row_numbers(table: Table, roles: list[str]) -> np.ndarray:
@@ -22,7 +24,9 @@ def row_numbers(table: Table, roles: list[str]) -> np.ndarray:
 
 def _is_half(part: np.ndarray, whole: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Whether a part is as much as the rest of a whole of so many rows, each of which may have been rounded."""
-    return abs(2 * part - whole) <= _ROUNDING * part + 0.5 * rows * (whole % 1 == 0) * (part > 10 * rows)
+    is_rounded = (whole % 1 == 0) & (part > 10 * rows)  # to whole numbers, which are large beside that rounding
+    leeway = _ROUNDING * part + np.where(is_rounded, 0.5 * rows, 0)
+    return abs(2 * part - whole) <= leeway
 
 
 def _is_ordinary(period: str, title: str) -> bool:
@@ -31,20 +35,21 @@ def _is_ordinary(period: str, title: str) -> bool:
     return 1 <= int(period) <= most if period.isdecimal() else cells.period(period) is not None
 
 
-def _without_sums(table: Table, kind: Kind, role: str, is_its: np.ndarray, reason: str) -> Table | None:
+def _without_sums(table: Table, kind: Kind, role: str, is_suspect: np.ndarray, reason: str) -> Table | None:
     """The table without these rows, if they are the sums of the others over a role. Those that stand alone stay."""
     amounts = np.nan_to_num(table[kind.cell])
     groups = row_numbers(table, [key for key in kind.keys if key in table and key != role])
     rows = np.bincount(groups)
-    own_rows = np.bincount(groups, is_its)
+    suspect_rows = np.bincount(groups, is_suspect)
     whole = np.bincount(groups, amounts)
-    own = np.bincount(groups, amounts * is_its)
-    is_beside_others = (own_rows > 0) & (rows > own_rows)
-    has_parts = np.any(is_beside_others & (rows - own_rows > 1) & (whole > 0))
-    if not has_parts or not _is_half(own, whole, rows)[is_beside_others].all():
+    suspect_amount = np.bincount(groups, amounts * is_suspect)
+    is_beside_others = (suspect_rows > 0) & (rows > suspect_rows)
+    has_parts = np.any(is_beside_others & (rows - suspect_rows > 1) & (whole > 0))
+    if not has_parts or not _is_half(suspect_amount, whole, rows)[is_beside_others].all():
         return None
-    is_total = is_its & is_beside_others[groups]
-    table = table.with_columns(count=table["count"] * ~is_total) if "count" in table else table
+    is_total = is_suspect & is_beside_others[groups]
+    if "count" in table:
+        table = table.with_columns(count=table["count"] * ~is_total)  # so that no fish are on record as left out
     return table.keep(~is_total, reason)
 
 
@@ -55,14 +60,17 @@ def without_totals_over_the_year(table: Table, kind: Kind) -> Table:
     labels = list(map(str, np.unique(table["period"])))
     title = table.units.get("period_title", "")
     odd = [label for label in labels if not _is_ordinary(label, title)]
+    if len(odd) <= len(labels) / 2 or len(labels) < _MANY_PERIODS:
+        for label in odd:
+            rest = _without_sums(table, kind, "period", table["period"] == label, "a total over the year")
+            if rest is not None:
+                return without_totals_over_the_year(rest, kind)
+    if len(odd) >= len(labels) / 2:
+        return table
     groups = row_numbers(table, [role for role in kind.keys if role in table and role != "period"])
-    for label in odd if len(odd) <= len(labels) / 2 or len(labels) < 20 else ():
-        rest = _without_sums(table, kind, "period", table["period"] == label, "a total over the year")
-        if rest is not None:
-            return without_totals_over_the_year(rest, kind)
-    for label in odd if len(odd) < len(labels) / 2 else ():
-        is_its = table["period"] == label
-        if cells.is_word(label) and np.isin(groups[is_its], groups[~is_its]).any():
+    for label in odd:
+        has_label = table["period"] == label
+        if cells.is_word(label) and np.isin(groups[has_label], groups[~has_label]).any():
             return table.doubting(
                 f'Rows whose period is "{label}" are added to the others of their year. Delete them if they are '
                 "totals; or empty that cell if their period is not known."
@@ -86,6 +94,6 @@ def doubt_summed_totals(table: Table, kind: Kind) -> Table:
     np.maximum.at(largest, groups, amounts)
     has_parts = np.bincount(groups, amounts > 0) > 2
     is_total = _is_half(largest, np.bincount(groups, amounts), np.bincount(groups))[has_parts]
-    if is_total.size < _FEWEST_GROUPS or is_total.mean() < 0.9:
+    if is_total.size < _FEWEST_GROUPS or is_total.mean() < _NEARLY_ALWAYS:
         return table
     return table.doubting("Among the repeated rows that are added up, one is the sum of the rest. Delete such totals.")

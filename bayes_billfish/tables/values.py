@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..errors import InputError
 from . import cells
 from .grid import UNSAVED_FORMULA, Cell
 from .kinds import Kind
-from .layout import RawTable
+from .raw import RawTable
 from .table import ReadOptions, Table
 from .totals import doubt_summed_totals, row_numbers, without_totals_over_the_year, without_undated_totals
 from .vocabulary import BOTH_SEXES, PERCENT, TOTALS, plain, tokens, units_in, unknown_unit
@@ -25,12 +25,16 @@ _HIGHEST = {"age": MAX_AGE, "liberty": MAX_YEARS, "month": 12, "year": 9999, "ma
 _SHARES = ("count", "mature", "maturity", "selectivity", "female_fraction", "spawning", "cv", "spread")
 _MEASURED = ("age", "length", "weight", "catch_weight", "count", "fecundity", "value")
 _SCALES = {"months": 1 / 12, "days": 1 / 365.25, "thousands": 1e3, "millions": 1e6}
+_SCALED = ("age", "count", "fecundity", "value", "catch")  # the roles whose headers may name one of those scales
+_FEWEST_GROUPED = 3  # cells such as 1,234, for their mark to be taken as that of thousands
+_MOST_QUOTED = 60  # characters of a cell, in a message
+_TOTAL_ERROR = 0.002  # by which a stated total may miss the sum, as a share of it
 
 
 def _decimal_mark(raw: RawTable, name: str, separator: str | None) -> tuple[str, list[str]]:
     """The table's decimal mark, from its own cells. One that 1,234 leaves in doubt is an error."""
-    distinct = {role: set(found) for role, found in raw.columns.items() if role not in (*_LABELS, "sex")}
-    evidence = {role: cells.mark_evidence(found) for role, found in distinct.items()}
+    distinct = {role: set(column) for role, column in raw.columns.items() if role not in (*_LABELS, "sex")}
+    evidence = {role: cells.mark_evidence(column) for role, column in distinct.items()}
     proved = {mark for marks, _ in evidence.values() for mark in marks}
     if len(proved) > 1:
         raise InputError(
@@ -43,11 +47,12 @@ def _decimal_mark(raw: RawTable, name: str, separator: str | None) -> tuple[str,
     for role, doubtful in doubts.items():
         mark = "," if "," in doubtful[0] else "."
         bare = [text for text in map(cells.label, distinct[role]) if text.isdigit() and text != "0"]
-        grouped = role in _COUNTS and bool(bare) and all(len(cell) <= 3 for cell in bare)
-        if grouped and len(doubtful) >= 3 and len(marks) == 1 and (mark, separator) != (".", ","):
+        looks_grouped = role in _COUNTS and bool(bare) and all(len(cell) <= 3 for cell in bare)
+        are_many = len(doubtful) >= _FEWEST_GROUPED
+        if looks_grouped and are_many and len(marks) == 1 and (mark, separator) != (".", ","):
             other = cells.OTHER_MARK[mark]
             return other, [f'{doubtful[0]} and its like are read as thousands. If not, add decimal = "{mark}".']
-        if mark == "," or separator == ";" or (grouped and (len(doubtful) >= 3 or separator != ",")):
+        if mark == "," or separator == ";" or (looks_grouped and (are_many or separator != ",")):
             line = raw.lines[raw.columns[role].index(doubtful[0])]
             raise InputError(
                 f'{name}, line {line}: "{doubtful[0]}" could have a decimal mark or a thousands separator. '
@@ -57,6 +62,7 @@ def _decimal_mark(raw: RawTable, name: str, separator: str | None) -> tuple[str,
 
 
 def unsaved_formula(name: str, line: int) -> InputError:
+    """The error for a workbook's formula that has never been worked out."""
     return InputError(
         f"{name}, line {line}: a cell has {UNSAVED_FORMULA}. Open the workbook in a spreadsheet program and save it, "
         "so that its formulas are worked out."
@@ -64,6 +70,7 @@ def unsaved_formula(name: str, line: int) -> InputError:
 
 
 def _parse(raw: RawTable, role: str, name: str, read: Callable[[Cell], Any], remedy: str) -> np.ndarray:
+    """One column, with each distinct cell read once. The first that cannot be read is an error, with this remedy."""
     known = {}
     for cell in dict.fromkeys(raw.columns[role]):
         try:
@@ -72,26 +79,33 @@ def _parse(raw: RawTable, role: str, name: str, read: Callable[[Cell], Any], rem
             line = raw.lines[raw.columns[role].index(cell)]
             if cell == UNSAVED_FORMULA:
                 raise unsaved_formula(name, line) from None
-            raise InputError(f'{name}, line {line}: {role} is "{cells.label(cell)[:60]}". {remedy}') from None
+            raise InputError(f'{name}, line {line}: {role} is "{cells.label(cell)[:_MOST_QUOTED]}". {remedy}') from None
     return np.array([known[cell] for cell in raw.columns[role]])
 
 
+def _plain_label(cell: Cell) -> str:
+    return plain(cells.label(cell)).rstrip(".")
+
+
 def _labels(raw: RawTable, role: str, name: str) -> np.ndarray:
-    """Labels that differ only in case, accents or a full stop are one, spelt as its commonest is."""
+    """A column of labels. Those that differ only in case, accents or a full stop are spelt as their commonest is."""
     spellings: dict[str, str] = {}
     for cell, _ in Counter(raw.columns[role]).most_common():
-        spellings.setdefault(plain(cells.label(cell)).rstrip("."), cells.label(cell)[:100])
-    return _parse(raw, role, name, lambda cell: spellings[plain(cells.label(cell)).rstrip(".")], "")
+        spellings.setdefault(_plain_label(cell), cells.label(cell)[: cells.LONGEST_LABEL])
+    return _parse(raw, role, name, lambda cell: spellings[_plain_label(cell)], "")
 
 
 def _column(raw: RawTable, role: str, name: str, decimal: str) -> dict[str, np.ndarray]:
-    remedy = "Write a number" + ("." if role == "catch" else ", or leave the cell empty if it is missing.")
+    """One role's cells as an array. Ages come with a column "plus", and size classes with their upper bounds."""
+    remedy = "Write a number." if role == "catch" else "Write a number, or leave the cell empty if it is missing."
     if role in _LABELS:
         return {role: _labels(raw, role, name)}
     if role == "sex":
         return {role: _parse(raw, role, name, cells.sex, "")}
     if role == "age":
-        age, plus = _parse(raw, role, name, lambda c: cells.age(c, decimal), "Write one age, such as 3 or 12+.").T
+        age, plus = _parse(
+            raw, role, name, lambda written: cells.age(written, decimal), "Write one age, such as 3 or 12+."
+        ).T
         return {"age": age, "plus": plus}
     if role in ("length", "weight"):
         lower, upper = _parse(raw, role, name, lambda cell: cells.size_class(cell, decimal), remedy).T
@@ -100,15 +114,21 @@ def _column(raw: RawTable, role: str, name: str, decimal: str) -> dict[str, np.n
     return {role: _parse(raw, role, name, lambda cell: read(cell, decimal), remedy)}
 
 
+def _remedy_for_negative(table: Table, kind: Kind, role: str) -> str:
+    if role == "year":
+        return "Correct it, or delete the row."
+    if role == kind.cell and kind.name in ("catch", "catch_at_age"):
+        return "Write the catch, or 0 for none."
+    return table.how_to_omit(role).replace("the cell", "a missing value")
+
+
 def check_ranges(table: Table, kind: Kind) -> None:
+    """Refuse a number that is negative, too high for its role, or a fraction where it must be whole."""
     for role, values in table.columns.items():
         if values.dtype.kind != "f" or role.endswith("_upper"):
             continue
         why = "Counts are numbers of fish and cannot be negative." if role in _COUNTS else "It cannot be negative."
-        remedy = table.how_to_omit(role).replace("the cell", "a missing value")
-        is_catch = role == kind.cell and kind.name in ("catch", "catch_at_age")
-        remedy = "Write the catch, or 0 for none." if is_catch else remedy
-        remedy = "Correct it, or delete the row." if role == "year" else remedy
+        remedy = _remedy_for_negative(table, kind, role)
         table.refuse(values < 0, f"{role} is {{}}. {why} {remedy}", role)
         if role in _HIGHEST:
             problem = f"{role} is {{}}, above the limit of {_HIGHEST[role]}. Check the cell and its units."
@@ -123,30 +143,38 @@ def check_ranges(table: Table, kind: Kind) -> None:
         )
 
 
-def _settle_repeats(table: Table, kind: Kind, options: ReadOptions) -> None:
+def _refuse_repeats(table: Table, kind: Kind, options: ReadOptions) -> None:
+    """Refuse two rows with the same keys, unless the options say to add them up."""
     keys = [role for role in kind.keys if role in table]
     can_sum = kind.cell in ("count", "catch")
     if not keys or (options.repeats == "sum" and can_sum):
         return
-    code = row_numbers(table, [*keys, *(role for role in ("length_upper", "weight_upper") if role in table)])
-    first = np.unique(code, return_index=True)[1][code]
-    if (repeated := np.flatnonzero(first != np.arange(len(table)))).size:
-        row = int(repeated[0])
-        what = ", ".join(f"{role} {cells.label(table[role][row])}" for role in keys if table[role][row] != "")
-        remedy = ", or choose rows by another column with where"
-        remedy += ', or add repeats = "sum" to add them up' if can_sum else ""
-        remedy += ', or name the column that tells series apart, as columns = { survey = "its header" }' * (
-            "survey" in kind.keys
-        )
-        table.fail(row, f"{what} is repeated from line {table.lines[first[row]]}. Keep one of them{remedy}.")
+    upper_bounds = [role for role in ("length_upper", "weight_upper") if role in table]
+    groups = row_numbers(table, keys + upper_bounds)
+    _, first_of_group = np.unique(groups, return_index=True)
+    first_alike = first_of_group[groups]
+    repeated = np.flatnonzero(first_alike != np.arange(len(table)))
+    if not repeated.size:
+        return
+    row = int(repeated[0])
+    what = ", ".join(f"{role} {cells.label(table[role][row])}" for role in keys if table[role][row] != "")
+    remedy = "Keep one of them, or choose rows by another column with where"
+    if can_sum:
+        remedy += ', or add repeats = "sum" to add them up'
+    if "survey" in kind.keys:
+        remedy += ', or name the column that tells series apart, as columns = { survey = "its header" }'
+    table.fail(row, f"{what} is repeated from line {table.lines[first_alike[row]]}. {remedy}.")
 
 
 def _one_fish_a_row(table: Table, raw: RawTable, kind: Kind, options: ReadOptions) -> Table:
-    code = row_numbers(table, [role for role in (*kind.keys, "length", "weight") if role in table and role != "period"])
-    no_repeats = code.max() + 1 == len(table)
-    suspect = raw.unused_numbers or ("length" not in table and "age" in table and len(table) > 3)
-    if options.rows == "tally" or (options.rows is None and no_repeats and suspect):
-        title = (raw.unused_numbers or ["its header"])[0]
+    """A table with no count column, with a count of 1 in each row. One that looks like a tally is refused."""
+    groups = row_numbers(
+        table, [role for role in (*kind.keys, "length", "weight") if role in table and role != "period"]
+    )
+    no_repeats = groups.max() + 1 == len(table)
+    may_be_tally = raw.unused_numbers or ("length" not in table and "age" in table and len(table) > 3)
+    if options.rows == "tally" or (options.rows is None and no_repeats and may_be_tally):
+        title = raw.unused_numbers[0] if raw.unused_numbers else "its header"
         raise InputError(
             f'{table.name} has no count column. Name it, as columns = {{ count = "{title}" }}; '
             'or, if each row is one fish, add rows = "fish".'
@@ -182,6 +210,7 @@ def _total(counts: list[Cell], decimal: str) -> float:
 
 
 def _year(cell: Cell) -> float:
+    """A cell's year, or NaN if it is no number."""
     try:
         return cells.number(cell, ".")
     except ValueError:
@@ -195,50 +224,109 @@ def _without_totals(table: Table, raw: RawTable, role: str) -> Table:
     if not names or names == set(labels):
         return table
     is_total = np.array([cell in names for cell in raw.columns[role]])[np.isin(raw.lines, table.lines)]
-    if np.isclose(table.fish[is_total].sum(), table.fish[~is_total].sum(), rtol=0.002):
+    if np.isclose(table.fish[is_total].sum(), table.fish[~is_total].sum(), rtol=_TOTAL_ERROR):
         return table.with_columns(count=table["count"] * ~is_total).keep(~is_total, f"a total over {role}")
     return table.doubting(f'Rows whose {role} is "{min(map(str, names))}" are added to the others. Delete any totals.')
 
 
-def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separator: str | None) -> Table:
-    """Typed columns, in years and single fish. Lengths and weights keep their units, which are recorded."""
-    if options.years and "year" in raw.columns:
-        first, last = options.years
-        if any(inside := [first <= _year(cell) <= last for cell in raw.columns["year"]]):
-            raw.keep(inside, f"outside years = [{first}, {last}]")
-    decimal, notes = (options.decimal, []) if options.decimal else _decimal_mark(raw, name, separator)
+def _keep_years(raw: RawTable, options: ReadOptions) -> None:
+    """Leave out the rows outside `years` before their cells are judged, unless that would leave none."""
+    if not options.years or "year" not in raw.columns:
+        return
+    first, last = options.years
+    inside = [first <= _year(cell) <= last for cell in raw.columns["year"]]
+    if any(inside):
+        raw.keep(inside, f"outside years = [{first}, {last}]")
+
+
+class _Reading(NamedTuple):
+    """A table's typed columns, their units, and notes on their scales. A count of 1 in the file is `fish_per_count`."""
+
+    columns: dict[str, np.ndarray]
+    units: dict[str, str]
+    notes: list[str]
+    fish_per_count: float
+
+
+def _read_columns(raw: RawTable, name: str, decimal: str) -> _Reading:
+    """Every column as numbers or labels, scaled as its header says."""
     columns: dict[str, np.ndarray] = {}
     units = {}
+    notes = []
     fish_per_count = 1.0
     for role in raw.columns:
         columns |= _column(raw, role, name, decimal)
-        found = units_in(raw.titles.get(role, "")) - {"years"}
-        for unit in found & set(_SCALES) if role in ("age", "count", "fecundity", "value", "catch") else ():
-            columns[role] = columns[role] * _SCALES[unit]
-            fish_per_count *= _SCALES[unit] if role == "count" else 1
-            units[f"{role}_scale"] = unit
-            notes.append(f'"{raw.titles[role]}" is read as {unit}.')
-        if role in _MEASURED and (unknown := unknown_unit(raw.titles.get(role, ""))):
-            units[f"{role}_unknown"] = unknown
+        title = raw.titles.get(role, "")
+        stated = units_in(title) - {"years"}
+        scales = stated & set(_SCALES)
+        stated -= scales
+        if role in _SCALED:
+            for scale in scales:
+                columns[role] = columns[role] * _SCALES[scale]
+                if role == "count":
+                    fish_per_count *= _SCALES[scale]
+                units[f"{role}_scale"] = scale
+                notes.append(f'"{title}" is read as {scale}.')
+        if role in _MEASURED and unknown_unit(title):
+            units[f"{role}_unknown"] = unknown_unit(title)
         if role in _SHARES:
             columns[role], is_share = _as_fractions(raw, role, columns[role], name)
-            found |= {"share"} if is_share else set()
+            if is_share:
+                stated.add("share")
         if role == "mature" and any(cells.is_word(cell) for cell in set(raw.columns[role])):
-            found = {"state"}
-        if found - set(_SCALES):
-            units[role] = " ".join(sorted(found - set(_SCALES)))
-    units |= {f"{role}_title": raw.titles[role] for role in ("length", "period") if role in raw.titles}
-    units |= {"value_title": raw.titles[kind.cell]} if kind.series and kind.cell in raw.titles else {}
-    units |= {"above": raw.units_above} if raw.units_above else {}
-    if "sd" in tokens(raw.titles.get("se", "")) and "value" not in columns and {"age", "length", "weight"} & {*columns}:
+            stated = {"state"}
+        if stated:
+            units[role] = " ".join(sorted(stated))
+    return _Reading(columns, units, notes, fish_per_count)
+
+
+def _titles_to_keep(raw: RawTable, kind: Kind) -> dict[str, str]:
+    """The headers, and the units of any title above them, that the stock will look at."""
+    kept = {f"{role}_title": raw.titles[role] for role in ("length", "period") if role in raw.titles}
+    if kind.series and kind.cell in raw.titles:
+        kept["value_title"] = raw.titles[kind.cell]
+    if raw.units_above:
+        kept["above"] = raw.units_above
+    return kept
+
+
+def _typed_table(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separator: str | None) -> Table:
+    """The raw table with its cells read, and with the fish counted in each part that is left out."""
+    decimal = options.decimal
+    notes_on_decimal: list[str] = []
+    if not decimal:
+        decimal, notes_on_decimal = _decimal_mark(raw, name, separator)
+    reading = _read_columns(raw, name, decimal)
+    has_means = "value" not in reading.columns and bool({"age", "length", "weight"} & set(reading.columns))
+    if has_means and "sd" in tokens(raw.titles.get("se", "")):
         raw.doubts.append("Its SD is read as the standard error of the mean. If it is that of the fish, divide by √n.")
-    left_out = tuple(replace(record, fish=fish_per_count * _total(counts, decimal)) for record, counts in raw.left_out)
-    table = Table(name, columns, np.array(raw.lines), units, (*raw.notes, *notes), left_out, doubts=tuple(raw.doubts))
+    left_out = [
+        replace(record, fish=reading.fish_per_count * _total(counts, decimal)) for record, counts in raw.left_out
+    ]
+    return Table(
+        name=name,
+        columns=reading.columns,
+        lines=np.array(raw.lines),
+        units=reading.units | _titles_to_keep(raw, kind),
+        notes=(*raw.notes, *notes_on_decimal, *reading.notes),
+        left_out=tuple(left_out),
+        doubts=tuple(raw.doubts),
+    )
+
+
+def interpret(raw: RawTable, kind: Kind, options: ReadOptions, name: str, separator: str | None) -> Table:
+    """The checked table, in years and single fish. Lengths and weights keep their units, which are recorded."""
+    _keep_years(raw, options)
+    table = _typed_table(raw, kind, options, name, separator)
     check_ranges(table, kind)
     if kind.counts_fish and "count" not in table:
         return _one_fish_a_row(table, raw, kind, options)
-    for role in ("sex", "fleet") if kind.counts_fish else ():
-        table = _without_totals(table, raw, role) if role in table else table
-    table = without_totals_over_the_year(without_undated_totals(table, kind), kind)
-    _settle_repeats(table, kind, options)
-    return doubt_summed_totals(table, kind) if options.repeats and kind.cell in ("count", "catch") else table
+    for role in ("sex", "fleet"):
+        if kind.counts_fish and role in table:
+            table = _without_totals(table, raw, role)
+    table = without_undated_totals(table, kind)
+    table = without_totals_over_the_year(table, kind)
+    _refuse_repeats(table, kind, options)
+    if options.repeats and kind.cell in ("count", "catch"):
+        return doubt_summed_totals(table, kind)
+    return table

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 
 def _words(text: str) -> frozenset[str]:
+    """The words or phrases of a list that is written with commas."""
     return frozenset(word.strip() for word in text.split(","))
 
 
@@ -204,15 +205,16 @@ def plain(text: str) -> str:
     if text.isascii():
         return text.lower().strip()
     letters = unicodedata.normalize("NFKD", text.casefold().replace("œ", "oe"))
-    return "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")).strip()
+    return "".join(letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cf")).strip()
 
 
 def tokens(text: str) -> list[str]:
+    """The plain words of a text. "ForkLength" and "fork_length" both have two."""
     return re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)))
 
 
 def _words_with_multiples(header: str) -> list[str]:
-    """Its words, with "x1000" or "10^3" as "thousands". Per 1000 hooks is no multiple of fish."""
+    """The words of a header, with "x1000" or "10^3" as "thousands". Per 1000 hooks is no multiple of fish."""
     text = re.sub(r"(/|per)\s*1[,. ]?000|\be\.g\.", " ", header)
     for word, figures in _MULTIPLES_IN_FIGURES.items():
         text = re.sub(rf"(?<![^\W_])[x×]?\s*(?:{figures})'?s?(?!\d)", f" {word} ", text, flags=re.IGNORECASE)
@@ -222,9 +224,11 @@ def _words_with_multiples(header: str) -> list[str]:
 def units_in(header: str) -> set[str]:
     """The units and qualifiers that a header names after its first word, or before it for qualifiers."""
     words = _words_with_multiples(header)
-    found = {_UNITS[word] for word in words[1:] if word in _UNITS}
-    found |= {_QUALIFIERS[word] for word in words if word in _QUALIFIERS}
-    return found | ({"in"} if len(words) > 1 and words[-1] == "in" else set())
+    units = {_UNITS[word] for word in words[1:] if word in _UNITS}
+    units |= {_QUALIFIERS[word] for word in words if word in _QUALIFIERS}
+    if len(words) > 1 and words[-1] == "in":  # elsewhere it is a preposition, and not inches
+        units.add("in")
+    return units
 
 
 def unknown_unit(header: str) -> str:
@@ -240,6 +244,7 @@ def unknown_unit(header: str) -> str:
 
 
 def is_unit(cell: str) -> bool:
+    """Whether a cell has only words that may stand in a row of units, as "kg" or "thousands of fish"."""
     return set(_words_with_multiples(cell)) <= {*_UNITS, *_FILLERS, *_COUNTED, *_BESIDE_UNITS, *ROLES["count"]}
 
 
@@ -259,8 +264,9 @@ def _role_of(header: str, roles: tuple[str, ...]) -> str | None:
         return None
     words = _words_with_multiples(re.sub(r"[(\[].*?[)\]]", " ", header))
     fillers = (_FILLERS | PERCENT) - {word for word in words[-1:] if len(word) == 1}  # as in "Zone A"
-    core = [w for i, w in enumerate(words) if w not in fillers and (i == 0 or w not in _UNITS)]
-    core = [w for w in core if w not in _COUNTED and (w not in _QUALIFIERS or len(core) == 1)]
+    # The core of a header is what is left without its fillers, units and qualifiers.
+    core = [word for i, word in enumerate(words) if word not in fillers and (i == 0 or word not in _UNITS)]
+    core = [word for word in core if word not in _COUNTED and (word not in _QUALIFIERS or len(core) == 1)]
     units = units_in(header) - set(_QUALIFIERS.values())
     for role in roles:
         if " ".join(tokens(header)) in names_of(role):

@@ -27,13 +27,14 @@ class Page(NamedTuple):
 
 
 def _rows(sheet: Sheet, name: str, most: int | None = None) -> Iterator[Row]:
-    found = 0
+    """The rows that are not empty, without their last empty cells. `most` limits the lines that are looked at."""
+    count = 0
     for line, cells in enumerate(islice(sheet.rows(), most), 1):
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            found += 1
-            refuse_size(name, found, 1 if most else len(cells))
+            count += 1
+            refuse_size(name, count, 1 if most else len(cells))
             yield line, cells
 
 
@@ -50,29 +51,38 @@ class _Candidate(NamedTuple):
 def _candidate(sheet: Sheet, kind: Kind, options: ReadOptions, name: str) -> _Candidate:
     top = list(_rows(sheet, name, SPARE_ROWS))
     header = find_header(top, kind, options)
+    rows_of_numbers = [row for _, row in top if sum(map(looks_numeric, row)) > 1]
     return _Candidate(
         sheet,
         has_rows=bool(top),
-        has_numbers=sum(sum(map(looks_numeric, row)) > 1 for _, row in top) > 2,
+        has_numbers=len(rows_of_numbers) > 2,
         has_header=header is not None,
         is_whole=header is not None and not unmet_needs(header, kind),
     )
 
 
+def _fitting(candidates: list[_Candidate]) -> list[_Candidate]:
+    """The sheets with this kind of header; or else those with any rows; or else the first. Hidden ones give way."""
+    with_header = [candidate for candidate in candidates if candidate.has_header]
+    with_rows = [candidate for candidate in candidates if candidate.has_rows]
+    fitting = with_header or with_rows or candidates[:1]
+    in_view = [candidate for candidate in fitting if not candidate.sheet.is_hidden]
+    return in_view or fitting
+
+
 def _likeliest_sheet(sheets: list[Sheet], kind: Kind, options: ReadOptions, name: str) -> tuple[Sheet, list[str]]:
-    """The one that is titled for this kind of table, or else the only one with its header; and any doubt of it."""
-    found = [_candidate(sheet, kind, options, name) for sheet in sheets]
-    fitting = [x for x in found if x.has_header] or [x for x in found if x.has_rows] or found[:1]
-    fitting = [x for x in fitting if not x.sheet.is_hidden] or fitting
-    tables = [x for x in found if x.has_numbers and not x.sheet.is_hidden]
-    titled = [x for x in tables if without_units(x.sheet.title) in SHEET_TITLES.get(kind.name, ())]
-    if len(titled) == 1 and (titled[0].has_header or not any(x.is_whole for x in fitting)):
+    """The sheet that is titled for this kind of table, or else the only one with its header; and any doubt of it."""
+    candidates = [_candidate(sheet, kind, options, name) for sheet in sheets]
+    fitting = _fitting(candidates)
+    tables = [candidate for candidate in candidates if candidate.has_numbers and not candidate.sheet.is_hidden]
+    titled = [table for table in tables if without_units(table.sheet.title) in SHEET_TITLES.get(kind.name, ())]
+    if len(titled) == 1 and (titled[0].has_header or not any(candidate.is_whole for candidate in fitting)):
         return titled[0].sheet, []
     chosen = fitting[0]
     if len(fitting) > 1:
-        titles = ", ".join(x.sheet.title for x in fitting)
+        titles = ", ".join(candidate.sheet.title for candidate in fitting)
         raise InputError(f'{name} has several sheets: {titles}. Name one, as sheet = "{chosen.sheet.title}".')
-    others = [x.sheet.title for x in tables if x is not chosen]
+    others = [table.sheet.title for table in tables if table is not chosen]
     if chosen.is_whole or not others:
         return chosen.sheet, []
     return chosen.sheet, [
@@ -82,6 +92,7 @@ def _likeliest_sheet(sheets: list[Sheet], kind: Kind, options: ReadOptions, name
 
 
 def _named_sheet(sheets: list[Sheet], wanted: str | int, name: str) -> Sheet:
+    """The sheet with this title, in any case; or else with this number, counted from 1."""
     for sheet in sheets:
         if sheet.title.strip().lower() == str(wanted).strip().lower():
             return sheet
@@ -92,10 +103,11 @@ def _named_sheet(sheets: list[Sheet], wanted: str | int, name: str) -> Sheet:
 
 def _hidden_cells(rows: list[Row], markup: Markup) -> tuple[list[str], list[int]]:
     """A note on any hidden columns, and the lines that are hidden."""
-    last, width = (rows[-1][0], max(len(row) for _, row in rows)) if rows else (0, 0)
+    last = rows[-1][0] if rows else 0
+    width = max((len(row) for _, row in rows), default=0)
     hidden = {line for lines in markup.hidden_lines for line in range(lines.start, min(lines.stop, last + 1))}
     lines = [line for line, _ in rows if line in hidden]
-    columns = [str(i + 1) for i in range(width) if any(i in found for found in markup.hidden_columns)]
+    columns = [str(i + 1) for i in range(width) if any(i in run for run in markup.hidden_columns)]
     notes = [f"Hidden columns are read like the others (column {', '.join(columns)})."] if columns else []
     return notes, lines
 
@@ -121,7 +133,9 @@ def read_workbook(data: bytes, kind: Kind, options: ReadOptions, name: str) -> P
         ) from None
     notes, hidden_lines = _hidden_cells(rows, markup)
     if len(sheets) > 1:
-        notes.insert(0, f'Read from the {"hidden " * sheet.is_hidden}sheet "{sheet.title}".')
-    if hidden := [other.title for other in sheets if other.is_hidden and other is not sheet]:
+        described = "hidden sheet" if sheet.is_hidden else "sheet"
+        notes.insert(0, f'Read from the {described} "{sheet.title}".')
+    hidden = [other.title for other in sheets if other.is_hidden and other is not sheet]
+    if hidden:
         notes.append(f"Hidden sheets, not read: {', '.join(hidden)}.")
     return Page(rows, markup.merged, notes, hidden_lines, doubts)
