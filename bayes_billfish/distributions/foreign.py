@@ -8,6 +8,7 @@ import numpy as np
 
 Table = dict[str, Any]
 _DIGITS = 13  # so that exp(log(0.2)) is the 0.2 that a stock file would have
+_LARGEST_LOG = 700  # above which exp overflows
 _INSTEAD = 'or give a sample from it, as {"dist": "draws", "values": sample}'
 
 
@@ -47,6 +48,7 @@ _OF_SCIPY: dict[str, Callable[..., Table]] = {
     "expon": lambda loc, scale: _gamma(1, scale),
     "triang": lambda c, loc, scale: _triangular(loc, loc + c * scale, loc + scale),
 }
+# SciPy can shift or stretch any distribution. Our priors of these families cannot be.
 _UNMOVED: dict[str, dict[str, float]] = {
     **{name: {"loc": 0} for name in ("lognorm", "gamma", "expon")},
     "beta": {"loc": 0, "scale": 1},
@@ -56,7 +58,7 @@ _OF_PYMC: dict[str, Callable[..., Table]] = {
     "Normal": _normal,
     "TruncatedNormal": _normal,
     "HalfNormal": lambda loc, scale: _normal(loc, scale, lower=loc),
-    "LogNormal": lambda mu, sigma: _lognormal(math.exp(min(mu, 700)), sigma),
+    "LogNormal": lambda mu, sigma: _lognormal(math.exp(min(mu, _LARGEST_LOG)), sigma),
     "Uniform": _uniform,
     "Beta": _beta,
     "Gamma": _gamma,
@@ -70,6 +72,7 @@ def _refuse_family(library: str, name: str, known: Iterable[str]) -> NoReturn:
 
 
 def _single(value: Any, whose: str) -> float:
+    """An argument as one number. A short float keeps the digits that it prints."""
     if np.size(value) != 1:
         raise ValueError(f"is {whose} with {np.size(value)} values in it. Give each of its arguments one number.")
     array = np.ravel(value)
@@ -77,6 +80,7 @@ def _single(value: Any, whose: str) -> float:
 
 
 def _from_frozen(frozen: Any) -> Table:
+    """The prior for a frozen distribution of SciPy's, such as norm(0.2, 0.05)."""
     name = frozen.dist.name
     if name not in _OF_SCIPY:
         _refuse_family("SciPy", name, _OF_SCIPY)
@@ -93,7 +97,7 @@ def _from_frozen(frozen: Any) -> Table:
 
 
 def _from_scipy(value: Any) -> Table:
-    """SciPy has frozen distributions, and a few newer ones that are classes."""
+    """The prior for one of SciPy's frozen distributions, or for one of the few newer ones that are classes."""
     kind = type(value).__name__
     if hasattr(value, "dist"):
         return _from_frozen(value)
@@ -108,6 +112,7 @@ def _from_scipy(value: Any) -> Table:
 
 
 def _value_of(parameter: Any, whose: str) -> float:
+    """The number that an argument of a PyMC distribution holds."""
     if _is_random(parameter):
         raise ValueError(
             f"is {whose} with an argument that is itself random. Give it numbers; {_INSTEAD}; or add the term with "
@@ -117,11 +122,13 @@ def _value_of(parameter: Any, whose: str) -> float:
 
 
 def _is_random(tensor: Any) -> bool:
+    """Whether a tensor is a random variable, or is worked out from one."""
     node = tensor.owner
     return node is not None and (hasattr(node.op, "dist_params") or any(map(_is_random, node.inputs)))
 
 
 def _family_in_pymc(op: Any) -> str:
+    """The name by which users know a random variable's family, such as "LogNormal"."""
     return type(op).__name__.removesuffix("RV").removeprefix("PyMC").removesuffix("Clipped")
 
 
@@ -134,7 +141,8 @@ def _from_pymc(variable: Any) -> Table:
     if name not in _OF_PYMC:
         _refuse_family("PyMC", name, [*_OF_PYMC, "Truncated"])
     whose = f"PyMC's {name}"
-    _single(np.zeros([size or 2 for size in variable.type.shape]), whose)
+    shape = [size or 2 for size in variable.type.shape]  # a length that is not known counts as several
+    _single(np.zeros(shape), whose)  # which refuses a vector
     if not is_truncated:
         return _OF_PYMC[name](*(_value_of(parameter, whose) for parameter in op.dist_params(variable.owner)))
     parameters = variable.owner.inputs[2:]  # after its generator and its size
@@ -150,7 +158,7 @@ def _library_of(value: Any) -> str:
 
 
 def is_distribution(value: Any) -> bool:
-    """Whether it comes from SciPy or PyMC."""
+    """Whether a value comes from SciPy or PyMC."""
     return _library_of(value) in ("scipy", "pytensor")
 
 
@@ -158,5 +166,8 @@ def as_stock_prior(value: Any) -> Table:
     """The same distribution as a stock file would have it. A bound at infinity is left out."""
     table = _from_scipy(value) if _library_of(value) == "scipy" else _from_pymc(value)
     family = table.pop("dist")
-    is_open = {"lower": table.get("lower") == -math.inf, "upper": table.get("upper") == math.inf}
-    return {"dist": family} | {key: float(f"{x:.{_DIGITS}g}") for key, x in table.items() if not is_open.get(key)}
+    if table.get("lower") == -math.inf:
+        del table["lower"]
+    if table.get("upper") == math.inf:
+        del table["upper"]
+    return {"dist": family} | {key: float(f"{number:.{_DIGITS}g}") for key, number in table.items()}

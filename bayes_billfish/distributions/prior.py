@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from statistics import NormalDist
 from typing import Literal
 
@@ -18,6 +19,9 @@ _normal_cdf = np.vectorize(lambda z: math.erfc(-z / math.sqrt(2)) / 2, otypes=[f
 _normal_quantile = np.vectorize(NormalDist().inv_cdf, otypes=[float])
 OF_VARIANCE = "inverse_gamma_variance"  # the prior of an sd whose square is inverse-gamma
 _SUPPORT = dict.fromkeys(("lognormal", "gamma", OF_VARIANCE), (0.0, math.inf)) | {"beta": (0.0, 1.0)}
+# The nearest to 0 and to 1 that a probability may come, so that its quantile and its logit are finite.
+NEARLY_0 = 1e-300
+NEARLY_1 = 1 - 1e-16
 
 
 @dataclass(frozen=True)
@@ -54,11 +58,13 @@ class Prior:
 
     @property
     def support(self) -> tuple[float, float]:
+        """The least and the greatest value that it can take, within its bounds."""
         low, high = self._own_support
         return max(low, self.lower), min(high, self.upper)
 
     @property
     def is_truncated(self) -> bool:
+        """Whether its bounds cut off any of its family's values."""
         return self.family != "uniform" and self.support != self._own_support
 
     def within(self, lower: float, upper: float) -> "Prior":
@@ -94,7 +100,8 @@ class Prior:
         with np.errstate(divide="ignore"):
             if self.family == OF_VARIANCE:
                 return scipy.special.gammaincc(a, self.b / np.maximum(x, 0) ** 2)
-            return _normal_cdf(((np.log(np.maximum(x, 0)) if self.family == "lognormal" else x) - a) / self.b)
+            on_normal_scale = np.log(np.maximum(x, 0)) if self.family == "lognormal" else x
+            return _normal_cdf((on_normal_scale - a) / self.b)
 
     def mass(self, a: Array | None = None) -> Array:
         """The share of the untruncated distribution that lies between the bounds."""
@@ -106,35 +113,45 @@ class Prior:
         if self.is_fixed:
             return a + 0 * np.asarray(p)
         low = self.cdf(np.maximum(self.lower, above), a)
-        p = np.clip(low + np.asarray(p) * (self.cdf(self.upper, a) - low), 1e-300, 1 - 1e-16)
+        p = np.clip(low + np.asarray(p) * (self.cdf(self.upper, a) - low), NEARLY_0, NEARLY_1)
         if self.curve:
             return self.curve.quantile(p)
         if self.family == "uniform":
             return self.lower + p * (self.upper - self.lower)
         if self.family == "gamma":
-            return np.maximum(scipy.special.gammaincinv(a, p) / self.b, 1e-300)
+            return np.maximum(scipy.special.gammaincinv(a, p) / self.b, NEARLY_0)
         if self.family == "beta":
             return scipy.special.betaincinv(a, self.b, p)
         if self.family == OF_VARIANCE:
-            return np.sqrt(self.b / np.maximum(scipy.special.gammainccinv(a, p), 1e-300))
+            return np.sqrt(self.b / np.maximum(scipy.special.gammainccinv(a, p), NEARLY_0))
         x = a + self.b * _normal_quantile(p)
-        x = np.exp(x) if self.family == "lognormal" else x
+        if self.family == "lognormal":
+            x = np.exp(x)
         return np.clip(x, self.lower, self.upper)  # a bound far out in a tail is beyond the reach of p's digits
 
     def draw(self, rng: np.random.Generator | None, shape: tuple[int, ...], centres: Sequence[Array] = ()) -> Array:
         """Random values, about those of the estimators if it has any. Without `rng`, a central value."""
-        a = self.a
-        if centres:
-            logs = np.array([np.log(centre) + np.zeros(shape) for centre in centres])
-            weights = [
-                weight * self.mass(x) + np.zeros(shape) for (_, weight), x in zip(self.estimators, logs, strict=True)
-            ]
-            steps = np.cumsum(weights, axis=0)
-            picked = (steps[:-1] < (rng.random(shape) if rng else 0.5) * steps[-1]).sum(axis=0)
-            a = np.take_along_axis(logs, picked[None], axis=0)[0]
-        if rng and self.family in ("normal", "lognormal") and not self.is_truncated:
-            return (rng.normal if self.family == "normal" else rng.lognormal)(a, self.b, shape)
-        return self.quantile(rng.random(shape) if rng else np.full(shape, 0.5), a)
+        a = self._pick_log_centres(rng, shape, centres) if centres else self.a
+        if rng and self.family == "normal" and not self.is_truncated:
+            return rng.normal(a, self.b, shape)
+        if rng and self.family == "lognormal" and not self.is_truncated:
+            return rng.lognormal(a, self.b, shape)
+        p = rng.random(shape) if rng else np.full(shape, 0.5)
+        return self.quantile(p, a)
+
+    def _pick_log_centres(
+        self, rng: np.random.Generator | None, shape: tuple[int, ...], centres: Sequence[Array]
+    ) -> Array:
+        """For each draw, the log of one estimator's value, picked by its weight times its share within the bounds."""
+        logs = np.array([np.log(centre) + np.zeros(shape) for centre in centres])
+        weights = [
+            weight * self.mass(log_centre) + np.zeros(shape)
+            for (_, weight), log_centre in zip(self.estimators, logs, strict=True)
+        ]
+        cumulative = np.cumsum(weights, axis=0)
+        p = rng.random(shape) if rng else 0.5
+        picked = (cumulative[:-1] < p * cumulative[-1]).sum(axis=0)
+        return np.take_along_axis(logs, picked[None], axis=0)[0]
 
     def numbers(self) -> dict[str, float]:
         """The settings that a compiled model takes as inputs."""
@@ -155,18 +172,20 @@ class Prior:
             return 0 * x - log(numbers["upper"] - numbers["lower"])
         if self.curve:
             return self.curve.log_density(x) - log(numbers["mass"])
-        a = numbers["a"]
-        b = numbers["b"]
         if centres:
-            parts = [_log_density(self.family, x, log(centre), b) for centre in centres]
-            weights = [numbers[f"weight_{i}"] for i in range(len(centres))]
-            top = parts[0]
-            for part in parts[1:]:
-                top = maximum(top, part)
-            density = sum(w * exp(part - top) for w, part in zip(weights, parts, strict=True))
-            mass = sum(w * self._normal_mass(log(c), numbers) for w, c in zip(weights, centres, strict=True))
-            return top + log(density / mass)
-        return _log_density(self.family, x, a, b) - log(numbers["mass"])
+            return self._log_density_of_mixture(x, numbers, centres)
+        return _log_density(self.family, x, numbers["a"], numbers["b"]) - log(numbers["mass"])
+
+    def _log_density_of_mixture(self, x: Array, numbers: Mapping[str, Array], centres: Sequence[Array]) -> Array:
+        """The log density of a weighted mixture, which has one part about each estimator's value."""
+        parts = [_log_density(self.family, x, log(centre), numbers["b"]) for centre in centres]
+        weights = [numbers[f"weight_{i}"] for i in range(len(centres))]
+        highest = reduce(maximum, parts)  # taken out of the sum, which could otherwise underflow
+        density = sum(weight * exp(part - highest) for weight, part in zip(weights, parts, strict=True))
+        mass = sum(
+            weight * self._normal_mass(log(centre), numbers) for weight, centre in zip(weights, centres, strict=True)
+        )
+        return highest + log(density / mass)
 
     def _normal_mass(self, centre: Array, numbers: Mapping[str, Array]) -> Array:
         """The share between the bounds of a normal or lognormal whose `a` is this centre."""
@@ -176,7 +195,9 @@ class Prior:
             return normal_cdf((x - centre) / numbers["b"])
 
         has_lower = self.lower > (0 if self.family == "lognormal" else -math.inf)
-        return (below("upper") if "upper" in numbers else 1.0) - (below("lower") if has_lower else 0.0)
+        below_upper = below("upper") if "upper" in numbers else 1.0
+        below_lower = below("lower") if has_lower else 0.0
+        return below_upper - below_lower
 
 
 STANDARD_NORMAL = Prior("normal", 0, 1, text="normal(mean 0, sd 1)")
@@ -188,6 +209,7 @@ def normal_log_density(x: Array, mean: Array, sd: Array) -> Array:
 
 
 def _log_density(family: str, x: Array, a: Array, b: Array) -> Array:
+    """The log density of an untruncated normal, lognormal, gamma, inverse-gamma variance or beta."""
     if family == "normal":
         return normal_log_density(x, a, b)
     if family == "lognormal":

@@ -15,6 +15,7 @@ import scipy
 from ..arrays import Array, exp, log, maximum
 
 _MOST_NORMALS = 6
+_POINTS_FOR_A_NORMAL = 25  # the fewest that each needs
 _MOST_POINTS = 2000  # evenly spaced in rank, which stand for a larger sample
 _MOST_STEPS = 300
 _SETTLED = 1e-6  # gain in the mean log density
@@ -37,7 +38,8 @@ class Mixture(NamedTuple):
 
 def _fitted(points: np.ndarray, count: int) -> tuple[Mixture, float]:
     """So many normals fitted to sorted points by expectation and maximisation, and their BIC."""
-    belongs = np.eye(count)[np.arange(points.size) * count // points.size]  # a row a point
+    first_normal = np.arange(points.size) * count // points.size  # each starts with an equal run of the points
+    belongs = np.eye(count)[first_normal]  # the share of each point (down) that belongs to each normal (across)
     narrowest = _NARROWEST * points.std()
     best = -math.inf
     for _ in range(_MOST_STEPS):
@@ -52,7 +54,8 @@ def _fitted(points: np.ndarray, count: int) -> tuple[Mixture, float]:
         if score - best < _SETTLED:
             break
         best = score
-    return mixture, -2 * points.size * score + (3 * count - 1) * math.log(points.size)
+    free_parameters = 3 * count - 1
+    return mixture, -2 * points.size * score + free_parameters * math.log(points.size)
 
 
 def _unbounded(x: Array, lower: float, upper: float) -> tuple[Array, Array]:
@@ -79,6 +82,7 @@ class Smooth:
     draws: tuple[float, ...] = field(repr=False)
 
     def _cdf_on_scale(self, u: np.ndarray) -> np.ndarray:
+        """The share of the mixture below u, on the scale with no bounds."""
         return scipy.special.ndtr((u[..., None] - self.means) / self.sds) @ np.array(self.shares)
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
@@ -131,7 +135,8 @@ def smooth(draws: tuple[float, ...], lower: float, upper: float) -> Smooth:
     points, _ = _unbounded(moved, lower, upper)
     if points.size > _MOST_POINTS:
         points = np.quantile(points, (np.arange(_MOST_POINTS) + 0.5) / _MOST_POINTS)
-    most = min(_MOST_NORMALS, max(points.size // 25, 1))
-    mixture, _ = min((_fitted(points, count) for count in range(1, most + 1)), key=lambda fit: fit[1])
+    most = min(_MOST_NORMALS, max(points.size // _POINTS_FOR_A_NORMAL, 1))
+    fits = [_fitted(points, count) for count in range(1, most + 1)]
+    mixture, _ = min(fits, key=lambda fit: fit[1])  # by BIC
     shares, means, sds = (tuple(numbers.tolist()) for numbers in mixture)
     return Smooth(shares, means, sds, (lower, upper), tuple(kept.tolist()))

@@ -11,11 +11,12 @@ import numpy as np
 import scipy
 
 from ..errors import suggest
-from .prior import OF_VARIANCE, Prior
+from .prior import NEARLY_0, NEARLY_1, OF_VARIANCE, Prior
 from .smooth import smooth
 from .triangle import Triangle
 
 _BETWEEN = ("between", "prob")
+# For each family, the sets of arguments by which it can be given.
 _FORMS: dict[str, list[tuple[str, ...]]] = {
     "normal": [("mean", "sd"), ("mean", "cv"), _BETWEEN],
     "lognormal": [("median", "log_sd"), ("median", "cv"), ("mean", "log_sd"), ("mean", "cv"), ("mean", "sd"), _BETWEEN],
@@ -28,18 +29,23 @@ _FORMS: dict[str, list[tuple[str, ...]]] = {
 }
 _FEWEST_DRAWS = 20
 _MOST_DRAWS = 200_000
+_LARGEST = 1e100
+_SMALLEST = 1e-100  # of a number that must be above 0
+_LEAST_MASS = 1e-6  # of a prior, between its bounds
 _EXAMPLE = '{ dist = "lognormal", median = 0.2, log_sd = 0.3 }'
 
 
 def _number(value: Any, what: str, positive: bool = False) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not -1e100 < cast(float, value) < 1e100:
+    """A setting as a finite number. An error begins with `what`, such as "has sd ="."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not -_LARGEST < cast(float, value) < _LARGEST:
         raise ValueError(f"{what} {str(value)[:60]!r}. Write a finite number, without quotation marks.")
-    if positive and not float(value) > 1e-100:
+    if positive and not float(value) > _SMALLEST:
         raise ValueError(f"{what} {value}. It must be above 0; to fix a value, write the number alone.")
     return float(value)
 
 
 def _estimators(median: Any) -> tuple[tuple[str, float], ...]:
+    """The estimators that a median names, alone, in a list or with weights; each with its share of the weight."""
     names = [median] if isinstance(median, str) else median
     weights = names if isinstance(names, Mapping) else dict.fromkeys(map(str, names), 1)
     if not weights:
@@ -49,9 +55,10 @@ def _estimators(median: Any) -> tuple[tuple[str, float], ...]:
 
 
 def _from_interval(family: str, interval: Any, prob: float) -> Prior:
+    """The prior of a family that has `prob` within this interval, and equal tails."""
     if not isinstance(interval, list | tuple) or len(interval) != 2:
         raise ValueError("needs two numbers for between, such as between = [0.1, 0.3].")
-    low, high = (_number(x, "has in between") for x in interval)
+    low, high = (_number(end, "has in between") for end in interval)
     if not 0 < prob < 1 and not (prob == 1 and family == "uniform"):
         raise ValueError(f"has prob = {prob:g}. It is a fraction above 0 and below 1, such as 0.9.")
     floor, ceiling = Prior(family).support
@@ -65,23 +72,31 @@ def _from_interval(family: str, interval: Any, prob: float) -> Prior:
         low = math.log(low)
         high = math.log(high)
     mean = (low + high) / 2
-    sd = (high - low) / (2 * NormalDist().inv_cdf(min(tails[1], 1 - 1e-16)))
+    sd = (high - low) / (2 * NormalDist().inv_cdf(min(tails[1], NEARLY_1)))
     if family in ("normal", "lognormal"):
         return Prior(family, mean, sd)
 
-    def misses(logs: np.ndarray) -> np.ndarray:
-        found = Prior(family, *np.exp(logs)).cdf([low, high])
-        return scipy.special.logit(np.clip(found, 1e-300, 1 - 1e-16)) - scipy.special.logit(tails)
+    start = _from_moments(family, mean, min(sd, 0.9 * math.sqrt(mean * (ceiling - mean))))  # an sd that a beta can have
+    return _with_quantiles(start, [low, high], tails)
 
-    start = _from_moments(family, mean, min(sd, 0.9 * math.sqrt(mean * (ceiling - mean))))
+
+def _with_quantiles(start: Prior, quantiles: list[float], probabilities: np.ndarray) -> Prior:
+    """The gamma or beta that has these two quantiles, by a search from `start`."""
+    family = start.family
+
+    def misses(logs: np.ndarray) -> np.ndarray:
+        shares_below = Prior(family, *np.exp(logs)).cdf(quantiles)
+        return scipy.special.logit(np.clip(shares_below, NEARLY_0, NEARLY_1)) - scipy.special.logit(probabilities)
+
     with np.errstate(all="ignore"):
-        found = scipy.optimize.least_squares(misses, np.log([start.a, start.b]), xtol=1e-14, ftol=1e-14, gtol=1e-14)
-    if not found.cost < 1e-12:
+        fit = scipy.optimize.least_squares(misses, np.log([start.a, start.b]), xtol=1e-14, ftol=1e-14, gtol=1e-14)
+    if not fit.cost < 1e-12:
         raise ValueError(f"asks for an interval that no {family} was found to fit. Give its mean and sd instead.")
-    return Prior(family, *np.exp(found.x).tolist())
+    return Prior(family, *np.exp(fit.x).tolist())
 
 
 def _from_moments(family: str, mean: float, sd: float) -> Prior:
+    """The normal, gamma or beta with this mean and sd."""
     if family == "normal":
         return Prior(family, mean, sd)
     if family == "gamma":
@@ -92,30 +107,43 @@ def _from_moments(family: str, mean: float, sd: float) -> Prior:
     return Prior(family, mean * size, (1 - mean) * size)
 
 
+def _lognormal(numbers: Mapping[str, float], median: Any) -> Prior:
+    """A lognormal from its numeric arguments. Its `median`, as written, may name estimators."""
+    if "log_sd" in numbers:
+        log_sd = numbers["log_sd"]
+    else:
+        cv = numbers.get("cv") or numbers["sd"] / numbers["mean"]
+        log_sd = math.sqrt(math.log1p(cv**2))
+    if isinstance(median, str | list | Mapping):
+        return Prior("lognormal", b=log_sd, estimators=_estimators(median))
+    if "mean" in numbers:
+        return Prior("lognormal", math.log(numbers["mean"]) - log_sd**2 / 2, log_sd)
+    return Prior("lognormal", math.log(_number(median, "has median =")), log_sd)
+
+
 def _from_arguments(family: str, given: Mapping[str, Any]) -> Prior:
-    named = not isinstance(given.get("median", 0), Real)
-    free = ("mean", "lower", "upper") if family in ("normal", "uniform") else ()
-    x = {
-        key: _number(value, f"has {key} =", positive=key not in free)
-        for key, value in given.items()
-        if key != "between" and not (key == "median" and named)
-    }
+    """The untruncated prior, from one of the sets of arguments that its family takes."""
+    may_be_negative = ("mean", "lower", "upper") if family in ("normal", "uniform") else ()
+    numbers = {}
+    for key, value in given.items():
+        names_estimators = key == "median" and not isinstance(value, Real)
+        if key != "between" and not names_estimators:
+            numbers[key] = _number(value, f"has {key} =", positive=key not in may_be_negative)
     if "between" in given:
-        return _from_interval(family, given["between"], x["prob"])
+        return _from_interval(family, given["between"], numbers["prob"])
     if family == "uniform":
-        return Prior(family, lower=x["lower"], upper=x["upper"])
+        return Prior(family, lower=numbers["lower"], upper=numbers["upper"])
     if family == "lognormal":
-        log_sd = x.get("log_sd") or math.sqrt(math.log1p((x.get("cv") or x["sd"] / x["mean"]) ** 2))
-        if named and isinstance(given["median"], str | list | Mapping):
-            return Prior(family, b=log_sd, estimators=_estimators(given["median"]))
-        if "mean" in x:
-            return Prior(family, math.log(x["mean"]) - log_sd**2 / 2, log_sd)
-        return Prior(family, math.log(_number(given["median"], "has median =")), log_sd)
+        return _lognormal(numbers, given.get("median"))
     if family == OF_VARIANCE:
-        return Prior(family, x["shape"], x["scale"])
-    if "mean" in x:
-        return _from_moments(family, x["mean"], _number(x.get("sd") or x["cv"] * abs(x["mean"]), "has sd", True))
-    return Prior(family, x.get("alpha") or x["shape"], x.get("beta") or x.get("rate") or 1 / x["scale"])
+        return Prior(family, numbers["shape"], numbers["scale"])
+    if "mean" in numbers:
+        sd = numbers.get("sd") or numbers["cv"] * abs(numbers["mean"])
+        return _from_moments(family, numbers["mean"], _number(sd, "has sd", positive=True))
+    if family == "beta":
+        return Prior(family, numbers["alpha"], numbers["beta"])
+    rate = numbers.get("rate") or 1 / numbers["scale"]
+    return Prior(family, numbers["shape"], rate)
 
 
 def _triangular(given: Mapping[str, Any]) -> Prior:
@@ -126,26 +154,31 @@ def _triangular(given: Mapping[str, Any]) -> Prior:
 
 
 def _through_draws(values: Any, lower: float, upper: float) -> Prior:
-    """Draws that are all above 0 are taken to be of something that must be, unless `lower` says otherwise."""
+    """A prior with a smooth density through these draws.
+
+    Draws that are all above 0 are taken to be of something that must be, unless `lower` says otherwise.
+    """
     count = len(values) if isinstance(values, list | tuple) else 1
     if not _FEWEST_DRAWS <= count <= _MOST_DRAWS:
         raise ValueError(
             f"has {count:,} of its draws. Give a list of {_FEWEST_DRAWS} to {_MOST_DRAWS:,}; or for a few estimates, "
             "a prior that spans them, such as a lognormal with between and prob."
         )
-    for x in values:
-        if isinstance(x, bool) or not isinstance(x, int | float) or not abs(x) < 1e100:
-            raise ValueError(f"has among its values {str(x)[:60]!r}. Keep only the draws that are finite numbers.")
+    for value in values:
+        if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < _LARGEST:
+            raise ValueError(f"has among its values {str(value)[:60]!r}. Keep only the draws that are finite numbers.")
     draws = tuple(map(float, values))
     if lower == -math.inf and min(draws) > 0:
         lower = 0.0
     curve = smooth(draws, lower, upper)
     outside = len(draws) - len(curve.draws)
-    text = f"draws({len(curve.draws):,} values" + f", without {outside:,} beyond its bounds" * bool(outside) + ")"
+    left_out = f", without {outside:,} beyond its bounds" if outside else ""
+    text = f"draws({len(curve.draws):,} values{left_out})"
     return Prior("draws", lower=lower, upper=upper, curve=curve, text=text)
 
 
 def _shown(value: Any) -> str:
+    """An argument of a prior as text."""
     if isinstance(value, Mapping):
         return " + ".join(f"{_shown(weight)} × {name}" for name, weight in value.items())
     if isinstance(value, list | tuple):
@@ -153,11 +186,8 @@ def _shown(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:g}"
 
 
-def _distribution(table: Mapping[str, Any]) -> Prior:
-    family = table["dist"]
-    if not isinstance(family, str) or family not in _FORMS:
-        meant = suggest(str(family).replace("lnorm", "lognorm"), _FORMS)  # R's name is nearer to "normal"
-        raise ValueError(f'has dist = "{family}", which is not a prior. {meant}')
+def _checked_arguments(family: str, table: Mapping[str, Any]) -> dict[str, Any]:
+    """A prior's arguments, without any bounds that truncate it. They must be a set that its family takes."""
     forms = _FORMS[family]
     choices = "; or ".join(" and ".join(form) for form in forms)
     known = ["dist", "source", "lower", "upper", *(key for form in forms for key in form)]
@@ -173,6 +203,16 @@ def _distribution(table: Mapping[str, Any]) -> Prior:
     given = {key: value for key, value in table.items() if key not in ("dist", "source", *bounds)}
     if set(given) not in map(set, forms):
         raise ValueError(f"has {' and '.join(given) or 'no arguments'}, but a {family} prior takes {choices}.")
+    return given
+
+
+def _distribution(table: Mapping[str, Any]) -> Prior:
+    """The prior that a table with `dist` describes."""
+    family = table["dist"]
+    if not isinstance(family, str) or family not in _FORMS:
+        meant = suggest(str(family).replace("lnorm", "lognorm"), _FORMS)  # R's name is nearer to "normal"
+        raise ValueError(f'has dist = "{family}", which is not a prior. {meant}')
+    given = _checked_arguments(family, table)
     lower = _number(table["lower"], "has lower =") if "lower" in table else -math.inf
     upper = _number(table["upper"], "has upper =") if "upper" in table else math.inf
     if lower >= upper:
@@ -180,9 +220,9 @@ def _distribution(table: Mapping[str, Any]) -> Prior:
     if family == "draws":
         return _through_draws(given.get("values"), lower, upper)
     prior = _triangular(given) if family == "triangular" else _from_arguments(family, given).within(lower, upper)
-    if family not in ("uniform", "triangular") and not 0 < prior.b < 1e100:
+    if family not in ("uniform", "triangular") and not 0 < prior.b < _LARGEST:
         raise ValueError("has a spread too small or too large to use. To fix a value, write the number alone.")
-    if prior.support[0] >= prior.support[1] or not (prior.estimators or prior.mass() > 1e-6):
+    if prior.support[0] >= prior.support[1] or not (prior.estimators or prior.mass() > _LEAST_MASS):
         raise ValueError("has lower and upper bounds that leave almost none of the prior. Move them, or the prior.")
     arguments = ", ".join(f"{key} {_shown(value)}" for key, value in table.items() if key not in ("dist", "source"))
     return replace(prior, text=f"{family}({arguments})")
@@ -197,8 +237,10 @@ def parse_prior(value: Any) -> Prior:
     if isinstance(value, list):
         raise ValueError('is a list. Write one number; or if those are draws, { dist = "draws", values = [...] }.')
     if not isinstance(value, Mapping):
-        return Prior("fixed", number := _number(value, "is"), text=f"fixed at {number:g}")
-    if not isinstance(source := value.get("source", ""), str):
+        number = _number(value, "is")
+        return Prior("fixed", number, text=f"fixed at {number:g}")
+    source = value.get("source", "")
+    if not isinstance(source, str):
         raise ValueError("has a source that is not text. Put it in quotation marks.")
     if "dist" in value:
         return replace(_distribution(value), source=source)

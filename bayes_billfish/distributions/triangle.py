@@ -10,7 +10,7 @@ from ..arrays import Array, log, minimum
 
 @dataclass(frozen=True)
 class Triangle:
-    """Its density rises in a line from `least` to `mode`, and falls in a line to `most`."""
+    """A density that rises in a line from `least` to `mode`, and falls in a line to `most`."""
 
     least: float
     mode: float
@@ -27,7 +27,9 @@ class Triangle:
     def cdf(self, x: np.ndarray) -> np.ndarray:
         below = self._share_below_mode
         place = np.clip((x - self.least) / (self.most - self.least), 0, 1)
-        return np.where(place < below, place**2 / (below or 1), 1 - (1 - place) ** 2 / (1 - below or 1))
+        rising = place**2 / (below or 1)  # a mode at one end leaves a side of no width, which is never chosen
+        falling = 1 - (1 - place) ** 2 / (1 - below or 1)
+        return np.where(place < below, rising, falling)
 
     def quantile(self, p: np.ndarray) -> np.ndarray:
         below = self._share_below_mode
@@ -35,7 +37,7 @@ class Triangle:
         return self.least + place * (self.most - self.least)
 
     def log_density(self, x: Array) -> Array:
-        """A mode at one end leaves a single side."""
+        """The log density, for arrays or tensors. A mode at one end leaves a single side."""
         sides = [(x - end) / (self.mode - end) for end in self.support if end != self.mode]
         share_of_peak = minimum(*sides) if len(sides) == 2 else sides[0]
         return log(share_of_peak) + math.log(2 / (self.most - self.least))
