@@ -9,7 +9,7 @@ from ...arrays import shares
 from ...errors import InputError
 from ...tables import Table
 from ...tables.kinds import Kind
-from ..data.sources import Sources, doubt_weights, require, single_sizes, whole_ages
+from ..data.sources import HIGHEST_M, Sources, doubt_weights, require, single_sizes, whole_ages
 from ..data.yearly_biology import YearlyBiology
 from ..keys.data_kinds import CatchAtAge
 from ..keys.schema import Spec
@@ -34,22 +34,26 @@ class Catches:
     biology_tables: tuple[Table, ...]
 
     def first_years(self, count: int) -> "Catches":
+        """The catches of the first so many years, without the landings."""
         return replace(self, years=self.years[:count], numbers=self.numbers[:count], landings=None)
 
 
 def _matrix(table: Table, role: str, years: np.ndarray, ages: np.ndarray, what: str) -> np.ndarray:
+    """One column as a matrix, with years down and ages across. Every cell must have a value."""
     require(table, "year", "age")
     table = whole_ages(table)
     table = table.select(np.isin(table["year"], years) & np.isin(table["age"], ages))
     remedy = "Write 0 if there was none: an empty cell is not a zero." if role == "count" else "Fill it in."
-    if (empty := np.flatnonzero(np.isnan(table[role]))).size:
+    empty = np.flatnonzero(np.isnan(table[role]))
+    if empty.size:
         row = empty[0]
         table.fail(row, f"{what} is empty for age {table['age'][row]:g} in {table['year'][row]:g}. {remedy}")
     cell = ((table["year"] - years[0]).astype(int), (table["age"] - ages[0]).astype(int))
     matrix = np.full((years.size, ages.size), np.nan)
     matrix[cell] = 0
     np.add.at(matrix, cell, table[role])
-    if (absent := np.argwhere(np.isnan(matrix))).size:
+    absent = np.argwhere(np.isnan(matrix))
+    if absent.size:
         year, age = absent[0]
         raise InputError(
             f"{table.name} has no row or column with {what} for age {ages[age]} in {years[year]}. Add it. {remedy}"
@@ -81,7 +85,7 @@ def _tabled_catch(table: Table, ages: np.ndarray, plus_group: bool) -> tuple[np.
 
 
 def _plus_shares(older_catch: np.ndarray) -> np.ndarray:
-    """A year with none of these fish takes the shares of all years."""
+    """Each age's share of the plus group's catch, by year. A year with none takes the shares of all years."""
     overall = older_catch.sum(axis=0) if older_catch.any() else np.ones(older_catch.shape[1])
     return shares(np.where(older_catch.any(axis=1, keepdims=True), older_catch, overall))
 
@@ -90,43 +94,49 @@ def _pooled(table: Table, matrix: np.ndarray, years: np.ndarray, last: int, plus
     """The matrix with its last age as the mean of the plus group's ages. One with no value takes the one before's."""
     older = np.full(plus_shares.shape, np.nan)
     rows = np.isin(table["year"], years) & (table["age"] >= last) & (table["age"] < last + older.shape[1])
-    older[(table["year"][rows] - years[0]).astype(int), (table["age"][rows] - last).astype(int)] = table["value"][rows]
+    year_place = (table["year"][rows] - years[0]).astype(int)
+    age_place = (table["age"][rows] - last).astype(int)
+    older[year_place, age_place] = table["value"][rows]
     for age in range(1, older.shape[1]):
         older[:, age] = np.where(np.isnan(older[:, age]), older[:, age - 1], older[:, age])
     return np.column_stack([matrix[:, :-1], (older * plus_shares).sum(axis=1)])
 
 
-def _by_year(
-    data: CatchAtAge,
-    sources: Sources,
-    years: np.ndarray,
-    ages: np.ndarray,
-    plus_shares: np.ndarray,
-    tables: list[Table],
-) -> dict[str, np.ndarray]:
+def _biology_by_year(
+    data: CatchAtAge, sources: Sources, years: np.ndarray, ages: np.ndarray, plus_shares: np.ndarray
+) -> tuple[dict[str, np.ndarray], list[Table]]:
+    """Any weights, maturity, M and timing of spawning by year and age; and the tables that they came from."""
     matrices = {}
+    tables = []
     for name in BY_YEAR_AND_AGE:
-        if (source := getattr(data, name)) is None:
+        source = getattr(data, name)
+        if source is None:
             continue
         table = sources.read(source, YEAR_AND_AGE, weighs=("value",) if "weight" in name else ())
         single_sizes(table)
         if name == "M":
-            table.refuse((table["value"] == 0) | (table["value"] > 50), "M is {}. It must be in (0, 50].", "value")
+            table.refuse(
+                (table["value"] == 0) | (table["value"] > HIGHEST_M),
+                f"M is {{}}. It must be in (0, {HIGHEST_M}].",
+                "value",
+            )
         elif "weight" not in name:
             table.refuse(table["value"] > 1, f"{name} is {{}}. Write a fraction from 0 to 1.", "value")
         else:
             table = doubt_weights(table, "value")
-        matrices[name] = _pooled(table, _matrix(table, "value", years, ages, name), years, ages[-1], plus_shares)
+        matrix = _matrix(table, "value", years, ages, name)
+        matrices[name] = _pooled(table, matrix, years, ages[-1], plus_shares)
         table = table.keep(np.isin(table["year"], years), "outside the catches' years")
         inside = (table["age"] >= ages[0]) & (table["age"] < ages[-1] + plus_shares.shape[1])
         table = table.keep(inside, "outside the catches' ages")
         tables.append(table)
-    return matrices
+    return matrices, tables
 
 
 def read_catches(
     data: CatchAtAge, spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, ages: np.ndarray
 ) -> tuple[Catches, YearlyBiology]:
+    """Read `[data.catch_at_age]`, and any biology by year beside it. Older ages are pooled in the plus group."""
     landed = sources.read(data.landings, LANDINGS, ("value",), spec.biomass_unit) if data.landings else None
     if landed:
         require(landed, "year", "value")
@@ -145,15 +155,15 @@ def read_catches(
     tables = [table]
     landings = None
     if landed:
-        if absent := sorted(set(years) - set(landed["year"])):
+        absent = sorted(set(years) - set(landed["year"]))
+        if absent:
             raise InputError(f"{landed.name} has no landings for {absent[0]}. Add them.")
         landings = np.array([landed["value"][landed["year"] == year].sum() for year in years])
         tables.append(landed.keep(np.isin(landed["year"], years), "outside the catches' years"))
     older = catch[:, ages.size - 1 :]
     catch = np.column_stack([catch[:, : ages.size - 1], older.sum(axis=1)])
     plus_shares = _plus_shares(older)
-    biology_tables: list[Table] = []
-    matrices = _by_year(data, sources, years, ages, plus_shares, biology_tables)
+    matrices, biology_tables = _biology_by_year(data, sources, years, ages, plus_shares)
     catches = Catches(
         years=years,
         numbers=catch * data.fish_per_unit,

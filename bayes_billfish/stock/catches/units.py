@@ -35,9 +35,8 @@ def _label(table: Table, fleet: str) -> str:
     """For a fleet's rows, the words that say what its cells are: their header, and any cell under "unit"."""
     title = table.units.get("value_title", fleet)
     if fleet != title and not units_in(f"catch {title}") and not says_numbers(title):
-        title = " ".join(
-            [title, *re.findall(r"[(\[].*?[)\]]", fleet)]
-        )  # as for the fleet "Sport (number)" in a long table
+        bracketed = re.findall(r"[(\[].*?[)\]]", fleet)  # as for the fleet "Sport (number)" in a long table
+        title = " ".join([title, *bracketed])
     cells = np.unique(table["unit"]) if "unit" in table else [""]
     is_known = all(not cell or says_numbers(cell) or units_in(f"catch {cell}") & set(KG_PER_UNIT) for cell in cells)
     if len(cells) > 1 or not is_known:
@@ -49,15 +48,19 @@ def _label(table: Table, fleet: str) -> str:
 
 
 def _stem(fleet: str) -> str:
+    """A fleet's name up to any bracket."""
     return re.sub(r"[(\[].*", "", fleet)
 
 
 def _measure(table: Table, source: Catch, fleet: str, biomass_unit: str, has_namesake: bool) -> Measure:
-    """A fleet that `has_namesake` is told from it by words in brackets, as "Longline (Japan)", which are no unit."""
+    """What one fleet's catch is measured in.
+
+    A fleet that `has_namesake` is told from it by words in brackets, as "Longline (Japan)", which are no unit.
+    """
     title = _label(table, fleet)
     unknown = unknown_unit(re.sub(r"[()\[\]]", " ", title) if has_namesake else title)
     words = units_in(f"catch {title}")
-    stated = next(iter(sorted(words & set(KG_PER_UNIT))), None)
+    stated = min(words & set(KG_PER_UNIT), default=None)
     multiples = [_MULTIPLES[word] for word in words & set(_MULTIPLES)]
     multiple = 1.0 if "catch_scale" in table.units else float(np.prod(multiples))
     in_numbers = fleet in source.in_numbers if isinstance(source.in_numbers, list) else source.in_numbers
@@ -71,23 +74,30 @@ def _measure(table: Table, source: Catch, fleet: str, biomass_unit: str, has_nam
             raise InputError(f'{table.name}: "{title}" is dressed weight. Add dressed_fraction, such as 0.75.')
         written = stated or source.weight_unit or biomass_unit
         factor = KG_PER_UNIT[written] / KG_PER_UNIT[biomass_unit] / (source.dressed_fraction or 1)
-        unknown = "" if source.weight_unit and not stated else unknown
-        return Measure(written, not (stated or source.weight_unit), biomass_unit, multiple * factor, unknown)
+        if source.weight_unit and not stated:
+            unknown = ""  # the key settles it
+        is_assumed = not (stated or source.weight_unit)
+        return Measure(written, is_assumed, unit=biomass_unit, factor=multiple * factor, unknown=unknown)
     if multiples and source.fish_per_unit != 1:
         raise InputError(f'{table.name}: "{title}" is scaled by its header already. Remove fish_per_unit.')
     kg = source.mean_weight.get(fleet) if isinstance(source.mean_weight, dict) else source.mean_weight
     fish = multiple * source.fish_per_unit
-    unknown = unknown if source.fish_per_unit == 1 else ""
+    if source.fish_per_unit != 1:
+        unknown = ""  # the key settles it
     if kg is None:
-        return Measure(FISH, False, FISH, fish, unknown)
-    return Measure(FISH, False, biomass_unit, fish * kg / KG_PER_UNIT[biomass_unit], unknown)
+        return Measure(written=FISH, is_assumed=False, unit=FISH, factor=fish, unknown=unknown)
+    factor = fish * kg / KG_PER_UNIT[biomass_unit]
+    return Measure(written=FISH, is_assumed=False, unit=biomass_unit, factor=factor, unknown=unknown)
 
 
 def measures_of(fleets: Mapping[str, Table], source: Catch, biomass_unit: str) -> list[Measure]:
-    """Each fleet comes with its own rows."""
+    """What each fleet's catch is measured in. `fleets` has each one's own rows of the table."""
     table = next(iter(fleets.values()))
     for key in ("in_numbers", "mean_weight"):
-        for name in named if isinstance(named := getattr(source, key), list | dict) else ():
+        named = getattr(source, key)
+        if not isinstance(named, list | dict):
+            continue
+        for name in named:
             if name not in fleets:
                 known = suggest(name, filter(None, fleets))
                 raise InputError(f'{table.name} has no fleet "{name}", which data.catch.{key} names. {known}')
@@ -102,7 +112,7 @@ def measures_of(fleets: Mapping[str, Table], source: Catch, biomass_unit: str) -
 
 
 def with_notes_on_units(table: Table, spec: Spec, measures: list[Measure]) -> Table:
-    """A title may name a unit for anything, so it is not acted on."""
+    """The table with notes and doubts on its units. A title may name a unit for anything, so it is not acted on."""
     for words in dict.fromkeys(measure.unknown for measure in measures if measure.unknown):
         if not any(words in fleet for fleet in spec.fishery.fleets):  # or they are part of a fleet's name
             table = doubt_unknown_unit(table, words, "a catch", "weight_unit")
@@ -114,7 +124,8 @@ def with_notes_on_units(table: Table, spec: Spec, measures: list[Measure]) -> Ta
         table = table.doubting(
             f"Its title says {' '.join(sorted(above))}, but its header does not. Write the unit in the header."
         )
-    if spec.model == "age_structured" and any(x.written == FISH != x.unit for x in measures):
+    weighs_its_numbers = any(measure.written == FISH and measure.unit != FISH for measure in measures)
+    if spec.model == "age_structured" and weighs_its_numbers:
         table = table.noting(
             "mean_weight turns its numbers of fish into weights, so the stock's size rests on that key. This model "
             "can take the numbers as they are, without it."

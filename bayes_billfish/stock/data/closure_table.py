@@ -22,9 +22,12 @@ def closed_rows(table: Table, months: Sequence[int], areas: Sequence[str]) -> np
     if not set(months) <= set(range(1, 13)):
         raise InputError(f"The closed months are {list(months)}. Number them from 1 to 12.")
     known = list(dict.fromkeys(map(str, table["area"]))) if "area" in table else []
-    for area in set(areas) - set(known):
-        raise InputError(f'{table.name} has no area "{area}" to close. {suggest(area, known)}')
-    closed = np.isin(table["month"], months) & (np.isin(table["area"], areas) if len(areas) else True)
+    for area in areas:
+        if area not in known:
+            raise InputError(f'{table.name} has no area "{area}" to close. {suggest(area, known)}')
+    closed = np.isin(table["month"], months)
+    if len(areas):
+        closed &= np.isin(table["area"], areas)
     if not table["effort"][~closed].any():
         raise InputError(f"{table.name}: the closure leaves no effort anywhere. Close fewer months or areas.")
     return closed

@@ -24,20 +24,30 @@ TWIN = Kind(
 
 
 def _series_in(table: Table) -> list[str]:
+    """The names of a table's series, in its order."""
     return list(dict.fromkeys(map(str, table["survey"]))) if "survey" in table else []
 
 
 def _with_one_weight(index: Index) -> Index:
-    if not isinstance(weights := index.likelihood_weight, dict):
+    """The index with one likelihood weight: that of its own series, if each series was given one."""
+    weights = index.likelihood_weight
+    if not isinstance(weights, dict):
         return index
     series = index.survey if isinstance(index.survey, str) else next(iter(weights), "")
     return index.model_copy(update={"likelihood_weight": weights.get(series, 1)})
 
 
 def _free_name(wanted: str, taken: set[str]) -> str:
-    """With spaces for its full stops, unless that or the name itself is another index's."""
+    """A name that no other index has. It has spaces for its full stops, unless that name is taken."""
     numbered = (f"{wanted} ({number})" for number in count(2))
     return next(name for name in chain([wanted.replace(".", " "), wanted], numbered) if name not in taken)
+
+
+def _series_wanted(index: Index) -> list[str]:
+    """The series that the key `survey` names."""
+    if isinstance(index.survey, str):
+        return [index.survey]
+    return list(index.survey or [])
 
 
 def an_index_a_series(spec: Spec, sources: Sources) -> Spec:
@@ -46,18 +56,21 @@ def an_index_a_series(spec: Spec, sources: Sources) -> Spec:
     names: dict[tuple[str, str], str] = {}
     for name, index in spec.data.indices.items():
         table = sources.read(index, Index.table_kind)
-        if len(found := _series_in(table)) > 1:
+        in_table = _series_in(table)
+        if len(in_table) > 1:
             table.refuse(table["survey"] == "", "the row names no series. Fill it in.")
-        wanted = [index.survey] if isinstance(index.survey, str) else index.survey or []
-        for series in [*wanted, *(index.likelihood_weight if isinstance(index.likelihood_weight, dict) else ())]:
-            if series not in found:
-                raise InputError(f'{table.name} has no survey "{series}". {suggest(series, found)}')
+        wanted = _series_wanted(index)
+        weighted = list(index.likelihood_weight) if isinstance(index.likelihood_weight, dict) else []
+        for series in wanted + weighted:
+            if series not in in_table:
+                raise InputError(f'{table.name} has no survey "{series}". {suggest(series, in_table)}')
         if isinstance(index.survey, str):
             indices[name] = index
-        elif not wanted and index.fleet in found:
+        elif not wanted and index.fleet in in_table:
             indices[name] = index.model_copy(update={"survey": index.fleet})
-        elif wanted or len(found) > 1:
-            for series in sorted(chosen := wanted or found, key=lambda series: "." in series):
+        elif wanted or len(in_table) > 1:
+            chosen = wanted or in_table
+            for series in sorted(chosen, key=lambda series: "." in series):  # "JPN LL" has its name before "JPN.LL"
                 names[name, series] = _free_name(f"{name} {series}", {*spec.data.indices, *names.values()})
             indices |= {names[name, series]: index.model_copy(update={"survey": series}) for series in chosen}
         else:
@@ -68,7 +81,11 @@ def an_index_a_series(spec: Spec, sources: Sources) -> Spec:
 def _words(series: str) -> list[str]:
     """A series' name, less any word for the kind of spread: JPN_cv is the twin of JPN."""
     words = [word for word in tokens(series) if word not in PERCENT]
-    return words[:-1] if words[-1:] in (["cv"], ["se"]) else words[1:] if words[:1] in (["cv"], ["se"]) else words
+    if words and words[-1] in ("cv", "se"):
+        return words[:-1]
+    if words and words[0] in ("cv", "se"):
+        return words[1:]
+    return words
 
 
 def _twin_of(series: str, table: Table, twin: Table) -> Table:
@@ -76,14 +93,14 @@ def _twin_of(series: str, table: Table, twin: Table) -> Table:
     names = _series_in(twin)
     if len(names) + len(_series_in(table)) < 2:
         return twin
-    found = [name for name in names if name == series] or [name for name in names if _words(name) == tokens(series)]
-    if len(found) != 1:
+    matches = [name for name in names if name == series] or [name for name in names if _words(name) == tokens(series)]
+    if len(matches) != 1:
         raise InputError(
             f'{twin.name} has no column for the series "{series}" of {table.name}. Head its columns as that file\'s '
             f"are; it has: {', '.join(names) or 'no names'}."
         )
-    own = twin.select(twin["survey"] == found[0])
-    in_percent = "%" in found[0] or bool(PERCENT & set(tokens(found[0])))
+    own = twin.select(twin["survey"] == matches[0])
+    in_percent = "%" in matches[0] or bool(PERCENT & set(tokens(matches[0])))
     return own.with_columns(spread=own["spread"] / 100) if in_percent and np.nanmax(own["spread"]) > 1 else own
 
 
@@ -99,7 +116,8 @@ def read_index(name: str, index: Index, sources: Sources) -> dict[str, Table]:
         )
     ((role, source),) = twins.items()
     twin = sources.read(source, TWIN)
-    own = _twin_of(str(index.survey or next(iter(_series_in(table)), table.units.get("value_title"))), table, twin)
+    series = index.survey or next(iter(_series_in(table)), table.units.get("value_title"))
+    own = _twin_of(str(series), table, twin)
     by_year = dict(zip(own["year"], own["spread"], strict=True))
     table = table.with_columns(**{role: np.array([by_year.get(year, np.nan) for year in table["year"]])})
     return {f"indices.{name}": table, f"spreads.{name}": twin}

@@ -18,9 +18,11 @@ LENGTH_NAMES = {
 }
 _WORDS = {"lower_jaw_fork": {"ljfl", "lfl", "jaw"}, "eye_fork": {"efl", "eofl", "ofl", "eye", "orbit"}}
 _IN_CLASSES = ("length_composition", "age_length_key")  # whose classes are found in their own lengths
+_LEAST_SHARE = 1e-3  # of a length, which is left of it where a negative intercept would take it all
 
 
 def _type_of(table: Table, source: Source) -> str | None:
+    """The kind of length that a table has, from its header or from the key `length_type`. The two must agree."""
     words = set(tokens(table.units.get("length_title", "")))
     stated = next((kind for kind, known in _WORDS.items() if words & known), None)
     if stated and source.length_type not in (None, stated):
@@ -31,7 +33,9 @@ def _type_of(table: Table, source: Source) -> str | None:
 
 
 def _conversion(theirs: str | None, growth: Growth) -> Conversion | None:
-    if (known := growth.lower_jaw_from_eye) is None or {theirs, growth.length_type} != set(_WORDS):
+    """The line from a table's kind of length to the stock's, if the stock has one between the eye and the jaw."""
+    known = growth.lower_jaw_from_eye
+    if known is None or {theirs, growth.length_type} != set(_WORDS):
         return None
     intercept = known.intercept / CM_PER_UNIT[growth.length_unit]
     if theirs == "eye_fork":
@@ -40,17 +44,20 @@ def _conversion(theirs: str | None, growth: Growth) -> Conversion | None:
 
 
 def in_stocks_length(table: Table, lengths: np.ndarray) -> np.ndarray:
-    intercept, slope = (
-        float(table.units.get(f"length_{name}", usual)) for name, usual in (("intercept", 0), ("slope", 1))
-    )
-    return np.where(lengths > 0, np.maximum(intercept + slope * lengths, 1e-3 * lengths), lengths)
+    """Lengths of the table's kind as those of the stock's. One that is above 0 stays so."""
+    intercept = float(table.units.get("length_intercept", 0))
+    slope = float(table.units.get("length_slope", 1))
+    converted = np.maximum(intercept + slope * lengths, _LEAST_SHARE * lengths)
+    return np.where(lengths > 0, converted, lengths)
 
 
 def with_length_type(table: Table, source: Source, kind: str, growth: Growth) -> Table:
+    """The table with its lengths converted to the stock's kind; or with a doubt, if they may be of another."""
     theirs = _type_of(table, source)
     ours = growth.length_type
     table = replace(table, units={**table.units, "length_type": theirs or ""})
-    if (conversion := source.length_conversion or _conversion(theirs, growth)) is None:
+    conversion = source.length_conversion or _conversion(theirs, growth)
+    if conversion is None:
         if theirs and ours and theirs != ours:
             return table.doubting(
                 f"It has {LENGTH_NAMES[theirs]}, and the stock's curves have {LENGTH_NAMES[ours]}. Give it a "
@@ -65,5 +72,7 @@ def with_length_type(table: Table, source: Source, kind: str, growth: Growth) ->
     table = replace(table, units={**table.units, **numbers}).noting(
         f"Its lengths are converted to the stock's, as {conversion.intercept:.4g} + {conversion.slope:.4g} × length."
     )
-    roles = () if kind in _IN_CLASSES else [role for role in ("length", "length_upper") if role in table]
+    if kind in _IN_CLASSES:
+        return table
+    roles = [role for role in ("length", "length_upper") if role in table]
     return table.with_columns(**{role: in_stocks_length(table, table[role]) for role in roles})

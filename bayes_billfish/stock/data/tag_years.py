@@ -12,22 +12,33 @@ def with_tag_years(table: Table) -> Table:
     """The table with a `liberty` column that starts at 1, and a calendar `year` of recovery if it tells that."""
     role = "liberty" if "liberty" in table else "year"
     require(table, role)
-    is_year = (
-        np.char.isdecimal(table["release"]) & (np.char.str_len(table["release"]) == 4) if "release" in table else None
-    )
     if table[role].max() <= MAX_YEARS:
-        if table[role].min() == 0:
-            table = table.noting("Years at liberty start at 0, which is read as the first year.")
-        table = table.with_columns(liberty=table[role] + (table[role].min() == 0))
-        if is_year is not None and is_year.all():
-            return table.with_columns(year=table["release"].astype(int) + table["liberty"] - 1)
-        is_dated = "year" in table and bool(np.all(table["year"] > MAX_YEARS))
-        return table if is_dated else table.without("year")
-    if is_year is None:
+        return _from_years_at_liberty(table, table[role])
+    return _from_years_of_recovery(table)
+
+
+def _release_is_year(table: Table) -> np.ndarray:
+    """For each row, whether its release is named by a year."""
+    return np.char.isdecimal(table["release"]) & (np.char.str_len(table["release"]) == 4)
+
+
+def _from_years_at_liberty(table: Table, liberty: np.ndarray) -> Table:
+    if liberty.min() == 0:
+        table = table.noting("Years at liberty start at 0, which is read as the first year.")
+        liberty = liberty + 1
+    table = table.with_columns(liberty=liberty)
+    if "release" in table and _release_is_year(table).all():
+        return table.with_columns(year=table["release"].astype(int) + liberty - 1)
+    is_dated = "year" in table and bool(np.all(table["year"] > MAX_YEARS))
+    return table if is_dated else table.without("year")
+
+
+def _from_years_of_recovery(table: Table) -> Table:
+    if "release" not in table:
         raise InputError(
             f"{table.name} has years of recovery but none of release. Add a column named release, with the year."
         )
-    table.refuse(~is_year, 'the release is "{}". With years of recovery, write its year.', "release")
+    table.refuse(~_release_is_year(table), 'the release is "{}". With years of recovery, write its year.', "release")
     released = table["release"].astype(int)
     early = table["year"] < released
     table.refuse(early & (table["returned"] > 0), "tags are returned in {}, before their release. Correct it.", "year")
@@ -37,4 +48,5 @@ def with_tag_years(table: Table) -> Table:
 
 
 def release_years(table: Table) -> np.ndarray:
+    """The calendar year in which each row's tags were released."""
     return (table["year"] - table["liberty"] + 1).astype(int)

@@ -10,7 +10,7 @@ RECENT_YEARS = 3  # whose mean weights, maturity and M serve the per-recruit ana
 
 @dataclass(frozen=True)
 class YearlyBiology:
-    """Both fields have a row for each year. A stock whose biology is the same in all years has the defaults.
+    """Biology with a row for each year. A stock whose biology is the same in all years has the defaults.
 
     Attributes:
         columns: Any of weight, maturity, M and the like, at each of the stock's ages.
@@ -23,11 +23,14 @@ class YearlyBiology:
 
     @property
     def pooled_ages(self) -> int:
+        """The number of a table's ages that the plus group holds."""
         return int(self.plus_shares.shape[1])
 
     @property
     def varies(self) -> bool:
+        """Whether the biology may differ between years."""
         return bool(self.columns) or self.pooled_ages > 1
 
     def first_years(self, count: int) -> "YearlyBiology":
-        return YearlyBiology({name: x[:count] for name, x in self.columns.items()}, self.plus_shares[:count])
+        """The biology of the first so many years."""
+        return YearlyBiology({name: matrix[:count] for name, matrix in self.columns.items()}, self.plus_shares[:count])

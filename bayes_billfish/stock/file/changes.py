@@ -10,15 +10,18 @@ _SEXES = ("female", "male")
 _TWO_WAYS_TO_GROW = (("Linf", "t0"), ("L1", "L2"))
 
 
-def _has_already(found: Any, value: Any) -> bool:
+def _has_already(current: Any, value: Any) -> bool:
     """Whether a key has this value; or for a section, whether each of its keys has."""
-    if is_section(value) and is_section(found):
-        return all(_has_already(found.get(key), item) for key, item in value.items())
-    return bool(found == value) and isinstance(found, bool) == isinstance(value, bool)
+    if is_section(value) and is_section(current):
+        return all(_has_already(current.get(key), item) for key, item in value.items())
+    return bool(current == value) and isinstance(current, bool) == isinstance(value, bool)
 
 
 def _with_argument(own: Settings, library: Settings, key: str, prior: str, value: Any) -> tuple[Settings, Settings]:
-    """A library's prior is changed where it stands, so that the males keep theirs, and it keeps its correlations."""
+    """A stock's own settings and its library's, after one argument of a prior is set.
+
+    A library's prior is changed where it stands, so that the males keep theirs, and it keeps its correlations.
+    """
     if find(own, prior) is not None:
         return override(own, key, value), library
     if find(library, f"{PUBLISHED}.{prior}") is None:
@@ -27,7 +30,9 @@ def _with_argument(own: Settings, library: Settings, key: str, prior: str, value
 
 
 def _with_key(own: Settings, library: Settings, key: str, value: Any) -> tuple[Settings, Settings]:
-    if prior := prior_above(key, in_force(library, own)):
+    """A stock's own settings and its library's, after a key is set or removed, with no check of the change."""
+    prior = prior_above(key, in_force(library, own))
+    if prior:
         return _with_argument(own, library, key, prior, value)
     if value is None:
         return without(own, key), without(without(library, key), f"{PUBLISHED}.{key}")
@@ -57,10 +62,15 @@ def with_change(own: Settings, library: Settings, key: str, value: Any, origin: 
 
 
 def refuse_two_ways_to_grow(own: Settings, changed_keys: list[str], origin: str) -> None:
-    """Setting Linf or t0 removes L1 and L2, and the reverse. A sex that has one of those would keep half a pair."""
+    """Refuse a change that would leave a sex with half a pair of the parameters of growth.
+
+    Setting Linf or t0 removes L1 and L2, and the reverse. A sex that has its own of one of those would keep it.
+    """
     for ours, theirs in (_TWO_WAYS_TO_GROW, _TWO_WAYS_TO_GROW[::-1]):
         changed = [name for name in ours if f"growth.{name}" in changed_keys and find(own, f"growth.{name}")]
-        for sex in _SEXES if changed else ():
+        if not changed:
+            continue
+        for sex in _SEXES:
             kept = [name for name in theirs if find(own, f"sexes.{sex}.growth.{name}") is not None]
             if len(kept) == 1:
                 raise InputError(

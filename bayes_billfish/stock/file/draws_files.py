@@ -14,6 +14,7 @@ _WAYS = ("values", "file", "table")
 
 
 def _with_values(prior: Settings, key: str, folder: Path, origin: str) -> Settings:
+    """A prior through draws, with the numbers of its file or table under `values`."""
     way, *others = (way for way in _WAYS if way in prior)
     if others or not isinstance(prior[way], str):
         raise InputError(f'{origin}: {key} takes either values, or one file, as file = "M.csv". Keep one of them.')

@@ -8,6 +8,7 @@ _WITH_HEADERS = ("where", "columns")  # their keys are the user's own words
 
 
 def _named(section: Settings, key: str, origin: str) -> Settings:
+    """A section in which each `table`, at any depth, has a `file` beside it that names it."""
     named = {
         name: _named(value, f"{key}.{name}", origin) if is_section(value) and name not in _WITH_HEADERS else value
         for name, value in section.items()
@@ -23,7 +24,7 @@ def _named(section: Settings, key: str, origin: str) -> Settings:
 
 
 def with_tables_named(settings: Settings, origin: str) -> Settings:
-    """Each such table takes its dotted key as the name of its file, so that messages lead to it."""
+    """The settings, with each table's dotted key as the name of its file, so that messages lead to it."""
     return {
         key: _named(value, key, origin) if key in _WITH_TABLES and is_section(value) else value
         for key, value in settings.items()

@@ -19,7 +19,7 @@ def _last_part(key: str) -> str:
 
 
 def _is_table(value: Any, key: str) -> bool:
-    """A Series or a DataArray is a table only where a file is wanted. Elsewhere it is a list."""
+    """Whether a value is a table. A Series or a DataArray is one only where a file is wanted, and else a list."""
     wants_file = _last_part(key) in ("table", "file") and not key.endswith(("where.table", "where.file"))
     return is_frame(value) or (wants_file and hasattr(value, "to_numpy") and getattr(value, "ndim", 0) > 0)
 
@@ -29,13 +29,17 @@ def _sample(values: Any, key: str) -> list[Any]:
     array = np.asarray(values)
     lengths = [size for size in array.shape if size > 1]
     dims = {dim for dim, size in getattr(values, "sizes", {}).items() if size > 1}
-    by_chain = dims <= _OF_SAMPLES if dims else len(lengths) == 2 and lengths[0] < lengths[1] and not is_frame(values)
+    has_chains_down = len(lengths) == 2 and lengths[0] < lengths[1] and not is_frame(values)  # fewer than its draws
+    by_chain = dims <= _OF_SAMPLES if dims else has_chains_down
     if len(lengths) > 1 and not by_chain:
         raise ValueError(f"{key} has the shape {array.shape}. Give the draws of one quantity, by choosing a column.")
-    return list((as_floats(array) if array.dtype.kind == "f" else array).ravel().tolist())
+    if array.dtype.kind == "f":
+        array = as_floats(array)
+    return list(array.ravel().tolist())
 
 
 def _section(section: Mapping[Any, Any], key: str) -> dict[str, Any]:
+    """A section of settings in the types that TOML has. `key` is its dotted key, for messages."""
     converted: dict[str, Any] = {}
     for name, value in section.items():
         name = str(name)
@@ -50,6 +54,7 @@ def _section(section: Mapping[Any, Any], key: str) -> dict[str, Any]:
 
 
 def _converted(value: Any, key: str) -> Any:
+    """One value in a type that TOML has. `key` is its dotted key, for messages."""
     if is_frame(value):
         return {"table": as_csv(value)}
     if isinstance(value, Mapping):
@@ -59,15 +64,18 @@ def _converted(value: Any, key: str) -> Any:
             return as_stock_prior(value)
         except ValueError as error:
             raise ValueError(f"{key} {error}") from None
-    value = plain(value) if is_array(value) else value
+    if is_array(value):
+        value = plain(value)
     if is_listed(value):
         return [_converted(item, key) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, str | int | float | None):
         return value
-    if hasattr(value, "isoformat") or hasattr(value, "as_integer_ratio"):  # a date, or a Decimal or Fraction
-        return str(value) if hasattr(value, "isoformat") else float(value)
+    if hasattr(value, "isoformat"):  # a date
+        return str(value)
+    if hasattr(value, "as_integer_ratio"):  # a Decimal or a Fraction
+        return float(value)
     kind = value if isinstance(value, type) else type(value)
     raise ValueError(
         f"{key} is {kind.__module__.partition('.')[0]}'s {kind.__name__}, which no setting takes. Give a number, "
@@ -76,7 +84,7 @@ def _converted(value: Any, key: str) -> Any:
 
 
 def as_settings(settings: Mapping[str, Any], origin: str) -> dict[str, Any]:
-    """A deep copy in the types that TOML has. Its keys may be dotted.
+    """A deep copy of the settings, in the types that TOML has. Their keys may be dotted.
 
     A distribution becomes the stock file's own prior, and a table the text of a CSV file. So the stock is saved and
     repeated as any other.

@@ -13,6 +13,7 @@ from ...tables.text import decode, read_bytes
 
 Settings = dict[str, Any]
 _MOST_DOTS_ON_A_LINE = 2000  # before any "=". The memory that TOML takes to read a key grows as their square.
+# Two ways to say one thing. Setting either removes the other.
 _RIVALS = (
     {"age_at_maturity", "length_at_maturity"},
     {"length_cv", "length_sd"},
@@ -21,6 +22,7 @@ _RIVALS = (
     {"selectivity", "fleets"},
     {"age_at_first_capture", "length_at_first_capture"},
 )
+# Setting any key on the left removes all those on the right.
 _RIVAL_SETS = (
     ({"L1", "L2"}, {"Linf", "t0"}),
     ({"Linf", "t0"}, {"L1", "L2"}),
@@ -30,8 +32,16 @@ _RIVAL_SETS = (
     ({"file"}, {"table"}),
     ({"M_by_age"}, {"M_reference_age"}),
 )
-_SHAPE_FAMILIES = {"logistic": "a50 l50 width", "knife_edge": "a50 l50", "normal": "peak sd"}
-_SHAPE_FAMILIES |= {"double_normal": "peak sd_left sd_right plateau", "table": "at values"}
+# Setting a coefficient removes the key that says what the old one was fitted to.
+_FITTED_TO = {"weight_a": "weight_fitted_to", "slope": "fitted_to"}
+_KEYS_OF_SHAPES = {
+    "logistic": ("a50", "l50", "width"),
+    "knife_edge": ("a50", "l50"),
+    "normal": ("peak", "sd"),
+    "double_normal": ("peak", "sd_left", "sd_right", "plateau"),
+    "table": ("at", "values"),
+}
+_PATH_WITH_BACKSLASH = re.compile(r'\bfile\s*=\s*"[^"\\]*(?:\\\\[^"\\]*)*\\[^\\u]')
 
 
 def _too_deep(where: str) -> InputError:
@@ -41,7 +51,7 @@ def _too_deep(where: str) -> InputError:
 
 
 def refuse_deep_keys(settings: Any, where: str) -> None:
-    """The dots of a key count too, as in a scenario's "fishery.F"."""
+    """Refuse settings that are nested too deeply. The dots of a key count too, as in "fishery.F"."""
     waiting = [(settings, 0)]
     while waiting:
         value, depth = waiting.pop()
@@ -56,10 +66,12 @@ def refuse_deep_keys(settings: Any, where: str) -> None:
 def read_settings(path: Path, name: str) -> tuple[Settings, list[str]]:
     """The settings, and a note if their encoding had to be assumed."""
     text, notes = decode(read_bytes(path, name, MAX_STOCK_FILE_BYTES), name)
-    for line, found in enumerate(text.split("\n"), 1):
-        if re.search(r'\bfile\s*=\s*"[^"\\]*(?:\\\\[^"\\]*)*\\[^\\u]', found.split("#")[0]):
+    for line, written in enumerate(text.split("\n"), 1):
+        before_comment = written.partition("#")[0]
+        if _PATH_WITH_BACKSLASH.search(before_comment):
             raise InputError(f"{name}, line {line}: a path has backslashes. Use forward slashes, as in data/ages.csv.")
-        if len(re.findall(r"[^.\s]\s*\.", found.partition("=")[0].partition("#")[0])) > _MOST_DOTS_ON_A_LINE:
+        key = before_comment.partition("=")[0]
+        if len(re.findall(r"[^.\s]\s*\.", key)) > _MOST_DOTS_ON_A_LINE:
             raise _too_deep(f"{name}, line {line}")
     try:
         settings = tomllib.loads(text.replace("\u00a0", " "))
@@ -75,20 +87,37 @@ def is_section(value: Any) -> bool:
     return isinstance(value, dict) and "dist" not in value and "value" not in value
 
 
+def _displaced_from_selectivity(base: Settings, over: Settings) -> set[str]:
+    """The keys of a selectivity curve that go, if `over` changes its shape or moves it between age and length."""
+    gone: set[str] = set()
+    was_by_length = base.get("of") == "length" or "l50" in base
+    if was_by_length:
+        changes_axis = "a50" in over or over.get("of") == "age"
+    else:
+        changes_axis = "l50" in over or over.get("of") == "length"
+    if changes_axis:
+        gone |= set(base) - {"shape"}
+    shape = over.get("shape")
+    if isinstance(shape, str) and shape in _KEYS_OF_SHAPES:
+        gone |= set(base) - {"of", *_KEYS_OF_SHAPES[shape]}
+    return gone
+
+
 def _displaced(base: Settings, over: Settings) -> set[str]:
     """Keys of `base` that make no sense beside `over`: the other way to say a thing, or another shape's."""
-    gone = {key for rivals in _RIVALS if rivals & set(over) for key in rivals - set(over)}
-    if "length_at_maturity" in set(base) & gone or "age_at_maturity" in set(base) & gone:
+    gone: set[str] = set()
+    for rivals in _RIVALS:
+        if rivals & set(over):
+            gone |= rivals - set(over)
+    if {"length_at_maturity", "age_at_maturity"} & gone & set(base):
         gone.add("maturity_slope")
     given = {key for key, value in over.items() if key not in ("file", "table") or not is_section(value)}
-    gone |= {key for one, other in _RIVAL_SETS if one & given for key in other}
-    gone |= {fitted for key, fitted in (("weight_a", "weight_fitted_to"), ("slope", "fitted_to")) if key in over}
+    for keys, rivals in _RIVAL_SETS:
+        if keys & given:
+            gone |= rivals
+    gone |= {fitted_to for key, fitted_to in _FITTED_TO.items() if key in over}
     if "shape" in base or "a50" in base or "l50" in base:
-        by_length = base.get("of") == "length" or "l50" in base
-        if ("a50" in over or over.get("of") == "age") if by_length else ("l50" in over or over.get("of") == "length"):
-            gone |= set(base) - {"shape"}
-        if isinstance(shape := over.get("shape"), str) and shape in _SHAPE_FAMILIES:
-            gone |= set(base) - {"of", *_SHAPE_FAMILIES[shape].split()}
+        gone |= _displaced_from_selectivity(base, over)
     return gone
 
 
@@ -113,11 +142,12 @@ def split_key(path: str, settings: Any) -> list[str]:
     A sex has the names that the whole stock has. A new name with a full stop needs quotation marks.
     """
     words = [quoted or word for quoted, word in re.findall(r'"([^"]+)"|([^.]+)', path)]
-    parts = list[str]()
+    parts: list[str] = []
     section = settings
     while words:
         names = section if isinstance(section, dict) else {}
-        count = next((n for n in range(len(words), 1, -1) if ".".join(words[:n]) in names), 1)
+        longest_first = range(len(words), 1, -1)
+        count = next((n for n in longest_first if ".".join(words[:n]) in names), 1)
         parts.append(".".join(words[:count]))
         section = settings if parts[0] == "sexes" and len(parts) == 2 else names.get(parts[-1])
         words = words[count:]
@@ -125,6 +155,7 @@ def split_key(path: str, settings: Any) -> list[str]:
 
 
 def _at(settings: Any, parts: Sequence[str]) -> Any:
+    """The value that these parts of a key lead to, or None."""
     for key in parts:
         settings = settings.get(key) if isinstance(settings, dict) else None
     return settings
@@ -145,27 +176,37 @@ def flatten(settings: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _nested(parts: Sequence[str], value: Any) -> Settings:
-    return {parts[0]: _nested(parts[1:], value) if parts[1:] else value}
+    """Settings that hold only this value, under these parts of a key."""
+    first, *rest = parts
+    return {first: _nested(rest, value) if rest else value}
 
 
 def without(settings: Settings, path: str) -> Settings:
-    return merge(settings, _nested(split_key(path, settings), None)) if find(settings, path) is not None else settings
+    """The settings without one dotted key, which need not be there."""
+    if find(settings, path) is None:
+        return settings
+    return merge(settings, _nested(split_key(path, settings), None))
 
 
 def prior_above(path: str, settings: Settings) -> str | None:
     """If a dotted key is one argument of a prior, as growth.K.log_sd is, the key of that prior."""
     *parent, _ = split_key(path, settings)
     prior = _at(settings, parent)
-    is_prior = isinstance(prior, dict) and not is_section(prior) and parent[-1:] not in (["columns"], ["where"], [])
+    if not parent or parent[-1] in ("columns", "where"):  # whose keys are the user's own words, and may be "value"
+        return None
+    is_prior = isinstance(prior, dict) and not is_section(prior)
     return ".".join(parent) if is_prior else None
 
 
 def override(settings: Settings, path: str, value: Any) -> Settings:
     """The settings after one dotted key is set. None removes it."""
-    if parent := prior_above(path, settings):
+    parent = prior_above(path, settings)
+    if parent:
         argument = split_key(path, settings)[-1]
         replaced = {"values": None} if argument in ("file", "table") else {}  # the draws that it had
         changed = {**find(settings, parent), **replaced, "source": "", argument: value}
         path = parent
         value = {name: item for name, item in changed.items() if item not in (None, "")}
-    return without(settings, path) if value is None else merge(settings, _nested(split_key(path, settings), value))
+    if value is None:
+        return without(settings, path)
+    return merge(settings, _nested(split_key(path, settings), value))

@@ -43,11 +43,11 @@ class StockFile:
 
     @property
     def settings(self) -> Settings:
-        """Its own, laid over what holds of its library's."""
+        """The stock's own settings, laid over those of its library that still hold."""
         return in_force(self.library, self.own)
 
     def changed(self, changes: Mapping[str, Any]) -> "StockFile":
-        """With some dotted keys set. No table is read, so a change can repair a stock that would not load."""
+        """The stock with some dotted keys set. No table is read, so a change can repair one that would not load."""
         refuse_deep_keys(changes, self.origin)
         own = self.own
         library = self.library
@@ -68,14 +68,17 @@ class StockFile:
         )
 
     def _tables_not_named_in(self, changes: Settings) -> dict[str, Table]:
-        """A file that a change names is read afresh. If it is not there, as beside a saved result, its table stays."""
+        """The tables that need not be read again after these changes.
+
+        A file that a change names is read afresh. If it is not there, as beside a saved result, its table stays.
+        """
         named = {value for _, value in flatten(changes) if isinstance(value, str)}
-        afresh = {
-            name for name in named & {x.name for x in self.tables.values()} if path_of(name, self.folder).exists()
-        }
+        file_names = {table.name for table in self.tables.values()}
+        afresh = {name for name in named & file_names if path_of(name, self.folder).exists()}
         return {key: table for key, table in self.tables.items() if table.name not in afresh}
 
     def scenario(self, name: str) -> "StockFile":
+        """The stock with the changes of one of its `[scenarios]`."""
         scenarios = parse_settings({"scenarios": self.own.get("scenarios", {})}, self.origin).scenarios
         if name not in scenarios:
             raise InputError(f'{self.origin} has no scenario "{name}". {suggest(name, scenarios)}')
@@ -86,6 +89,7 @@ class StockFile:
 
 @contextlib.contextmanager
 def in_scenario(name: str | None) -> Iterator[None]:
+    """Add the name of the scenario, if there is one, to any InputError that is raised within."""
     try:
         yield
     except InputError as error:
@@ -121,12 +125,13 @@ def read_stock_file(source: str | os.PathLike[str] | Mapping[str, Any]) -> Stock
                 f"{source} is not a stock file. Name your tables in one; `bayes-billfish init DIR` starts it."
             )
         origin = f"{source}/stock.toml" if path == bundled("models").get(str(source)) else str(path)
-        (own, notes) = read_settings(path, origin)
+        own, notes = read_settings(path, origin)
         folder = path.resolve().parent
-    if isinstance(version := own.get("format", FORMAT), int) and version != FORMAT:
+    version = own.get("format", FORMAT)
+    if isinstance(version, int) and version != FORMAT:
         remedy = "Upgrade bayes_billfish to read it." if version > FORMAT else f"Write format = {FORMAT}."
         raise InputError(f"{origin} has format = {version}, but this version reads format {FORMAT}. {remedy}")
     own = with_draws_read(own, folder, origin)
     library = library_for(own, origin)
-    found = tuple(Note(f"{Path(origin).name}: {x}") for x in notes)
-    return StockFile(with_joint_prior(own, library, folder, origin), library, origin, folder, notes=found)
+    named_notes = tuple(Note(f"{Path(origin).name}: {note}") for note in notes)
+    return StockFile(with_joint_prior(own, library, folder, origin), library, origin, folder, notes=named_notes)

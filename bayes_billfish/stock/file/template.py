@@ -7,12 +7,14 @@ from ..bundled import bundled
 from ..keys.data_kinds import ModelName
 from ..library.entries import entry
 
-_CATCH = (
-    "[data.catch]",
-    'file = "catch.csv"   # every year; or give each fleet a column',
+_INDEX = (
     "",
     "[data.indices.cpue]   # delete this section if you have no index",
     'file = "cpue.csv"   # or give each series a column',
+)
+_CATCH = (
+    "[data.catch]",
+    'file = "catch.csv"   # every year; or give each fleet a column',
 )
 _PROJECTION = ("", "# [projection]   # puts the Kobe strategy matrices in the report", "# catches = [1000, 2000]")
 _SECTIONS = {
@@ -27,7 +29,7 @@ _SECTIONS = {
         "",
         "[data.catch_at_age]",
         'file = "catch_at_age.csv"   # numbers of fish, of both sexes and all fleets',
-        *_CATCH[2:],
+        *_INDEX,
         *_PROJECTION,
     ),
     "production": (
@@ -37,6 +39,7 @@ _SECTIONS = {
         '# initial_depletion = { dist = "lognormal", median = 0.9, log_sd = 0.25 }',
         "",
         *_CATCH,
+        *_INDEX,
         *_PROJECTION,
     ),
     "age_structured": (
@@ -44,6 +47,7 @@ _SECTIONS = {
         "# initial_F = 0   # give it a prior if the stock was fished before the first catch",
         "",
         *_CATCH,
+        *_INDEX,
         "",
         "[data.age_composition]   # delete this section if you have no ages",
         'file = "ages.csv"',
@@ -104,22 +108,25 @@ _STEEPNESS = ("[recruitment]", 'steepness = { dist = "beta", mean = "?", sd = 0.
 
 
 def _new_species(model: str) -> str:
-    """Only a model that cannot do without data has sections for them."""
+    """A stock file for a species with no entry. Only a model that needs data has sections for them."""
     if model == "equilibrium":
         return _NEW_SPECIES.format(model="") + "\n".join(_NO_DATA) + "\n"
     opening = f'model = "{model}"\nbiomass_unit = "t"   # of the catch, and of the results\n'
-    sections = (*(_STEEPNESS if model != "vpa" else ()), *_SECTIONS[model])
+    sections: tuple[str, ...] = _SECTIONS[model]
+    if model != "vpa":
+        sections = (*_STEEPNESS, *sections)
     return _NEW_SPECIES.format(model=opening) + "\n".join(sections) + "\n"
 
 
 def _librarys_values(priors: str) -> list[str]:
-    """The entry's own lines, as comments."""
+    """The lines of a library's entry, from its life history on, as comments."""
     text = bundled("priors")[priors].read_text("utf-8")
     return [f"# {line}".rstrip() for line in text[text.index("[life_history]") :].splitlines()]
 
 
 def _from_library(priors: str, model: str) -> str:
-    about = entry(priors)[1]
+    """A stock file that starts from an entry of the library."""
+    _, about = entry(priors)
     priors = priors.replace("_", "-").replace(" ", "-")
     lines = [
         "# Any parameter is a number (fixed) or a prior. `bayes-billfish check` prints every prior in force.",
@@ -140,7 +147,8 @@ def _from_library(priors: str, model: str) -> str:
 
 def template(priors: str, model: str) -> dict[str, str]:
     """Each file's text, by its name. `priors` is an entry of the library, or `NO_ENTRY`."""
-    if model not in (models := get_args(ModelName)):
+    models = get_args(ModelName)
+    if model not in models:
         raise InputError(f'There is no model "{model}". {suggest(model, models)}')
     text = _new_species(model) if priors == NO_ENTRY else _from_library(priors, model)
     tables = {name: f"{header}\n" for name, header in _HEADERS.items() if f'\nfile = "{name}"' in text}

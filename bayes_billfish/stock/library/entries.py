@@ -1,7 +1,5 @@
 """The prior library: its entries, and what is left of one under a stock's own keys."""
 
-from typing import Any
-
 from ...errors import InputError, suggest
 from ..bundled import bundled
 from ..file.settings import Settings, find, flatten, merge, read_settings, without
@@ -15,9 +13,10 @@ REVISION = "revision"  # it rises when an entry's values are corrected
 def entry(name: object, origin: str = "") -> tuple[Settings, Settings]:
     """An entry's settings, and what it says of itself."""
     library = bundled("priors")
-    if (slug := str(name).replace("_", "-").replace(" ", "-")) not in library:
+    slug = str(name).replace("_", "-").replace(" ", "-")
+    if slug not in library:
         raise InputError(f'{origin}priors = "{name}" is not in the library. {suggest(str(name), library)}')
-    settings = read_settings(library[slug], f"priors/{slug}.toml")[0]
+    settings, _ = read_settings(library[slug], f"priors/{slug}.toml")
     return settings, settings.pop(_ABOUT)
 
 
@@ -34,17 +33,20 @@ def library_for(own: Settings, origin: str) -> Settings:
 
 def is_outdated(own: Settings, library: Settings) -> bool:
     """Whether these values of an entry, which came with a saved result, have since been corrected."""
-    return bool(library) and library.get(REVISION, 1) < entry(own["priors"])[0].get(REVISION, 1)
+    if not library:
+        return False
+    current, _ = entry(own["priors"])
+    return bool(library.get(REVISION, 1) < current.get(REVISION, 1))
 
 
 def has_one_sex(own: Settings) -> bool:
-    """Whether the stock cannot have two, or has asked for one."""
+    """Whether the stock cannot have two sexes, or has asked for one."""
     is_vpa = own.get("model") == "vpa" or ("model" not in own and find(own, "data.catch_at_age") is not None)
     return own.get("sexes") is False or (is_vpa and "sexes" not in own)
 
 
 def _still_the_librarys(group: Settings, library: Settings, own: Settings) -> Settings | None:
-    """A library's correlations hold only among the priors that are still its own."""
+    """A library's group of correlations, cut to the priors that are still its own. None if under two are."""
 
     def is_kept(key: str) -> bool:
         is_replaced = find(own, key) is not None or find(own, f"sexes.female.{key}") is not None
@@ -63,28 +65,53 @@ def _has_own_curve(own: Settings) -> bool:
 
 
 def _without_what_is_displaced(library: Settings, own: Settings) -> Settings:
-    """The library's first year belongs to its own growth curve, and its M at age gives way to the stock's."""
+    """The library without what the stock's own keys displace.
+
+    The library's first year of growth belongs to its own curve, and its M at age gives way to the stock's.
+    """
     if _has_own_curve(own) or find(own, "growth.reference_ages"):
         library = without(library, "growth.L0")
-        library = library if find(own, "growth.L0") else without(library, "growth.reference_ages")
+        if not find(own, "growth.L0"):
+            library = without(library, "growth.reference_ages")
     if find(own, "life_history.M_by_size"):
         library = without(library, "sexes.male.life_history.M_by_age")
     return library
 
 
+def _without_displaced_males(library: Settings, own: Settings) -> Settings:
+    """The library without its males' values for the keys that the stock sets for both sexes."""
+    if has_one_sex(own):
+        library = without(library, "sexes")
+    for key, _ in flatten(without(own, "sexes")):
+        library = without(library, f"sexes.male.{key}")
+    if find(own, "growth.L2"):
+        library = without(library, "sexes.male.growth.Linf")
+        library = without(library, "sexes.male.growth.t0")
+    for key in ("sexes.male.growth", "sexes.male.life_history.M_by_age", "sexes.male.life_history"):
+        section = find(library, key)
+        if section is not None and set(section) <= {"source"}:  # it has no values left
+            library = without(library, key)
+    return library
+
+
+def _with_correlations_that_hold(library: Settings, own: Settings) -> Settings:
+    """The library with its correlations only among the priors that the stock has not replaced."""
+    kept = {}
+    for name, group in library.get("correlations", {}).items():
+        remaining = _still_the_librarys(group, library, own)
+        if remaining:
+            kept[name] = remaining
+    library = without(library, "correlations")
+    return library | {"correlations": kept} if kept else library
+
+
 def in_force(library: Settings, own: Settings) -> Settings:
     """The library under the stock's own keys. One that the stock sets for both sexes replaces each sex's."""
-    library = _without_what_is_displaced(without(without(library, PUBLISHED), REVISION), own)
+    library = without(library, PUBLISHED)
+    library = without(library, REVISION)
+    library = _without_what_is_displaced(library, own)
     if "sexes" in library:
-        library = without(library, "sexes") if has_one_sex(own) else library
-        for key, _ in flatten(without(own, "sexes")):
-            library = without(library, f"sexes.male.{key}")
-        for key in ("Linf", "t0") if find(own, "growth.L2") else ():
-            library = without(library, f"sexes.male.growth.{key}")
-        for section in ("sexes.male.growth", "sexes.male.life_history.M_by_age", "sexes.male.life_history"):
-            is_empty = find(library, section) is not None and set(find(library, section)) <= {"source"}
-            library = without(library, section) if is_empty else library
-    own = without(own, "sexes") if own.get("sexes") is False else own
-    groups: dict[str, Any] = library.get("correlations", {})
-    kept = {name: found for name, group in groups.items() if (found := _still_the_librarys(group, library, own))}
-    return merge(without(library, "correlations") | ({"correlations": kept} if kept else {}), own)
+        library = _without_displaced_males(library, own)
+    if own.get("sexes") is False:
+        own = without(own, "sexes")
+    return merge(_with_correlations_that_hold(library, own), own)

@@ -11,16 +11,22 @@ from .parameters import Given, Parameter
 
 BySex = dict[str, dict[str, Parameter]]
 CORRELATED = ("life_history.", "growth.", "fecundity.", "fishery.selectivity.", "recruitment.steepness", "production.r")
+_LEAST_EIGENVALUE = 1e-9  # of a matrix of correlations, below which one prior would follow wholly from the others
 
 
 def split_sex(key: str) -> tuple[str | None, str]:
-    _, sex, rest = [*key.split(".", 2), "", ""][:3]
-    return (sex, rest) if key.startswith("sexes.") else (None, key)
+    """A key's sex, if it names one, and the rest: "sexes.male.growth.K" gives "male" and "growth.K"."""
+    if not key.startswith("sexes."):
+        return None, key
+    sex, _, rest = key.removeprefix("sexes.").partition(".")
+    return sex, rest
 
 
 def _member(key: str, usual_sex: str, parameters: BySex, where: str) -> Parameter:
+    """The parameter that a key of a group names. Its prior must be one that can be correlated."""
     sex, own = split_sex(key)
-    known = {name: p for name, p in parameters.get(sex or usual_sex, {}).items() if name.startswith(CORRELATED)}
+    of_sex = parameters.get(sex or usual_sex, {})
+    known = {name: parameter for name, parameter in of_sex.items() if name.startswith(CORRELATED)}
     if own not in known:
         raise InputError(f"{where}.keys has {key}, which is no prior that can be correlated. {suggest(own, known)}")
     if known[own].prior.family not in ("normal", "lognormal") or known[own].prior.estimators:
@@ -29,10 +35,12 @@ def _member(key: str, usual_sex: str, parameters: BySex, where: str) -> Paramete
 
 
 def _checked(group: Correlations, where: str) -> np.ndarray:
+    """A group's matrix, which must be square, symmetric and positive definite, with 1 on its diagonal."""
     size = len(group.keys)
     if {len(group.matrix), *map(len, group.matrix)} == {size}:
         matrix = np.array(group.matrix)
-        if np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1) and np.linalg.eigvalsh(matrix)[0] > 1e-9:
+        is_well_formed = np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1)
+        if is_well_formed and np.linalg.eigvalsh(matrix)[0] > _LEAST_EIGENVALUE:
             return matrix
     raise InputError(
         f"{where}.matrix is no possible set of correlations. Give it {size} rows of {size}, symmetric, with 1 on the "
@@ -41,35 +49,42 @@ def _checked(group: Correlations, where: str) -> np.ndarray:
 
 
 def _conditionals(members: list[Parameter], matrix: np.ndarray) -> Iterator[tuple[str, Given]]:
+    """The name of each member but the first, with its regression on those before it."""
     for i, parameter in enumerate(members[1:], 1):
         earlier = members[:i]
         weights = np.linalg.solve(matrix[:i, :i], matrix[:i, i])
-        yield (
-            parameter.name,
-            Given(
-                names=tuple(p.name for p in earlier),
-                are_logs=tuple(p.prior.family == "lognormal" for p in earlier),
-                means=tuple(p.prior.a for p in earlier),
-                slopes=tuple((weights * parameter.prior.b / [p.prior.b for p in earlier]).tolist()),
-                share_of_sd=float(np.sqrt(1 - weights @ matrix[:i, i])),
-            ),
+        slopes = weights * parameter.prior.b / [member.prior.b for member in earlier]
+        given = Given(
+            names=tuple(member.name for member in earlier),
+            are_logs=tuple(member.prior.family == "lognormal" for member in earlier),
+            means=tuple(member.prior.a for member in earlier),
+            slopes=tuple(slopes.tolist()),
+            share_of_sd=float(np.sqrt(1 - weights @ matrix[:i, i])),
         )
+        yield parameter.name, given
 
 
 def with_correlations(parameters: BySex, groups: Mapping[str, Correlations], origin: str) -> BySex:
-    """A key that names no sex is that of the first, which both share unless the males have their own."""
-    order = list(dict.fromkeys(p.name for found in parameters.values() for p in found.values()))
-    given = dict[str, Given]()
-    taken = list[str]()
+    """The parameters, with each one that is correlated written as given those before it.
+
+    A key that names no sex is that of the first, which both share unless the males have their own.
+    """
+    order = list(dict.fromkeys(parameter.name for of_sex in parameters.values() for parameter in of_sex.values()))
+    given: dict[str, Given] = {}
+    taken: list[str] = []
     for name, group in groups.items():
         where = f"{origin}: correlations.{name}"
         members = [_member(key, next(iter(parameters)), parameters, where) for key in group.keys]
-        taken += [p.name for p in members]
+        taken += [parameter.name for parameter in members]
         if len(set(taken)) < len(taken):
             raise InputError(f"{where} has a key that is correlated twice. Put each key in one group, once.")
-        ranks = np.argsort([order.index(p.name) for p in members])
-        given |= _conditionals([members[i] for i in ranks], _checked(group, where)[np.ix_(ranks, ranks)])
+        ranks = np.argsort([order.index(parameter.name) for parameter in members])
+        matrix = _checked(group, where)[np.ix_(ranks, ranks)]
+        given |= _conditionals([members[i] for i in ranks], matrix)
     return {
-        sex: {key: replace(p, given=given[p.name]) if p.name in given else p for key, p in found.items()}
-        for sex, found in parameters.items()
+        sex: {
+            key: replace(parameter, given=given[parameter.name]) if parameter.name in given else parameter
+            for key, parameter in of_sex.items()
+        }
+        for sex, of_sex in parameters.items()
     }

@@ -17,10 +17,12 @@ _NEEDS = {
 
 
 def _check_keys(growth: Growth, origin: str) -> None:
+    """Refuse keys of growth that lack those they need, or that contradict each other."""
     if (growth.L1 or growth.L2) and (growth.Linf or growth.t0):
         raise InputError(f"{origin}: growth.L1 and L2 say the same as growth.Linf and t0. Remove one pair.")
     for key, needs in _NEEDS.items():
-        if getattr(growth, key) and (missing := [need for need in needs if not getattr(growth, need)]):
+        missing = [need for need in needs if not getattr(growth, need)]
+        if getattr(growth, key) and missing:
             raise InputError(f"{origin}: growth.{key} needs growth.{missing[0]}. Add that, or remove the key.")
     young, old = growth.reference_ages or (1, 2)
     if young >= old or (growth.L0 and young == 0):
@@ -30,13 +32,17 @@ def _check_keys(growth: Growth, origin: str) -> None:
 
 
 def with_Linf_and_t0(spec: Spec, origin: str) -> Spec:
-    """They stand among the priors as fixed at their typical values, which size the length grids and the checks."""
-    _check_keys(growth := spec.growth, origin)
+    """The settings with Linf and t0 added, if growth is given as the lengths at two ages.
+
+    They stand among the priors as fixed at their typical values, which size the length grids and the checks.
+    """
+    growth = spec.growth
+    _check_keys(growth, origin)
     if not (growth.reference_ages and growth.L1 and growth.L2 and growth.K):
         return spec
     L1, L2, K = (float(prior.quantile(0.5)) for prior in (growth.L1, growth.L2, growth.K))
     if not (L1 > 0 and K > 0 and growth.L1.quantile(0.95) < growth.L2.quantile(0.05)):
         raise InputError(f"{origin}: growth.L1 must lie below growth.L2, and it and K above 0. Correct their priors.")
     typical = through_two_lengths(growth.reference_ages, L1, L2, K, growth.curve)
-    Linf, t0 = (Prior("fixed", float(x), text=f"from L1, L2 and K, about {x:.4g}") for x in typical)
+    Linf, t0 = (Prior("fixed", float(value), text=f"from L1, L2 and K, about {value:.4g}") for value in typical)
     return spec.model_copy(update={"growth": growth.model_copy(update={"Linf": Linf, "t0": t0})})
