@@ -4,16 +4,27 @@ import math
 from collections.abc import Callable
 
 NO_ROOT = "none"
+_SMALLEST_PLAIN = 1e-4  # outside these two, a number may be written with an exponent
+_LARGEST_PLAIN = 1e10
+_NO_WIDTH = 1e-9  # the width of an interval, as a share of its values, below which it is rounding error
+
+
+def _leading_place(x: float) -> int:
+    """The power of ten of a number's first digit: 2 for 345, and -1 for 0.5."""
+    return math.floor(math.log10(abs(x)))
 
 
 def _rounded(x: float, place: int) -> str:
+    """A number rounded to the digit whose power of ten is `place`. An infinite one is an equation's missing root."""
     if math.isnan(x):
         return "undefined"
     if math.isinf(x):
         return NO_ROOT
-    if x and not 1e-4 <= abs(x) < 1e10 and not -4 <= place <= 8:
-        return f"{x:.{min(max(math.floor(math.log10(abs(x))) - place, 1), 3)}e}"
-    return f"{round(x, -place) + 0:,.{max(-place, 0)}f}"
+    if x and not _SMALLEST_PLAIN <= abs(x) < _LARGEST_PLAIN and not -4 <= place <= 8:
+        decimals = min(max(_leading_place(x) - place, 1), 3)
+        return f"{x:.{decimals}e}"
+    value = round(x, -place) + 0  # adding 0 turns -0.0 into 0.0
+    return f"{value:,.{max(-place, 0)}f}"
 
 
 def _place(median: float, lower: float, upper: float) -> int:
@@ -22,50 +33,64 @@ def _place(median: float, lower: float, upper: float) -> int:
     if not finite:
         return 0
     width = upper - lower if math.isfinite(upper - lower) else min(finite)
-    if width <= 1e-9 * max(finite):
-        return math.floor(math.log10(finite[0])) - 3
-    return min(math.floor(math.log10(width / 5)), math.floor(math.log10(finite[0])) - (lower >= 0))
+    leading = _leading_place(finite[0])
+    if width <= _NO_WIDTH * max(finite):
+        return leading - 3
+    for_median = leading - 1 if lower >= 0 else leading  # one digit will do, if even its sign is in doubt
+    return min(_leading_place(width / 5), for_median)
 
 
 def estimate(median: float, lower: float, upper: float) -> tuple[str, str]:
     """The median, and the interval as "a to b", or "fixed" if it has no width."""
     place = _place(median, lower, upper)
-    if math.isfinite(median) and abs(upper - lower) <= 1e-9 * abs(median):
+    if math.isfinite(median) and abs(upper - lower) <= _NO_WIDTH * abs(median):
         return number(median), "fixed"
     return _rounded(median, place), f"{_rounded(lower, place)} to {_rounded(upper, place)}"
 
 
 def with_interval(median: float, lower: float, upper: float) -> str:
+    """An estimate as "0.2 (0.1 to 0.3)", or the median alone if it has no interval."""
     middle, interval = estimate(median, lower, upper)
     return middle if interval == "fixed" or lower == math.inf else f"{middle} ({interval})"
 
 
 def number(x: float, digits: int = 3) -> str:
+    """A number to at most so many significant digits. A larger one keeps all of its whole digits."""
     if not math.isfinite(x):
         return _rounded(x, 0)
-    return f"{x:,.0f}" if 10**digits - 0.5 <= abs(x) < 1e10 else f"{x:.{digits}g}"
+    return f"{x:,.0f}" if 10**digits - 0.5 <= abs(x) < _LARGEST_PLAIN else f"{x:.{digits}g}"
 
 
 def rounded(x: float, digits: int = 2) -> str:
-    """With so many significant digits, trailing zeros among them."""
-    return _rounded(x, math.floor(math.log10(abs(x))) - digits + 1 if math.isfinite(x) and x else 0)
+    """A number to so many significant digits, trailing zeros among them."""
+    place = _leading_place(x) - digits + 1 if math.isfinite(x) and x else 0
+    return _rounded(x, place)
 
 
 def limit(x: float, digits: int, safe: Callable[[float], int]) -> str:
     """A limit for managers, rounded to its safe side by `math.floor` or `math.ceil`."""
     if not math.isfinite(x) or x <= 0:
         return _rounded(x, 0)
-    place = math.floor(math.log10(x)) - digits + 1
-    return _rounded(safe(round(x / 10.0**place, 9)) * 10.0**place, place)
+    place = _leading_place(x) - digits + 1
+    steps = round(x / 10.0**place, 9)  # so that 2.9999999999999996 is not floored to 2
+    return _rounded(safe(steps) * 10.0**place, place)
 
 
 def percent(p: float) -> str:
     """A probability from draws, which cannot show that something is certain."""
     if math.isnan(p):
         return ""
-    return "<1%" if p < 0.005 else ">99%" if p > 0.995 else f"{p:.0%}"
+    if p < 0.005:
+        return "<1%"
+    if p > 0.995:
+        return ">99%"
+    return f"{p:.0%}"
 
 
 def at_least(p: float) -> str:
     """A probability rounded down, so that one which is shown as 60% has met a goal of 60%."""
-    return ">99%" if p > 0.99 else "<1%" if p < 0.01 else f"{math.floor(100 * p + 1e-9)}%"
+    if p > 0.99:
+        return ">99%"
+    if p < 0.01:
+        return "<1%"
+    return f"{math.floor(100 * p + 1e-9)}%"

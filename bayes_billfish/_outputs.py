@@ -11,6 +11,7 @@ from .errors import InputError
 
 ALL_NUMBERS = "All numbers"  # the title of a sheet in every workbook of ours
 BATCH_README = "Finished runs of a batch, from which it resumes. They can be deleted.\n"
+_HEAD = 4000  # bytes, by which a file is known
 
 # How each kind of file begins, less its spaces and quotation marks. Those of earlier versions must still match.
 _BEGINNINGS = {
@@ -25,15 +26,17 @@ _BEGINNINGS = {
 
 
 def _beginning(path: Path) -> bytes:
-    """Without what a spreadsheet or an editor may change in saving it: quotation marks, line ends and separators."""
+    """The start of a file, less what a spreadsheet or an editor may change: quotation marks, spaces and separators."""
     with path.open("rb") as file:
-        text = file.read(4000).removeprefix(codecs.BOM_UTF8)
-    first_line = text.splitlines()[0].replace(b";", b",") if path.suffix == ".csv" and text else text
-    return re.sub(rb'[\s"]', b"", first_line)
+        text = file.read(_HEAD).removeprefix(codecs.BOM_UTF8)
+    if path.suffix == ".csv" and text:
+        header = text.splitlines()[0]
+        text = header.replace(b";", b",")
+    return re.sub(rb'[\s"]', b"", text)
 
 
 def is_ours(path: Path) -> bool:
-    """Whether it is a table, page, document or workbook that some command wrote."""
+    """Whether a file is a table, page, document or workbook that some command wrote."""
     try:
         if path.suffix == ".xlsx":
             with zipfile.ZipFile(path) as book:

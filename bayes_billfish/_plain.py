@@ -9,17 +9,17 @@ _DIGITS = 15  # which leaves 0.3 of the 0.30000000000000004 that np.arange gives
 
 
 def is_array(value: Any) -> bool:
-    """Whether it is one of NumPy's arrays or numbers, or a Series, Index or DataArray."""
+    """Whether a value is one of NumPy's arrays or numbers, or a Series, Index or DataArray."""
     return isinstance(value, np.ndarray | np.generic) or hasattr(value, "to_numpy")
 
 
 def is_listed(value: Any) -> bool:
-    """Whether it is one of Python's collections of values, other than text and dictionaries."""
+    """Whether a value is one of Python's collections of values, other than text and dictionaries."""
     return isinstance(value, list | tuple | range | Set | MappingView | Iterator)
 
 
 def as_floats(array: np.ndarray) -> np.ndarray:
-    """In double precision. A shorter float keeps the digits that it prints, so that 0.2 stays 0.2."""
+    """An array in double precision. A shorter float keeps the digits that it prints, so that 0.2 stays 0.2."""
     return array.astype(float) if array.dtype.itemsize >= 8 else array.astype(str).astype(float)
 
 
@@ -38,6 +38,6 @@ def plain(value: Any) -> Any:
 
 
 def plain_list(value: Any) -> list[Any]:
-    """As `plain`, but a single value becomes a list of one."""
+    """A value as a list of Python's own values. A single value becomes a list of one."""
     value = plain(value)
     return value if isinstance(value, list) else [value]

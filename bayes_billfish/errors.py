@@ -9,7 +9,7 @@ class InputError(ValueError):
 
 
 def in_words(error: BaseException) -> str:
-    """Our own errors speak for themselves. Any other needs its kind."""
+    """An error as text. Our own speak for themselves, and any other is given with its kind."""
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
@@ -19,8 +19,6 @@ def suggest(word: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(word.lower(), options, n=1)
     if nearest:
         return f"Did you mean {options[nearest[0]]}?"
-    return (
-        f"Choose from: {', '.join(options.values())}."
-        if options
-        else "There are none to choose from: add it, or do not ask for it."
-    )
+    if options:
+        return f"Choose from: {', '.join(options.values())}."
+    return "There are none to choose from: add it, or do not ask for it."
