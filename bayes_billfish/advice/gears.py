@@ -14,33 +14,43 @@ from ..stock.labels import FleetName
 from ..stock.priors.fleets import curve_of
 from .reference import main_target, require
 
+_MIX_DRAWS = 1000
+_ENDLESS_F = 1e8  # stands for a reference point with no root, to give the yield in the limit of ever more fishing
 
-def _pair(fit: Result, first: str | None, second: str | None, draws: int | None) -> tuple[Fish, str, str]:
+
+def _females_and_fleets(fit: Result, first: str | None, second: str | None, draws: int | None) -> tuple[Fish, str, str]:
+    """The females and the two fleets to compare. A fleet that is not named is the stock's first that is free."""
     require(fit, "F01")
     fish = population_of(fit, draws).female
-    if len(fleets := model_of(fish.stock).fishing_fleets(fish.stock)) < 2:
+    fleets = model_of(fish.stock).fishing_fleets(fish.stock)
+    if len(fleets) < 2:
         raise InputError("Comparing gears needs two fleets. Give each its own [fishery.fleets.NAME].")
-    for name in filter(None, (first, second)):
-        if name not in fleets:
+    for name in (first, second):
+        if name and name not in fleets:
             raise InputError(f'The stock has no fleet "{name}". {suggest(name, fleets)}')
     first = first or next(name for name in fleets if name != second)
-    return fish, first, second or next(name for name in fleets if name != first)
+    second = second or next(name for name in fleets if name != first)
+    return fish, first, second
 
 
-def _bearable(fit: Result, fish: Fish, shares: dict[FleetName, float]) -> dict[str, np.ndarray]:
+def _points_and_yields(fit: Result, fish: Fish, shares: dict[FleetName, float]) -> dict[str, np.ndarray]:
+    """Draws of each reference point and of its yield per recruit, if the fleets had these shares of F."""
     last_year = max(model_of(fish.stock).followed_years(fish.stock), default=None)
-    curves = dict[FleetName, float]()
+    share_by_curve = dict[FleetName, float]()
     for fleet, share in shares.items():
         curve = curve_of(fish.spec, fleet, last_year)
-        curves[curve] = curves.get(curve, 0) + share
-    schedule = per_recruit.schedule_of_gears(fish, curves, next(iter(per_recruit.bases(fish)), None))
-    found = dict(zip(("F01", "Fmax"), dynamics.yield_reference_points(schedule), strict=True))
-    if per_recruit.bases(fish):
-        found[f"F{main_target(fit) * 100:g}%"] = dynamics.F_at_spr(schedule, main_target(fit))
-    with np.errstate(all="ignore"):  # with no root, the yield in the limit of ever more fishing
-        return found | {
-            f"YPR at {name}": dynamics.yield_per_recruit(np.minimum(F, 1e8), schedule) for name, F in found.items()
-        }
+        share_by_curve[curve] = share_by_curve.get(curve, 0) + share
+    bases = per_recruit.bases(fish)
+    schedule = per_recruit.schedule_of_gears(fish, share_by_curve, bases[0] if bases else None)
+    F01, Fmax = dynamics.yield_reference_points(schedule)
+    points = {"F01": F01, "Fmax": Fmax}
+    if bases:
+        points[f"F{main_target(fit) * 100:g}%"] = dynamics.F_at_spr(schedule, main_target(fit))
+    yields = {}
+    with np.errstate(all="ignore"):
+        for name, F in points.items():
+            yields[f"YPR at {name}"] = dynamics.yield_per_recruit(np.minimum(F, _ENDLESS_F), schedule)
+    return points | yields
 
 
 def gear_comparison(fit: Result, first: str | None = None, second: str | None = None) -> pd.DataFrame:
@@ -67,13 +77,14 @@ def gear_comparison(fit: Result, first: str | None = None, second: str | None = 
         >>> bb.advice.gear_comparison(fit, "harpoon", "longline").index.tolist()[:2]
         ['F01', 'Fmax']
     """
-    fish, first, second = _pair(fit, first, second, None)
-    a, b = (_bearable(fit, fish, {name: 1.0}) for name in (first, second))
+    fish, first, second = _females_and_fleets(fit, first, second, None)
+    of_first = _points_and_yields(fit, fish, {first: 1.0})
+    of_second = _points_and_yields(fit, fish, {second: 1.0})
     rows = {}
-    for name in a:
+    for name in of_first:
         with np.errstate(all="ignore"):
-            ratio = np.ravel(np.where(a[name] == b[name], 1, a[name] / b[name]))
-        medians = (quantiles(np.ravel(x[name]), 0.5) for x in (a, b))
+            ratio = np.ravel(np.where(of_first[name] == of_second[name], 1, of_first[name] / of_second[name]))
+        medians = [quantiles(np.ravel(of_fleet[name]), 0.5) for of_fleet in (of_first, of_second)]
         rows[name] = [*medians, *quantiles(ratio), np.mean(ratio > 1), np.mean(ratio > 2)]
     columns = ["first", "second", "ratio_median", "ratio_lower", "ratio_upper", "p_more", "p_twice"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns, dtype=float).rename_axis("quantity")
@@ -101,11 +112,11 @@ def gear_mix(fit: Result, first: str | None = None, second: str | None = None) -
         >>> bb.advice.gear_mix(fit).columns.tolist()
         ['share', 'quantity', 'median', 'lower', 'upper']
     """
-    fish, first, second = _pair(fit, first, second, 1000)
+    fish, first, second = _females_and_fleets(fit, first, second, _MIX_DRAWS)
     rows = [
-        (share, name, *quantiles(np.ravel(x)))
+        (share, name, *quantiles(np.ravel(draws)))
         for share in np.linspace(0, 1, 11).round(1)
-        for name, x in _bearable(fit, fish, {first: share, second: 1 - share}).items()
+        for name, draws in _points_and_yields(fit, fish, {first: share, second: 1 - share}).items()
     ]
     table = pd.DataFrame(rows, columns=["share", "quantity", "median", "lower", "upper"])
     table.attrs = {"first": first, "second": second}

@@ -19,19 +19,22 @@ from ..results.summary import flat, quantiles
 from .reference import exceeds, main_target, require
 
 _ISOPLETH_DRAWS = 400
+_HIGHEST_F_IN_VIEW = 5  # per year
 
 
 def probability_or(value: float | None, default: float, name: str) -> float:
+    """The value, or the default if it is None. One outside 0 to 1 is refused, under the argument's `name`."""
     value = plain(value)
     if value is not None and not 0 < value < 1:
         raise InputError(f"{name} is {value}. It is a fraction between 0 and 1, such as {default}.")
     return default if value is None else value
 
 
-def _chosen(fit: Result, spr_target: float | None, risk: float | None) -> tuple[float, float]:
-    return probability_or(spr_target, main_target(fit), "spr_target"), probability_or(
-        risk, plan_of(fit).stock.spec.advice.risk, "risk"
-    )
+def _target_and_risk(fit: Result, spr_target: float | None, risk: float | None) -> tuple[float, float]:
+    """The SPR target and the accepted risk: as they are given, or else from the stock file."""
+    spr_target = probability_or(spr_target, main_target(fit), "spr_target")
+    risk = probability_or(risk, plan_of(fit).stock.spec.advice.risk, "risk")
+    return spr_target, risk
 
 
 def _within_risk(limits: np.ndarray, risk: float) -> float:
@@ -61,40 +64,55 @@ def risk_limited_F(fit: Result, *, spr_target: float | None = None, risk: float 
         True
     """
     draws = require(fit, "F_spr")
-    (target, risk) = _chosen(fit, spr_target, risk)
+    target, risk = _target_and_risk(fit, spr_target, risk)
     fish, F = population_of(fit).current_females
     rows = []
     for basis in draws["basis"].to_numpy().tolist():
         limits = dynamics.F_at_spr(per_recruit.schedule(fish, basis), target)
-        rows.append(
-            (basis, target, risk, _within_risk(limits, risk), np.nan if F is None else np.mean(exceeds(F, limits)))
-        )
+        current_risk = np.nan if F is None else np.mean(exceeds(F, limits))
+        rows.append((basis, target, risk, _within_risk(limits, risk), current_risk))
     return pd.DataFrame(rows, columns=["basis", "spr_target", "risk", "F", "current_risk"]).set_index("basis")
 
 
 def F_range(fit: Result) -> float:
     """An F that leaves current F and the main reference points in view."""
     draws = fit.posterior
-    marks = [0.1]
-    for name, factor in (("F", 1.2), ("F01", 2.0), ("F_spr", 1.2)):
-        if name in draws:
-            x = np.ravel(draws[name].sel(spr_target=main_target(fit)) if name == "F_spr" else draws[name])
-            marks += [factor * np.quantile(x[np.isfinite(x)], 0.9)] if np.isfinite(x).any() else []
-    return float(min(max(marks), 5))
+    in_view = [0.1]
+    for name, headroom in {"F": 1.2, "F01": 2.0, "F_spr": 1.2}.items():
+        if name not in draws:
+            continue
+        rates = np.ravel(draws[name].sel(spr_target=main_target(fit)) if name == "F_spr" else draws[name])
+        finite = rates[np.isfinite(rates)]
+        if finite.size:
+            in_view.append(headroom * np.quantile(finite, 0.9))
+    return float(min(max(in_view), _HIGHEST_F_IN_VIEW))
 
 
 def _without_minimum_length(fish: Fish) -> Fish:
-    """The stock's own would make the landed fish heavier, though each age that is tried takes its place."""
+    """The fish without the stock's own minimum length, for each age that is tried takes its place.
+
+    Left in, it would make the landed fish heavier.
+    """
     return with_minimum_size(fish, None, None, None) if "fishery.length_at_first_capture" in fish else fish
 
 
 def _caught_from(age: float, fish: Fish) -> tuple[Array, Array]:
+    """Selectivity at age if younger fish are released: of the fish killed, and of the weight landed."""
     landed = {
         name: fish.share(name) * fish.hooked_and_kept(fish.gear(name), fish.captures[name].hooked, fish.older_than(age))
         for name in fish.fleets
     }
     weighed = sum(share * fish.weight_ratios[name] for name, share in landed.items())
     return fish.killed_of(fish.hooked, sum(landed.values())), weighed
+
+
+def _ages_to_try(fish: Fish) -> np.ndarray:
+    """Ages at first capture from recruitment to about twice the age at maturity, in some 16 steps at most."""
+    median_maturity = np.median(np.atleast_2d(fish.maturity), axis=0)
+    adult_age = fish.ages[np.argmax(median_maturity >= 0.5)]
+    span = int(min(max(2 * adult_age - fish.ages[0], 3), fish.ages.size - 1))
+    step = 0.5 if span < 8 else np.ceil(span / 16)
+    return fish.ages[0] + np.arange(0, span + 0.1, step)
 
 
 def isopleths(
@@ -129,28 +147,28 @@ def isopleths(
         (2, 3)
     """
     require(fit, "F01", "F_spr")
-    target, risk = _chosen(fit, spr_target, risk)
+    target, risk = _target_and_risk(fit, spr_target, risk)
     F = np.linspace(0, 1.5 * F_range(fit), 31) if F is None else np.array(plain_list(F), dtype=float)
-    few, every = (
-        _without_minimum_length(population_of(fit, most).current_females.fish) for most in (_ISOPLETH_DRAWS, None)
-    )
+    thinned_fish = _without_minimum_length(population_of(fit, _ISOPLETH_DRAWS).current_females.fish)
+    fish = _without_minimum_length(population_of(fit, None).current_females.fish)
     if first_capture is None:
-        adult = few.ages[np.argmax(np.median(np.atleast_2d(few.maturity), axis=0) >= 0.5)]
-        span = int(min(max(2 * adult - few.ages[0], 3), few.ages.size - 1))
-        first_capture = few.ages[0] + np.arange(0, span + 0.1, 0.5 if span < 8 else np.ceil(span / 16))
+        first_capture = _ages_to_try(thinned_fish)
     first_capture = np.array(plain_list(first_capture), dtype=float)
-    basis = per_recruit.bases(few)[0]
+    basis = per_recruit.bases(thinned_fish)[0]
     medians = []
     limits = []
     for age in first_capture:
-        schedules = [per_recruit.schedule(fish, basis, partial(_caught_from, age)) for fish in (few, every)]
-        medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in dynamics.per_recruit_curves(F, schedules[0])])
-        limits.append(_within_risk(dynamics.F_at_spr(schedules[1], target), risk))
+        capture = partial(_caught_from, age)
+        curves = dynamics.per_recruit_curves(F, per_recruit.schedule(thinned_fish, basis, capture))
+        medians.append([quantiles(np.atleast_2d(curve), 0.5) for curve in curves])
+        F_spr = dynamics.F_at_spr(per_recruit.schedule(fish, basis, capture), target)
+        limits.append(_within_risk(F_spr, risk))
     dims = ("first_capture", "F")
     surfaces = np.array(medians)
-    variables = {"YPR": (dims, surfaces[:, 0]), "SPR": (dims, surfaces[:, 1]), "F_limit": (dims[:1], limits)}
     return xr.Dataset(
-        variables, {"first_capture": first_capture, "F": F}, {"spr_target": target, "risk": risk, "basis": basis}
+        {"YPR": (dims, surfaces[:, 0]), "SPR": (dims, surfaces[:, 1]), "F_limit": ("first_capture", limits)},
+        coords={"first_capture": first_capture, "F": F},
+        attrs={"spr_target": target, "risk": risk, "basis": basis},
     )
 
 
@@ -171,8 +189,10 @@ def production_prior(fit: Result) -> pd.Series:
         ['median', 'log_sd', 'cv', 'share_left_out']
     """
     r = flat(require(fit, "r_max")["r_max"])
-    logs = np.log(r[usable := np.isfinite(r) & (r > 0)])
-    mean, sd = (logs.mean(), logs.std()) if logs.size else (np.nan, np.nan)
+    usable = np.isfinite(r) & (r > 0)
+    logs = np.log(r[usable])
+    mean = logs.mean() if logs.size else np.nan
+    sd = logs.std() if logs.size else np.nan
     return pd.Series(
         {"median": np.exp(mean), "log_sd": sd, "cv": np.sqrt(np.expm1(sd**2)), "share_left_out": 1 - usable.mean()}
     )

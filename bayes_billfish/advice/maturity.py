@@ -32,7 +32,8 @@ def convention_of_maturity(fish: Fish) -> str | None:
         return "Maturity at each age is as its table gives it."
     is_by_length = "life_history.length_at_maturity" in fish
     if has_ogive(fish):
-        return f"Maturity is an ogive, so α is the age at which 50% are mature{', by their length' * is_by_length}."
+        by_length = ", by their length" if is_by_length else ""
+        return f"Maturity is an ogive, so α is the age at which 50% are mature{by_length}."
     alpha = "α, the age at the length of maturity," if is_by_length else "α"
     return f"Maturity is a knife edge, so {alpha} is the mean age of first spawning (2.5 would have half spawn at 2)."
 
@@ -44,7 +45,7 @@ def _maturity_the_other_way(fish: Fish) -> np.ndarray | None:
         return None
     if has_ogive(fish):
         return np.mean([fish.maturity_of(fish.ages + moment) for moment in _MOMENTS], axis=0)
-    age_at_spawning = fish.ages + is_by_length * (fish.spawning_time - fish.birth)
+    age_at_spawning = fish.ages + (fish.spawning_time - fish.birth) if is_by_length else fish.ages
     return np.heaviside(age_at_spawning - column(fish.age_at_maturity), 0.5)
 
 
@@ -58,8 +59,8 @@ def F_spr_both_ways(fit: Result) -> dict[str, tuple[float, float]]:
     other = copy.copy(fish)
     other.maturity = maturity
 
-    def median_F(each: Fish, basis: str) -> float:
-        limits = dynamics.F_at_spr(per_recruit.schedule(each, basis), main_target(fit))
+    def median_F(females: Fish, basis: str) -> float:
+        limits = dynamics.F_at_spr(per_recruit.schedule(females, basis), main_target(fit))
         return float(quantiles(np.ravel(limits), 0.5))
 
     return {basis: (median_F(fish, basis), median_F(other, basis)) for basis in per_recruit.bases(fish)}

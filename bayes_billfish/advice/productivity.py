@@ -8,7 +8,7 @@ from ..results.result import Result, once_for_each_fit, population_of
 from ..results.summary import flat
 from .wording import shown
 
-_SURE = 0.9  # that one is the higher
+_SURE = 0.9  # the probability that one account is the higher, from which they are said to disagree
 _DRAWS = 400
 
 
@@ -22,7 +22,8 @@ def steepness_against_r(fit: Result) -> str | None:
     p_higher = np.mean(steepness > implied)
     if max(p_higher, np.mean(steepness < implied)) < _SURE:
         return None
-    more, protection = ("more", "cautious") if p_higher > 0.5 else ("less", "hopeful")
+    more = "more" if p_higher > 0.5 else "less"
+    protection = "cautious" if p_higher > 0.5 else "hopeful"
     return (
         f"Two accounts of productivity disagree. Steepness is {shown(steepness)}, but Au's r implies "
         f"{shown(implied)}: steepness makes the stock {more} productive, with probability "
@@ -41,7 +42,8 @@ def production_against_life_history(fit: Result) -> str | None:
     life_history = productivity_of(list(population_of(fit, _DRAWS, "prior").sexes.values()))
     from_life_history = np.ravel(life_history.FMSY) * np.median(draws["production_shape"])
     from_fit = flat(draws["production_r"])
-    p_higher = np.mean(np.quantile(from_fit, np.linspace(0.005, 0.995, 100))[:, None] > from_life_history)
+    percentiles = np.quantile(from_fit, np.linspace(0.005, 0.995, 100))
+    p_higher = np.mean(percentiles[:, None] > from_life_history)
     if not max(p_higher, 1 - p_higher) >= _SURE or np.isnan(from_life_history).all():
         return None
     return (

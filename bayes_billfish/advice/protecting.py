@@ -13,9 +13,9 @@ from .reference import exceeds, require
 def _ages_at_a_spawning(fit: Result) -> np.ndarray:
     """Each draw's protection age, rounded up to the spawning that it needs a part of."""
     draws = fit.posterior
-    between = flat(draws["protection_age"])
+    protection_age = flat(draws["protection_age"])
     alpha = flat(draws["age_at_maturity"])
-    age = alpha + np.maximum(np.ceil(between - alpha - 1e-9), 0)
+    age = alpha + np.maximum(np.ceil(protection_age - alpha - 1e-9), 0)
     last_age = np.maximum(flat(draws["max_age"]), alpha)  # the last spawning counts in part, and may lie beyond it
     return np.where(np.isfinite(age), np.minimum(age, last_age), np.inf)
 
@@ -27,7 +27,7 @@ def allows_for_spread(fit: Result) -> bool:
 
 
 @once_for_each_fit
-def _lengths(fit: Result) -> np.ndarray:
+def _protection_lengths(fit: Result) -> np.ndarray:
     """Each draw's shortest limit that suffices; or with no spread of length, the mean length at its age."""
     females = population_of(fit).female
     age = _ages_at_a_spawning(fit)
@@ -68,7 +68,7 @@ def protection(fit: Result, *, probability: float | None = None) -> pd.Series:
     probability = probability_or(probability, plan_of(fit).stock.spec.advice.probability, "probability")
     with np.errstate(all="ignore"):
         ages = _ages_at_a_spawning(fit)
-        lengths = _lengths(fit)
+        lengths = _protection_lengths(fit)
     needs_peak = exceeds(flat(draws["protection_age"]), flat(draws["peak_value_age"]) - 1)
     return pd.Series(
         {

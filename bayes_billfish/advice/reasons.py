@@ -28,41 +28,42 @@ _HIGH_STEEPNESS = "steepness is so high that very little spawning sustains the r
 _FIRM_RECRUITMENT = 0.05  # the SPR below which the stock fails
 
 
-def _typical(values: Any, is_high: np.ndarray) -> np.ndarray:
+def _median_at_age(values: Any, is_high: np.ndarray) -> np.ndarray:
     """The median at each age, over the draws in which the reference point is high."""
     return np.median(np.broadcast_to(values, (is_high.size, np.shape(values)[-1]))[is_high], axis=0)
 
 
 def _reason_for_F(name: str, labels: dict[str, Any], fish: Fish, is_high: np.ndarray) -> str:
-    selectivity = _typical(fish.selectivity, is_high)
+    """Why the reference point `name` is very high or absent in the draws that `is_high` marks."""
+    selectivity = _median_at_age(fish.selectivity, is_high)
     if selectivity.max() < 0.5:
         return _WEAK_GEAR
     if np.median(np.broadcast_to(fish.selected_M, is_high.shape)[is_high]) > VERY_HIGH_F / 2:
         return _HIGH_M
     is_dome = selectivity[-1] < selectivity.max() / 2
+    best_selected_age = fish.ages[selectivity.argmax()]
     if name in _OF_YIELD:
-        return (
-            _OUTGROWS_GEAR
-            if is_dome and fish.ages[selectivity.argmax()] < _heaviest_age(fish, is_high)
-            else _GROWN_FIRST
-        )
+        if is_dome and best_selected_age < _heaviest_age(fish, is_high):
+            return _OUTGROWS_GEAR
+        return _GROWN_FIRST
     schedule = per_recruit.schedule(fish, labels.get("basis") or per_recruit.recruitment_basis(fish))
     unfished = dynamics.spawning_per_recruit(0.0, schedule)[..., None]
-    left = _typical(dynamics.spawning_at_age(VERY_HIGH_F, schedule) / unfished, is_high)
-    if name != "F_spr" and left.sum() < _FIRM_RECRUITMENT:
+    spawning_left = _median_at_age(dynamics.spawning_at_age(VERY_HIGH_F, schedule) / unfished, is_high)
+    if name != "F_spr" and spawning_left.sum() < _FIRM_RECRUITMENT:
         return _HIGH_STEEPNESS
-    is_past_peak = per_recruit.step_ages(fish) > fish.ages[selectivity.argmax()]
-    return _OUTGROWS_GEAR if is_dome and left[is_past_peak].sum() > left.sum() / 2 else _SPAWNS_FIRST
+    is_past_peak = per_recruit.step_ages(fish) > best_selected_age
+    return _OUTGROWS_GEAR if is_dome and spawning_left[is_past_peak].sum() > spawning_left.sum() / 2 else _SPAWNS_FIRST
 
 
 def _heaviest_age(fish: Fish, is_high: np.ndarray) -> float:
     """The age at which an unfished cohort weighs most."""
     alive = np.exp(fish.M - np.cumsum(fish.M, axis=-1))
-    return float(fish.ages[_typical(alive * fish.middle_weight, is_high).argmax()])
+    return float(fish.ages[_median_at_age(alive * fish.middle_weight, is_high).argmax()])
 
 
-def _is_notable(x: np.ndarray) -> bool:
-    return bool(np.isinf(x).any() or np.mean(x > VERY_HIGH_F) > _NOTABLE_SHARE)
+def _is_notable(F: np.ndarray) -> bool:
+    """Whether a reference point is absent in any draw, or very high in enough of them to show in its interval."""
+    return bool(np.isinf(F).any() or np.mean(F > VERY_HIGH_F) > _NOTABLE_SHARE)
 
 
 @once_for_each_fit
@@ -72,13 +73,13 @@ def reasons(fit: Result) -> dict[str, str]:
     draws: xr.Dataset = fit.posterior
     explained = {name: why for name, why in _WITHOUT_ROOT.items() if name in draws and np.isinf(draws[name]).any()}
     rates = draws[[name for name in (*_OF_YIELD, *_OF_SPAWNING) if name in draws]]
-    notable = [(name, labels, x.ravel()) for name, labels, x in elements(rates) if _is_notable(x)]
+    notable = [(name, labels, F.ravel()) for name, labels, F in elements(rates) if _is_notable(F)]
     if not notable:
         return explained
     population = population_of(fit)
-    for name, labels, x in notable:
+    for name, labels, F in notable:
         if name == "FMSY" and not population.has_ages:  # it is then a catch over a biomass
             continue
         fish = population.current[labels["sex"]].fish if "sex" in labels else population.current_females.fish
-        explained[element_name(name, labels)] = _reason_for_F(name, labels, fish, x > VERY_HIGH_F)
+        explained[element_name(name, labels)] = _reason_for_F(name, labels, fish, F > VERY_HIGH_F)
     return explained

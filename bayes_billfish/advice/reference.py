@@ -34,6 +34,7 @@ _LABELS = {
 
 
 def main_target(fit: Result) -> float:
+    """The SPR target that the advice goes by, as a fraction."""
     return plan_of(fit).stock.spec.main_spr_target
 
 
@@ -53,8 +54,10 @@ def require(fit: Result, *names: str, whose: str = "This fit") -> xr.Dataset:
 
 
 def check_labels(array: xr.DataArray, **labels: Any) -> None:
+    """Refuse any label, such as sex="male", that the array does not have."""
     for dim, label in labels.items():
-        if label not in (known := array[dim].to_numpy().tolist() if dim in array.dims else []):
+        known = array[dim].to_numpy().tolist() if dim in array.dims else []
+        if label not in known:
             raise InputError(f"{array.name} has no {dim} {label}. Choose from: {', '.join(map(str, known)) or 'none'}.")
 
 
@@ -92,27 +95,33 @@ def missing_quantities(fit: Result) -> dict[str, str]:
     }
     if not model_of(fish.stock).has_ages:  # nothing that is added to a production model would give these
         needs = {name: wanted for name, wanted in needs.items() if name not in ("F", "SPR", "YPR", "N", "SSB")}
-    return {
-        name: f"Add {' and '.join(need for need in wanted if not has[need]) or 'its inputs for both sexes'}."
-        for name, wanted in needs.items()
-        if name not in fit.posterior
-    }
+    remedies = {}
+    for name, wanted in needs.items():
+        if name not in fit.posterior:
+            lacking = " and ".join(need for need in wanted if not has[need])
+            remedies[name] = f"Add {lacking or 'its inputs for both sexes'}."
+    return remedies
 
 
 def label_of(name: str, at: dict[str, Any], long_name: str) -> str:
+    """What a table calls one element of a variable, as "F30% (by eggs)". `at` has the element's coordinates."""
     text = f"F{at['spr_target'] * 100:g}%" if name == "F_spr" else _LABELS.get(name, long_name)
     details = [f"by {value}" if dim == "basis" else str(value) for dim, value in at.items() if dim != "spr_target"]
     return f"{text} ({', '.join(details)})" if details else text
 
 
 def labels_by_name(fit: Result) -> dict[str, str]:
-    """The label of each variable or element that is no path through the years, and of each parameter."""
-    few = fit.posterior[[name for name, x in fit.posterior.items() if not {"year", "age"} & set(x.dims)]]
-    found = {element_name(name, at): label_of(name, at, few[name].attrs["long_name"]) for name, at, _ in elements(few)}
-    return found | {parameter.name: label_of_parameter(parameter) for parameter in plan_of(fit).free}
+    """The label of each variable or element that goes by neither year nor age, and of each parameter."""
+    draws = fit.posterior
+    names = [name for name, array in draws.items() if not {"year", "age"} & set(array.dims)]
+    labels = {}
+    for name, at, _ in elements(draws[names]):
+        labels[element_name(name, at)] = label_of(name, at, draws[name].attrs["long_name"])
+    return labels | {parameter.name: label_of_parameter(parameter) for parameter in plan_of(fit).free}
 
 
 def _values_a_year(array: xr.DataArray) -> int:
+    """How many numbers a variable has in one draw of one year."""
     return array.isel(chain=0, draw=0, year=-1, missing_dims="ignore").size
 
 
@@ -120,17 +129,19 @@ def _main_draws(fit: Result) -> xr.Dataset:
     """The main table's variables, with those that go by year taken in the last."""
     draws = fit.posterior
     own = [name for name in assigned_names(fit.tree) if _values_a_year(draws[name]) <= _MOST_OWN_ROWS]
-    names = dict.fromkeys((*(_OF_HISTORY if "B_BMSY" in draws else ()), *_MAIN, *own))
+    of_history = _OF_HISTORY if "B_BMSY" in draws else ()
+    names = dict.fromkeys((*of_history, *_MAIN, *own))
     return draws[[name for name in names if name in draws]].isel(year=-1, missing_dims="ignore")
 
 
 def _rows(fit: Result) -> Iterator[tuple[Any, ...]]:
+    """The rows of `reference_points`, with their cells in the order of its columns."""
     draws = fit.posterior
     main = _main_draws(fit)
     spec = plan_of(fit).stock.spec
     has_one_F = spec.population_model == "age_structured"
-    kind = spec.reference_points.mean_F
-    for name, at, x in elements(main):
+    mean_F = spec.reference_points.mean_F
+    for name, at, values in elements(main):
         if name == "F" and has_one_F and at.get("sex") == "male":
             continue
         exceeded = np.nan
@@ -138,16 +149,18 @@ def _rows(fit: Result) -> Iterator[tuple[Any, ...]]:
             exceeded = np.mean(exceeds(main["F_FMSY"].to_numpy(), 1))
         elif name in LIMITS and "F" in draws:
             F = draws["F"].sel(sex=at.get("sex", "female")) if "sex" in draws["F"].dims else draws["F"]
-            exceeded = np.mean(exceeds(F.to_numpy(), x))
+            exceeded = np.mean(exceeds(F.to_numpy(), values))
         label = label_of(name, at, draws[name].attrs["long_name"])
         units = draws[name].attrs["units"]
         if name == "F" and has_one_F:
-            label = _LABELS["F"] + (f" ({kind.replace('mean F', 'mean')})" if kind else "")
-        elif name == "Z" and kind:
+            label = _LABELS["F"] + (f" ({mean_F.replace('mean F', 'mean')})" if mean_F else "")
+        elif name == "Z" and mean_F:
             label = label.replace(_LABELS["Z"], "Total mortality of fully selected fish, Z")
-        label += f" in {main['year'].item()}" if "year" in draws[name].dims else ""
-        reason = reasons(fit).get(element_name(name, at), "")
-        yield element_name(name, at), label, *quantiles(x.ravel()), units, exceeded, np.isinf(x).mean(), reason
+        if "year" in draws[name].dims:
+            label += f" in {main['year'].item()}"
+        variable = element_name(name, at)
+        reason = reasons(fit).get(variable, "")
+        yield variable, label, *quantiles(values.ravel()), units, exceeded, np.isinf(values).mean(), reason
 
 
 def reference_points(fit: Result) -> pd.DataFrame:

@@ -17,6 +17,8 @@ from ..stock.data.closure_table import closed_rows
 from .reference import require
 
 INTERVAL = ["median", "lower", "upper"]
+_DRAWS = 1000
+_MONTHS = 12
 
 
 def eggs_against_biomass(fit: Result) -> pd.DataFrame:
@@ -73,36 +75,47 @@ def cohort_output(fit: Result) -> pd.DataFrame:
         ['unfished', 'current F']
     """
     require(fit, "F_spr")
-    fish, F = population_of(fit, 1000).current_females
+    fish, F = population_of(fit, _DRAWS).current_females
     ages = np.minimum(per_recruit.step_ages(fish), fish.ages[-1])
+    is_of_age = ages[:, None] == np.unique(ages)  # a product with it sums the steps of each age
+    rates = {"unfished": 0.0} if F is None else {"unfished": 0.0, "current F": F}
     columns = {}
     for basis in per_recruit.bases(fish):
         schedule = per_recruit.schedule(fish, basis)
-        for name, rate in {"unfished": 0.0, "current F": F}.items():
-            if rate is not None:
-                with np.errstate(all="ignore"):
-                    shares = dynamics.spawning_at_age(rate, schedule) / column(
-                        dynamics.spawning_per_recruit(0.0, schedule)
-                    )
-                columns[basis, name] = quantiles(np.atleast_2d(shares) @ (ages[:, None] == np.unique(ages)), 0.5)
+        for name, rate in rates.items():
+            with np.errstate(all="ignore"):
+                unfished_output = dynamics.spawning_per_recruit(0.0, schedule)
+                shares = dynamics.spawning_at_age(rate, schedule) / column(unfished_output)
+            columns[basis, name] = quantiles(np.atleast_2d(shares) @ is_of_age, 0.5)
     return pd.DataFrame(columns, pd.Index(np.unique(ages).astype(int), name="age"))
 
 
-def _by_month(fish: Fish, F: Array, rates: np.ndarray, spawning: np.ndarray) -> tuple[Array, list[Array]]:
-    """Yield, and spawning output on each basis, where `rates` are each month's share of F on immature and mature
-    fish."""
-    share = rates[0] + column(fish.maturity) * (rates[1] - rates[0])
+def _monthly_per_recruit(fish: Fish, F: Array, F_shares: np.ndarray, spawning: np.ndarray) -> tuple[Array, list[Array]]:
+    """Yield per recruit, and spawning output on each basis, with the cohort followed month by month.
+
+    `F_shares` has each month's share of F, in a row for immature fish and a row for mature ones. `spawning` has each
+    month's share of the spawning.
+    """
+    on_immature, on_mature = F_shares
+    share = on_immature + column(fish.maturity) * (on_mature - on_immature)
     fishing = column(column(F) * fish.selectivity) * share
-    Z = fishing + column(fish.M) / 12
-    counted = fish.ages <= (last := fish.spec.reference_points.last_age or np.inf)
-    alive = counted * dynamics.survivorship(Z.sum(axis=-1), fish.spec.ages.plus_group and np.isinf(last))
+    Z = fishing + column(fish.M) / _MONTHS
+    last_age = fish.spec.reference_points.last_age or np.inf
+    has_plus_group = fish.spec.ages.plus_group and np.isinf(last_age)
+    alive = (fish.ages <= last_age) * dynamics.survivorship(Z.sum(axis=-1), has_plus_group)
     present = column(alive) * dynamics.survivorship(Z) * mean_decay(Z)
     landed = column(F) * fish.landed_by_weight() * fish.catch_weight(fish.ages + 0.5) * (present * share).sum(axis=-1)
-    sizes = {"biomass": fish.weight, "eggs": fish.eggs}
-    output = {
-        basis: per_recruit.spawners(fish, basis) * sizes[basis](fish.ages + 0.5) for basis in per_recruit.bases(fish)
-    }
-    return landed.sum(axis=-1), [((present @ spawning) * x).sum(axis=-1) for x in output.values()]
+    size_at = {"biomass": fish.weight, "eggs": fish.eggs}
+    outputs = []
+    for basis in per_recruit.bases(fish):
+        output_of_one_fish = per_recruit.spawners(fish, basis) * size_at[basis](fish.ages + 0.5)
+        outputs.append(((present @ spawning) * output_of_one_fish).sum(axis=-1))
+    return landed.sum(axis=-1), outputs
+
+
+def _interval_columns(name: str, draws: Array) -> dict[str, float]:
+    """The median and 90% interval of the draws, as NAME_median, NAME_lower and NAME_upper."""
+    return {f"{name}_{part}": value for part, value in zip(INTERVAL, quantiles(np.ravel(draws)), strict=True)}
 
 
 def seasonal_closure(
@@ -132,7 +145,8 @@ def seasonal_closure(
     """
     stock = plan_of(fit).stock
     bases = require(fit, "SPR", "YPR")["basis"].to_numpy()
-    if (closure := stock.spec.advice.closure) is None:
+    closure = stock.spec.advice.closure
+    if closure is None:
         raise InputError("A closure needs effort and spawning by month. Add [advice.closure] with a file and months.")
     table = stock.tables["closure"]
     months = closure.months if months is None else plain_list(months)
@@ -142,29 +156,28 @@ def seasonal_closure(
     activity = table["spawning"]
     month = table["month"].astype(int) - 1
     catchability = np.array([np.ones(len(table)), 1 + (closure.spawner_catchability - 1) * activity])
-    spawning = np.bincount(month, activity, 12) / activity.sum()
-    left = effort * ~closed
-    fish, F = population_of(fit, 1000).current_females
-    unfished = _by_month(fish, 0.0, np.zeros((2, 12)), spawning)[1]
-    rows = {}
-    before = None
-    for case, spent in {
+    spawning = np.bincount(month, activity, _MONTHS) / activity.sum()
+    open_effort = effort * ~closed
+    efforts = {
         "as now": effort,
-        "effort removed": left,
-        "effort moved": left * effort.sum() / left.sum(),
-    }.items():
-        rates = np.array([np.bincount(month, spent * q, 12) / (effort @ q) for q in catchability])
+        "effort removed": open_effort,
+        "effort moved": open_effort * effort.sum() / open_effort.sum(),
+    }
+    fish, F = population_of(fit, _DRAWS).current_females
+    _, unfished = _monthly_per_recruit(fish, 0.0, np.zeros((2, _MONTHS)), spawning)
+    yields = {}
+    sprs = {}
+    rows = {}
+    for case, spent in efforts.items():
+        F_shares = np.array([np.bincount(month, spent * q, _MONTHS) / (effort @ q) for q in catchability])
         with np.errstate(all="ignore"):
-            landed, outputs = _by_month(fish, F, rates, spawning)
-            sprs = [output / total for output, total in zip(outputs, unfished, strict=True)]
-            before = before or (landed, sprs)
-            found = {"yield_change": np.where(before[0] > 0, landed / before[0] - 1, 0)}
-        for basis, spr, was in zip(bases, sprs, before[1], strict=True):
-            found |= {f"SPR_{basis}": spr, f"SPR_{basis}_change": spr - was}
-        rows[case] = {"effort_on_spawners": spent @ activity / spent.sum()}
-        rows[case] |= {
-            f"{name}_{at}": x
-            for name, y in found.items()
-            for at, x in zip(INTERVAL, quantiles(np.ravel(y)), strict=True)
-        }
+            yields[case], outputs = _monthly_per_recruit(fish, F, F_shares, spawning)
+            sprs[case] = [output / total for output, total in zip(outputs, unfished, strict=True)]
+            yield_change = np.where(yields["as now"] > 0, yields[case] / yields["as now"] - 1, 0)
+        row = {"effort_on_spawners": spent @ activity / spent.sum()}
+        row |= _interval_columns("yield_change", yield_change)
+        for basis, spr, spr_now in zip(bases, sprs[case], sprs["as now"], strict=True):
+            row |= _interval_columns(f"SPR_{basis}", spr)
+            row |= _interval_columns(f"SPR_{basis}_change", spr - spr_now)
+        rows[case] = row
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("case")

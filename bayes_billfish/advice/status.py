@@ -13,6 +13,7 @@ QUADRANTS = ("neither", "overfishing only", "overfished only", "overfished and o
 
 
 def _ratios(fit: Result) -> xr.Dataset:
+    """Biomass and F over their references in each year: those of MSY, or for a VPA, their proxies."""
     if "B_BMSY" in fit.posterior:
         biomass = fit.posterior["B_BMSY"]
         fishing = fit.posterior["F_FMSY"]
@@ -28,6 +29,7 @@ def _ratios(fit: Result) -> xr.Dataset:
 
 
 def has_status(fit: Result) -> bool:
+    """Whether the fit has a history and references enough for a Kobe plot."""
     return "B_BMSY" in fit.posterior or {"SSB", "F_spr"} <= set(fit.posterior)
 
 
@@ -57,18 +59,28 @@ def kobe(fit: Result | Sequence[Result], *, weights: Sequence[float] | None = No
     fits = listed_fits(fit)
     refuse_unlike(fits, in_weight=False)
     shares = shares_of(len(fits), weights_in_order(fit, weights))
-    parts = [_ratios(each) for each in fits]
+    parts = [_ratios(member) for member in fits]
     ratios = pooled(parts, shares)
     reference = either(part.reference for part in parts)
     last = ratios.isel(year=-1)
-    quadrant = 2 * exceeds(1, last["SSB_ratio"]) + exceeds(last["F_ratio"], 1)
-    probability = np.bincount(quadrant.to_numpy().ravel(), minlength=4) / quadrant.size
-    found = ratios.assign(probability=("quadrant", probability)).assign_coords(quadrant=list(QUADRANTS))
-    return found.assign_attrs(reference=reference)
+    is_overfished = exceeds(1, last["SSB_ratio"])
+    is_overfishing = exceeds(last["F_ratio"], 1)
+    quadrant = 2 * is_overfished + is_overfishing  # each draw's place in QUADRANTS
+    probability = np.bincount(quadrant.to_numpy().ravel(), minlength=len(QUADRANTS)) / quadrant.size
+    status = ratios.assign(probability=("quadrant", probability)).assign_coords(quadrant=list(QUADRANTS))
+    return status.assign_attrs(reference=reference)
+
+
+def overfished_and_overfishing(status: xr.Dataset) -> tuple[float, float]:
+    """From the result of `kobe`, the probability that the stock is overfished, and that of overfishing."""
+    _, overfishing_only, overfished_only, both = status["probability"].to_numpy()
+    return overfished_only + both, overfishing_only + both
 
 
 def whole_percents(shares: np.ndarray) -> np.ndarray:
     """Percentages that sum to 100, by largest remainders."""
     whole = np.floor(100 * shares).astype(int)
-    whole[np.argsort(whole - 100 * shares, kind="stable")[: 100 - whole.sum()]] += 1
+    largest_remainder_first = np.argsort(whole - 100 * shares, kind="stable")
+    shortfall = 100 - whole.sum()
+    whole[largest_remainder_first[:shortfall]] += 1
     return whole

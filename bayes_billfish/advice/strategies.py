@@ -19,7 +19,10 @@ def _check_is_projection(projection: object) -> None:
 
 
 def chance_of(projection: xr.Dataset, goal: str) -> np.ndarray:
-    """By option and year. A collapsed stock meets no goal, and one that cannot supply its catch is being overfished."""
+    """The probability of meeting a goal, by option and year.
+
+    A collapsed stock meets no goal, and one that cannot supply its catch is being overfished.
+    """
     if goal not in GOALS:
         raise InputError(f'goal is {goal!r}. Choose "green", "B" or "F".')
     is_met = ~flat(projection["collapsed"])
@@ -58,10 +61,10 @@ def kobe_matrix(projection: xr.Dataset) -> pd.DataFrame:
 
 
 def _first_for_good(projection: xr.Dataset, is_met: np.ndarray) -> pd.Series:
-    """For each option, the year from which it is met in every one that follows."""
-    lasts = np.logical_and.accumulate(is_met[:, ::-1], axis=1).sum(axis=1)
+    """For each option, the year from which a goal is met to the end. `is_met` goes by option and year."""
+    years_met = np.logical_and.accumulate(is_met[:, ::-1], axis=1).sum(axis=1)
     years = projection["year"].to_numpy()
-    return pd.Series(years[-1] + 1 - lasts, projection["option"].to_index(), "Int64").where(lasts > 0)
+    return pd.Series(years[-1] + 1 - years_met, projection["option"].to_index(), "Int64").where(years_met > 0)
 
 
 def rebuilding_year(projection: xr.Dataset, *, probability: float | None = None) -> pd.Series:
@@ -106,8 +109,9 @@ def payback(projection: xr.Dataset, against: str, *, probability: float | None =
     check_labels(projection["landings"], option=against)
     wanted = probability_or(probability, projection.attrs["probability"], "probability")
     gain = flat(projection["landings"] - projection["landings"].sel(option=against, drop=True))
-    found = dict[str, object]()
-    for suffix, x in (("", gain), ("_in_total", gain.cumsum(axis=-1))):
-        chance = np.mean(x > 0, axis=0)
-        found |= {f"year{suffix}": _first_for_good(projection, chance >= wanted), f"probability{suffix}": chance[:, -1]}
-    return pd.DataFrame(found).drop(against)
+    columns = dict[str, object]()
+    for suffix, gains in {"": gain, "_in_total": gain.cumsum(axis=-1)}.items():
+        chance = np.mean(gains > 0, axis=0)
+        columns[f"year{suffix}"] = _first_for_good(projection, chance >= wanted)
+        columns[f"probability{suffix}"] = chance[:, -1]
+    return pd.DataFrame(columns).drop(against)

@@ -9,7 +9,8 @@ import numpy as np
 from .._numbers import number
 from ..advice.reference import labels_by_name, main_target, reference_points, without_females
 from ..advice.status import has_status
-from ..advice.wording import basis_line, headline, reading_lines, reference_rows, status_sentences
+from ..advice.status_wording import headline, status_sentences
+from ..advice.wording import basis_line, reading_lines, reference_rows
 from ..checks import run_checks
 from ..checks.grouping import failures_by_cause, in_plain_words
 from ..observations import Observation

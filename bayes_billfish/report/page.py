@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..advice.wording import estimate_rows, no_root_note, reason_sentences, reference_rows, status_sentences
+from ..advice.status_wording import status_sentences
+from ..advice.wording import estimate_rows, no_root_note, reason_sentences, reference_rows
 from ..results.result import Result, plan_of, sharing_populations
 from . import evidence_sections, opening, result_sections
 from .blocks import Block, Points, Section, Table, as_far_as_possible, render, sections
