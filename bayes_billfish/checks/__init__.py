@@ -39,6 +39,7 @@ _OF_MODEL = {
 
 
 def run_checks(fit: Result) -> list[Check]:
+    """Every check that applies to the fit. They are worked out once, and each caller gets a list of its own."""
     return list(_all_checks(fit))
 
 
@@ -56,12 +57,12 @@ def _all_checks(fit: Result) -> list[Check]:
         prior_dependence_checks,
         meaning_checks,
     )
-    found = list[Check]()
+    records = list[Check]()
     setbacks = setbacks_of(fit.tree)
     for family in families:
         with going_on_without(f"Making the {family.__name__.replace('_', ' ')}", setbacks):
-            found += family(fit)
+            records += family(fit)
     if setbacks:
         next_step = "The draws are kept, but what rests on that step is missing. Please report it, with the stock file."
-        found.append(judge("finished", False, len(setbacks), " ".join(setbacks), next_step))
-    return found
+        records.append(judge("finished", False, len(setbacks), " ".join(setbacks), next_step))
+    return records

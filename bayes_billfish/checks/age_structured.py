@@ -15,20 +15,25 @@ from ..results.summary import flat, size_of_stock
 from .history import catchability_check, error_checks, scale_check
 from .record import Check, judge
 
-_SHORT = 0.98  # of the catch
+_SHORT = 0.98  # a year is short if the stock supplies less than this share of its catch
 _MOST_SHORT_DRAWS = 0.05
 _MOST_CRASHED_DRAWS = 0.02
-_STRONG_PULL, _OPPOSING_PULL = 1.5, 0.5  # in posterior sds
+_STRONG_PULL = 1.5  # in posterior sds
+_OPPOSING_PULL = 0.5
 _NEGLIGIBLE_DROP = 7  # in log density: a thousandth
+_DISTINCT_SIZE = 0.1  # the least difference in log biomass between two peaks that are not the same stock
 _DRAWS = 1000
 
 
 def _catch_supplied(model: AgeStructured) -> Check:
+    """Whether the stock is large enough to supply every year's catch, in nearly all draws."""
     years = model.followed_years(model.stock)
     supplied = np.where(model.has_catch, model.history.supplied, 1).min(axis=-1).reshape(-1, years.size)
     share = float(np.mean((supplied < _SHORT).any(axis=1)))
     worst = int(np.argmin(supplied.mean(axis=0)))
-    where = f" The worst year is {years[worst]}, when it gives {np.median(supplied[:, worst]):.0%} of it." * (share > 0)
+    where = ""
+    if share > 0:
+        where = f" The worst year is {years[worst]}, when it gives {np.median(supplied[:, worst]):.0%} of it."
     return judge(
         "catch_supplied",
         share <= _MOST_SHORT_DRAWS,
@@ -40,6 +45,7 @@ def _catch_supplied(model: AgeStructured) -> Check:
 
 
 def _initial_equilibrium(model: AgeStructured) -> Check:
+    """Whether the stock could have lasted under the F that is assumed before its first year."""
     share = float(np.mean(model.begins_past_crash))
     return judge(
         "initial_equilibrium",
@@ -78,6 +84,7 @@ def pull_on_stock_size(fit: Result) -> pd.DataFrame:
 
 
 def _conflict_over_size(fit: Result) -> Iterator[Check]:
+    """Whether one kind of data pulls the stock's size strongly one way while another pulls it the other."""
     pulls = pull_on_stock_size(fit)["pull"]
     titles = {data.name: data.title for data in plan_of(fit).observations}
     if len(pulls) < 2:
@@ -97,12 +104,20 @@ def _conflict_over_size(fit: Result) -> Iterator[Check]:
 
 
 def _other_peaks(fit: Result) -> Iterator[Check]:
-    """Chains seldom cross from one peak to another, so they can agree and still be wrong."""
+    """Whether the posterior has a likely peak that the chains missed.
+
+    Chains seldom cross from one peak to another, so they can agree and still be wrong.
+    """
     if "peaks" not in fit.tree:
         return
-    size, drop = (group_of(fit, "peaks")[name].to_numpy() for name in ("biomass", "drop"))
+    peaks = group_of(fit, "peaks")
+    size = peaks["biomass"].to_numpy()
+    drop = peaks["drop"].to_numpy()
     lowest, highest = np.quantile(size_of_stock(flat(fit.posterior["biomass"])), [0.005, 0.995])
-    is_missed = (drop < _NEGLIGIBLE_DROP) & ((size < lowest) | (size > highest)) & (abs(np.log(size / size[0])) > 0.1)
+    is_likely = drop < _NEGLIGIBLE_DROP
+    is_beyond_draws = (size < lowest) | (size > highest)
+    is_distinct = abs(np.log(size / size[0])) > _DISTINCT_SIZE
+    is_missed = is_likely & is_beyond_draws & is_distinct
     finding = "Opening each dome in turn found no likely stock of a size that the chains missed."
     if is_missed.any():
         finding = (

@@ -18,14 +18,17 @@ def _tails(observed: np.ndarray, replicates: np.ndarray) -> dict[str, float]:
     if observed.size > 1:
         centre = replicates.mean(axis=0)
         spread = replicates.std(axis=0) + 1e-300
-        misfits = [(((y - centre) / spread) ** 2).sum(axis=-1) for y in (replicates, observed)]
-        tails["chi_square"] = share_above(*misfits)
+        replicated_misfit = (((replicates - centre) / spread) ** 2).sum(axis=-1)
+        observed_misfit = (((observed - centre) / spread) ** 2).sum(axis=-1)
+        tails["chi_square"] = share_above(replicated_misfit, observed_misfit)
     return tails
 
 
 def extension_checks(fit: Result) -> Iterator[Check]:
     added = added_terms(fit.tree)
-    for name in added.data if added else ():
+    if not added:
+        return
+    for name in added.data:
         observed = group_of(fit, "observed_data")[name].to_numpy()
         for source, least in (("prior", PRIOR_TAIL), ("posterior", TAIL)):
             for statistic, tail in _tails(observed, flat(group_of(fit, f"{source}_predictive")[name])).items():

@@ -22,11 +22,14 @@ _CAUSES = {
     "The estimates shift as years are added": ("retrospective", "peels"),
 }  # fmt: skip
 _OTHERWISE = "The answer rests on a prior or an assumption"
+_PARAMETER_NAME = re.compile(r"(?<![.\w])\w+_\w+\b(?!\.\w)")  # a word with an underscore, outside a dotted key
 
 
 def _cause_of(check: Check) -> str:
+    """The heading that a failed check goes under. Any misfit of an index goes with the runs test."""
     family, _, data = check.name.partition(":")
-    family = "runs" if family == "posterior_predictive" and data.startswith("index_") else family
+    if family == "posterior_predictive" and data.startswith("index_"):
+        family = "runs"
     return next((cause for cause, families in _CAUSES.items() if family in families), _OTHERWISE)
 
 
@@ -34,10 +37,13 @@ def in_plain_words(check: Check, labels: Mapping[str, str]) -> str:
     """The message, with a label for the name of any parameter that it singles out."""
     if check.name not in ("r_hat", "ess_bulk", "ess_tail", "prior_conflict"):
         return check.message
-    return re.sub(r"(?<![.\w])\w+_\w+\b(?!\.\w)", lambda x: in_a_sentence(labels.get(x[0], x[0])), check.message)
+    return _PARAMETER_NAME.sub(lambda match: in_a_sentence(labels.get(match[0], match[0])), check.message)
 
 
 def failures_by_cause(records: Sequence[Check]) -> dict[str, list[Check]]:
-    """The gravest cause comes first."""
-    found = {cause: [x for x in records if not x.passed and _cause_of(x) == cause] for cause in (*_CAUSES, _OTHERWISE)}
-    return {cause: failed for cause, failed in found.items() if failed}
+    """The failed checks under each cause that has any, with the gravest cause first."""
+    by_cause = {cause: list[Check]() for cause in (*_CAUSES, _OTHERWISE)}
+    for record in records:
+        if not record.passed:
+            by_cause[_cause_of(record)].append(record)
+    return {cause: failed for cause, failed in by_cause.items() if failed}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import xarray as xr
 from scipy import special
 
 from .._numbers import number, percent
@@ -16,15 +17,19 @@ from .record import Check, judge
 
 _FALSE_ALARM = 0.05
 _FEWEST_YEARS = 8
-_MOST_PRIOR_SHARE = 0.25
-_TURNS, _CROSSES = 0.25, 0.1  # changes in a probability: any such, or one that takes it across a half
+_MOST_PRIOR_SHARE = 0.25  # of the prior's variance, that the posterior may keep
+_LARGE_CHANGE = 0.25  # in a probability of status, which fails wherever it lies
+_CHANGE_ACROSS_HALF = 0.1  # which fails if it takes the probability across a half
 _MOST_WITHOUT_PEAK = 0.01
 
 
-def error_checks(found: Errors, name: str, what: str, cause_of_runs: str) -> Iterator[Check]:
-    """Over the years that the data inform. The model has them independent, so a draw's statistic is nearly normal."""
-    years = found.years[found.is_informed]
-    errors = found.in_sds[:, found.is_informed]
+def error_checks(yearly_errors: Errors, name: str, what: str, cause_of_runs: str) -> Iterator[Check]:
+    """Whether a model's yearly errors have a trend, and whether they run together, over the years that data inform.
+
+    The model has them independent, so a draw's statistic is nearly normal. `what` names them in the messages.
+    """
+    years = yearly_errors.years[yearly_errors.is_informed]
+    errors = yearly_errors.in_sds[:, yearly_errors.is_informed]
     if years.size < _FEWEST_YEARS:
         return
     time = years - years.mean()
@@ -38,7 +43,7 @@ def error_checks(found: Errors, name: str, what: str, cause_of_runs: str) -> Ite
         f"So the stock is {'more' if rises > 0.5 else 'less'} productive now than its curve says, or catches or "
         "catchability have drifted. One MSY does not hold for all the years: check the recent catches and indices.",
     )
-    correlation = found.autocorrelation
+    correlation = yearly_errors.autocorrelation
     pairs = np.count_nonzero(np.diff(years) == 1)
     precision = pairs * years.size * (years.size + 2) / (years.size - 1) ** 2
     p = float(np.mean(special.ndtr(-correlation * np.sqrt(precision))))
@@ -52,14 +57,17 @@ def error_checks(found: Errors, name: str, what: str, cause_of_runs: str) -> Ite
 
 
 def scale_check(fit: Result, key: str) -> Check:
-    """If both are normal, the posterior's variance over the prior's is how far it follows a shift in the prior."""
+    """Whether the stock's size, K or R0, rests on its prior.
+
+    If both are normal, the posterior's variance over the prior's is how far it follows a shift in the prior.
+    """
     parameter = next(p for p in plan_of(fit).parameters if p.key == key)
     name = key.rpartition(".")[2]
     if not parameter.is_free:
         finding = f"{name} is fixed, so the stock's size, MSY and F are only as right as that value."
         return judge(f"{name}_prior", True, 1, finding, "", caution=True)
-    written = np.log(parameter.prior.quantile((np.arange(1000) + 0.5) / 1000))
-    share = float(np.var(np.log(values_of(fit)[parameter.name])) / np.var(written))
+    log_prior_quantiles = np.log(parameter.prior.quantile((np.arange(1000) + 0.5) / 1000))
+    share = float(np.var(np.log(values_of(fit)[parameter.name])) / np.var(log_prior_quantiles))
     return judge(
         f"{name}_prior",
         share <= _MOST_PRIOR_SHARE,
@@ -71,30 +79,39 @@ def scale_check(fit: Result, key: str) -> Check:
     )
 
 
+def _status_probabilities(draws: xr.Dataset) -> np.ndarray:
+    """From one year's draws, the probability that the stock is overfished, and that of overfishing."""
+    return np.array([np.mean(draws["B_BMSY"].to_numpy() < 1), np.mean(draws["F_FMSY"].to_numpy() > 1)])
+
+
 def catchability_check(fit: Result) -> Iterator[Check]:
+    """Whether the stock's status would change under the other flat prior on catchability: in q, or in ln q."""
     if "other_q_prior" not in fit.tree:
         return
-    last = fit.posterior.isel(year=-1)
-    under_other = group_of(fit, "other_q_prior")
-    now, other = ({name: x[name].to_numpy() for name in ("B_BMSY", "F_FMSY")} for x in (last, under_other))
-    before, after = (np.array([np.mean(x["B_BMSY"] < 1), np.mean(x["F_FMSY"] > 1)]) for x in (now, other))
+    now = fit.posterior.isel(year=-1)
+    other = group_of(fit, "other_q_prior")
+    before = _status_probabilities(now)
+    after = _status_probabilities(other)
     change = abs(after - before)
-    is_ours = all(q.prior.flat_in == "log" for q in flat_catchabilities(plan_of(fit))[:1])
-    prior, word = ("in q, as in JABBA", "uniform") if is_ours else ("in ln q, our default", "log_uniform")
+    crosses_half = (before > 0.5) != (after > 0.5)
+    has_default_prior = all(q.prior.flat_in == "log" for q in flat_catchabilities(plan_of(fit))[:1])
+    prior = "in q, as in JABBA" if has_default_prior else "in ln q, our default"
+    word = "uniform" if has_default_prior else "log_uniform"
     yield judge(
         "q_prior",
-        not np.any((change > _TURNS) | ((change > _CROSSES) & ((before > 0.5) != (after > 0.5)))),
+        not np.any((change > _LARGE_CHANGE) | ((change > _CHANGE_ACROSS_HALF) & crosses_half)),
         float(change.max()),
         f"Under a prior on catchability that is flat {prior}, B/BMSY would be about "
         f"{number(np.median(other['B_BMSY']), 2)} and not {number(np.median(now['B_BMSY']), 2)}. The "
         f"probability of being overfished would go from {percent(before[0])} to about {percent(after[0])}, and that of "
         f"overfishing from {percent(before[1])} to about {percent(after[1])}.",
         f'So the status turns on that prior. Run a scenario with q = "{word}" for each index, and report both.',
-        caution=float(change.max()) > _CROSSES / 2,
+        caution=float(change.max()) > _CHANGE_ACROSS_HALF / 2,
     )
 
 
 def _life_history(model: Production) -> Check:
+    """Whether the life history's yield curve has the peak from which the production model takes r and BMSY / K."""
     is_missed = misses_peak(model.life_history, list(model.sexes.values()))
     share = float(np.mean(has_no_peak(model.life_history) | is_missed))
     return judge(

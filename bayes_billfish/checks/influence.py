@@ -13,7 +13,8 @@ from ..results.result import Result, plan_of, values_of
 from ..results.summary import element_name, elements, flat, quantiles
 from ..stock.priors.parameters import Parameter
 
-_DEGREE = 6
+_DEGREE = 6  # of the polynomial in an input's rank, at most
+_DRAWS_A_TERM = 10  # the fewest for each of its terms
 
 
 def scalar_inputs(fit: Result, group: str = "posterior") -> dict[str, np.ndarray]:
@@ -30,34 +31,39 @@ def explained(y: np.ndarray, *inputs: np.ndarray) -> float:
     """
     finite = np.isfinite(y)
     y = y[finite]
-    degree = min(_DEGREE, int(finite.sum()) // (10 * len(inputs)))
+    degree = min(_DEGREE, int(finite.sum()) // (_DRAWS_A_TERM * len(inputs)))
     if degree < 1 or np.ptp(y) <= 1e-12 * abs(y).max():
         return np.nan
     columns: list[np.ndarray] = [np.ones((y.size, 1))]
-    for x in (x[finite] for x in inputs):
-        ranks = np.argsort(np.argsort(x)) / (y.size - 1) * 2 - 1
-        columns += [np.polynomial.legendre.legvander(ranks, degree)[:, 1:], ((x - x.mean()) / (x.std() or 1))[:, None]]
+    for draws in inputs:
+        x = draws[finite]
+        ranks = np.argsort(np.argsort(x)) / (y.size - 1) * 2 - 1  # from -1 to 1
+        polynomials = np.polynomial.legendre.legvander(ranks, degree)[:, 1:]
+        standardised = (x - x.mean()) / (x.std() or 1)
+        columns += [polynomials, standardised[:, None]]
     design = np.hstack(columns)
-    left = y - design @ np.linalg.lstsq(design, y, rcond=None)[0]
-    return float(np.clip(1 - (left @ left) / (y.size - design.shape[1]) / y.var(ddof=1), 0, 1))
+    residuals = y - design @ np.linalg.lstsq(design, y, rcond=None)[0]
+    residual_variance = (residuals @ residuals) / (y.size - design.shape[1])
+    return float(np.clip(1 - residual_variance / y.var(ddof=1), 0, 1))
 
 
 def _outcomes(fit: Result) -> dict[str, np.ndarray]:
+    """The draws of each result whose variance is shared out among the inputs."""
     draws = fit.posterior
-    found = {
-        element_name(n, at): x.ravel()
-        for n, at, x in elements(draws[[v for v in ("r", "protection_age", "F01") if v in draws]])
-    }
+    outcomes = {}
     if "B_BMSY" in draws:
         last = draws.isel(year=-1)
-        found = {"MSY": flat(last["MSY"]), "B/BMSY": flat(last["B_BMSY"]), "F/FMSY": flat(last["F_FMSY"])} | found
+        outcomes = {"MSY": flat(last["MSY"]), "B/BMSY": flat(last["B_BMSY"]), "F/FMSY": flat(last["F_FMSY"])}
+    names = [name for name in ("r", "protection_age", "F01") if name in draws]
+    for name, at, values in elements(draws[names]):
+        outcomes[element_name(name, at)] = values.ravel()
     if "F_spr" in draws:
         label = f"F{main_target(fit) * 100:g}%"
         limit = draws["F_spr"].isel(basis=0).sel(spr_target=main_target(fit))
-        found[label] = flat(limit)
+        outcomes[label] = flat(limit)
         if "F" in draws:
-            found[f"F/{label}"] = flat(draws["F"].isel(sex=0, missing_dims="ignore") / limit)
-    return found
+            outcomes[f"F/{label}"] = flat(draws["F"].isel(sex=0, missing_dims="ignore") / limit)
+    return outcomes
 
 
 def variance_shares(fit: Result) -> pd.DataFrame:
@@ -84,7 +90,7 @@ def variance_shares(fit: Result) -> pd.DataFrame:
 
 
 def _is_boxed_in(parameter: Parameter) -> bool:
-    """Whether it is a single number with two bounds."""
+    """Whether a parameter is a single number whose prior has two bounds."""
     return not parameter.shape and not parameter.prior.flat_in and bool(np.isfinite(parameter.support).all())
 
 
@@ -98,6 +104,7 @@ def _pull_from_bounds(support: tuple[float, float], x: np.ndarray) -> np.ndarray
 
 
 def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
+    """How far each input's posterior moves when the priors, or the likelihood, are raised to a power near 1."""
     from arviz_stats import psense
 
     def by_chain(x: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:
@@ -111,10 +118,10 @@ def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
     for group, terms in (("log_prior", priors), ("log_likelihood", list(likelihoods.values()))):
         groups[group] = xr.Dataset({"total": by_chain(sum(terms, np.zeros(rows.size)))})
     tree = xr.DataTree.from_dict(groups)
-    found = {}
+    columns = {}
     for part in ("prior", "likelihood"):
         if np.ptp(groups[f"log_{part}"]["total"].to_numpy()) < 1e-9:  # a flat density has no power to scale
-            found[f"{part}_sensitivity"] = [0.0] * len(inputs)
+            columns[f"{part}_sensitivity"] = [0.0] * len(inputs)
             continue
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
@@ -122,11 +129,11 @@ def _power_scaling(fit: Result, inputs: dict[str, np.ndarray]) -> pd.DataFrame:
                 sensitivity = psense(tree, group=part)
             except ValueError:  # too few distinct draws to smooth the weights
                 sensitivity = dict.fromkeys(inputs, np.nan)
-        found[f"{part}_sensitivity"] = [float(sensitivity[name]) for name in inputs]
-    return pd.DataFrame(found, index=list(inputs))
+        columns[f"{part}_sensitivity"] = [float(sensitivity[name]) for name in inputs]
+    return pd.DataFrame(columns, index=list(inputs))
 
 
-def _flat(fit: Result) -> list[str]:
+def _flat_inputs(fit: Result) -> list[str]:
     """The inputs whose prior is flat, and so has no median and no width."""
     return [p.name for p in plan_of(fit).free if p.prior.flat_in and not p.shape]
 
@@ -136,17 +143,21 @@ def narrowing(fit: Result) -> dict[str, float]:
     before = scalar_inputs(fit, "prior")
     after = scalar_inputs(fit)
     free = {p.name: p for p in plan_of(fit).free}
-    return {
-        n: 1 - float(unconstrain(free[n].support, after[n]).std() / unconstrain(free[n].support, before[n]).std())
-        for n in after
-    }
+    narrowed = {}
+    for name in after:
+        prior_sd = unconstrain(free[name].support, before[name]).std()
+        posterior_sd = unconstrain(free[name].support, after[name]).std()
+        narrowed[name] = 1 - float(posterior_sd / prior_sd)
+    return narrowed
 
 
 def prior_places(fit: Result) -> dict[str, float]:
     """For each input, the share of its prior below its posterior median."""
     before = scalar_inputs(fit, "prior")
     after = scalar_inputs(fit)
-    return {name: float(np.mean(before[name] < np.median(after[name]))) for name in after if name not in _flat(fit)}
+    return {
+        name: float(np.mean(before[name] < np.median(after[name]))) for name in after if name not in _flat_inputs(fit)
+    }
 
 
 def prior_against_posterior(fit: Result) -> pd.DataFrame:
@@ -177,5 +188,5 @@ def prior_against_posterior(fit: Result) -> pd.DataFrame:
     rows = [[*quantiles(before[name]), *quantiles(after[name])] for name in after]
     table = pd.DataFrame(rows, index=pd.Index(list(after), name="input"), columns=columns)
     table["narrowing"] = pd.Series(narrowing(fit))
-    table.loc[_flat(fit), [*columns[:3], "narrowing"]] = np.nan
+    table.loc[_flat_inputs(fit), [*columns[:3], "narrowing"]] = np.nan
     return table if fit.prior_only or not after else table.join(_power_scaling(fit, after))

@@ -13,16 +13,18 @@ from ..advice.wording import reason_sentences
 from ..results.result import Result, population_of
 from .record import Check
 
-_MATTERS = 0.1  # as a change in F%SPR
+_MATTERS = 0.1  # the relative change in F%SPR above which a reader is cautioned
 
 
 def _change(now: float, other: float) -> float:
+    """The relative difference of `other` from `now`: 0 if either is undefined, and 1 if only `now` is 0 or inf."""
     if now == other or math.isnan(now) or math.isnan(other):
         return 0.0
     return abs(other / now - 1) if 0 < now < math.inf else 1.0
 
 
 def _maturity_convention(fit: Result) -> Iterator[Check]:
+    """Says what the age at maturity means here, and cautions if its other meaning would move F%SPR much."""
     with np.errstate(all="ignore"):
         females = population_of(fit, 1).current_females.fish
         message = convention_of_maturity(females)
@@ -34,11 +36,12 @@ def _maturity_convention(fit: Result) -> Iterator[Check]:
     if change > _MATTERS:
         basis = max(changes, key=changes.__getitem__)
         now, other = map(rounded, both_ways[basis])
-        meaning, remedy = (
-            ("the mean age of first spawning", "take half a year from it")
-            if has_ogive(females)
-            else ("the age at 50% maturity", "add life_history.maturity_slope")
-        )
+        if has_ogive(females):
+            meaning = "the mean age of first spawning"
+            remedy = "take half a year from it"
+        else:
+            meaning = "the age at 50% maturity"
+            remedy = "add life_history.maturity_slope"
         message += (
             f" Were it {meaning}, F{main_target(fit) * 100:g}% by {basis} would be about {other}, not {now}. "
             f"If that is what your source means, {remedy}."
@@ -52,5 +55,6 @@ def meaning_checks(fit: Result) -> Iterator[Check]:
     for name, sentence in disagreements.items():
         if sentence:
             yield Check(f"productivity:{name}", True, 1.0, sentence, caution=True)
-    if sentences := reason_sentences(fit):
+    sentences = reason_sentences(fit)
+    if sentences:
         yield Check("high_reference_points", True, len(sentences), " ".join(sentences), caution=True)

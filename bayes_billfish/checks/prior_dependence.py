@@ -11,14 +11,23 @@ from ..stock.priors.parameters import Parameter
 from .influence import explained, narrowing, prior_places
 from .record import Check, judge
 
-_CONFLICT = 0.005
+_CONFLICT = 0.005  # the least share of a prior that may lie beyond the posterior median
 _LEAST_NARROWING = 0.1
-_HANGS = 0.25  # of F's variance, or as a change in F
-_NUDGES = {"Linf": 0.05, "L2": 0.05} | dict.fromkeys(("length_cv", "length_sd", "length_cv_old", "length_sd_old"), 0.2)
+_HANGS = 0.25  # F hangs on an input that explains more of its variance than this, or changes it by more
+_NUDGES = {  # the relative error that is tried in each fixed value of growth
+    "Linf": 0.05,
+    "L2": 0.05,
+    "length_cv": 0.2,
+    "length_sd": 0.2,
+    "length_cv_old": 0.2,
+    "length_sd_old": 0.2,
+}
+_STEP = 1e-4  # relative, to each side, for a slope by differences
+_DRAWS = 2000
 
 
 def _parameters(fit: Result, *endings: str) -> list[Parameter]:
-    """Those with these keys that bear on the females, whose F the checks look at."""
+    """The parameters whose keys end so, and which bear on the females, whose F the checks look at."""
     return [
         p
         for p in plan_of(fit).parameters
@@ -34,11 +43,13 @@ def _log_F(fit: Result) -> np.ndarray | None:
 
 
 def _share_of_F(fit: Result, log_F: np.ndarray, parameters: list[Parameter]) -> float:
+    """The share of the variance of ln F that these parameters explain together; 0 if all are fixed."""
     free = [values_of(fit)[p.name] for p in parameters if p.is_free]
     return float(np.nan_to_num(explained(log_F, *free))) if free else 0.0
 
 
 def _conflict(fit: Result) -> Iterator[Check]:
+    """Whether the data move any input far into a tail of its prior."""
     places = prior_places(fit)
     tails = {name: min(place, 1 - place) for name, place in places.items() if not name.endswith("theta")}
     if tails:
@@ -54,6 +65,7 @@ def _conflict(fit: Result) -> Iterator[Check]:
 
 
 def _F_against_M(fit: Result, log_F: np.ndarray) -> Check:
+    """Whether a catch curve, which measures only Z, has narrowed the prior of F."""
     stock = plan_of(fit).stock
     M = _parameters(fit, "life_history.M", "M_multiplier")
     narrowed = narrowing(fit)[stock.parameters[stock.sexes[0]]["fishery.F"].name]
@@ -73,7 +85,9 @@ def _F_against_M(fit: Result, log_F: np.ndarray) -> Check:
 
 
 def _dome(fit: Result, log_F: np.ndarray) -> Iterator[Check]:
-    if not (falling := _parameters(fit, "selectivity.sd", "selectivity.sd_right")):
+    """Whether F hangs on the shape of a dome in selectivity, if there is one."""
+    falling = _parameters(fit, "selectivity.sd", "selectivity.sd_right")
+    if not falling:
         return
     share = _share_of_F(fit, log_F, falling + _parameters(fit, "selectivity.peak"))
     rests = f"The dome's peak and spread explain {share:.0%} of the variance of F."
@@ -93,20 +107,22 @@ def _shift_in_F(fit: Result, parameter: Parameter) -> float:
     plan = plan_of(fit)
     values = values_of(fit)
     totals = []
-    rows = thinned_rows(draw_count(fit), min(2000, plan.checked_draws))
+    rows = thinned_rows(draw_count(fit), min(_DRAWS, plan.checked_draws))
 
     def total(_: slice, expected: dict[str, list[np.ndarray]]) -> np.ndarray:
-        return np.sum([o.log_likelihood(expected[o.name]).sum(axis=-1) for o in plan.observations], axis=0)
+        return np.sum([data.log_likelihood(expected[data.name]).sum(axis=-1) for data in plan.observations], axis=0)
 
-    for factor in (0.9999, 1.0001):
+    for factor in (1 - _STEP, 1 + _STEP):
         nudged = {**values, parameter.name: values[parameter.name] * factor}
         nudged |= {p.name: fixed_value(plan.stock, p, nudged, None) for p in plan.parameters if p.from_two_ages}
         totals.append(np.concatenate(over_expectations(total, plan, nudged, rows)))
     log_F = np.log(values[plan.stock.parameters[plan.stock.sexes[0]]["fishery.F"].name][rows])
-    return float(np.cov(log_F, (totals[1] - totals[0]) / 2e-4)[0, 1])
+    slope = (totals[1] - totals[0]) / (2 * _STEP)
+    return float(np.cov(log_F, slope)[0, 1])
 
 
 def _lengths(fit: Result, log_F: np.ndarray) -> Check:
+    """Whether an F that comes from lengths hangs on Linf or on the spread of length, be they fitted or fixed."""
     effects = {}
     for parameter in _parameters(fit, *(f"growth.{name}" for name in _NUDGES)):
         if parameter.is_free:
@@ -128,6 +144,7 @@ def _lengths(fit: Result, log_F: np.ndarray) -> Check:
 
 
 def _tags(fit: Result, log_F: np.ndarray) -> Check:
+    """Whether an F that comes from tags hangs on the rates of reporting, tag loss and death from tagging."""
     nuisance = _parameters(fit, "reporting_rate", "tag_loss", "tagging_mortality")
     share = _share_of_F(fit, log_F, nuisance)
     rests = f"They explain {share:.0%} of the variance of F."
@@ -150,8 +167,13 @@ def prior_dependence_checks(fit: Result) -> list[Check]:
     log_F = _log_F(fit)
     checks = list(_conflict(fit))
     curves = plan.stock.spec.catch_curves
-    if log_F is not None:
-        checks += [_F_against_M(fit, log_F), *_dome(fit, log_F)] if curves else []
-        checks += [_lengths(fit, log_F)] if "length" in curves else []
-        checks += [_tags(fit, log_F)] if plan.stock.spec.data.tag_returns else []
+    if log_F is None:
+        return checks
+    if curves:
+        checks.append(_F_against_M(fit, log_F))
+        checks += _dome(fit, log_F)
+    if "length" in curves:
+        checks.append(_lengths(fit, log_F))
+    if plan.stock.spec.data.tag_returns:
+        checks.append(_tags(fit, log_F))
     return checks

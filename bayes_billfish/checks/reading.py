@@ -9,8 +9,11 @@ from ..results.result import Result, plan_of
 from ..stock.library.entries import is_outdated
 from .record import Check, judge
 
+_MOST_LISTED = 6  # of the changes since an earlier version
+
 
 def _earlier_version(fit: Result) -> Check:
+    """Whether a result that an earlier version saved has numbers or priors that have since been corrected."""
     version = version_of(fit.tree)
     changes = list(changes_since_saved(plan_of(fit), fit.tree))
     finding = (
@@ -18,7 +21,9 @@ def _earlier_version(fit: Result) -> Check:
     )
     if not changes:
         finding += " Run the stock again to have its files read by this version."
-    listed = ", ".join(changes[:6]) + ", and more" * (len(changes) > 6)
+    listed = ", ".join(changes[:_MOST_LISTED])
+    if len(changes) > _MOST_LISTED:
+        listed += ", and more"
     cause = f"This version corrects how it works out {listed}. Run the stock again."
     file = plan_of(fit).stock.file
     if is_outdated(file.own, file.library):
@@ -28,21 +33,26 @@ def _earlier_version(fit: Result) -> Check:
     return judge("earlier_version", not changes, len(changes), finding, cause, caution=True)
 
 
+def _doubted_tables(fit: Result) -> Iterator[Check]:
+    """For each table whose reading is in doubt, whether the user has confirmed it wherever it is used."""
+    doubts_by_table = dict[str, dict[str, bool]]()
+    for _, table in tables_in_use(plan_of(fit)):
+        for doubt in table.doubts:
+            is_confirmed = doubts_by_table.setdefault(table.name, {})
+            is_confirmed[doubt] = is_confirmed.get(doubt, True) and table.is_confirmed
+    for name, doubts in doubts_by_table.items():
+        yield judge(f"table:{name}", all(doubts.values()), len(doubts), f"{name}: {' '.join(doubts)}", CONFIRM)
+
+
 def reading_checks(fit: Result) -> Iterator[Check]:
     plan = plan_of(fit)
-    doubts = dict[str, dict[str, bool]]()
     if is_earlier(fit.tree):
         yield _earlier_version(fit)
-    if lost := not_repeated(fit.tree):
+    lost = not_repeated(fit.tree)
+    if lost:
         finding = f"Its settings were changed after the fit, so these were not done for them: {'; '.join(lost)}."
         yield judge("not_repeated", False, len(lost), finding, "To have them, run assess(fit.stock).")
-    for _, table in tables_in_use(plan):
-        for doubt in table.doubts:
-            doubts.setdefault(table.name, {})[doubt] = (
-                doubts.get(table.name, {}).get(doubt, True) and table.is_confirmed
-            )
-    for name, found in doubts.items():
-        yield judge(f"table:{name}", all(found.values()), len(found), f"{name}: {' '.join(found)}", CONFIRM)
+    yield from _doubted_tables(fit)
     for idle in idle_data(plan):
         finding = idle.finding if idle.is_unintended else f"{idle.finding} {idle.remedy}"
         yield judge(f"informs:{idle.name}", not idle.is_unintended, 0, finding, idle.remedy, caution=True)

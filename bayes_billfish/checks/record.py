@@ -24,5 +24,6 @@ class Check:
 
 
 def judge(name: str, passed: object, value: float, finding: str, next_step: str, caution: bool = False) -> Check:
+    """The record of a check. Only a failure gets the `next_step`, and only a pass can be a caution."""
     message = finding if passed else f"{finding} {next_step}"
     return Check(name, bool(passed), float(value), message, bool(caution and passed))

@@ -58,9 +58,11 @@ def retrospective_bias(fit: Result) -> dict[str, float]:
     peels = runs["peel"].to_numpy()
     rows = np.flatnonzero(np.isin(peels, telling_peels(fit)))
     last_years = -1 - peels[rows]
-    return {
-        str(name): mohns_rho(x.to_numpy()[rows, last_years], x.to_numpy()[0, last_years]) for name, x in runs.items()
-    }
+    rhos = {}
+    for name, trend in runs.items():
+        estimates = trend.to_numpy()  # by peel and year; the first row is the run with all the years
+        rhos[str(name)] = mohns_rho(estimates[rows, last_years], estimates[0, last_years])
+    return rhos
 
 
 def _peels_made(fit: Result) -> Iterator[Check]:
@@ -89,14 +91,15 @@ def retrospective_checks(fit: Result) -> Iterator[Check]:
         return
     rhos = retrospective_bias(fit)
     judged = [name for name in rhos if name != "recruitment"]
-    (lowest, highest) = (-_MOST_RHO, _MOST_RHO)
+    lowest = -_MOST_RHO
+    highest = _MOST_RHO
     limits = f"our limit is ±{_MOST_RHO}"
     if "B_BMSY" in rhos:
         judged = [name for name in rhos if name in ("biomass", "SSB", "B_BMSY")]
-        (lowest, highest) = _RHO_OF_BIOMASS
+        lowest, highest = _RHO_OF_BIOMASS
         limits = f"that of biomass should lie from {lowest} to {highest}"
     name = max(judged, key=lambda name: max(rhos[name] / lowest, rhos[name] / highest))
-    too_hopeful = (rhos[name] > 0) != (name == "F_mean")
+    too_hopeful = (rhos[name] > 0) != (name == "F_mean")  # too many fish, or too little F
     cause = "catchability or M rose, or recent catches are under-reported"
     if not too_hopeful:
         cause = "catchability or M fell, or reporting of catches improved"

@@ -13,41 +13,56 @@ from ..observations.base import Sample
 from ..results.result import Result, plan_of
 from .record import Check, judge
 
-_MOST_FILLED = 0.05
+_MOST_FILLED = 0.05  # the share of measured fish whose ages may be filled in
 _LEAST_SHIFT = 0.05  # in the mean rank, from the first year to the last
 _FALSE_ALARM = 0.05
+_CLEAR_FALL = 1.645  # a z-score, for a one-sided test at 5%
+_FULLY_SELECTED = 0.95  # of the highest selectivity
+
+
+def _falling_limb(fit: Result, data: Observation, ages: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Marks the ages from the peak, or from full selection if that is sooner, to the oldest that was caught.
+
+    The plus group is marked only if there would otherwise be fewer than two.
+    """
+    model_ages = fit.stock.ages
+    selected = np.median(fit.posterior["selectivity"].to_numpy().reshape(-1, model_ages.size), axis=0)
+    first_selected = model_ages[np.argmax(selected >= _FULLY_SELECTED * selected.max())]
+    is_plus_group = ages == data.samples[0].open_from
+    peak = ages[~is_plus_group][counts[~is_plus_group].argmax()]
+    on_limb = ~is_plus_group & (ages >= min(peak, first_selected)) & (ages <= ages[counts > 0].max())
+    if on_limb.sum() < 2:
+        on_limb |= is_plus_group & (counts > 0)
+    return on_limb
 
 
 def _declines(fit: Result, data: Observation) -> Check:
     """Whether numbers fall with age or time at liberty by more than chance, as any mortality makes them."""
-    at, found = (np.concatenate([getattr(sample, name) for sample in data.samples]) for name in ("x", "counts"))
-    sizes = np.concatenate([np.full(sample.x.size, sample.counts.sum()) for sample in data.samples])
-    x, cell = np.unique(at[seen := ~np.isnan(at)], return_inverse=True)
-    counts = np.bincount(cell, found[seen])
-    exposure = np.bincount(cell, sizes[seen])
-    keep = np.ones(x.size, dtype=bool)
-    if by_age := data.style != "returns":
-        ages = fit.stock.ages
-        open_from = data.samples[0].open_from
-        selected = np.median(fit.posterior["selectivity"].to_numpy().reshape(-1, ages.size), axis=0)
-        keep = x != open_from
-        start = min(x[keep][counts[keep].argmax()], ages[np.argmax(selected >= 0.95 * selected.max())])
-        keep &= (x >= start) & (x <= x[counts > 0].max())
-        keep |= (x == open_from) & (keep.sum() < 2) & (counts > 0)
-    x = x[keep]
-    counts = counts[keep]
-    exposure = exposure[keep]
+    cell_times = np.concatenate([sample.x for sample in data.samples])
+    cell_counts = np.concatenate([sample.counts for sample in data.samples])
+    sample_sizes = np.concatenate([np.full(sample.x.size, sample.counts.sum()) for sample in data.samples])
+    seen = ~np.isnan(cell_times)  # the tags that were never returned have no time
+    times, time_of_cell = np.unique(cell_times[seen], return_inverse=True)
+    counts = np.bincount(time_of_cell, cell_counts[seen])
+    exposure = np.bincount(time_of_cell, sample_sizes[seen])
+    by_age = data.style != "returns"
+    if by_age:
+        on_limb = _falling_limb(fit, data, times, counts)
+        times = times[on_limb]
+        counts = counts[on_limb]
+        exposure = exposure[on_limb]
     score = 0.0
-    if x.size > 1 and counts.sum() > 0:
-        flat_mean = np.average(x, weights=exposure)
-        spread = np.sqrt(np.average((x - flat_mean) ** 2, weights=exposure) / counts.sum())
-        score = (flat_mean - np.average(x, weights=counts)) / spread
+    if times.size > 1 and counts.sum() > 0:
+        flat_mean = np.average(times, weights=exposure)
+        spread = np.sqrt(np.average((times - flat_mean) ** 2, weights=exposure) / counts.sum())
+        score = (flat_mean - np.average(times, weights=counts)) / spread
+    falls = score > _CLEAR_FALL
     along = "age, past the peak" if by_age else "time at liberty"
     return judge(
         f"declines:{data.name}",
-        score > 1.645,
+        falls,
         score,
-        f"{data.title}: numbers {'fall' if score > 1.645 else 'do not clearly fall'} with {along} (z = {score:.1f}).",
+        f"{data.title}: numbers {'fall' if falls else 'do not clearly fall'} with {along} (z = {score:.1f}).",
         "These data give no confident Z. Check the table, and whether recruitment, selection or effort changed.",
     )
 
@@ -76,7 +91,8 @@ def _trend(sample: Sample) -> Trend | None:
     ranks = counts @ rank / n
     slope = n * time @ ranks / leverage
     p = 2 * special.ndtr(-abs(slope) / np.sqrt(pooled @ rank**2 / leverage + 1e-300))
-    if (spare := years.size - 2) > 1:  # year classes scatter the years more than sampling does
+    spare = years.size - 2  # degrees of freedom
+    if spare > 1:  # year classes scatter the years more than sampling does
         scatter = n @ (ranks - slope * time) ** 2 / spare
         p = max(p, 2 * special.stdtr(spare, -abs(slope) / np.sqrt(scatter / leverage + 1e-300)))
     means = pooled @ sample.x + n * time @ (counts @ sample.x / n) / leverage * time[[0, -1]]
@@ -84,7 +100,11 @@ def _trend(sample: Sample) -> Trend | None:
 
 
 def _steady(data: Observation) -> Iterator[Check]:
-    if data.theta_key is None or not (trends := list(filter(None, map(_trend, data.samples)))):
+    """Whether a composition is without trend over its years, as a catch curve assumes."""
+    if data.theta_key is None:
+        return
+    trends = [trend for trend in map(_trend, data.samples) if trend]
+    if not trends:
         return
     trend = min(trends, key=lambda trend: (abs(trend.shift) < _LEAST_SHIFT, trend.p))
     what = data.x_label.split(" (")[0].lower()
@@ -105,9 +125,10 @@ def _steady(data: Observation) -> Iterator[Check]:
 
 
 def _key_gaps(data: KeyAges) -> Check:
+    """Whether few of an age-length key's measured fish are in length classes with no aged fish."""
     keys = data.keys
     share = sum(key.measured[key.filled].sum() for key in keys) / sum(key.measured.sum() for key in keys)
-    lengths = ", ".join(dict.fromkeys(f"{x:g}" for key in keys for x in key.lengths[key.filled]))
+    lengths = ", ".join(dict.fromkeys(f"{length:g}" for key in keys for length in key.lengths[key.filled]))
     filled = f" Their ages are filled in from the nearest classes (lengths {lengths})." if lengths else ""
     finding = f"{share:.1%} of the measured fish are in length classes with no aged fish.{filled}"
     return judge(
@@ -116,6 +137,7 @@ def _key_gaps(data: KeyAges) -> Check:
 
 
 def _key_subsample(data: KeyAges) -> Check:
+    """Whether an age-length key's aged fish are a subsample of its measured fish, and not all of them."""
     share = sum(key.aged[~key.filled].sum() for key in data.keys) / sum(key.measured.sum() for key in data.keys)
     return judge(
         "key_subsample",

@@ -17,20 +17,25 @@ from .record import Check, judge
 _MOST_F = 5
 _MOST_SPIKE = 3.5  # times the usual F of well selected ages
 _RUNAWAY = 10  # times today's old fish, at that many times less F
-_MOST_IMBALANCE = 2
-_Q_JUMP = 1.8
+_MOST_IMBALANCE = 2  # the ratio, either way, of two totals that should be equal
+_Q_JUMP = 1.8  # the ratio of q at an index's last age to q at the age before, that suggests a plus group
+_Q_LEVEL = 1.3  # the same ratio one age earlier, below which q had levelled off
 _LEAST_TERMINAL_NARROWING = 0.25
+_DRAWS = 100
 
 
 def _survival(fit: Result, F: np.ndarray) -> Check:
+    """Whether any cohort looks fished out, by the median `F` in each year and at each age."""
     stock = plan_of(fit).stock
     years = fit.posterior["year"].to_numpy()
     year, age = np.unravel_index(np.nanargmax(F), F.shape)
     highest = with_interval(*quantiles(flat(fit.posterior["F_at_age"])[:, year, age]))
     finding = f"The highest F is {highest}, at age {stock.ages[age]} in {years[year]}."
-    assumed = np.median(np.atleast_2d(population_of(fit, 100).female.landed()), axis=0)
+    assumed = np.median(np.atleast_2d(population_of(fit, _DRAWS).female.landed()), axis=0)
     usual = np.median(F[recent_years(stock)].mean(axis=0)[assumed >= assumed.max() / 2])
-    if is_spike := (current := float(fit.posterior["F"].median())) > _MOST_SPIKE * usual:
+    current = float(fit.posterior["F"].median())
+    is_spike = current > _MOST_SPIKE * usual
+    if is_spike:
         finding += (
             f" Current F, the peak over ages, is {number(current)}, where most selected ages have {number(usual)}."
         )
@@ -52,6 +57,7 @@ def _survival(fit: Result, F: np.ndarray) -> Check:
 
 
 def _oldest_rule(fit: Result) -> str:
+    """Says which rule for F at the oldest age is in force, as the likely cause of a failure, and how to change it."""
     stock = plan_of(fit).stock
     if follows_cohorts(stock):
         return "The likely cause is the plus group's F ratio. Set data.catch_at_age.plus_F_ratio, or give it a prior."
@@ -64,7 +70,10 @@ def _oldest_rule(fit: Result) -> str:
 
 
 def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
-    """Worked backwards, an error in the oldest F feeds on itself: F shrinks, and the old fish grow without limit."""
+    """Whether the numbers of the oldest fish are credible, by the median `N` and `F` in each year and at each age.
+
+    Worked backwards, an error in the oldest F feeds on itself: F shrinks, and the old fish grow without limit.
+    """
     stock = plan_of(fit).stock
     years = fit.posterior["year"].to_numpy()
     old = N[:, -2:].sum(axis=1)
@@ -75,21 +84,24 @@ def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
     finding = f"The two oldest ages had at most {number(times[year])} times their recent numbers, in {years[year]}."
     imbalance = 1.0
     if stock.spec.ages.plus_group:
-        population = population_of(fit, 100)
+        population = population_of(fit, _DRAWS)
         M = np.array([np.median(np.atleast_2d(population.M_at_age(COMBINED, year)), axis=0) for year in years[:-1]])
         survivors = (N[:-1] * np.exp(-F[:-1] - M))[:, -2:].sum(axis=1)
         imbalance = float(np.median(N[1:, -1] / (survivors + 1e-300)))
         finding += f" The plus group is typically {number(imbalance)} times the fish that survive into it."
     is_balanced = 1 / _MOST_IMBALANCE < imbalance < _MOST_IMBALANCE
-    cause = f"{'The history runs away. ' * bool(runs_away)}{_oldest_rule(fit)}"
+    cause = _oldest_rule(fit)
+    if runs_away:
+        cause = f"The history runs away. {cause}"
     return judge("oldest_fish", is_balanced and not runs_away, times[year], finding, cause)
 
 
 def _landings(fit: Result) -> Iterator[Check]:
     """The sum-of-products check: numbers caught times their weights, against the landings that were reported."""
-    population = population_of(fit, 100)
+    population = population_of(fit, _DRAWS)
     catches = vpa_inputs(plan_of(fit).stock).catches
-    weights = [(fish := population.fish(COMBINED, year)).catch_weight(fish.ages + 0.5) for year in catches.years]
+    fish_by_year = [population.fish(COMBINED, year) for year in catches.years]
+    weights = [fish.catch_weight(fish.ages + 0.5) for fish in fish_by_year]
     if catches.landings is not None and weights[0] is not None:
         products = np.sum(catches.numbers * [np.median(np.atleast_2d(weight), axis=0) for weight in weights])
         ratio = catches.landings.sum() / products
@@ -103,7 +115,7 @@ def _landings(fit: Result) -> Iterator[Check]:
 
 
 def _hidden_plus_groups(fit: Result) -> Iterator[Check]:
-    """An index's last age with a q far above the level of those before it holds older fish too."""
+    """Whether an index's last age has a q far above the level of those before it, and so holds older fish too."""
     plan = plan_of(fit)
     values = values_of(fit)
     for data in plan.observations:
@@ -111,14 +123,14 @@ def _hidden_plus_groups(fit: Result) -> Iterator[Check]:
         if isinstance(index, Abundance) and len(set(index.q)) > 2 and index.ages[-1, -1] == 0:
             third, second, last = (np.median(values[name]) for name in index.q[-3:])
             is_settled = plan.stock.spec.data.indices[index.name].plus_group is not None
-            if not is_settled and last > _Q_JUMP * second and second < 1.3 * third:
+            if not is_settled and last > _Q_JUMP * second and second < _Q_LEVEL * third:
                 finding = f"{data.title}: q at its last age is {number(last / second, 2)} times that of the age before."
                 cause = "That age is likely a plus group. Add plus_group = true if so, or false if not."
                 yield judge(f"plus_group:{data.name}", False, last / second, finding, cause)
 
 
 def _terminal_F(fit: Result) -> Check:
-    """The catches say nothing of the last year's F, and data of earlier years very little."""
+    """Whether the data narrow the last year's F. The catches say nothing of it, and earlier data very little."""
     stock = plan_of(fit).stock
     narrowed = narrowing(fit)[stock.parameters[COMBINED]["fishery.F"].name]
     return judge(
@@ -132,7 +144,8 @@ def _terminal_F(fit: Result) -> Check:
 
 
 def vpa_checks(fit: Result) -> Iterator[Check]:
-    N, F = (quantiles(flat(fit.posterior[name]), 0.5) for name in ("N", "F_at_age"))
+    N = quantiles(flat(fit.posterior["N"]), 0.5)
+    F = quantiles(flat(fit.posterior["F_at_age"]), 0.5)
     yield from (_survival(fit, F), _oldest_fish(fit, N, F), *_landings(fit), *_hidden_plus_groups(fit))
     if not fit.prior_only and plan_of(fit).stock.parameters[COMBINED]["fishery.F"].is_free:
         yield _terminal_F(fit)
