@@ -14,6 +14,8 @@ from ..stock.labels import FleetName, group_label
 from ..stock.priors.fleets import curve_of
 from .style import GREY, axes, band, legend, series, text, with_units
 
+_DRAWS = 1000
+
 
 class Curves(NamedTuple):
     """A quantity's draws at age: for selectivity by fleet, and otherwise under None."""
@@ -24,11 +26,11 @@ class Curves(NamedTuple):
 
 
 def curves_at_age(fish: Fish) -> dict[str, Curves]:
-    """Each quantity that the stock has."""
+    """The curve at age of each quantity that this fish has, by the name that `plot_at_age` takes."""
     spawns = fish.sex != "male"
-    curves = dict.fromkeys(curve_of(fish.spec, name) for name in fish.fleets)
-    selectivity = {name: fish.killed_of(*fish.captures[name]) if fish.is_fished else None for name in curves}
-    found = {
+    curve_names = dict.fromkeys(curve_of(fish.spec, name) for name in fish.fleets)
+    selectivity = {name: fish.killed_of(*fish.captures[name]) if fish.is_fished else None for name in curve_names}
+    quantities = {
         "length": Curves("Length", fish.spec.growth.length_unit, {None: fish.length(fish.ages)}),
         "weight": Curves("Weight", "kg", {None: fish.weight(fish.ages)}),
         "maturity": Curves("Share mature", "1", {None: fish.maturity if spawns else None}),
@@ -36,7 +38,11 @@ def curves_at_age(fish: Fish) -> dict[str, Curves]:
         "M": Curves("Natural mortality", "1/year", {None: fish.M}),
         "selectivity": Curves("Selectivity", "1", selectivity),
     }
-    return {name: curves for name, curves in found.items() if all(x is not None for x in curves.by_fleet.values())}
+    return {
+        name: curves
+        for name, curves in quantities.items()
+        if all(draws is not None for draws in curves.by_fleet.values())
+    }
 
 
 def plot_at_age(fit: Result, what: str = "selectivity", ax: Axes | None = None) -> Axes:
@@ -55,14 +61,16 @@ def plot_at_age(fit: Result, what: str = "selectivity", ax: Axes | None = None) 
         >>> ax = bb.report.plot_at_age(fit, "maturity")
     """
     with np.errstate(all="ignore"):
-        found = {sex: curves_at_age(fish) for sex, (fish, _) in population_of(fit, 1000).current.items()}
-    known = {name: item for curves in found.values() for name, item in curves.items()}
+        by_sex = {sex: curves_at_age(fish) for sex, (fish, _) in population_of(fit, _DRAWS).current.items()}
+    known = {name: item for curves in by_sex.values() for name, item in curves.items()}
     if what not in known:
         raise InputError(f"This stock has no {what} at age. {suggest(what, known)}")
     ax = axes(ax, "Age (years)", with_units(known[what].label, known[what].units), whole_x=True)
     styles = series()
-    for sex, curves in found.items():
-        for fleet, draws in curves[what].by_fleet.items() if what in curves else ():
+    for sex, curves in by_sex.items():
+        if what not in curves:
+            continue
+        for fleet, draws in curves[what].by_fleet.items():
             band(ax, fit.stock.ages, draws, next(styles), group_label(sex, fleet))
     ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
     legend(ax)

@@ -40,13 +40,15 @@ class Text:
 
 @dataclass(frozen=True)
 class Points:
+    """A list of bullet points. Its `kind` may also be "small" or "alarms"."""
+
     items: Sequence[str]
     kind: str = "points"
 
 
 @dataclass(frozen=True)
 class Table:
-    """Columns listed in `words` hold text, and the rest numbers."""
+    """A table of cells that are already formatted. Columns listed in `words` hold text, and the rest numbers."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -67,6 +69,8 @@ class Matrix:
 
 @dataclass(frozen=True)
 class Figure:
+    """A drawn figure. `source` is its SVG as a data URL, and `saved_as("png")` or `saved_as("svg")` gives its file."""
+
     source: str
     caption: str
     alt: str
@@ -76,6 +80,8 @@ class Figure:
 
 @dataclass(frozen=True)
 class Figures:
+    """Figures that are laid out together."""
+
     items: Sequence[Figure]
     kind: str = "figures"
 
@@ -91,23 +97,23 @@ class Section:
 
 def as_far_as_possible(blocks: Iterable[Block]) -> list[Block]:
     """The blocks of one part of a page. If making one fails, an alarm stands in for it and for the rest."""
-    found = list[Block]()
+    made = list[Block]()
     setbacks = list[str]()
     with going_on_without("Drawing the rest of this part", setbacks):
         for block in blocks:
-            found += [block]
-    return [*found, *(Text(setback, "alarm") for setback in setbacks)]
+            made.append(block)
+    return [*made, *(Text(setback, "alarm") for setback in setbacks)]
 
 
 def sections(parts: Mapping[str, Iterable[Block]]) -> list[Section]:
     """The sections that have anything to show."""
-    return [
-        section for title, blocks in parts.items() if (section := Section(title, as_far_as_possible(blocks))).blocks
-    ]
+    every_section = [Section(title, as_far_as_possible(blocks)) for title, blocks in parts.items()]
+    return [section for section in every_section if section.blocks]
 
 
 @contextlib.contextmanager
 def _plain_style() -> Iterator[None]:
+    """Draw with Matplotlib's own defaults, whatever the user has set, and in one thread at a time."""
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "bayes_billfish"}
     with _one_at_a_time, mpl.style.context("default"), mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser supplies the letters
@@ -116,7 +122,8 @@ def _plain_style() -> Iterator[None]:
 
 def _make_room(ax: Axes) -> None:
     """Shrink the plot until its labels and legend are on the page. A layout engine would take twice as long."""
-    if legend := ax.get_legend():  # it begins at the page's edge, and so has the page's width
+    legend = ax.get_legend()
+    if legend:  # it begins at the page's edge, and so has the page's width
         legend.set_bbox_to_anchor((_MARGIN, 1), blended_transform_factory(ax.figure.transFigure, ax.transAxes))
     whole = ax.get_tightbbox()
     inner = ax.get_position()
@@ -128,9 +135,11 @@ def _make_room(ax: Axes) -> None:
 
 
 def _saved(canvas: Canvas, kind: str) -> bytes:
+    """The figure as an "svg" or "png" file, without the metadata that would differ from run to run."""
     blank = dict.fromkeys(("Date", "Creator", "Format", "Type") if kind == "svg" else ("Software",))
+    buffer = io.BytesIO()
     with _plain_style():
-        canvas.savefig(buffer := io.BytesIO(), format=kind, dpi=_DOTS_AN_INCH, metadata=blank)
+        canvas.savefig(buffer, format=kind, dpi=_DOTS_AN_INCH, metadata=blank)
     return buffer.getvalue()
 
 
@@ -139,11 +148,14 @@ def figure(
 ) -> Figure:
     """Draw one figure. Its alt text names its axes and its series."""
     with _plain_style():
-        FigureCanvasAgg(canvas := Canvas(figsize=size))
+        canvas = Canvas(figsize=size)
+        FigureCanvasAgg(canvas)  # which attaches itself to the figure
         ax = draw(*arguments, ax=canvas.add_axes((0.06, 0.1, 0.91, 0.8)), **options)
         _make_room(ax)
     shows = ", ".join(ax.get_legend_handles_labels()[1])
-    alt = f"Chart of {ax.get_ylabel() or 'each fit'} against {ax.get_xlabel()}" + f", showing {shows}" * bool(shows)
+    alt = f"Chart of {ax.get_ylabel() or 'each fit'} against {ax.get_xlabel()}"
+    if shows:
+        alt += f", showing {shows}"
     return Figure(
         source="data:image/svg+xml;base64," + base64.b64encode(_saved(canvas, "svg")).decode(),
         caption=caption,
@@ -156,9 +168,9 @@ def figure(
 @cache
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
-    found = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    found.filters["at_least"] = at_least
-    return found
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["at_least"] = at_least
+    return environment
 
 
 def render(template: str, **content: Any) -> str:

@@ -13,6 +13,7 @@ _NAME_WIDTH = 24  # letters
 
 
 def _rows_of(table: pd.DataFrame, variable: str) -> pd.DataFrame:
+    """The rows of one variable, with the females' for a fit that has two sexes. They must have the same units."""
     rows = table[(table["variable"] == variable) | (table["variable"].map(without_females) == variable)]
     if rows.empty:
         raise InputError(f"No fit has {variable}. Choose from: {', '.join(table['variable'].unique())}.")
@@ -22,7 +23,7 @@ def _rows_of(table: pd.DataFrame, variable: str) -> pd.DataFrame:
 
 
 def _short_name(name: str) -> str:
-    """The names of fits differ most at their starts and their ends, so a long one loses its middle."""
+    """A fit's name, short enough for an axis. Names differ most at their starts and ends, so it loses its middle."""
     half = _NAME_WIDTH - 3
     return name if len(name) <= 2 * half else f"{name[:half]}… {name[-half:]}"
 

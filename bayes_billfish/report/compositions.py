@@ -9,6 +9,11 @@ from ..results.cells import posterior_replicates
 from ..results.result import Result
 from .style import BLUE, INK, ORANGE, axes, band, legend
 
+_WIDEST_BUBBLE = 14  # points
+_PLOT_WIDTH = 300  # points, roughly
+_PLOT_HEIGHT = 190
+_FULL_RESIDUAL = 3  # whose bubble just touches its neighbours
+
 
 def _observed_and_replicates(fit: Result, data: Observation, sex: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Which cells are the sex's, with their counts and their replicates."""
@@ -17,6 +22,7 @@ def _observed_and_replicates(fit: Result, data: Observation, sex: str) -> tuple[
 
 
 def plot_pooled_fit(fit: Result, data: Observation, sex: str, ax: Axes | None = None) -> Axes:
+    """The fish in each class, summed over the years, against the 90% band of their replicates."""
     own, observed, replicates = _observed_and_replicates(fit, data, sex)
     classes = np.unique(data.x[own])
     in_class = data.x[own][:, None] == classes
@@ -29,29 +35,31 @@ def plot_pooled_fit(fit: Result, data: Observation, sex: str, ax: Axes | None = 
 
 
 def plot_mean_by_year(fit: Result, data: Observation, sex: str, ax: Axes | None = None) -> Axes:
+    """Each year's mean age or length, against the 90% band of its replicates."""
     own, observed, replicates = _observed_and_replicates(fit, data, sex)
     years = np.unique(data.times[own])
     in_year = data.times[own][:, None] == years
-    seen, replicated = ((y * data.x[own]) @ in_year / (y @ in_year) for y in (observed, replicates))
+    observed_means = (observed * data.x[own]) @ in_year / (observed @ in_year)
+    replicate_means = (replicates * data.x[own]) @ in_year / (replicates @ in_year)
     ax = axes(ax, "Year", f"Mean {data.x_label.lower()}", whole_x=True)
-    band(ax, years, replicated, label="Replicates")
-    ax.plot(years, seen, "o", color=INK, markersize=3.5, label="Observed")
+    band(ax, years, replicate_means, label="Replicates")
+    ax.plot(years, observed_means, "o", color=INK, markersize=3.5, label="Observed")
     legend(ax)
     return ax
 
 
 def plot_residual_bubbles(fit: Result, data: Observation, sex: str, ax: Axes | None = None) -> Axes:
+    """The quantile residual of each year and class, as a bubble of that area. It is filled if it is above 0."""
     own = data.of_each_cell("sex") == sex
     years = data.times[own]
-    x = data.x[own]
+    classes = data.x[own]
     residuals = checks.quantile_residuals(fit, data.name)[own]
     ax = axes(ax, "Year", data.x_label, whole_x=True)
-    widest = min(
-        300 / max(np.ptp(years) + 1, np.unique(years).size), 190 / np.unique(x).size, 14
-    )  # in points, for a residual of 3
+    columns = max(np.ptp(years) + 1, np.unique(years).size)
+    widest = min(_PLOT_WIDTH / columns, _PLOT_HEIGHT / np.unique(classes).size, _WIDEST_BUBBLE)
     looks = {"More than expected": (residuals > 0, BLUE, BLUE), "Fewer": (residuals <= 0, "white", ORANGE)}
     for label, (chosen, fill, edge) in looks.items():
-        area = widest**2 * abs(residuals[chosen]) / 3
-        ax.scatter(years[chosen], x[chosen], area, facecolors=fill, edgecolors=edge, linewidths=0.7, label=label)
+        area = widest**2 * abs(residuals[chosen]) / _FULL_RESIDUAL
+        ax.scatter(years[chosen], classes[chosen], area, facecolors=fill, edgecolors=edge, linewidths=0.7, label=label)
     legend(ax)
     return ax

@@ -21,6 +21,24 @@ from .style import BLUE, GREY, INK, axes, legend, log_scale, series, text, with_
 
 _MOST_POINTS = 1500
 _MOST_LABELS = 15
+_HISTOGRAM_BARS = 35
+
+
+def _marker_size(points: int) -> float:
+    return 3.5 if points < 100 else 2
+
+
+def _histogram_edges(posterior: np.ndarray, prior: np.ndarray | None = None) -> np.ndarray:
+    """Edges that cover most of the posterior, and the prior up to as far again on each side. Draws must be finite."""
+    low, high = np.quantile(posterior, [0.002, 0.98]) if posterior.size else (0, 1)
+    if prior is not None and prior.size:
+        reach = high - low
+        least, most = np.quantile(prior, [0.01, 0.95])
+        low = max(min(low, least), low - reach)
+        high = min(max(high, most), high + reach)
+    spare = 0.05 * (high - low) or 0.05 * abs(high) or 1
+    start = max(low - spare, 0) if low >= 0 else low - spare
+    return np.linspace(start, high + 2 * spare, _HISTOGRAM_BARS + 1)
 
 
 def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **labels: Any) -> Axes:
@@ -49,32 +67,27 @@ def plot_posterior(fit: Result, name: str = "F01", ax: Axes | None = None, **lab
     if not fit.prior_only and name in fit.tree["prior"]:
         sets["Prior"] = flat(in_tonnes(group_of(fit, "prior"))[name].sel(at))
     ax = axes(ax, with_units(label_of(name, at, array.attrs["long_name"]), array.attrs["units"]), "Density")
-    finite = [x[np.isfinite(x)] for x in sets.values()]
-    low, high = np.quantile(finite[0], [0.002, 0.98]) if finite[0].size else (0, 1)
-    if len(finite) > 1 and finite[1].size:
-        reach = high - low
-        (least, most) = np.quantile(finite[1], [0.01, 0.95])
-        low = max(min(low, least), low - reach)
-        high = min(max(high, most), high + reach)
-    spare = 0.05 * (high - low) or 0.05 * abs(high) or 1
-    edges = np.linspace(max(low - spare, 0) if low >= 0 else low - spare, high + 2 * spare, 36)
+    finite = [draws[np.isfinite(draws)] for draws in sets.values()]
+    edges = _histogram_edges(*finite)
     looks: list[dict[str, Any]] = [
         {"fill": True, "color": BLUE, "alpha": 0.55},
         {"color": INK, "linestyle": "--", "linewidth": 1.1},
     ]
-    for (label, x), shown, look in zip(sets.items(), finite, looks, strict=False):
-        missing = f" ({1 - shown.size / x.size:.0%} have none)" if shown.size < 0.995 * x.size else ""
-        ax.stairs(np.histogram(shown, edges)[0] / x.size / np.diff(edges), edges, label=label + missing, **look)
+    for (label, draws), shown, look in zip(sets.items(), finite, looks, strict=False):
+        missing = f" ({1 - shown.size / draws.size:.0%} have none)" if shown.size < 0.995 * draws.size else ""
+        ax.stairs(np.histogram(shown, edges)[0] / draws.size / np.diff(edges), edges, label=label + missing, **look)
     ax.set(xlim=edges[[0, -1]], yticks=[])
     legend(ax)
     return ax
 
 
 def panels(data: Observation) -> list[str]:
+    """The names of the groups in which these data are drawn, such as sexes or fleets, in order."""
     return list(dict.fromkeys(map(str, data.panels)))
 
 
 def _cells(data: Observation, group: str | None) -> np.ndarray:
+    """The cells to draw for one group, or else the first, in order along the axis. Many single fish are thinned."""
     if group is not None and group not in panels(data):
         raise InputError(f'{data.title} has no group "{group}". Choose from: {", ".join(panels(data))}.')
     cells = np.flatnonzero((data.panels == (panels(data)[0] if group is None else group)) & ~np.isnan(data.x))
@@ -113,31 +126,23 @@ def plot_fit(fit: Result, data: str | None = None, ax: Axes | None = None, *, gr
         observed = observed / observation.size[cells]
         replicates = replicates / observation.size[cells]
     if observation.style == "conditional":  # the mean outcome in each class
-        x, in_class = np.unique(x), x[:, None] == np.unique(x)
-        observed, replicates = (
-            y * observation.outcomes[cells] @ in_class / (y @ in_class) for y in (observed, replicates)
-        )
+        in_class = x[:, None] == np.unique(x)
+        x = np.unique(x)
+        outcomes = observation.outcomes[cells]
+        observed = observed * outcomes @ in_class / (observed @ in_class)
+        replicates = replicates * outcomes @ in_class / (replicates @ in_class)
     if observation.style == "points":  # fish of one size have the same band, and pooling them steadies it
         along, first = np.unique(x, return_index=True)
-        median, lower, upper = np.column_stack(
-            [quantiles(part.ravel()) for part in np.split(replicates, first[1:], axis=1)]
-        )
+        by_size = np.split(replicates, first[1:], axis=1)
+        centre, lower, upper = np.column_stack([quantiles(part.ravel()) for part in by_size])
     else:
         along = x
-        (median, lower, upper) = quantiles(replicates)
-        median = replicates.mean(axis=0) if observation.style != "series" else median
+        median, lower, upper = quantiles(replicates)
+        centre = median if observation.style == "series" else replicates.mean(axis=0)
     ax = axes(ax, observation.x_label, observation.y_label, whole_x=bool(np.all(x % 1 == 0)))
     ax.fill_between(along, lower, upper, color=BLUE, alpha=0.2, linewidth=0, label="90% of replicates")
-    ax.plot(along, median, color=BLUE, marker="_" if along.size == 1 else "", label="Model")
-    ax.plot(
-        x,
-        observed,
-        "o",
-        color=INK,
-        markersize=3.5 if x.size < 100 else 2,
-        label="Observed",
-        clip_on=False,
-    )
+    ax.plot(along, centre, color=BLUE, marker="_" if along.size == 1 else "", label="Model")
+    ax.plot(x, observed, "o", color=INK, markersize=_marker_size(x.size), label="Observed", clip_on=False)
     if observation.is_index:
         log_scale(ax)
     else:
@@ -170,14 +175,8 @@ def plot_residuals(fit: Result, data: str | None = None, ax: Axes | None = None)
     for group, (colour, _, marker) in zip(panels(observation), series(), strict=False):
         cells = _cells(observation, group)
         label = text(group) if 1 < len(panels(observation)) <= _MOST_LABELS else None
-        ax.plot(
-            observation.x[cells],
-            residuals[cells],
-            marker,
-            color=colour,
-            markersize=3.5 if cells.size < 100 else 2,
-            label=label,
-        )
+        size = _marker_size(cells.size)
+        ax.plot(observation.x[cells], residuals[cells], marker, color=colour, markersize=size, label=label)
     for level, line in ((0, "-"), (-1.96, ":"), (1.96, ":")):
         ax.axhline(level, color=GREY, linestyle=line, linewidth=0.9)
     ax.set_ylim(-4, 4)
@@ -186,6 +185,7 @@ def plot_residuals(fit: Result, data: str | None = None, ax: Axes | None = None)
 
 
 def plot_index_residuals(fit: Result, ax: Axes | None = None) -> Axes:
+    """The log residuals of every index by year, on one pair of axes."""
     residuals = log_residuals(fit)
     indices = yearly_indices(fit)
     ax = axes(ax, "Year", "ln (observed / expected)", whole_x=True)
@@ -244,14 +244,8 @@ def plot_coverage(ranks: pd.DataFrame, quantity: str, ax: Axes | None = None) ->
     n = len(ranks)
     held = (abs(ranks[quantity].to_numpy()[:, None] - 0.5) <= levels / 2).mean(axis=0)
     ax = axes(ax, f"Central interval of {quantity}", "Coverage, less the nominal")
-    ax.fill_between(
-        levels,
-        *(np.array(binom.interval(0.95, n, levels)) / n - levels),
-        color=GREY,
-        alpha=0.25,
-        linewidth=0,
-        label="95% if calibrated",
-    )
+    lower, upper = np.array(binom.interval(0.95, n, levels)) / n - levels
+    ax.fill_between(levels, lower, upper, color=GREY, alpha=0.25, linewidth=0, label="95% if calibrated")
     ax.plot(levels, held - levels, color=BLUE, label="Found")
     legend(ax)
     return ax

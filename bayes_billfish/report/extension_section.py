@@ -18,7 +18,9 @@ _MOST_ADDED_ROWS = 40
 
 
 def extension_section(fit: Result) -> Iterator[Block]:
-    if (added := added_terms(fit.tree)) is None:
+    """The section on the variables, data and potentials that a Python function added to the model, if any did."""
+    added = added_terms(fit.tree)
+    if added is None:
         return
     yield Text(
         "The stock file does not describe the whole of this model. A Python function added the terms below, and "
@@ -26,12 +28,14 @@ def extension_section(fit: Result) -> Iterator[Block]:
         "test of the prior on catchability."
     )
     variables = elements(fit.posterior[added.free + added.deterministics])
-    if rows := [[element_name(name, at), shown(x)] for name, at, x in islice(variables, _MOST_ADDED_ROWS)]:
+    rows = [[element_name(name, at), shown(values)] for name, at, values in islice(variables, _MOST_ADDED_ROWS)]
+    if rows:
         caption = "fit.summary() has any others." if len(rows) == _MOST_ADDED_ROWS else ""
         yield Table(["Added variable", "Median (90% interval)"], rows, caption)
     rows = []
     for name in added.data:
-        observed, replicates = (group_of(fit, group)[name] for group in ("observed_data", "posterior_predictive"))
+        observed = group_of(fit, "observed_data")[name]
+        replicates = group_of(fit, "posterior_predictive")[name]
         rows.append([name, str(observed.size), number(float(observed.mean())), shown(replicates.mean(f"{name}_cell"))])
     if rows:
         yield Table(["Added data", "Values", "Their mean", "Mean of a replicate (90% interval)"], rows)
@@ -46,15 +50,18 @@ def extension_section(fit: Result) -> Iterator[Block]:
 
 
 def assigned_section(fit: Result) -> Iterator[Block]:
-    if not (names := assigned_names(fit.tree)):
+    """The section on the quantities that a user added with `Fit.assign`, if there are any."""
+    names = assigned_names(fit.tree)
+    if not names:
         return
     yield Text("These were worked out from the draws in Python. The stock file does not describe them.")
     draws = fit.posterior[names]
     rows = [
-        [with_units(label_of(name, at, draws[name].attrs["long_name"]), draws[name].attrs["units"]), shown(x)]
-        for name, at, x in islice(elements(draws), _MOST_ADDED_ROWS)
+        [with_units(label_of(name, at, draws[name].attrs["long_name"]), draws[name].attrs["units"]), shown(values)]
+        for name, at, values in islice(elements(draws), _MOST_ADDED_ROWS)
     ]
     caption = "fit.summary() has any others." if len(rows) == _MOST_ADDED_ROWS else ""
     yield Table(["Quantity", "Median (90% interval)"], rows, caption)
-    if single := [name for name in names if draws[name].ndim == 2]:
+    single = [name for name in names if draws[name].ndim == 2]  # one number for each chain and draw
+    if single:
         yield Figures([figure(plot_posterior, fit, name, caption=f"{name}: {shown(draws[name])}.") for name in single])

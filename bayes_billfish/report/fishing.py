@@ -15,8 +15,12 @@ from ..results.result import Result, plan_of, population_of
 from ..stock.labels import COMBINED
 from .style import BLUE, GREY, INK, ORANGE, axes, band, legend, mark, series, text
 
+_DRAWS = 1000
+_CURVE_POINTS = 61
+
 
 def _F_axis(fit: Result) -> str:
+    """The label of an axis of F, which says what kind of F the stock reports."""
     ages = plan_of(fit).stock.spec.reference_points.F_ages
     return f"Mean F of ages {ages[0]} to {ages[1]} (per year)" if ages else "F on fully selected fish (per year)"
 
@@ -41,12 +45,14 @@ def plot_yield(fit: Result, ax: Axes | None = None, *, sex: str = "female") -> A
         >>> ax = bb.report.plot_yield(fit)
     """
     draws = require(fit, "F01")
-    current = population_of(fit, 1000).current
+    current = population_of(fit, _DRAWS).current
     if len(current) > 1:
         check_labels(draws["F01"], sex=sex)
-    F = np.linspace(0, F_range(fit), 61)
+    F = np.linspace(0, F_range(fit), _CURVE_POINTS)
     ax = axes(ax, _F_axis(fit), "Yield per recruit (kg)")
-    band(ax, F, per_recruit_curves(F, per_recruit.schedule(current[sex if len(current) > 1 else COMBINED].fish))[0])
+    fish = current[sex if len(current) > 1 else COMBINED].fish
+    YPR, _ = per_recruit_curves(F, per_recruit.schedule(fish))
+    band(ax, F, YPR)
     ax.set(xlim=(0, F[-1]), ylim=(0, None))
     if "F" in draws:
         mark(ax, _of_sex(draws["F"], sex), "Current F")
@@ -70,14 +76,15 @@ def plot_spr(fit: Result, ax: Axes | None = None) -> Axes:
         >>> ax = bb.report.plot_spr(fit)
     """
     draws = require(fit, "F_spr")
-    fish = population_of(fit, 1000).current_females.fish
-    F = np.linspace(0, F_range(fit), 61)
+    fish = population_of(fit, _DRAWS).current_females.fish
+    F = np.linspace(0, F_range(fit), _CURVE_POINTS)
     ax = axes(ax, _F_axis(fit), "SPR (share of unfished spawning)")
     ax.set(xlim=(0, F[-1]), ylim=(0, 1))
     if "F" in draws:
         mark(ax, _of_sex(draws["F"], "female"), "Current F")
     for basis, style in zip(per_recruit.bases(fish), series(), strict=False):
-        band(ax, F, per_recruit_curves(F, per_recruit.schedule(fish, basis))[1], style, basis.capitalize())
+        _, SPR = per_recruit_curves(F, per_recruit.schedule(fish, basis))
+        band(ax, F, SPR, style, basis.capitalize())
     ax.axhline(main_target(fit), color=GREY, linestyle=":", label=f"{main_target(fit) * 100:g}%")
     legend(ax)
     return ax
@@ -111,7 +118,8 @@ def plot_isopleths(
     ax = axes(ax, _F_axis(fit), "Age at first capture (years)")
     limit = np.minimum(grid["F_limit"], 10 * F[-1])
     ax.fill_betweenx(age, 0, limit, color=BLUE, alpha=0.12, linewidth=0)
-    if np.ptp(surface := np.nan_to_num(grid[what].to_numpy())) > 0:
+    surface = np.nan_to_num(grid[what].to_numpy())
+    if np.ptp(surface) > 0:
         levels = MaxNLocator(12, steps=[1, 2, 5, 10], prune="both").tick_values(surface.min(), surface.max())
         lines = ax.contour(F, age, surface, levels=levels, colors=GREY, linewidths=0.8)
         for label in ax.clabel(lines, fmt="%g", fontsize=8, colors=INK, inline=False):

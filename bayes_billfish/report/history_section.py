@@ -39,6 +39,7 @@ def _status_figures(fit: Result) -> list[Figure]:
 
 
 def _life_history_prior(fit: Result) -> Iterator[Block]:
+    """The part on the prior that a life history gives a production model's r and BMSY / K."""
     settings = production_settings(plan_of(fit).stock)
     prior = group_of(fit, "prior")
     taken = " and ".join(name for name in ("r", "BMSY_K") if getattr(settings, name) == "life_history")
@@ -67,7 +68,8 @@ def production_history(fit: Result) -> Iterator[Block]:
     yield listed(fit, "BMSY_K", "production_shape", "initial_depletion", "process_sd")
     if production_settings(plan_of(fit).stock).uses_life_history:
         yield from _life_history_prior(fit)
-    if sentence := production_against_life_history(fit):
+    sentence = production_against_life_history(fit)
+    if sentence:
         yield Text(sentence)
 
 
@@ -91,6 +93,7 @@ def age_structured_history(fit: Result) -> Iterator[Block]:
 
 
 def yearly_composition(fit: Result, data: Observation) -> Iterator[Block]:
+    """Three figures of the fit to a composition that has a sample for each year, for each of its sexes."""
     captions = {
         plot_pooled_fit: "All the years together, against the 90% band of their replicates",
         plot_mean_by_year: "Each year's mean, against the 90% band of its replicates",
@@ -98,11 +101,18 @@ def yearly_composition(fit: Result, data: Observation) -> Iterator[Block]:
     }
     yield Text(data.title, "heading")
     for sex in dict.fromkeys(sample.sex for sample in data.samples):
-        whose = f" ({sex}s)" * (sex != COMBINED)
+        whose = "" if sex == COMBINED else f" ({sex}s)"
         yield Figures([figure(draw, fit, data, sex, caption=f"{text}{whose}.") for draw, text in captions.items()])
 
 
+def _runs_p_text(p: float) -> str:
+    if np.isnan(p):
+        return "too short"
+    return "<0.001" if p < 0.001 else rounded(p)
+
+
 def index_table(fit: Result) -> Iterator[Block]:
+    """The table of each index's RMSE and runs test, and its MASE if there are forecasts."""
     table = checks.index_fits(fit)
     titles = {data.name: data.title for data in plan_of(fit).observations}
     if table.empty or fit.prior_only:
@@ -112,7 +122,7 @@ def index_table(fit: Result) -> Iterator[Block]:
             titles[row.Index].removeprefix("Index "),
             str(row.years),
             f"{row.rmse:.0%}",
-            "too short" if np.isnan(row.runs_p) else "<0.001" if row.runs_p < 0.001 else rounded(row.runs_p),
+            _runs_p_text(row.runs_p),
             "" if np.isnan(row.mase) else f"{row.mase:.2f}",
         ]
         for row in table.itertuples()
@@ -125,6 +135,7 @@ def index_table(fit: Result) -> Iterator[Block]:
 
 
 def refitted_peels(fit: Result) -> Iterator[Block]:
+    """The section on the retrospective analysis of a stock that is followed through its catches, with its forecasts."""
     if not plan_of(fit).stock.catch_history or fit.prior_only:
         return
     if not telling_peels(fit) and catch_settings(plan_of(fit).stock).retrospective_years:

@@ -29,10 +29,13 @@ _MOST_INDICES = 3
 
 
 def _count(n: int, thing: str) -> str:
-    return f"{n:,} {thing}{'s' * (n != 1)}"
+    """A number of things, as "1 cause" or "1,200 tags"."""
+    plural = "" if n == 1 else "s"
+    return f"{n:,} {thing}{plural}"
 
 
 def verdict(fit: Result, whose: str = "") -> Text:
+    """Says whether the fit can be used. `whose` goes before it, to tell one of several fits from the others."""
     records = run_checks(fit)
     causes = failures_by_cause(records)
     failed = sum(not check.passed for check in records)
@@ -49,66 +52,69 @@ def verdict(fit: Result, whose: str = "") -> Text:
 
 
 def top(fit: Result) -> Iterator[Block]:
+    """The head of the page: the verdict, the first failure of each cause, and what the numbers rest on."""
     yield verdict(fit)
     items = []
     for cause, (first, *others) in failures_by_cause(run_checks(fit)).items():
-        more = f" Checks, below, has {len(others)} more like it." * bool(others)
+        more = f" Checks, below, has {len(others)} more like it." if others else ""
         items.append(f"{cause}. {in_plain_words(first, labels_by_name(fit))}{more}")
     if items:
         yield Points(items, "alarms")
     yield Text(basis_line(fit), "banner" if added_terms(fit.tree) else "note")
 
 
-def _chief_rows(fit: Result) -> Table:
+def _chief_rows(fit: Result) -> Iterator[Block]:
+    """The main table, cut to the few rows that matter most, if it has any."""
     header, rows = reference_rows(fit)
     target = f"{main_target(fit):g}"
-    wanted = [
-        "B_BMSY",
-        "F_FMSY",
-        "MSY",
-        "BMSY",
-        "FMSY",
-        "F",
-        "M",
-        "F01",
-        f"F_spr[biomass, {target}]",
-        "r",
-        "SPR[biomass]",
-    ]
-    wanted += ["protection_age", "depletion", "Z", f"F_spr[eggs, {target}]", "SPR[eggs]", "Fmax", "generation_time"]
-    if not model_of(plan_of(fit).stock).has_ages:  # its F cannot be set against the per-recruit points
-        wanted = [*wanted[:5], "biomass", "depletion", "production_K", "production_r"]
+    wanted = ["B_BMSY", "F_FMSY", "MSY", "BMSY", "FMSY"]  # the most wanted come first
+    if model_of(plan_of(fit).stock).has_ages:
+        wanted += ["F", "M", "F01", f"F_spr[biomass, {target}]", "r", "SPR[biomass]", "protection_age", "depletion"]
+        wanted += ["Z", f"F_spr[eggs, {target}]", "SPR[eggs]", "Fmax", "generation_time"]
+    else:  # its F cannot be set against the per-recruit points
+        wanted += ["biomass", "depletion", "production_K", "production_r"]
     names = [without_females(name) for name in reference_points(fit).index]
     chosen = [name for name in wanted if name in names][:_MOST_ROWS]
-    return Table(header, [row for name, row in zip(names, rows, strict=True) if name in chosen])
+    if chosen:
+        yield Table(header, [row for name, row in zip(names, rows, strict=True) if name in chosen])
 
 
 def status(fit: Result) -> Iterator[Block]:
-    is_sound = all(check.passed for check in run_checks(fit))
-    yield Text(
-        "What the priors imply" if fit.prior_only else "Status" + ", if the fit is right" * (not is_sound), "heading"
-    )
-    if said := headline(fit):
-        yield Text(said, "lead" if fit.converged else "paragraph")
-    if sentences := status_sentences(fit)[:MOST_SENTENCES]:
+    """The stock's status: a headline, and the first few sentences of its numbers."""
+    if fit.prior_only:
+        heading = "What the priors imply"
+    elif all(check.passed for check in run_checks(fit)):
+        heading = "Status"
+    else:
+        heading = "Status, if the fit is right"
+    yield Text(heading, "heading")
+    lead = headline(fit)
+    if lead:
+        yield Text(lead, "lead" if fit.converged else "paragraph")
+    sentences = status_sentences(fit)[:MOST_SENTENCES]
+    if sentences:
         yield Points(sentences)
         yield Text("Figures in brackets are 90% intervals.", "note")
 
 
-def _kobe_plot(fit: Result) -> Figures:
+def _kobe_plot(fit: Result) -> Iterator[Block]:
     proxy = "" if "B_BMSY" in fit.posterior else " The references are proxies, at the mean recruitment of all years."
-    return Figures(
-        [figure(plot_kobe, fit, size=LARGE, caption=f"Kobe plot, with the last year's probabilities.{proxy}")]
-    )
+    caption = f"Kobe plot, with the last year's probabilities.{proxy}"
+    yield Figures([figure(plot_kobe, fit, size=LARGE, caption=caption)])
 
 
 def _span(years: np.ndarray) -> str:
-    if not (years := years[~np.isnan(years)]).size:
+    """The years as the end of a line, such as ", 1980 to 1995"; or "" if none is known."""
+    known = years[~np.isnan(years)]
+    if not known.size:
         return ""
-    return f", {years.min():.0f}" + f" to {years.max():.0f}" * bool(np.ptp(years))
+    if known.min() == known.max():
+        return f", {known.min():.0f}"
+    return f", {known.min():.0f} to {known.max():.0f}"
 
 
 def _amount(data: Observation) -> str:
+    """A line on how many fish, tags or values these data have, and of which years."""
     amounts = {"composition": data.observed.sum(), "conditional": data.observed.sum(), "shares": data.size.sum()}
     if data.style == "returns":
         size = _count(round(np.nansum(data.table["returned"])), "tag") + " returned"
@@ -120,8 +126,10 @@ def _amount(data: Observation) -> str:
 
 
 def _data_lines(fit: Result) -> Iterator[str]:
+    """A line for the catches and for each kind of data. Many indices share one."""
     plan = plan_of(fit)
-    if (years := model_of(plan.stock).followed_years(plan.stock)).size:
+    years = model_of(plan.stock).followed_years(plan.stock)
+    if years.size:
         yield f"Catches: {years[0]} to {years[-1]}."
     indices = [data for data in plan.observations if data.is_index]
     if len(indices) > _MOST_INDICES:
@@ -131,42 +139,47 @@ def _data_lines(fit: Result) -> Iterator[str]:
 
 
 def _prior_lines(fit: Result) -> Iterator[str]:
+    """A line that counts the priors and fixed values by their sources, if there are any."""
     plan = plan_of(fit)
     sources = [p.prior.source for p in plan.parameters if not p.shape and not p.prior.flat_in]
     names = {DEFAULT_SOURCE: "this package's defaults", "": "the stock file, with no source stated"}
-    counts = Counter(names.get(x, re.split(r"[,;:]", x)[0]) for x in sources).most_common()
+    counts = Counter(names.get(source, re.split(r"[,;:]", source)[0]) for source in sources).most_common()
     listed = [f"{source} ({n})" for source, n in counts[:_MOST_SOURCES]]
-    listed += [f"others ({sum(n for _, n in counts[_MOST_SOURCES:])})"] * (len(counts) > _MOST_SOURCES)
-    library = f' They start from the library\'s "{plan.stock.spec.priors}".' * bool(plan.stock.spec.priors)
+    if len(counts) > _MOST_SOURCES:
+        listed.append(f"others ({sum(n for _, n in counts[_MOST_SOURCES:])})")
+    entry = plan.stock.spec.priors
+    library = f' They start from the library\'s "{entry}".' if entry else ""
     if listed:
         yield f"Sources of the priors and fixed values: {'; '.join(listed)}.{library}"
 
 
 def grounds(fit: Result) -> Iterator[Block]:
+    """A short list of the data and of the priors' sources."""
     yield Text("What it rests on", "heading")
     yield Points([*_data_lines(fit), *_prior_lines(fit)], "small")
 
 
 def cautions(fit: Result) -> Iterator[Block]:
+    """The stock's warnings and notes, the checks' cautions, and all that was left out, pooled or fixed."""
     stock = plan_of(fit).stock
     noted = [in_plain_words(check, labels_by_name(fit)) for check in run_checks(fit) if check.caution]
-    if items := [*map(str, stock.warnings), *stock.spec.notes, *noted]:
+    items = [*map(str, stock.warnings), *stock.spec.notes, *noted]
+    if items:
         yield Text("Bear in mind", "heading")
         yield Points(items, "small")
-    if lines := reading_lines(fit):
+    lines = reading_lines(fit)
+    if lines:
         yield Text("Left out, pooled or fixed", "heading")
         yield Points(lines, "small")
 
 
 def cells(fit: Result) -> list[list[Block]]:
-    """In their order on a phone. On a wide page the second stands beside the first and the third."""
-
-    def table() -> Iterator[Block]:
-        if (found := _chief_rows(fit)).rows:
-            yield found
-
-    def plot() -> Iterator[Block]:
-        yield _kobe_plot(fit)
-
-    said, rows, why, care = map(as_far_as_possible, (status(fit), table(), grounds(fit), cautions(fit)))
-    return [said, [*as_far_as_possible(plot()), *why], rows, care] if has_status(fit) else [said, rows, why, care]
+    """The first screen's cells, in their order on a phone. On a wide page the second is beside the first and third."""
+    status_cell = as_far_as_possible(status(fit))
+    table_cell = as_far_as_possible(_chief_rows(fit))
+    grounds_cell = as_far_as_possible(grounds(fit))
+    cautions_cell = as_far_as_possible(cautions(fit))
+    if has_status(fit):
+        kobe_cell = as_far_as_possible(_kobe_plot(fit)) + grounds_cell
+        return [status_cell, kobe_cell, table_cell, cautions_cell]
+    return [status_cell, table_cell, grounds_cell, cautions_cell]

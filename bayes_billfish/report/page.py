@@ -10,6 +10,7 @@ from . import evidence_sections, opening, result_sections
 from .blocks import Block, Points, Section, Table, as_far_as_possible, render, sections
 from .extension_section import assigned_section, extension_section
 from .history_section import age_structured_history, production_history, refitted_peels
+from .management_section import management_section
 from .projection_section import projection_section
 from .vpa_section import vpa_history
 
@@ -17,7 +18,7 @@ _HISTORY_OF_MODEL = {"vpa": vpa_history, "production": production_history, "age_
 
 
 class Page(NamedTuple):
-    """The `opening` has the first screen's cells."""
+    """A report before it is rendered. The verdict is at its `top`, and its `opening` has the first screen's cells."""
 
     title: str
     top: list[Block]
@@ -26,14 +27,19 @@ class Page(NamedTuple):
 
 
 def _reference_points(fit: Result) -> Iterator[Block]:
-    if sentences := status_sentences(fit)[opening.MOST_SENTENCES :]:
+    """The section with the whole main table, and the sentences on status that the first screen had no room for."""
+    sentences = status_sentences(fit)[opening.MOST_SENTENCES :]
+    if sentences:
         yield Points(sentences)
-    if (table := Table(*reference_rows(fit), no_root_note(fit) or "")).rows:
-        yield table
-    if reasons := reason_sentences(fit):
+    header, rows = reference_rows(fit)
+    if rows:
+        yield Table(header, rows, no_root_note(fit) or "")
+    reasons = reason_sentences(fit)
+    if reasons:
         yield Points(reasons, "small")
-    if (table := Table(*estimate_rows(fit))).rows:
-        yield table
+    header, rows = estimate_rows(fit)
+    if rows:
+        yield Table(header, rows)
 
 
 def page_of(fit: Result) -> Page:
@@ -45,7 +51,7 @@ def page_of(fit: Result) -> Page:
         "Yield and spawning against F": result_sections.against_F(fit),
         "Spread under the priors" if fit.prior_only else "Posteriors and priors": result_sections.distributions(fit),
         "Reproductive value and growth of the stock": result_sections.demography(fit),
-        "Management options": result_sections.management(fit),
+        "Management options": management_section(fit),
         "Biology at age": result_sections.biology(fit),
         "Fit to the data": evidence_sections.data_fit(fit),
         "Retrospective analysis": refitted_peels(fit),
@@ -68,5 +74,6 @@ def report_html(fit: Result) -> str:
 
 
 def notebook_html(fit: Result) -> str:
+    """The report's first screen alone, which a notebook shows for a fit."""
     blocks = [*opening.top(fit), *(block for cell in opening.cells(fit) for block in cell)]
     return render("notebook.html", title=fit.stock.name, blocks=blocks)

@@ -34,23 +34,29 @@ def plot_production(fit: Result, ax: Axes | None = None) -> Axes:
     ax = axes(ax, "Biomass / K", with_units("Surplus production, and catch", draws["MSY"].attrs["units"]))
     depletion = np.linspace(1e-6, 1, 61)
     band(ax, depletion, K * surplus_production(depletion, r, m), label="Surplus production")
-    path = [quantiles(flat(draws[name]), 0.5) for name in ("depletion", "landings")]
-    ax.plot(*path, color=INK, linewidth=0.7, marker=".", markersize=3, label="Catch")
-    for i, marker, fill in ((0, "s", "white"), (-1, "o", ORANGE)):
+    median_depletion = quantiles(flat(draws["depletion"]), 0.5)
+    catch = quantiles(flat(draws["landings"]), 0.5)
+    ax.plot(median_depletion, catch, color=INK, linewidth=0.7, marker=".", markersize=3, label="Catch")
+    for i, marker, fill in ((0, "s", "white"), (-1, "o", ORANGE)):  # the first year and the last
         year = str(draws["year"][i].item())
-        ax.plot(path[0][i], path[1][i], marker, color=INK, markerfacecolor=fill, label=year, clip_on=False)
+        ax.plot(median_depletion[i], catch[i], marker, color=INK, markerfacecolor=fill, label=year, clip_on=False)
     ax.set(xlim=(0, None), ylim=(0, None))
     legend(ax)
     return ax
 
 
 def plot_life_history_prior(fit: Result, ax: Axes | None = None) -> Axes:
+    """Draws of r against BMSY / K, from the prior that the life history gives and from the posterior."""
     ax = axes(ax, "BMSY / K", "The production model's r (per year)")
-    looks = {"prior": (GREY, "x")} | ({} if fit.prior_only else {"posterior": (BLUE, ".")})
+    looks = {"prior": (GREY, "x")}
+    if not fit.prior_only:
+        looks["posterior"] = (BLUE, ".")
     for group, (colour, marker) in looks.items():
-        x, y = (flat(group_of(fit, group)[name]) for name in ("BMSY_K", "production_r"))
-        every = 1 + x.size // _POINTS
-        ax.plot(x[::every], y[::every], marker, color=colour, markersize=3, alpha=0.5, label=group.capitalize())
+        draws = group_of(fit, group)
+        BMSY_K = flat(draws["BMSY_K"])
+        r = flat(draws["production_r"])
+        every = 1 + r.size // _POINTS
+        ax.plot(BMSY_K[::every], r[::every], marker, color=colour, markersize=3, alpha=0.5, label=group.capitalize())
     ax.set_ylim(0, 1.3 * quantiles(flat(group_of(fit, "prior")["production_r"]), 0.99))
     legend(ax)
     return ax
@@ -64,12 +70,13 @@ def plot_hindcast(fit: Result, data: str, ax: Axes | None = None) -> Axes:
     ax = axes(ax, "Year", "Index", whole_x=True)
     shown = index.x > last_year - forecasts["peel"].max().item() - _YEARS_BEFORE
     ax.plot(index.x[shown], index.observed[shown], "o", color=INK, markersize=4, label="Observed")
-    labels = iter(["A shorter run, and its forecast"])
+    label: str | None = "A shorter run, and its forecast"
     for peel, expected in zip(forecasts["peel"].to_numpy(), forecasts.to_numpy(), strict=True):
         if last_year - peel + 1 in index.x and np.isfinite(expected).all():
             own = shown & (index.x <= last_year - peel + 1)
             look = {"color": ORANGE, "linewidth": 0.9, "marker": "s", "markevery": [-1], "markerfacecolor": "white"}
-            ax.plot(index.x[own], expected[own], label=next(labels, None), **look)  # type: ignore[arg-type]
+            ax.plot(index.x[own], expected[own], label=label, **look)  # type: ignore[arg-type]
+            label = None  # the legend needs it only once
     log_scale(ax)
     legend(ax)
     return ax

@@ -14,11 +14,13 @@ _HIGHEST_RATIO = 4  # that is in view
 
 
 def _ratio_names(projection: xr.Dataset) -> dict[str, str]:
+    """The axis labels of the two ratios, which name the projection's reference."""
     reference = projection.attrs["reference"]
     return {"B_BMSY": "B / BMSY" if reference == "FMSY" else f"B / that at {reference}", "F_FMSY": f"F / {reference}"}
 
 
 def _as_ratios(ax: Axes) -> None:
+    """Mark the level 1, and keep it in view."""
     ax.axhline(1, color=GREY, linestyle=":", linewidth=1)
     ax.set_ylim(0, np.clip(ax.get_ylim()[1], 1.2, _HIGHEST_RATIO))
 
@@ -47,15 +49,15 @@ def plot_projection(
     years = projection["year"].to_numpy()
     label = _ratio_names(projection).get(name, with_units(array.attrs["long_name"].split(",")[0], array.attrs["units"]))
     ax = axes(ax, "Year", label, whole_x=True)
-    if option is not None:
+    if option is None:
+        for option_name, (colour, line, marker) in zip(array["option"].to_numpy(), series(), strict=False):
+            median = quantiles(1.0 * flat(array.sel(option=option_name)), 0.5)
+            ax.plot(years, median, color=colour, linestyle=line, marker=marker, markersize=3, label=text(option_name))
+    else:
         check_labels(array, option=option)
-        band(ax, years, draws := 1.0 * flat(array.sel(option=option)), label=option)
+        draws = 1.0 * flat(array.sel(option=option))  # as numbers, for `collapsed` is true or false
+        band(ax, years, draws, label=option)
         ax.fill_between(years, *quantiles(draws, (0.25, 0.75)), color=BLUE, alpha=0.25, linewidth=0)
-    for each, (colour, line, marker) in zip(
-        array["option"].to_numpy() if option is None else (), series(), strict=False
-    ):
-        median = quantiles(1.0 * flat(array.sel(option=each)), 0.5)
-        ax.plot(years, median, color=colour, linestyle=line, marker=marker, markersize=3, label=text(each))
     if name in _ratio_names(projection):
         _as_ratios(ax)
     ax.set_ylim(bottom=0)

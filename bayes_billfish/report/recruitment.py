@@ -13,10 +13,14 @@ _DRAWS = 1000
 
 
 def plot_stock_recruitment(fit: Result, ax: Axes | None = None) -> Axes:
-    """Where recruitment follows eggs, the curve is drawn as if they fell as spawning biomass does."""
+    """The stock-recruitment curve with its 90% band, and each year's median recruits.
+
+    Where recruitment follows eggs, the curve is drawn as if they fell as spawning biomass does.
+    """
     model = population_of(fit, _DRAWS)
     lag = int(fit.stock.ages[0])
-    depletion, recruits = (quantiles(flat(fit.posterior[name]), 0.5) for name in ("depletion", "recruitment"))
+    depletion = quantiles(flat(fit.posterior["depletion"]), 0.5)
+    recruits = quantiles(flat(fit.posterior["recruitment"]), 0.5)
     ax = axes(ax, "Spawning biomass, as a share of the unfished", "Recruits")
     grid = np.linspace(0, max(1, 1.05 * depletion.max()), 61)
     curve = recruits_from(grid + 1e-9, model.female["recruitment.steepness"], model.stock.spec.recruitment.curve)
@@ -28,6 +32,7 @@ def plot_stock_recruitment(fit: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_recruitment_deviations(fit: Result, ax: Axes | None = None) -> Axes:
+    """Each year's log deviation of recruitment from its curve, with its 90% band."""
     model = population_of(fit, _DRAWS)
     assert isinstance(model, AgeStructured)
     ax = axes(ax, "Year", "Recruitment deviation, on the log scale", whole_x=True)

@@ -12,7 +12,7 @@ from ..advice.reference import require
 from ..results.pooling import listed_fits, told_apart
 from ..results.result import Result
 from ..results.summary import flat, quantiles
-from .style import GREY, LARGE, ORANGE, SIZE, axes, band, legend, mark, series, text
+from .style import GREY, LARGE, ORANGE, SIZE, Y_LABEL_WIDTH, axes, band, legend, mark, series, text
 
 _MOST_OVERLAID = 5  # more bands than this hide each other
 _WIDEST_RATIO = 20  # of the highest peak to the lowest, on one scale
@@ -22,7 +22,7 @@ _LABEL = "Reproductive value (daughters)"
 
 
 class _Curve(NamedTuple):
-    """The `values` have a row for each draw, and a column for each of the `ages` from maturity to the last."""
+    """One fit's reproductive value. `values` goes by draw, and by the `ages` from maturity to the last."""
 
     ages: np.ndarray
     values: np.ndarray
@@ -45,6 +45,7 @@ def _curve_of(name: str, fit: Result) -> _Curve:
 
 
 def _alone(curve: _Curve, ax: Axes) -> None:
+    """Draw a single fit's curve, with the median and interval of its protection age."""
     band(ax, curve.ages, curve.values, label="Reproductive value")
     ax.set_xlim(left=curve.ages[0] - 1)
     mark(ax, curve.protection_ages, "Protection age", ORANGE, "--")
@@ -52,17 +53,19 @@ def _alone(curve: _Curve, ax: Axes) -> None:
 
 
 def _mark_protection_age(ax: Axes, curve: _Curve, heights: np.ndarray, colour: str) -> None:
+    """Put a dot on a curve, which is drawn at these `heights`, at its median protection age."""
     age = quantiles(curve.protection_ages, 0.5)
     if np.isfinite(age):
         ax.plot(age, np.interp(age, curve.ages, heights), "o", color=colour, markeredgecolor="white", markersize=8)
 
 
 def _styles() -> Iterator[tuple[str, Any, str]]:
+    """The usual styles of a series, with another colour for grey."""
     return ((_FIFTH_COLOUR if colour == GREY else colour, line, "o") for colour, line, _ in series())
 
 
 def _overlay(curves: Mapping[str, _Curve], ax: Axes, drawn: int = 0) -> None:
-    """The styles of the curves that are `drawn` already are passed over."""
+    """Draw the curves over each other, passing over the styles of as many as are `drawn` already."""
     for (name, curve), style in zip(curves.items(), islice(_styles(), drawn, None), strict=False):
         band(ax, curve.ages, curve.values, style, name)
         _mark_protection_age(ax, curve, curve.median, style[0])
@@ -71,6 +74,7 @@ def _overlay(curves: Mapping[str, _Curve], ax: Axes, drawn: int = 0) -> None:
 
 
 def _suit_one_scale(curves: Mapping[str, _Curve]) -> bool:
+    """Whether the curves are few enough, and alike enough in height, to be drawn over each other."""
     peaks = [np.nanmax(curve.median) for curve in curves.values()]
     return len(curves) <= _MOST_OVERLAID and max(peaks) <= _WIDEST_RATIO * min(peaks)
 
@@ -94,7 +98,7 @@ def _in_rows(curves: Mapping[str, _Curve], ax: Axes) -> None:
 
 
 def size_for(count: int) -> tuple[float, float]:
-    """That of a figure with so many curves, in inches."""
+    """The size in inches of a figure with this many curves."""
     return LARGE[0], max(LARGE[1], 1 + 0.55 * count)
 
 
@@ -118,17 +122,22 @@ def plot_reproductive_value(fit: Result | Mapping[str, Result] | Iterable[Result
         >>> ax = bb.report.plot_reproductive_value({name: bb.assess(name) for name in ("sailfish", "blue-marlin")})
     """
     fits = listed_fits(fit)
-    names = list(map(str, fit)) if isinstance(fit, Mapping) else told_apart([each.stock.name for each in fits])
+    names = list(map(str, fit)) if isinstance(fit, Mapping) else told_apart([member.stock.name for member in fits])
     curves = dict(zip(names, map(_curve_of, names, fits), strict=True))
     size = SIZE if len(curves) == 1 else size_for(len(curves))
-    drawn = 0 if ax is None or not ax.get_ylabel().startswith(text(_LABEL, 38)) else len(ax.collections)
+    drawn = 0
+    if ax is not None and ax.get_ylabel().startswith(text(_LABEL, Y_LABEL_WIDTH)):
+        drawn = len(ax.collections)  # the bands of an earlier call
     ax = axes(ax, "Age (years)", _LABEL, whole_x=True, size=size)
-    if drawn:  # an earlier call's curves are there
+    if drawn:
         _overlay(curves, ax, drawn)
     elif isinstance(fit, Result):
         _alone(curves[names[0]], ax)
     else:
-        (_overlay if _suit_one_scale(curves) else _in_rows)(curves, ax)
+        if _suit_one_scale(curves):
+            _overlay(curves, ax)
+        else:
+            _in_rows(curves, ax)
         ax.plot([], [], "o", color=GREY, label="Protection age")
     legend(ax)
     return ax

@@ -15,7 +15,7 @@ from .kobe import plot_kobe
 from .reproductive_value import plot_reproductive_value, size_for
 from .style import LARGE, SIZE, axes, legend, series, shortened, text, with_units
 
-Rows = tuple[list[str], list[list[str]]]
+Rows = tuple[list[str], list[list[str]]]  # a table's header, and its body
 _DRAWN = ("B_BMSY", "F_FMSY", "MSY", "F", "M", "F01", "F_spr", "SPR", "r", "protection_age")
 _INCHES_A_FIT = 0.36
 _WHEN = {
@@ -32,7 +32,9 @@ def _plot_histories(rows: pd.DataFrame, fits: list[str], ax: Axes) -> Axes:
     styles = dict(zip(fits, series(), strict=False))
     for name, path in rows.groupby("fit", sort=False):
         colour, line, _ = styles[name]
-        key = shortened(name) + " (females)" * (path["label"].iloc[0] != label)
+        key = shortened(name)
+        if path["label"].iloc[0] != label:
+            key += " (females)"
         ax.fill_between(path["year"], path["lower"], path["upper"], color=colour, alpha=0.14, linewidth=0)
         ax.plot(path["year"], path["median"], color=colour, linestyle=line, label=text(key))
     ax.set_ylim(bottom=0)
@@ -41,7 +43,7 @@ def _plot_histories(rows: pd.DataFrame, fits: list[str], ax: Axes) -> Axes:
 
 
 def _through_the_years(histories: pd.DataFrame) -> list[Block]:
-    """The quantities that two or more fits have on the same terms."""
+    """A figure by year of each quantity that two or more fits have on the same terms."""
     fits = list(histories["fit"].unique())
     items = [
         figure(_plot_histories, rows, fits, caption="Medians and 90% bands." + _WHEN.get(rows["variable"].iloc[0], ""))
@@ -52,17 +54,20 @@ def _through_the_years(histories: pd.DataFrame) -> list[Block]:
 
 
 def status_blocks(rows: Rows, caption: str, pooled: list[Result], weights: list[float]) -> Iterator[Block]:
-    if rows[1]:
-        yield Table(*rows, caption)
+    """The table of each fit's status, and the Kobe plot of any that are pooled."""
+    header, body = rows
+    if body:
+        yield Table(header, body, caption)
     if pooled:
         yield Figures([figure(plot_kobe, pooled, weights=weights, size=LARGE, caption="The fits, pooled.")])
 
 
 def demography_blocks(rows: Rows, caption: str, fits: Mapping[str, Result]) -> Iterator[Block]:
     """Au's (1998) table and figure, for the fits that are in the rows."""
-    if rows[1]:
-        yield Table(*rows, caption)
-        chosen = {name: fits[name] for name, *_ in rows[1]}
+    header, body = rows
+    if body:
+        yield Table(header, body, caption)
+        chosen = {name: fits[name] for name, *_ in body}
         size = size_for(len(chosen))
         about = "Reproductive value from maturity: medians and 90% bands. A marker shows each median protection age."
         yield Figures([figure(plot_reproductive_value, chosen, size=size, caption=about)])
@@ -94,25 +99,15 @@ def comparison_html(
 
 
 def calibration_html(name: str, ranks: pd.DataFrame, coverage: Rows, verdict: str) -> str:
-    quantities = [row[0] for row in coverage[1]]
+    header, body = coverage
+    quantities = [row[0] for row in body]
+    caption = "The line should stay mostly within the band."
+    coverage_figures = [figure(plot_coverage, ranks, quantity, caption=caption) for quantity in quantities]
+    caption = "A U shape means intervals too narrow; a slope, a bias."
+    rank_figures = [figure(plot_calibration, ranks, quantity, caption=caption) for quantity in quantities]
     parts: dict[str, list[Block]] = {
-        "Coverage": [
-            Table(*coverage),
-            Figures(
-                [
-                    figure(plot_coverage, ranks, q, caption="The line should stay mostly within the band.")
-                    for q in quantities
-                ]
-            ),
-        ],
-        "Ranks": [
-            Figures(
-                [
-                    figure(plot_calibration, ranks, q, caption="A U shape means intervals too narrow; a slope, a bias.")
-                    for q in quantities
-                ]
-            )
-        ],
+        "Coverage": [Table(header, body), Figures(coverage_figures)],
+        "Ranks": [Figures(rank_figures)],
     }
     top = [
         Text(verdict, "banner"),

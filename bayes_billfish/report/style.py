@@ -11,10 +11,15 @@ from matplotlib.ticker import FormatStrFormatter, FuncFormatter, LogLocator, Max
 
 from ..results.summary import quantiles
 
-BLUE, ORANGE, INK, GREY = "#0072B2", "#D55E00", "#1a1a1a", "#767676"
-SIZE = (5.0, 3.5)
+BLUE = "#0072B2"
+ORANGE = "#D55E00"
+INK = "#1a1a1a"
+GREY = "#767676"
+SIZE = (5.0, 3.5)  # inches
 LARGE = (6.0, 5.0)
+Y_LABEL_WIDTH = 38  # letters
 _LEGEND_WIDTH = 62  # letters
+_KEY_WIDTH = 7  # letters, for the line or marker beside a legend's label
 _SERIES = [
     (BLUE, "-", "o"),
     (ORANGE, "--", "s"),
@@ -31,13 +36,15 @@ def series() -> Iterator[tuple[str, Any, str]]:
 
 def text(label: object, width: int = 60) -> str:
     """A user's label, which matplotlib must not read as mathematics, nor hide for its leading underscore."""
-    printable = "".join(c for c in str(label) if c.isprintable())
+    printable = "".join(letter for letter in str(label) if letter.isprintable())
     lines = textwrap.fill(printable, width, max_lines=3, placeholder=" …")
-    return (" " * printable.startswith("_") + lines).replace("$", r"\$")
+    if printable.startswith("_"):
+        lines = f" {lines}"
+    return lines.replace("$", r"\$")
 
 
 def shortened(name: str) -> str:
-    """The names of fits differ most at their ends."""
+    """A fit's name, short enough for a legend. Names differ most at their ends, so it loses its start."""
     return name if len(name) < 19 else f"…{name[-17:]}"
 
 
@@ -46,6 +53,7 @@ def with_units(label: str, units: str) -> str:
 
 
 def _tick(x: float, _: object) -> str:
+    """The label of a tick, with a large number in words, as "2 million"."""
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if size <= abs(x) < 1e15:
             return f"{x / size:g} {word}"
@@ -58,11 +66,12 @@ def axes(ax: Axes | None, x: str, y: str, whole_x: bool = False, size: tuple[flo
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=size, layout="constrained")[1]
-    ax.set(xlabel=text(x), ylabel=text(y, 38))
+    ax.set(xlabel=text(x), ylabel=text(y, Y_LABEL_WIDTH))
     ax.spines[["top", "right"]].set_visible(False)
-    for axis, whole in ((ax.xaxis, whole_x), (ax.yaxis, False)):
-        axis.set_major_locator(MaxNLocator(5 if axis is ax.xaxis else 6, steps=[1, 2, 5, 10], integer=whole))
-        axis.set_major_formatter(FormatStrFormatter("%g") if whole else FuncFormatter(_tick))
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole_x))
+    ax.xaxis.set_major_formatter(FormatStrFormatter("%g") if whole_x else FuncFormatter(_tick))
+    ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(FuncFormatter(_tick))
     return ax
 
 
@@ -72,7 +81,12 @@ def log_scale(ax: Axes, which: Literal["x", "y"] = "y") -> None:
     axis = ax.xaxis if which == "x" else ax.yaxis
     low, high = axis.get_view_interval()
     widest = 100 if which == "x" else 300  # labels take more room side by side
-    steps = (1,) if high > widest * low else (1, 2, 5) if high > 6 * low else (1, 1.5, 2, 3, 5, 7)
+    if high > widest * low:
+        steps = [1.0]
+    elif high > 6 * low:
+        steps = [1, 2, 5]
+    else:
+        steps = [1, 1.5, 2, 3, 5, 7]
     axis.set_major_locator(LogLocator(subs=steps) if high > 3 * low else MaxNLocator(5))
     axis.set_major_formatter(FuncFormatter(_tick))
     axis.set_minor_locator(NullLocator())
@@ -80,9 +94,10 @@ def log_scale(ax: Axes, which: Literal["x", "y"] = "y") -> None:
 
 
 def legend(ax: Axes) -> None:
-    """Above the plot, where it hides nothing."""
-    if labels := ax.get_legend_handles_labels()[1]:
-        widths = [len(label) + 7 for label in labels]
+    """Put the legend above the plot, where it hides nothing, if any series has a label."""
+    _, labels = ax.get_legend_handles_labels()
+    if labels:
+        widths = [len(label) + _KEY_WIDTH for label in labels]
         columns = len(labels) if sum(widths) < _LEGEND_WIDTH else max(_LEGEND_WIDTH // max(widths), 1)
         ax.legend(
             loc="lower left",
@@ -101,8 +116,9 @@ def band(
     """The median of the draws (rows) as a line in its 90% band. Returns the three curves."""
     curves = quantiles(np.atleast_2d(draws))
     median, lower, upper = np.where(np.isfinite(curves), curves, np.nan)
-    ax.fill_between(x, lower, upper, color=style[0], alpha=0.18, linewidth=0)
-    ax.plot(x, median, color=style[0], linestyle=style[1], label=text(label) if label else None)
+    colour, line, _ = style
+    ax.fill_between(x, lower, upper, color=colour, alpha=0.18, linewidth=0)
+    ax.plot(x, median, color=colour, linestyle=line, label=text(label) if label else None)
     return curves
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 
 from .. import checks
@@ -27,6 +28,26 @@ TRENDS = {
 }
 _LEVELS = {"B_BMSY": 1, "F_FMSY": 1, "process_error": 0}
 _AT_MSY = {"landings": "MSY", "biomass": "BMSY", "SSB": "BMSY", "F_yearly": "FMSY"}
+_RETROSPECTIVE_YEARS = 20  # that its figure shows
+
+
+def _lines(draws: xr.Dataset, name: str, array: xr.DataArray) -> dict[str, np.ndarray]:
+    """The draws by year of each line of a trend's figure, under its label. `array` is the chosen part of `name`."""
+    if name == "surplus_production":
+        return {"Surplus production": flat(array), "Landings": flat(draws["landings"])}
+    if array.ndim <= 3:  # chain, draw and year
+        return {"": flat(array)}
+    dim = array.dims[3]
+    prefix = "Sex ratio" if dim == "sex_ratio" else "Ages"
+    by_line = np.moveaxis(flat(array), -1, 0)
+    return {f"{prefix} {key}": values for key, values in zip(array[dim].to_numpy(), by_line, strict=True)}
+
+
+def _reference_at_MSY(draws: xr.Dataset, name: str) -> str | None:
+    """The variable that gives a trend's level at MSY, if any. Where there is SSB, BMSY is of SSB, not of biomass."""
+    if "MSY" not in draws or (name == "biomass" and "SSB" in draws):
+        return None
+    return _AT_MSY.get(name)
 
 
 def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None, **labels: Any) -> Axes:
@@ -48,29 +69,23 @@ def plot_trend(fit: Result, name: str = "SSB", ax: Axes | None = None, **labels:
     """
     draws = in_tonnes(require(fit, name))
     check_labels(draws[name], **labels)
-    labels = {"sex": "female"} | labels if "sex" in draws[name].dims else labels
-    if "year" not in (array := draws[name].sel({dim: [label] for dim, label in labels.items()})).dims:
-        yearly = [str(other) for other, x in draws.items() if "year" in x.dims]
+    if "sex" in draws[name].dims:
+        labels = {"sex": "female"} | labels
+    array = draws[name].sel({dim: [label] for dim, label in labels.items()})
+    if "year" not in array.dims:
+        yearly = [str(other) for other in draws if "year" in draws[other].dims]
         raise InputError(f"{name} does not go by year. Choose from: {', '.join(yearly) or 'none'}.")
     array = array.squeeze("sex") if "sex" in array.dims else array
     label = TRENDS.get(name, array.attrs["long_name"].split(",")[0])
     ax = axes(ax, "Year", with_units(label, array.attrs["units"].replace("fish", "1")), whole_x=True)
-    lines = {"": flat(array)}
-    if array.ndim > 3:
-        prefix = "Sex ratio" if array.dims[3] == "sex_ratio" else "Ages"
-        lines = {
-            f"{prefix} {key}": x
-            for key, x in zip(array[array.dims[3]].to_numpy(), np.moveaxis(flat(array), -1, 0), strict=True)
-        }
-    if name == "surplus_production":
-        lines = {"Surplus production": flat(array), "Landings": flat(draws["landings"])}
     curves = [
-        band(ax, draws["year"].to_numpy(), x, style, key)
-        for (key, x), style in zip(lines.items(), series(), strict=False)
+        band(ax, draws["year"].to_numpy(), values, style, key)
+        for (key, values), style in zip(_lines(draws, name, array).items(), series(), strict=False)
     ]
     if name in _LEVELS:
         ax.axhline(_LEVELS[name], color=GREY, linestyle=":", linewidth=1)
-    if reference := _AT_MSY.get(name) if "MSY" in draws and (name != "biomass" or "SSB" not in draws) else None:
+    reference = _reference_at_MSY(draws, name)
+    if reference:
         level = np.repeat(flat(draws[reference])[:, None], 2, axis=1)
         band(ax, draws["year"].to_numpy()[[0, -1]], level, (ORANGE, "--", ""), reference)
     if np.nanmin(curves) >= 0:
@@ -96,11 +111,12 @@ def plot_retrospective(fit: Result, name: str = "SSB", ax: Axes | None = None) -
     if "retrospective" not in fit.tree or name not in fit.tree["retrospective"]:
         known = list(map(str, group_of(fit, "retrospective"))) if "retrospective" in fit.tree else []
         raise InputError(f"This fit has no retrospective of {name}. {suggest(name, known) if known else HOW_TO_PEEL}")
-    runs = in_tonnes(group_of(fit, "retrospective"))[name].isel(year=slice(-20, None))
+    runs = in_tonnes(group_of(fit, "retrospective"))[name].isel(year=slice(-_RETROSPECTIVE_YEARS, None))
     label = {"F_mean": "Mean F", "SSB": "Spawning biomass"}.get(name, runs.attrs["long_name"])
     ax = axes(ax, "Year", with_units(label, runs.attrs["units"].replace("fish", "1")), whole_x=True)
     rho = checks.retrospective_bias(fit)[name]
-    for peel in (peels := telling_peels(fit)):
+    peels = telling_peels(fit)
+    for peel in peels:
         label = f"Shorter runs (Mohn's rho {rho:+.2f})" if peel == peels[0] else ""
         ax.plot(
             runs["year"],

@@ -23,8 +23,8 @@ _TREND_CAPTIONS = {
 }
 
 
-def vpa_history(fit: Result) -> Iterator[Block]:
-    draws = fit.posterior
+def _what_the_bands_include(fit: Result) -> str:
+    """Says which uncertainties a VPA's intervals include, and which they leave out."""
     plan = plan_of(fit)
     settings = vpa_inputs(plan.stock).settings
     names = {
@@ -35,27 +35,30 @@ def vpa_history(fit: Result) -> Iterator[Block]:
     }
     names["catch_error"] = f"the catches (CV {settings.cv:g}, independent in each cell)"
     included = list(dict.fromkeys(names.get(p.variable, in_a_sentence(p.long_name)) for p in plan.free))
-    exact = ["the catches"] * (not settings.cv) + ["M"] * (not {"M", "M_multiplier"} & {p.variable for p in plan.free})
-    yield Text(
-        "The bands are 90% intervals. They include the uncertainty of: "
-        f"{'; '.join(included) or 'nothing'}. They leave out "
-        f"error in {', '.join([*exact, 'ageing', 'any table of weights or maturity'])}, "
-        "and the rule for F at the oldest age."
+    left_out = []
+    if not settings.cv:
+        left_out.append("the catches")
+    if not any(p.variable in ("M", "M_multiplier") for p in plan.free):
+        left_out.append("M")
+    left_out += ["ageing", "any table of weights or maturity"]
+    return (
+        f"The bands are 90% intervals. They include the uncertainty of: {'; '.join(included) or 'nothing'}. "
+        f"They leave out error in {', '.join(left_out)}, and the rule for F at the oldest age."
     )
+
+
+def vpa_history(fit: Result) -> Iterator[Block]:
+    draws = fit.posterior
+    yield Text(_what_the_bands_include(fit))
     items = [
         figure(plot_trend, fit, "N_group", age_group=group, caption=f"Fish of ages {group} at the start of each year.")
         for group in draws["age_group"].to_numpy()
     ]
     items += [figure(plot_trend, fit, name, caption=text) for name, text in _TREND_CAPTIONS.items() if name in draws]
-    for name in ("SSB", "F_mean", "recruitment") if "retrospective" in fit.tree else ():
-        if name in fit.tree["retrospective"]:
-            items.append(
-                figure(
-                    plot_retrospective,
-                    fit,
-                    name,
-                    caption="Retrospective analysis: the posterior mode with the last years removed.",
-                )
-            )
+    if "retrospective" in fit.tree:
+        caption = "Retrospective analysis: the posterior mode with the last years removed."
+        for name in ("SSB", "F_mean", "recruitment"):
+            if name in fit.tree["retrospective"]:
+                items.append(figure(plot_retrospective, fit, name, caption=caption))
     yield Figures(items)
     yield listed(fit, "Z_terminal", "F01_multiple", "Fmax_multiple", "years_to_equilibrium")

@@ -14,20 +14,26 @@ from openpyxl.utils import get_column_letter
 from .blocks import Block, Figures, Matrix, Table, Text
 from .page import Page
 
-_LONGEST_TITLE = 31
+_LONGEST_TITLE = 31  # characters, that Excel allows a sheet
 _WIDEST_COLUMN = 60
 
 
 def _blocks_by_section(page: Page) -> dict[str, list[Block]]:
-    return {"Status": [*page.top, *(x for cell in page.opening for x in cell)]} | {
-        x.title: x.blocks for x in page.sections
-    }
+    """A page's blocks under each section's title, with those of the first screen under "Status"."""
+    first_screen = [*page.top, *(block for cell in page.opening for block in cell)]
+    return {"Status": first_screen} | {section.title: section.blocks for section in page.sections}
 
 
 def figure_files(page: Page) -> Iterator[tuple[str, bytes]]:
-    """Each is numbered in the report's order, and named for its section."""
-    blocks = ((title, block) for title, blocks in _blocks_by_section(page).items() for block in blocks)
-    figures = [(title, item) for title, block in blocks if isinstance(block, Figures) for item in block.items]
+    """The name and content of a PNG and an SVG of each figure, and then of a file of their captions.
+
+    The figures are numbered in the report's order, and named for their sections.
+    """
+    figures = []
+    for title, blocks in _blocks_by_section(page).items():
+        for block in blocks:
+            if isinstance(block, Figures):
+                figures += [(title, item) for item in block.items]
     captions = []
     for number, (title, figure) in enumerate(figures, 1):
         name = f"{number:03}-" + re.sub(r"\W+", "-", title.lower().replace("'", ""))
@@ -37,6 +43,7 @@ def figure_files(page: Page) -> Iterator[tuple[str, bytes]]:
 
 
 def _cell(value: object) -> object:
+    """A value as Excel can hold it: NaN is empty, inf is "none", and text loses its control characters."""
     if isinstance(value, float) and not np.isfinite(value):
         return None if np.isnan(value) else "none"
     return ILLEGAL_CHARACTERS_RE.sub("", value) if isinstance(value, str) else value
@@ -65,17 +72,20 @@ def _as_table(frame: pd.DataFrame, caption: str = "") -> Table:
 def workbook(page: Page, numbers: Mapping[str, pd.DataFrame]) -> bytes:
     """A sheet for each section that has tables, as they are printed; then the `numbers`, unrounded."""
     book = openpyxl.Workbook()
-    (verdict, *_) = page.top
+    verdict = page.top[0]
     assert isinstance(verdict, Text) and book.active
     book.remove(book.active)
     for title, blocks in _blocks_by_section(page).items():
-        tables = [Table([page.title], [[verdict.text]])] * (title == "Status")
+        tables = [Table([page.title], [[verdict.text]])] if title == "Status" else []
         for block in blocks:
-            tables += [block] if isinstance(block, Table) else []
-            tables += [_as_table(block.chances.reset_index(), block.caption)] if isinstance(block, Matrix) else []
+            if isinstance(block, Table):
+                tables.append(block)
+            elif isinstance(block, Matrix):
+                tables.append(_as_table(block.chances.reset_index(), block.caption))
         if tables:
             _add_sheet(book, title, tables)
     for title, frame in numbers.items():
         _add_sheet(book, title, [_as_table(frame)])
-    book.save(saved := io.BytesIO())
+    saved = io.BytesIO()
+    book.save(saved)
     return saved.getvalue()
