@@ -17,32 +17,64 @@ from tests.support import check, failed, lognormal, quiet, stock
 YEARS, AGES = 14, np.arange(16)
 F, CALM = simulate.up_and_down(YEARS, 0.4, 0.2), np.log(zigzag(0.4, 2))[:YEARS]
 AGE_CHECK = "posterior_predictive:age_composition"
+INDEX_SD = 0.1
+PHASES = range(6)  # every one that `zigzag` has
 
 
-def fitted(deviations=CALM, drift=1, sampled=1, F=F, phase=0, **changes):
+def true_index(history):
+    return history.N[:, 0] @ cohorts.rising(3, 2)(AGES)
+
+
+def fitted(deviations=CALM, drift=1, sampled=1, F=F, index_error=INDEX_SD, phase=0, **changes):
     """The samples are at their expectations, but for noise that has no pattern. `sampled` distorts the ages."""
     history = cohorts.follow({"all": F}, {"all": cohorts.rising(3, 2)}, deviations=deviations)
     caught = history.caught["all"][:, 0] * sampled
     expected = 300 * caught / caught.sum(axis=1, keepdims=True)
     noise = np.random.default_rng(0).permutation(np.linspace(-1.6, 1.6, expected.size)).reshape(expected.shape)
     aged = stocks.ages(np.rint(np.maximum(expected + noise * np.sqrt(expected), 0)), likelihood="multinomial")
-    cpue = stocks.index(history.N[:, 0] @ cohorts.rising(3, 2)(AGES) * zigzag(0.1, phase)[:YEARS] * drift, timing=0)
+    cpue = stocks.index(true_index(history) * zigzag(index_error, phase)[:YEARS] * drift, timing=0)
     source = stock(KNOWN, ONE_FLEET, TO_LEARN, catch(catch=history.tonnes["all"]), cpue, aged, **changes)
     return quiet(source, draws=400, chains=2)
 
 
-@pytest.fixture(scope="module")
-def sound(tmp_path_factory):
-    """Its index's last errors alternate. Where two are alike, no model forecasts better than the last value does."""
+def forecasts(fit):
+    """The index of each of the last two years, as forecast by the peel that ends the year before."""
+    return np.array([fit.tree["hindcast"]["index_cpue"].sel(peel=peel)[-peel] for peel in (2, 1)])
+
+
+@pytest.fixture(scope="module", params=PHASES)
+def sound(request, tmp_path_factory):
     with contextlib.chdir(tmp_path_factory.mktemp("sound")):
-        return fitted(phase=5, data__catch__retrospective_years=2)
+        return fitted(phase=request.param, data__catch__retrospective_years=2)
 
 
-def test_a_sound_stock_passes_them_all(sound):
+def test_a_sound_stock_passes_every_check_of_its_model(sound):
+    """Its hindcast may fail: it is level in its last years, so only luck can beat repeating the last value."""
     names = {record.name for record in sound.checks()}
     wanted = {"catch_supplied", "pull_on_stock_size", "R0_prior", "q_prior", "retrospective", "hindcast"}
     assert wanted | {"runs:index_cpue", "recruitment_deviation:trend"} <= names
-    assert failed(sound) <= {"r_hat", "ess_bulk", "ess_tail", "peels"}
+    assert failed(sound) - {"hindcast"} <= {"r_hat", "ess_bulk", "ess_tail", "peels"}
+
+
+def test_a_sound_stock_forecasts_its_true_index_within_the_error_of_one_value(sound):
+    history = cohorts.follow({"all": F}, {"all": cohorts.rising(3, 2)}, deviations=CALM)
+    assert np.log(forecasts(sound)) == pytest.approx(np.log(true_index(history)[-2:]), abs=INDEX_SD)
+
+
+def test_the_hindcast_passes_just_when_the_forecasts_beat_the_last_value(sound):
+    observed = sound.tree["observed_data"]["index_cpue"].to_numpy()
+    forecast_error = abs(np.log(observed[-2:] / forecasts(sound))).sum()
+    naive_error = abs(np.log(observed[-2:] / observed[-3:-1])).sum()
+    record = check(sound, "hindcast")
+    assert record.value == pytest.approx(forecast_error / naive_error)
+    assert record.passed == (forecast_error < naive_error)
+
+
+@pytest.mark.parametrize("phase", PHASES)
+def test_a_sound_stock_that_falls_by_more_than_its_index_errs_passes_the_hindcast(phase):
+    rising_F = np.linspace(0.02, 0.8, YEARS)
+    fit = fitted(F=rising_F, index_error=0.02, phase=phase, data__catch__retrospective_years=2)
+    assert check(fit, "hindcast").passed
 
 
 def test_a_change_of_selectivity_shows_in_the_residuals_and_the_mean_age():
