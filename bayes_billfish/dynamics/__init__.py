@@ -5,9 +5,10 @@ Functions that sum over ages take F, α, w and r as one value a draw, without th
 The examples assume `from bayes_billfish import dynamics`.
 """
 
+from .back_calculation import back_calculate
 from .catch_curve import catch_proportions
 from .classical import catch_curve_regression, chapman_robson, maximum_likelihood_Z
-from .cohorts import back_calculate, mohns_rho, single_cohort, vpa
+from .cohorts import mohns_rho, single_cohort, vpa
 from .growth import (
     age_at_length,
     dressed_weight,

@@ -1,9 +1,10 @@
 """Compiled root finders over values at age. `reference_points` and `lotka` prepare their arguments.
 
 Yield and spawning output share one form, T(F) = sum of alive(F) * value * present(F), and yield is F T(F).
-A "life" is one draw's (natural hazard, fishing hazard for F = 1, value, growth, exp(growth)) in each step.
+A "life" has a row for each step of one draw's life, and the columns that are named below.
 A "form" is (plus group, mean abundance, share of F before spawning).
 MSY takes three of each: for the yield of the sex that spawns, for its spawning, and for the yield of any other.
+A name that ends in 0, 1 or 2 is a value, its first derivative in F, or its second.
 """
 
 import math
@@ -16,62 +17,73 @@ from .._compile import inline, kernel, leaf
 HIGHEST_F = 1e4  # a year; beyond it nothing survives an hour, and a root is taken not to exist
 _HIGHEST_FISHED = 8.0  # a later hump of a yield curve counts only for what it gives at an F up to this
 YIELD_SLOPE, LOG_SPAWNING, BEVERTON_HOLT, RICKER = range(4)
+_MOST_STEPS = 200  # of any search
+_SERIES_BELOW = 5e-3  # where (1 - exp(-u)) / u and its derivatives lose their digits, and a series takes their place
+
+# The columns of a life. The hazards and growth are for the whole step, and that of fishing is for F = 1.
+_COLUMNS = 6
+_NATURAL_HAZARD, _FISHING_HAZARD, _VALUE, _GROWTH, _EXP_GROWTH, _SELECTIVITY = range(_COLUMNS)
 
 
 @inline
 def _row(matrix: Any, i: int) -> Any:
+    """The row for draw i. A matrix of one row serves every draw."""
     return matrix[i if matrix.shape[0] > 1 else 0]
 
 
 @leaf
 def _load(life: Any, arrays: Any, duration: Any, i: int) -> None:
+    """Fill `life` for draw i, from the arrays of M, selectivity, value and growth."""
     M = _row(arrays[0], i)
     selectivity = _row(arrays[1], i)
     value = _row(arrays[2], i)
     growth = _row(arrays[3], i)
     for j in range(life.shape[0]):
-        life[j, 0] = M[j if M.size > 1 else 0] * duration[j]
-        life[j, 1] = selectivity[j if selectivity.size > 1 else 0] * duration[j]
-        life[j, 2] = value[j if value.size > 1 else 0]
-        life[j, 3] = growth[j if growth.size > 1 else 0] * duration[j]
-        life[j, 4] = math.exp(life[j, 3]) if life[j, 3] != 0 else 1.0
-        life[j, 5] = life[j, 1] / duration[j]
+        life[j, _NATURAL_HAZARD] = M[j if M.size > 1 else 0] * duration[j]
+        life[j, _FISHING_HAZARD] = selectivity[j if selectivity.size > 1 else 0] * duration[j]
+        life[j, _VALUE] = value[j if value.size > 1 else 0]
+        life[j, _GROWTH] = growth[j if growth.size > 1 else 0] * duration[j]
+        life[j, _EXP_GROWTH] = math.exp(life[j, _GROWTH]) if life[j, _GROWTH] != 0 else 1.0
+        life[j, _SELECTIVITY] = life[j, _FISHING_HAZARD] / duration[j]
 
 
 @leaf
 def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
-    """T(F) and its first two derivatives."""
-    plus_group, mean, before = form
+    """T(F) and its first two derivatives.
+
+    h is present(F) within a step, and p the multiple by which a plus group repeats it.
+    """
+    plus_group, is_mean, F_share_before = form
     last = life.shape[0] - 1
     alive = 1.0
     exposure = 0.0
     total = 0.0
     slope = 0.0
     curve = 0.0
-    hazard = -1.0
+    last_hazard = -1.0
     survival = 1.0
     for j in range(last + 1):
-        s = life[j, 1]
-        x = life[j, 0] + F * s
-        if x != hazard:
-            hazard = x
-            survival = math.exp(-x)
-        if mean:
-            u = x - life[j, 3]
-            if abs(u) < 5e-3:
+        fishing = life[j, _FISHING_HAZARD]
+        hazard = life[j, _NATURAL_HAZARD] + F * fishing
+        if hazard != last_hazard:
+            last_hazard = hazard
+            survival = math.exp(-hazard)
+        if is_mean:
+            u = hazard - life[j, _GROWTH]
+            if abs(u) < _SERIES_BELOW:
                 h0 = 1 - u * (1 / 2 - u * (1 / 6 - u * (1 / 24 - u / 120)))
                 h1 = -1 / 2 + u * (1 / 3 - u * (1 / 8 - u / 30))
                 h2 = 1 / 3 - u * (1 / 4 - u / 10)
             else:
-                left = survival * life[j, 4]
+                left = survival * life[j, _EXP_GROWTH]
                 inverse = 1 / u
                 h0 = (1 - left) * inverse
                 h1 = (left - h0) * inverse
                 h2 = -(left + 2 * h1) * inverse
-            h1 = h1 * s
-            h2 = h2 * s * s
-        elif before > 0:
-            rate = before * life[j, 5]
+            h1 = h1 * fishing
+            h2 = h2 * fishing * fishing
+        elif F_share_before > 0:
+            rate = F_share_before * life[j, _SELECTIVITY]
             h0 = math.exp(-rate * F)
             h1 = -rate * h0
             h2 = rate * rate * h0
@@ -80,16 +92,18 @@ def _total(F: float, life: Any, form: Any) -> tuple[float, float, float]:
             h1 = 0.0
             h2 = 0.0
         if plus_group and j == last:
-            p0 = 1 / (1 - survival if x > 0.01 else -math.expm1(-x))
-            p1 = -s * survival * p0 * p0
-            p2 = -s * p1 * (1 + 2 * survival * p0)
-            h0, h1, h2 = h0 * p0, h1 * p0 + h0 * p1, h2 * p0 + 2 * h1 * p1 + h0 * p2
-        weight = alive * life[j, 2]
+            p0 = 1 / (1 - survival if hazard > 0.01 else -math.expm1(-hazard))
+            p1 = -fishing * survival * p0 * p0
+            p2 = -fishing * p1 * (1 + 2 * survival * p0)
+            h2 = h2 * p0 + 2 * h1 * p1 + h0 * p2  # the product rule, highest derivative first
+            h1 = h1 * p0 + h0 * p1
+            h0 = h0 * p0
+        weight = alive * life[j, _VALUE]
         total += weight * h0
         slope += weight * (h1 - exposure * h0)
         curve += weight * (h2 - exposure * (2 * h1 - exposure * h0))
         alive *= survival
-        exposure += s
+        exposure += fishing
     return total, slope, curve
 
 
@@ -109,7 +123,10 @@ def _yield(F: float, life: Any, form: Any) -> tuple[float, float, float]:
 
 @leaf
 def _sustained(F: float, goal: int, crash_spr: float, unfished: float, lives: Any, forms: Any) -> Any:
-    """The stock's yield in equilibrium, times a constant, and its first two derivatives. Past the crash it is -1."""
+    """The stock's yield in equilibrium, times a constant, and its first two derivatives. Past the crash it is -1.
+
+    p is SPR, y the yield per recruit, m that of the males, and r the recruits, whose derivatives are in SPR.
+    """
     p0, p1, p2 = _total(F, lives[1], forms[1])
     p0 = p0 / unfished
     p1 = p1 / unfished
@@ -141,11 +158,15 @@ def _objective(F: float, goal: int, level: float, unfished: float, lives: Any, f
         return slope, curve
     t0, t1, t2 = _total(F, lives[0], forms[0])
     if goal == LOG_SPAWNING:
-        return _halley(math.log(t0) - level, t1 / t0, t2 / t0 - (t1 / t0) ** 2) if t0 > 0 else (-1.0, 0.0)
+        if t0 > 0:
+            return _halley(math.log(t0) - level, t1 / t0, t2 / t0 - (t1 / t0) ** 2)
+        return -1.0, 0.0
     y1 = t0 + F * t1
     y2 = 2 * t1 + F * t2
     if level > 0:  # the slope of yield decays about exponentially, so its logarithm is nearly straight
-        return (math.log(y1 / level), y2 / y1) if y1 > 0.1 * level else (y1 - level, y2)
+        if y1 > 0.1 * level:
+            return math.log(y1 / level), y2 / y1
+        return y1 - level, y2
     return y1 / t0, (y2 - y1 * t1 / t0) / t0
 
 
@@ -160,14 +181,15 @@ def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any
     F, value, slope = start
     low = F
     high = np.inf
-    for _ in range(200):
+    for _ in range(_MOST_STEPS):
         proposal = F - value / slope if slope < 0 else np.inf
         if abs(proposal - F) <= 1e-6 * min(F, 10.0):  # the error left is about the square of this step
             return proposal
         if high == np.inf:
             if F >= HIGHEST_F:
                 return np.inf
-            proposal = min(proposal, HIGHEST_F if goal == LOG_SPAWNING else min(2 * F + 0.1, HIGHEST_F))
+            cap = HIGHEST_F if goal == LOG_SPAWNING else min(2 * F + 0.1, HIGHEST_F)
+            proposal = min(proposal, cap)
         elif high - low <= 1e-13 * high:
             return high
         elif not low < proposal < high:
@@ -184,7 +206,7 @@ def _first_root(start: Any, goal: int, level: float, unfished: float, lives: Any
 @kernel
 def solve(start: int, stop: int, goal: int, targets: Any, arrays: Any, duration: Any, form: Any, roots: Any) -> None:
     """Fill `roots[draw, target]`. A target is a share of the yield's first slope, or an SPR."""
-    life = np.empty((duration.size, 6))
+    life = np.empty((duration.size, _COLUMNS))
     lives = (life, life, life)
     forms = (form, form, form)
     for i in range(start, stop):
@@ -224,8 +246,8 @@ def solve(start: int, stop: int, goal: int, targets: Any, arrays: Any, duration:
 def _highest_hump(goal: int, crash_spr: float, unfished: float, lives: Any, forms: Any) -> float:
     """Climb the first hump of the sustained yield, and then any that rise between it and the crash."""
     F = 0.0
-    best = np.nan
-    most = -1.0
+    best_F = np.nan
+    best_height = -1.0
     while F < _HIGHEST_FISHED:
         height, slope, curve = _sustained(F, goal, crash_spr, unfished, lives, forms)
         if height < 0:
@@ -235,11 +257,11 @@ def _highest_hump(goal: int, crash_spr: float, unfished: float, lives: Any, form
             if math.isnan(F):
                 return F
             height = _sustained(min(F, _HIGHEST_FISHED), goal, crash_spr, unfished, lives, forms)[0]
-            if height > most:
-                best = F
-                most = height
+            if height > best_height:
+                best_F = F
+                best_height = height
         F = 1.2 * F + 1e-6
-    return best
+    return best_F
 
 
 @kernel
@@ -247,7 +269,11 @@ def solve_MSY(
     start: int, stop: int, goal: int, crash_sprs: Any, arrays: Any, durations: Any, forms: Any, roots: Any
 ) -> None:
     """Fill `roots[draw]` with FMSY. A stock of one sex has no steps in its third life."""
-    lives = (np.empty((durations[0].size, 6)), np.empty((durations[1].size, 6)), np.empty((durations[2].size, 6)))
+    lives = (
+        np.empty((durations[0].size, _COLUMNS)),
+        np.empty((durations[1].size, _COLUMNS)),
+        np.empty((durations[2].size, _COLUMNS)),
+    )
     for i in range(start, stop):
         for k in range(3):
             _load(lives[k], arrays[k], durations[k], i)
@@ -269,7 +295,7 @@ def solve_MSY(
 @kernel
 def totals(start: int, stop: int, F: Any, arrays: Any, duration: Any, form: Any, out: Any) -> None:
     """Fill `out[draw, k]` with T(F[k])."""
-    life = np.empty((duration.size, 6))
+    life = np.empty((duration.size, _COLUMNS))
     for i in range(start, stop):
         _load(life, arrays, duration, i)
         for k in range(F.size):
@@ -289,7 +315,7 @@ def lotka(start: int, stop: int, ages: Any, births: Any, tail: Any, roots: Any) 
         lowest = math.log(survival) if survival > 0 else -np.inf  # below it the tail has no sum
         r = 0.0
         roots[i] = np.inf
-        for _ in range(200):
+        for _ in range(_MOST_STEPS):
             total = 0.0
             moment = 0.0
             for j in range(age.size):
@@ -303,7 +329,12 @@ def lotka(start: int, stop: int, ages: Any, births: Any, tail: Any, roots: Any) 
                     total += term
                     moment += term * mean_age
             if not moment > 0:
-                roots[i] = np.nan if math.isnan(total) else np.inf if total > 0 else -np.inf
+                if math.isnan(total):
+                    roots[i] = np.nan
+                elif total > 0:
+                    roots[i] = np.inf
+                else:
+                    roots[i] = -np.inf
                 break
             step = math.log(total) * total / moment
             r = r + step if r + step > lowest else (r + lowest) / 2

@@ -6,6 +6,8 @@ import numpy as np
 
 from ..arrays import Array
 
+_FEWEST_AGES = 3  # for a line and the scatter about it
+
 
 class Estimate(NamedTuple):
     """Total mortality a year, its standard error, and the yearly survival."""
@@ -15,7 +17,7 @@ class Estimate(NamedTuple):
     S: float
 
 
-def _limb(ages: Array, counts: Array) -> tuple[np.ndarray, np.ndarray]:
+def _descending_limb(ages: Array, counts: Array) -> tuple[np.ndarray, np.ndarray]:
     """Years since the first age, and the counts, with a zero for each absent age."""
     ages = np.asarray(ages, dtype=float)
     counts = np.asarray(counts, dtype=float)
@@ -45,18 +47,21 @@ def catch_curve_regression(ages: Array, counts: Array, weighted: bool = False) -
         >>> round(dynamics.catch_curve_regression([3, 4, 5, 6], [80, 40, 20, 10]).Z, 3)
         0.693
     """
-    x, y = _limb(ages, counts)
-    x = x[y > 0]
-    y = np.log(y[y > 0])
-    weight = np.ones(x.size)
-    if weighted and x.size > 2:
-        weight = np.maximum(np.polyval(np.polyfit(x, y, 1), x), 0)
-    if (used := np.count_nonzero(weight)) < 3:
-        raise ValueError(f"A catch-curve regression needs fish at three ages or more; there are {used}.")
-    x = x - np.average(x, weights=weight)
-    y = y - np.average(y, weights=weight)
-    Z = -(weight @ (x * y)) / (weight @ x**2)
-    variance = weight @ (y + Z * x) ** 2 / (used - 2) / (weight @ x**2)
+    age, count = _descending_limb(ages, counts)
+    has_fish = count > 0
+    age = age[has_fish]
+    log_count = np.log(count[has_fish])
+    weight = np.ones(age.size)
+    if weighted and age.size >= _FEWEST_AGES:
+        plain_line = np.polyfit(age, log_count, 1)
+        weight = np.maximum(np.polyval(plain_line, age), 0)
+    ages_used = np.count_nonzero(weight)
+    if ages_used < _FEWEST_AGES:
+        raise ValueError(f"A catch-curve regression needs fish at three ages or more; there are {ages_used}.")
+    age = age - np.average(age, weights=weight)
+    log_count = log_count - np.average(log_count, weights=weight)
+    Z = -(weight @ (age * log_count)) / (weight @ age**2)
+    variance = weight @ (log_count + Z * age) ** 2 / (ages_used - 2) / (weight @ age**2)
     return Estimate(float(Z), float(np.sqrt(variance)), float(np.exp(-Z)))
 
 
@@ -80,16 +85,16 @@ def chapman_robson(ages: Array, counts: Array, overdispersed: bool = True) -> Es
         >>> round(dynamics.chapman_robson([3, 4, 5, 6, 7], [80, 40, 20, 10, 5]).S, 3)
         0.458
     """
-    x, y = _limb(ages, counts)
-    n = y.sum()
-    T = x @ y
+    coded_age, fish = _descending_limb(ages, counts)
+    n = fish.sum()
+    T = coded_age @ fish
     if T <= 0 or n <= 1:
         raise ValueError("The Chapman-Robson estimator needs two fish or more, and some past the first age.")
     S = T / (n + T - 1)
     variance = (1 - S) ** 2 / (n * S)
     if overdispersed:
-        expected = n * (1 - S) * S**x
-        variance *= np.sum((y - expected) ** 2 / expected) / (x.size - 1)
+        expected = n * (1 - S) * S**coded_age
+        variance *= np.sum((fish - expected) ** 2 / expected) / (coded_age.size - 1)
     Z = -np.log(S) - (n - 1) * (n - 2) / (n * (T + 1) * (n + T - 1))
     return Estimate(float(Z), float(np.sqrt(variance)), float(S))
 
@@ -112,9 +117,9 @@ def maximum_likelihood_Z(ages: Array, counts: Array, plus_group: bool = False) -
         >>> round(dynamics.maximum_likelihood_Z([3, 4, 5], [80, 40, 40], plus_group=True).Z, 3)
         0.693
     """
-    x, y = _limb(ages, counts)
-    T = x @ y
-    deaths = y.sum() - (y[-1] if plus_group else 0)
+    coded_age, fish = _descending_limb(ages, counts)
+    T = coded_age @ fish
+    deaths = fish.sum() - (fish[-1] if plus_group else 0)
     if T <= 0 or deaths <= 0:
         raise ValueError("An estimate of Z needs fish at two ages or more.")
     S = T / (T + deaths)

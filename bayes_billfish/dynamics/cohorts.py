@@ -5,106 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, as_array, as_rows, column, exp, expm1, gather, is_tensor, join, log1p, mean_decay, shares
-from ..arrays.subgraphs import as_one_operation, stop_gradient
+from ..arrays import Array, as_array, column, exp, gather, join, shares
+from .back_calculation import back_calculate, back_calculate_plus_group, numbers_from_catch
 
-_NEWTON_STEPS = 3
-_PLUS_GROUP_STEPS = 6
-
-
-def _pope_F(catch: Array, survivors: Array, M: Array) -> Array:
-    return log1p(catch * exp(-M / 2) / survivors)
-
-
-def _gulland_F(catch: Array, survivors: Array, M: Array) -> Array:
-    """The F that solves Baranov's equation for a catch and the fish left after it."""
-    if not any(map(is_tensor, (catch, survivors, M))):
-        from .._compile import over_rows
-        from ._baranov import solve
-
-        ratio, natural = np.broadcast_arrays(catch / survivors, M)
-        _, (ratio_rows, M_rows) = as_rows(ratio, natural)
-        F = np.empty(ratio_rows.shape)
-        over_rows(solve, len(F), ratio_rows, M_rows, F)
-        return F.reshape(ratio.shape)
-    # A graph needs a fixed number of steps. This form is nearly linear in F, so three reach rounding error.
-    ratio = catch / survivors
-    F = _pope_F(catch, survivors, M)
-    for _ in range(_NEWTON_STEPS):
-        found, slope = _catch_per_survivor(F := stop_gradient(F), M, "gulland")
-        error = found - ratio
-        F = F - log1p(error / (1 + ratio)) * stop_gradient(1 + ratio + error) / stop_gradient(slope)
-    return F
-
-
-_SOLVERS = {"gulland": _gulland_F, "pope": _pope_F}
-
-
-def numbers_from_catch(catch: Array, F: Array, M: Array) -> Array:
-    """Fish at the start of a year that yield this catch at this F: Baranov's equation, inverted."""
-    return as_array(catch) / (F * mean_decay(as_array(F) + M))
-
-
-def back_calculate(catch: Array, survivors: Array, M: Array, method: str = "gulland") -> tuple[Array, Array]:
-    """N at the start of a year and its F, by Gulland's (1965) exact method or Pope's (1972) approximation.
-
-    Args:
-        catch: The fish caught in the year.
-        survivors: The fish alive at its end.
-        M: Natural mortality, per year.
-        method: "gulland" or "pope".
-
-    Returns:
-        N, and F per year.
-
-    See also:
-        `baranov_catch`
-
-    Example:
-        >>> N, F = dynamics.back_calculate(catch=100, survivors=500, M=0.2)
-        >>> round(float(N)), round(float(F), 3)
-        (721, 0.166)
-    """
-    N, F = _back_calculate(as_array(catch), as_array(survivors), as_array(M), method)
-    return N, F
-
-
-@as_one_operation
-def _back_calculate(catch: Array, survivors: Array, M: Array, method: str) -> tuple[Array, Array]:
-    F = _SOLVERS[method](catch, survivors, M)
-    return survivors * exp(F + M), F
-
-
-def _catch_per_survivor(F: Array, M: Array, method: str) -> tuple[Array, Array]:
-    """The catch for each fish that is left at the end of the year, and its slope in F."""
-    if method == "pope":
-        return expm1(F) * exp(M / 2), exp(F + M / 2)
-    Z = F + M
-    grown = expm1(Z)
-    return F * grown / Z, (grown + F * (grown + 1 - grown / Z)) / Z
-
-
-@as_one_operation
-def back_calculate_plus_group(
-    catch: Array, survivors: Array, M: Array, F_ratio: Array, method: str
-) -> tuple[Array, Array]:
-    """N and F of the oldest true age and of the plus group, whose survivors together are next year's plus group.
-
-    `catch` and `M` have those two ages on the last axis. The plus group's F is `F_ratio` times the other's.
-    """
-    ratios = join([1 + 0 * F_ratio, F_ratio])
-    pooled = (catch / ratios).sum(axis=-1, keepdims=True)
-    F = _pope_F(pooled, survivors, M[..., :1])
-    wanted = log1p(pooled / survivors)
-    for _ in range(_PLUS_GROUP_STEPS):  # Newton's method on ln(1 + catch / survivors), which is nearly linear in F
-        rate, slope = _catch_per_survivor((F := stop_gradient(F)) * ratios, M, method)
-        # Written out for each of the two ages, these sums would make PyMC's rewriting of the graph many times slower.
-        left = (catch / rate).sum(axis=-1, keepdims=True)
-        fall = (catch * ratios * slope / (rate * rate)).sum(axis=-1, keepdims=True)
-        F = F - (log1p(pooled / left) - wanted) * stop_gradient(left) * stop_gradient(left + pooled) / stop_gradient(
-            pooled * fall
-        )
-    return catch / _catch_per_survivor(F * ratios, M, method)[0] * exp(F * ratios + M), F * ratios
+_DIVIDING_PASSES = 3
 
 
 @dataclass(frozen=True)
@@ -129,10 +33,15 @@ class Cohorts:
     plus_F_ratio: Array = None
 
 
+def _young_ages(ages: int, plus_group: bool) -> int:
+    """How many ages lie below the oldest true age. Each is worked back from the next age in the next year."""
+    return ages - 2 if plus_group else ages - 1
+
+
 def unseen_cells(is_caught: np.ndarray, plus_group: bool, follows_cohorts: bool) -> np.ndarray:
     """The years and ages that come after a cohort's last catch, from which there is nothing to work back."""
     unseen = ~is_caught
-    young = is_caught.shape[1] - 1 - plus_group
+    young = _young_ages(is_caught.shape[1], plus_group)
     for year in range(len(is_caught) - 2, -1, -1):
         unseen[year, :young] &= unseen[year + 1, 1 : young + 1]
         if follows_cohorts:
@@ -141,6 +50,7 @@ def unseen_cells(is_caught: np.ndarray, plus_group: bool, follows_cohorts: bool)
 
 
 def _unseen(cohorts: Cohorts) -> np.ndarray:
+    """By year and age, whether the cohort's last catch is already past."""
     return unseen_cells(cohorts.is_caught, cohorts.plus_group, cohorts.plus_F_ratio is not None)
 
 
@@ -171,18 +81,21 @@ def _oldest_shares(cohorts: Cohorts, year: int) -> Array:
 def _divide_plus_group(catch: Array, survivors: Array, M: Array, at_start: Array, method: str) -> tuple[Array, Array]:
     """N and F of the two oldest ages. Their shares of the survivors depend on F, so each pass refines the last."""
     N, F = back_calculate(catch, survivors * at_start, M, method)
-    for _ in range(3):
+    for _ in range(_DIVIDING_PASSES):
         N, F = back_calculate(catch, survivors * shares(at_start * exp(-F - M)), M, method)
     return N, F
 
 
 def _year_before(cohorts: Cohorts, year: int, later_N: Array, unseen: np.ndarray) -> tuple[Array, Array]:
+    """N and F at age in a year, from its catch and the numbers at the start of the next year."""
     C = cohorts.catch(year)
     M = cohorts.M(year)
     is_caught = cohorts.is_caught[year]
-    young = is_caught.size - 1 - cohorts.plus_group
-    is_last = unseen[year + 1, 1 : young + 1]  # of its cohort's catches; its survivors stand at 1 until it is replaced
-    N, F = back_calculate(C[..., :young], later_N[..., 1 : young + 1] + 1.0 * is_last, M[..., :young], cohorts.method)
+    young = _young_ages(is_caught.size, cohorts.plus_group)
+    # A cohort's last catch has no survivors to work back from. They stand at 1 until its N and F are replaced below.
+    is_last = unseen[year + 1, 1 : young + 1]
+    survivors = later_N[..., 1 : young + 1] + 1.0 * is_last
+    N, F = back_calculate(C[..., :young], survivors, M[..., :young], cohorts.method)
     is_solved = is_caught[:young] & ~is_last
     if is_last.any():
         usual = _usual_F(cohorts, F, is_solved)[..., :young]
@@ -191,8 +104,10 @@ def _year_before(cohorts: Cohorts, year: int, later_N: Array, unseen: np.ndarray
     C = C[..., young:]
     M = M[..., young:]
     if cohorts.plus_F_ratio is None or unseen[year + 1, -1]:
-        has_rule = cohorts.plus_F_ratio is None
-        old_F = column(cohorts.oldest_F(year, F)) if has_rule else _usual_F(cohorts, F, is_solved)[..., young:]
+        if cohorts.plus_F_ratio is None:
+            old_F = column(cohorts.oldest_F(year, F))
+        else:
+            old_F = _usual_F(cohorts, F, is_solved)[..., young:]
         old_N = numbers_from_catch(C, old_F, M)
         old_F = old_F * is_caught[young:]
     elif is_caught[young:].all():
@@ -225,9 +140,9 @@ def fill_unseen(
     seen_years = np.flatnonzero(~unseen[:, 0]).tolist()
     for year in np.flatnonzero(unseen.any(axis=1)).tolist():
         recruits = sum(N[seen][..., :1] for seen in seen_years or [year]) / max(len(seen_years), 1)
-        left = N[year - 1] * exp(-F[year - 1] - cohorts.M(year - 1)) if year else 0 * N[0]
-        oldest = left[..., -2:-1] + left[..., -1:] * cohorts.plus_group
-        N[year] = N[year] + join([recruits, left[..., :-2], oldest]) * unseen[year]
+        survivors = N[year - 1] * exp(-F[year - 1] - cohorts.M(year - 1)) if year else 0 * N[0]
+        oldest = survivors[..., -2:-1] + survivors[..., -1:] * cohorts.plus_group
+        N[year] = N[year] + join([recruits, survivors[..., :-2], oldest]) * unseen[year]
 
 
 def vpa(
@@ -264,12 +179,13 @@ def vpa(
         [[353.0, 266.0], [299.0, 199.0]]
     """
     catch = np.asarray(catch, dtype=float)
-    if (bad := np.argwhere(~(catch >= 0))).size:
+    bad = np.argwhere(~(catch >= 0))
+    if bad.size:
         raise ValueError(f"The catch at index {tuple(map(int, bad[0]))} is missing or negative. Write 0 for none.")
     if plus_F_ratio is not None and (oldest_F is not None or not plus_group):
         raise ValueError("plus_F_ratio needs plus_group=True, and takes the place of oldest_F.")
     years, ages = catch.shape[-2:]
-    if ages < 2 + plus_group:
+    if _young_ages(ages, plus_group) < 1:
         raise ValueError("A VPA needs two ages besides any plus group. Add more.")
     M = np.broadcast_to(M, np.broadcast_shapes(np.shape(M), (years, ages)))
     terminal_F = as_array(terminal_F) * np.ones(ages)
@@ -292,8 +208,9 @@ def vpa(
         np.shape(cohorts.plus_F_ratio)[:-1],
     )
     N, F = np.empty((2, years, *np.broadcast_shapes(*shapes), ages))  # a year's draws lie together, for speed
-    for year, found in zip(reversed(range(years)), cohort_years(cohorts), strict=True):
-        N[year], F[year] = found
+    for year, (year_N, year_F) in zip(reversed(range(years)), cohort_years(cohorts), strict=True):
+        N[year] = year_N
+        F[year] = year_F
     fill_unseen(cohorts, N, F)
     return np.moveaxis(N, 0, -2), np.moveaxis(F, 0, -2)
 
@@ -324,15 +241,19 @@ def single_cohort(
         [353.0, 199.0]
     """
     catch = np.asarray(catch, dtype=float)
-    if (bad := np.argwhere(~(catch >= 0))).size:
+    bad = np.argwhere(~(catch >= 0))
+    if bad.size:
         raise ValueError(f"The catch at index {int(bad[0, -1])} is missing or negative. Write 0 for none.")
     ages = catch.shape[-1]
     M = as_array(M) * np.ones(ages)
     F = [column(terminal_F)]
     last = int(max(np.flatnonzero(catch.reshape(-1, ages).any(axis=0)), default=0))
-    C = catch[..., last : last + 1]
-    natural = M[..., last : last + 1]
-    N = [C * (F[0] + natural) / F[0] if plus_group and last == ages - 1 else numbers_from_catch(C, F[0], natural)]
+    last_catch = catch[..., last : last + 1]
+    last_M = M[..., last : last + 1]
+    if plus_group and last == ages - 1:
+        N = [last_catch * (F[0] + last_M) / F[0]]
+    else:
+        N = [numbers_from_catch(last_catch, F[0], last_M)]
     for age in range(last, ages - 1):
         N = [*N, N[-1] * exp(-F[-1] - M[..., age : age + 1])]
         F = [*F, 0 * F[-1]]

@@ -180,7 +180,7 @@ def through_two_lengths(ages: Sequence[float], L1: Array, L2: Array, K: Array, c
     young, old = ages
     share_grown = 1 - exp(-K * (old - young))
     if curve == "gompertz":
-        log_left = log(L2 / L1) / share_grown
-        return L1 * exp(log_left), young + log(log_left) / K
-    left = (L2 - L1) / share_grown
-    return L1 + left, young + log(left / (L1 + left)) / K
+        log_growth_left = log(L2 / L1) / share_grown
+        return L1 * exp(log_growth_left), young + log(log_growth_left) / K
+    growth_left = (L2 - L1) / share_grown
+    return L1 + growth_left, young + log(growth_left / (L1 + growth_left)) / K

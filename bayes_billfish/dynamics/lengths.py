@@ -78,8 +78,8 @@ def jones_cohort_analysis(
         For each class, the fish `N` that reach it and its exploitation rate, F / Z.
 
     Example:
-        >>> found = dynamics.jones_cohort_analysis([100, 150], [60, 20], 250, M_over_K=1, terminal_exploitation=0.5)
-        >>> found.N.round(0).tolist()
+        >>> cohort = dynamics.jones_cohort_analysis([100, 150], [60, 20], 250, M_over_K=1, terminal_exploitation=0.5)
+        >>> cohort.N.round(0).tolist()
         [133.0, 40.0]
     """
     edges = as_array(lower_edges)
@@ -87,12 +87,12 @@ def jones_cohort_analysis(
     limit = column(Linf)
     if np.ndim(Linf) == 0 and edges[-1] >= Linf:
         raise ValueError(
-            f"Jones' method cannot take the classes from {', '.join(f'{x:g}' for x in edges[edges >= Linf])}, "
+            f"Jones' method cannot take the classes from {', '.join(f'{edge:g}' for edge in edges[edges >= Linf])}, "
             f"at or beyond Linf = {Linf:g}. Pool them into the last class below Linf."
         )
-    left = np.where(limit > edges[-1], limit - edges, np.nan)
-    half_decay = (left[..., :-1] / left[..., 1:]) ** (column(M_over_K) / 2)
-    N = [catch[-1] / column(terminal_exploitation) + 0 * left[..., :1]]
+    growth_left = np.where(limit > edges[-1], limit - edges, np.nan)
+    half_decay = (growth_left[..., :-1] / growth_left[..., 1:]) ** (column(M_over_K) / 2)
+    N = [catch[-1] / column(terminal_exploitation) + 0 * growth_left[..., :1]]
     for i in range(edges.size - 2, -1, -1):
         factor = half_decay[..., i : i + 1]
         N.insert(0, (N[0] * factor + catch[i]) * factor)
@@ -101,11 +101,14 @@ def jones_cohort_analysis(
     return LengthCohort(numbers, catch / deaths)
 
 
+# Weight goes as (1 - x)^3, which is 1 - 3x + 3x^2 - x^3.
 _POWERS = np.arange(4)
 _CUBE = np.array([1, -3, 3, -1])
+_BISECTIONS = 40
 
 
 def _ungrown(first_length: Array, Linf: Array) -> Array:
+    """The share of Linf that is still to be grown at first capture; NaN if there is none."""
     left = 1 - as_array(first_length) / Linf
     return np.where(left > 0, left, np.nan)
 
@@ -132,9 +135,9 @@ def beverton_holt_yield(E: Array, first_length: Array, Linf: Array, M_over_K: Ar
         >>> round(float(dynamics.beverton_holt_yield(E=0.5, first_length=80, Linf=264, M_over_K=1.75)), 4)
         0.0316
     """
-    left = _ungrown(first_length, Linf)
-    terms = _CUBE * column(left) ** _POWERS / (1 + _POWERS * column((1 - as_array(E)) / M_over_K))
-    return E * left**M_over_K * terms.sum(axis=-1)
+    ungrown = _ungrown(first_length, Linf)
+    terms = _CUBE * column(ungrown) ** _POWERS / (1 + _POWERS * column((1 - as_array(E)) / M_over_K))
+    return E * ungrown**M_over_K * terms.sum(axis=-1)
 
 
 def beverton_holt_Emax(first_length: Array, Linf: Array, M_over_K: Array) -> Array:
@@ -155,13 +158,13 @@ def beverton_holt_Emax(first_length: Array, Linf: Array, M_over_K: Array) -> Arr
         >>> round(float(dynamics.beverton_holt_Emax(first_length=80, Linf=264, M_over_K=1.75)), 3)
         0.525
     """
-    left = column(_ungrown(first_length, Linf))
+    ungrown = column(_ungrown(first_length, Linf))
     step = _POWERS / column(M_over_K)
-    low = 0 * (left + step)[..., 0]
+    low = 0 * (ungrown + step)[..., 0]
     high = low + 1
-    for _ in range(40):
+    for _ in range(_BISECTIONS):
         E = (low + high) / 2
-        rising = (_CUBE * left**_POWERS * (1 + step) / (1 + step * column(1 - E)) ** 2).sum(axis=-1) > 0
+        rising = (_CUBE * ungrown**_POWERS * (1 + step) / (1 + step * column(1 - E)) ** 2).sum(axis=-1) > 0
         low = np.where(rising, E, low)
         high = np.where(rising, high, E)
     return high

@@ -29,6 +29,7 @@ class LifeTable:
 
 
 def _between(at_age: Array, fraction: Array) -> Array:
+    """The values this fraction of a year past each whole age, by linear interpolation."""
     following = join([at_age[..., 1:], at_age[..., -1:]])
     return at_age + fraction * (following - at_age)
 
@@ -205,8 +206,8 @@ def reproductive_value(
         value[..., age] += survival[..., age] * value[..., age + 1]
     table = life_table(ages, daughters, M, age_at_maturity, max_age)
     at_maturity = lotka_sum(r, np.maximum(table.ages - alpha, 0), table.births())
-    wait = np.flip(np.cumsum(np.flip(yearly * ramp(alpha - ages), -1), axis=-1), -1)
-    return np.where(ages >= alpha, value, column(at_maturity) * np.exp(-wait))
+    hazard_until_maturity = np.flip(np.cumsum(np.flip(yearly * ramp(alpha - ages), -1), axis=-1), -1)
+    return np.where(ages >= alpha, value, column(at_maturity) * np.exp(-hazard_until_maturity))
 
 
 def protection_age(table: LifeTable, survival: Array, target_r: Array = 0.0) -> Array:
@@ -232,9 +233,13 @@ def protection_age(table: LifeTable, survival: Array, target_r: Array = 0.0) -> 
     total = cumsum(terms, axis=-1)
     enough = total >= 1 - 1e-12
     crossing = np.argmax(enough, axis=-1)[..., None]
-    age, counted, term, reached = (
-        np.take_along_axis(np.broadcast_to(x, total.shape), crossing, axis=-1)[..., 0]
-        for x in (table.ages, table.counted, terms, total)
-    )
+
+    def at_crossing(by_spawning: Array) -> Array:
+        return np.take_along_axis(np.broadcast_to(by_spawning, total.shape), crossing, axis=-1)[..., 0]
+
+    age = at_crossing(table.ages)
+    counted = at_crossing(table.counted)
+    term = at_crossing(terms)
+    reached = at_crossing(total)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(enough[..., -1], age - 1 + counted * (1 - (reached - 1) / term), np.inf)

@@ -25,7 +25,9 @@ def survivorship(Z: Array, plus_group: bool = False) -> Array:
     """
     Z = as_array(Z)
     alive = exp(Z - cumsum(Z, axis=-1))
-    return join([alive[..., :-1], alive[..., -1:] / -expm1(-Z[..., -1:])]) if plus_group else alive
+    if not plus_group:
+        return alive
+    return join([alive[..., :-1], alive[..., -1:] / -expm1(-Z[..., -1:])])
 
 
 def baranov_catch(N: Array, F: Array, M: Array) -> Array:
@@ -103,7 +105,8 @@ def natural_mortality(
     Linf_cm = None if Linf is None else as_array(Linf) * CM_PER_UNIT[length_unit]
     given = {"max_age": max_age, "Linf": Linf_cm, "K": K, "temperature": temperature}
     needs, estimate = M_ESTIMATORS[method]
-    if missing := [name for name in needs if given[name] is None]:
+    missing = [name for name in needs if given[name] is None]
+    if missing:
         raise ValueError(f"{method} needs {' and '.join(missing)}.")
     return estimate(*(as_array(given[name]) for name in needs))
 

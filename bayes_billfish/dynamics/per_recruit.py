@@ -47,6 +47,7 @@ class Schedule:
 
 
 def _alive(F: Array, schedule: Schedule) -> tuple[Array, Array, Array]:
+    """For each step: the share of recruits alive at its start, its F, and its Z."""
     fishing = column(F) * as_array(schedule.selectivity)
     Z = fishing + as_array(schedule.M)
     return survivorship(Z * schedule.duration, schedule.plus_group), fishing, Z
@@ -184,5 +185,8 @@ def years_to_equilibrium(F: Array, schedule: Schedule, share: float = 0.95) -> A
     if not schedule.plus_group:
         return (duration * begun).sum(axis=-1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        in_plus = np.log(landed[..., -1] / (landed.sum(axis=-1) - wanted[..., 0])) / _alive(F, schedule)[2][..., -1]
-    return (duration * begun)[..., :-1].sum(axis=-1) + np.where(begun[..., -1], in_plus, 0.0)
+        _, _, Z = _alive(F, schedule)
+        unwanted = landed.sum(axis=-1) - wanted[..., 0]
+        years_in_plus_group = np.log(landed[..., -1] / unwanted) / Z[..., -1]
+    years_before = (duration * begun)[..., :-1].sum(axis=-1)
+    return years_before + np.where(begun[..., -1], years_in_plus_group, 0.0)

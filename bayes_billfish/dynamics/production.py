@@ -5,6 +5,7 @@ from ..arrays.subgraphs import stop_gradient
 
 _NEAR_FOX = 1e-9  # Fox's curve is the limit as m nears 1, where the formula is 0 / 0
 _NEWTON_STEPS = 6
+_NUDGE = 1e-4  # in ln m, to each side, for a slope by differences
 
 
 def growth_rate(log_depletion: Array, r: Array, m: Array) -> Array:
@@ -57,5 +58,7 @@ def production_shape(BMSY_K: Array) -> Array:
     log_m = 2 * target
     for _ in range(_NEWTON_STEPS):
         log_m = stop_gradient(log_m)
-        log_m = log_m - (rising(log_m) - target) / stop_gradient((rising(log_m + 1e-4) - rising(log_m - 1e-4)) / 2e-4)
+        error = rising(log_m) - target
+        slope = (rising(log_m + _NUDGE) - rising(log_m - _NUDGE)) / (2 * _NUDGE)
+        log_m = log_m - error / stop_gradient(slope)
     return exp(log_m)

@@ -27,7 +27,9 @@ def compensation_ratio(steepness: Array, curve: str = "beverton_holt") -> Array:
     """
     h = as_array(steepness)
     with np.errstate(divide="ignore"):
-        return (5 * h) ** 1.25 if _is_ricker(curve) else 4 * h / (1 - h)
+        if _is_ricker(curve):
+            return (5 * h) ** 1.25
+        return 4 * h / (1 - h)
 
 
 def equilibrium_recruitment(spr: Array, steepness: Array, curve: str = "beverton_holt") -> Array:
@@ -49,7 +51,7 @@ def equilibrium_recruitment(spr: Array, steepness: Array, curve: str = "beverton
 
 
 def replacing_recruits(spr: Array, steepness: Array, curve: str) -> Array:
-    """`equilibrium_recruitment`, but negative past the crash, which tells a solver the way back."""
+    """Equilibrium recruitment as a share of the unfished; negative past the crash, to show a solver the way back."""
     h = as_array(steepness)
     spr = maximum(spr, 1e-300)
     if _is_ricker(curve):

@@ -4,7 +4,7 @@ Each is good to 1e-8, and `inf` where there is none. FMSY is at the highest hump
 first root from F = 0. For a fish that never spawns, those that protect spawning are 0.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,37 +12,51 @@ from ..arrays import Array, as_array, as_rows, column
 from .per_recruit import Schedule
 from .recruitment import compensation_ratio
 
-_Terms = tuple[tuple[Array, ...], tuple[bool, bool, float]]
+
+class _Terms(NamedTuple):
+    """A schedule's yield or spawning, as the compiled solvers in `_roots` take it.
+
+    Attributes:
+        arrays: M, selectivity, the value of a fish, and its growth, in each step.
+        form: Whether there is a plus group, whether fish count at their mean abundance, and the share of F that acts
+            before spawning.
+    """
+
+    arrays: tuple[Array, ...]
+    form: tuple[bool, bool, float]
 
 
-def _yield_terms(s: Schedule) -> _Terms:
-    value = as_array(s.selectivity) * (as_array(s.catch_weight) * s.duration)
-    return (s.M, s.selectivity, value, s.catch_growth), (bool(s.plus_group), True, 0.0)
+def _yield_terms(schedule: Schedule) -> _Terms:
+    value = as_array(schedule.selectivity) * (as_array(schedule.catch_weight) * schedule.duration)
+    form = (bool(schedule.plus_group), True, 0.0)
+    return _Terms((schedule.M, schedule.selectivity, value, schedule.catch_growth), form)
 
 
-def _spawning_terms(s: Schedule) -> _Terms:
-    value = as_array(s.spawning)
-    if s.mean_spawning:
-        value = value * s.duration
-    elif s.spawning_M_fraction:
-        value = value * np.exp(-s.spawning_M_fraction * as_array(s.M))
-    form = (bool(s.plus_group), bool(s.mean_spawning), float(s.spawning_F_fraction))
-    return (s.M, s.selectivity, value, s.spawning_growth), form
+def _spawning_terms(schedule: Schedule) -> _Terms:
+    value = as_array(schedule.spawning)
+    if schedule.mean_spawning:
+        value = value * schedule.duration
+    elif schedule.spawning_M_fraction:
+        value = value * np.exp(-schedule.spawning_M_fraction * as_array(schedule.M))
+    form = (bool(schedule.plus_group), bool(schedule.mean_spawning), float(schedule.spawning_F_fraction))
+    return _Terms((schedule.M, schedule.selectivity, value, schedule.spawning_growth), form)
 
 
 def _durations(schedule: Schedule, arrays: list[np.ndarray]) -> np.ndarray:
+    """The length in years of each step that these arrays have."""
     steps = np.broadcast_shapes(np.shape(schedule.duration), *(array.shape[1:] for array in arrays))
     return np.full(steps, schedule.duration, dtype=float)
 
 
 def _solve(goal: str, targets: Array, schedule: Schedule, terms: _Terms) -> Any:
+    """The F that meets each target, along a new last axis. `goal` names one of the goals in `_roots`."""
     from .._compile import over_rows
     from . import _roots
 
-    draws, (wanted, *arrays) = as_rows(targets, *terms[0])
+    draws, (wanted, *arrays) = as_rows(targets, *terms.arrays)
     roots = np.empty((int(np.prod(draws)), wanted.shape[1]))
     duration = _durations(schedule, arrays)
-    over_rows(_roots.solve, len(roots), getattr(_roots, goal), wanted, tuple(arrays), duration, terms[1], roots)
+    over_rows(_roots.solve, len(roots), getattr(_roots, goal), wanted, tuple(arrays), duration, terms.form, roots)
     return roots.reshape(*draws, wanted.shape[1])
 
 
@@ -54,9 +68,13 @@ def F_at_MSY(females: Schedule, males: Schedule | None, steepness: Array, curve:
     terms = (_yield_terms(females), _spawning_terms(females), _yield_terms(males or females))
     crash_spr = column(1 / compensation_ratio(steepness, curve))
     draws, (crash_sprs, *arrays) = as_rows(crash_spr, *(array for values, _ in terms for array in values))
-    lives = tuple(arrays[:4]), tuple(arrays[4:8]), tuple(arrays[8:])
-    of_females = _durations(females, arrays[:8])
-    durations = of_females, of_females, _durations(males, arrays[8:]) if males else np.zeros(0)
+    female_yield = tuple(arrays[:4])  # each of the three terms has four arrays
+    female_spawning = tuple(arrays[4:8])
+    male_yield = tuple(arrays[8:])
+    lives = (female_yield, female_spawning, male_yield)
+    female_steps = _durations(females, [*female_yield, *female_spawning])
+    male_steps = _durations(males, [*male_yield]) if males else np.zeros(0)
+    durations = (female_steps, female_steps, male_steps)
     forms = tuple(form for _, form in terms)
     roots = np.empty(int(np.prod(draws)))
     over_rows(_roots.solve_MSY, len(roots), getattr(_roots, curve.upper()), crash_sprs, lives, durations, forms, roots)
@@ -132,13 +150,14 @@ def msy_reference_points(schedule: Schedule, steepness: Array, curve: str = "bev
     return F_at_MSY(schedule, None, steepness, curve), F_at_spr(schedule, crash_spr)[..., 0]
 
 
-def _along(F: np.ndarray, schedule: Schedule, terms: _Terms) -> np.ndarray:
+def _totals_on_grid(F: np.ndarray, schedule: Schedule, terms: _Terms) -> np.ndarray:
+    """The lifetime total of these terms for one recruit, at each F of a grid, along a new last axis."""
     from .._compile import over_rows
     from . import _roots
 
-    draws, arrays = as_rows(*terms[0])
+    draws, arrays = as_rows(*terms.arrays)
     out = np.empty((int(np.prod(draws)), F.size))
-    over_rows(_roots.totals, len(out), F, tuple(arrays), _durations(schedule, arrays), terms[1], out)
+    over_rows(_roots.totals, len(out), F, tuple(arrays), _durations(schedule, arrays), terms.form, out)
     return out.reshape(*draws, F.size)
 
 
@@ -159,6 +178,6 @@ def per_recruit_curves(F: Array, schedule: Schedule) -> tuple[Array, Array]:
         [1.0, 0.45, 0.269]
     """
     grid = np.array(F, dtype=float, ndmin=1)
-    spawning = _along(np.append(0.0, grid), schedule, _spawning_terms(schedule))
+    spawning = _totals_on_grid(np.append(0.0, grid), schedule, _spawning_terms(schedule))
     with np.errstate(invalid="ignore"):
-        return grid * _along(grid, schedule, _yield_terms(schedule)), spawning[..., 1:] / spawning[..., :1]
+        return grid * _totals_on_grid(grid, schedule, _yield_terms(schedule)), spawning[..., 1:] / spawning[..., :1]

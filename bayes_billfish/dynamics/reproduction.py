@@ -53,12 +53,16 @@ def age_at_maturity(ages: np.ndarray, mature: np.ndarray) -> float:
 
     A table that never reaches a half is taken as a share of its highest value.
     """
-    mature = mature / (mature.max() if mature.max() <= 0.5 else 1)
+    if mature.max() <= 0.5:
+        mature = mature / mature.max()
+    peak = mature.argmax()
+    is_partly_mature = (mature > 0) & (mature < 1) & (ages <= ages[peak])
+    if np.count_nonzero(is_partly_mature) < 2:  # a knife edge
+        return float(ages[0] + np.sum(1 - mature[: peak + 1]))
     first = int(np.argmax(mature >= 0.5))
-    if np.count_nonzero((mature > 0) & (mature < 1) & (ages <= ages[mature.argmax()])) < 2:
-        return float(ages[0] + np.sum(1 - mature[: mature.argmax() + 1]))
     if first == 0:
         return float(ages[0])
-    pair = mature[first - 1 : first + 1]
-    below, above = np.log(pair / (1 - pair)) if pair[0] > 0 and pair[1] < 1 else pair - 0.5
+    pair = mature[first - 1 : first + 1]  # the shares on either side of a half
+    has_logits = pair[0] > 0 and pair[1] < 1
+    below, above = np.log(pair / (1 - pair)) if has_logits else pair - 0.5
     return float(ages[first] - above / (above - below))

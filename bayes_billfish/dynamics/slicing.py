@@ -35,7 +35,8 @@ def raising_factors(stratum: Array, weight: Array, count: Array, landings: Array
         [100.0, 100.0]
     """
     sampled = np.bincount(stratum, np.asarray(weight) * count, minlength=len(landings))
-    if (unsampled := np.flatnonzero((sampled == 0) & (np.asarray(landings) > 0))).size:
+    unsampled = np.flatnonzero((sampled == 0) & (np.asarray(landings) > 0))
+    if unsampled.size:
         raise ValueError(f"Stratum {unsampled[0]} has landings but no sampled fish. Merge it with a similar one.")
     return (np.asarray(landings) / np.where(sampled > 0, sampled, 1))[stratum]
 
@@ -67,7 +68,7 @@ def slice_catch(
         >>> dynamics.slice_catch(age=[1.2, 2.2], date=2001.5, count=[30, 10], first_age=1, last_age=3).catch.tolist()
         [[30.0, 10.0, 0.0]]
     """
-    age, date, count = np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in (age, date, count)))
+    age, date, count = np.broadcast_arrays(*(np.asarray(given, dtype=float) for given in (age, date, count)))
     year = np.floor(date).astype(int)
     age_class = np.clip(year - np.floor(date - age - year_begins), first_age, last_age).astype(int)
     years = np.arange(year.min(), year.max() + 1)

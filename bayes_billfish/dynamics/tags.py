@@ -5,6 +5,8 @@ import numpy as np
 from ..arrays import Array, as_array
 from .mortality import baranov_catch, survivorship
 
+_BISECTIONS = 55  # enough for every digit of a float
+
 
 def tag_return_probabilities(
     F: Array, M: Array, reporting_rate: Array = 1.0, tag_loss: Array = 0.0, tagging_mortality: Array = 0.0
@@ -31,8 +33,12 @@ def tag_return_probabilities(
         >>> dynamics.tag_return_probabilities([0.3, 0.3], M=0.2, reporting_rate=0.5).round(3).tolist()
         [0.118, 0.072]
     """
-    other = M + tag_loss
-    return baranov_catch(survivorship(as_array(F) + other), F, other) * reporting_rate * (1 - tagging_mortality)
+    other_losses = M + tag_loss
+    return (
+        baranov_catch(survivorship(as_array(F) + other_losses), F, other_losses)
+        * reporting_rate
+        * (1 - tagging_mortality)
+    )
 
 
 def F_from_tag_total(returned: Array, released: Array, M: Array, years: Array) -> Array:
@@ -59,7 +65,7 @@ def F_from_tag_total(returned: Array, released: Array, M: Array, years: Array) -
         raise ValueError("Returns must be at least 0 and fewer than the releases.")
     low = 0 * share * M * years
     high = low + 1  # in E = F / Z
-    for _ in range(55):
+    for _ in range(_BISECTIONS):
         E = (low + high) / 2
         too_few = -E * np.expm1(-as_array(M) * years / (1 - E)) < share
         low = np.where(too_few, E, low)
