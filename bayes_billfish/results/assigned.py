@@ -16,6 +16,7 @@ Quantity = xr.DataArray | np.ndarray | Callable[[xr.Dataset], xr.DataArray]
 
 
 def assigned_names(tree: xr.DataTree) -> list[str]:
+    """The names of the quantities that the user has added to this result."""
     return list(json.loads(tree.attrs.get("assigned", "[]")))
 
 
@@ -25,6 +26,7 @@ def groups_of(tree: xr.DataTree) -> dict[str, xr.Dataset]:
 
 
 def _by_chain_and_draw(name: str, value: Any, draws: xr.Dataset) -> xr.DataArray:
+    """A user's values as floats, with chain and draw as the first dimensions. Refuses any that lack a draw."""
     shape = draws.sizes["chain"], draws.sizes["draw"]
     if not isinstance(value, xr.DataArray) and np.shape(value) in (shape, (np.prod(shape),)):
         value = xr.DataArray(np.reshape(np.asarray(value), shape), dims=("chain", "draw"))
@@ -43,8 +45,8 @@ def _label_and_units(name: str, given: Mapping[Any, Any], ours: xr.Dataset) -> d
 
     So a label that one of ours has is not taken. Nor are such units, unless the label is the user's own.
     """
-    labels = {x.attrs.get("long_name") for x in ours.data_vars.values()}
-    units = {x.attrs.get("units") for x in ours.data_vars.values()}
+    labels = {variable.attrs.get("long_name") for variable in ours.data_vars.values()}
+    units = {variable.attrs.get("units") for variable in ours.data_vars.values()}
     has_own_label = "long_name" in given and given["long_name"] not in labels
     has_own_units = "units" in given and (has_own_label or given["units"] not in units)
     return {
@@ -54,6 +56,7 @@ def _label_and_units(name: str, given: Mapping[Any, Any], ours: xr.Dataset) -> d
 
 
 def _variable(name: str, value: Any, draws: xr.Dataset) -> xr.DataArray:
+    """A user's values as a variable of the result, with its coordinates, label and units."""
     array = _by_chain_and_draw(name, value, draws)
     further = {str(dim): array[dim].to_numpy().tolist() for dim in array.dims[2:]}
     end_to_end = array.to_numpy().reshape(-1, *array.shape[2:])
@@ -66,10 +69,11 @@ def without_assigned(groups: dict[str, xr.Dataset], names: list[str]) -> dict[st
     kept = dict(groups)
     for path in {"/posterior", "/prior"} & set(groups):
         rest = groups[path].drop_vars(names, errors="ignore")
-        theirs = {dim for name in names if name in groups[path] for dim in groups[path][name].dims}
-        kept[path] = rest.drop_dims(theirs - {dim for x in rest.data_vars.values() for dim in x.dims})
-    left = [name for name in json.loads(groups["/"].attrs.get("assigned", "[]")) if name not in names]
-    return kept | {"/": groups["/"].assign_attrs(assigned=json.dumps(left))}
+        their_dims = {dim for name in names if name in groups[path] for dim in groups[path][name].dims}
+        still_used = {dim for variable in rest.data_vars.values() for dim in variable.dims}
+        kept[path] = rest.drop_dims(their_dims - still_used)
+    remaining_names = [name for name in json.loads(groups["/"].attrs.get("assigned", "[]")) if name not in names]
+    return kept | {"/": groups["/"].assign_attrs(assigned=json.dumps(remaining_names))}
 
 
 def with_assigned(tree: xr.DataTree, quantities: Mapping[str, Quantity]) -> xr.DataTree:

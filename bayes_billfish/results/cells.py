@@ -23,7 +23,10 @@ class AtDraws(NamedTuple):
 
 
 def spaced_draws(chains: int, draws: int, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """About `most` in all, and the same from each chain: their places in a chain, and in the chains end to end."""
+    """Choose about `most` evenly spaced draws, the same from each chain.
+
+    Returns their places in a chain, and their places in the chains end to end.
+    """
     in_a_chain = thinned_rows(draws, max(most // chains, 1))
     return in_a_chain, (draws * np.arange(chains)[:, None] + in_a_chain).ravel()
 
@@ -31,11 +34,15 @@ def spaced_draws(chains: int, draws: int, most: int) -> tuple[np.ndarray, np.nda
 def _by_cell(
     fit: Result, group: str, source: str, work_out: Callable[[Observation, list[np.ndarray], slice], np.ndarray]
 ) -> AtDraws:
+    """A group's values for the draws that checks use: as saved, or worked out again if too few were saved.
+
+    `source` is "posterior" or "prior". `work_out` takes one kind of data, its expectations, and their block of draws.
+    """
     plan = plan_of(fit)
     kept = group_of(fit, group)
     sizes = fit.tree[source].sizes
     _, rows = spaced_draws(sizes["chain"], sizes["draw"], plan.checked_draws)
-    saved = {str(name): flat(x).astype(float, copy=False) for name, x in kept.data_vars.items()}
+    saved = {str(name): flat(variable).astype(float, copy=False) for name, variable in kept.data_vars.items()}
     if group == "log_likelihood":
         saved |= {data.name: saved_terms(data, saved[data.name]) for data in plan.observations}
     if draw_count(fit, group) >= rows.size:
@@ -52,7 +59,10 @@ def _by_cell(
 
 
 def _replicates(fit: Result, source: str) -> AtDraws:
-    """Each block of each kind of data has its own generator, so threads may run in any order."""
+    """Data simulated at the draws of `source`, which is "posterior" or "prior".
+
+    Each block of each kind of data has its own generator, so threads may run in any order.
+    """
     seed = fit.seed
     numbers = {data.name: i for i, data in enumerate(plan_of(fit).observations)}
 
@@ -78,15 +88,19 @@ def log_likelihood_terms(fit: Result) -> AtDraws:
 
 @once_for_each_fit
 def log_likelihood_totals(fit: Result) -> AtDraws:
-    """Each kind of data's sum over its cells."""
+    """The log likelihood of each kind of data at each draw, summed over its cells."""
     if "log_likelihood" not in fit.tree:
         return AtDraws(np.arange(draw_count(fit)), {})
     rows, terms = log_likelihood_terms(fit)
-    return AtDraws(rows, {name: x.sum(axis=1) for name, x in terms.items()})
+    return AtDraws(rows, {name: by_cell.sum(axis=1) for name, by_cell in terms.items()})
 
 
 def thinning_notes(fit: Result) -> list[str]:
-    if "log_likelihood" not in fit.tree or (kept := draw_count(fit, "log_likelihood")) == draw_count(fit):
+    """A note that the result keeps replicates and log likelihoods for only some draws, if that is so."""
+    if "log_likelihood" not in fit.tree:
+        return []
+    kept = draw_count(fit, "log_likelihood")
+    if kept == draw_count(fit):
         return []
     plan = plan_of(fit)
     sizes = fit.tree["posterior"].sizes

@@ -42,5 +42,11 @@ class Copies:
 
 
 def _changed_names(copy: xr.Dataset, known: dict[Hashable, xr.Variable]) -> list[Hashable]:
-    others = {name: x for name, x in copy.variables.items() if x is not known.get(name) and name in copy.data_vars}
-    return [name for name, x in others.items() if name not in known or not x.equals(known[name])]
+    """The copy's data variables that are not among those `known`, or whose values differ."""
+    changed = []
+    for name, variable in copy.variables.items():
+        if name not in copy.data_vars or variable is known.get(name):
+            continue
+        if name not in known or not variable.equals(known[name]):
+            changed.append(name)
+    return changed

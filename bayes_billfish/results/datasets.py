@@ -24,43 +24,57 @@ from .trends import trend_labels
 
 _SINGLE = ("sex", "fleet", "key_sample")  # dimensions only where there is more than one
 _STEADY = 1e-9  # range of a cell's log likelihood over the draws
-_TRACE = 1e-8
+_TRACE = 1e-8  # of the total's variation, which such a steady cell is given
+_SHORT_VARIABLE = 20  # values for each draw; longer variables are listed last
 
 
 def _labels(plan: Plan) -> dict[str, list[Any]]:
-    """The labels that parameters go by."""
-    found: dict[str, list[Any]] = defaultdict(list, sex=plan.stock.sexes, fleet=list(plan.stock.spec.fishery.fleets))
+    """For each dimension that parameters go by, such as sex or fleet, its labels in order."""
+    labels: dict[str, list[Any]] = defaultdict(list, sex=plan.stock.sexes, fleet=list(plan.stock.spec.fishery.fleets))
     for parameter in plan.parameters:
         for dim, label in parameter.labels.items():
-            found[dim] += [] if label in found[dim] else [label]
-    return found
+            if label not in labels[dim]:
+                labels[dim].append(label)
+    return labels
+
+
+def _parameter_coords(plan: Plan) -> dict[str, Any]:
+    """The labels that parameters go by, and those of the elements of any that is an array."""
+    of_elements = {dim: labels for parameter in plan.parameters for dim, labels in parameter.coords.items()}
+    return _labels(plan) | of_elements
 
 
 def homes(plan: Plan) -> dict[str, tuple[str, Mapping[str, Any]]]:
-    """Each free parameter's variable and labels. Those that fill a whole grid share one; others keep their names."""
+    """Where each free parameter's draws are kept in a result: the variable, and the labels within it.
+
+    Parameters that fill a whole grid, such as an M for each sex, share one variable. Others keep their own names.
+    """
     labels = _labels(plan)
     families = defaultdict(list)
-    found: dict[str, tuple[str, Mapping[str, Any]]] = {}
+    home_of: dict[str, tuple[str, Mapping[str, Any]]] = {}
     for parameter in plan.parameters:
         families[parameter.variable].append(parameter)
     for variable, members in families.items():
         dims = tuple(members[0].labels)
         alike = all((tuple(parameter.labels), parameter.units) == (dims, members[0].units) for parameter in members)
-        whole = alike and len(members) == np.prod([len(labels[dim]) for dim in dims])
-        if any(parameter.is_free for parameter in members):
-            found |= {
-                parameter.name: (variable, parameter.labels) if whole else (parameter.name, {})
-                for parameter in members
-                if whole or parameter.is_free
-            }
-    return found
+        fills_grid = alike and len(members) == np.prod([len(labels[dim]) for dim in dims])
+        if not any(parameter.is_free for parameter in members):
+            continue
+        for parameter in members:
+            if fills_grid:
+                home_of[parameter.name] = (variable, parameter.labels)
+            elif parameter.is_free:
+                home_of[parameter.name] = (parameter.name, {})
+    return home_of
 
 
 def _by_chain(array: np.ndarray, chains: int, dims: tuple[str, ...], **attrs: str) -> xr.Variable:
+    """A variable by chain and draw, from an array whose first axis has the chains end to end."""
     return xr.Variable(("chain", "draw", *dims), np.array(array).reshape(chains, -1, *array.shape[1:]), attrs)
 
 
 def _dataset(variables: Mapping[str, xr.Variable], coords: Mapping[str, Any]) -> xr.Dataset:
+    """A dataset with its chains and draws numbered, and with those of `coords` that its variables use."""
     dataset = xr.Dataset(variables)
     everything = {
         "chain": np.arange(dataset.sizes.get("chain", 0)),
@@ -71,21 +85,22 @@ def _dataset(variables: Mapping[str, xr.Variable], coords: Mapping[str, Any]) ->
 
 
 def _parameter_variables(plan: Plan, values: Values, chains: int, draws: int) -> dict[str, xr.Variable]:
+    """The parameters' draws, gathered into the variables that `homes` gives them."""
     labels = _labels(plan)
-    where = homes(plan)
+    home_of = homes(plan)
     members: dict[str, dict[tuple[Any, ...], Parameter]] = defaultdict(dict)
     for parameter in plan.parameters:
-        if parameter.name in where:
-            members[where[parameter.name][0]][tuple(where[parameter.name][1].values())] = parameter
+        if parameter.name in home_of:
+            variable, own_labels = home_of[parameter.name]
+            members[variable][tuple(own_labels.values())] = parameter
     variables = {}
-    for variable, found in members.items():
-        first = next(iter(found.values()))
-        dims = tuple(where[first.name][1])
-        grid = [found[key] for key in itertools.product(*(labels[dim] for dim in dims))]
-        array = np.stack(
-            [np.broadcast_to(values[parameter.name], (draws, *parameter.shape)) for parameter in grid], axis=1
-        )
-        array = array.reshape(draws, *(len(labels[dim]) for dim in dims), *first.shape)
+    for variable, by_labels in members.items():
+        first = next(iter(by_labels.values()))
+        _, first_labels = home_of[first.name]
+        dims = tuple(first_labels)
+        grid = [by_labels[key] for key in itertools.product(*(labels[dim] for dim in dims))]
+        columns = [np.broadcast_to(values[parameter.name], (draws, *parameter.shape)) for parameter in grid]
+        array = np.stack(columns, axis=1).reshape(draws, *(len(labels[dim]) for dim in dims), *first.shape)
         variables[variable] = _by_chain(
             array, chains, (*dims, *first.coords), units=first.units, long_name=first.long_name
         )
@@ -93,11 +108,12 @@ def _parameter_variables(plan: Plan, values: Values, chains: int, draws: int) ->
 
 
 def _coords(plan: Plan, values: Values) -> dict[str, Any]:
+    """The labels of every dimension that a parameter or a derived quantity may have."""
     stock = plan.stock
-    coords = _labels(plan) | {dim: labels for p in plan.parameters for dim, labels in p.coords.items()}
-    first = {name: value[:1] if np.ndim(value) else value for name, value in values.items()}
+    coords = _parameter_coords(plan)
+    first_draw = {name: value[:1] if np.ndim(value) else value for name, value in values.items()}
     with np.errstate(all="ignore"):
-        coords |= {"age": stock.ages, "basis": per_recruit.bases(population_from(stock, first).female)}
+        coords |= {"age": stock.ages, "basis": per_recruit.bases(population_from(stock, first_draw).female)}
     coords["spr_target"] = stock.spec.reference_points.spr_targets
     coords |= trend_labels(stock)
     for data in plan.observations:
@@ -112,26 +128,27 @@ def draws_dataset(plan: Plan, values: Values, chains: int, draws: int, extra: Ma
     derived = over_draws(derive, plan.stock, values, draws) | dict(extra)
     for name, quantity in quantities_of(plan.stock).items():
         if name in derived and (name not in variables or (quantity.by_sex and len(plan.stock.sexes) > 1)):
-            dims = ("sex",) * quantity.by_sex + quantity.dims
+            dims = ("sex", *quantity.dims) if quantity.by_sex else quantity.dims
             variable = _by_chain(derived[name], chains, dims, units=quantity.units, long_name=quantity.long_name)
             variables[name] = variable.squeeze([dim for dim in dims if dim in _SINGLE and variable.sizes[dim] == 1])
     ranks = {name: i for i, name in enumerate(QUANTITIES)}
-    order = sorted(variables, key=lambda name: (variables[name].size > 20 * draws, ranks.get(name, len(ranks))))
+    is_long = {name: variable.size > _SHORT_VARIABLE * draws for name, variable in variables.items()}
+    order = sorted(variables, key=lambda name: (is_long[name], ranks.get(name, len(ranks))))
     return _dataset({name: variables[name] for name in order}, _coords(plan, values))
 
 
 def parameters_dataset(plan: Plan, values: Values, chains: int, draws: int) -> xr.Dataset:
     """The uncertain inputs alone, for draws from which nothing could be derived."""
-    coords = _labels(plan) | {dim: labels for p in plan.parameters for dim, labels in p.coords.items()}
-    return _dataset(_parameter_variables(plan, values, chains, draws), coords)
+    return _dataset(_parameter_variables(plan, values, chains, draws), _parameter_coords(plan))
 
 
 def read_draws(parameter: Parameter, home: tuple[str, Mapping[str, Any]], dataset: xr.Dataset) -> np.ndarray:
     """A free parameter's draws, chains end to end. Fleets with nearly the same name shared one in format 1."""
     variable, labels = home
-    array = (
-        dataset[variable].sel(labels) if variable in dataset else dataset[parameter.name.removesuffix(parameter.suffix)]
-    )
+    if variable in dataset:
+        array = dataset[variable].sel(labels)
+    else:
+        array = dataset[parameter.name.removesuffix(parameter.suffix)]
     if "sex" in array.dims:  # one draw that both sexes share
         array = array.isel(sex=0)
     return array.to_numpy().reshape(-1, *parameter.shape)
@@ -139,8 +156,9 @@ def read_draws(parameter: Parameter, home: tuple[str, Mapping[str, Any]], datase
 
 def read_values(plan: Plan, dataset: xr.Dataset) -> dict[str, np.ndarray]:
     """Each parameter's draws, from a dataset that `draws_dataset` made."""
-    where = homes(plan)
-    return complete(plan.stock, plan.parameters, {p.name: read_draws(p, where[p.name], dataset) for p in plan.free})
+    home_of = homes(plan)
+    free = {parameter.name: read_draws(parameter, home_of[parameter.name], dataset) for parameter in plan.free}
+    return complete(plan.stock, plan.parameters, free)
 
 
 def cell_dimension(data: Observation) -> tuple[str, np.ndarray]:
@@ -151,12 +169,16 @@ def cell_dimension(data: Observation) -> tuple[str, np.ndarray]:
 
 
 def _type_of(data: Observation) -> type:
-    """Counts are integers, by which ArviZ knows them. Those that were scaled to a sample_size may not be whole."""
+    """The type in which these data are saved.
+
+    Counts are integers, by which ArviZ knows them. Those that were scaled to a sample_size may not be whole.
+    """
     is_whole = np.all(data.observed % 1 == 0) and data.size.max() < np.iinfo(np.int32).max
     return np.int32 if is_whole and isinstance(data.likelihood, Binomial | Multinomial) else float
 
 
 def observed_dataset(plan: Plan) -> xr.Dataset:
+    """The fitted data, with a variable for each kind and a value for each cell."""
     dataset = xr.Dataset()
     for data in plan.observations:
         dim, labels = cell_dimension(data)
@@ -174,6 +196,7 @@ def observed_dataset(plan: Plan) -> xr.Dataset:
 def predictive_dataset(
     plan: Plan, expected: Mapping[str, list[np.ndarray]], chains: int, rng: np.random.Generator
 ) -> xr.Dataset:
+    """Replicates of each kind of data, simulated from what each draw expects."""
     variables = {}
     observed = observed_dataset(plan)
     for data in plan.observations:
@@ -220,13 +243,16 @@ def saved_terms(data: Observation, saved: np.ndarray) -> np.ndarray:
 
 
 def log_prior_dataset(plan: Plan, values: Values, chains: int) -> xr.Dataset:
+    """The log density of each free parameter's prior, at each draw."""
     variables = {}
     for parameter in plan.free:
         if parameter.is_state and parameter is not plan.free[-1]:
             continue  # the last state has the density of them all
         if parameter.is_state:
             draws = len(values[parameter.name])
-            density = over_draws(lambda x, _: {"all": x.process_log_density()}, plan.stock, values, draws)["all"]
+            density = over_draws(
+                lambda population, _: {"all": population.process_log_density()}, plan.stock, values, draws
+            )["all"]
         else:
             density = log_prior(plan.stock, parameter, values[parameter.name], values, parameter.prior.numbers())
         total = density.reshape(len(density), -1).sum(axis=1)
@@ -237,6 +263,7 @@ def log_prior_dataset(plan: Plan, values: Values, chains: int) -> xr.Dataset:
 
 
 def statistics_dataset(statistics: Mapping[str, np.ndarray]) -> xr.Dataset:
+    """The sampler's statistics, such as divergences, by chain and draw."""
     variables = {
         name: xr.Variable(("chain", "draw"), array, {"units": "1", "long_name": name.replace("_", " ")})
         for name, array in statistics.items()

@@ -37,30 +37,32 @@ _OF_OTHER_FITS = {
 
 
 def _is_same(old: np.ndarray, new: np.ndarray) -> bool:
-    """To the digits that a large result keeps."""
+    """Whether two arrays agree to the digits that a large result keeps."""
     return np.shape(old) == np.shape(new) and np.allclose(old, new, rtol=1e-8, atol=1e-10, equal_nan=True)
 
 
 def _values_under(plan: Plan, values: Values) -> dict[str, np.ndarray]:
     """The same draws of the free parameters, with this plan's fixed ones."""
-    return complete(plan.stock, plan.parameters, {p.name: values[p.name] for p in plan.free})
+    return complete(plan.stock, plan.parameters, {parameter.name: values[parameter.name] for parameter in plan.free})
 
 
 def _prior_of(parameter: Parameter) -> tuple[object, ...]:
-    """All that defines it, without the words that describe it."""
+    """All that defines a parameter's prior, without the words that describe it."""
     prior = replace(parameter.prior, text="", source="")
     return prior, parameter.given, parameter.shape, parameter.above_M
 
 
 def _changed_inputs(old: Plan, new: Plan) -> Iterator[str]:
     """The priors and the data that differ, in words."""
-    priors = [{(p.key, p.name): _prior_of(p) for p in plan.free} for plan in (old, new)]
-    for key, name in priors[0] | priors[1]:
-        if priors[0].get((key, name)) != priors[1].get((key, name)):
+    old_priors = {(parameter.key, parameter.name): _prior_of(parameter) for parameter in old.free}
+    new_priors = {(parameter.key, parameter.name): _prior_of(parameter) for parameter in new.free}
+    for key, name in old_priors | new_priors:
+        if old_priors.get((key, name)) != new_priors.get((key, name)):
             yield f"the prior on {key}"
-    data = [{(o.name, o.title): o.observed for o in plan.observations} for plan in (old, new)]
-    for name, title in data[0] | data[1]:
-        if not np.array_equal(data[0].get((name, title), []), data[1].get((name, title), [])):
+    old_data = {(data.name, data.title): data.observed for data in old.observations}
+    new_data = {(data.name, data.title): data.observed for data in new.observations}
+    for name, title in old_data | new_data:
+        if not np.array_equal(old_data.get((name, title), []), new_data.get((name, title), [])):
             yield f"the data ({title})"
     if old.stock.spec.population_model != new.stock.spec.population_model:
         yield "the population model"
@@ -76,15 +78,20 @@ def _log_densities(plan: Plan, values: Values, draws: int) -> dict[str, np.ndarr
     expected = expectations(plan, values, draws) if plan.observations else {}
     for data in plan.observations:
         parts[f"the fit to the data ({data.title})"] = data.log_likelihood(expected[data.name])
-    for p in plan.free:
-        if not p.is_state:
-            parts[f"the prior on {p.name}"] = log_prior(plan.stock, p, values[p.name], values, p.prior.numbers())
+    for parameter in plan.free:
+        if not parameter.is_state:
+            density = log_prior(plan.stock, parameter, values[parameter.name], values, parameter.prior.numbers())
+            parts[f"the prior on {parameter.name}"] = density
     return parts
 
 
 def _changed_densities(fit: Result, new: Plan) -> Iterator[str]:
-    """The priors' draws are tried too, for they reach where the posterior's do not."""
-    for group in ("posterior", "prior") if "prior" in fit.tree else ("posterior",):
+    """The parts of the log density that the new plan changes, in words.
+
+    The priors' draws are tried too, for they reach where the posterior's do not.
+    """
+    groups = ["posterior", "prior"] if "prior" in fit.tree else ["posterior"]
+    for group in groups:
         most = min(_COMPARED_DRAWS, new.checked_draws)
         values, draws = thinned(values_of(fit, group), draw_count(fit, group), most)
         before = _log_densities(plan_of(fit), values, draws)
@@ -107,6 +114,7 @@ def _changed_results(old: xr.Dataset, new: xr.Dataset) -> list[str]:
 
 
 def _derived_again(fit: Result, plan: Plan, group: str) -> xr.Dataset:
+    """The fit's "posterior" or "prior" group, with the same free draws and all else from the new plan."""
     old = fit.tree[group].to_dataset()
     values = _values_under(plan, values_of(fit, group))
     new = datasets.draws_dataset(plan, values, old.sizes["chain"], draw_count(fit, group), {})
@@ -114,6 +122,7 @@ def _derived_again(fit: Result, plan: Plan, group: str) -> xr.Dataset:
 
 
 def _carried_over(old: xr.Dataset, new: xr.Dataset, names: list[str]) -> xr.Dataset:
+    """The new dataset, with those of the named variables that the old one has."""
     return new.assign({name: old[name] for name in names if name in old})
 
 
@@ -140,12 +149,15 @@ def _stale_groups(fit: Result, new: Plan, changed: list[str]) -> list[str]:
         return []
     has_other_trends = any("year" in fit.posterior[name].dims for name in changed)
     stale = [group for group in _OF_OTHER_FITS if has_other_trends and group in fit.tree]
-    old_peels, new_peels = ([year for year, _ in peels_of(plan).plans] for plan in (plan_of(fit), new))
-    return stale + ["retrospective", "hindcast"] * (old_peels != new_peels)
+    old_peels = [year for year, _ in peels_of(plan_of(fit)).plans]
+    new_peels = [year for year, _ in peels_of(new).plans]
+    if old_peels != new_peels:
+        stale += ["retrospective", "hindcast"]
+    return stale
 
 
 def _without_groups(groups: dict[str, xr.Dataset], stale: list[str]) -> dict[str, xr.Dataset]:
-    """The other groups, with a record of what is missing."""
+    """The groups that are not stale, with a record of the analyses that are now missing."""
     earlier = json.loads(groups["/"].attrs.get("not_repeated", "[]"))
     missing = list(dict.fromkeys([*earlier, *(_OF_OTHER_FITS[group] for group in stale)]))
     kept = {path: dataset for path, dataset in groups.items() if path.lstrip("/") not in stale}
@@ -167,7 +179,7 @@ def _refuse_what_moves_the_draws(fit: Result, plan: Plan, changes: list[str]) ->
 
 
 def _fixed_values(plan: Plan) -> dict[str, float]:
-    return {p.name: p.prior.a for p in plan.parameters if not p.is_free}
+    return {parameter.name: parameter.prior.a for parameter in plan.parameters if not parameter.is_free}
 
 
 @np.errstate(all="ignore")
@@ -182,11 +194,13 @@ def under_other_settings(fit: Result, plan: Plan, changes: list[str]) -> xr.Data
 
     stale = _stale_quantities(fit, derived["posterior"], changed)
     groups = without_assigned(groups_of(fit.tree), stale) if stale else groups_of(fit.tree)
-    carried = ["key_proportion", *(added.free + added.deterministics if added else ()), *assigned_names(fit.tree)]
+    of_extension = added.free + added.deterministics if added else []
+    carried = ["key_proportion", *of_extension, *assigned_names(fit.tree)]
     new = {f"/{group}": dataset for group, dataset in derived.items()}
     if is_large(groups):
         shorten_derived_arrays(plan, new)
     groups |= {path: _carried_over(groups[path], dataset, carried) for path, dataset in new.items()}
-    if stale_groups := _stale_groups(fit, plan, changed):
+    stale_groups = _stale_groups(fit, plan, changed)
+    if stale_groups:
         groups = _without_groups(groups, stale_groups)
     return xr.DataTree.from_dict(groups | {"/": groups["/"].assign_attrs(name=name_to_save(plan))})

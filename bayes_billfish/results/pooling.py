@@ -14,7 +14,7 @@ from .result import Result
 
 
 def listed_fits(fits: Result | Iterable[Result] | Mapping[str, Result]) -> list[Result]:
-    """One fit, or several in any collection."""
+    """A list of fits, from one fit or from several in any collection."""
     if isinstance(fits, Result):
         return [fits]
     listed = list(fits.values() if isinstance(fits, Mapping) else fits)
@@ -42,15 +42,18 @@ def told_apart(names: Sequence[str]) -> list[str]:
 
 
 def shares_of(count: int, weights: Sequence[float] | None) -> np.ndarray:
-    """Of so many fits."""
-    found = np.ones(count) if weights is None else np.array(plain(weights), dtype=float)
-    if not count or found.shape != (count,) or not (np.isfinite(found) & (found > 0)).all():
+    """The weights of `count` fits, scaled to sum to 1. With no weights, the shares are equal."""
+    given = np.ones(count) if weights is None else np.array(plain(weights), dtype=float)
+    if not count or given.shape != (count,) or not (np.isfinite(given) & (given > 0)).all():
         raise InputError(f"There are {count} fits, and the weights are {weights}. Give each one weight above 0.")
-    return found / math.fsum(found)
+    return given / math.fsum(given)
 
 
 def refuse_unlike(fits: Sequence[Result], in_weight: bool) -> None:
-    """Ratios can be pooled whatever the fits' units, but not catches or biomass `in_weight`."""
+    """Refuse to pool fits that end in different years or, if `in_weight`, that have different units.
+
+    Ratios can be pooled whatever the fits' units, but not catches or biomass.
+    """
     last_years = {fit.posterior["year"][-1].item() for fit in fits if "year" in fit.posterior.dims}
     units = {fit.posterior["landings"].attrs["units"] for fit in fits if in_weight and "landings" in fit.posterior}
     if len(last_years) > 1 or len(units) > 1:
@@ -68,13 +71,14 @@ def pooled(parts: Sequence[xr.Dataset], shares: np.ndarray) -> xr.Dataset:
         return parts[0]
     counts = np.array([part.sizes["chain"] * part.sizes["draw"] for part in parts])
     names = [name for name in parts[0] if all(name in part for part in parts)]
+    total_draws = min(counts / shares)
     chosen = []
     for i, (part, count, share) in enumerate(zip(parts, counts, shares, strict=True)):
-        rows = thinned_rows(count, round(share * min(counts / shares)))
-        chain, draw = (xr.Variable("row", x) for x in np.divmod(rows, part.sizes["draw"]))
-        found = part[names].isel(chain=chain, draw=draw).drop_vars(["chain", "draw"])
-        chosen.append(found.assign_coords(fit=("row", np.full(rows.size, i))))
+        rows = thinned_rows(count, round(share * total_draws))
+        chains, draws = np.divmod(rows, part.sizes["draw"])
+        taken = part[names].isel(chain=xr.Variable("row", chains), draw=xr.Variable("row", draws))
+        taken = taken.drop_vars(["chain", "draw"])
+        chosen.append(taken.assign_coords(fit=("row", np.full(rows.size, i))))
     whole = xr.concat(chosen, "row", join="inner", coords="minimal", compat="override").rename(row="draw")
-    return (
-        whole.assign_coords(draw=np.arange(whole.sizes["draw"])).expand_dims(chain=[0]).transpose("chain", "draw", ...)
-    )
+    whole = whole.assign_coords(draw=np.arange(whole.sizes["draw"]))
+    return whole.expand_dims(chain=[0]).transpose("chain", "draw", ...)

@@ -6,6 +6,8 @@ from ..stock.description import Description
 
 
 class Quantity(NamedTuple):
+    """How a derived quantity is labelled. `dims` are those besides chain, draw and sex."""
+
     long_name: str
     units: str
     dims: tuple[str, ...] = ()
@@ -100,10 +102,14 @@ _NAMES_IN_MODEL = {
 def quantities_of(stock: Description) -> dict[str, Quantity]:
     """Each quantity, with the label that it has in this stock's model and with this stock's units."""
     names = _NAMES_IN_MODEL.get(stock.spec.population_model, {})
-    if mean := stock.spec.reference_points.mean_F:
-        names = names | {"F_yearly": f"The {mean}", "F": f"F, the {mean}"}
-    by_sex = {name: QUANTITIES[name]._replace(by_sex=True) for name in ("N", "F_at_age") if stock.catch_history}
-    return {
-        name: x._replace(long_name=names.get(name, x.long_name), units=x.units.replace(_STOCK, stock.biomass_unit))
-        for name, x in (QUANTITIES | by_sex).items()
-    }
+    mean_F = stock.spec.reference_points.mean_F
+    if mean_F:
+        names = names | {"F_yearly": f"The {mean_F}", "F": f"F, the {mean_F}"}
+    quantities = {}
+    for name, quantity in QUANTITIES.items():
+        units = quantity.units.replace(_STOCK, stock.biomass_unit)
+        quantities[name] = quantity._replace(long_name=names.get(name, quantity.long_name), units=units)
+    if stock.catch_history:
+        for name in ("N", "F_at_age"):
+            quantities[name] = quantities[name]._replace(by_sex=True)
+    return quantities

@@ -27,11 +27,11 @@ from .earlier_versions import is_earlier, plan_as_saved
 from .extension import added_terms
 from .summary import flat, summarise
 
-Found = TypeVar("Found")
+Answer = TypeVar("Answer")
 
 
 class Result:
-    """What the checks, the advice and the report are functions of."""
+    """The draws of one assessment and its stock. The checks, the advice and the report are functions of it."""
 
     def __init__(self, tree: xr.DataTree, stock: Stock) -> None:
         self._tree = tree
@@ -126,32 +126,35 @@ class Result:
 
     @cached_property
     def _convergence(self) -> Convergence:
-        statistics = {str(name): x.to_numpy() for name, x in self.tree["sample_stats"].data_vars.items()}
+        statistics = {str(name): variable.to_numpy() for name, variable in self.tree["sample_stats"].data_vars.items()}
         return diagnose(sampled_values(self), statistics)
 
 
-def once_for_each_fit(function: Callable[[Result], Found]) -> Callable[[Result], Found]:
+def once_for_each_fit(function: Callable[[Result], Answer]) -> Callable[[Result], Answer]:
     """Remember a function's answer, and let it go with the fit."""
-    found: WeakKeyDictionary[Result, Found] = WeakKeyDictionary()
+    answers: WeakKeyDictionary[Result, Answer] = WeakKeyDictionary()
 
     @wraps(function)
-    def once(fit: Result) -> Found:
-        if fit not in found:
-            found[fit] = function(fit)
-        return found[fit]
+    def once(fit: Result) -> Answer:
+        if fit not in answers:
+            answers[fit] = function(fit)
+        return answers[fit]
 
     return once
 
 
 def plan_of(result: Result) -> Plan:
+    """The parameters and the data of the model that was fitted."""
     return result._plan
 
 
 def group_of(result: Result, group: str) -> xr.Dataset:
+    """One of ArviZ's groups, such as "posterior" or "log_likelihood", as a dataset."""
     return result.tree.children[group].to_dataset()
 
 
 def draw_count(result: Result, group: str = "posterior") -> int:
+    """The number of draws in a group, over all its chains."""
     sizes = result.tree[group].sizes
     return sizes["chain"] * sizes["draw"]
 
@@ -166,7 +169,10 @@ _shared: WeakKeyDictionary[Result, dict[tuple[str, int], Population]] = WeakKeyD
 
 @contextmanager
 def sharing_populations(result: Result) -> Iterator[None]:
-    """Within it, `population_of` follows each set of draws through the years only once. They are too large to keep."""
+    """Within this block, `population_of` follows each set of draws through the years only once.
+
+    The populations are let go at its end, for they are too large to keep.
+    """
     _shared[result] = {}
     try:
         yield
@@ -177,10 +183,12 @@ def sharing_populations(result: Result) -> Iterator[None]:
 def population_of(result: Result, most: int | None = None, group: str = "posterior") -> Population:
     """The stock at every draw, or at so many evenly spaced ones."""
     total = draw_count(result, group)
+    draws = min(most or total, total)
     made = _shared.get(result, {})
-    if (key := (group, min(most or total, total))) not in made:
-        made[key] = population_from(plan_of(result).stock, thinned(values_of(result, group), total, key[1])[0])
-    return made[key]
+    if (group, draws) not in made:
+        values, _ = thinned(values_of(result, group), total, draws)
+        made[group, draws] = population_from(plan_of(result).stock, values)
+    return made[group, draws]
 
 
 def sampled_values(result: Result) -> dict[str, np.ndarray]:
@@ -188,12 +196,14 @@ def sampled_values(result: Result) -> dict[str, np.ndarray]:
     values = values_of(result)
     added = added_terms(result.tree)
     ours = {parameter.name: values[parameter.name] for parameter in plan_of(result).free}
-    return ours | {name: flat(result.posterior[name]) for name in (added.free if added else ())}
+    if added is None:
+        return ours
+    return ours | {name: flat(result.posterior[name]) for name in added.free}
 
 
-def remember_convergence(result: Result, found: Convergence) -> None:
-    """Spare it working out again what the sampler has just found."""
-    result.__dict__["_convergence"] = found
+def remember_convergence(result: Result, diagnosis: Convergence) -> None:
+    """Give a result the sampler's own diagnosis, so that it need not be worked out again."""
+    result.__dict__["_convergence"] = diagnosis
 
 
 def convergence(result: Result) -> Convergence:

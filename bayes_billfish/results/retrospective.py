@@ -18,14 +18,17 @@ _MEAN_F = {"units": "1/year", "long_name": "Mean F of the ages between the first
 
 
 def _trends_at_mode(population: Population) -> xr.Dataset:
+    """One run's SSB, numbers, recruits and mean F by year, from its population at the mode."""
     with np.errstate(all="ignore"):
-        found = trends(population)
+        by_year = trends(population)
     dataset = xr.Dataset(coords={"year": population.followed_years(population.stock)})
-    for name in (name for name in ("SSB", "N_total", "recruitment") if name in found):
+    for name in ("SSB", "N_total", "recruitment"):
+        if name not in by_year:
+            continue
         quantity = quantities_of(population.stock)[name]
         labels = {"units": quantity.units, "long_name": quantity.long_name}
-        dataset[name] = ("year", np.ravel(found[name]), labels)
-    dataset["F_mean"] = ("year", np.ravel(found["F_at_age"][..., 1:-1].mean(axis=-1)), _MEAN_F)
+        dataset[name] = ("year", np.ravel(by_year[name]), labels)
+    dataset["F_mean"] = ("year", np.ravel(by_year["F_at_age"][..., 1:-1].mean(axis=-1)), _MEAN_F)
     return dataset
 
 
@@ -40,15 +43,14 @@ def _medians(refit: Refit, whole: Plan) -> dict[str, np.ndarray]:
     known = {data.name for data in refit.plan.observations}
 
     def at_draws(population: Population, draws: int) -> dict[str, np.ndarray]:
-        found = {name: x for name, x in population.own_quantities().items() if name in _REFITTED_TRENDS}
-        found |= {
-            o.name: np.exp(o.expected(population)[0]) for o in whole.observations if o.is_index and o.name in known
-        }
-        return {name: np.broadcast_to(x, (draws, x.shape[-1])) for name, x in found.items()}
+        series = {name: trend for name, trend in population.own_quantities().items() if name in _REFITTED_TRENDS}
+        for data in whole.observations:
+            if data.is_index and data.name in known:
+                series[data.name] = np.exp(data.expected(population)[0])
+        return {name: np.broadcast_to(values, (draws, values.shape[-1])) for name, values in series.items()}
 
-    return {
-        name: np.median(x, axis=0) for name, x in over_draws(at_draws, whole.stock, refit.values, refit.draws).items()
-    }
+    by_draw = over_draws(at_draws, whole.stock, refit.values, refit.draws)
+    return {name: np.median(values, axis=0) for name, values in by_draw.items()}
 
 
 def with_refits(tree: xr.DataTree, plan: Plan, refits: Sequence[Refit]) -> xr.DataTree:
@@ -58,14 +60,18 @@ def with_refits(tree: xr.DataTree, plan: Plan, refits: Sequence[Refit]) -> xr.Da
     years = posterior["year"].to_numpy()
     trends = {}
     hindcast = {}
-    for name in (name for name in _REFITTED_TRENDS if name in medians[0]):
+    for name in _REFITTED_TRENDS:
+        if name not in medians[0]:
+            continue
         rows = [
-            np.where(years <= refit.last_year, found[name], np.nan)
-            for refit, found in zip(refits, medians, strict=True)
+            np.where(years <= refit.last_year, of_peel[name], np.nan)
+            for refit, of_peel in zip(refits, medians, strict=True)
         ]
         trends[name] = (("peel", "year"), [np.median(flat(posterior[name]), axis=0), *rows], posterior[name].attrs)
-    for data in (data for data in plan.observations if data.is_index):
-        rows = [found.get(data.name, np.full(data.x.size, np.nan)) for found in medians]
+    for data in plan.observations:
+        if not data.is_index:
+            continue
+        rows = [of_peel.get(data.name, np.full(data.x.size, np.nan)) for of_peel in medians]
         hindcast[data.name] = (("peel", f"{data.name}_cell"), rows, {"units": "Index", "long_name": data.title})
     converged = [int(tree.attrs["converged"]), *(int(refit.converged) for refit in refits)]
     peels = np.array([0, *(years[-1] - refit.last_year for refit in refits)])

@@ -25,6 +25,7 @@ FORMAT = 2
 _ENGINE: Final = "h5netcdf"
 _LARGE = 12_000_000  # bytes. Packing takes time, which a smaller result is not worth.
 _PACKED_FROM = 5000  # values
+_MARK_LENGTH = 16  # hexadecimal digits of a digest
 
 
 def identity(stock: Stock, as_written: StockFile | None = None) -> dict[str, str]:
@@ -38,7 +39,10 @@ def identity(stock: Stock, as_written: StockFile | None = None) -> dict[str, str
     for table in description_of(stock).file.tables.values():
         for column in table.columns.values():
             content.update(column.tobytes())
-    return {"stock_place": hashlib.sha256(place).hexdigest()[:16], "stock_content": content.hexdigest()[:16]}
+    return {
+        "stock_place": hashlib.sha256(place).hexdigest()[:_MARK_LENGTH],
+        "stock_content": content.hexdigest()[:_MARK_LENGTH],
+    }
 
 
 def _format_1_conventions(own: Settings) -> Settings:
@@ -56,9 +60,11 @@ def _format_1_conventions(own: Settings) -> Settings:
 
 
 def _stock_file(saved: dict[str, Any], tables: dict[str, Table], format_number: int) -> StockFile:
+    """The stock file of a saved result, from its settings and tables."""
     own = saved["own"]
     notes = tuple(map(Note, saved.get("notes", ())))
-    if format_number == 1 and (conventions := _format_1_conventions(own)):
+    conventions = _format_1_conventions(own) if format_number == 1 else {}
+    if conventions:
         listed = ", ".join(f"{key} = {json.dumps(value)}" for key, value in flatten(conventions))
         note = f"this result has conventions that are no longer the default, and may mislead: {listed}."
         own = merge(own, conventions)
@@ -67,6 +73,7 @@ def _stock_file(saved: dict[str, Any], tables: dict[str, Table], format_number: 
 
 
 def _table_dataset(key: str, table: Table) -> xr.Dataset:
+    """A table as a dataset to be saved. All but its columns and line numbers goes in attributes, as JSON."""
     about = {"key": key, "name": table.name, "units": table.units, "notes": table.notes, "is_tally": table.is_tally}
     variables: dict[str, Any] = {role: ("row", np.array(column)) for role, column in table.columns.items()}
     variables["line"] = ("row", np.array(table.lines))
@@ -75,7 +82,7 @@ def _table_dataset(key: str, table: Table) -> xr.Dataset:
 
 
 def _left_out(records: list[Any]) -> tuple[LeftOut, ...]:
-    """Format 1 has a pair of line and reason for each row."""
+    """The record of the rows that a saved table left out. Format 1 has a pair of line and reason for each row."""
     if records and isinstance(records[0], list):
         reasons = dict.fromkeys(reason for _, reason in records)
         return tuple(LeftOut(reason, tuple(line for line, why in records if why == reason)) for reason in reasons)
@@ -83,8 +90,12 @@ def _left_out(records: list[Any]) -> tuple[LeftOut, ...]:
 
 
 def _table(dataset: xr.Dataset) -> tuple[str, Table]:
+    """A saved table, with the key of the stock file that it belongs to."""
     about = json.loads(dataset.attrs["about"])
-    columns = {str(role): x.to_numpy().astype(float if x.dtype.kind == "f" else str) for role, x in dataset.items()}
+    columns = {
+        str(role): column.to_numpy().astype(float if column.dtype.kind == "f" else str)
+        for role, column in dataset.items()
+    }
     del columns["line"]
     return about["key"], Table(
         name=about["name"],
@@ -99,17 +110,21 @@ def _table(dataset: xr.Dataset) -> tuple[str, Table]:
 
 
 def is_large(groups: Mapping[str, xr.Dataset]) -> bool:
+    """Whether a result is large enough to be worth rounding and packing."""
     return sum(dataset.nbytes for dataset in groups.values()) > _LARGE
 
 
-def _encoding(x: xr.Variable, is_packed: bool) -> dict[str, Any]:
-    """One chunk to a chain packs best. Many labels are stored as characters, for netCDF cannot pack strings."""
-    if not is_packed or x.size < _PACKED_FROM:
-        return {"fletcher32": True} if x.dtype.kind in "fiub" and x.size else {}
+def _encoding(variable: xr.Variable, is_packed: bool) -> dict[str, Any]:
+    """How netCDF is to store a variable: with a checksum on numbers, and packed if it is long and `is_packed`.
+
+    One chunk to a chain packs best. Many labels are stored as characters, for netCDF cannot pack strings.
+    """
+    if not is_packed or variable.size < _PACKED_FROM:
+        return {"fletcher32": True} if variable.dtype.kind in "fiub" and variable.size else {}
     packing = {"fletcher32": True, "zlib": True, "shuffle": True, "complevel": 1}
-    if x.dtype.kind not in "fiub":
+    if variable.dtype.kind not in "fiub":
         return packing | {"dtype": "S1"}
-    return packing | {"chunksizes": (1, *x.shape[1:]) if x.ndim > 1 else x.shape}
+    return packing | {"chunksizes": (1, *variable.shape[1:]) if variable.ndim > 1 else variable.shape}
 
 
 def to_bytes(tree: xr.DataTree, stock: Stock, marks: dict[str, str] | None = None) -> bytes:
@@ -125,7 +140,7 @@ def to_bytes(tree: xr.DataTree, stock: Stock, marks: dict[str, str] | None = Non
     groups |= {f"/stock/table_{i}": _table_dataset(*item) for i, item in enumerate(file.tables.items())}
     is_packed = is_large(groups)
     encodings = {
-        path: {name: _encoding(x, is_packed) for name, x in dataset.variables.items()}
+        path: {name: _encoding(variable, is_packed) for name, variable in dataset.variables.items()}
         for path, dataset in groups.items()
     }
     return sealed(bytes(xr.DataTree.from_dict(groups).to_netcdf(engine=_ENGINE, encoding=encodings)))
@@ -157,22 +172,30 @@ def _content(path: Path) -> bytes:
 
 
 def read_marks(path: Path) -> dict[str, Any]:
-    return _marks(content := _content(path), has_good_seal(content))
+    """The attributes of the result file at this path, which say whose it is; or none if it is not a result."""
+    content = _content(path)
+    return _marks(content, has_good_seal(content))
 
 
 def _as_it_was(dataset: xr.Dataset) -> xr.Dataset:
-    """Labels that were stored as characters come back as objects."""
-    labels = {name: x.astype(str) for name, x in dataset.coords.items() if x.dtype == object and name not in x.dims}
-    return dataset.assign_coords({name: x.variable for name, x in labels.items()}).drop_encoding()
+    """A dataset as it was before saving. Labels that were stored as characters come back as objects, not strings."""
+    as_strings = {}
+    for name, labels in dataset.coords.items():
+        if labels.dtype == object and name not in labels.dims:
+            as_strings[name] = labels.astype(str).variable
+    return dataset.assign_coords(as_strings).drop_encoding()
 
 
 def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
+    """The draws and the stock of a result file, or of the posterior.nc in a folder."""
     file = as_path(path) / "posterior.nc" if as_path(path).is_dir() else as_path(path)
     if not file.is_file():
         raise InputError(f"{file}: there is no such file. Give the posterior.nc that a run wrote.")
-    is_sealed = has_good_seal(content := _content(file))
+    content = _content(file)
+    is_sealed = has_good_seal(content)
     marks = _marks(content, is_sealed)
-    if not isinstance(number := marks.get("format"), int | np.integer):
+    number = marks.get("format")
+    if not isinstance(number, int | np.integer):
         raise _damaged(file)
     if number > FORMAT:
         raise InputError(f"{file} has format {number}, but this version reads up to {FORMAT}. Upgrade bayes_billfish.")
@@ -184,7 +207,7 @@ def read(path: str | os.PathLike[str]) -> tuple[xr.DataTree, Stock]:
         saved = json.loads(tree["stock"].attrs["settings"])
         tables = dict(_table(node.to_dataset()) for node in tree["stock"].children.values())
         stock_file = _stock_file(saved, tables, int(number))
-        tree["posterior"]
+        tree["posterior"]  # raises an error if the file has no draws
     except Exception:  # HDF5 and JSON raise many kinds of error on damaged bytes
         raise _damaged(file) from None
     tree = tree.drop_nodes("stock")

@@ -31,10 +31,11 @@ from .summary import size_of_stock
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "arviz-stats", "numpy", "scipy", "numba", "xarray")
 _KEPT_VALUES = 1_200_000  # draws times cells, in each group that goes by cell
-_BITS = 33
+_BITS = 33  # about ten decimal digits
 
 
 def _posterior(run: Run) -> xr.Dataset:
+    """The parameters' draws and all that follows from them, with the shares at age of any age-length key."""
     plan = run.plan
     draws = run.request.total_draws
     keys = [key for data in plan.observations if isinstance(data, KeyAges) for key in data.keys]
@@ -47,7 +48,10 @@ def _posterior(run: Run) -> xr.Dataset:
 
 @np.errstate(all="ignore")
 def _groups_of_data(run: Run) -> dict[str, xr.Dataset]:
-    """A user's own data cannot be predicted again later, so an extended fit keeps all the draws that checks need."""
+    """The groups that go by cell: the data, their replicates, and their log likelihood.
+
+    A user's own data cannot be predicted again later, so an extended fit keeps all the draws that checks need.
+    """
     plan = run.plan
     chains = run.request.chains
     rng = run.generators.replicates
@@ -68,26 +72,33 @@ def _groups_of_data(run: Run) -> dict[str, xr.Dataset]:
 
 
 def shorten_derived_arrays(plan: Plan, groups: dict[str, xr.Dataset]) -> None:
-    """Round them to ten digits, so that a file packs them into about half the space. Parameters stay exact."""
+    """Round derived arrays to ten digits, so that a file packs them into about half the space.
+
+    The groups are changed in place. Parameters stay exact.
+    """
     parameters = {variable for variable, _ in datasets.homes(plan).values()}
     for dataset in groups.values():
-        for name, x in dataset.data_vars.items():
-            is_array_of_floats = x.dims[:2] == ("chain", "draw") and x.ndim > 2 and x.dtype.kind == "f"
+        for name, array in dataset.data_vars.items():
+            is_array_of_floats = array.dims[:2] == ("chain", "draw") and array.ndim > 2 and array.dtype.kind == "f"
             if is_array_of_floats and name not in parameters:
-                fraction, exponent = np.frexp(x.to_numpy())
-                dataset[name] = x.copy(data=np.ldexp(np.rint(fraction * 2.0**_BITS), exponent - _BITS))
+                fraction, exponent = np.frexp(array.to_numpy())
+                dataset[name] = array.copy(data=np.ldexp(np.rint(fraction * 2.0**_BITS), exponent - _BITS))
 
 
 @np.errstate(all="ignore")
 def _last_status(run: Run, values: Values) -> xr.Dataset:
-    found = population_from(run.plan.stock, values).own_quantities()
-    labels = {name: {"units": "1", "long_name": QUANTITIES[name].long_name} for name in ("B_BMSY", "F_FMSY")}
-    last = {name: np.broadcast_to(found[name][..., -1], DRAWS).copy() for name in labels}  # it may be the same in all
-    return xr.Dataset({name: ("draw", last[name], attrs) for name, attrs in labels.items()})
+    """B/BMSY and F/FMSY in the last year, at these draws."""
+    quantities = population_from(run.plan.stock, values).own_quantities()
+    status = {}
+    for name in ("B_BMSY", "F_FMSY"):
+        last_year = np.broadcast_to(quantities[name][..., -1], DRAWS).copy()  # it may be the same in all draws
+        status[name] = ("draw", last_year, {"units": "1", "long_name": QUANTITIES[name].long_name})
+    return xr.Dataset(status)
 
 
 @np.errstate(all="ignore")
 def _peaks(plan: Plan, peaks: Peaks) -> xr.Dataset:
+    """For each peak of the posterior: the size of the stock there, and how far it lies below the highest."""
     population = population_from(plan.stock, complete(plan.stock, plan.parameters, peaks.values))
     of_size = {"units": plan.stock.spec.biomass_unit, "long_name": "Geometric mean of the years' biomass"}
     of_drop = {"units": "1", "long_name": "Log density below that of the highest peak"}
@@ -101,6 +112,7 @@ def name_to_save(plan: Plan) -> str:
 
 
 def _attributes(run: Run) -> dict[str, Any]:
+    """What a result records of its run: the format, the seed, the engine, the versions and the outcome."""
     versions = {"bayes_billfish": __version__, "python": python_version()}
     attributes = {
         "format": FORMAT,
@@ -120,26 +132,34 @@ def _other_groups(run: Run) -> dict[str, Callable[[], dict[str, xr.Dataset]]]:
     """The work that makes the groups beside the draws, each under a few words that say what it is."""
     plan = run.plan
     chains = run.request.chains
-    found = dict[str, Callable[[], dict[str, xr.Dataset]]]()
+    steps = dict[str, Callable[[], dict[str, xr.Dataset]]]()
     if run.samples:
-        found["Working out the priors"] = lambda: {
+        steps["Working out the priors"] = lambda: {
             "prior": datasets.draws_dataset(plan, run.prior, chains, run.prior_draws, {}),
             "log_prior": datasets.log_prior_dataset(plan, run.posterior, chains),
         }
     if plan.observations:
-        found["Predicting the data"] = lambda: _groups_of_data(run)
-    if other := run.under_other_q:
-        found["The status under the other prior on catchability"] = lambda: {"other_q_prior": _last_status(run, other)}
-    if peaks := run.peaks:
-        found["Describing the other peaks"] = lambda: {"peaks": _peaks(plan, peaks)}
+        steps["Predicting the data"] = lambda: _groups_of_data(run)
+    other_q = run.under_other_q
+    if other_q:
+        step = "The status under the other prior on catchability"
+        steps[step] = lambda: {"other_q_prior": _last_status(run, other_q)}
+    peaks = run.peaks
+    if peaks:
+        steps["Describing the other peaks"] = lambda: {"peaks": _peaks(plan, peaks)}
     if run.peels:
-        found["The retrospective analysis"] = lambda: {"retrospective": retrospective_dataset(run.peels)}
-    return found
+        steps["The retrospective analysis"] = lambda: {"retrospective": retrospective_dataset(run.peels)}
+    return steps
 
 
 def _groups_of_draws(run: Run, setbacks: list[str]) -> dict[str, xr.Dataset]:
+    """The posterior, with the sampler's statistics; or, if nothing was sampled, with a copy as the prior.
+
+    If the derived quantities fail, that is added to `setbacks` and the parameters' draws are kept alone.
+    """
     if run.samples is None:
-        return {"posterior": (posterior := _posterior(run)), "prior": posterior.copy()}
+        posterior = _posterior(run)
+        return {"posterior": posterior, "prior": posterior.copy()}
     statistics = {"sample_stats": datasets.statistics_dataset(run.samples.statistics)}
     with going_on_without("Solving for the reference points", setbacks):
         return {"posterior": _posterior(run)} | statistics
@@ -167,6 +187,8 @@ def make_tree(run: Run) -> xr.DataTree:
     if is_large(groups):
         shorten_derived_arrays(run.plan, groups)
     groups["posterior"].attrs["basis"] = attributes["basis"]
-    tree = xr.DataTree.from_dict(with_extension(groups, run.extended, run.request.chains) if run.extended else groups)
+    if run.extended:
+        groups = with_extension(groups, run.extended, run.request.chains)
+    tree = xr.DataTree.from_dict(groups)
     record_setbacks(tree, setbacks)
     return tree

@@ -4,12 +4,22 @@ import xarray as xr
 
 from .quantities import OF_WHOLE_STOCK
 
+_KG_PER_TONNE = 1000
+
 
 def in_words(amount: float, unit: str) -> str:
-    amount, unit = (amount / 1000, "t") if unit == "kg" else (amount, unit)
-    return f"{float(f'{amount:.7g}'):,.12g} {unit}"
+    """An amount to seven digits with its unit, as "12,500 t". Kilograms become tonnes."""
+    if unit == "kg":
+        amount = amount / _KG_PER_TONNE
+        unit = "t"
+    rounded = float(f"{amount:.7g}")
+    return f"{rounded:,.12g} {unit}"
 
 
 def in_tonnes(draws: xr.Dataset) -> xr.Dataset:
-    heavy = [name for name, x in draws.items() if name in OF_WHOLE_STOCK and x.attrs.get("units") == "kg"]
-    return draws.assign({name: (draws[name] / 1000).assign_attrs(draws[name].attrs, units="t") for name in heavy})
+    """The draws, with each weight of the whole stock that is in kg turned into tonnes."""
+    converted = {}
+    for name, variable in draws.items():
+        if name in OF_WHOLE_STOCK and variable.attrs.get("units") == "kg":
+            converted[name] = (variable / _KG_PER_TONNE).assign_attrs(variable.attrs, units="t")
+    return draws.assign(converted)
