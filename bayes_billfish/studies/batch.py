@@ -1,6 +1,5 @@
 """Many stocks, or one under many settings, into one table."""
 
-import contextlib
 import hashlib
 import itertools
 import json
@@ -20,7 +19,7 @@ from .._outputs import BATCH_README, refuse_others_files, write_outputs
 from .._plain import is_array, is_listed, plain
 from .._version import __version__
 from ..advice import reference_points
-from ..api import StockLike, assess_quietly
+from ..api import Fit, StockLike, assess_quietly
 from ..engine import cache
 from ..engine.request import Request, voice_of
 from ..engine.sampling import try_tape
@@ -34,6 +33,7 @@ from ..stock.file.python_values import as_settings
 from ..stock.file.stock_file import read_stock_file
 
 Row = dict[str, Any]
+_KEY_LENGTH = 24  # hexadecimal digits
 
 
 @dataclass(frozen=True)
@@ -47,49 +47,77 @@ class _Job:
 
     @property
     def key(self) -> str:
+        """A digest of all that decides the run's result. It names the file from which a batch resumes."""
         what = [__version__, cache.code_digest(), identity(self.stock)["stock_content"], self.stock.to_dict()]
-        return hashlib.sha256(json.dumps([*what, asdict(self.request)]).encode()).hexdigest()[:24]
+        return hashlib.sha256(json.dumps([*what, asdict(self.request)]).encode()).hexdigest()[:_KEY_LENGTH]
 
 
 def _failure(error: BaseException) -> Row:
     return {"status": "failed", "error": in_words(error)}
 
 
+def _status(fit: Fit) -> str:
+    if fit.prior_only:
+        return "prior only"
+    return "converged" if fit.converged else "not converged"
+
+
+def _row_of(fit: Fit) -> Row:
+    """A fit's row in the batch's table: its status, its failed checks, and its main results."""
+    row: Row = {
+        "status": _status(fit),
+        "error": "",
+        "failed_checks": "; ".join(check.name for check in fit.checks() if not check.passed),
+    }
+    if "MSY" in fit.posterior:
+        row |= {"biomass_unit": fit.posterior["MSY"].attrs["units"], "last_year": int(fit.posterior["year"][-1])}
+    for name, estimate in reference_points(fit).iterrows():
+        parts = ["median", "lower", "upper"]
+        if np.isfinite(estimate["p_exceeded"]):
+            parts.append("p_exceeded")
+        if estimate["share_inf"]:
+            parts.append("share_inf")
+        row |= {f"{name}_{part}": float(estimate[part]) for part in parts}
+    return row
+
+
 def _run(job: _Job) -> Row:
+    """Fit one stock, and return its row, which holds the error if the fit fails."""
     try:
         if job.tape is not None:
             cache.remember(problem_of(plan_for(job.stock)), job.tape)
-        fit = assess_quietly(job.stock, job.request)
-        row: Row = {
-            "status": "prior only" if fit.prior_only else "converged" if fit.converged else "not converged",
-            "error": "",
-            "failed_checks": "; ".join(check.name for check in fit.checks() if not check.passed),
-        }
-        if "MSY" in fit.posterior:
-            row |= {"biomass_unit": fit.posterior["MSY"].attrs["units"], "last_year": int(fit.posterior["year"][-1])}
-        for name, found in reference_points(fit).iterrows():
-            parts = ["median", "lower", "upper"] + ["p_exceeded"] * bool(np.isfinite(found["p_exceeded"]))
-            row |= {f"{name}_{part}": float(found[part]) for part in parts + ["share_inf"] * bool(found["share_inf"])}
-        return row
+        return _row_of(assess_quietly(job.stock, job.request))
     except Exception as error:  # one stock's failure must not end the batch
         return _failure(error)
 
 
+def _stocks_in(folder: Path) -> Iterator[tuple[str, Path]]:
+    """The name and path of each stock file in a folder, or in a folder of its own within it."""
+    paths = sorted([*folder.glob("*.toml"), *folder.glob("*/stock.toml")])
+    if not paths:
+        raise InputError(f"{folder} has no stock files. Give it .toml files, or folders that each hold a stock.toml.")
+    for path in paths:
+        yield path.relative_to(folder).as_posix().removesuffix("/stock.toml"), path
+
+
 def _sources(stocks: "StockLike | Iterable[StockLike]") -> Iterator[tuple[str, StockLike]]:
-    for source in [stocks] if isinstance(stocks, Stock | str | os.PathLike | Mapping) else stocks:
-        if isinstance(source, Stock | Mapping):
-            yield source.name if isinstance(source, Stock) else str(source.get("name", "stock")), source
-        elif (folder := as_path(source)).is_dir() and not (folder / "stock.toml").is_file():
-            if not (found := sorted([*folder.glob("*.toml"), *folder.glob("*/stock.toml")])):
-                raise InputError(
-                    f"{folder} has no stock files. Give it .toml files, or folders that each hold a stock.toml."
-                )
-            yield from ((path.relative_to(folder).as_posix().removesuffix("/stock.toml"), path) for path in found)
+    """Each stock of the batch, with its name in the table."""
+    sources = [stocks] if isinstance(stocks, Stock | str | os.PathLike | Mapping) else stocks
+    for source in sources:
+        if isinstance(source, Stock):
+            yield source.name, source
+        elif isinstance(source, Mapping):
+            yield str(source.get("name", "stock")), source
         else:
-            yield str(source), source
+            path = as_path(source)
+            if path.is_dir() and not (path / "stock.toml").is_file():
+                yield from _stocks_in(path)
+            else:
+                yield str(source), source
 
 
 def _changes(grid: Mapping[str, Sequence[Any]] | None) -> list[dict[str, Any]]:
+    """The settings of each combination of the grid's values. With no grid there is one, which changes nothing."""
     lists = {}
     for key, values in (grid or {}).items():
         values = plain(values) if is_array(values) else values
@@ -101,20 +129,28 @@ def _changes(grid: Mapping[str, Sequence[Any]] | None) -> list[dict[str, Any]]:
 
 
 def _job(source: StockLike, changes: Mapping[str, Any], request: Request) -> _Job:
+    """Read and check one stock with these changes, and compile its model."""
     stock = source.replace(changes) if isinstance(source, Stock) else Stock(read_stock_file(source).changed(changes))
-    (plan := plan_for(stock)).refuse_too_many(request.total_draws)
+    plan = plan_for(stock)
+    plan.refuse_too_many(request.total_draws)
     tape, note = try_tape(problem_of(plan), request.engine) if plan.is_sampled else (None, None)
-    return _Job(stock=stock, tape=tape, request=request, warnings=[*all_warnings(plan), *filter(None, [note])])
+    engine_notes = [note] if note else []
+    return _Job(stock=stock, tape=tape, request=request, warnings=[*all_warnings(plan), *engine_notes])
 
 
 def _saved(folder: Path | None, job: _Job) -> Row | None:
-    with contextlib.suppress(OSError, ValueError):
-        row = json.loads((folder / f"{job.key}.json").read_text("utf-8")) if folder else None
-        return row if isinstance(row, dict) and "status" in row else None
-    return None
+    """The row that an earlier batch saved for this run, if there is one that can be read."""
+    if folder is None:
+        return None
+    try:
+        row = json.loads((folder / f"{job.key}.json").read_text("utf-8"))
+    except (OSError, ValueError):
+        return None
+    return row if isinstance(row, dict) and "status" in row else None
 
 
 def _submitted(executor: Executor, job: _Job) -> Future[Row]:
+    """Hand a run to the executor. If it is refused, the future that is returned holds the error."""
     try:
         return executor.submit(_run, job)
     except Exception as error:  # as when its scheduler is lost
@@ -124,7 +160,7 @@ def _submitted(executor: Executor, job: _Job) -> Future[Row]:
 
 
 def _outcome(future: Future[Row]) -> Row:
-    """A run reports its own errors, so any other is that of the workers."""
+    """The row of a run that has ended. A run reports its own errors, so any other is that of the workers."""
     try:
         return future.result()
     except Exception as error:
@@ -133,6 +169,7 @@ def _outcome(future: Future[Row]) -> Row:
 
 
 def _results(jobs: Mapping[int, _Job], executor: Executor | None) -> Iterator[tuple[int, Row]]:
+    """Make the runs, and yield each one's number and row as it ends."""
     if executor is None:
         yield from ((i, _run(job)) for i, job in jobs.items())
         return
@@ -142,6 +179,11 @@ def _results(jobs: Mapping[int, _Job], executor: Executor | None) -> Iterator[tu
     finally:
         for future in futures:
             future.cancel()
+
+
+def _in_cell(setting: Any) -> Any:
+    """A value of the grid as it stands in the table, where a prior or a list is JSON."""
+    return json.dumps(setting) if isinstance(setting, dict | list) else setting
 
 
 def assess_many(
@@ -191,11 +233,10 @@ def assess_many(
     rows: list[Row] = []
     waiting: dict[int, _Job] = {}
     warned: dict[int, str] = {}
-    for i, ((name, source), changes) in enumerate(itertools.product(list(_sources(stocks)), _changes(grid))):
+    runs = itertools.product(list(_sources(stocks)), _changes(grid))
+    for i, ((name, source), changes) in enumerate(runs):
         say(f"Preparing run {i + 1}")
-        rows.append(
-            {"stock": name} | {key: json.dumps(x) if isinstance(x, dict | list) else x for key, x in changes.items()}
-        )
+        rows.append({"stock": name} | {key: _in_cell(setting) for key, setting in changes.items()})
         try:
             job = _job(source, changes, request)
         except Exception as error:
@@ -204,10 +245,15 @@ def assess_many(
         warned[i] = " ".join(job.warnings)
         for text in job.warnings:
             warnings.warn(f"Run {i + 1}, {name}: {text}", stacklevel=2)
-        rows[i] |= (saved := _saved(folder, job)) or {}
-        waiting |= {} if saved else {i: job}
-    say(f"{len(rows) - len(waiting)} of {len(rows)} runs done")
-    for done, (i, row) in enumerate(_results(waiting, executor), len(rows) - len(waiting) + 1):
+        saved = _saved(folder, job)
+        if saved:
+            rows[i] |= saved
+        else:
+            waiting[i] = job
+    done = len(rows) - len(waiting)
+    say(f"{done} of {len(rows)} runs done")
+    for i, row in _results(waiting, executor):
+        done += 1
         rows[i] |= row
         if folder and row["status"] != "failed":
             write_whole(folder / f"{waiting[i].key}.json", json.dumps(row))

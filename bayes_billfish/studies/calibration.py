@@ -29,12 +29,14 @@ from ..results.derived import derive
 LEVELS = (0.5, 0.9)
 _RANKED_DRAWS = 199  # far enough apart to be nearly independent
 _FALSE_ALARM = 0.05  # over all the tests of one calibration together
+_FEWEST_TO_TELL = 50  # replicates
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """`ranks` has a row a replicate: its `status`, and each truth's place in its posterior, from 0 to 1.
+    """How often a model's intervals held the truth, in data that were simulated from known values.
 
+    `ranks` has a row a replicate: its `status`, and each truth's place in its posterior, from 0 to 1.
     `coverage` has a row a quantity. A fit that failed outright has no rank, and counts as missing every interval.
     """
 
@@ -47,37 +49,54 @@ class Calibration:
 
 
 def _tracked(plan: Plan, values: Values, draws: int) -> dict[str, np.ndarray]:
-    """MSY and the last year's status; and F, M, r, F0.1, F%SPR and SPR, for the females and on the first basis.
+    """The draws of each quantity whose truth is ranked.
 
-    Failing all those, the parameters.
+    They are MSY and the last year's status; and F, M, r, F0.1, F%SPR and SPR, for the females and on the first basis.
+    Failing all those, they are the parameters.
     """
-    found = over_draws(derive, plan.stock, values, draws)
+    derived = over_draws(derive, plan.stock, values, draws)
     targets = plan.stock.spec.reference_points.spr_targets
     target = plan.stock.spec.main_spr_target
-    if "F_spr" in found:
-        found[f"F{target * 100:g}%"] = found["F_spr"][:, 0, targets.index(target)]
-    found |= {name: found[name][:, -1] for name in ("B_BMSY", "F_FMSY") if name in found}
-    wanted = ("MSY", "B_BMSY", "F_FMSY", "F", "M", "r", "F01", f"F{target * 100:g}%", "SPR")
-    names = [name for name in wanted if name in found]
-    return {name: found[name].reshape(draws, -1)[:, 0] for name in names} or {
-        p.name: values[p.name] for p in plan.free if not p.shape
-    }
+    F_at_target = f"F{target * 100:g}%"
+    if "F_spr" in derived:
+        derived[F_at_target] = derived["F_spr"][:, 0, targets.index(target)]
+    derived |= {name: derived[name][:, -1] for name in ("B_BMSY", "F_FMSY") if name in derived}
+    wanted = ("MSY", "B_BMSY", "F_FMSY", "F", "M", "r", "F01", F_at_target, "SPR")
+    tracked = {name: derived[name].reshape(draws, -1)[:, 0] for name in wanted if name in derived}
+    if tracked:
+        return tracked
+    return {parameter.name: values[parameter.name] for parameter in plan.free if not parameter.shape}
 
 
-def _simulated(data: Observation, y: np.ndarray) -> Observation:
-    if isinstance(data.likelihood, Multinomial):  # a sample of 499.7 fish was simulated as one of 500
-        return replace(
-            data, observed=y, size=np.concatenate([np.full(y[s].size, y[s].sum()) for s in data.likelihood.samples])
-        )
-    return replace(data, observed=y)
+def _simulated(data: Observation, values: np.ndarray) -> Observation:
+    """The data, with simulated values in place of those observed."""
+    if not isinstance(data.likelihood, Multinomial):
+        return replace(data, observed=values)
+    # A sample of 499.7 fish was simulated as one of 500.
+    sizes = [np.full(values[cells].size, values[cells].sum()) for cells in data.likelihood.samples]
+    return replace(data, observed=values, size=np.concatenate(sizes))
+
+
+def _is_fixed(draws: np.ndarray, truth: np.ndarray) -> bool:
+    """Whether every draw is the true value, so that there is nothing to rank."""
+    return bool(np.isfinite(draws[0]) and np.all(draws == draws[0]) and draws[0] == truth)
+
+
+def _rank(draws: np.ndarray, truth: np.ndarray, rng: np.random.Generator) -> float:
+    """The truth's place among the draws, from 0 to 1. Ties are broken at random."""
+    below = np.sum(draws < truth)
+    tied = np.sum(draws == truth)
+    return (below + rng.random() * (tied + 1)) / (draws.size + 1)
 
 
 @one_blas_thread()
 def _replicate(plan: Plan, source: Plan, rng: np.random.Generator, request: Request) -> dict[str, object]:
+    """Draw a truth and its data from `source`, fit `plan` to them, and return the fit's status and the ranks."""
     truth = prior_draws(source, rng, 1)
     expected = expectations(source, truth, 1)
-    data = [o.likelihood.draw(rng, o.size, *expected[o.name])[0] for o in source.observations]
-    simulated = replace(plan, observations=[_simulated(o, y) for o, y in zip(plan.observations, data, strict=True)])
+    new_values = [data.likelihood.draw(rng, data.size, *expected[data.name])[0] for data in source.observations]
+    observations = [_simulated(data, new) for data, new in zip(plan.observations, new_values, strict=True)]
+    simulated = replace(plan, observations=observations)
     try:
         request = replace(request, seed=int(rng.integers(2**31)))
         engine, _, note = start(simulated, request.engine)
@@ -89,23 +108,30 @@ def _replicate(plan: Plan, source: Plan, rng: np.random.Generator, request: Requ
     values = complete(plan.stock, plan.parameters, samples.free)
     true = _tracked(source, truth, 1)
     row = {}
-    for name, x in _tracked(plan, *thinned(values, request.total_draws, _RANKED_DRAWS)).items():
-        if name in true and not (np.isfinite(x[0]) and np.all(x == x[0]) and x[0] == true[name]):  # else it is fixed
-            row[name] = (np.sum(x < true[name]) + rng.random() * (np.sum(x == true[name]) + 1)) / (x.size + 1)
+    for name, draws in _tracked(plan, *thinned(values, request.total_draws, _RANKED_DRAWS)).items():
+        if name in true and not _is_fixed(draws, true[name]):
+            row[name] = _rank(draws, true[name], rng)
     return {"status": "converged" if samples.converged else "not converged", **row}
 
 
 def _coverage(ranks: pd.DataFrame) -> pd.DataFrame:
-    n = len(ranks)
+    """For each quantity: how often each interval held the truth, the p-values of its tests, and whether it passed."""
+    replicates = len(ranks)
     names = ranks.columns.drop("status")
     rows = []
     for name in names:
         held = [int((abs(ranks[name] - 0.5) <= level / 2).sum()) for level in LEVELS]
-        tests = [stats.binomtest(count, n, level).pvalue for count, level in zip(held, LEVELS, strict=True)]
-        tests.append(stats.kstest(ranks[name].dropna(), "uniform").pvalue)
-        rows.append((*(count / n for count in held), *tests, min(tests) >= _FALSE_ALARM / (len(tests) * names.size)))
+        p_values = [stats.binomtest(count, replicates, level).pvalue for count, level in zip(held, LEVELS, strict=True)]
+        p_values.append(stats.kstest(ranks[name].dropna(), "uniform").pvalue)
+        passed = min(p_values) >= _FALSE_ALARM / (len(p_values) * names.size)
+        coverages = [count / replicates for count in held]
+        rows.append((*coverages, *p_values, passed))
     columns = ["coverage_50", "coverage_90", "p_50", "p_90", "p_uniform", "passed"]
     return pd.DataFrame(rows, pd.Index(names, name="quantity"), columns)
+
+
+def _names_and_sizes(plan: Plan) -> list[tuple[str, int]]:
+    return [(data.name, data.observed.size) for data in plan.observations]
 
 
 def calibrate(
@@ -149,9 +175,7 @@ def calibrate(
     source = plan if truth is None else plan_for(load_stock(truth))
     if not plan.is_sampled:
         raise InputError(f"{plan.stock.origin} fits no data, so there is nothing to calibrate. Add a [data] section.")
-    if [(o.name, o.observed.size) for o in plan.observations] != [
-        (o.name, o.observed.size) for o in source.observations
-    ]:
+    if _names_and_sizes(plan) != _names_and_sizes(source):
         raise InputError("The truth must have the same tables as the stock. Make it with stock.replace().")
     replicates = plain(replicates)
     if replicates < 1:
@@ -173,38 +197,36 @@ def calibrate(
 
 
 def coverage_rows(calibration: Calibration) -> tuple[list[str], list[list[str]]]:
-    n = len(calibration.ranks)
-    bands = ["{:.1%} to {:.1%}".format(*np.array(stats.binom.interval(0.95, n, level)) / n) for level in LEVELS]
+    """The header and rows of the table of coverage, in words."""
+    replicates = len(calibration.ranks)
+    interval_headers = []
+    for level in LEVELS:
+        fewest, most = stats.binom.interval(0.95, replicates, level)
+        interval_headers.append(f"{level:.0%} interval (expect {fewest / replicates:.1%} to {most / replicates:.1%})")
     rows = [
         [
-            str(r.Index),
-            f"{r.coverage_50:.1%}",
-            f"{r.coverage_90:.1%}",
-            f"{r.p_uniform:.3f}",
-            "yes" if r.passed else "NO",
+            str(row.Index),
+            f"{row.coverage_50:.1%}",
+            f"{row.coverage_90:.1%}",
+            f"{row.p_uniform:.3f}",
+            "yes" if row.passed else "NO",
         ]
-        for r in calibration.coverage.itertuples()
+        for row in calibration.coverage.itertuples()
     ]
-    return [
-        "Quantity",
-        f"50% interval (expect {bands[0]})",
-        f"90% interval (expect {bands[1]})",
-        "p of even ranks",
-        "Passed",
-    ], rows
+    return ["Quantity", *interval_headers, "p of even ranks", "Passed"], rows
 
 
 def verdict(calibration: Calibration) -> str:
+    """Two sentences that say whether the model is calibrated, and how many replicates went wrong."""
     status = calibration.ranks["status"]
-    found = (
-        "NOT calibrated"
-        if not calibration.passed
-        else "Calibrated"
-        if status.size >= 50
-        else "No fault found, but too few replicates to tell"
-    )
+    if not calibration.passed:
+        outcome = "NOT calibrated"
+    elif status.size >= _FEWEST_TO_TELL:
+        outcome = "Calibrated"
+    else:
+        outcome = "No fault found, but too few replicates to tell"
     return (
-        f"{found}, "
+        f"{outcome}, "
         "by tests that together raise a false alarm at most "
         f"{_FALSE_ALARM:.0%} of the time. Of {status.size} replicates, "
         f"{(status == 'not converged').sum()} did not converge and "

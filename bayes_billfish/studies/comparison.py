@@ -26,7 +26,8 @@ from .histories import counts_only_females, histories, in_one_unit
 from .pooled_status import status_table
 
 _FEWEST_FOR_LOO = 100  # draws
-_ABREAST = 4
+_ABREAST = 4  # columns of fits or quantities in one printed table
+_STEADY = 1e-9  # range of a cell's log likelihood over the draws
 _IN_BIOMASS_UNIT = ("MSY", "BMSY", "biomass", "SSB", "production_K")
 FitLike = Result | str | os.PathLike[str]
 
@@ -37,7 +38,7 @@ class _Tables(NamedTuple):
 
 
 class Comparison(_Tables):
-    """It unpacks as `table, loo`.
+    """The tables that set fits side by side. It unpacks as `table, loo`.
 
     Attributes:
         table: A row for each fit and quantity.
@@ -51,52 +52,70 @@ class Comparison(_Tables):
 
 
 def _pointwise_loo(fit: Result) -> tuple[np.ndarray, int]:
+    """Each cell's leave-one-out log predictive density, and the number of cells for which it is unreliable."""
     from arviz_stats import loo
 
     terms = np.hstack(list(log_likelihood_terms(fit).arrays.values()))
     terms = terms.reshape(fit.tree["posterior"].sizes["chain"], -1, terms.shape[-1])
-    steady = np.ptp(terms, axis=(0, 1)) < 1e-9  # no parameter touches these, and they have no weights to smooth
+    steady = np.ptp(terms, axis=(0, 1)) < _STEADY  # no parameter touches these, and they have no weights to smooth
     likelihood = xr.Dataset({"data": (("chain", "draw", "cell"), terms[..., ~steady])})
     pointwise = terms[0, 0].copy()
     if steady.all():
         return pointwise, 0
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        found = loo(xr.DataTree.from_dict({"posterior": likelihood, "log_likelihood": likelihood}), pointwise=True)
-    pointwise[~steady] = found.elpd_i
-    return pointwise, int((found.pareto_k > found.good_k).sum())
+        estimate = loo(xr.DataTree.from_dict({"posterior": likelihood, "log_likelihood": likelihood}), pointwise=True)
+    pointwise[~steady] = estimate.elpd_i
+    return pointwise, int((estimate.pareto_k > estimate.good_k).sum())
 
 
 def _data_of(fit: Result) -> tuple[object, ...]:
-    """With the weights, for a log likelihood that is weighted down would seem to predict better."""
-    observed = [(name, x.to_numpy().tobytes()) for name, x in fit.tree["observed_data"].data_vars.items()]
+    """A key that is equal for fits of the same data.
+
+    It includes the weights, for a log likelihood that is weighted down would seem to predict better.
+    """
+    observed = [(name, values.to_numpy().tobytes()) for name, values in fit.tree["observed_data"].data_vars.items()]
     return (*observed, *((data.size.tobytes(), data.weight) for data in plan_of(fit).observations))
 
 
 def _loo_rows(fits: Mapping[str, Result]) -> Iterator[tuple[object, ...]]:
+    """The rows of the LOO table: for each set of data that fits share, those fits from the best to the worst."""
     sharing = defaultdict(list)
     for name, fit in fits.items():
         if not fit.prior_only and "log_likelihood" in fit.tree and draw_count(fit) >= _FEWEST_FOR_LOO:
             sharing[_data_of(fit)].append(name)
-    for group, names in enumerate((names for names in sharing.values() if len(names) > 1), 1):
-        found = {name: _pointwise_loo(fits[name]) for name in names}
-        best = max((pointwise for pointwise, _ in found.values()), key=np.sum)
-        for name, (pointwise, unreliable) in sorted(found.items(), key=lambda item: -item[1][0].sum()):
+    shared_sets = [names for names in sharing.values() if len(names) > 1]
+    for group, names in enumerate(shared_sets, 1):
+        loo_of = {name: _pointwise_loo(fits[name]) for name in names}
+        elpd = {name: pointwise.sum() for name, (pointwise, _) in loo_of.items()}
+        best = max((pointwise for pointwise, _ in loo_of.values()), key=np.sum)
+        for name in sorted(names, key=lambda name: -elpd[name]):
+            pointwise, unreliable = loo_of[name]
             gap = pointwise - best
-            yield name, group, pointwise.sum(), gap.sum(), np.sqrt(gap.size) * gap.std(), unreliable
+            yield name, group, elpd[name], gap.sum(), np.sqrt(gap.size) * gap.std(), unreliable
+
+
+def _with_kind_of_F(label: str, kind: str) -> str:
+    """A label that says which mean F it is. Any mention of females stays at its end."""
+    named = f"{without_females(label)}, as {kind}"
+    return named + FEMALE if label.endswith(FEMALE) else named
 
 
 def _main_rows(name: str, fit: Result) -> pd.DataFrame:
-    """With a VPA's biomass and SSB in its last year, which the other models' main tables have already."""
+    """One fit's rows in the table of a comparison.
+
+    A VPA's biomass and SSB in its last year are added, which the other models' main tables have already.
+    """
     table = reference_points(fit).reset_index()
     if plan_of(fit).stock.spec.population_model == "vpa":
         sizes = histories({name: fit}).query("variable in ('biomass', 'SSB') and year == year.max()")
-        labels = [without_females(r.label) + f" in {r.year}" for r in sizes.itertuples()]
+        labels = [without_females(row.label) + f" in {row.year}" for row in sizes.itertuples()]
         table = pd.concat([table, sizes.drop(columns=["fit", "year"]).assign(label=labels, share_inf=0.0, reason="")])
     table = pd.concat([table, *life_history_rows(fit)])
-    if kind := plan_of(fit).stock.spec.reference_points.mean_F:
+    kind = plan_of(fit).stock.spec.reference_points.mean_F
+    if kind:
         of_F = table["variable"].str.split("[").str[0].isin(LIMITS)
-        named = [f"{without_females(x)}, as {kind}" + FEMALE * x.endswith(FEMALE) for x in table["label"]]
+        named = [_with_kind_of_F(label, kind) for label in table["label"]]
         table["label"] = np.where(of_F, named, table["label"])
     if counts_only_females(fit):
         table["label"] = table["label"].mask(table["variable"].isin(["SSB", "BMSY"]), table["label"] + FEMALE)
@@ -104,7 +123,7 @@ def _main_rows(name: str, fit: Result) -> pd.DataFrame:
 
 
 def _name_of(fit: FitLike) -> str:
-    """Its stock's name; or that of its file, or of the folder of a posterior.nc."""
+    """A name for a fit: that of its stock; or that of its file, or of the folder of a posterior.nc."""
     if isinstance(fit, Result):
         return fit.stock.name
     path = as_path(fit).resolve()
@@ -114,7 +133,9 @@ def _name_of(fit: FitLike) -> str:
 def named_fits(fits: Mapping[str, FitLike] | Iterable[FitLike]) -> dict[str, Result]:
     """The fits by their names, with each saved one opened."""
     is_one = isinstance(fits, Result | str | os.PathLike)
-    given = [] if is_one else list(fits.values() if isinstance(fits, Mapping) else fits)
+    given = []
+    if not is_one:
+        given = list(fits.values() if isinstance(fits, Mapping) else fits)
     if not given or not all(isinstance(fit, Result | str | os.PathLike) for fit in given):
         raise InputError(
             "compare takes a list or a dictionary of fits, or of the paths of saved ones. Give two or more."
@@ -158,10 +179,11 @@ def compare(fits: Mapping[str, FitLike] | Iterable[FitLike], *, weights: Sequenc
     table = pd.concat([_main_rows(name, fit) for name, fit in fits.items()], ignore_index=True)
     table = in_one_unit(table, _IN_BIOMASS_UNIT)
     columns = ["fit", "data_set", "elpd", "difference", "difference_se", "unreliable"]
-    found = Comparison(table[["fit", *table.columns.drop("fit")]], pd.DataFrame(list(_loo_rows(fits)), columns=columns))
-    found.status = status_table(fits, weights)
-    found.demography = demography_table(found.table)
-    return found
+    loo = pd.DataFrame(list(_loo_rows(fits)), columns=columns)
+    comparison = Comparison(table[["fit", *table.columns.drop("fit")]], loo)
+    comparison.status = status_table(fits, weights)
+    comparison.demography = demography_table(comparison.table)
+    return comparison
 
 
 def side_by_side(table: pd.DataFrame) -> list[tuple[list[str], list[list[str]]]]:
@@ -170,31 +192,47 @@ def side_by_side(table: pd.DataFrame) -> list[tuple[list[str], list[list[str]]]]
     The females of a fit with two sexes share their row with a fit of one.
     """
     cells: dict[str, dict[str, str]] = defaultdict(dict)  # a label says the year and the kind of F, so like meets like
-    for r in table[~table["variable"].isin(ONLY_IN_DEMOGRAPHY)].itertuples():
-        label = without_females(r.label) + (f", {r.units}" if r.variable in _IN_BIOMASS_UNIT else "")
-        whose = " (females)" * r.label.endswith(FEMALE)
-        exceeded = "" if np.isnan(r.p_exceeded) else f", P {percent(r.p_exceeded)}"
-        cells[label][r.fit] = with_interval(r.median, r.lower, r.upper) + exceeded + whose
+    for row in table[~table["variable"].isin(ONLY_IN_DEMOGRAPHY)].itertuples():
+        label = without_females(row.label)
+        if row.variable in _IN_BIOMASS_UNIT:
+            label += f", {row.units}"
+        text = with_interval(row.median, row.lower, row.upper)
+        if not np.isnan(row.p_exceeded):
+            text += f", P {percent(row.p_exceeded)}"
+        if row.label.endswith(FEMALE):
+            text += " (females)"
+        cells[label][row.fit] = text
     names = list(table["fit"].unique())
     if len(names) <= _ABREAST:
         rows = [[label, *(by_fit.get(name, "") for name in names)] for label, by_fit in cells.items()]
         return [(["Quantity", *names], rows)]
     labels = list(cells)
-    groups = [labels[first : first + _ABREAST] for first in range(0, len(labels), _ABREAST)]
-    return [
-        (["Fit", *few], [[name, *(cells[label].get(name, "") for label in few)] for name in names]) for few in groups
-    ]
+    tables = []
+    for first in range(0, len(labels), _ABREAST):
+        few = labels[first : first + _ABREAST]
+        rows = [[name, *(cells[label].get(name, "") for label in few)] for name in names]
+        tables.append((["Fit", *few], rows))
+    return tables
 
 
 def loo_rows(loo: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of the LOO table, in words."""
     rows = [
-        [r.fit, str(r.data_set), f"{r.elpd:.1f}", f"{r.difference:.1f}", f"{r.difference_se:.1f}", str(r.unreliable)]
-        for r in loo.itertuples()
+        [
+            row.fit,
+            str(row.data_set),
+            f"{row.elpd:.1f}",
+            f"{row.difference:.1f}",
+            f"{row.difference_se:.1f}",
+            str(row.unreliable),
+        ]
+        for row in loo.itertuples()
     ]
     return ["Fit", "Data set", "LOO elpd", "Below the best", "SE of that", "Unreliable cells"], rows
 
 
 def comparison_notes(comparison: Comparison) -> list[str]:
+    """What a reader must know of a comparison: which fits to distrust, what is left out, and how to read LOO."""
     fits = comparison.table.drop_duplicates("fit")
     notes = [f"{name} did not converge. Do not use its numbers." for name in fits["fit"][~fits["converged"]]]
     if fits["prior_only"].any():
@@ -217,12 +255,13 @@ def comparison_notes(comparison: Comparison) -> list[str]:
 def notes_on_each(fits: Mapping[str, Result]) -> list[str]:
     """Each fit's failed checks and warnings, and the notes on its stock that the others do not share."""
     notes = {name: plan_of(fit).stock.notes for name, fit in fits.items()}
-    found = []
+    lines = []
     for name, fit in fits.items():
-        if failed := [check.name for check in run_checks(fit) if not check.passed]:
-            found.append(f"{name} failed: {', '.join(failed)}. `bayes-billfish report` on its result says why.")
+        failed = [check.name for check in run_checks(fit) if not check.passed]
+        if failed:
+            lines.append(f"{name} failed: {', '.join(failed)}. `bayes-billfish report` on its result says why.")
         if added_terms(fit.tree):
-            found.append(f"{name}: its model was extended in Python.")
+            lines.append(f"{name}: its model was extended in Python.")
         own = [note for note in notes[name] if note.is_warning or not all(note in other for other in notes.values())]
-        found += [f"{name}: {note}" for note in own]
-    return found
+        lines += [f"{name}: {note}" for note in own]
+    return lines

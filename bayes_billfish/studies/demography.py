@@ -29,11 +29,22 @@ CAPTION = (
 def life_history_rows(fit: Result) -> Iterator[pd.DataFrame]:
     """The rows that Au's table needs beyond the fit's main table, if it has an r."""
     draws = fit.posterior
-    for name in ONLY_IN_DEMOGRAPHY if "r" in draws else ():
-        x = draws[name].isel(sex=0, missing_dims="ignore")
-        median, lower, upper = quantiles(flat(x))
-        row = {"variable": name, "label": x.attrs["long_name"], "median": median, "lower": lower, "upper": upper}
-        yield pd.DataFrame([row | {"units": x.attrs["units"], "share_inf": np.isinf(flat(x)).mean(), "reason": ""}])
+    if "r" not in draws:
+        return
+    for name in ONLY_IN_DEMOGRAPHY:
+        of_females = draws[name].isel(sex=0, missing_dims="ignore")
+        median, lower, upper = quantiles(flat(of_females))
+        row = {
+            "variable": name,
+            "label": of_females.attrs["long_name"],
+            "median": median,
+            "lower": lower,
+            "upper": upper,
+            "units": of_females.attrs["units"],
+            "share_inf": np.isinf(flat(of_females)).mean(),
+            "reason": "",
+        }
+        yield pd.DataFrame([row])
 
 
 def _in_words(variable: str, median: float, lower: float, upper: float) -> str:
@@ -54,6 +65,6 @@ def demography_table(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def demography_rows(demography: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
-    """Its header and its rows. There are none unless two fits or more have an r."""
+    """The header and rows of the table of species. There are no rows unless two fits or more have an r."""
     rows = demography.reset_index().to_numpy().tolist()
     return ["Fit", *demography.columns], rows if len(rows) > 1 else []

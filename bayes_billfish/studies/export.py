@@ -30,22 +30,26 @@ def _draw_tables(fit: Fit) -> dict[str, pd.DataFrame]:
             [draws[dim].to_numpy() for dim in ("chain", "draw", *dims)], names=["chain", "draw", *dims]
         )
         table = pd.DataFrame({name: flat(draws[name]).ravel() for name in names}, index).reset_index()
-        tables["draws" + ("_by_" + "_".join(dims) if dims else "")] = table
+        file_stem = f"draws_by_{'_'.join(dims)}" if dims else "draws"
+        tables[file_stem] = table
     return tables
 
 
 def _strict(value: Any) -> Any:
-    """JSON has no infinity and no NaN, so they become "Inf", which R reads, and null."""
+    """A value that is fit for JSON, which has no infinity and no NaN. They become "Inf", which R reads, and null."""
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_strict(item) for item in value]
     if isinstance(value, float | np.floating) and not math.isfinite(value):
-        return None if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+        if math.isnan(value):
+            return None
+        return "Inf" if value > 0 else "-Inf"
     return value
 
 
 def _for_programs(fit: Fit) -> dict[str, bytes | str]:
+    """The draws as CSV, and the summary and checks as JSON, by the names of their files."""
     about = {"stock": fit.stock.name, "seed": fit.seed, "prior_only": fit.prior_only, "converged": fit.converged}
     about["extended"] = added_terms(fit.tree) is not None
     documents = {
@@ -69,24 +73,24 @@ def _for_a_paper(fit: Fit) -> dict[str, bytes]:
 
 
 def exported_files(folder: Path, prefix: str = "") -> list[Path]:
-    """Those that an export left here. They are told by their content, for a user's own may have the same names."""
+    """The files that an export left in a folder. They are told by content, for a user's may have the same names."""
     stem = glob.escape(prefix)
     captions = folder / f"{prefix}figures" / "captions.txt"
     tables = [*folder.glob(f"{stem}draws.csv"), *folder.glob(f"{stem}draws_by_*.csv")]
     documents = [folder / f"{prefix}{name}.json" for name in ("summary", "checks")]
-    found = list(filter(is_ours, [*tables, *documents, folder / f"{prefix}tables.xlsx"]))
+    exported = list(filter(is_ours, [*tables, *documents, folder / f"{prefix}tables.xlsx"]))
     if is_ours(captions):
         names = re.findall(r"^(\d{3}-[\w-]+): ", captions.read_text("utf-8", "replace"), re.MULTILINE)
         figures = [captions.with_name(f"{name}.{kind}") for name in names for kind in ("png", "svg")]
-        found += [captions, *filter(Path.is_file, figures)]
-    return found
+        exported += [captions, *filter(Path.is_file, figures)]
+    return exported
 
 
 def export_fit(fit: Fit, folder: Path, prefix: str, with_report: bool) -> list[str]:
-    """In place of any earlier export. Returns the names of what it wrote in the folder."""
-    files = {
-        prefix + name: content
-        for name, content in (_for_programs(fit) | (_for_a_paper(fit) if with_report else {})).items()
-    }
+    """Write a fit's files in place of any earlier export. Returns the names of what it wrote in the folder."""
+    contents = _for_programs(fit)
+    if with_report:
+        contents.update(_for_a_paper(fit))
+    files = {prefix + name: content for name, content in contents.items()}
     write_outputs({folder / name: content for name, content in files.items()}, exported_files(folder, prefix))
     return list(dict.fromkeys(name.partition("/")[0] for name in files))

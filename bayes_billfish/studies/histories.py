@@ -25,7 +25,7 @@ _COLUMNS = ["fit", "variable", "label", "year", "median", "lower", "upper", "uni
 
 
 def counts_only_females(fit: Result) -> bool:
-    """Whether its spawning biomass leaves out the males."""
+    """Whether a fit's spawning biomass leaves out the males."""
     if "SSB" not in fit.posterior:
         return False
     fish = population_of(fit, 1).female
@@ -33,21 +33,23 @@ def counts_only_females(fit: Result) -> bool:
 
 
 def _label(fit: Result, name: str) -> str:
-    """It says what would make this model's quantity unlike another's."""
+    """A quantity's label, with whatever would make it unlike another model's: the recruits' age, or the sex."""
     label = _LABELS[name]
     if name == "recruitment":
         return f"{label} at age {plan_of(fit).stock.ages[0]}"
-    return label + FEMALE * (name == "SSB" and counts_only_females(fit))
+    if name == "SSB" and counts_only_females(fit):
+        return label + FEMALE
+    return label
 
 
 @once_for_each_fit
 def _intervals(fit: Result) -> dict[str, np.ndarray]:
-    """For each quantity that it has, a row a year."""
+    """The median and 90% interval of each history that a fit has, with a row for each year."""
     paths = {name: flat(fit.posterior[name]) for name in _LABELS if name in fit.posterior}
     if plan_of(fit).stock.spec.population_model == "vpa":
         population = population_of(fit)
         paths |= {name: np.atleast_2d(as_in_other_models(population, name)) for name in _WEIGHTS if name in paths}
-    return {name: quantiles(x).T for name, x in paths.items()}
+    return {name: quantiles(path).T for name, path in paths.items()}
 
 
 def histories(fits: Mapping[str, Result]) -> pd.DataFrame:
@@ -58,15 +60,17 @@ def histories(fits: Mapping[str, Result]) -> pd.DataFrame:
         for name, intervals in _intervals(fit).items():
             label = _label(fit, name)
             units = draws[name].attrs["units"]
-            for year, found in zip(draws["year"].to_numpy(), intervals, strict=True):
-                rows.append((title, name, label, year, *found, units))
+            for year, interval in zip(draws["year"].to_numpy(), intervals, strict=True):
+                rows.append((title, name, label, year, *interval, units))
     return in_one_unit(pd.DataFrame(rows, columns=_COLUMNS), _WEIGHTS)
 
 
 def in_one_unit(table: pd.DataFrame, variables: Iterable[str]) -> pd.DataFrame:
-    """With those variables, where they are weights, in the largest unit that any of them has."""
-    kg = table["units"].where(table["variable"].isin(variables)).map(KG_PER_UNIT)
-    if kg.nunique() < 2:
+    """The table with the named variables, where they are weights, in the largest unit that any of them has."""
+    kg_per_unit = table["units"].where(table["variable"].isin(variables)).map(KG_PER_UNIT)
+    if kg_per_unit.nunique() < 2:
         return table
-    numbers = {name: table[name] * (kg / kg.max()).fillna(1) for name in ("median", "lower", "upper")}
-    return table.assign(**numbers, units=table["units"].mask(kg.notna(), table["units"][kg.idxmax()]))
+    factor = (kg_per_unit / kg_per_unit.max()).fillna(1)
+    numbers = {name: table[name] * factor for name in ("median", "lower", "upper")}
+    largest_unit = table["units"][kg_per_unit.idxmax()]
+    return table.assign(**numbers, units=table["units"].mask(kg_per_unit.notna(), largest_unit))

@@ -20,10 +20,11 @@ _COLUMNS = [
 
 
 def _row(name: str, weight: float, fits: list[Result], weights: np.ndarray | None = None) -> list[object]:
+    """The last year's status of one fit, or of several pooled, in the order of `_COLUMNS`."""
     status = kobe(fits, weights=None if weights is None else weights.tolist())
     last = status.isel(year=-1)
-    (green, only_overfishing, only_overfished, red) = status["probability"].to_numpy()
-    ratios = [x for ratio in _RATIOS.values() for x in quantiles(np.ravel(last[ratio]))]
+    green, only_overfishing, only_overfished, red = status["probability"].to_numpy()
+    ratios = [quantile for ratio in _RATIOS.values() for quantile in quantiles(np.ravel(last[ratio]))]
     chances = [green, only_overfished + red, only_overfishing + red, red]
     return [name, weight, last["year"].item(), status.attrs["reference"], *ratios, *chances]
 
@@ -40,33 +41,34 @@ def status_table(fits: Mapping[str, Result], weights: Sequence[float] | None) ->
 
 
 def _is_pooled(status: pd.DataFrame) -> bool:
-    """The fits' weights sum to 1, and a pooled row has as much again."""
+    """Whether the table ends with a pooled row. The fits' weights sum to 1, and such a row has as much again."""
     return bool(status["weight"].sum() > 1.5)
 
 
 def pooled_fits(fits: Mapping[str, Result], status: pd.DataFrame) -> tuple[list[Result], list[float]]:
-    """Those of the table's last row, if it pools any, and their weights."""
+    """The fits that the table's last row pools, and their weights; none if it has no pooled row."""
     rows = status[:-1] if _is_pooled(status) else status[:0]
     return [fits[name] for name in rows["fit"]], rows["weight"].tolist()
 
 
 def status_rows(status: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
-    """In words. One fit alone has none, for the main table has its status."""
+    """The header and rows of the table of status, in words. One fit alone has no rows: the main table has its own."""
     header = ["Status", "Weight", "B ratio", "F ratio", "Green", "Overfished", "Overfishing", "Both"]
-    rows = [
-        [
-            f"{r.fit}, in {r.year}" + f", against {r.reference}" * (r.reference != "FMSY"),
-            f"{r.weight:.0%}" if _is_pooled(status) else "",
-            with_interval(r.B_median, r.B_lower, r.B_upper),
-            with_interval(r.F_median, r.F_lower, r.F_upper),
-            *map(percent, (r.p_green, r.p_overfished, r.p_overfishing, r.p_red)),
-        ]
-        for r in status.itertuples()
-    ]
+    rows = []
+    for row in status.itertuples():
+        title = f"{row.fit}, in {row.year}"
+        if row.reference != "FMSY":
+            title += f", against {row.reference}"
+        weight = f"{row.weight:.0%}" if _is_pooled(status) else ""
+        B_ratio = with_interval(row.B_median, row.B_lower, row.B_upper)
+        F_ratio = with_interval(row.F_median, row.F_lower, row.F_upper)
+        chances = map(percent, (row.p_green, row.p_overfished, row.p_overfishing, row.p_red))
+        rows.append([title, weight, B_ratio, F_ratio, *chances])
     return header, rows if len(rows) > 1 else []
 
 
 def caption(status: pd.DataFrame) -> str:
+    """What to say under the table of status: how its fits are pooled, or why they are not."""
     if _is_pooled(status):
         return (
             "The pooled row takes draws from each fit by its weight, whether or not it passed its checks. It means "
