@@ -22,7 +22,7 @@ _TABLE_1 = {
 
 def values() -> Iterator[Value]:
     stock = load_stock("swordfish-eggs").scenario("paper")
-    for F, (biomass, eggs, peak) in _TABLE_1.items():
+    for F, (biomass, eggs, (printed_age, recomputed_age)) in _TABLE_1.items():
         fit = fixed(stock.replace({"fishery.F": F}))
         for basis, (printed, recomputed) in (("biomass", biomass), ("eggs", eggs)):
             yield Value(
@@ -34,12 +34,11 @@ def values() -> Iterator[Value]:
                 _STAND_INS,
             )
         age = advice.cohort_output(fit)["eggs", "current F"].idxmax()
-        yield Value(f"F = {F}, age of peak egg production", age, peak[0], 0, peak[1], _STAND_INS)
+        yield Value(f"F = {F}, age of peak egg production", age, printed_age, 0, recomputed_age, _STAND_INS)
     ratio = advice.eggs_against_biomass(fit).loc["F10%", "ratio_median"]
     yield Value("F10% by biomass over F10% by eggs", ratio, 1.5, 5e-4, 1.618, _STAND_INS)
     fish = population_of(fit, 1).female
     grid = np.arange(0, 0.5, 0.001)
-    by_biomass, by_eggs = (
-        per_recruit_curves(grid, per_recruit.schedule(fish, basis))[1] for basis in ("biomass", "eggs")
-    )
+    _, by_biomass = per_recruit_curves(grid, per_recruit.schedule(fish, "biomass"))
+    _, by_eggs = per_recruit_curves(grid, per_recruit.schedule(fish, "eggs"))
     yield Value("F at the widest gap in SPR", grid[np.argmax(by_biomass - by_eggs)], 0.13, 0.001, 0.115, _STAND_INS)

@@ -19,6 +19,12 @@ _SPECIES = {
 }
 _MISPRINT = "Misprint: Table 3's swordfish values at 3M do not follow from equations 3 and 4."
 _FIGURE = "Only drawn, in Figure 1."
+_ROUNDED_DOWN = "Printed to three decimals, rounded down."
+
+# By age: the reproductive value v in millions, and the sum of Lotka's equation up to that age.
+_TABLE_4 = {5: (10.55, 0.2744), 6: (11.2596, 0.5186), 7: (11.9345, 0.7351), 8: (12.5495, 0.9249), 9: (13.0971, 1.09)}
+_TABLE_4_R = 0.07
+_AGE_9_MISPRINT = "Misprint: Table 2 has a fecundity of 2.89 at age 9, where Table 4 and its sums need 2.86."
 
 
 def _table_4() -> Iterator[Value]:
@@ -27,12 +33,11 @@ def _table_4() -> Iterator[Value]:
     yield Value("swordfish net reproductive rate", 1 / one(fit, "replacement_SPR"), 1.9884, 0.001)
     inputs = lotka_inputs(population_of(fit, 1).female, 20)
     table = dynamics.life_table(*inputs)
-    value = np.ravel(dynamics.reproductive_value(*inputs, 0.07))
-    survival = dynamics.survival_for_rate(table, 0.07)
+    value = np.ravel(dynamics.reproductive_value(*inputs, _TABLE_4_R))
+    survival = dynamics.survival_for_rate(table, _TABLE_4_R)
     sums = np.cumsum(table.births(survival))
-    printed = zip((10.55, 11.2596, 11.9345, 12.5495, 13.0971), (0.2744, 0.5186, 0.7351, 0.9249, 1.09), strict=True)
-    for age, (v, total) in enumerate(printed, 5):
-        note = "Misprint: Table 2 has a fecundity of 2.89 at age 9, where Table 4 and its sums need 2.86." * (age == 9)
+    for age, (v, total) in _TABLE_4.items():
+        note = _AGE_9_MISPRINT if age == 9 else ""
         yield Value(f"Table 4, v at age {age}, millions", value[age] / 1e6, v, 0.002, note=note)
         yield Value(f"Table 4, sum to age {age}", sums[age], total, 0.002)
     yield Value("Table 4, survival to maturity × 1e6", 1e6 * survival.item(), 0.1345, 5e-5)
@@ -52,16 +57,18 @@ def values() -> Iterator[Value]:
         for multiple, (survival, r, age) in zip((2, 3), cases, strict=True):
             fit = fixed(load_stock(model).scenario(f"paper_{multiple}M"))
             name = f"{species} at {multiple}M"
-            found = 1e6 * one(fit, "survival_to_maturity"), one(fit, "r")
+            computed_survival = 1e6 * one(fit, "survival_to_maturity")
+            computed_r = one(fit, "r")
+            survival_name = f"{name}, survival × 1e6"
             if (species, multiple) == ("swordfish", 3):
-                yield Value(f"{name}, survival × 1e6", found[0], survival, 5e-5, 0.2059, _MISPRINT)
-                yield Value(f"{name}, r", found[1], r, 5e-5, 0.1213, _MISPRINT)
+                yield Value(survival_name, computed_survival, survival, 5e-5, 0.2059, _MISPRINT)
+                yield Value(f"{name}, r", computed_r, r, 5e-5, 0.1213, _MISPRINT)
+            elif (species, multiple) == ("blue marlin", 2):
+                yield Value(survival_name, computed_survival, survival, 5e-5, 0.2165, _ROUNDED_DOWN)
+                yield Value(f"{name}, r", computed_r, r, 5e-4)
             else:
-                rounded_down = (
-                    (5e-5, 0.2165, "Printed to three decimals, rounded down.") if survival == 0.216 else (5e-4,)
-                )
-                yield Value(f"{name}, survival × 1e6", found[0], survival, *rounded_down)
-                yield Value(f"{name}, r", found[1], r, 5e-4)
+                yield Value(survival_name, computed_survival, survival, 5e-4)
+                yield Value(f"{name}, r", computed_r, r, 5e-4)
             yield Value(f"{name}, protection age", one(fit, "protection_age"), None, 5e-4, age, _FIGURE)
             if multiple == 2:
                 yield Value(f"{name}, age of peak v", one(fit, "peak_value_age"), None, 0, peak, _FIGURE)

@@ -7,11 +7,15 @@ from ..inference.stock import description_of, load_stock
 from .value import Value
 
 _GEARS = {"harpoon": (155, 210), "longline": (80, 160)}  # length at first capture, and mean length
+# By Linf and K: the printed Z of each gear, and then M.
 _Z = {(264, 0.124): (0.12, 0.16, 0.21), (365, 0.23): (0.65, 0.59, 0.43)}
+# By Linf: the fish that reach each length class, in Table 2.
 _JONES = {
     310: (1083, 962, 820, 677, 529, 386, 261, 152, 67, 24, 4),
     360: (848, 767, 662, 553, 438, 323, 221, 131, 57, 21, 4),
 }
+_YEARS_OF_RETURNS = 7
+# By tags returned, tags released and M: F as printed, and as recomputed.
 _TAGS = {
     (20, 231, 0.2): (0.02, 0.0245),
     (20, 231, 0.4): (0.06, 0.0399),
@@ -30,7 +34,7 @@ _READ_OFF = (
 )
 
 
-def values() -> Iterator[Value]:
+def _mortality() -> Iterator[Value]:
     for (Linf, K), (*Z, M) in _Z.items():
         for (gear, (first, mean)), printed in zip(_GEARS.items(), Z, strict=True):
             yield Value(
@@ -47,26 +51,43 @@ def values() -> Iterator[Value]:
         else:
             yield Value(f"M from K = {K}", computed, M, 0.005)
     yield Value("K from a longevity of 9", dynamics.murphy_sakagawa_K(9), 0.21, 0.005)
+
+
+def _table_2() -> Iterator[Value]:
     lengths = description_of(load_stock("swordfish-caddy")).tables["length_composition"]
     for Linf, numbers in _JONES.items():
-        cohort = dynamics.jones_cohort_analysis(lengths["length"], lengths["count"], Linf, 1.333, 0.7)
+        cohort = dynamics.jones_cohort_analysis(
+            lengths["length"], lengths["count"], Linf, M_over_K=1.333, terminal_exploitation=0.7
+        )
         for edge, computed, printed in zip(lengths["length"], cohort.N, numbers, strict=True):
             yield Value(f"Table 2, Linf {Linf}, fish reaching {edge:g} cm", computed, printed, 1)
+
+
+def _tags() -> Iterator[Value]:
     for (returned, released, M), (printed, recomputed) in _TAGS.items():
         note = "The printed F from tags are rough, and 0.06 does not follow from the equation."
         yield Value(
             f"F from {returned} of {released} tags, M = {M}",
-            dynamics.F_from_tag_total(returned, released, M, 7),
+            dynamics.F_from_tag_total(returned, released, M, _YEARS_OF_RETURNS),
             printed,
             5e-5,
             recomputed,
             note,
         )
-    for (Linf, ratio), cells in _TABLE_4.items():
-        for (gear, (first, _)), (E, Y, exact_E, exact_Y) in zip(_GEARS.items(), cells, strict=True):
-            best = dynamics.beverton_holt_Emax(first, Linf, ratio)
-            name = f"Table 4, {gear}, Linf {Linf}, M/K {ratio}"
-            yield Value(f"{name}, Emax", best, E, 0.001, exact_E, _READ_OFF)
-            yield Value(
-                f"{name}, Y'", dynamics.beverton_holt_yield(best, first, Linf, ratio), Y, 5e-5, exact_Y, _READ_OFF
-            )
+
+
+def _table_4() -> Iterator[Value]:
+    for (Linf, M_over_K), cells in _TABLE_4.items():
+        for (gear, (first_length, _)), (E, Y, exact_E, exact_Y) in zip(_GEARS.items(), cells, strict=True):
+            Emax = dynamics.beverton_holt_Emax(first_length, Linf, M_over_K)
+            highest_yield = dynamics.beverton_holt_yield(Emax, first_length, Linf, M_over_K)
+            name = f"Table 4, {gear}, Linf {Linf}, M/K {M_over_K}"
+            yield Value(f"{name}, Emax", Emax, E, 0.001, exact_E, _READ_OFF)
+            yield Value(f"{name}, Y'", highest_yield, Y, 5e-5, exact_Y, _READ_OFF)
+
+
+def values() -> Iterator[Value]:
+    yield from _mortality()
+    yield from _table_2()
+    yield from _tags()
+    yield from _table_4()

@@ -12,7 +12,7 @@ from ..results.result import population_of
 from .value import Value, fixed, one
 
 _SOLVED = "Rests on a selectivity peak and spread that are not printed, and were solved from these tables."
-_CLOSE = 0.015
+_CLOSE = 0.015  # the tolerance, as a share of the printed value
 # M, F, peak, sd; then Table 4's F0.1, YPR and YPR at F0.1.
 _TABLE_4 = {
     "female": [
@@ -38,29 +38,29 @@ _TABLE_5 = {
 
 
 def _tables(base: Stock, sex: str, row: tuple[float, ...]) -> Iterator[Value]:
-    keys = ("life_history.M", "fishery.F", "fishery.selectivity.peak", "fishery.selectivity.sd")
-    fit = fixed(base.replace({f"sexes.{sex}.{key}": x for key, x in zip(keys, row, strict=False)}))
-    name = f"{sex}, M = {row[0]:.2f}"
+    """The values of one row of Table 4, and for females those of the row of Table 5 that has the same M."""
+    M, F, peak, sd, printed_F01, printed_YPR, printed_YPR_at_F01 = row
+    settings = {"life_history.M": M, "fishery.F": F, "fishery.selectivity.peak": peak, "fishery.selectivity.sd": sd}
+    fit = fixed(base.replace({f"sexes.{sex}.{key}": setting for key, setting in settings.items()}))
+    name = f"{sex}, M = {M:.2f}"
     F01 = one(fit, "F01", sex=sex)
-    at_F01 = dynamics.yield_per_recruit(F01, per_recruit.schedule(population_of(fit, 1).sexes[sex])).item()
-    found = dict(
-        zip(
-            ("F0.1", "YPR", "YPR at F0.1"),
-            zip((F01, one(fit, "YPR", sex=sex), at_F01), row[4:], strict=True),
-            strict=True,
-        )
-    )
+    schedule = per_recruit.schedule(population_of(fit, 1).sexes[sex])
+    computed_and_printed = {
+        "F0.1": (F01, printed_F01),
+        "YPR": (one(fit, "YPR", sex=sex), printed_YPR),
+        "YPR at F0.1": (dynamics.yield_per_recruit(F01, schedule).item(), printed_YPR_at_F01),
+    }
     if sex == "female":
-        F40, F25, ssb, ssb_40, ssb_25, spr = _TABLE_5[row[0]]
+        F40, F25, ssb, ssb_40, ssb_25, spr = _TABLE_5[M]
         yield Value(f"{name}, SSB/R at 40%", 0.4 * one(fit, "SSBPR_unfished"), ssb_40, 0.01)
         yield Value(f"{name}, SSB/R at 25%", 0.25 * one(fit, "SSBPR_unfished"), ssb_25, 0.01)
-        found |= {
+        computed_and_printed |= {
             "F40%": (one(fit, "F_spr", basis="biomass", spr_target=0.4), F40),
             "F25%": (one(fit, "F_spr", basis="biomass", spr_target=0.25), F25),
             "SSB/R": (one(fit, "SSBPR"), ssb),
             "SPR, %": (100 * one(fit, "SPR", basis="biomass"), spr),
         }
-    for what, (computed, printed) in found.items():
+    for what, (computed, printed) in computed_and_printed.items():
         yield Value(f"{name}, {what}", computed, printed, _CLOSE * printed, note=_SOLVED)
 
 

@@ -10,7 +10,9 @@ from ..inference.stock import Stock
 
 @dataclass(frozen=True)
 class Value:
-    """It is held to `printed`; or, where that does not follow from the paper's own equations and inputs, to
+    """A number that the package computes, and the paper's number that it must match within `tolerance`.
+
+    It is held to `printed`; or, where that does not follow from the paper's own equations and inputs, to
     `recomputed`, which was worked out from them apart from this package. `note` then says why.
     """
 
@@ -34,8 +36,14 @@ class Value:
         )
 
     def cells(self) -> list[str]:
+        """This value's row in the table that `reproduce` prints."""
         printed = "" if self.printed is None else f"{self.printed:.8g}"
-        result = "MISMATCH" if not self.matches else "ok" if self.recomputed is None else "ok, as recomputed"
+        if not self.matches:
+            result = "MISMATCH"
+        elif self.recomputed is None:
+            result = "ok"
+        else:
+            result = "ok, as recomputed"
         return [
             self.name,
             number(float(self.computed), 5).replace(",", ""),
@@ -47,9 +55,10 @@ class Value:
 
 
 def fixed(stock: Stock) -> Fit:
-    """The ordinary path, with the fewest draws, for a stock whose values are the paper's own."""
+    """Assess a stock whose values are all the paper's own. It takes the ordinary path, with the fewest draws."""
     return assess(stock, draws=10, chains=1)
 
 
 def one(fit: Fit, name: str, **labels: object) -> float:
+    """A variable's value at these labels, in a fit whose draws are all alike."""
     return float(fit.posterior[name].isel(chain=0, draw=0).sel(labels))
