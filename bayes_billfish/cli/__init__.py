@@ -43,6 +43,8 @@ def _with_home(value: Any) -> Any:
 
 
 def _explaining(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command so that bad input gives its message and an exit code, and not a traceback."""
+
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
         try:

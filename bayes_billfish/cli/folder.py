@@ -40,16 +40,18 @@ def claim(folder: Path, marks: dict[str, str], force: bool, with_report: bool) -
     for name in ("posterior.nc", "summary.csv", "report.html"):
         if (folder / name).is_dir():
             raise InputError(f"{folder / name} is a folder, where a file must go. Move it, or choose another --out.")
-    refuse_others_files([folder / "summary.csv", *[folder / "report.html"] * with_report])
+    to_replace = [folder / "summary.csv"]
+    if with_report:
+        to_replace.append(folder / "report.html")
+    refuse_others_files(to_replace)
     if force or not (folder / "posterior.nc").exists():
         return
     earlier = storage.read_marks(folder / "posterior.nc")
     if not any(earlier.get(key) == mark for key, mark in marks.items()):
-        whose = (
-            f'the results of another stock file, "{earlier["name"]}"'
-            if "name" in earlier
-            else "a posterior.nc of unknown origin"
-        )
+        if "name" in earlier:
+            whose = f'the results of another stock file, "{earlier["name"]}"'
+        else:
+            whose = "a posterior.nc of unknown origin"
         raise InputError(f"{folder} holds {whose}. Choose another folder with --out, or add --force to overwrite.")
 
 
@@ -60,7 +62,8 @@ def _lock(folder: Path) -> Iterator[None]:
         try:
             import fcntl
 
-            held.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+            handle = os.open(folder, os.O_RDONLY)
+            held.callback(os.close, handle)
             fcntl.flock(handle, fcntl.LOCK_EX)
         except (ImportError, OSError):  # Windows, or a network drive
             held.enter_context(FileLock(folder / ".lock"))
@@ -85,7 +88,7 @@ def _is_a_result(path: Path) -> bool:
 
 
 def _stale_files(folder: Path) -> list[Path]:
-    """Those that tell of earlier draws."""
+    """Our files in a folder that tell of earlier draws, such as a report or an export."""
     named = [folder / name for name in _OF_EARLIER_DRAWS if is_ours(folder / name) or _is_a_result(folder / name)]
     return [*named, *exported_files(folder), *exported_files(folder, "first-try-")]
 
@@ -104,10 +107,13 @@ def write_run(
 ) -> list[str]:
     """Write the draws and the summary, then the report. Returns the files' names."""
     step("Saving the draws")
-    files = {folder / "posterior.nc": (draws := storage.to_bytes(fit.tree, fit.stock, marks))}
+    draws = storage.to_bytes(fit.tree, fit.stock, marks)
+    files = {folder / "posterior.nc": draws}
+    summary = folder / "summary.csv"
     with going_on_without("The summary", []):
-        files = {folder / "summary.csv": csv_bytes(fit.summary().reset_index())} | files
-    stale_summary = [path for path in [folder / "summary.csv"] if path not in files and path.is_file()]
+        files = {summary: csv_bytes(fit.summary().reset_index())} | files
+    stale_summary = [summary] if summary not in files and summary.is_file() else []
+    written = sorted(path.name for path in files)
     with _alone_in(folder):
         try:
             claim(folder, marks, force, report)
@@ -123,7 +129,8 @@ def write_run(
             step("Drawing the report")
             saved = f"The new draws and summary are saved. For their report, run: bayes-billfish report {folder}"
             write_together({folder / "report.html": report_html(fit)}, outcome=saved)
-    return [*sorted(path.name for path in files), *["report.html"] * report]
+            written.append("report.html")
+    return written
 
 
 def saver(folder: Path, marks: dict[str, str], force: bool, step: Callable[[str], None]) -> Callable[[Fit], object]:
@@ -132,6 +139,14 @@ def saver(folder: Path, marks: dict[str, str], force: bool, step: Callable[[str]
 
 
 def first_try_saver(folder: Path) -> Callable[[Fit], object]:
-    """It has a name of its own, so that draws which did not converge never replace earlier results."""
+    """A function that saves the draws of a first try, unless a user's file has that name.
+
+    The file has a name of its own, so that draws which did not converge never replace earlier results.
+    """
     path = folder / _FIRST_TRY
-    return lambda fit: fit.save(path) if _is_a_result(path) or not path.exists() else None
+
+    def save(fit: Fit) -> None:
+        if _is_a_result(path) or not path.exists():
+            fit.save(path)
+
+    return save

@@ -13,6 +13,7 @@ _MOST_BARS = 14
 
 
 def _bar(of_draws: int, of_density: int) -> str:
+    """A bar of # as long as the draws' share, with a | where the density's share ends. Both are in letters."""
     bar = ("#" * of_draws).ljust(of_density + 1)
     return f"{bar[:of_density]}|{bar[of_density + 1 :]}"
 
@@ -34,6 +35,7 @@ def histogram_lines(curve: Smooth) -> list[str]:
 
 
 def show_priors_through_draws(plan: Plan) -> None:
+    """Print a histogram for each prior that is a smooth density through given draws."""
     for parameter in plan.free:
         curve = parameter.prior.curve
         if isinstance(curve, Smooth):

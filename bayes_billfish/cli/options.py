@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 BAD_INPUT = 2
 NOT_CONVERGED = 3
+_LONGEST_SLUG = 60  # letters
 
 StockArgument = Annotated[str, Argument(metavar="STOCK", help="A stock file, its folder, or a bundled name.")]
 ResultArgument = Annotated[Path, Argument(metavar="RESULT", help="A posterior.nc, or the folder that holds it.")]
@@ -35,7 +36,7 @@ Force = Annotated[bool, Option("--force", help="Overwrite the results of a diffe
 
 
 def parse_change(text: str, flag: str = "--set") -> tuple[str, Any]:
-    """KEY=VALUE, where the value is TOML, or else a bare word."""
+    """The key and the value of KEY=VALUE, where the value is TOML, or else a bare word."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not key or not value:
         raise InputError(f"{flag} {text} is not KEY=VALUE. Write it as {flag} life_history.M=0.16.")
@@ -54,17 +55,20 @@ def parse_change(text: str, flag: str = "--set") -> tuple[str, Any]:
 
 
 def listed(text: str | None, flag: str, are_numbers: bool = True) -> list[Any] | None:
-    """Values with commas between them."""
+    """The values of a flag that has commas between them. Unless `are_numbers`, words may be among them."""
     if text is None:
         return None
     parts = [part.strip() for part in text.split(",")]
     values = [float(part) if part.replace(".", "", 1).isdecimal() else part for part in parts]
-    if any(isinstance(x, str) and are_numbers for x in values) or any(x[:1] == "0" and x[1:2].isdigit() for x in parts):
+    has_words = any(isinstance(value, str) for value in values)
+    has_split_number = any(part[:1] == "0" and part[1:2].isdigit() for part in parts)  # 10,000 leaves 000
+    if (are_numbers and has_words) or has_split_number:
         raise InputError(f"{flag} {text} is no list of numbers. Write {flag} 10000,12000, with no commas in a number.")
     return values
 
 
 def as_written(source: str, scenario: str | None = None) -> "StockFile":
+    """The stock file, or one of its scenarios, before any `--set`."""
     from ..stock.file.stock_file import read_stock_file
 
     file = read_stock_file(source)
@@ -77,20 +81,27 @@ def load(file: "StockFile", changes: list[str] | None, scenario: str | None = No
     from ..stock.file.stock_file import in_scenario
 
     parsed = list(map(parse_change, changes or ()))
+    last_values = dict(parsed)
     for key, value in parsed:
-        if value != (last := dict(parsed)[key]):
-            complain(f"Note: --set gives {key} twice. Its last value, {last}, holds.")
+        if value != last_values[key]:
+            complain(f"Note: --set gives {key} twice. Its last value, {last_values[key]}, holds.")
     with in_scenario(scenario):
-        return Stock(file.changed(dict(parsed)))
+        return Stock(file.changed(last_values))
 
 
 def slug(text: str) -> str:
     """A name that any system allows for a folder. Windows keeps some for its devices."""
-    name = re.sub(r"[^\w-]+", "-", text).strip("-")[:60] or "stock"
+    name = re.sub(r"[^\w-]+", "-", text).strip("-")[:_LONGEST_SLUG] or "stock"
     return f"{name}_" if re.fullmatch(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", name, re.IGNORECASE) else name
 
 
 def default_folder(source: str, *more: str | None) -> Path:
+    """The folder under results/ for a stock: its name, followed by any `more` words."""
     path = as_path(source).resolve()
-    name = path.parent.name if path.name == "stock.toml" else path.stem if path.suffix == ".toml" else path.name
+    if path.name == "stock.toml":
+        name = path.parent.name
+    elif path.suffix == ".toml":
+        name = path.stem
+    else:
+        name = path.name
     return Path("results") / slug("-".join(filter(None, (name, *more))))

@@ -1,5 +1,6 @@
 """The command that projects saved results."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +18,7 @@ _YEARS_ABREAST = 12
 
 
 def _show(projector: "Projector", projection: "xr.Dataset") -> None:
+    """Print each fit's verdict, the chance of the green quadrant by year, and the outcome of each option."""
     from .._numbers import at_least
     from ..advice import kobe_matrix
     from ..inference.inventory import all_warnings
@@ -28,7 +30,9 @@ def _show(projector: "Projector", projection: "xr.Dataset") -> None:
         terminal.say(verdict(fit, f"{fit.stock.name}: ").text, "bold")
         terminal.warn(all_warnings(plan_of(fit)))
     green = kobe_matrix(projection).loc["green"]
-    green = green[green.columns[:: -green.columns.size // _YEARS_ABREAST][::-1]]
+    stride = math.ceil(green.columns.size / _YEARS_ABREAST)
+    shown_years = green.columns[::-stride][::-1]  # counted back from the last year, so that it is always shown
+    green = green[shown_years]
     terminal.say(f"\n{goal_titles(projection)['green']}")
     terminal.table(["Option", *map(str, green)], [[name, *map(at_least, row)] for name, row in green.iterrows()])
     header, rows, caption = outcome_rows(projection)
@@ -64,7 +68,9 @@ def project(
         "years": years,
         "first_year": first_year,
         "probability": probability,
-    } | {key.removeprefix("projection."): value for key, value in map(options.parse_change, changes or ())}
+    }
+    for key, value in map(options.parse_change, changes or ()):
+        given[key.removeprefix("projection.")] = value
     with terminal.progress("Projecting"):
         from .._files import csv_bytes
         from .._outputs import is_ours, write_outputs
@@ -82,7 +88,8 @@ def project(
             folder / "projection.csv": csv_bytes(summary_of(projection)),
             folder / "projection.html": projection_page(projector, projection),
         }
-        if is_ours(report := folder / "report.html") and folder.resolve() in [beside(x).resolve() for x in results]:
+        report = folder / "report.html"
+        if is_ours(report) and folder.resolve() in [beside(result).resolve() for result in results]:
             files[report] = pointing_to_projection(report.read_text("utf-8", "replace"))
         write_outputs(files)
     _show(projector, projection)

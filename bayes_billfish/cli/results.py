@@ -10,9 +10,11 @@ from . import options, terminal
 
 if TYPE_CHECKING:
     from ..results.result import Result
+    from ..studies.comparison import Comparison
 
 
 def beside(result: Path) -> Path:
+    """The folder that holds a result, which may be given as its file or as that folder."""
     return result if result.is_dir() else result.parent
 
 
@@ -55,7 +57,8 @@ def export(
         from ..studies.export import export_fit
 
         prefix = "" if result.is_dir() or result.stem == "posterior" or out else f"{result.stem}-"
-        written = export_fit(load_fit(result), folder := out or beside(result), prefix, not no_report)
+        folder = out or beside(result)
+        written = export_fit(load_fit(result), folder, prefix, not no_report)
     terminal.say(f"Wrote {', '.join(written)} in {folder}")
 
 
@@ -64,47 +67,71 @@ def files_of_comparison(page: Path) -> list[Path]:
     return [page, page.with_suffix(".csv"), page.with_name(f"{page.stem}-status.csv")]
 
 
+def _print_comparison(compared: "Comparison", notes: list[str]) -> None:
+    from ..studies import comparison, demography, pooled_status
+
+    header, rows = demography.demography_rows(compared.demography)
+    if rows:
+        in_two_lines = [[name, *(cell.replace(" (", "\n(") for cell in cells)] for name, *cells in rows]
+        terminal.table(header, in_two_lines)
+        terminal.say(demography.CAPTION + "\n")
+    for header, rows in comparison.side_by_side(compared.table):
+        terminal.table(header, rows)
+    terminal.say("Medians with 90% intervals; P is the probability that F exceeds the reference point.\n")
+    header, rows = pooled_status.status_rows(compared.status)
+    if rows:
+        terminal.table(header, rows)
+        terminal.say(pooled_status.caption(compared.status) + "\n")
+    header, rows = comparison.loo_rows(compared.loo)
+    if rows:
+        terminal.table(header, rows)
+    terminal.say("\n".join(notes))
+
+
+def _comparison_page(fits: "Mapping[str, Result]", compared: "Comparison", notes: list[str]) -> str:
+    from ..report.studies import comparison_html, demography_blocks, status_blocks
+    from ..studies import comparison, demography, pooled_status
+    from ..studies.histories import histories
+
+    pooled = pooled_status.pooled_fits(fits, compared.status)
+    status = status_blocks(pooled_status.status_rows(compared.status), pooled_status.caption(compared.status), *pooled)
+    species = demography_blocks(demography.demography_rows(compared.demography), demography.CAPTION, fits)
+    tables = comparison.side_by_side(compared.table)
+    loo = comparison.loo_rows(compared.loo)
+    return comparison_html(compared.table, histories(fits), tables, loo, notes, status, species)
+
+
+def _write_comparison(page: Path, html: str, compared: "Comparison") -> None:
+    """Write the page and its tables. If no fit has a status, an earlier comparison's table of status is removed."""
+    from .._files import csv_bytes
+    from .._outputs import is_ours, write_outputs
+
+    _, main_table, status_table = files_of_comparison(page)
+    tables = {main_table: csv_bytes(compared.table)}
+    stale = []
+    if len(compared.status):
+        tables[status_table] = csv_bytes(compared.status)
+    elif is_ours(status_table):
+        stale.append(status_table)
+    files: dict[Path, bytes | str] = {page: html, **tables}
+    write_outputs(files, remove=stale)
+    terminal.say(f"Wrote {page} and {' and '.join(path.name for path in tables)}")
+
+
 def show_comparison(
     fits: "Mapping[str, Result]", page: Path | None, weights: list[float] | None = None, missing: Sequence[str] = ()
 ) -> None:
-    """`missing` says, in a sentence for each, which fits could not be made."""
-    from .._files import csv_bytes
-    from .._outputs import is_ours, write_outputs
-    from ..studies import comparison, demography, pooled_status
+    """Print the fits side by side, and write the `page` and its tables if one is named.
 
-    found = comparison.compare(fits, weights=weights)
-    tables = comparison.side_by_side(found.table)
-    loo = comparison.loo_rows(found.loo)
-    status = pooled_status.status_rows(found.status)
-    notes = [*missing, *comparison.comparison_notes(found), *comparison.notes_on_each(fits)]
-    species = demography.demography_rows(found.demography)
-    if species[1]:
-        in_two_lines = [[name, *(cell.replace(" (", "\n(") for cell in cells)] for name, *cells in species[1]]
-        terminal.table(species[0], in_two_lines)
-        terminal.say(demography.CAPTION + "\n")
-    for header, rows in tables:
-        terminal.table(header, rows)
-    terminal.say("Medians with 90% intervals; P is the probability that F exceeds the reference point.\n")
-    if status[1]:
-        terminal.table(*status)
-        terminal.say(pooled_status.caption(found.status) + "\n")
-    if loo[1]:
-        terminal.table(*loo)
-    terminal.say("\n".join(notes))
+    `missing` says, in a sentence for each, which fits could not be made.
+    """
+    from ..studies import comparison
+
+    compared = comparison.compare(fits, weights=weights)
+    notes = [*missing, *comparison.comparison_notes(compared), *comparison.notes_on_each(fits)]
+    _print_comparison(compared, notes)
     if page:
-        from ..report.studies import comparison_html, demography_blocks, status_blocks
-        from ..studies.histories import histories
-
-        pooled = pooled_status.pooled_fits(fits, found.status)
-        blocks = status_blocks(status, pooled_status.caption(found.status), *pooled)
-        as_Au = demography_blocks(species, demography.CAPTION, fits)
-        html = comparison_html(found.table, histories(fits), tables, loo, notes, blocks, as_Au)
-        _, main_table, status_table = files_of_comparison(page)
-        files: dict[Path, bytes | str] = {page: html, main_table: csv_bytes(found.table)}
-        if len(found.status):
-            files[status_table] = csv_bytes(found.status)
-        write_outputs(files, remove=[status_table] * (status_table not in files and is_ours(status_table)))
-        terminal.say(f"Wrote {page} and {' and '.join(path.name for path in list(files)[1:])}")
+        _write_comparison(page, _comparison_page(fits, compared, notes), compared)
 
 
 def compare(
@@ -121,4 +148,5 @@ def compare(
         from ..studies.comparison import named_fits
 
         fits = named_fits(results)
-    show_comparison(fits, out and _page(out, "comparison.html"), options.listed(weights, "--weights"))
+    page = _page(out, "comparison.html") if out else None
+    show_comparison(fits, page, options.listed(weights, "--weights"))

@@ -18,17 +18,18 @@ if TYPE_CHECKING:
     from ..stock.file.stock_file import StockFile
 
 _AS_WRITTEN = "as written"
-Found = TypeVar("Found")
+Outcome = TypeVar("Outcome")
 
 
 class _Run(NamedTuple):
-    """`marks` tell its results from another stock's."""
+    """One scenario's stock, and the `marks` that tell its results from another stock's."""
 
     stock: "Stock"
     marks: dict[str, str]
 
 
 def _prepared(name: str, stock: "Stock", original: "StockFile", request: "Request") -> _Run:
+    """The named scenario, checked and ready to run. `original` is the stock file before any `--set`."""
     from ..inference.stock import plan_for
     from ..results.storage import identity
 
@@ -39,6 +40,7 @@ def _prepared(name: str, stock: "Stock", original: "StockFile", request: "Reques
 
 
 def _fitted(run: _Run, folder: Path, request: "Request", force: bool, with_report: bool) -> "Fit":
+    """Assess one scenario, and write its results in its folder."""
     from ..api import assess_quietly
     from ..engine.request import silent
     from .folder import saver, write_run
@@ -48,23 +50,27 @@ def _fitted(run: _Run, folder: Path, request: "Request", force: bool, with_repor
     return fit
 
 
-def _each(work: dict[str, Callable[[], Found]], failures: dict[str, str]) -> dict[str, Found]:
-    """One scenario's failure must not stop the others. It is shown at once, and added to `failures`."""
-    found = {}
+def _for_each_scenario(work: dict[str, Callable[[], Outcome]], failures: dict[str, str]) -> dict[str, Outcome]:
+    """Do each scenario's work, and return the outcomes of those that succeed.
+
+    One scenario's failure must not stop the others. It is shown at once, and added to `failures`.
+    """
+    outcomes = {}
     for name, do in work.items():
         try:
-            found[name] = do()
+            outcomes[name] = do()
         except Exception as error:
             failures[name] = f'The scenario "{name}" could not be run: {in_words(error)}'
             terminal.complain(failures[name])
-    return found
+    return outcomes
 
 
 def _remove_earlier_comparison(page: Path) -> None:
-    """It would tell of other draws than those beside it, should this command not finish."""
+    """Remove an earlier comparison, which would tell of other draws should this command not finish."""
     from .._outputs import refuse_others_files, write_outputs
 
-    refuse_others_files(files := files_of_comparison(page))
+    files = files_of_comparison(page)
+    refuse_others_files(files)
     write_outputs({}, remove=[path for path in files if path.is_file()])
 
 
@@ -96,21 +102,23 @@ def scenarios(
     if len({str(place).lower() for place in places.values()}) < len(changed.scenarios) + 1:
         raise InputError(f"{stock}: two scenarios' names would give the same folder. Rename one.")
     failures: dict[str, str] = {}
-    runs = _each({name: partial(_prepared, name, changed, original, request) for name in places}, failures)
+    runs = _for_each_scenario({name: partial(_prepared, name, changed, original, request) for name in places}, failures)
     for name, run in runs.items():
         claim(places[name], run.marks, force, not no_report)
-    _remove_earlier_comparison(page := folder / "comparison.html")
+    page = folder / "comparison.html"
+    _remove_earlier_comparison(page)
     with terminal.progress("Starting") as step:
 
         def fit_of(name: str) -> "Fit":
             step(f"Scenario {name} ({list(runs).index(name) + 1} of {len(runs)})")
             return _fitted(runs[name], places[name], request, force, not no_report)
 
-        fits = _each({name: partial(fit_of, name) for name in runs}, failures)
-    missing = [
-        text + f" The results in {places[name]} are of an earlier run." * (places[name] / "posterior.nc").exists()
-        for name, text in failures.items()
-    ]
+        fits = _for_each_scenario({name: partial(fit_of, name) for name in runs}, failures)
+    missing = []
+    for name, text in failures.items():
+        if (places[name] / "posterior.nc").exists():
+            text += f" The results in {places[name]} are of an earlier run."
+        missing.append(text)
     if fits:
         show_comparison(fits, page, missing=missing)
     for note in dict.fromkeys(filter(None, map(engine_note, fits.values()))):

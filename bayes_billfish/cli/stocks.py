@@ -2,12 +2,15 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from ..errors import InputError, suggest
 from . import options, terminal
+
+if TYPE_CHECKING:
+    from ..inference.plan import Plan
 
 
 def run(
@@ -26,7 +29,8 @@ def run(
     from ..engine.request import Request
     from ..inference.stock import plan_for
 
-    changed = options.load(written_as := options.as_written(stock, scenario), changes, scenario)
+    written_as = options.as_written(stock, scenario)
+    changed = options.load(written_as, changes, scenario)
     request = Request(seed=seed, draws=draws, chains=chains, engine=engine)
     plan_for(changed).refuse_too_many(request.total_draws)
     with terminal.progress("Starting") as step:
@@ -45,6 +49,35 @@ def run(
     raise Exit(0 if fit.converged else options.NOT_CONVERGED)
 
 
+def _show_priors(plan: "Plan") -> None:
+    """Print every prior in force, and the fish that they imply."""
+    from ..inference.implied_fish import CAPTION, implied_fish_rows
+    from ..inference.inventory import prior_rows
+    from .histogram import show_priors_through_draws
+
+    header = ["Parameter", "Prior", "Median", "90% interval", "Units"]
+    terminal.table(header, [row[: len(header)] for row in prior_rows(plan)], words=(0, 1, 4))
+    show_priors_through_draws(plan)
+    header, rows = implied_fish_rows(plan.stock)
+    if rows:
+        terminal.say("The fish that the priors imply", "bold")
+        terminal.say(CAPTION)
+        terminal.table(header, rows)
+
+
+def _show_tables_and_notes(plan: "Plan") -> None:
+    """Print what was read from each table, and the notes on the stock's keys."""
+    from ..inference.inventory import describe_table, tables_in_use, unused_note
+
+    for title, table in tables_in_use(plan):
+        terminal.say(f"{title}: {table.name}", "bold")
+        terminal.say("".join(f"  {line}\n" for line in describe_table(table)))
+    for note in plan.stock.notes:
+        terminal.say(str(note) if note.is_warning else f"Note: {note}")
+    for text in unused_note(plan):
+        terminal.say(f"Note: {text}")
+
+
 def check(
     stock: options.StockArgument,
     changes: options.Changes = None,
@@ -53,55 +86,36 @@ def check(
     chains: options.Chains = 4,
 ) -> None:
     """Validate a stock, and show every prior in force and what was read from each table."""
-    from ..inference.implied_fish import CAPTION, implied_fish_rows
-    from ..inference.inventory import (
-        describe_table,
-        extent,
-        idle_data,
-        open_doubts,
-        prior_rows,
-        tables_in_use,
-        unused_note,
-    )
+    from ..inference.inventory import extent, idle_data, open_doubts
     from ..inference.stock import plan_for
     from ..stock.file.stock_file import in_scenario
-    from .histogram import show_priors_through_draws
 
-    found = options.load(options.as_written(stock, scenario), changes, scenario)
-    (plan := plan_for(found)).refuse_too_many(draws * chains)
-    terminal.say(found.name, "bold")
+    changed = options.load(options.as_written(stock, scenario), changes, scenario)
+    plan = plan_for(changed)
+    plan.refuse_too_many(draws * chains)
+    terminal.say(changed.name, "bold")
     terminal.say(extent(plan) + "\n")
-    terminal.table(
-        ["Parameter", "Prior", "Median", "90% interval", "Units"], [row[:5] for row in prior_rows(plan)], (0, 1, 4)
-    )
-    show_priors_through_draws(plan)
-    header, rows = implied_fish_rows(plan.stock)
-    if rows:
-        terminal.say("The fish that the priors imply", "bold")
-        terminal.say(CAPTION)
-        terminal.table(header, rows)
-    for title, table in tables_in_use(plan):
-        terminal.say(f"{title}: {table.name}", "bold")
-        terminal.say("".join(f"  {line}\n" for line in describe_table(table)))
-    for note in plan.stock.notes:
-        terminal.say(str(note) if note.is_warning else f"Note: {note}")
-    for text in unused_note(plan):
-        terminal.say(f"Note: {text}")
-    for doubt in (doubts := open_doubts(plan)):
+    _show_priors(plan)
+    _show_tables_and_notes(plan)
+    doubts = open_doubts(plan)
+    for doubt in doubts:
         terminal.say(f"Warning: {doubt}", "bold")
     for idle in idle_data(plan):
         if not idle.is_unintended:
             terminal.say(f"Note: {idle.finding}")
-    for name in found.scenarios if scenario is None and not changes else ():
-        variant = found.scenario(name)
-        with in_scenario(name):
-            plan_for(variant).refuse_too_many(draws * chains)
-    if found.scenarios:
-        terminal.say(f"Scenarios: {', '.join(found.scenarios)}.")
-    terminal.say(
-        ("The stock can run, but each warning on its tables will fail a check." if doubts else "The stock is valid.")
-        + ("" if plan.is_sampled else " No data move its priors, so a run is prior only.")
+    if scenario is None and not changes:
+        for name in changed.scenarios:
+            variant = changed.scenario(name)
+            with in_scenario(name):
+                plan_for(variant).refuse_too_many(draws * chains)
+    if changed.scenarios:
+        terminal.say(f"Scenarios: {', '.join(changed.scenarios)}.")
+    verdict = (
+        "The stock can run, but each warning on its tables will fail a check." if doubts else "The stock is valid."
     )
+    if not plan.is_sampled:
+        verdict += " No data move its priors, so a run is prior only."
+    terminal.say(verdict)
 
 
 def examples() -> None:
@@ -124,9 +138,11 @@ def examples() -> None:
 
 
 def _copy_of(like: str) -> dict[str, bytes]:
+    """The content of a bundled stock's file and tables, by their names."""
     from ..stock.bundled import bundled
 
-    if like not in (models := bundled("models")):
+    models = bundled("models")
+    if like not in models:
         raise InputError(f'There is no bundled stock "{like}". {suggest(like, models)}')
     return {
         path.name: path.read_bytes()
@@ -156,13 +172,18 @@ def init(
     if priors or model:
         texts = template(priors or NO_ENTRY, model or "equilibrium")
         files = {name: text.encode() for name, text in texts.items()}
-        blanks = ['each "?"'] * (priors in (None, NO_ENTRY)) + ["the tables"] * (len(files) > 1)
+        blanks = []
+        if priors in (None, NO_ENTRY):
+            blanks.append('each "?"')
+        if len(files) > 1:
+            blanks.append("the tables")
         next_step = f"Fill in {' and '.join(blanks)}"
     else:
         files = _copy_of(like)
         next_step = "They hold the example's own data, name, notes and sources. Replace those"
     try:
-        if taken := [name for name in files if (folder / name).exists()]:
+        taken = [name for name in files if (folder / name).exists()]
+        if taken:
             raise InputError(
                 f"{folder} already has {', '.join(taken)}. Choose another folder; nothing was overwritten."
             )

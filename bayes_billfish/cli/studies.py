@@ -11,6 +11,18 @@ from . import options, terminal
 MISMATCH = 1
 
 
+def _parse_grid(grid: list[str]) -> dict[str, list[Any]]:
+    """Each key of the `--grid` flags with its values. A key that is given again gains the values that are new."""
+    axes: dict[str, list[Any]] = {}
+    for text in grid:
+        key, _, written = text.partition("=")
+        needs_brackets = written.strip()[:1] not in ("[", "")
+        key, values = options.parse_change(f"{key}=[{written}]" if needs_brackets else text, "--grid")
+        earlier = axes.get(key, [])
+        axes[key] = earlier + [value for value in values if value not in earlier]
+    return axes
+
+
 def batch(
     stocks: Annotated[list[str], Argument(metavar="STOCKS...", help="Stocks, or a folder of them.")],
     grid: Annotated[
@@ -27,11 +39,7 @@ def batch(
     """Run many stocks, or a grid of settings, into one table. Run it again to resume."""
     from .workers import executor_for
 
-    axes: dict[str, list[Any]] = {}
-    for text in grid or ():
-        key, _, written = text.partition("=")
-        key, values = options.parse_change(text if written.strip()[:1] in ("[", "") else f"{key}=[{written}]", "--grid")
-        axes[key] = [*axes.get(key, []), *(value for value in values if value not in axes.get(key, []))]
+    axes = _parse_grid(grid or [])
     folder = out or options.default_folder(stocks[0], "batch")
     with (
         terminal.progress("Starting") as step,
@@ -59,13 +67,11 @@ def batch(
         terminal.complain(f"Run {row.Index + 1}, {row.stock}: {row.error}")
     terminal.say(", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items()) + ".")
     terminal.say(f"Wrote {folder / 'batch.csv'}")
-    raise Exit(
-        options.BAD_INPUT
-        if (table["status"] == "failed").any()
-        else options.NOT_CONVERGED
-        if (table["status"] == "not converged").any()
-        else 0
-    )
+    if (table["status"] == "failed").any():
+        raise Exit(options.BAD_INPUT)
+    if (table["status"] == "not converged").any():
+        raise Exit(options.NOT_CONVERGED)
+    raise Exit(0)
 
 
 def calibrate(
@@ -80,7 +86,7 @@ def calibrate(
     scenario: options.Scenario = None,
 ) -> None:
     """Test by simulation that a stock's intervals hold the truth as often as they claim."""
-    found = options.load(options.as_written(stock, scenario), changes, scenario)
+    changed = options.load(options.as_written(stock, scenario), changes, scenario)
     folder = out or options.default_folder(stock, scenario, "calibration")
     with terminal.progress("Starting") as step, warnings.catch_warnings():
         from .._files import csv_bytes
@@ -95,7 +101,7 @@ def calibrate(
         refuse_others_files(folder / name for name in ("ranks.csv", "coverage.csv", "calibration.html"))
         warnings.filterwarnings("ignore", category=UserWarning, module=__name__)  # they are shown below
         result = calibration.calibrate(
-            found, replicates=replicates, seed=seed, draws=draws, chains=chains, engine=engine, progress=step
+            changed, replicates=replicates, seed=seed, draws=draws, chains=chains, engine=engine, progress=step
         )
         rows = calibration.coverage_rows(result)
         verdict = calibration.verdict(result)
@@ -103,11 +109,11 @@ def calibrate(
             {
                 folder / "ranks.csv": csv_bytes(result.ranks.reset_index()),
                 folder / "coverage.csv": csv_bytes(result.coverage.reset_index()),
-                folder / "calibration.html": calibration_html(found.name, result.ranks, rows, verdict),
+                folder / "calibration.html": calibration_html(changed.name, result.ranks, rows, verdict),
             }
         )
     terminal.table(*rows)
-    terminal.warn(all_warnings(plan_for(found)))
+    terminal.warn(all_warnings(plan_for(changed)))
     terminal.say(f"{verdict}\nWrote ranks.csv, coverage.csv, calibration.html in {folder}")
     raise Exit(0 if result.passed else MISMATCH)
 
@@ -120,11 +126,13 @@ def reproduce(
     """Compute the source papers' tables now, and set them beside the printed values."""
     from ..papers import PAPERS
 
-    for name in (papers := [name.lower() for name in papers or PAPERS]):
+    papers = [name.lower() for name in papers or PAPERS]
+    for name in papers:
         if name not in PAPERS:
             raise InputError(f'There is no paper "{name}". {suggest(name, PAPERS)}')
     mismatches = 0
-    for title, compute in (PAPERS[name] for name in papers):
+    for name in papers:
+        title, compute = PAPERS[name]
         with terminal.progress(f"Computing {title}"):
             values = list(compute())
         notes = list(dict.fromkeys(value.note for value in values if value.note))

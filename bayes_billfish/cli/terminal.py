@@ -17,8 +17,8 @@ _WHEN_PIPED = 160  # columns
 
 
 def _safe(text: str) -> str:
-    """Without the control characters by which a name could steer the terminal."""
-    return "".join(c for c in text if c.isprintable() or c == "\n")
+    """The text without the control characters by which a name could steer the terminal."""
+    return "".join(letter for letter in text if letter.isprintable() or letter == "\n")
 
 
 def _console() -> Console:
@@ -30,15 +30,18 @@ def say(text: str = "", style: str = "") -> None:
 
 
 def warn(warnings: Sequence[str], whose: str = "") -> None:
+    heading = f"Warning for {whose}" if whose else "Warning"
     for text in warnings:
-        say(f"Warning{whose and f' for {whose}'}: {text}", "bold")
+        say(f"{heading}: {text}", "bold")
 
 
 def complain(text: str) -> None:
+    """Print on standard error."""
     print(_safe(text), file=sys.stderr)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], words: Sequence[int] = (0,)) -> None:
+    """Print a table. The columns whose places are in `words` are set to the left, and the others to the right."""
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for i, name in enumerate(header):
         grid.add_column(Text(_safe(name)), justify="left" if i in words else "right", overflow="fold")
@@ -60,26 +63,33 @@ def progress(first: str) -> Iterator[Callable[[str], None]]:
 
 
 def show_fit(fit: "Fit") -> None:
+    """Print a fit's main tables, its notes and warnings, and how its checks came out."""
     from ..advice.wording import basis_line, estimate_rows, no_root_note, reading_lines, reference_rows
     from ..results.result import engine_note, plan_of
 
     say(f"{fit.stock.name}", "bold")
     say(basis_line(fit) + "\n")
-    for found in (reference_rows(fit), estimate_rows(fit)):
-        if found[1]:
-            table(*found)
-    if note := no_root_note(fit):
-        say(note)
+    for header, rows in (reference_rows(fit), estimate_rows(fit)):
+        if rows:
+            table(header, rows)
+    no_root = no_root_note(fit)
+    if no_root:
+        say(no_root)
     for note in [*plan_of(fit).stock.spec.notes, *reading_lines(fit), *filter(None, [engine_note(fit)])]:
         say(f"Note: {note}")
     for warning in plan_of(fit).stock.warnings:
         say(str(warning), "bold")
+    _show_checks(fit)
+
+
+def _show_checks(fit: "Fit") -> None:
+    """Print each check that failed or gave a caution, whether the fit converged, and how many checks passed."""
     records = {check.name: check for check in fit.checks()}
     for check in records.values():
-        if not check.passed or check.caution:
-            say(
-                f"{'Note' if check.passed else f'FAILED {check.name}'}: {check.message}", "" if check.passed else "bold"
-            )
+        if not check.passed:
+            say(f"FAILED {check.name}: {check.message}", "bold")
+        elif check.caution:
+            say(f"Note: {check.message}")
     if not fit.prior_only:
         r_hat, ess, divergences = (records[name].value for name in ("r_hat", "ess_bulk", "divergences"))
         outcome = "Converged" if fit.converged else "NOT CONVERGED, so do not use these numbers"

@@ -16,7 +16,10 @@ _SCHEDULER_SECONDS = 10
 
 
 def _end_with_parent(lifeline: Any) -> None:
-    """The system closes the other end of the pipe however the parent ends, even if it is killed."""
+    """Make this worker end when its parent does.
+
+    The system closes the other end of the pipe however the parent ends, even if it is killed.
+    """
 
     def watch() -> None:
         with contextlib.suppress(EOFError, OSError):
@@ -27,8 +30,11 @@ def _end_with_parent(lifeline: Any) -> None:
 
 
 class SeparateProcesses(ThreadPoolExecutor):
-    """Each thread hands its tasks to a pool of one process. A pool breaks whole when a process of it is killed, as
-    for lack of memory; so here only that one's task is lost, and it is tried once more."""
+    """An executor whose tasks run in processes that cannot take each other down.
+
+    Each thread hands its tasks to a pool of one process. A pool breaks whole when a process of it is killed, as
+    for lack of memory; so here only that one's task is lost, and it is tried once more.
+    """
 
     def __init__(self, count: int) -> None:
         super().__init__(count)
@@ -58,7 +64,7 @@ class SeparateProcesses(ThreadPoolExecutor):
         return super().submit(self._with_one_retry, function, *arguments)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
-        """It ends any task that is still running."""
+        """Close the executor, and end any task that is still running."""
         self._is_closed = True
         self._our_end.close()
         super().shutdown(wait, cancel_futures=cancel_futures)
@@ -67,7 +73,7 @@ class SeparateProcesses(ThreadPoolExecutor):
 
 
 def _watch_workers(client: Any, address: str, say: Callable[[str], None], ended: threading.Event) -> None:
-    """Dask waits for workers in silence. Say so, once each time that there are none."""
+    """Say so each time that a cluster is left with no workers, for Dask waits for them in silence."""
     had_some = True
     while not ended.wait(1):
         with contextlib.suppress(Exception):  # a lost scheduler ends the runs, and they report it
@@ -79,6 +85,7 @@ def _watch_workers(client: Any, address: str, say: Callable[[str], None], ended:
 
 @contextlib.contextmanager
 def _on_cluster(address: str, say: Callable[[str], None]) -> Iterator[Executor]:
+    """An executor on the Dask cluster whose scheduler is at this address."""
     try:
         from distributed import Client
     except ImportError:
@@ -87,9 +94,8 @@ def _on_cluster(address: str, say: Callable[[str], None]) -> Iterator[Executor]:
         client = Client(address, timeout=_SCHEDULER_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"No Dask scheduler answers at {address}. Start one, and give its address.") from None
-    threading.Thread(
-        target=_watch_workers, args=(client, address, say, ended := threading.Event()), daemon=True
-    ).start()
+    ended = threading.Event()
+    threading.Thread(target=_watch_workers, args=(client, address, say, ended), daemon=True).start()
     logging.disable(logging.ERROR)  # Dask and its libraries log tracebacks when the scheduler is lost
     try:
         yield client.get_executor(pure=False)
@@ -103,6 +109,7 @@ def _on_cluster(address: str, say: Callable[[str], None]) -> Iterator[Executor]:
 def executor_for(
     jobs: int, scheduler: str | None, say: Callable[[str], None]
 ) -> contextlib.AbstractContextManager[Executor | None]:
+    """The executor for a batch: a cluster, or `jobs` processes, or None to make the runs in this process."""
     if scheduler is not None:
         return _on_cluster(scheduler, say)
     return SeparateProcesses(jobs) if jobs > 1 else contextlib.nullcontext()
