@@ -17,7 +17,10 @@ _MOST_IN_PLUS_GROUP = 0.02
 
 
 def _doubt_plus_group(table: Table, stock: Description) -> Table:
-    """Few fish far past its first age would be misread out of a plus group, but the model does not follow them."""
+    """Warn if many fish are in the plus group of a sample that has ageing error.
+
+    Few fish far past its first age would be misread out of a plus group, but the model does not follow them.
+    """
     last = stock.ages[-1]
     fish = table.fish
     share = np.nansum(fish[table["age"] >= last]) / np.nansum(fish[~np.isnan(table["age"])])
@@ -30,11 +33,11 @@ def _doubt_plus_group(table: Table, stock: Description) -> Table:
 
 
 def age_classes(table: Table, stock: Description, source: AgeComposition) -> tuple[Table, np.ndarray, Classes]:
-    """Each row's class, counted from the first that is fitted; and the classes."""
+    """The table with any new notes; each row's age class, counted from the first that is fitted; and the classes."""
     ages = stock.ages
     age = table["age"]
-    plus = age[table["plus"] > 0]
-    oldest = int(min(ages[-1], plus.min(initial=np.inf)))
+    plus_ages = age[table["plus"] > 0]
+    oldest = int(min(ages[-1], plus_ages.min(initial=np.inf)))
     first = int(max(np.nanmin(age), ages[0]))
     last = oldest
     if source.fit_ages:
@@ -45,25 +48,29 @@ def age_classes(table: Table, stock: Description, source: AgeComposition) -> tup
             f"{table.name}: fewer than two of its ages lie within the stock's {ages[0]} to {ages[-1]}"
             f"{' and fit_ages' if source.fit_ages else ''}. Widen the range."
         )
-    older = (age > ages[-1]) & (table["count"] > 0)
-    if not stock.spec.ages.plus_group and last == oldest and not (source.fit_ages and source.fit_ages[1] == last):
+    has_fish = table["count"] > 0
+    older = (age > ages[-1]) & has_fish
+    has_plus_group = stock.spec.ages.plus_group
+    fits_oldest = last == oldest
+    is_last_chosen = source.fit_ages and source.fit_ages[1] == last
+    if fits_oldest and not has_plus_group and not is_last_chosen:
         table.refuse(older, "age {} is beyond ages.last, with no plus group. Raise ages.last or set fit_ages.", "age")
-    elif older.any() and last == oldest and stock.spec.ages.plus_group:
+    elif fits_oldest and has_plus_group and older.any():
         table = table.noting(f"Fish older than {oldest} count in the plus group.")
-    if ((age > oldest) & (table["count"] > 0)).any() and last == oldest < ages[-1]:
+    if fits_oldest and oldest < ages[-1] and ((age > oldest) & has_fish).any():
         table = table.noting(f"Some fish are given as {oldest}+, so all older ones count with them.")
-    grouped = stock.spec.ages.plus_group or oldest < ages[-1]
-    classes = np.nan_to_num(np.minimum(age, oldest) if grouped else age, nan=-1).astype(int) - first
+    grouped = has_plus_group or oldest < ages[-1]
+    counted_age = np.minimum(age, oldest) if grouped else age
+    in_class = np.nan_to_num(counted_age, nan=-1).astype(int) - first
     labels = np.arange(first, last + 1)
     matrix = 1.0 * (np.minimum(ages, oldest)[:, None] == labels)
     open_from = last if matrix[-1, -1] and grouped else None
     if has_ageing_error(source):
         table = _doubt_plus_group(table, stock)
         read = np.arange(ages[-1] + 2)
-        matrix = misreadings(stock, source, ages, read[-1]) @ (
-            (np.minimum(read, oldest) if grouped else read)[:, None] == labels
-        )
-    return table, classes, Classes(x=labels, x_label="Age (years)", matrix=matrix, open_from=open_from)
+        counted_as = np.minimum(read, oldest) if grouped else read
+        matrix = misreadings(stock, source, ages, read[-1]) @ (counted_as[:, None] == labels)
+    return table, in_class, Classes(x=labels, x_label="Age (years)", matrix=matrix, open_from=open_from)
 
 
 def observe(stock: Description, source: AgeComposition) -> list[Observation]:

@@ -8,7 +8,8 @@ from ..stock.data.sources import require
 from ..stock.description import Description
 from ..stock.keys.data_kinds import AgedFish
 
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE = 1e-7  # as the chance of a reading
+_NEGLIGIBLE_TRUE_AGE = 1e-4  # as the chance of a true age, given the reading
 _DECONVOLUTION_STEPS = 50
 
 
@@ -17,21 +18,30 @@ def has_ageing_error(source: AgedFish) -> bool:
 
 
 def _from_table(stock: Description, kind: str, true: np.ndarray, read: np.ndarray) -> np.ndarray:
-    """Ages past the table's last are misread by as many years as that one is."""
+    """The user's ageing matrix, with a row for each `true` age and a column for each `read` one.
+
+    Ages past the table's last are misread by as many years as that one is.
+    """
     table = stock.tables[f"ageing.{kind}"]
     require(table, "true_age", "age")
     table.refuse((table["true_age"] % 1 > 0) | (table["age"] % 1 > 0), "an age is not whole. Write whole ages.")
-    found = np.zeros((true.size, read.size))
+    readings = np.zeros((true.size, read.size))
     for i, age in enumerate(true):
-        rows = table["true_age"] == (nearest := min(age, table["true_age"].max()))
-        np.add.at(found[i], np.minimum(table["age"][rows] + age - nearest, read[-1]).astype(int), table.fish[rows])
-    if not found.any(axis=1).all():
-        raise InputError(f"{table.name} has nothing for a true age of {true[~found.any(axis=1)][0]:g}. Add its row.")
-    return found
+        nearest = min(age, table["true_age"].max())
+        rows = table["true_age"] == nearest
+        read_as = np.minimum(table["age"][rows] + age - nearest, read[-1]).astype(int)
+        np.add.at(readings[i], read_as, table.fish[rows])
+    is_missing = ~readings.any(axis=1)
+    if is_missing.any():
+        raise InputError(f"{table.name} has nothing for a true age of {true[is_missing][0]:g}. Add its row.")
+    return readings
 
 
 def misreadings(stock: Description, source: AgedFish, true: np.ndarray, oldest_read: int) -> np.ndarray:
-    """A row for each true age, and a column for each age from 0 to `oldest_read`, which holds all higher ones."""
+    """The chance that a fish of each true age (rows) is read as each age (columns).
+
+    The columns run from 0 to `oldest_read`, which holds all higher ones.
+    """
     kind = source.table_kind.name
     read = np.arange(oldest_read + 1)
     if source.ageing_cv and source.ageing_matrix:
@@ -39,8 +49,8 @@ def misreadings(stock: Description, source: AgedFish, true: np.ndarray, oldest_r
     if source.ageing_matrix:
         return shares(_from_table(stock, kind, true, read))
     below = normal_cdf((read[:-1] + 0.5 - true[:, None]) / (source.ageing_cv * true[:, None] + 1e-9))
-    found = np.diff(below, prepend=0, append=1, axis=1)
-    return shares(np.where(found > _NEGLIGIBLE, found, 0))
+    chances = np.diff(below, prepend=0, append=1, axis=1)
+    return shares(np.where(chances > _NEGLIGIBLE, chances, 0))
 
 
 def true_given_read(stock: Description, source: AgedFish, read: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -49,8 +59,9 @@ def true_given_read(stock: Description, source: AgedFish, read: np.ndarray) -> t
     true = np.arange(youngest, read.max() + 3)
     counts = np.bincount(read)
     chances = misreadings(stock, source, true, read.max() + 1)[:, :-1] + 1e-300
-    common = np.ones((true.size, 1))
+    fish_at_true_age = np.ones((true.size, 1))
     for _ in range(_DECONVOLUTION_STEPS):
-        given = common * chances / (common * chances).sum(axis=0)
-        common = given @ counts[:, None] + 1e-9
-    return true, shares(np.where(given > 1e-4, given, 0).T[read])
+        given_read = fish_at_true_age * chances / (fish_at_true_age * chances).sum(axis=0)
+        fish_at_true_age = given_read @ counts[:, None] + 1e-9
+    by_read_age = np.where(given_read > _NEGLIGIBLE_TRUE_AGE, given_read, 0).T
+    return true, shares(by_read_age[read])

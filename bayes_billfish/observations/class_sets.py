@@ -17,34 +17,52 @@ def _overlap(bounds: np.ndarray) -> bool:
 
 
 def _sets_of_written(lower: np.ndarray, upper: np.ndarray, sample: np.ndarray) -> np.ndarray:
-    """For classes such as 60-79. Each sample, the fullest first, joins the first set that it does not overlap."""
+    """The number of each row's set, for classes that are written as 60-79.
+
+    Each sample, the fullest first, joins the first set that it does not overlap.
+    """
     bounds = np.column_stack([lower, np.where(np.isnan(upper), lower, upper)])
     classes, class_of_row = np.unique(bounds, axis=0, return_inverse=True)
     class_of_row = class_of_row.ravel()
-    found = np.full(sample.size, -1)
+    sets = np.full(sample.size, -1)
     for number in np.argsort(-np.bincount(sample), kind="stable"):
         own = sample == number
-        joined = (classes[np.unique(class_of_row[own | (found == i)])] for i in range(found.max() + 1))
-        found[own] = next((i for i, each in enumerate(joined) if not _overlap(each)), found.max() + 1)
-    return found
+        chosen = sets.max() + 1  # a new set, unless one of the others will do
+        for candidate in range(sets.max() + 1):
+            joined = classes[np.unique(class_of_row[own | (sets == candidate)])]
+            if not _overlap(joined):
+                chosen = candidate
+                break
+        sets[own] = chosen
+    return sets
 
 
 def _lie_on(sizes: np.ndarray, grid: Grid) -> np.ndarray:
-    places = (sizes - grid[1]) / grid[0]
+    """Whether each size is a whole number of the grid's steps from its origin."""
+    step, origin = grid
+    places = (sizes - origin) / step
     return abs(places - np.rint(places)) < _ROUNDING
 
 
 def _grid_of(sizes: np.ndarray) -> Grid | None:
-    """A sample with few sizes, or with more gaps than neighbours, does not show its own."""
-    if sizes.size < _FEWEST_SIZES or np.median(steps := np.diff(sizes)) > steps.min() * (1 + _ROUNDING):
+    """The grid on which a sample's sizes lie. One with few sizes, or with more gaps than neighbours, shows none."""
+    if sizes.size < _FEWEST_SIZES:
+        return None
+    steps = np.diff(sizes)
+    if np.median(steps) > steps.min() * (1 + _ROUNDING):
         return None
     step = round(float(steps.min()), 6)
-    grid = step, round(float(sizes[0] + _ROUNDING * step) % step, 4)
-    return grid if _lie_on(sizes, (float(steps.min()), sizes[0])).all() else None
+    origin = round(float(sizes[0] + _ROUNDING * step) % step, 4)
+    if not _lie_on(sizes, (float(steps.min()), sizes[0])).all():
+        return None
+    return step, origin
 
 
 def _sets_of_listed(table: Table, role: str, sample: np.ndarray) -> np.ndarray:
-    """For classes that are each one number. A sample that shows no grid takes that of the nearest that does."""
+    """The number of each row's set, for classes that are each one number.
+
+    A sample that shows no grid takes that of the nearest that does: of its own fleet first, and then by year.
+    """
     first = np.unique(sample, return_index=True)[1]
     has_count = ~np.isnan(table["count"])
     sizes = [np.unique(table[role][(sample == number) & has_count]) for number in range(first.size)]
@@ -55,13 +73,20 @@ def _sets_of_listed(table: Table, role: str, sample: np.ndarray) -> np.ndarray:
     chosen: list[Grid | None] = []
     for i, grid in enumerate(grids):
         nearest = (grids[j] for j in sorted(shown, key=lambda j: (fleet[j] != fleet[i], abs(year[j] - year[i]))))
-        chosen.append(grid or next((x for x in nearest if x and _lie_on(sizes[i], x).all()), None))
+        fitting = (other for other in nearest if other and _lie_on(sizes[i], other).all())
+        chosen.append(grid or next(fitting, None))
     distinct = list(dict.fromkeys(chosen))
-    return np.array(list(map(distinct.index, chosen)))[sample] if len(set(distinct) - {None}) > 1 else 0 * sample
+    if len(set(distinct) - {None}) <= 1:
+        return np.zeros_like(sample)
+    set_of_sample = np.array([distinct.index(grid) for grid in chosen])
+    return set_of_sample[sample]
 
 
 def class_sets(table: Table, role: str) -> tuple[Table, np.ndarray]:
-    """The number of each row's set. In a wide table, a sample leaves the columns of other sets empty."""
+    """The table, and the number of the set of classes that each of its rows is in.
+
+    In a wide table, a sample leaves the columns of other sets empty. Those cells are left out.
+    """
     sample = row_codes(table, "year", "period", "fleet")
     has_count = ~np.isnan(table["count"])
     if f"{role}_upper" in table:

@@ -19,6 +19,8 @@ from .single_fish import axis_label, each_fish, spawning_sex
 
 @dataclass(frozen=True)
 class Eggs:
+    """The log of the eggs that are expected of females of these sizes or ages, and its sd."""
+
     sizes: np.ndarray
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
@@ -37,9 +39,11 @@ def observe(stock: Description, source: FecundityData) -> list[Observation]:
     role = stock.spec.fecundity.of
     if role not in table:
         raise InputError(f'{table.name} has no {role} column, but fecundity.of = "{role}". Add it, or change the key.')
-    table = table if "count" in table else table.with_columns(count=np.ones(len(table)))
+    if "count" not in table:
+        table = table.with_columns(count=np.ones(len(table)))
     table = each_fish(spawning_sex(table, stock), stock, role, "fecundity")
-    table = doubt_weights(table, role) if role == "weight" else table
+    if role == "weight":
+        table = doubt_weights(table, role)
     table.refuse(table["fecundity"] == 0, "fecundity is 0. List spawning females alone; maturity covers the rest.")
     return [
         Observation(

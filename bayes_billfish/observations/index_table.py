@@ -14,10 +14,11 @@ from .base import within_known_years
 
 _WEIGHED = {"ssb", "spawning", "biomass", "biomasa", "biomasse", "biomassa", "kg", "tonnes", "lb", "weight", "wt"}
 _MOST_CV = 3
-_FEW_ZEROS = 0.25
+_FEW_ZEROS = 0.25  # the share of values that may be left out as zeros without a warning
 
 
 def _own_series(table: Table, source: Index, stock: Description) -> Table:
+    """The rows of this index alone, from a table that may hold several series."""
     if source.survey is not None:
         in_use = [other.survey for other in stock.spec.data.indices.values() if other.content == source.content]
         table = table.keep(np.isin(table["survey"], [name for name in in_use if name]), "another series")
@@ -30,8 +31,9 @@ def _own_series(table: Table, source: Index, stock: Description) -> Table:
 def _with_log_sd(table: Table, source: Index) -> Table:
     """The table with a `log_sd` column in place of whichever spread it had, or of zeros."""
     role = next((role for role in SPREADS if role in table and not np.isnan(table[role]).all()), None)
-    if role is None and (twin := source.cv_file or source.se_file):
-        table = table.doubting(f"{twin.file} has nothing for {source.survey or 'its years'}. Fill it in.")
+    spread_file = source.cv_file or source.se_file
+    if role is None and spread_file:
+        table = table.doubting(f"{spread_file.file} has nothing for {source.survey or 'its years'}. Fill it in.")
     if role == "se" and source.se_scale is None:
         table = table.doubting(
             "Its standard errors are not used, for they could be on either scale. "
@@ -62,17 +64,21 @@ def _summed_past(table: Table, last: int) -> Table:
     log_sd = np.bincount(year, (table["value"] * table["log_sd"])[older]) / np.where(total > 0, total, 1)
     rows = np.append(np.flatnonzero(~older), np.flatnonzero(older)[first])
     sums = {"value": total, "log_sd": log_sd, "age": np.full(years.size, last), "plus": np.ones(years.size)}
-    columns = {role: np.append(table[role][~older], found) for role, found in sums.items()}
+    columns = {role: np.append(table[role][~older], summed) for role, summed in sums.items()}
     note = f"Its ages {last} to {table['age'].max():g} are summed, as the catch's plus group is."
     return table.select(rows).with_columns(**columns).noting(note)
 
 
 def _own_ages(table: Table, source: Index, stock: Description) -> Table:
+    """The rows at ages that both the index and the stock have, with older ones summed in any plus group."""
     require(table, "age")
     age = whole_ages(table)["age"]
     oldest = stock.ages[-1]
-    plus = table["plus"] if "plus" in table else np.zeros(len(table))
-    table = table.with_columns(plus=plus if source.plus_group is None else 1.0 * source.plus_group * (age == age.max()))
+    if source.plus_group is None:
+        plus = table["plus"] if "plus" in table else np.zeros(len(table))
+    else:
+        plus = np.where(source.plus_group & (age == age.max()), 1.0, 0.0)
+    table = table.with_columns(plus=plus)
     if source.ages:
         first, last = source.ages
         reaches_plus_group = last >= oldest and stock.spec.ages.plus_group
@@ -84,6 +90,7 @@ def _own_ages(table: Table, source: Index, stock: Description) -> Table:
 
 
 def _doubt_header(table: Table, source: Index, has_ages: bool, biomass_unit: str) -> Table:
+    """Warn where the words of an index's header suggest that it is not what it is being fitted as."""
     words = set(tokens(f"{table.units.get('value_title', '')} {source.survey or ''}"))
     if words & {"log", "ln"}:
         table = table.doubting("Its header suggests logarithms, which would be logged again. Give the index itself.")
@@ -92,7 +99,8 @@ def _doubt_header(table: Table, source: Index, has_ages: bool, biomass_unit: str
             f'"{source.survey}" looks like the errors of a series, but is fitted as one. Move it to a table of its '
             "own, and name that with cv_file or se_file."
         )
-    weight = next(iter(sorted(units_in(f"index {' '.join(words)}") & set(KG_PER_UNIT))), biomass_unit)
+    weight_units = units_in(f"index {' '.join(words)}") & set(KG_PER_UNIT)
+    weight = min(weight_units, default=biomass_unit)
     if not isinstance(source.q, str) and weight != biomass_unit:
         table = table.doubting(
             f"It is in {weight}, but its q multiplies a biomass in {biomass_unit}. Set biomass_unit to match."
@@ -112,7 +120,7 @@ def _doubt_ages(table: Table, source: Index, stock: Description) -> Table:
         last = table["age"].max()
         is_open = bool(table["plus"].any())
     else:
-        (first, last) = source.ages or stock.ages[[0, -1]]
+        first, last = source.ages or stock.ages[[0, -1]]
         is_open = not source.ages or bool(source.plus_group)
     if first < stock.ages[0]:
         table = table.doubting(
@@ -127,7 +135,7 @@ def _doubt_ages(table: Table, source: Index, stock: Description) -> Table:
 
 
 def _for_one_biomass(table: Table, source: Index) -> Table:
-    """A model with no ages has one biomass for every index to follow."""
+    """Refuse or doubt an index of part of the stock, for a model with no ages has only one biomass to follow."""
     if "age" in table:
         raise InputError(f"{table.name} goes by age, but the model has no ages. Give it one value a year.")
     if source.ages or source.selectivity or source.measures == "spawning_biomass":
@@ -139,20 +147,27 @@ def _for_one_biomass(table: Table, source: Index) -> Table:
 
 
 def usable_rows(table: Table, source: Index, stock: Description) -> Table:
+    """The rows of an index that can be fitted, each with a `log_sd`, in order of year and age."""
     has_ages = model_of(stock).has_ages
     if has_ages and table.units.get("value", "") not in ("", "lower", "upper", "midpoint") and source.measures is None:
         raise InputError(
             f'{table.name} is in {table.units["value"]}. Add measures = "biomass", or "numbers" if it counts fish.'
         )
     table = _doubt_header(_own_series(table, source, stock), source, has_ages, stock.biomass_unit)
-    table = table if has_ages else _for_one_biomass(table, source)
+    if not has_ages:
+        table = _for_one_biomass(table, source)
     table = table.keep(~np.isnan(table["year"]) | ~np.isnan(table["value"]), "value is missing")
     require(table, "year")
     is_blank = np.isnan(table["value"]) & ~np.isin(table["year"], table["year"][~np.isnan(table["value"])])
     table = table.keep(~is_blank, "value is missing")
-    table = _with_log_sd(within_known_years(table, stock, table["year"], "Choose the index's years with years"), source)
-    table = (_own_ages(table, source, stock) if "age" in table else table).complete("value")
+    table = within_known_years(table, stock, table["year"], "Choose the index's years with years")
+    table = _with_log_sd(table, source)
+    if "age" in table:
+        table = _own_ages(table, source, stock)
+    table = table.complete("value")
     remedy = "Without them the index is too high in its poor years: pool ages, or choose others with ages."
     table = table.keep(table["value"] > 0, "a lognormal index cannot be 0", remedy, _FEW_ZEROS)
-    table = _doubt_ages(table, source, stock) if has_ages else table
-    return table.select(np.lexsort([table["age"] if "age" in table else table["year"], table["year"]]))
+    if has_ages:
+        table = _doubt_ages(table, source, stock)
+    within_year = table["age"] if "age" in table else table["year"]
+    return table.select(np.lexsort([within_year, table["year"]]))

@@ -12,6 +12,8 @@ from ..stock.keys.data_kinds import AgeLengthKey
 from ..tables import Table
 from .sample_groups import of_fleet
 
+_ONE_FISH_OR_TWO = 1.5  # parts a class with one aged fish from one with more, where counts may not be whole
+
 
 @dataclass(frozen=True)
 class Key:
@@ -20,6 +22,7 @@ class Key:
     Attributes:
         measured: Fish measured in each class, the aged ones among them.
         aged: Aged fish by class and age. A class with none borrows one fish's worth from its neighbours.
+        filled: Whether each class had none, and so borrowed.
     """
 
     label: str
@@ -44,44 +47,52 @@ class Key:
         weight = self.measured[:, None] / total
         q = self.aged / number
         p = (weight * q).sum(axis=0)
-        sample = np.where(number > 1.5, self.aged, self._with_neighbours())
+        sample = np.where(number > _ONE_FISH_OR_TWO, self.aged, self._with_neighbours())
         n = sample.sum(axis=1, keepdims=True)
         within = sample / n * (1 - sample / n) * n / np.maximum(n - 1, 1) / number
         return p, (weight**2 * within + weight * (q - p) ** 2 / total).sum(axis=0)
 
     def draw(self, rng: np.random.Generator, draws: int) -> np.ndarray:
         """The share at each age by the Bayesian bootstrap, a row a draw. A lone fish is joined by a borrowed one."""
-        lone = (self.aged.sum(axis=1, keepdims=True) < 1.5) & ~self.filled[:, None]
+        lone = (self.aged.sum(axis=1, keepdims=True) < _ONE_FISH_OR_TWO) & ~self.filled[:, None]
         classes = self.aged + lone * shares(self._with_neighbours())
         weights = rng.dirichlet(self.measured, draws)
         return np.asarray(sum(weights[:, [i]] * rng.dirichlet(aged, draws) for i, aged in enumerate(classes)))
 
 
 def make_key(label: str, lengths: np.ndarray, measured: np.ndarray, aged: np.ndarray, name: str) -> Key:
+    """A key from the measured fish by class and the aged by class and age. `name` is its table's, for messages."""
     number = aged.sum(axis=1)
     if not number.any():
         raise InputError(f"{name} has no aged fish{f' for {label}' if label else ''}. Add their ages.")
-    if (over := np.flatnonzero(number > measured * (1 + 1e-9))).size:
+    overfull = np.flatnonzero(number > measured * (1 + 1e-9))
+    if overfull.size:
+        first = overfull[0]
         raise InputError(
-            f"{name}: at length {lengths[over[0]]:g}, {number[over[0]]:g} fish are aged but {measured[over[0]]:g} "
+            f"{name}: at length {lengths[first]:g}, {number[first]:g} fish are aged but {measured[first]:g} "
             "measured. The measured fish must include the aged ones; if they are in classes, set class_width to match."
         )
-    has = number > 0
-    between = np.column_stack([np.interp(lengths, lengths[has], share) for share in (aged[has] / number[has, None]).T])
+    has_ages = number > 0
+    shares_at_age = aged[has_ages] / number[has_ages, None]
+    interpolated = np.column_stack([np.interp(lengths, lengths[has_ages], share) for share in shares_at_age.T])
+    aged_or_borrowed = np.where(has_ages[:, None], aged, interpolated)
     used = measured > 0
-    return Key(label, lengths[used], measured[used], np.where(has[:, None], aged, between)[used], ~has[used])
+    return Key(label, lengths[used], measured[used], aged_or_borrowed[used], ~has_ages[used])
 
 
 def _measured_apart(table: Table, stock: Description, source: AgeLengthKey) -> Table:
-    other = of_fleet(stock.tables["measured"], stock, source)
-    if "length" not in other:
-        raise InputError(f"{other.name} has no length column. Give the measured fish by length, as in the key.")
-    if source.years and "year" in other and not (source.measured and source.measured.years):
+    """The table of measured fish that has a file of its own, for the key's fleet and years."""
+    measured = of_fleet(stock.tables["measured"], stock, source)
+    if "length" not in measured:
+        raise InputError(f"{measured.name} has no length column. Give the measured fish by length, as in the key.")
+    if source.years and "year" in measured and not (source.measured and source.measured.years):
         first, last = source.years
-        other = other.keep((other["year"] >= first) & (other["year"] <= last), f"outside years = {source.years}")
-    if "fleet" in table and "fleet" not in other and len(stock.spec.fishery.fleets) > 1 and not source.fleet:
-        raise InputError(f"{other.name} has no fleet column, but {table.name} has. Add it, or set the fleet key.")
-    return other.complete("length", "count")
+        measured = measured.keep(
+            (measured["year"] >= first) & (measured["year"] <= last), f"outside years = {source.years}"
+        )
+    if "fleet" in table and "fleet" not in measured and len(stock.spec.fishery.fleets) > 1 and not source.fleet:
+        raise InputError(f"{measured.name} has no fleet column, but {table.name} has. Add it, or set the fleet key.")
+    return measured.complete("length", "count")
 
 
 def with_measured(table: Table, stock: Description, source: AgeLengthKey) -> tuple[Table, Table | None]:
@@ -92,7 +103,8 @@ def with_measured(table: Table, stock: Description, source: AgeLengthKey) -> tup
     apart = _measured_apart(table, stock, source) if "measured" in stock.tables else None
     if apart is not None:
         other = apart
-        if len({each.units.get("length_type") or None for each in (table, apart)} - {None}) > 1:
+        length_types = {part.units.get("length_type") or None for part in (table, apart)} - {None}
+        if len(length_types) > 1:
             raise InputError(
                 f"{table.name} and {apart.name} have different kinds of length. Convert one to the other's."
             )
@@ -103,27 +115,35 @@ def with_measured(table: Table, stock: Description, source: AgeLengthKey) -> tup
     else:
         return table.with_columns(measured=table["count"]), None
     table.refuse(np.isnan(table["age"]), "age is empty, but the measured fish are given apart. Delete the row.")
+    return _with_rows_of_measured(table, other), apart
+
+
+def _with_rows_of_measured(table: Table, measured: Table) -> Table:
+    """The aged fish of `table`, followed by the measured fish of `other` as rows with no age."""
 
     def both(role: str, fill: object) -> np.ndarray:
-        return np.concatenate([t[role] if role in t else np.full(len(t), fill) for t in (table, other)])
+        return np.concatenate([part[role] if role in part else np.full(len(part), fill) for part in (table, measured)])
 
-    none = np.zeros(len(other))
+    zeros = np.zeros(len(measured))
     columns = {
         "length": both("length", np.nan),
-        "age": np.append(table["age"], none + np.nan),
-        "plus": np.append(table["plus"], none),
-        "count": np.append(table["count"], none),
-        "measured": np.append(np.zeros(len(table)), other["count"]),
+        "age": np.append(table["age"], zeros + np.nan),
+        "plus": np.append(table["plus"], zeros),
+        "count": np.append(table["count"], zeros),
+        "measured": np.append(np.zeros(len(table)), measured["count"]),
     }
-    columns |= {role: both(role, "") for role in ("sex", "fleet") if role in table and role in other}
-    columns |= {role: both(role, np.nan) for role in ("length_upper", "year") if role in table or role in other}
+    columns |= {role: both(role, "") for role in ("sex", "fleet") if role in table and role in measured}
+    columns |= {role: both(role, np.nan) for role in ("length_upper", "year") if role in table or role in measured}
     joined = replace(
-        table, columns=columns, lines=np.append(table.lines, other.lines), is_tally=table.is_tally and other.is_tally
+        table,
+        columns=columns,
+        lines=np.append(table.lines, measured.lines),
+        is_tally=table.is_tally and measured.is_tally,
     )
     for role in ("sex", "fleet"):
         if role not in joined and np.unique(both(role, "")).size > 2:
             joined = joined.noting(f"Only one of its two files gives the {role}, so all fish make one key.")
-    return joined, apart
+    return joined
 
 
 def _first_of_each_class(table: Table) -> np.ndarray:

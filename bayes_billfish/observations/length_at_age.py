@@ -20,6 +20,8 @@ from .single_fish import OfSex, distinct_by_sex, each_fish
 
 @dataclass(frozen=True)
 class MeanLengths:
+    """The mean and sd of length that the growth curve gives each aged fish."""
+
     ages: tuple[OfSex, ...]
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
@@ -50,26 +52,31 @@ class MeanLengthsOfReadAges(MeanLengths):
         sds = []
         for (sex, ages, places), chances in zip(self.ages, self.chances, strict=True):
             length = population.sexes[sex].length(ages)
-            mean, square = (
-                gather(x, chances) for x in (length, length**2 + population.sexes[sex].length_sd(length) ** 2)
-            )
+            sd = population.sexes[sex].length_sd(length)
+            mean_square_at_age = length**2 + sd**2
+            mean = gather(length, chances)
+            square = gather(mean_square_at_age, chances)
             means.append(mean[..., places])
             sds.append(((square - mean**2) ** 0.5)[..., places])
         return join(means), join(sds)
 
 
-def _with_ageing_error(stock: Description, source: LengthAtAge, found: tuple[OfSex, ...]) -> MeanLengthsOfReadAges:
-    """Only the whole years are misread. The part of a year comes from the date."""
+def _with_ageing_error(stock: Description, source: LengthAtAge, read_ages: tuple[OfSex, ...]) -> MeanLengthsOfReadAges:
+    """The prediction for fish whose ages may be misread.
+
+    Only the whole years are misread. The part of a year comes from the date.
+    """
     by_sex = []
     chances = []
-    for sex, read, places in found:
+    for sex, read, places in read_ages:
         whole = np.floor(read - source.age_offset + 1e-9).astype(int)
-        true, given = true_given_read(stock, source, whole[places])
-        given = given[np.unique(places, return_index=True)[1]]
-        kinds, columns = np.nonzero(given)
+        true, given_read = true_given_read(stock, source, whole[places])
+        given_read = given_read[np.unique(places, return_index=True)[1]]
+        kinds, columns = np.nonzero(given_read)
         ages, rows = np.unique(np.round(true[columns] + (read - whole)[kinds], 2), return_inverse=True)
-        chances.append(np.zeros((ages.size, read.size)))
-        chances[-1][rows, kinds] = given[kinds, columns]
+        of_this_sex = np.zeros((ages.size, read.size))
+        of_this_sex[rows, kinds] = given_read[kinds, columns]
+        chances.append(of_this_sex)
         by_sex.append(OfSex(sex, ages, places))
     return MeanLengthsOfReadAges(tuple(by_sex), tuple(chances))
 

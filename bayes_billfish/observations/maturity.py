@@ -21,6 +21,8 @@ _EDGE = 1e-12  # keeps a probability from being exactly 0 or 1
 
 @dataclass(frozen=True)
 class ShareMature:
+    """The chance that a fish of each age or length is mature."""
+
     sizes: dict[str, np.ndarray]  # ages or lengths, by sex
 
     def __call__(self, population: Population) -> tuple[Array, ...]:
@@ -29,6 +31,7 @@ class ShareMature:
 
 
 def _with_examined(table: Table) -> Table:
+    """The table with the number of fish examined in each row. If it gives none, a row is one fish."""
     if "examined" in table:
         return table
     if "immature" in table:
@@ -64,7 +67,8 @@ def _mature_fish(table: Table, source: Maturity, role: str) -> Table:
 def observe(stock: Description, source: Maturity) -> list[Observation]:
     life = stock.spec.life_history
     table = stock.tables["maturity"]
-    role = "length" if life.length_at_maturity or (not life.age_at_maturity and "age" not in table) else "age"
+    is_by_length = life.length_at_maturity or (not life.age_at_maturity and "age" not in table)
+    role = "length" if is_by_length else "age"
     if role not in table:
         other = "age" if role == "length" else "length"
         raise InputError(
@@ -72,7 +76,9 @@ def observe(stock: Description, source: Maturity) -> list[Observation]:
             f"Put the prior on life_history.{other}_at_maturity instead, with a maturity_slope by {other}."
         )
     key = f"life_history.{role}_at_maturity"
-    if missing := [k for k in (key, "life_history.maturity_slope") if k not in stock.parameters[stock.sexes[0]]]:
+    parameters = stock.parameters[stock.sexes[0]]
+    missing = [needed for needed in (key, "life_history.maturity_slope") if needed not in parameters]
+    if missing:
         raise InputError(f"{stock.origin}: data.maturity needs a prior on {' and on '.join(missing)}. Add it.")
     male = stock.parameters.get("male", {})
     males_too = key in male and "life_history.maturity_slope" in male and bool(male[key].labels)
@@ -87,19 +93,21 @@ def observe(stock: Description, source: Maturity) -> list[Observation]:
     problem = "mature is {}, more than the fish examined. Write 0 or 1 for one fish, or add a column named examined."
     table.refuse(table["mature"] > examined, problem, "mature")
     table = table.keep(examined > 0, "no fish were examined")
-    cells, row = np.unique(np.column_stack([table["sex"] == "male", table[role]]), axis=0, return_inverse=True)
-    sex = np.where(cells[:, 0], "male", group_label(stock.sexes[0]))
+    sex_and_size = np.column_stack([table["sex"] == "male", table[role]])
+    cells, cell_of_row = np.unique(sex_and_size, axis=0, return_inverse=True)
+    is_male, sizes = cells.T
+    sex = np.where(is_male, "male", group_label(stock.sexes[0]))
     return [
         Observation(
             name="maturity",
             title=f"Maturity by {role}",
             table=table,
-            observed=np.bincount(row, table["mature"]),
-            size=np.bincount(row, table["examined"]),
+            observed=np.bincount(cell_of_row, table["mature"]),
+            size=np.bincount(cell_of_row, table["examined"]),
             likelihood=Binomial(),
-            prediction=ShareMature({sex_in_cell(name): cells[sex == name, 1] for name in np.unique(sex)}),
+            prediction=ShareMature({sex_in_cell(name): sizes[sex == name] for name in np.unique(sex)}),
             style="shares",
-            x=cells[:, 1],
+            x=sizes,
             x_label=axis_label(stock, role),
             y_label="Share mature",
             panels=sex,
