@@ -29,8 +29,11 @@ from bayes_billfish.inference.inventory import open_doubts
 from bayes_billfish.inference.priors import typical_values
 from bayes_billfish.inference.stock import description_of
 from bayes_billfish.populations import population_from
+from bayes_billfish.results.datasets import draws_dataset
+from bayes_billfish.results.result import draw_count, plan_of, values_of
 from bayes_billfish.stock.labels import COMBINED
 from bayes_billfish.tables import Table
+from tests.remedies.soundness import faults_of
 from tests.support import GROWTH, cli, lognormal, planned
 
 STOCK = Path("stock.toml")
@@ -97,21 +100,31 @@ def workbook(hidden=(), merged=(), **sheets):
     return saved.getvalue()
 
 
+def _assert_sound(plan, draws, values, count):
+    """Fail, with each fault by name, unless the draws and each data set's likelihood at these values are sound."""
+    expected = expectations(plan, values, count) if plan.observations else {}
+    log_likelihoods = {data.name: data.log_likelihood(expected[data.name]) for data in plan.observations}
+    faults = faults_of(plan.stock, draws, log_likelihoods)
+    assert not faults, "; ".join(faults)
+
+
 def fit(source=STOCK, draws=10):
-    return bb.assess(source, draws=draws, chains=1)
+    """A short fit, which must be sound."""
+    fitted = bb.assess(source, draws=draws, chains=1)
+    _assert_sound(plan_of(fitted), fitted.posterior, values_of(fitted), draw_count(fitted))
+    return fitted
 
 
 def result(source=STOCK):
-    """The stock's draws; or, where sampling would be slow, its log likelihood at the centre of its priors."""
-    plan = planned(stock := bb.load_stock(source))
+    """The stock's draws, which must be sound. Where sampling would be slow, one draw at the centre of its priors."""
+    stock = bb.load_stock(source)
+    plan = planned(stock)
     if not plan.is_sampled:
-        values = [x.to_numpy() for x in fit(stock).posterior.data_vars.values()]
-        assert any(np.isfinite(x).all() for x in values)
-        return values
-    expected = expectations(plan, typical_values(plan), 1)
-    total = sum(o.likelihood.pointwise(o.observed, o.size, *expected[o.name]).sum() for o in plan.observations)
-    assert np.isfinite(total)
-    return total
+        return fit(stock).posterior
+    values = typical_values(plan)
+    draws = draws_dataset(plan, values, chains=1, draws=1, extra={})
+    _assert_sound(plan, draws, values, 1)
+    return draws
 
 
 def command(*arguments):

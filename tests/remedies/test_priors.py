@@ -1,6 +1,7 @@
 """Errors in the way that a prior is written, and priors that do not suit their parameter."""
 
-from tests.remedies.support import FISH, each_remedy, error, follow
+import bayes_billfish as bb
+from tests.remedies.support import FISH, STOCK, do, each_remedy, error, follow
 from tests.support import lognormal, normal, uniform
 
 
@@ -46,7 +47,9 @@ SYNTAX = [
     error(
         "its mean must lie in (0, 1), and sd² below mean × (1 - mean)",
         M(dist="beta", mean=0.2, sd=0.5),
-        {"life_history.M.sd": 0.39},
+        {"life_history.M.sd": 0.1},
+        # Just inside the bound the prior is accepted, but most of its draws of M are all but 0, so none are made.
+        {"life_history.M.sd": 0.39} | do(bb.load_stock, STOCK),
     ),
     error(
         "which is not a prior. Did you mean lognormal?",

@@ -154,7 +154,12 @@ SETTINGS = [
 ]
 
 FROM_SIZES = [
-    error("Add from_sizes = true to age them by the growth curve", catches(SIZES), catches(from_sizes=True)),
+    error(
+        "Add from_sizes = true to age them by the growth curve",
+        catches(SIZES),
+        catches(from_sizes=True),
+        base=VPA | {"ages.last": 4, "growth.K": 0.2},
+    ),
     sliced("follows the growth curve alone", {"growth.L0": 10, "growth.reference_ages": [1, 9]}, {"growth.L0": None}),
     sliced("ageing fish by size needs growth.t0. Add it", {"growth.t0": None}, {"growth.t0": -1}),
     sliced(
