@@ -9,6 +9,7 @@ import sys
 import tomllib
 from importlib.metadata import version
 from pathlib import Path
+from typing import get_args
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -16,7 +17,7 @@ import pytest
 
 import bayes_billfish as bb
 from bayes_billfish.cli import app
-from bayes_billfish.stock.keys import data_kinds, schema
+from bayes_billfish.stock.keys import schema
 from tests.support import FULLY_SELECTED, ROOT, cli, failed, lognormal, text
 
 pytestmark = pytest.mark.usefixtures("unrendered_figures")
@@ -102,11 +103,18 @@ print(model["mean_age"].owner.inputs[-2].eval({{model["F"]: 0.3}}, mode="FAST_CO
     assert float(mean) == pytest.approx(0.5 + 1 / math.expm1(0.5)) and free == ["F", "mean_age_extra_sd"]
 
 
+def sections_in(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, schema.Section):
+        yield annotation
+        parts = [field.annotation for field in annotation.model_fields.values()]
+    else:
+        parts = get_args(annotation)
+    for part in parts:
+        yield from sections_in(part)
+
+
 def test_every_key_name_and_command_is_documented():
-    sections = [
-        x for x in (vars(schema) | vars(data_kinds)).values() if isinstance(x, type) and issubclass(x, schema.Section)
-    ]
-    keys = {key for section in sections for key in section.model_fields}
+    keys = {key for section in sections_in(schema.Spec) for key in section.model_fields}
     names = {name for module in (bb, bb.advice, bb.checks, bb.dynamics, bb.report) for name in module.__all__} - {
         "__version__"
     }

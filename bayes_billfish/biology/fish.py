@@ -8,7 +8,7 @@ import numpy as np
 from .. import dynamics
 from ..arrays import Array, column, matrix_product, maximum, minimum, ramp, row_sums, shares, weighed_sum
 from ..stock.description import Description
-from ..stock.keys.sections import Selectivity
+from ..stock.keys.selectivity import Selectivity
 from ..stock.labels import FleetName
 from ..stock.priors.fleets import curve_of
 from .gear import Capture, CaptureFactors, Gear

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from ..arrays import Array
-from ..dynamics.selectivity import SELECTIVITY_SHAPES, tabled_selectivity
-from ..stock.keys.sections import Selectivity
+from ..stock.keys.selectivity import SHAPES, Selectivity
 
 
 class Gear(NamedTuple):
@@ -19,13 +18,12 @@ class Gear(NamedTuple):
 
     @property
     def is_knife_edge(self) -> bool:
-        return self.curve is not None and self.curve.shape == "knife_edge"
+        return self.curve is not None and SHAPES[self.curve.shape].is_sharp
 
     def selects(self, age_or_length: Array) -> Array:
         assert self.curve
-        if self.curve.at and self.curve.values:
-            return tabled_selectivity(age_or_length, self.curve.at, self.curve.values)
-        return SELECTIVITY_SHAPES[self.curve.shape](age_or_length, *self.arguments)
+        points = (self.curve.at, self.curve.values) if self.curve.at else ()
+        return SHAPES[self.curve.shape].curve(age_or_length, *self.arguments, *points)
 
 
 class Capture(NamedTuple):

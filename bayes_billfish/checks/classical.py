@@ -127,8 +127,8 @@ def _from_first_capture(fish: Fish) -> Iterator[_Row]:
     for fleet in fish.fleets:
         curve, arguments = fish.gear(fleet)
         first = fish.value("fishery.length_at_first_capture")
-        if first is None and curve and curve.by_length and curve.shape in ("logistic", "knife_edge"):
-            first = arguments[0][..., 0]
+        if first is None and curve and "l50" in curve.arguments:
+            first = arguments[curve.arguments.index("l50")][..., 0]
         if first is not None:
             E = dynamics.beverton_holt_Emax(first, fish.value("growth.Linf"), fish.selected_M / fish.value("growth.K"))
             values, lost = _over_draws(E, "Linf is below the length at first capture")

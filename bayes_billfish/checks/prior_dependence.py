@@ -7,6 +7,7 @@ import numpy as np
 from ..biology.draws import fixed_value
 from ..inference.draw_batches import over_expectations, thinned_rows
 from ..results.result import Result, draw_count, plan_of, values_of
+from ..stock.keys.selectivity import FALLING_SIDES
 from ..stock.priors.parameters import Parameter
 from .influence import explained, narrowing, prior_places
 from .record import Check, judge
@@ -86,7 +87,7 @@ def _F_against_M(fit: Result, log_F: np.ndarray) -> Check:
 
 def _dome(fit: Result, log_F: np.ndarray) -> Iterator[Check]:
     """Whether F hangs on the shape of a dome in selectivity, if there is one."""
-    falling = _parameters(fit, "selectivity.sd", "selectivity.sd_right")
+    falling = _parameters(fit, *FALLING_SIDES)
     if not falling:
         return
     share = _share_of_F(fit, log_F, falling + _parameters(fit, "selectivity.peak"))

@@ -1,6 +1,6 @@
 """Selectivity curves over age or length. Each peaks or levels off at 1."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -82,18 +82,10 @@ def double_normal_selectivity(x: Array, peak: Array, sd_left: Array, sd_right: A
     return normal_selectivity(x, peak, where(as_array(x) < peak, sd_left, sd_right))
 
 
-def _with_plateau(x: Array, peak: Array, sd_left: Array, sd_right: Array, plateau: Array = None) -> Array:
-    """The dome stays at 1 for `plateau` past its peak."""
+def dome_with_plateau(x: Array, peak: Array, sd_left: Array, sd_right: Array, plateau: Array = None) -> Array:
+    """`double_normal_selectivity`, which stays at 1 for a `plateau` past its peak."""
     flat = 0.0 if plateau is None else minimum(maximum(as_array(x) - peak, 0.0), plateau)
     return double_normal_selectivity(x - flat, peak, sd_left, sd_right)
-
-
-SELECTIVITY_SHAPES: dict[str, Callable[..., Array]] = {
-    "logistic": logistic_selectivity,
-    "knife_edge": knife_edge_selectivity,
-    "normal": normal_selectivity,
-    "double_normal": _with_plateau,
-}
 
 
 def tabled_selectivity(x: Array, at: Sequence[float], values: Sequence[float]) -> Array:

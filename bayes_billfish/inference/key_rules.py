@@ -3,7 +3,7 @@
 from ..biology.fish import Fish
 from ..errors import InputError
 from ..stock.keys.schema import Spec
-from ..stock.keys.sections import Selectivity
+from ..stock.keys.selectivity import TABLE_KEYS, Selectivity
 from ..stock.labels import COMBINED
 
 _EITHER = (
@@ -26,7 +26,7 @@ def is_given(spec: Spec, key: str) -> bool:
 
 
 def _check_selectivity(shape: Selectivity, key: str, fish: Fish, where: str) -> None:
-    keys = shape.arguments or ("at", "values")
+    keys = shape.arguments or TABLE_KEYS
     takes = f'shape = "{shape.shape}" takes {" and ".join(keys)}'
     for name in set(Selectivity.model_fields) - {"shape", "of", *keys}:
         if getattr(shape, name):

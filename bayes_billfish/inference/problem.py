@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..observations import Observation, grouped_fish
 from ..populations import model_of, population_from
 from ..populations.base import Population
+from ..stock.keys.selectivity import FALLING_SIDES
 from .coordinates import candidates, recast, summed_places
 from .draw_batches import expectations
 from .plan import Plan
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from .extension import Extension
 
 _NEVER = 1e-60  # a share this small is a class that the model rules out
-_FALLING_SIDES = ("selectivity.sd", "selectivity.sd_right")  # large fish may be hidden from the gear, or dead
 
 
 def _build(plan: Plan) -> Graph:
@@ -76,7 +76,7 @@ def problem_of(plan: Plan) -> Problem:
         spreads=[spread] if spread else [],
         changes=list(candidates(plan, places(variables))),
         summed=summed_places(plan, places(variables)),
-        may_hide_a_peak=[p.name for p in plan.free if is_age_structured and p.key.endswith(_FALLING_SIDES)],
+        may_hide_a_peak=[p.name for p in plan.free if is_age_structured and p.key.endswith(FALLING_SIDES)],
     )
 
 

@@ -10,10 +10,18 @@ from ..stock.keys.data_kinds import AgeComposition
 from ..tables.table import FEW, Table
 from .ageing import has_ageing_error, misreadings
 from .base import Observation
+from .causes import COMPOSITION_LEVEL, Causes, of_a_catch_curve
 from .composition import Classes, observe_composition
 from .sample_groups import in_known_years, of_fleet, weighed
 
 _MOST_IN_PLUS_GROUP = 0.02
+_CAUSES = Causes(
+    one_cell="That suggests a {strong} year class, or a slip. With catches by year, use a VPA.",
+    pattern=of_a_catch_curve(
+        "fit_ages", "Year classes differ in strength, or F changed. With catches by year, use a VPA."
+    ),
+    level=COMPOSITION_LEVEL,
+)
 
 
 def _doubt_plus_group(table: Table, stock: Description) -> Table:
@@ -84,4 +92,4 @@ def observe(stock: Description, source: AgeComposition) -> list[Observation]:
     is_meant = source.fit_ages or stock.spec.ages.first is not None
     remedy = "" if is_meant else "Add the younger ages to the schedule, or set fit_ages."
     table = table.keep(fitted, f"outside the fitted ages, {classes.x[0]} to {classes.x[-1]}", remedy, FEW)
-    return observe_composition("age_composition", table, stock, in_class[fitted], scale, classes)
+    return observe_composition("age_composition", table, stock, in_class[fitted], scale, classes, _CAUSES)

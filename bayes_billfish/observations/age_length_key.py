@@ -23,15 +23,22 @@ from ..stock.priors.parameters import Parameter
 from ..tables import Table
 from .age_composition import age_classes
 from .base import Observation, Sample
-from .composition import Catch, Classes, counts_by_year, from_samples, with_theta
+from .causes import COMPOSITION_LEVEL, MISAGED, OF_POOLED_LENGTHS, Causes
+from .composition import Classes, counts_by_year, from_samples
 from .key_curve import KeyCurve
 from .key_table import Key, make_key, with_measured
 from .likelihoods import Multinomial
+from .predicted_shares import Catch, with_theta
 from .sample_groups import Group, groups, in_known_years, noting_pooled_years, of_fleet
 from .size_classes import middles, size_classes
 
 _THETA = "data.age_length_key.theta"
 _YOUNGER_THAN_OLD_ANCHOR = 0.97  # the share of the fish
+_CAUSES = Causes(
+    one_cell=MISAGED,
+    pattern="Ages do not rise smoothly with length. Look for misaged fish, or for keys of several years.",
+    level=COMPOSITION_LEVEL,
+)
 
 
 @dataclass(frozen=True)
@@ -229,6 +236,7 @@ def _aged_fish(tally: _Tally, samples: list[_KeySample], terms: list[str], class
     return KeyAges(
         name="age_length_key",
         title="Ages at length",
+        causes=_CAUSES,
         table=tally.table,
         observed=np.concatenate(counts),
         size=np.repeat(list(map(sum, counts)), sizes),
@@ -271,4 +279,5 @@ def observe(stock: Description, source: AgeLengthKey) -> list[Observation]:
     measured_fish = from_samples(
         "key_lengths", "Lengths of the key", measured_table or table, lengths, prediction, x_label, _THETA
     )
+    measured_fish = replace(measured_fish, causes=OF_POOLED_LENGTHS)
     return [replace(data, weight=source.likelihood_weight) for data in (aged_fish, measured_fish)]

@@ -14,6 +14,7 @@ from ..stock.description import Description
 from ..stock.labels import FleetName
 from ..stock.priors.parameters import Parameter
 from ..tables.table import Table
+from .causes import Causes
 from .likelihoods import Likelihood
 
 NEVER_ZERO = 1e-100  # added to each share, so that an empty cell that cannot occur costs nothing
@@ -61,6 +62,7 @@ class Observation:
     Attributes:
         name: Its variable in the model and in the result.
         table: What was read, after all that the model cannot use was put on record.
+        title, causes: What reports call it, and what its checks say when it does not fit.
         size: For counts, the trials behind each cell. With `observed`, it is an input of the compiled model.
         scatter: If each cell is a group of `size` fish, and `observed` their mean: their sum of squares about it.
         style: Which statistics check it, and how it is drawn: a "series" of estimates; "points", a fish each;
@@ -77,6 +79,7 @@ class Observation:
 
     name: str
     title: str
+    causes: Causes = field(default_factory=Causes)
     table: Table
     observed: np.ndarray
     size: np.ndarray = field(default_factory=lambda: np.ones(0))

@@ -1,27 +1,26 @@
-"""What compositions of age and of length share: choosing and pooling their fish, and predicting their shares."""
+"""What compositions of age and of length share: choosing and pooling their fish into samples."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, column, end_to_end, gather, join, minimum
 from ..errors import InputError
-from ..populations import Population
 from ..stock.description import Description
-from ..stock.labels import COMBINED, FleetName
+from ..stock.labels import COMBINED
 from ..stock.priors.parameters import as_name, suffix_of
 from ..tables.table import Table
-from .base import NEVER_ZERO, Observation, Prediction, Sample
+from .base import Observation, Prediction, Sample
+from .causes import OF_YEARLY_SAMPLES, WIDEN, Causes
 from .likelihoods import Multinomial
+from .predicted_shares import Catch, CatchShares, SexShares
 from .sample_groups import Group, groups, noting_pooled_years, row_codes
 
-# Past this θ the Dirichlet-multinomial is the multinomial, to 1 part in 100,000 of its variance. Far past it, its log
-# gammas cancel to rounding error, in which a chain that strays there finds a false mode.
-_HIGHEST_THETA = 1e5
-_NORMAL_TAIL = 1e-14  # its rounding error, below which the share of a length class means nothing
+_CAUSES_OF_SEXES = Causes(
+    pattern="The curve has the wrong shape there. Widen the priors on each sex.",
+    level=f"life_history.female_fraction is too {{low}}, or the sexes differ in growth, M or F. {WIDEN}",
+)
 
 
 @dataclass(frozen=True)
@@ -45,66 +44,6 @@ class Classes:
     open_from: float | None = None
     sets: np.ndarray | None = None
     added_share: float = 0.0
-
-
-class Catch(NamedTuple):
-    """Whose catch a sample is drawn from, and how it falls into the sample's classes.
-
-    With an array of years it stands for a sample in each, and its results have an axis for them.
-    """
-
-    sex: str
-    fleet: FleetName
-    matrix: np.ndarray
-    cells: np.ndarray | None = None
-    year: Any = None
-    season: int | None = None
-    added_share: float = 0.0
-
-    def in_classes(self, population: Population) -> Array:
-        sexes = population.sexes_in(self.sex)
-        total = sum(population.sampled(sex, self.fleet, self.year, self.season, self.cells) for sex in sexes)
-        return gather(total + 1e-200, self.matrix)
-
-    def shares(self, population: Population) -> Array:
-        found = self.in_classes(population)
-        least = self.added_share + (NEVER_ZERO if self.cells is None else _NORMAL_TAIL)
-        scale = 1 / (1 + least * self.matrix.shape[1])
-        return found * (scale / found.sum(axis=-1, keepdims=True)) + least * scale
-
-
-def with_theta(population: Population, key: str, p: Array) -> tuple[Array, ...]:
-    return (p, minimum(population.female[key], _HIGHEST_THETA)) if key in population.female else (p,)
-
-
-@dataclass(frozen=True)
-class CatchShares:
-    """`own_theta` names a fleet's own θ, which takes the place of the one under `theta_key`."""
-
-    catches: tuple[Catch, ...]
-    theta_key: str
-    own_theta: str | None = None
-
-    def __call__(self, population: Population) -> tuple[Array, ...]:
-        p = join([end_to_end(x.shares(population)) if np.ndim(x.year) else x.shares(population) for x in self.catches])
-        if self.own_theta:
-            return p, minimum(column(population.values[self.own_theta]), _HIGHEST_THETA)
-        return with_theta(population, self.theta_key, p)
-
-
-@dataclass(frozen=True)
-class SexShares:
-    """In each class, the shares of females and of males."""
-
-    catches: tuple[Catch, ...]
-
-    def __call__(self, population: Population) -> tuple[Array, ...]:
-        parts = []
-        for catch in self.catches:
-            females, males = (catch._replace(sex=sex).in_classes(population) for sex in ("female", "male"))
-            side_by_side = np.arange(2 * catch.matrix.shape[1]).reshape(2, -1).T.ravel()
-            parts.append(join([females / (females + males), males / (females + males)])[..., side_by_side] + NEVER_ZERO)
-        return (join(parts),)
 
 
 def counts_by_year(
@@ -170,6 +109,7 @@ def _sexed_among_unsexed(
         Observation(
             name=f"{kind}_sex",
             title=f"Sexes in the {kind.replace('_', ' ')}",
+            causes=_CAUSES_OF_SEXES,
             table=used,
             observed=pairs.ravel(),
             size=np.repeat(pairs.sum(axis=1), 2),
@@ -245,7 +185,7 @@ def _of_each_fleet(
 
 
 def observe_composition(
-    kind: str, table: Table, stock: Description, in_class: np.ndarray, scale: float, classes: Classes
+    kind: str, table: Table, stock: Description, in_class: np.ndarray, scale: float, classes: Classes, causes: Causes
 ) -> list[Observation]:
     """A table's fish, each row in the class that `in_class` gives, as samples of the catch of each sex and fleet."""
     table, found = groups(table, stock, getattr(stock.spec.data, kind))
@@ -296,7 +236,10 @@ def observe_composition(
             "were seen there, write 0; in pandas, use fillna(0)."
         )
     used = noting_pooled_years(used.keep(~np.isnan(used["count"]), "an empty count is missing, not zero"), stock)
-    compositions = list(_of_each_fleet(kind, used, stock, samples, catches, classes.x_label))
+    if samples[0].year is not None:
+        causes = replace(OF_YEARLY_SAMPLES, level=causes.level)
+    of_fleets = _of_each_fleet(kind, used, stock, samples, catches, classes.x_label)
+    compositions = [replace(data, causes=causes) for data in of_fleets]
     if len(stock.sexes) == 1 or "sex" not in table:
         return compositions
     sexed = _sexed_among_unsexed(kind, used, table, found, in_class, scale, classes)

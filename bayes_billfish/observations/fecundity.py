@@ -12,9 +12,12 @@ from ..stock.data.sources import doubt_weights
 from ..stock.description import Description
 from ..stock.keys.data_kinds import FecundityData
 from .base import Observation
+from .causes import of_a_curve
 from .grouped_fish import Groups, by_place
 from .likelihoods import Normal
 from .single_fish import axis_label, each_fish, spawning_sex
+
+_CAUSES = of_a_curve("fecundity.slope and exponent")
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ def observe(stock: Description, source: FecundityData) -> list[Observation]:
         Observation(
             name="fecundity",
             title=f"Fecundity by {role}",
+            causes=_CAUSES,
             table=table,
             observed=table["fecundity"],
             likelihood=Normal(on_log_scale=True),

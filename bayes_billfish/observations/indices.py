@@ -23,6 +23,7 @@ from ..stock.priors.fleets import curve_of
 from ..stock.priors.parameters import Parameter, as_name, suffix_of
 from ..tables import Table
 from .base import Observation, Prediction
+from .causes import Causes
 from .index_table import usable_rows
 from .likelihoods import Normal
 
@@ -33,6 +34,11 @@ _FLAT_PRIORS: dict[str, tuple[Literal["log", "value"], str]] = {
     "log_uniform": ("log", "flat in ln q"),
     "uniform": ("value", "flat in q"),
 }
+_CAUSES = Causes(
+    one_cell="Check that value for a slip. If it is real but imprecise, give the file a column of CVs.",
+    pattern="Its catchability may have changed. Split it into two series there, or leave it out.",
+    level="The index and the catches disagree on the stock's trend. Check what it measures, and the priors.",
+)
 
 
 def _spread(population: Population, name: str, own_log_sd: np.ndarray) -> Array:
@@ -251,6 +257,7 @@ def _observe(name: str, source: Index, stock: Description) -> Observation:
     return Observation(
         name=f"index_{as_name(name)}{suffix_of(name, stock.spec.data.indices)}",
         title=f"Index {name}",
+        causes=_CAUSES,
         table=seen.table if table["log_sd"].any() else seen.table.without("log_sd"),
         observed=table["value"],
         likelihood=Normal(on_log_scale=True),

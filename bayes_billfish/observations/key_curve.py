@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array, column, exp, expm1
 from ..dynamics import length_distribution
 from ..populations import Population
-from .composition import Catch
+from .predicted_shares import Catch
 
 # Our priors on the key's curve, as sds of its terms. All are wide but those that let one age leave the curve.
 _SHAPE = ("first length", "last length", "growth rate", "spread", "trend of spread")

@@ -13,9 +13,16 @@ from ..stock.keys.data_kinds import LengthAtAge
 from ..tables.table import FEW
 from .ageing import has_ageing_error, true_given_read
 from .base import Observation
+from .causes import MISAGED, of_a_curve
 from .grouped_fish import Groups, by_sex_and_place
 from .likelihoods import Normal
 from .single_fish import OfSex, distinct_by_sex, each_fish
+
+_CAUSES = replace(
+    of_a_curve("growth.Linf, K and t0"),
+    one_cell=MISAGED,
+    pattern="The curve has the wrong shape. Try the other growth.curve, length_sd, or two sexes.",
+)
 
 
 @dataclass(frozen=True)
@@ -92,6 +99,7 @@ def observe(stock: Description, source: LengthAtAge) -> list[Observation]:
         Observation(
             name="length_at_age",
             title="Length at age",
+            causes=_CAUSES,
             table=table,
             observed=table["length"],
             likelihood=Normal(),

@@ -16,10 +16,17 @@ from ..stock.description import Description
 from ..stock.keys.data_kinds import LengthComposition
 from ..tables import Table
 from .base import Observation
+from .causes import OF_POOLED_LENGTHS, WIDEN
 from .class_sets import class_sets
 from .composition import Classes, observe_composition
 from .sample_groups import in_known_years, of_fleet, weighed
 from .size_classes import middles, size_classes
+
+_CAUSES = replace(
+    OF_POOLED_LENGTHS,
+    level=f"The stock file puts M or F too {{high}}, or the size at selection too {{low}}, "
+    f"or growth.Linf too {{low}}. {WIDEN}",
+)
 
 
 def _cells(edges: np.ndarray, Linf: float) -> np.ndarray:
@@ -98,4 +105,4 @@ def observe(stock: Description, source: LengthComposition) -> list[Observation]:
         sets=np.repeat(np.arange(len(edges)), [x.size - 1 for x in edges]) if len(edges) > 1 else None,
         added_share=source.added_share,
     )
-    return observe_composition("length_composition", table, stock, in_class[in_class >= 0], scale, found)
+    return observe_composition("length_composition", table, stock, in_class[in_class >= 0], scale, found, _CAUSES)

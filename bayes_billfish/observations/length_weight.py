@@ -14,6 +14,7 @@ from ..stock.description import Description
 from ..stock.keys.data_kinds import LengthWeight
 from ..tables.table import Table, spans
 from .base import Observation
+from .causes import of_a_curve
 from .grouped_fish import Groups, joined, of_each_sex
 from .likelihoods import Normal
 from .single_fish import OfSex, distinct_by_sex, each_fish
@@ -23,6 +24,7 @@ _ODD = 4
 _IMPOSSIBLE = 30
 _PRIOR_LEVELS = (1e-4, 0.5, 1 - 1e-4)
 _MOST_SPANS = 8  # of lines, in a message
+_CAUSES = of_a_curve("growth.weight_a and weight_b")
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,7 @@ def observe(stock: Description, source: LengthWeight) -> list[Observation]:
         Observation(
             name="length_weight",
             title="Weight at length",
+            causes=_CAUSES,
             table=_check_weights(table, stock),
             observed=table["weight"],
             likelihood=Normal(on_log_scale=True),

@@ -1,6 +1,6 @@
 """Mature and immature fish by age or length: binomial about the maturity ogive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from ..stock.keys.data_kinds import Maturity
 from ..stock.labels import group_label, sex_in_cell
 from ..tables.table import Table
 from .base import Observation
+from .causes import MISAGED, of_a_curve
 from .likelihoods import Binomial
 from .single_fish import axis_label, spawning_sex
 
 _EDGE = 1e-12  # keeps a probability from being exactly 0 or 1
+_CAUSES = replace(of_a_curve("the midpoint of maturity and maturity_slope"), one_cell=MISAGED)
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ def observe(stock: Description, source: Maturity) -> list[Observation]:
         Observation(
             name="maturity",
             title=f"Maturity by {role}",
+            causes=_CAUSES,
             table=table,
             observed=np.bincount(cell_of_row, table["mature"]),
             size=np.bincount(cell_of_row, table["examined"]),

@@ -17,10 +17,17 @@ from ..stock.keys.data_kinds import TagReturns
 from ..stock.labels import sex_in_cell
 from ..tables import Table
 from .base import NEVER_ZERO, Observation, Sample, sexes_of, within_known_years
+from .causes import WIDEN, Causes
 from .likelihoods import Multinomial
 from .total_mortality import OR_TERMINAL
 
 _NUISANCE = ("reporting_rate", "tag_loss", "tagging_mortality")
+_CAUSES = Causes(
+    one_cell="Tagged fish may not have mixed in their first year, or effort changed: try F_by_year.",
+    pattern="Returns do not fall at one rate. Try a prior on tag_loss, or F_by_year.",
+    level=f"The stock file puts M, F or tag_loss too {{high}}. {WIDEN}",
+    level_of={"total returned": f"The stock file puts F or reporting_rate too {{low}}. {WIDEN}"},
+)
 
 
 class Release(NamedTuple):
@@ -102,6 +109,7 @@ def observe(stock: Description, source: TagReturns) -> list[Observation]:
         Observation(
             name="tag_returns",
             title="Tag returns",
+            causes=_CAUSES,
             table=table.keep(~np.isnan(table["returned"]), "an empty return is missing, not zero"),
             observed=np.concatenate([sample.counts for sample in samples]),
             size=np.repeat([sample.counts.sum() for sample in samples], sizes),

@@ -12,9 +12,14 @@ from ..stock.description import Description
 from ..stock.keys.data_kinds import TotalMortality
 from ..stock.labels import sex_in_cell
 from .base import Observation, note_pooled_years, sexes_of, within_known_years
+from .causes import WIDEN, Causes
 from .likelihoods import Normal
 
 OR_TERMINAL = "; or if they should stand for the last year, add terminal = true"
+_CAUSES = Causes(
+    pattern="The estimates disagree by more than their errors. Choose years in which F was steady.",
+    level=f"The stock file puts M or F too {{low}}. {WIDEN}",
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,7 @@ def observe(stock: Description, source: TotalMortality) -> list[Observation]:
         Observation(
             name="total_mortality",
             title="Estimates of total mortality",
+            causes=_CAUSES,
             table=table,
             observed=table["Z"],
             likelihood=Normal(),

@@ -21,8 +21,9 @@ from ..inference.plan import Plan, assemble
 from ..observations import Observation, fitted_kinds, observe
 from ..observations.age_length_key import KeyAges
 from ..observations.base import Sample, Style
-from ..observations.composition import with_theta
+from ..observations.causes import Causes
 from ..observations.likelihoods import Binomial, Likelihood, Multinomial, Normal
+from ..observations.predicted_shares import with_theta
 from ..populations import Population
 from ..stock.description import Description
 from ..stock.labels import COMBINED
@@ -109,6 +110,7 @@ def _as_saved(name: str, tree: xr.DataTree, stock: Description, today: Observati
     return KeyAges(
         name=name,
         title=saved.attrs["long_name"],
+        causes=today.causes if today else Causes(),
         table=today.table if today else stock.tables.get(name, unread),
         observed=observed,
         size=size,

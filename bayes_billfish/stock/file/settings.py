@@ -10,6 +10,7 @@ from typing import Any
 from ..._limits import MAX_KEY_DEPTH, MAX_STOCK_FILE_BYTES
 from ...errors import InputError
 from ...tables.text import decode, read_bytes
+from ..keys.selectivity import SHAPES, keys_of
 
 Settings = dict[str, Any]
 _MOST_DOTS_ON_A_LINE = 2000  # before any "=". The memory that TOML takes to read a key grows as their square.
@@ -34,13 +35,6 @@ _RIVAL_SETS = (
 )
 # Setting a coefficient removes the key that says what the old one was fitted to.
 _FITTED_TO = {"weight_a": "weight_fitted_to", "slope": "fitted_to"}
-_KEYS_OF_SHAPES = {
-    "logistic": ("a50", "l50", "width"),
-    "knife_edge": ("a50", "l50"),
-    "normal": ("peak", "sd"),
-    "double_normal": ("peak", "sd_left", "sd_right", "plateau"),
-    "table": ("at", "values"),
-}
 _PATH_WITH_BACKSLASH = re.compile(r'\bfile\s*=\s*"[^"\\]*(?:\\\\[^"\\]*)*\\[^\\u]')
 
 
@@ -98,8 +92,8 @@ def _displaced_from_selectivity(base: Settings, over: Settings) -> set[str]:
     if changes_axis:
         gone |= set(base) - {"shape"}
     shape = over.get("shape")
-    if isinstance(shape, str) and shape in _KEYS_OF_SHAPES:
-        gone |= set(base) - {"of", *_KEYS_OF_SHAPES[shape]}
+    if isinstance(shape, str) and shape in SHAPES:
+        gone |= set(base) - {"of", *keys_of(shape)}
     return gone
 
 

@@ -15,8 +15,6 @@ from .sections import (
     Meaning,
     NumberOrPrior,
     Positive,
-    Section,
-    Selectivity,
     Source,
     Span,
     default_prior,
@@ -25,6 +23,7 @@ from .sections import (
     rate,
     wide_prior,
 )
+from .selectivity import Selectivity
 
 WHOLE_FISHERY = "all"  # as the fleet of an index
 ModelName = Literal["equilibrium", "vpa", "production", "age_structured"]
@@ -279,25 +278,3 @@ class Index(DataSection):
     se_scale: Literal["log", "natural"] | None = None
     fleet: str | None = None
     selectivity: Selectivity | None = None
-
-
-class Data(Section):
-    """Each key is the name of a section under [data]."""
-
-    age_composition: AgeComposition | None = None
-    age_length_key: AgeLengthKey | None = None
-    length_composition: LengthComposition | None = None
-    length_at_age: LengthAtAge | None = None
-    length_weight: LengthWeight | None = None
-    maturity: Maturity | None = None
-    fecundity: FecundityData | None = None
-    tag_returns: TagReturns | None = None
-    total_mortality: TotalMortality | None = None
-    catch_at_age: CatchAtAge | None = None
-    catch: Catch | None = None
-    indices: dict[str, Index] = {}
-
-    def sections(self) -> dict[str, DataSection]:
-        """Those that the stock has, by their keys below [data], as "maturity" or "indices.longline"."""
-        single = {kind: source for kind, source in self if isinstance(source, DataSection)}
-        return single | {f"indices.{name}": index for name, index in self.indices.items()}

@@ -11,7 +11,8 @@ from ..._limits import MAX_AGE
 from ...distributions.prior import Prior
 from ...distributions.syntax import parse_prior
 from ...errors import InputError, suggest
-from .data_kinds import Data, ModelName
+from .data import Data
+from .data_kinds import ModelName
 from .projection import Option, Projection
 from .sections import (
     PER_YEAR,
@@ -27,7 +28,6 @@ from .sections import (
     Positive,
     Probability,
     Section,
-    Selectivity,
     SizeRange,
     Source,
     WeightUnit,
@@ -36,6 +36,7 @@ from .sections import (
     proportion,
     rate,
 )
+from .selectivity import Selectivity
 
 BY_SEX = ("life_history.", "growth.", "fecundity.", "fishery.", "reference_points.last_age")
 FORMAT = 1

@@ -71,39 +71,6 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
 
 
-class Selectivity(Section):
-    shape: Literal["logistic", "knife_edge", "normal", "double_normal", "table"] = "logistic"
-    of: Literal["age", "length"] = "age"
-    a50: Annotated[NumberOrPrior, Meaning("Age at 50% selection", "years", lower=UNBOUNDED, most=MAX_AGE)] = None
-    l50: Annotated[NumberOrPrior, Meaning("Length at 50% selection", "length", may_be_zero=True)] = None
-    width: Annotated[NumberOrPrior, Meaning("Selection from 50% to 95%", "selection")] = None
-    peak: Annotated[NumberOrPrior, Meaning("Peak of selection", "selection", lower=UNBOUNDED)] = None
-    sd: Annotated[NumberOrPrior, Meaning("Spread of the selectivity dome", "selection")] = None
-    sd_left: Annotated[NumberOrPrior, Meaning("Spread of the dome's rising side", "selection")] = None
-    sd_right: Annotated[NumberOrPrior, Meaning("Spread of the dome's falling side", "selection")] = None
-    plateau: Annotated[NumberOrPrior, Meaning("Width of the dome's flat top", "selection", may_be_zero=True)] = None
-    at: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=2, max_length=1000)] | None = None
-    values: list[Annotated[float, Field(ge=0)]] | None = None
-
-    @property
-    def by_length(self) -> bool:
-        return self.of == "length" or self.l50 is not None
-
-    @property
-    def arguments(self) -> tuple[str, ...]:
-        keys = SHAPE_KEYS[self.shape] + ("plateau",) * (self.shape == "double_normal" and self.plateau is not None)
-        return tuple("l50" if key == "a50" and self.by_length else key for key in keys)
-
-
-SHAPE_KEYS = {
-    "logistic": ("a50", "width"),
-    "knife_edge": ("a50",),
-    "normal": ("peak", "sd"),
-    "double_normal": ("peak", "sd_left", "sd_right"),
-    "table": (),
-}
-
-
 def _choice(value: Any) -> Any:
     if value == [] or not all(
         isinstance(x, str | int | float) for x in (value if isinstance(value, list) else [value])

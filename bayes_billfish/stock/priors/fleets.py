@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...errors import InputError, suggest
 from ..keys.schema import Fleet, Spec
-from ..keys.sections import Selectivity
+from ..keys.selectivity import Selectivity
 from ..labels import FleetName
 from ..notes import Note
 

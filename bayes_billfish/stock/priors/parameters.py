@@ -16,7 +16,8 @@ from ...dynamics.mortality import M_ESTIMATORS
 from ...errors import InputError, suggest
 from ..keys.data_kinds import Composition
 from ..keys.schema import Spec
-from ..keys.sections import Meaning, Section, Selectivity
+from ..keys.sections import Meaning, Section
+from ..keys.selectivity import Selectivity
 from ..notes import Note
 from .growth_at_two_ages import TWO_AGE_INPUTS, TWO_AGE_RESULTS
 
