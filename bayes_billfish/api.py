@@ -15,7 +15,6 @@ from .inference.inventory import all_warnings
 from .inference.retrospective import peels_of, refit_peels
 from .inference.run import run, run_extended
 from .inference.stock import Stock, load_stock, plan_for
-from .populations import model_of
 from .results import storage
 from .results.assigned import Quantity, with_assigned
 from .results.other_settings import under_other_settings
@@ -198,7 +197,7 @@ def assess_quietly(
     fit = Fit(make_tree(draws), stock)
     if draws.samples:
         remember_convergence(fit, draws.samples.convergence)
-    if extend or not draws.samples or not model_of(plan.stock).refits_peels:
+    if extend or not draws.samples or not plan.stock.model.follows_catches:
         return fit
     return _with_peels(fit, request, say, before_peels)
 

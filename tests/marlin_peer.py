@@ -83,8 +83,9 @@ def SSB_as_they_count_it(model):
     """In tonnes. Spawning is two thirds of the way through the second season. Stock Synthesis 3.30.18 applies two
     thirds of a year's mortality to reach it, where a sixth has passed (nmfs-ost/ss3-source-code, report 619), and takes
     the lengths of the middle of the season."""
-    fish, season, middles = model.female, model.history.seasons[1], np.arange(12.5, 235, 5)
+    fish, season, middles = model.female, model.history, np.arange(12.5, 235, 5)
     mean = fish.class_length(fish.ages + 0.375)
     below = stats.norm.cdf(np.r_[-np.inf, middles[1:] - 2.5, np.inf], mean[..., None], fish.length_sd(mean)[..., None])
     output = np.diff(below) @ (4.68e-6 * middles**3.16 / (1 + np.exp(-0.204 * (middles - 152.2))))
-    return (season.N * np.exp(-(4 * season.F_at_age + fish.M[..., None, :]) * 2 / 3) * output).sum(axis=-1) / 1000
+    N, F = season.N[..., 1, 0, :], season.F_at_age[..., 1, 0, :]
+    return (N * np.exp(-(4 * F + fish.M[..., None, :]) * 2 / 3) * output).sum(axis=-1) / 1000

@@ -7,7 +7,7 @@ from .. import dynamics
 from ..biology import per_recruit
 from ..biology.fish import Fish
 from ..errors import InputError, suggest
-from ..populations import model_of
+from ..populations import rules_of
 from ..results.result import Result, population_of
 from ..results.summary import quantiles
 from ..stock.labels import FleetName
@@ -22,7 +22,7 @@ def _females_and_fleets(fit: Result, first: str | None, second: str | None, draw
     """The females and the two fleets to compare. A fleet that is not named is the stock's first that is free."""
     require(fit, "F01")
     fish = population_of(fit, draws).female
-    fleets = model_of(fish.stock).fishing_fleets(fish.stock)
+    fleets = rules_of(fish.stock).fishing_fleets()
     if len(fleets) < 2:
         raise InputError("Comparing gears needs two fleets. Give each its own [fishery.fleets.NAME].")
     for name in (first, second):
@@ -35,7 +35,7 @@ def _females_and_fleets(fit: Result, first: str | None, second: str | None, draw
 
 def _points_and_yields(fit: Result, fish: Fish, shares: dict[FleetName, float]) -> dict[str, np.ndarray]:
     """Draws of each reference point and of its yield per recruit, if the fleets had these shares of F."""
-    last_year = max(model_of(fish.stock).followed_years(fish.stock), default=None)
+    last_year = max(rules_of(fish.stock).followed_years, default=None)
     share_by_curve = dict[FleetName, float]()
     for fleet, share in shares.items():
         curve = curve_of(fish.spec, fleet, last_year)

@@ -98,12 +98,8 @@ def _without_minimum_length(fish: Fish) -> Fish:
 
 def _caught_from(age: float, fish: Fish) -> tuple[Array, Array]:
     """Selectivity at age if younger fish are released: of the fish killed, and of the weight landed."""
-    landed = {
-        name: fish.share(name) * fish.hooked_and_kept(fish.gear(name), fish.captures[name].hooked, fish.older_than(age))
-        for name in fish.fleets
-    }
-    weighed = sum(share * fish.weight_ratios[name] for name, share in landed.items())
-    return fish.killed_of(fish.hooked, sum(landed.values())), weighed
+    landed = fish.landed_from(age)
+    return fish.killed_of(fish.hooked, fish.of_all_fleets(landed)), fish.of_all_fleets(landed * fish.weight_ratios)
 
 
 def _ages_to_try(fish: Fish) -> np.ndarray:

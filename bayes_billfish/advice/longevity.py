@@ -1,7 +1,5 @@
 """How much it matters that Lotka's sum ends at w, where the per-recruit sums need not."""
 
-import copy
-
 import numpy as np
 
 from .. import dynamics
@@ -17,10 +15,8 @@ _OLDEST = 100
 
 def _schedule(fish: Fish, *, ends_at_w: bool) -> dynamics.Schedule:
     """The per-recruit schedule on the first basis, with or without an end at the last age of reproduction, w."""
-    changed = copy.copy(fish)
     rules = fish.spec.reference_points.model_copy(update={"end_at_max_age": ends_at_w})
-    changed.spec = fish.spec.model_copy(update={"reference_points": rules})
-    return per_recruit.schedule(changed, per_recruit.bases(fish)[0])
+    return per_recruit.schedule(fish, per_recruit.bases(fish)[0], rules=rules)
 
 
 @np.errstate(all="ignore")

@@ -4,8 +4,6 @@ With a knife edge, α is the mean age of first spawning: at α = 2.5, half the f
 the age at which half are mature: at α = 2.5 and a steep slope, none spawn at 2. The two are half a year apart.
 """
 
-import copy
-
 import numpy as np
 
 from .. import dynamics
@@ -56,11 +54,9 @@ def F_spr_both_ways(fit: Result) -> dict[str, tuple[float, float]]:
     maturity = _maturity_the_other_way(fish) if "F_spr" in fit.posterior else None
     if maturity is None:
         return {}
-    other = copy.copy(fish)
-    other.maturity = maturity
 
-    def median_F(females: Fish, basis: str) -> float:
-        limits = dynamics.F_at_spr(per_recruit.schedule(females, basis), main_target(fit))
+    def median_F(basis: str, maturity: np.ndarray | None) -> float:
+        limits = dynamics.F_at_spr(per_recruit.schedule(fish, basis, maturity=maturity), main_target(fit))
         return float(quantiles(np.ravel(limits), 0.5))
 
-    return {basis: (median_F(fish, basis), median_F(other, basis)) for basis in per_recruit.bases(fish)}
+    return {basis: (median_F(basis, None), median_F(basis, maturity)) for basis in per_recruit.bases(fish)}

@@ -78,7 +78,7 @@ def reasons(fit: Result) -> dict[str, str]:
         return explained
     population = population_of(fit)
     for name, labels, F in notable:
-        if name == "FMSY" and not population.has_ages:  # it is then a catch over a biomass
+        if name == "FMSY" and not population.stock.model.has_ages:  # it is then a catch over a biomass
             continue
         fish = population.current[labels["sex"]].fish if "sex" in labels else population.current_females.fish
         explained[element_name(name, labels)] = _reason_for_F(name, labels, fish, F > VERY_HIGH_F)

@@ -10,7 +10,6 @@ import xarray as xr
 from ..biology import per_recruit
 from ..errors import InputError, suggest
 from ..inference.inventory import label_of_parameter
-from ..populations import model_of
 from ..results.assigned import assigned_names
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import element_name, elements, quantiles
@@ -93,7 +92,7 @@ def missing_quantities(fit: Result) -> dict[str, str]:
         "N": (catches,),
         "SSB": (catches, weights, maturity),
     }
-    if not model_of(fish.stock).has_ages:  # nothing that is added to a production model would give these
+    if not fish.stock.model.has_ages:  # nothing that is added to a production model would give these
         needs = {name: wanted for name, wanted in needs.items() if name not in ("F", "SPR", "YPR", "N", "SSB")}
     remedies = {}
     for name, wanted in needs.items():
@@ -139,7 +138,7 @@ def _rows(fit: Result) -> Iterator[tuple[Any, ...]]:
     draws = fit.posterior
     main = _main_draws(fit)
     spec = plan_of(fit).stock.spec
-    has_one_F = spec.population_model == "age_structured"
+    has_one_F = spec.chosen_model.finds_fleets_F
     mean_F = spec.reference_points.mean_F
     for name, at, values in elements(main):
         if name == "F" and has_one_F and at.get("sex") == "male":

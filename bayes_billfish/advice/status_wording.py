@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .._numbers import limit, percent
-from ..populations import model_of
+from ..populations import rules_of
 from ..results.result import Result, plan_of
 from ..results.summary import flat
 from ..results.units import in_tonnes
@@ -54,7 +54,7 @@ def _against_per_recruit_limits(fit: Result) -> list[str]:
     if "F" not in draws:
         return _limits_alone(draws, limits)
     stock = plan_of(fit).stock
-    years = model_of(stock).assumptions(stock).current_years
+    years = rules_of(stock).assumptions().current_years
     whose = ""
     if years:
         whose = f" in {years}, which stands for the current fishery,"
@@ -85,7 +85,7 @@ def _against_MSY(fit: Result) -> list[str]:
     year = last["year"].item()
     unit = last["MSY"].attrs["units"]
     p_overfished, p_overfishing = overfished_and_overfishing(kobe(fit))
-    size = f"Spawning biomass in {year}" if "SSB" in last else f"At the start of {year}, biomass"
+    size = f"Spawning biomass in {year}" if plan_of(fit).stock.model.has_ages else f"At the start of {year}, biomass"
     return [
         f"{size} was {shown(last['B_BMSY'])} times BMSY. The probability that the stock was "
         f"overfished is {percent(p_overfished)}.",

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._numbers import NO_ROOT, estimate, limit, number, percent, rounded, with_interval
 from ..inference.inventory import fixed_note, idle_data, reading_notes, unused_note
-from ..populations import model_of
+from ..populations import rules_of
 from ..results.cells import thinning_notes
 from ..results.datasets import homes
 from ..results.extension import added_terms
@@ -75,7 +75,7 @@ def _fitted_to(fit: Result, given: str | None) -> str:
 def _basis_in_stock(fit: Result) -> str:
     """Says what the numbers rest on, as far as the stock file describes the model."""
     plan = plan_of(fit)
-    model = model_of(plan.stock).assumptions(plan.stock)
+    model = rules_of(plan.stock).assumptions()
     if not fit.prior_only:
         return _fitted_to(fit, model.given)
     if model.unfitted:

@@ -1,6 +1,6 @@
-"""Functions that serve NumPy arrays and PyTensor tensors alike."""
+"""Functions of each element, and sums, that serve NumPy arrays and PyTensor tensors alike."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any, TypeAlias
 
@@ -16,7 +16,7 @@ def is_tensor(x: object) -> bool:
     return hasattr(x, "owner") and hasattr(x, "type")
 
 
-def _library_for(*arguments: Array) -> ModuleType:
+def library_for(*arguments: Array) -> ModuleType:
     """PyTensor if any argument is a tensor, and otherwise NumPy. They have many functions of the same names."""
     if any(map(is_tensor, arguments)):
         import pytensor.tensor  # late, for it takes a second, and a run with a cached tape never needs it
@@ -27,7 +27,7 @@ def _library_for(*arguments: Array) -> ModuleType:
 
 def _for_both(on_arrays: Callable[..., Any], name_in_pytensor: str) -> Callable[..., Array]:
     def function(*arguments: Array, **options: Any) -> Array:
-        library = _library_for(*arguments)
+        library = library_for(*arguments)
         chosen = on_arrays if library is np else getattr(library, name_in_pytensor)
         return chosen(*arguments, **options)
 
@@ -74,16 +74,6 @@ def column(x: Array) -> Array:
     return as_array(x)[..., None]
 
 
-def join(parts: Sequence[Array]) -> Array:
-    """Concatenate along the last axis, broadcasting the draws."""
-    if len(parts) == 1:
-        return parts[0]
-    if any(map(is_tensor, parts)):
-        return _library_for(*parts).concatenate(list(parts), axis=-1)
-    draws = np.broadcast_shapes(*(np.shape(part)[:-1] for part in parts))
-    return np.concatenate([np.broadcast_to(part, (*draws, np.shape(part)[-1])) for part in parts], axis=-1)
-
-
 def total(x: Array) -> Array:
     """The sum over the last axis, which is kept."""
     return x.sum(axis=-1, keepdims=True)
@@ -97,58 +87,3 @@ def highest_of(x: Array) -> Array:
 def shares(x: Array) -> Array:
     """Scale the last axis to sum to 1."""
     return x / total(x)
-
-
-def weighed_sum(weights: Sequence[Array], arrays: Sequence[Array]) -> Array:
-    """The sum of each weight times its array."""
-    return sum(weight * x for weight, x in zip(weights, arrays, strict=True))
-
-
-def end_to_end(x: Array) -> Array:
-    """The last two axes as one."""
-    return x.reshape((-1,)) if is_tensor(x) else x.reshape(*x.shape[:-2], -1)
-
-
-def gather(x: Array, matrix: np.ndarray) -> Array:
-    """Sum the last axis into groups: `x @ matrix`."""
-    return (x[..., None] * matrix).sum(axis=-2) if is_tensor(x) else x @ matrix
-
-
-def matrix_product(a: Array, b: Array) -> Array:
-    """`a @ b` over the last two axes, in operations that a tape knows."""
-    return (a[..., None] * b).sum(axis=-2) if is_tensor(a) or is_tensor(b) else a @ b
-
-
-def as_matrix(rows: Sequence[Array]) -> Array:
-    """The arrays stacked along a new last axis but one."""
-    if any(map(is_tensor, rows)):
-        return _library_for(*rows).stack(list(rows))
-    return np.stack(np.broadcast_arrays(*rows), axis=-2)
-
-
-def row_sums(matrix: Array, weights: Array) -> Array:
-    """`matrix @ weights`, for each draw."""
-    if is_tensor(matrix) or is_tensor(weights):
-        return (matrix * weights[..., None, :]).sum(axis=-1)
-    return np.einsum("...ij,...j->...i", matrix, weights)
-
-
-def column_sums(matrix: Array, weights: Array) -> Array:
-    """`weights @ matrix`, for each draw."""
-    if is_tensor(matrix) or is_tensor(weights):
-        return (matrix * weights[..., None]).sum(axis=-2)
-    return np.einsum("...ij,...i->...j", matrix, weights)
-
-
-def as_rows(*arrays: Array) -> tuple[tuple[int, ...], list[np.ndarray]]:
-    """The draws' shape, and each array as a matrix for a kernel: a row a draw, or one row for all."""
-    full = [np.atleast_1d(np.asarray(array, dtype=float)) for array in arrays]
-    draws = np.broadcast_shapes(*(array.shape[:-1] for array in full))
-    rows = []
-    for array in full:
-        if array.size > array.shape[-1]:
-            array = np.broadcast_to(array, (*draws, array.shape[-1]))
-        matrix = np.ascontiguousarray(array.reshape(-1, array.shape[-1])).view()
-        matrix.flags.writeable = False  # one array type, so one compilation
-        rows.append(matrix)
-    return draws, rows

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, log, maximum
-from ..distributions.prior import Prior
+from ..arrays import Array, column, join, log, maximum
+from ..distributions.prior import Prior, normal_log_density
 from ..dynamics import natural_mortality, taylor_longevity
 from ..dynamics.growth import through_two_lengths
 from ..errors import InputError
@@ -15,7 +15,7 @@ from ..stock.description import Description
 from ..stock.priors.growth_at_two_ages import TWO_AGE_INPUTS, TWO_AGE_RESULTS
 from ..stock.priors.parameters import ESTIMATOR_INPUTS, INPUT_KEYS, Parameter
 from .fish import Fish
-from .life_history import Values
+from .values import Values
 
 _FEWEST_TRIES, _RAREST = 10_000, 0.002  # of draws; and the share of a joint prior that its bounds may leave
 
@@ -141,6 +141,16 @@ def bounded_groups(parameters: Sequence[Parameter]) -> list[list[Parameter]]:
     return [group for group in groups if any(p.prior.is_truncated for p in group)]
 
 
+def wandering_draws(parameter: Parameter, log_sd: Array, rng: np.random.Generator | None, draws: int) -> np.ndarray:
+    """Draws of a set of yearly states, given the sd of their steps."""
+    assert parameter.wander
+    shape = (draws, *parameter.shape)
+    states = column(log_sd) * (rng.standard_normal(shape) if rng else np.zeros(shape))
+    for year in range(1, shape[-1]):
+        states[:, year] += parameter.wander.correlation * states[:, year - 1]
+    return states
+
+
 def independent_draws(
     stock: Description, parameters: Sequence[Parameter], rng: np.random.Generator | None, draws: int
 ) -> dict[str, Array]:
@@ -152,6 +162,8 @@ def independent_draws(
     for parameter in (p for p in parameters if p.name not in values):
         if not parameter.is_free:
             values[parameter.name] = fixed_value(stock, parameter, values, np.float64(parameter.prior.a))
+        elif parameter.wander:
+            values[parameter.name] = wandering_draws(parameter, values[str(parameter.spread)], rng, draws)
         elif parameter.above_M:
             parts = parts_of_Z(stock, parameter, values)
             Z = (
@@ -189,6 +201,9 @@ def Z_log_density(parameter: Parameter, F: Array, numbers: Values, parts: PartsO
 
 def log_prior(stock: Description, parameter: Parameter, x: Array, values: Values, numbers: Values) -> Array:
     """The log prior density of a free parameter at x, given the others."""
+    if parameter.wander and parameter.spread:
+        steps = join([x[..., :1], x[..., 1:] - parameter.wander.correlation * x[..., :-1]])
+        return normal_log_density(steps, 0.0, column(values[parameter.spread]))
     if parameter.above_M:
         return Z_log_density(parameter, x, numbers, parts_of_Z(stock, parameter, values))
     return parameter.prior.log_density(

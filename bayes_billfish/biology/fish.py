@@ -1,264 +1,183 @@
-"""One sex of a stock: its life history, and how the fishery selects it at each age and length."""
+"""One sex of a stock: its life history, and how all the fleets together select it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from .. import dynamics
-from ..arrays import Array, column, matrix_product, maximum, minimum, ramp, row_sums, shares, weighed_sum
+from ..arrays import Array, column, join, maximum, minimum, shares, stack, take, where
 from ..stock.description import Description
 from ..stock.keys.selectivity import Selectivity
 from ..stock.labels import FleetName
 from ..stock.priors.fleets import curve_of
+from .capture import Catchable
 from .gear import Capture, CaptureFactors, Gear
-from .life_history import Values
-from .sizes import Sizes, length_cells
+from .values import Values
 
 _FULLY_SELECTED = 20  # an age counts as fully selected by this power of its selectivity: a third at 95%, 1% at 80%
 
 
-class Fish(Sizes):
-    """One sex, for a set of draws or for the tensors of a PyMC model."""
+class Fish(Catchable):
+    """One sex, for a set of draws or for the tensors of a PyMC model.
 
-    has_fitted_selectivity = False
-    fitted_shares: Mapping[FleetName, Array] | None = None
-    through_curves: Mapping[tuple[FleetName, FleetName], Array] | None = None  # see `fished_by`
+    An array by fleet has that axis just before its last, with a place for each of `fleets`. A block of years has a
+    place too, as the curve that its fleet has in those years.
+    """
 
     @property
     def fleets(self) -> list[FleetName]:
         return [*self.spec.fishery.fleets] or [None]
 
-    def share(self, fleet: FleetName) -> Array:
-        """The fleet's share of F."""
-        if self.fitted_shares is not None:
-            return self.fitted_shares.get(fleet, 0.0)
-        if len(self.fleets) == 1 or f"fishery.fleets.{fleet}.share" not in self:  # a model may find them from catches
-            return 1 / len(self.fleets)
-        return self[f"fishery.fleets.{fleet}.share"] / sum(self[f"fishery.fleets.{f}.share"] for f in self.fleets)
+    @property
+    def has_fitted_selectivity(self) -> bool:
+        """Whether its selectivity was fitted age by age, and so says nothing of other ages."""
+        return False
 
     def gear_at(self, key: str, curve: Selectivity | None) -> Gear:
         """The curve that the stock file has under a dotted key."""
         return Gear(curve, [self[f"{key}.{name}"] for name in curve.arguments] if curve else [])
 
     def gear(self, fleet: FleetName) -> Gear:
+        """A fleet's curve, which may be one that it shares."""
         if self.tabled("selectivity") is not None:
             return Gear(None, [])
         if fleet is None:
             return self.gear_at("fishery.selectivity", self.spec.fishery.selectivity)
-        fleet = self.spec.fishery.fleets[fleet].same_as or fleet
-        return self.gear_at(f"fishery.fleets.{fleet}.selectivity", self.spec.fishery.fleets[fleet].selectivity)
+        owner = self.spec.fishery.fleets[fleet].same_as or fleet
+        return self.gear_at(f"fishery.fleets.{owner}.selectivity", self.spec.fishery.fleets[owner].selectivity)
 
     @property
     def is_fished(self) -> bool:
         """Whether the stock says which fish are caught."""
-        sized = "fishery.age_at_first_capture" in self or "fishery.length_at_first_capture" in self
-        return sized or self.tabled("selectivity") is not None or self.gear(self.fleets[0]).curve is not None
+        has_curve = self.gear(self.fleets[0]).curve is not None
+        return has_curve or self.has_first_capture or self.tabled("selectivity") is not None
 
-    def _hooked_at_age(self, gear: Gear) -> Array:
-        if gear.curve is None:
-            return np.ones(self.ages.size) if (tabled := self.tabled("selectivity")) is None else tabled
-        if not gear.is_by_length:
-            return self.past(gear.arguments[0]) if gear.is_knife_edge else gear.selects(self.ages)
-        if gear.is_knife_edge:
-            return self.older_than(self.age_at(gear.arguments[0]))
-        return self.yearly(gear.selects(self.class_length(self.steps.middle_age)))
+    @cached_property
+    def _gears_by_form(self) -> tuple[list[tuple[Gear, int]], np.ndarray]:
+        """The fleets' curves, with all those of one form as one gear whose arguments have an axis for them.
 
-    def _kept_at_age(self) -> Array:
-        if "fishery.age_at_first_capture" in self:
-            return self.older_than(self["fishery.age_at_first_capture"])
-        if "fishery.length_at_first_capture" in self:
-            return self.older_than(self.age_at(self["fishery.length_at_first_capture"]))
-        return None
-
-    def hooked_and_kept(self, gear: Gear, hooked: Array, kept: Array) -> Array:
-        """The share at each age that is hooked and past first capture. Two knife edges in one year overlap."""
-        is_sharp = gear.is_knife_edge and not (gear.is_by_length and self.varies_in_length)
-        return minimum(hooked, kept) if is_sharp and not self.has_fitted_selectivity else hooked * kept
-
-    def killed_of(self, hooked: Array, landed: Array) -> Array:
-        """Fish that are landed, and those that die after release."""
-        if "fishery.release_mortality" not in self:
-            return landed
-        return landed + (hooked - landed) * self["fishery.release_mortality"]
-
-    def capture_factors(self, gear: Gear, edges: np.ndarray) -> CaptureFactors:
-        index = self.steps.age_index
-
-        def above(length: Array) -> Array:
-            return ramp((edges[1:] - length) / np.diff(edges))
-
-        if gear.is_by_length:
-            step = np.ones(index.size)
-            cell = above(gear.arguments[0]) if gear.is_knife_edge else gear.selects((edges[1:] + edges[:-1]) / 2)
-        else:
-            step = self._hooked_at_age(gear)[..., index]
-            cell = np.ones(edges.size - 1)
-        landed_step = step
-        landed_cell = cell
-        if "fishery.length_at_first_capture" in self:
-            long_enough = above(self["fishery.length_at_first_capture"])
-            is_sharp = gear.is_by_length and gear.is_knife_edge
-            landed_cell = minimum(cell, long_enough) if is_sharp else cell * long_enough
-        elif (kept := self._kept_at_age()) is not None:
-            landed_step = self.hooked_and_kept(gear, step, kept[..., index])
-        return CaptureFactors(by_step=Capture(step, landed_step), by_length=Capture(cell, landed_cell))
-
-    def capture_at_steps(self, gear: Gear, edges: np.ndarray, key: Array) -> Capture:
-        """The capture of each step's fish, over the lengths that their `length_key` gives them."""
-        by_step, by_length = self.capture_factors(gear, edges)
-        hooked = row_sums(key, by_length.hooked)
-        keeps_all = by_length.landed is by_length.hooked
-        landed = hooked if keeps_all else row_sums(key, by_length.landed)
-        return Capture(hooked=by_step.hooked * hooked, landed=by_step.landed * landed)
-
-    def landed_at_length(self, fleet: FleetName, edges: np.ndarray, timing: float | None) -> tuple[Array, Array]:
-        """The share of a fleet's F that lands fish of each age and length cell, as two factors: a matrix with a row
-        for each age, and a row of cells. The first is the same for all fleets that select by length.
-
-        Fish have their lengths all through the year, or those after `timing` of it.
+        Each comes with its number of curves. Beside them is each fleet's place among all their curves, end to end.
         """
-        by_step, by_length = self.capture_factors(self.gear(fleet), edges)
-        if timing is None:
-            key = matrix_product(self.step_shares, by_step.landed[..., None] * self.length_key(edges))
-        else:
-            mean = self.class_length(self.ages + timing)
-            lengths = dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
-            key = self.yearly(by_step.landed)[..., None] * lengths
-        return key, by_length.landed
+        owners = [curve_of(self.spec, fleet) for fleet in self.fleets]
+        forms: dict[str, dict[FleetName, Gear]] = {}
+        for owner in dict.fromkeys(owners):
+            gear = self.gear(owner)
+            curve = gear.curve
+            form = curve and (curve.shape, curve.by_length, curve.arguments, curve.at, curve.values)
+            forms.setdefault(repr(form), {})[owner] = gear
+        stacked = []
+        for alike in forms.values():
+            curves, arguments = zip(*alike.values(), strict=True)
+            stacked.append((Gear(curves[0], [stack(x, -2) for x in zip(*arguments, strict=True)]), len(alike)))
+        order = [owner for alike in forms.values() for owner in alike]
+        return stacked, np.array([order.index(owner) for owner in owners])
 
     @cached_property
-    def _standard_key(self) -> tuple[np.ndarray, Array]:
-        edges = length_cells(self.stock, self.sex)
-        return edges, self.length_key(edges)
+    def _with_fleet_axis(self) -> Catchable:
+        return Catchable(self.stock, self.values, self.sex, self.other_ages, self.year, self.season).with_new_axis()
 
-    def _sorts_by_length(self, gear: Gear) -> bool:
-        """Whether the gear takes some fish of an age more readily than others."""
-        return (gear.is_by_length or "fishery.length_at_first_capture" in self) and self.varies_in_length
-
-    def weight_ratio(self, gear: Gear) -> Array:
-        """At each age, the mean weight of the fish that a gear lands over `middle_weight`. A table stands as it is.
-
-        The gear alone says what its hooked fish weigh: `middle_weight` if it goes by age, and otherwise the mean over
-        their lengths. A minimum length only makes those that are landed heavier than those that are hooked.
-        """
-        is_tabled = any(self.tabled(name) is not None for name in ("weight", "catch_weight"))
-        if is_tabled or "growth.weight_a" not in self or self.has_fitted_selectivity or not self._sorts_by_length(gear):
-            return 1.0
-        if self.plus_shares.size > 1:
-            return self._pool(self._unpooled.weight_ratio(gear))
-        by_step, by_length = self.capture_factors(gear, self._standard_key[0])
-        landed = self._mean_weight(by_step.landed, by_length.landed)
-        if gear.is_by_length:
-            return landed / (self.middle_weight + 1e-200)
-        return landed / self._mean_weight(by_step.hooked, by_length.hooked)
-
-    def _mean_weight(self, by_step: Array, by_length: Array) -> Array:
-        """At each age, that of the fish which are taken in these shares of each step and of each length cell."""
-        edges, key = self._standard_key
-        kg = self.yearly(by_step * row_sums(key, by_length * self.weight_of((edges[1:] + edges[:-1]) / 2)))
-        fish = self.yearly(by_step * row_sums(key, by_length))
-        return (kg + 1e-200 * (self.middle_weight + 1e-100)) / (fish + 1e-200)
-
-    def _for_each_fleet(self, of_gear: Callable[[Gear], Array]) -> dict[FleetName, Array]:
-        """Fleets that share a curve share the work."""
-        curves = {fleet: curve_of(self.spec, fleet) for fleet in self.fleets}
-        found = {curve: of_gear(self.gear(curve)) for curve in dict.fromkeys(curves.values())}
-        return {fleet: found[curve] for fleet, curve in curves.items()}
+    def _by_fleet(self, of_gear: Callable[[Catchable, Gear], Sequence[Array]]) -> list[Array]:
+        """Some arrays that rest on a gear, each with an axis for the fleets."""
+        gears, places = self._gears_by_form
+        by_form = [[x * np.ones((count, 1)) for x in of_gear(self._with_fleet_axis, gear)] for gear, count in gears]
+        return [take(join(parts, axis=-2), places, -2) for parts in zip(*by_form, strict=True)]
 
     @cached_property
-    def weight_ratios(self) -> dict[FleetName, Array]:
-        return self._for_each_fleet(self.weight_ratio)
+    def captures(self) -> Capture:
+        """By fleet, the shares of each age that are hooked and landed."""
 
-    def capture_at_age(self, gear: Gear) -> Capture:
-        if self.plus_shares.size > 1:
-            return Capture(*map(self._pool, self._unpooled.capture_at_age(gear)))
-        if self._sorts_by_length(gear):
-            return Capture(*map(self.yearly, self.capture_at_steps(gear, *self._standard_key)))
-        hooked = self._hooked_at_age(gear)
-        kept = self._kept_at_age()
-        return Capture(hooked=hooked, landed=hooked if kept is None else self.hooked_and_kept(gear, hooked, kept))
+        def of_gear(fish: Catchable, gear: Gear) -> list[Array]:
+            hooked, landed = fish.capture_at_age(gear)
+            return [x * fish.is_recruited for x in ((hooked, landed) if fish.has_first_capture else (hooked,))]
+
+        by_fleet = self._by_fleet(of_gear)
+        return Capture(by_fleet[0], by_fleet[-1])
 
     @cached_property
-    def captures(self) -> dict[FleetName, Capture]:
-        """Each fleet's capture at age."""
-        return self._for_each_fleet(lambda gear: Capture(*(x * self.is_recruited for x in self.capture_at_age(gear))))
+    def weight_ratios(self) -> Array:
+        """By fleet, the mean weight of the landed fish of each age over `middle_weight`."""
+        return self._by_fleet(lambda fish, gear: [fish.weight_ratio(gear)])[0]
+
+    def factors(self, edges: np.ndarray) -> CaptureFactors:
+        """By fleet, the capture of each age and of each length cell between `edges`."""
+        parts = self._by_fleet(lambda fish, gear: [x for part in fish.capture_factors(gear, edges) for x in part])
+        return CaptureFactors(Capture(*parts[:2]), Capture(*parts[2:]))
 
     @cached_property
-    def seasons(self) -> list["Fish"]:
-        """The same fish in each season. Each has its fleets' shares of F, as yearly rates while it lasts."""
-        if self.spec.seasons is None:
-            return [self]
-        found = [Fish(self.stock, self.values, self.sex, self.ages) for _ in range(self.spec.seasons.count)]
-        for season, fish in enumerate(found):
-            fish.season = season
-        return found
+    def killed(self) -> Array:
+        """By fleet, the share of its F that kills fish of each age, landed or released."""
+        return self._with_fleet_axis.killed_of(*self.captures)
 
-    def at(self, timing: float) -> "Fish":
-        """The same fish in the season that has this moment of the year."""
-        return self.seasons[self.spec.calendar.season_at(timing)]
+    @cached_property
+    def yielded(self) -> Array:
+        """By fleet, the share of its F that lands fish, with each counted by its weight over `middle_weight`."""
+        return self.captures.landed * self.weight_ratios
 
-    def remade(self, stock: Description, values: Values, ages: np.ndarray | None = None) -> "Fish":
-        """The fish of another description, or of other ages, under the same shares of F."""
-        if self.spec.seasons and self.season is None:
-            return over_the_year([fish.remade(stock, values, ages) for fish in self.seasons])
-        fish = Fish(stock, values, self.sex, ages)
-        fish.season = self.season
-        fish.fitted_shares = self.fitted_shares
-        return fish
+    def landed_from(self, true_age: float) -> Array:
+        """By fleet, the share of its F that would land fish, if those below this age were released."""
+        hooked = self.captures.hooked
+        kept = self._with_fleet_axis.older_than(true_age)
+        if self.has_fitted_selectivity:
+            return hooked * kept
+        is_sharp = [[self.is_sharp_at_age(self.gear(fleet))] for fleet in self.fleets]
+        return where(np.array(is_sharp), minimum(hooked, kept), hooked * kept)
 
-    def with_fitted_selectivity(self, landed: Mapping[FleetName, Array]) -> "Fish":
-        """The same fish, with each fleet's selectivity at age taken from a fit, in place of its curve."""
-        fish = Fish(self.stock, self.values, self.sex)
-        fish.captures = {fleet: Capture(hooked=at_age, landed=at_age) for fleet, at_age in landed.items()}
-        fish.has_fitted_selectivity = True
-        return fish
+    @cached_property
+    def shares(self) -> Array:
+        """By fleet, its share of F. A model that finds them from the catches has none in its stock file."""
+        keys = [f"fishery.fleets.{fleet}.share" for fleet in self.fleets]
+        if len(keys) == 1 or keys[0] not in self:
+            return np.full((len(keys), 1), 1 / len(keys))
+        return column(shares(join([self[key] for key in keys])))
 
-    def with_fitted_shares(self, shares: Mapping[FleetName, Array]) -> "Fish":
-        """The same fish, with each fleet's F over the stock's taken from a fit. One that is left out does not fish."""
-        if self.spec.seasons and self.season is None:
-            return over_the_year([fish.with_fitted_shares(shares) for fish in self.seasons])
-        fish = self.remade(self.stock, self.values)
-        fish.captures = self.captures
-        fish.weight_ratios = self.weight_ratios
-        fish.fitted_shares = shares
-        return fish
+    def of_fleet(self, by_fleet: Array, fleet: FleetName) -> Array:
+        """One fleet's row of an array."""
+        return take(by_fleet, self.fleets.index(fleet), -2)
 
-    def fished_by(self, through_curves: Mapping[tuple[FleetName, FleetName], Array]) -> "Fish":
-        """As `with_fitted_shares`, from each fleet's share through each curve. A block's goes under its own name."""
-        shares: dict[FleetName, Array] = {}
-        for (fleet, curve), share in through_curves.items():
-            name = fleet if curve_of(self.spec, fleet) == curve else curve
-            shares[name] = shares.get(name, 0.0) + share
-        fish = self.with_fitted_shares(shares)
-        fish.through_curves = through_curves
-        return fish
+    def of_all_fleets(self, by_fleet: Array) -> Array:
+        """The sum of an array's rows, each times its fleet's share of F."""
+        return (self.shares * by_fleet).sum(axis=-2)
 
     def credited_to(self, fleet: FleetName) -> Array:
-        """The part of `landed_by_weight` that a fleet lands, within its blocks or outside them."""
-        if self.through_curves is None:
-            return self.landed_by_weight(fleet)
-        own = {curve: share for (taker, curve), share in self.through_curves.items() if taker == fleet}
-        parts = (share * self.captures[curve].landed * self.weight_ratios[curve] for curve, share in own.items())
-        return sum(parts, 0 * self.selectivity)
+        """The part of `landed_by_weight` that one fleet lands."""
+        return self.of_fleet(self.shares, fleet) * self.of_fleet(self.yielded, fleet)
 
-    def landed_by_weight(self, fleet: FleetName = None) -> Array:
+    def landed_by_weight(self) -> Array:
         """As `landed`, but with each fish counted by its weight over `middle_weight`, as a yield needs."""
-        fleets = [fleet] if fleet else self.fleets
-        return sum(self.share(name) * self.captures[name].landed * self.weight_ratios[name] for name in fleets)
+        return self.of_all_fleets(self.yielded)
 
-    def landed(self, fleet: FleetName = None) -> Array:
-        """The share of the stock's F at each age that lands fish, by one fleet or by all."""
-        return sum(self.share(name) * self.captures[name].landed for name in ([fleet] if fleet else self.fleets))
+    def landed(self) -> Array:
+        """The share of the stock's F at each age that lands fish."""
+        return self.of_all_fleets(self.captures.landed)
 
     @cached_property
     def hooked(self) -> Array:
-        return sum(self.share(name) * self.captures[name].hooked for name in self.fleets)
+        """The share of the stock's F at each age that hooks fish."""
+        return self.of_all_fleets(self.captures.hooked)
 
     @cached_property
     def selectivity(self) -> Array:
-        """The share of F at each age that kills fish, landed or released."""
+        """The share of the stock's F at each age that kills fish, landed or released."""
         return self.killed_of(self.hooked, self.landed())
+
+    @cached_property
+    def by_season(self) -> "Fish":
+        """The same fish with an axis of seasons. In each, the shares of F are yearly rates while it lasts."""
+        return replace(self.with_new_axis(), season=np.arange(self.spec.calendar.count))
+
+    @cached_property
+    def _in_each_season(self) -> list["Fish"]:
+        return [replace(self, season=season) for season in range(self.spec.calendar.count)]
+
+    def at(self, timing: float) -> "Fish":
+        """The same fish in the season that has this moment of the year."""
+        return self._in_each_season[self.spec.calendar.season_at(timing)] if self.spec.seasons else self
+
+    def remade(self, stock: Description, values: Values, ages: np.ndarray | None = None) -> "Fish":
+        """The fish of another description, or of other ages, under the same fishery."""
+        return Fish(stock, values, self.sex, ages)
 
     @cached_property
     def peak_selectivity(self) -> Array:
@@ -290,29 +209,3 @@ class Fish(Sizes):
     def M_selected_by(self, selectivity: Array) -> Array:
         """As `selected_M`, for this fish's own M under another selectivity, which peaks at 1."""
         return self._mean_of(self.M, selectivity**_FULLY_SELECTED + 1e-100)
-
-
-def over_the_year(seasons: Sequence[Fish]) -> Fish:
-    """The fish of a whole year, from those of its seasons. A fleet's capture is its mean, weighted by its F."""
-    if (first := seasons[0]).season is None:
-        return first
-    fish = Fish(first.stock, first.values, first.sex, first.ages)
-    shares = {}
-    captures = {}
-    ratios = {}
-    for fleet in fish.fleets:
-        effort = [each.share(fleet) + 1e-30 for each in seasons]
-        weights = [x / sum(effort) for x in effort]
-        shares[fleet] = sum(each.share(fleet) for each in seasons) / len(seasons)
-        captures[fleet] = Capture(
-            *(weighed_sum(weights, x) for x in zip(*(each.captures[fleet] for each in seasons), strict=True))
-        )
-        kg = weighed_sum(
-            weights, [x.captures[fleet].landed * x.weight_ratios[fleet] * x.middle_weight for x in seasons]
-        )
-        ratios[fleet] = (kg + 1e-200) / (captures[fleet].landed * fish.middle_weight + 1e-200)
-    fish.seasons = list(seasons)
-    fish.fitted_shares = shares
-    fish.captures = captures
-    fish.weight_ratios = ratios
-    return fish

@@ -21,6 +21,7 @@ class Gear(NamedTuple):
         return self.curve is not None and SHAPES[self.curve.shape].is_sharp
 
     def selects(self, age_or_length: Array) -> Array:
+        """The curve's value at some ages or lengths."""
         assert self.curve
         points = (self.curve.at, self.curve.values) if self.curve.at else ()
         return SHAPES[self.curve.shape].curve(age_or_length, *self.arguments, *points)
@@ -34,7 +35,7 @@ class Capture(NamedTuple):
 
 
 class CaptureFactors(NamedTuple):
-    """A fish's capture is the product of a factor for its step of age and one for its length cell."""
+    """A fish's capture is the product of a factor for its age and one for its length cell."""
 
-    by_step: Capture
+    by_age: Capture
     by_length: Capture

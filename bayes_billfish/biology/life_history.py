@@ -1,6 +1,7 @@
 """One sex's size, maturity, fecundity and natural mortality at age."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -8,41 +9,56 @@ import numpy as np
 
 from .. import dynamics
 from .._limits import MAX_AGE
-from ..arrays import Array, column, join, maximum, minimum, ramp, where
+from ..arrays import Array, column, join, maximum, minimum, ramp, total, where
 from ..dynamics.growth import GROWTH_CURVES
 from ..dynamics.reproduction import age_at_maturity
 from ..stock.data.yearly_biology import RECENT_YEARS
 from ..stock.description import Description
+from ..stock.keys.schema import Spec
+from ..stock.priors.parameters import Parameter
+from .values import Values
 
-Values = Mapping[str, Array]
-"""Each parameter's value by name: one number, one a draw, or a tensor."""
+_LORENZEN_WEIGHT_EXPONENT = -0.288  # Lorenzen (1996), for natural ecosystems
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class LifeHistory:
-    """Looks up parameters by key and evaluates the curves. What the stock cannot give is None.
+    """One sex's curves, from the values of its parameters. What the stock cannot give is None.
 
-    `fish[key]` and every value at age have a last axis for age; `fish.value(key)` has none. Where biology is given
-    year by year it is that of the recent years, unless `year` is the index of one.
+    `fish[key]` and every value at age have a last axis for age; `fish.value(key)` has none.
+
+    Attributes:
+        other_ages: The ages to follow, in place of the stock's own.
+        year: Where tables give biology year by year, the index of the year to take; or an array of them, which
+            broadcasts against the values. With None, it is the mean of the recent years.
     """
 
-    def __init__(
-        self, stock: Description, values: Values, sex: str, ages: np.ndarray | None = None, year: int | None = None
-    ) -> None:
-        self.stock = stock
-        self.values = values
-        self.sex = sex
-        self.year = year
-        self.spec = stock.specs[sex]
-        self.parameters = stock.parameters[sex]
-        self.ages = np.asarray(stock.ages if ages is None else ages, dtype=float)
-        self.birth = (self.spec.calendar.recruitment_month - 1) / 12  # when in the year a fish's true age is whole
-        self.plus_shares = np.ones(1)  # of the ages that the last one pools
-        if ages is None and stock.by_year.pooled_ages > 1:
-            by_year = stock.by_year.plus_shares
-            self.plus_shares = by_year[-RECENT_YEARS:].mean(axis=0) if year is None else by_year[year]
+    stock: Description
+    values: Values
+    sex: str
+    other_ages: np.ndarray | None = None
+    year: int | np.ndarray | None = None
+
+    @property
+    def spec(self) -> Spec:
+        return self.stock.specs[self.sex]
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return self.stock.parameters[self.sex]
+
+    @cached_property
+    def ages(self) -> np.ndarray:
+        return np.asarray(self.stock.ages if self.other_ages is None else self.other_ages, dtype=float)
+
+    @property
+    def birth(self) -> float:
+        """The share of the year after which a fish's true age is whole."""
+        return (self.spec.calendar.recruitment_month - 1) / 12
 
     def in_year(self, index: int) -> Self:
-        return type(self)(self.stock, self.values, self.sex, year=index) if self.stock.by_year.varies else self
+        """The same fish, with the tables of one year."""
+        return replace(self, year=index) if self.stock.by_year.varies else self
 
     def __contains__(self, key: str) -> bool:
         return key in self.parameters
@@ -51,31 +67,42 @@ class LifeHistory:
         return column(self.value(key))
 
     def value(self, key: str) -> Array:
+        """A parameter's value, by its dotted key in the stock file; or None if the stock lacks it."""
         return self.values[self.parameters[key].name] if key in self else None
 
     def tabled(self, name: str, ages: np.ndarray | None = None) -> Array:
         """A schedule column at these ages. Past its ends it keeps its nearest value."""
-        found = self.stock.schedules[self.sex].get(name)
-        if self.year is not None and name in self.stock.by_year.columns:
-            found = self.stock.ages, self.stock.by_year.columns[name][self.year]
-        return None if found is None else np.interp(np.floor(self.ages if ages is None else ages), *found)
+        whole_ages = np.floor(self.ages if ages is None else ages)
+        by_year = self.stock.by_year.columns.get(name)
+        if by_year is not None and self.year is not None:
+            places = np.clip(whole_ages - self.stock.ages[0], 0, self.stock.ages.size - 1).astype(int)
+            return by_year[np.asarray(self.year)[..., None], places]
+        at_age = self.stock.schedules[self.sex].get(name)
+        return None if at_age is None else np.interp(whole_ages, *at_age)
+
+    @property
+    def pooled_ages(self) -> int:
+        """How many ages the last one pools. It is 1, unless a catch table has older ages than the stock."""
+        return self.stock.by_year.pooled_ages if self.other_ages is None else 1
 
     @cached_property
     def _unpooled(self) -> Self:
-        """The same fish with each age of a plus group that pools the older ages of a catch table."""
-        ages = np.arange(self.ages[0], self.ages[-1] + self.plus_shares.size)
-        return type(self)(self.stock, self.values, self.sex, ages, self.year)
+        """The same fish, with each of the ages that are pooled."""
+        return replace(self, other_ages=np.arange(self.ages[0], self.ages[-1] + self.pooled_ages))
 
-    def _pool(self, at_age: Array) -> Array:
-        older = self.plus_shares.size
-        return join([at_age[..., :-older], column((at_age[..., -older:] * self.plus_shares).sum(axis=-1))])
+    def _pool(self, at_age: Array, as_recently: bool = False) -> Array:
+        """A value at each of the unpooled ages, with the last few as one, in the shares that the catch has of them."""
+        shares = self.stock.by_year.plus_shares
+        shares = shares[-RECENT_YEARS:].mean(axis=0) if as_recently or self.year is None else shares[self.year]
+        older = self.pooled_ages
+        return join([at_age[..., :-older], total(at_age[..., -older:] * shares)])
 
     def pooled(self, size: Callable[[np.ndarray], Array], age: np.ndarray) -> Array:
         """A function of age, whose value for the plus group is its mean over the ages that are pooled."""
-        if self.plus_shares.size == 1 or age[-1] < self.ages[-1]:
+        if self.pooled_ages == 1 or np.max(age) < self.ages[-1]:
             return size(age)
-        found = size(np.append(age[:-1], age[-1] + np.arange(self.plus_shares.size)))
-        return None if found is None else self._pool(found)
+        at_each_age = size(join([age[..., :-1], age[..., -1:] + np.arange(self.pooled_ages)]))
+        return None if at_each_age is None else self._pool(at_each_age)
 
     @property
     def recruit_share(self) -> float:
@@ -99,7 +126,7 @@ class LifeHistory:
         return self.spec.growth.reference_ages or []
 
     def length(self, age: Array) -> Array:
-        """With L0, young fish grow in a straight line up to the first reference age."""
+        """The mean length at a true age. With L0, young fish grow in a straight line up to the first reference age."""
         if not self.grows:
             return None
         if "growth.L0" not in self:
@@ -112,7 +139,7 @@ class LifeHistory:
         return self.length(age - self.birth)
 
     def length_sd(self, mean: Array) -> Array:
-        """A spread with an `_old` value moves to it in a line, between the lengths at the two reference ages."""
+        """The sd of length about a mean. One with an `_old` value moves to that between the two reference ages."""
         key = "growth.length_cv" if "growth.length_cv" in self else "growth.length_sd"
         spread = self[key]
         if f"{key}_old" in self:
@@ -121,15 +148,18 @@ class LifeHistory:
         return spread * mean if key == "growth.length_cv" else spread + 0 * mean
 
     def age_at(self, length: Array) -> Array:
+        """The true age at which the mean length is this."""
         Linf, K, t0 = (self[f"growth.{name}"] for name in ("Linf", "K", "t0"))
         on_curve = dynamics.age_at_length(length, Linf, K, t0, self.spec.growth.curve)
         if "growth.L0" not in self:
             return on_curve
         L0 = self["growth.L0"]
-        L1 = self._on_curve(young := self._reference_ages[0])
+        young = self._reference_ages[0]
+        L1 = self._on_curve(young)
         return where(length < L1, young * ramp((length - L0) / (L1 - L0)), on_curve)
 
     def weight_of(self, length: Array) -> Array:
+        """The weight in kg of a fish of this length."""
         if length is None or "growth.weight_a" not in self:
             return None
         return dynamics.weight_at_length(length, self["growth.weight_a"], self["growth.weight_b"])
@@ -143,12 +173,15 @@ class LifeHistory:
         return self._weight(age) if tabled is None else tabled
 
     def weight(self, age: np.ndarray) -> Array:
+        """The weight in kg of a fish in the stock, at an age that is counted from 1 January."""
         return self.pooled(self._weight, age)
 
     def catch_weight(self, age: np.ndarray) -> Array:
+        """The weight of a fish in the catch. It is that in the stock, unless a table gives another."""
         return self.pooled(self._catch_weight, age)
 
     def eggs_of(self, size: Array) -> Array:
+        """The yearly eggs of a mature female of this weight, length or age, whichever fecundity goes by."""
         if size is None or self.spec.fecundity is None:
             return None
         intercept, slope, exponent = (self[f"fecundity.{name}"] for name in ("intercept", "slope", "exponent"))
@@ -162,10 +195,9 @@ class LifeHistory:
         tabled = self.tabled("fecundity", age)
         if tabled is not None or self.spec.fecundity is None:
             return tabled
-        of = self.spec.fecundity.of
-        return self.eggs_of(
-            np.floor(age) if of == "age" else self._weight(age) if of == "weight" else self.class_length(age)
-        )
+        if self.spec.fecundity.of == "age":
+            return self.eggs_of(np.floor(age))
+        return self.eggs_of(self._weight(age) if self.spec.fecundity.of == "weight" else self.class_length(age))
 
     @cached_property
     def age_at_maturity(self) -> Array:
@@ -187,34 +219,39 @@ class LifeHistory:
         return dynamics.maturity(size, self[f"life_history.{by}_at_maturity"], self["life_history.maturity_slope"])
 
     @property
-    def spawning_fractions(self) -> tuple[float, float]:
+    def spawning_fractions(self) -> tuple[Array, Array]:
         """The shares of a year's F and of its M that act before spawning."""
-        if seasons := self.spec.seasons:
-            return seasons.spawning_time, seasons.spawning_time
+        if self.spec.seasons:
+            return self.spec.seasons.spawning_time, self.spec.seasons.spawning_time
         return self._before_spawning("spawning_F_fraction"), self._before_spawning("spawning_M_fraction")
 
-    def _before_spawning(self, name: str) -> float:
+    def _before_spawning(self, name: str) -> Array:
         tabled = self.tabled(name)
-        return float(getattr(self.spec.reference_points, name) if tabled is None else tabled.mean())
+        if tabled is None:
+            return float(getattr(self.spec.reference_points, name))
+        return float(tabled.mean()) if tabled.ndim == 1 else tabled.mean(axis=-1, keepdims=True)
 
     @property
-    def spawning_time(self) -> float:
+    def spawning_time(self) -> Array:
         """The share of the year after which spawners are weighed, measured and judged mature, however it is written."""
         return 0.5 if self.spec.reference_points.spawning == "mean_abundance" else self.spawning_fractions[1]
 
     @cached_property
     def maturity(self) -> Array:
-        if self.plus_shares.size > 1 and self._unpooled.maturity is not None:
+        """The share mature at each age, at the time of spawning."""
+        if self.pooled_ages > 1 and self._unpooled.maturity is not None:
             return self._pool(self._unpooled.maturity)
-        if (tabled := self.tabled("maturity")) is not None or self.age_at_maturity is None:
+        tabled = self.tabled("maturity")
+        if tabled is not None or self.age_at_maturity is None:
             return tabled
-        by_length = "life_history.length_at_maturity" in self
-        spawning = self.spawning_time
-        if "life_history.maturity_slope" not in self:
-            return dynamics.maturity(self.ages + by_length * (spawning - self.birth), column(self.age_at_maturity))
-        return self.maturity_of(self.class_length(self.ages + spawning) if by_length else self.ages)
+        is_by_length = "life_history.length_at_maturity" in self
+        if "life_history.maturity_slope" in self:
+            return self.maturity_of(self.class_length(self.ages + self.spawning_time) if is_by_length else self.ages)
+        age_at_spawning = self.ages + (self.spawning_time - self.birth) if is_by_length else self.ages
+        return dynamics.maturity(age_at_spawning, column(self.age_at_maturity))
 
     def scale_M(self, tabled: Array) -> Array:
+        """A tabled M, times any multiplier."""
         return tabled * self["life_history.M_multiplier"] if "life_history.M_multiplier" in self else tabled
 
     @property
@@ -231,24 +268,30 @@ class LifeHistory:
 
     @cached_property
     def M(self) -> Array:
-        if self.plus_shares.size > 1 and self.M_varies_with_age:
+        """The yearly rate of natural mortality at each age."""
+        if self.pooled_ages > 1 and self.M_varies_with_age:
             return self._pool(self._unpooled.M)
-        if (tabled := self.tabled("M")) is not None:
+        tabled = self.tabled("M")
+        if tabled is not None:
             return self.scale_M(tabled)
         if "life_history.M" not in self:
             return None
         life = self.spec.life_history
         if life.M_by_age:
             return self["life_history.M"] * np.interp(self.ages, life.M_by_age.at, life.M_by_age.times)
-        if life.M_by_size is None:
-            return self["life_history.M"] * np.ones(self.ages.size)
-        reference = minimum(column(life.M_reference_age or self.age_at_maturity), float(MAX_AGE))
-        middle = (
-            self.ages + 0.5 + (self.ages == self.stock.ages[0]) * self.birth / 2
-        )  # of the time that each age is there
-        sizes = [self.class_length(middle), self.length(reference + 0.5)]
-        exponent = -1.0
-        if life.M_by_size == "lorenzen_1996":
-            sizes = [self.weight_of(length) for length in sizes]
-            exponent = -0.288
-        return dynamics.lorenzen_M(sizes[0], self["life_history.M"], sizes[1], exponent)
+        if life.M_by_size:
+            return self._lorenzen_M()
+        return self["life_history.M"] * np.ones(self.ages.size)
+
+    def _lorenzen_M(self) -> Array:
+        """M by the size of each age, half way through the time that it is there."""
+        life = self.spec.life_history
+        reference_age = minimum(column(life.M_reference_age or self.age_at_maturity), float(MAX_AGE))
+        is_recruit = self.ages == self.stock.ages[0]
+        length = self.class_length(self.ages + 0.5 + is_recruit * self.birth / 2)
+        reference_length = self.length(reference_age + 0.5)
+        if life.M_by_size == "lorenzen_2000":
+            return dynamics.lorenzen_M(length, self["life_history.M"], reference_length, -1.0)
+        weight = self.weight_of(length)
+        reference_weight = self.weight_of(reference_length)
+        return dynamics.lorenzen_M(weight, self["life_history.M"], reference_weight, _LORENZEN_WEIGHT_EXPONENT)

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import dynamics
 from ..arrays import Array, column, exp, maximum, minimum, where
-from ..arrays.subgraphs import stop_gradient
+from ..arrays.graphs import stop_gradient
 from .fish import Fish
 from .yield_curve import YieldCurve, peak_of_yield
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import column, normal_cdf
 from .fish import Fish
-from .lotka import lotka_table
+from .reference_points import lotka_table
 
 _HALVINGS = 24
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)  # for a mean over a standard normal

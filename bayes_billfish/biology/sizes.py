@@ -1,16 +1,18 @@
 """The lengths that the fish of each age have, through a year or through one season of it."""
 
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .. import dynamics
 from .._limits import MAX_AGE
-from ..arrays import Array, gather, row_sums
+from ..arrays import Array, column, column_sums, gather, row_sums
 from ..dynamics.mortality import CM_PER_UNIT
 from ..stock.description import Description
 from .life_history import LifeHistory
+from .values import with_new_axis
 
 _STEPS = ((4, 4), (6, 2), (MAX_AGE + 1, 1))  # so many ages, each in so many steps: young fish grow fastest
 LENGTH_CELLS = 40  # between zero and Linf
@@ -36,23 +38,36 @@ class Steps(NamedTuple):
     age_index: np.ndarray
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Sizes(LifeHistory):
-    season: int | None = None  # counted from 0; or None for the whole year
+    """A life history, with the lengths of its fish through the year or through a season.
+
+    Attributes:
+        season: Counted from 0; or an array of seasons, which broadcasts against the values; or None for the whole year.
+    """
+
+    season: int | np.ndarray | None = None
+
+    def with_new_axis(self) -> Self:
+        """The same fish with one more axis before that of ages, for seasons or for fleets."""
+
+        def expanded(index: int | np.ndarray | None) -> np.ndarray | None:
+            return None if index is None else np.asarray(index)[..., None]
+
+        return replace(self, values=with_new_axis(self.values), year=expanded(self.year), season=expanded(self.season))
 
     @property
-    def span(self) -> tuple[float, float]:
+    def span(self) -> tuple[Array, float]:
         """When the season starts and how long it lasts, in years."""
         count = self.spec.calendar.count
-        return (0.0, 1.0) if self.season is None else (self.season / count, 1 / count)
+        return (0.0, 1.0) if self.season is None else (column(self.season) / count, 1 / count)
 
     @property
     def is_recruited(self) -> Array:
-        """For each age, whether its fish are there in this season."""
-        return (
-            1.0
-            if self.season is None or self.season >= self.spec.calendar.recruitment_season
-            else self.ages > self.ages[0]
-        )
+        """For each age, 1 if its fish are there in this season, and 0 if they have yet to recruit."""
+        if self.season is None:
+            return 1.0
+        return 1.0 * ((column(self.season) >= self.spec.calendar.recruitment_season) | (self.ages > self.ages[0]))
 
     @cached_property
     def middle_weight(self) -> Array:
@@ -71,6 +86,7 @@ class Sizes(LifeHistory):
 
     @cached_property
     def steps(self) -> Steps:
+        """The parts of the season, or the year, of every age in turn."""
         start, length = self.span
         parts = np.repeat([max(int(k * length), 1) for _, k in _STEPS], [n for n, _ in _STEPS])[: self.ages.size]
         parts[-1] = 1
@@ -84,26 +100,37 @@ class Sizes(LifeHistory):
         """The share of each age (rows) that each step (columns) has."""
         return (np.arange(self.ages.size)[:, None] == self.steps.age_index) * self.steps.duration
 
-    def yearly(self, by_step: Array) -> Array:
-        """The mean over the steps of each age."""
+    def mean_over_steps(self, by_step: Array) -> Array:
+        """For each age, the mean over its steps."""
         return gather(by_step, self.step_shares.T)
 
-    def length_key(self, edges: np.ndarray) -> Array:
-        """The share of each step's fish in each cell between `edges`. The outer cells take the tails too."""
-        mean = self.class_length(self.steps.middle_age)
+    def _shares_by_length(self, edges: np.ndarray, age: Array) -> Array:
+        mean = self.class_length(age)
         return dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
+
+    def step_length_key(self, edges: np.ndarray) -> Array:
+        """The share of each step's fish (rows) in each cell between `edges`. The outer cells take the tails too."""
+        return self._shares_by_length(edges, self.steps.middle_age)
+
+    def length_key(self, edges: np.ndarray, timing: float | None = None) -> Array:
+        """The share of each age's fish (rows) in each cell: through the season, or after `timing` of the year."""
+        if timing is not None:
+            return self._shares_by_length(edges, self.ages + timing)
+        return column_sums(self.step_length_key(edges)[..., None, :, :], self.step_shares)
 
     def mature_over_lengths(self, basis: str, moment: float) -> Array:
         """At each age, the spawning of fish of every length, over that of a mature one of the mean length."""
         edges = length_cells(self.stock, self.sex)
         mean = self.class_length(self.ages + moment)
-        key = dynamics.length_distribution(edges[1:-1], mean, self.length_sd(mean))
+        key = self._shares_by_length(edges, self.ages + moment)
+        eggs_go_by = self.spec.fecundity.of if self.spec.fecundity and self.tabled("fecundity") is None else "age"
 
         def size_of(length: Array) -> Array:
             if basis == "biomass":
                 return self.weight_of(length)
-            of = self.spec.fecundity.of if self.spec.fecundity and self.tabled("fecundity") is None else "age"
-            return 1.0 if of == "age" else self.eggs_of(self.weight_of(length) if of == "weight" else length)
+            if eggs_go_by == "age":
+                return 1.0
+            return self.eggs_of(self.weight_of(length) if eggs_go_by == "weight" else length)
 
         middles = (edges[1:] + edges[:-1]) / 2
         spawning = self.maturity_of(middles) * size_of(middles)

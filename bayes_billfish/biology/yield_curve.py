@@ -22,14 +22,22 @@ def _of_its_share(fish: Fish, schedule: dynamics.Schedule) -> dynamics.Schedule:
 
 
 class YieldCurve:
-    """The first of the `sexes` is the one that spawns. The F of any other is hers, or `males_F` times hers."""
+    """Yield and recruits as functions of F.
 
-    def __init__(self, sexes: Sequence[Fish], males_F: Array = None) -> None:
+    The first of the `sexes` is the one that spawns. The F of any other is hers, or `males_F` times hers.
+    `in_whole_years` follows every age a year at a time, whatever steps the stock's per-recruit analysis takes.
+    """
+
+    def __init__(self, sexes: Sequence[Fish], males_F: Array = None, in_whole_years: bool = False) -> None:
+        def schedule_of(fish: Fish, basis: str | None = None) -> dynamics.Schedule:
+            rules = per_recruit.in_whole_years(fish) if in_whole_years else None
+            return _of_its_share(fish, per_recruit.schedule(fish, basis, rules=rules))
+
         female = sexes[0]
         self.steepness = female.value("recruitment.steepness")
         self.recruitment_curve = female.spec.recruitment.curve
-        self.females = _of_its_share(female, per_recruit.schedule(female, per_recruit.recruitment_basis(female)))
-        self.males = _of_its_share(sexes[1], per_recruit.schedule(sexes[1])) if len(sexes) > 1 else None
+        self.females = schedule_of(female, per_recruit.recruitment_basis(female))
+        self.males = schedule_of(sexes[1]) if len(sexes) > 1 else None
         if self.males and males_F is not None:
             self.males = replace(self.males, selectivity=column(males_F) * self.males.selectivity)
         self._unfished = dynamics.spawning_per_recruit(0.0, self.females)
@@ -38,11 +46,11 @@ class YieldCurve:
         return dynamics.spawning_per_recruit(F, self.females) / self._unfished
 
     def recruits(self, F: Array) -> Array:
-        """As a share of R0. It is negative past the crash."""
+        """The recruits as a share of R0. It is negative past the crash."""
         return replacing_recruits(self.spr(F), self.steepness, self.recruitment_curve)
 
     def yield_per_recruit(self, F: Array) -> Array:
-        """In kg, for one recruit of either sex."""
+        """The yield in kg, for one recruit of either sex."""
         return sum(dynamics.yield_per_recruit(F, schedule) for schedule in (self.females, self.males) if schedule)
 
 
@@ -62,9 +70,9 @@ class Peak(NamedTuple):
     spawning: Array
 
 
-def peak_of_yield(sexes: Sequence[Fish], males_F: Array = None) -> Peak:
-    """For draws. Every FMSY on the scale of fully selected fish comes from here."""
-    curve = YieldCurve(sexes, males_F)
+def peak_of_yield(sexes: Sequence[Fish], males_F: Array = None, in_whole_years: bool = False) -> Peak:
+    """The peak of a `YieldCurve` in each draw. Every FMSY on the scale of fully selected fish comes from here."""
+    curve = YieldCurve(sexes, males_F, in_whole_years)
     FMSY = F_at_MSY(curve.females, curve.males, curve.steepness, curve.recruitment_curve)
     F = np.minimum(FMSY, _ENDLESS_F)
     recruits = np.maximum(curve.recruits(F), 0.0)

@@ -1,14 +1,15 @@
 """Whether to believe a fit: functions of a result that return records and tables."""
 
+from pkgutil import resolve_name
+
 from .._setbacks import going_on_without
 from ..results.result import Result, once_for_each_fit, plan_of
 from ..results.tree import setbacks_of
-from .age_structured import age_structured_checks, pull_on_stock_size
+from .age_structured import pull_on_stock_size
 from .classical import classical_estimates
 from .convergence import convergence_checks
 from .extension import extension_checks
-from .history import production_checks
-from .indices import index_checks, index_fits
+from .indices import index_fits
 from .influence import prior_against_posterior, variance_shares
 from .meaning import meaning_checks
 from .plausibility import plausibility_checks
@@ -18,7 +19,6 @@ from .reading import reading_checks
 from .record import Check, judge
 from .retrospective import retrospective_bias, retrospective_checks
 from .samples import sample_checks
-from .vpa import vpa_checks
 
 __all__ = [
     "Check",
@@ -31,11 +31,6 @@ __all__ = [
     "retrospective_bias",
     "variance_shares",
 ]
-_OF_MODEL = {
-    "vpa": (vpa_checks,),
-    "production": (index_checks, production_checks),
-    "age_structured": (index_checks, age_structured_checks),
-}
 
 
 def run_checks(fit: Result) -> list[Check]:
@@ -52,7 +47,7 @@ def _all_checks(fit: Result) -> list[Check]:
         predictive_checks,
         extension_checks,
         sample_checks,
-        *_OF_MODEL.get(plan_of(fit).stock.spec.population_model, ()),
+        *(resolve_name(f"{__name__}.{family}") for family in plan_of(fit).stock.model.checks),
         retrospective_checks,
         prior_dependence_checks,
         meaning_checks,

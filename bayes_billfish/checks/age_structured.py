@@ -7,8 +7,8 @@ import pandas as pd
 
 from .._numbers import percent
 from ..advice.reference import require
-from ..populations.age_structured import AgeStructured
-from ..populations.age_structured_rules import begins_fished
+from ..populations.age_structured.population import AgeStructured
+from ..populations.age_structured.rules import begins_fished
 from ..results.cells import log_likelihood_totals
 from ..results.result import Result, group_of, plan_of, population_of
 from ..results.summary import flat, size_of_stock
@@ -27,8 +27,8 @@ _DRAWS = 1000
 
 def _catch_supplied(model: AgeStructured) -> Check:
     """Whether the stock is large enough to supply every year's catch, in nearly all draws."""
-    years = model.followed_years(model.stock)
-    supplied = np.where(model.has_catch, model.history.supplied, 1).min(axis=-1).reshape(-1, years.size)
+    years = model.years
+    supplied = np.where(model.removals.has_catch, model.history.supplied, 1).min(axis=(-2, -1)).reshape(-1, years.size)
     share = float(np.mean((supplied < _SHORT).any(axis=1)))
     worst = int(np.argmin(supplied.mean(axis=0)))
     where = ""

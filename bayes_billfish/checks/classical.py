@@ -11,7 +11,8 @@ from ..biology.fish import Fish
 from ..biology.per_recruit import schedule_of_gears
 from ..observations import Observation
 from ..observations.base import Sample
-from ..populations.base import Population, Rates
+from ..populations import Aged
+from ..populations.aged import Rates
 from ..results.result import Result, plan_of, population_of
 from ..results.summary import quantiles
 from ..stock.labels import group_label
@@ -32,7 +33,7 @@ def _over_draws(draws: np.ndarray, impossible: str) -> tuple[np.ndarray, str]:
     return quantiles(np.ravel(draws)), note
 
 
-def _samples(data: Observation, population: Population) -> Iterator[tuple[str, Sample, Fish, Rates]]:
+def _samples(data: Observation, population: Aged) -> Iterator[tuple[str, Sample, Fish, Rates]]:
     """Each sample with its label, and the fish and rates of its sex; for unsexed fish, the females'."""
     for sample in data.samples:
         sex = population.sexes_in(sample.sex)[0]
@@ -40,7 +41,7 @@ def _samples(data: Observation, population: Population) -> Iterator[tuple[str, S
         yield label, sample, population.sexes[sex], population.selected_rates(sex, None)
 
 
-def _from_ages(data: Observation, population: Population) -> Iterator[_Row]:
+def _from_ages(data: Observation, population: Aged) -> Iterator[_Row]:
     """Z by each catch-curve method, from the falling limb of each sample of ages."""
     for label, sample, fish, rates in _samples(data, population):
         ages = sample.x
@@ -89,7 +90,7 @@ def _jones(lower: np.ndarray, counts: np.ndarray, peak: int, fish: Fish) -> tupl
     return values, note
 
 
-def _from_lengths(data: Observation, population: Population) -> Iterator[_Row]:
+def _from_lengths(data: Observation, population: Aged) -> Iterator[_Row]:
     """Z from the mean length, and F by Jones' analysis, for each sample. Both need von Bertalanffy growth."""
     if population.female.spec.growth.curve != "von_bertalanffy":
         return
@@ -107,7 +108,7 @@ def _from_lengths(data: Observation, population: Population) -> Iterator[_Row]:
         yield (f"Jones' length cohort analysis{label}", "F", *values, float(np.median(rates.F)), note)
 
 
-def _from_tags(data: Observation, population: Population) -> Iterator[_Row]:
+def _from_tags(data: Observation, population: Aged) -> Iterator[_Row]:
     """F from the share of each release that was returned, if no year at liberty is missing."""
     for _, sample, _, rates in _samples(data, population):
         years = sample.x[:-1]
@@ -161,7 +162,7 @@ def classical_estimates(fit: Result) -> pd.DataFrame:
         "length_composition": _from_lengths,
         "tag_returns": _from_tags,
     }
-    if population.has_yearly_samples:  # the others assume equilibrium
+    if population.stock.model.has_yearly_samples:  # the others assume equilibrium
         estimators = {"tag_returns": _from_tags}
     rows = list[_Row]()
     with np.errstate(all="ignore"):

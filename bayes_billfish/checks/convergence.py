@@ -6,7 +6,6 @@ from scipy import stats
 from .._numbers import number
 from ..distributions.prior import STANDARD_NORMAL
 from ..engine.diagnostics import MAX_R_HAT, MIN_ESS
-from ..populations import model_of
 from ..results.result import Result, convergence, draw_count, plan_of, sampled_values, values_of
 from .record import Check, judge
 
@@ -31,9 +30,10 @@ def _way_to_tighten(fit: Result, name: str) -> str:
         return f"narrow the prior of {key}"
     parameter = next(p for p in plan_of(fit).free if p.name == name)
     if parameter.is_state or parameter.prior.flat_in:
-        model = model_of(plan_of(fit).stock)
-        keys = [model.scale, model.process_spread] if model.scale else ["fishery.F"]
-        return f"note that {name} has no prior of its own, and narrow that of {' or '.join(map(str, keys))}"
+        plan = plan_of(fit)
+        spreads = {p.spread for p in plan.parameters}
+        keys = [plan.stock.model.scale or "fishery.F", *(p.key for p in plan.parameters if p.name in spreads)]
+        return f"note that {name} has no prior of its own, and narrow that of {' or '.join(keys)}"
     if parameter.prior is STANDARD_NORMAL:
         return f"lower or remove {parameter.key}"
     return f"narrow the prior of {parameter.key}"

@@ -10,8 +10,8 @@ from .._numbers import number, percent
 from ..biology.productivity import misses_peak
 from ..inference.other_q import flat_catchabilities
 from ..populations.base import Errors
-from ..populations.production import Production
-from ..populations.production_rules import has_no_peak, production_settings
+from ..populations.production.population import Production
+from ..populations.production.rules import has_no_peak, production_settings
 from ..results.result import Result, group_of, plan_of, population_of, values_of
 from .record import Check, judge
 

@@ -151,6 +151,6 @@ def _impossible_draws(fit: Result) -> Check:
 def plausibility_checks(fit: Result) -> list[Check]:
     stock = plan_of(fit).stock
     describes_fish = any(key.startswith(("life_history.", "growth.")) for key in stock.parameters[stock.sexes[0]])
-    if stock.catch_history and not describes_fish:
+    if stock.model.follows_catches and not describes_fish:
         return []
     return [_plausible_fish(fit), _impossible_draws(fit)]

@@ -205,7 +205,7 @@ def _prior_checks(fit: Result) -> list[Check]:
 def predictive_checks(fit: Result) -> list[Check]:
     checks = _prior_checks(fit)
     compared = _compared(fit)
-    has_runs_test = [data.name for data in yearly_indices(fit) if plan_of(fit).stock.catch_history]
+    has_runs_test = [data.name for data in yearly_indices(fit) if plan_of(fit).stock.model.follows_catches]
     for row in _statistics_table(compared).itertuples():
         data = compared[row.data].data
         if row.statistic == NEIGHBOURS and data.name in has_runs_test:

@@ -7,7 +7,8 @@ import numpy as np
 from .._numbers import number, with_interval
 from ..dynamics.cohorts import unseen_cells
 from ..observations.indices import Abundance
-from ..populations.vpa_rules import follows_cohorts, recent_years, vpa_inputs
+from ..populations.vpa.population import VPA
+from ..populations.vpa.rules import follows_cohorts, recent_years, vpa_inputs
 from ..results.result import Result, plan_of, population_of, values_of
 from ..results.summary import flat, quantiles
 from ..stock.labels import COMBINED
@@ -78,14 +79,14 @@ def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
     years = fit.posterior["year"].to_numpy()
     old = N[:, -2:].sum(axis=1)
     rate = F[:, -2:].max(axis=1)
-    times = old / old[-3:].mean()
+    times = old / (old[-3:].mean() + 1e-300)
     year = int(np.argmax(old))
     runs_away = times[year] > _RUNAWAY and rate[year] * _RUNAWAY < rate[-3:].mean()
     finding = f"The two oldest ages had at most {number(times[year])} times their recent numbers, in {years[year]}."
     imbalance = 1.0
     if stock.spec.ages.plus_group:
-        population = population_of(fit, _DRAWS)
-        M = np.array([np.median(np.atleast_2d(population.M_at_age(COMBINED, year)), axis=0) for year in years[:-1]])
+        population = _cohorts(fit)
+        M = np.array([np.median(np.atleast_2d(population.fish(COMBINED, year).M), axis=0) for year in years[:-1]])
         survivors = (N[:-1] * np.exp(-F[:-1] - M))[:, -2:].sum(axis=1)
         imbalance = float(np.median(N[1:, -1] / (survivors + 1e-300)))
         finding += f" The plus group is typically {number(imbalance)} times the fish that survive into it."
@@ -96,9 +97,15 @@ def _oldest_fish(fit: Result, N: np.ndarray, F: np.ndarray) -> Check:
     return judge("oldest_fish", is_balanced and not runs_away, times[year], finding, cause)
 
 
+def _cohorts(fit: Result) -> VPA:
+    population = population_of(fit, _DRAWS)
+    assert isinstance(population, VPA)
+    return population
+
+
 def _landings(fit: Result) -> Iterator[Check]:
     """The sum-of-products check: numbers caught times their weights, against the landings that were reported."""
-    population = population_of(fit, _DRAWS)
+    population = _cohorts(fit)
     catches = vpa_inputs(plan_of(fit).stock).catches
     fish_by_year = [population.fish(COMBINED, year) for year in catches.years]
     weights = [fish.catch_weight(fish.ages + 0.5) for fish in fish_by_year]

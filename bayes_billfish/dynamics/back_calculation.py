@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, as_array, as_rows, exp, expm1, is_tensor, join, log1p, mean_decay
-from ..arrays.subgraphs import as_one_operation, stop_gradient
+from ..arrays.graphs import as_one_operation, stop_gradient
 
 _NEWTON_STEPS = 3
 _PLUS_GROUP_STEPS = 6

@@ -1,7 +1,7 @@
 """Surplus production (Pella and Tomlinson 1969). Schaefer's curve has the shape m = 2, and Fox's m = 1."""
 
 from ..arrays import Array, as_array, exp, expm1, log, mean_decay, where
-from ..arrays.subgraphs import stop_gradient
+from ..arrays.graphs import stop_gradient
 
 _NEAR_FOX = 1e-9  # Fox's curve is the limit as m nears 1, where the formula is 0 / 0
 _NEWTON_STEPS = 6

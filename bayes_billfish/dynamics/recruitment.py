@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, as_array, log, maximum
+from ..arrays import Array, as_array, exp, log, maximum
 
 
 def _is_ricker(curve: str) -> bool:
@@ -48,6 +48,13 @@ def equilibrium_recruitment(spr: Array, steepness: Array, curve: str = "beverton
         0.8
     """
     return maximum(replacing_recruits(spr, steepness, curve), 0)
+
+
+def recruits_from(spawning: Array, steepness: Array, curve: str) -> Array:
+    """Recruitment from a spawning output, each as a share of the unfished."""
+    if _is_ricker(curve):
+        return spawning * exp(1.25 * log(5 * steepness) * (1 - spawning))
+    return 4 * steepness * spawning / (1 - steepness + (5 * steepness - 1) * spawning)
 
 
 def replacing_recruits(spr: Array, steepness: Array, curve: str) -> Array:

@@ -15,7 +15,7 @@ from ..arrays import Array, exp, expm1, log, log1p
 from ..biology.draws import complete
 from ..engine.problem import UNCHANGED, Change, Draws, Recast
 from ..engine.transforms import constrain
-from ..populations import model_of, population_from
+from ..populations import catch_driven_from
 from ..stock.priors.parameters import Parameter
 from .plan import Plan
 
@@ -111,7 +111,7 @@ def candidates(plan: Plan, places: Mapping[str, slice]) -> Iterator[Change]:
 
 @np.errstate(all="ignore")
 def _to_sampler(plan: Plan, free: Draws) -> Draws:
-    population = population_from(plan.stock, complete(plan.stock, plan.parameters, free))
+    population = catch_driven_from(plan.stock, complete(plan.stock, plan.parameters, free))
     found = dict(free)
     if scale := plan.scale:
         found[scale.name] = free[scale.name] * np.exp(population.log_yield_per_scale())
@@ -125,7 +125,7 @@ def _from_sampler(plan: Plan, free: Draws) -> Draws:
     """The scale comes first, for the states rest on it."""
     values = dict(complete(plan.stock, plan.parameters, free))
     found = dict(free)
-    population = population_from(plan.stock, values)
+    population = catch_driven_from(plan.stock, values)
     if scale := plan.scale:
         values[scale.name] = found[scale.name] = free[scale.name] * np.exp(-population.log_yield_per_scale())
     for name in (p.name for p in plan.free if p.is_state):
@@ -141,5 +141,5 @@ def recast(plan: Plan) -> Recast:
 
 
 def summed_places(plan: Plan, places: Mapping[str, slice]) -> tuple[int, ...]:
-    parts = [(places[name], part) for name, part in model_of(plan.stock).summed_states.items() if name in places]
-    return tuple(place for whole, part in parts for place in range(whole.start, whole.stop)[part])
+    """The places of the states that are logs of numbers of fish."""
+    return tuple(places[parameter.name].start + i for parameter in plan.free for i in parameter.summed)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..arrays import Array
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..populations import Population, population_from
 from ..stock.description import Description
 from .plan import Plan

@@ -10,7 +10,7 @@ import pymc as pm
 
 from ..arrays import Array
 from ..biology.draws import complete
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..engine.problem import PRIOR_DRAWS, Draws, Graph, Problem, Variable
 from ..populations import Population, population_from
 from ..stock.labels import COMBINED

@@ -19,7 +19,7 @@ from .. import dynamics
 from ..arrays import Array
 from ..biology import per_recruit
 from ..biology.draws import draw_priors, own_parameters
-from ..biology.lotka import has_lotka, lotka_table
+from ..biology.reference_points import has_lotka, lotka_table
 from ..populations import Population, population_from
 from .plan import Plan
 

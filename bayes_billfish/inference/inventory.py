@@ -7,7 +7,7 @@ import numpy as np
 from .._numbers import number
 from ..biology.draws import bounded_groups, draw_priors
 from ..observations import Observation
-from ..populations import model_of, population_from
+from ..populations import population_from, rules_of
 from ..stock.file.settings import find
 from ..stock.keys.sections import DEFAULT_SOURCE
 from ..stock.labels import in_a_sentence
@@ -67,7 +67,7 @@ def extent(plan: Plan) -> str:
         if len(set(catch.units)) == 1:
             highest = f"{number(catch.total.max())} {catch.units[0]} in {catch.years[catch.total.argmax()]}"
             found[-1] = f"{found[-1].removesuffix('.')}; the highest is {highest}."
-    if model_of(stock).has_ages or "life_history.M" in stock.parameters[stock.sexes[0]]:
+    if stock.model.has_ages or "life_history.M" in stock.parameters[stock.sexes[0]]:
         plus = "a" if stock.spec.ages.plus_group else "no"
         found.append(f"Ages {stock.ages[0]} to {stock.ages[-1]}, with {plus} plus group.")
     return " ".join(found)
@@ -121,16 +121,13 @@ def prior_rows(plan: Plan) -> list[PriorRow]:
                 "Total mortality of fully selected fish, Z" if parameter.above_M else label_of_parameter(parameter),
             )
         )
-    return rows + _depletion_rows(plan)
+    return rows + _rows_of_model(plan)
 
 
-def _depletion_rows(plan: Plan) -> list[PriorRow]:
+def _rows_of_model(plan: Plan) -> list[PriorRow]:
     rows = []
-    production = plan.stock.spec.production
-    for year, prior in production.depletion_in.items() if production else ():
+    for key, (label, prior) in rules_of(plan.stock).other_priors().items():
         median, lower, upper = map(number, prior.quantile(np.array([0.5, 0.05, 0.95])))
-        key = f"production.depletion_in.{year}"
-        label = f"Biomass in {year}, as a share of K"
         rows.append(PriorRow(key, prior.text, median, f"{lower} to {upper}", "", prior.source, label))
     return rows
 
@@ -155,7 +152,7 @@ def tables_in_use(plan: Plan) -> list[tuple[str, Table]]:
     twins = {table.name: table for key, table in stock.tables.items() if key.startswith("spreads.")}
     found += [("CVs or standard errors of an index", table) for table in twins.values()]
     found += [("Ageing error", table) for key, table in stock.tables.items() if key.startswith("ageing.")]
-    return found + [(title, table) for title, tables in model_of(stock).tables(stock).items() for table in tables]
+    return found + [(title, table) for title, tables in rules_of(stock).tables().items() for table in tables]
 
 
 def _left_out_lines(table: Table, most_runs: int | None = None) -> list[str]:

@@ -55,7 +55,7 @@ def check_keys(fish: Fish, where: str) -> None:
     if spec.fishery.selectivity:
         _check_selectivity(spec.fishery.selectivity, "fishery.selectivity", fish, where)
     for name, fleet in spec.fishery.fleets.items():
-        if not fleet.share and len(spec.fishery.fleets) > 1 and spec.population_model != "age_structured":
+        if not fleet.share and len(spec.fishery.fleets) > 1 and not spec.chosen_model.finds_fleets_F:
             raise InputError(f"{where}fishery.fleets.{name}.share is missing. Add share to [fishery.fleets.{name}].")
         if not fleet.selectivity and not fleet.same_as:
             own = [other for other, x in spec.fishery.fleets.items() if x.selectivity]

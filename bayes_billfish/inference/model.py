@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..engine.problem import Graph
 from ..observations import Observation, grouped_fish
 from ..observations.likelihoods import Binomial, Multinomial, Normal
-from ..populations import Population, population_from
+from ..populations import CatchDriven, Population, population_from, rules_of
 from .plan import Plan
 from .pymc_priors import variable_for
 
@@ -72,7 +72,8 @@ def build(plan: Plan) -> tuple[Graph, Population]:
     with pm.Model(coords=coords) as model:
         data = _add_data(plan)
         values: dict[str, Array] = {}
-        population = population_from(plan.stock, values, data)
+        inputs = {name: pt.specify_shape(data[name], x.shape) for name, x in rules_of(plan.stock).inputs().items()}
+        population = population_from(plan.stock, values, inputs)
         for parameter in sorted(plan.parameters, key=lambda parameter: parameter is plan.scale):
             variable = variable_for(plan, parameter, data, population)
             values[parameter.name] = pt.specify_shape(variable, parameter.shape) if parameter.shape else variable
@@ -85,7 +86,7 @@ def build(plan: Plan) -> tuple[Graph, Population]:
     shifts = {
         parameter.name: partial(population.states_from_sampler, parameter.name, first_year=plan.first_year_of_data)
         for parameter in plan.free
-        if parameter.is_state
+        if parameter.is_state and isinstance(population, CatchDriven)
     }
     # A tape weighs each term itself, so it has no use for the potentials that do so.
     parts: dict[str, dict[str, Array]] = {"process": process, **{name: {} for name in reweighed}}

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..biology.draws import complete
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..engine.request import Request, Say, silent
 from ..stock.priors.parameters import Parameter
 from .plan import Plan

@@ -15,7 +15,7 @@ from ..biology.sizes import rounded_Linf
 from ..distributions.prior import Prior
 from ..errors import InputError
 from ..observations import Observation, fitted_kinds, observe
-from ..populations import model_of
+from ..populations import rules_of
 from ..stock.description import Description
 from ..stock.keys.sections import Section
 from ..stock.priors.parameters import Parameter
@@ -72,7 +72,7 @@ class Plan:
     @property
     def scale(self) -> Parameter | None:
         """The parameter in whose place MSY is sampled. A bound on it would become a curved wall, so it has none."""
-        key = model_of(self.stock).scale
+        key = self.stock.model.scale
         return next((p for p in self.free if p.key == key and p.support == (0, math.inf)), None)
 
     @property
@@ -107,25 +107,26 @@ class Plan:
         for data in self.observations:
             found |= {f"{data.name}_observed": data.observed, f"{data.name}_size": data.size}
             found |= {f"{data.name}_scatter": data.scatter} if data.scatter.size else {}
-        return found | model_of(self.stock).inputs(self.stock)
+        return found | rules_of(self.stock).inputs()
 
     def structure(self) -> str:
         """A digest of everything but `inputs`. Whatever is not known to be an input counts as structure."""
         stock = self.stock
         digest = hashlib.sha256()
-        constants = (stock.ages, stock.schedules, stock.by_year, model_of(stock).constants(stock))
-        parameters = [(p.name, p.shape, p.above_M, p.prior, p.given) for p in self.parameters]
+        constants = (stock.ages, stock.schedules, stock.by_year, rules_of(stock).constants())
+        parameters = [(p.name, p.shape, p.above_M, p.prior, p.given, p.wander, p.coords) for p in self.parameters]
         observations = [(o.name, repr(o.likelihood), o.prediction, o.observed.shape) for o in self.observations]
         Linf = [rounded_Linf(stock, sex) for sex in stock.sexes if "growth.Linf" in stock.parameters[sex]]
-        for part in _parts([stock.spec.population_model, stock.specs, constants, parameters, observations, Linf]):
+        for part in _parts([stock.model.name, stock.specs, constants, parameters, observations, Linf]):
             digest.update(part)
         return digest.hexdigest()[:32]
 
     def refuse_too_many(self, draws: int) -> None:
         """Refuse draws that would not fit in memory, before any are made."""
         stock = self.stock
-        model = model_of(self.stock)
-        yearly = (3 * stock.ages.size * len(stock.sexes) * model.has_ages + 30) * model.followed_years(stock).size
+        yearly = (3 * stock.ages.size * len(stock.sexes) * stock.model.has_ages + 30) * rules_of(
+            stock
+        ).followed_years.size
         a_draw = 32 * (60 + 2 * stock.ages.size * len(stock.sexes) * (1 + len(stock.spec.fishery.fleets)) + yearly)
         for_data = 20 * self.cells * min(draws, self.checked_draws)
         if (needed := draws * a_draw + for_data) <= MAX_DRAW_BYTES:
@@ -169,13 +170,13 @@ def assemble(stock: Description, observations: list[Observation]) -> Plan:
     extra = [p for o in observations for p in o.parameters]
     replaced = {p.key for p in extra if "fleet" in p.labels}  # by one for each fleet
     named = {p.name: p for p in (*(p for p in own_parameters(stock) if p.key not in replaced), *extra)}
-    parameters = with_shared_values(stock, [*named.values(), *model_of(stock).parameters(stock)])
+    parameters = with_shared_values(stock, [*named.values(), *rules_of(stock).parameters()])
     return Plan(stock, parameters, observations)
 
 
 def make_plan(stock: Description) -> Plan:
     with np.errstate(all="ignore"):
-        model_of(stock).check(stock)
+        rules_of(stock).check()
         plan = assemble(stock, [data for kind in fitted_kinds(stock) for data in observe(stock, kind)])
     everything = [p for found in (*(x.values() for x in stock.parameters.values()), plan.parameters) for p in found]
     meanings = {(p.name, p.key, *p.labels.values()) for p in everything} | {

@@ -6,7 +6,8 @@ from .._numbers import number
 from ..arrays import Array
 from ..biology.draws import draw_priors
 from ..errors import InputError
-from ..populations import model_of
+from ..populations import catch_driven_from
+from ..populations.catch_driven import Simulated
 from .plan import Plan
 
 _BATCH = 2000
@@ -18,7 +19,9 @@ _TRIES_TO_JUDGE = 4000
 def _tried(plan: Plan, rng: np.random.Generator | None, draws: int) -> tuple[dict[str, Array], np.ndarray]:
     """Draws of every parameter, and which of them are kept."""
     values = draw_priors(plan.stock, [p for p in plan.parameters if not p.is_state], rng, draws)
-    states, weight = model_of(plan.stock).draw_states(plan.stock, values, rng, draws)
+    states, weight = Simulated({}, np.ones(draws))
+    if plan.stock.model.follows_catches:
+        states, weight = catch_driven_from(plan.stock, values).draw_states(rng, draws)
     return values | states, weight > (rng.random(draws) if rng else 0.5)
 
 
@@ -40,7 +43,7 @@ def _refuse_too_small(plan: Plan, share: float) -> None:
 
 def prior_draws(plan: Plan, rng: np.random.Generator, draws: int) -> dict[str, Array]:
     """Each parameter's draws; a fixed one stays one number."""
-    if not plan.stock.catch_history:
+    if not plan.stock.model.follows_catches:
         return draw_priors(plan.stock, plan.parameters, rng, draws)
     batches = []
     tried = 0

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..biology.draws import complete, log_prior
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..engine.geometry.mode import NoModeError
 from ..engine.problem import PRIOR_DRAWS, Draws, Graph, Problem, Variable, places
 from ..engine.request import Say, silent
 from ..engine.sampling import Engine, start_engine, try_tape
 from ..errors import InputError
 from ..observations import Observation, grouped_fish
-from ..populations import model_of, population_from
+from ..populations import population_from
 from ..populations.base import Population
 from ..stock.keys.selectivity import FALLING_SIDES
 from .coordinates import candidates, recast, summed_places
@@ -60,8 +60,7 @@ def problem_of(plan: Plan) -> Problem:
     """The posterior of a plan's parameters, with all that helps an engine to sample it."""
     plan = replace(plan, observations=[grouped_fish.grouped(data) for data in plan.observations])
     variables = [Variable(p.name, p.shape, p.support, p.is_noise) for p in plan.free]
-    spread = next((p.name for p in plan.free if p.key == model_of(plan.stock).process_spread), None)
-    is_age_structured = plan.stock.spec.population_model == "age_structured"
+    spreads = {parameter.spread for parameter in plan.free}
     return Problem(
         build=partial(_build, plan),
         structure=plan.structure(),
@@ -72,11 +71,13 @@ def problem_of(plan: Plan) -> Problem:
         typical=typical_values(plan),
         prior_draws=prior_draws(plan, np.random.default_rng(0), PRIOR_DRAWS),
         recast=recast(plan),
-        has_states=any(p.is_state for p in plan.free),
-        spreads=[spread] if spread else [],
+        has_states=any(p.is_state or p.wander for p in plan.free),
+        spreads=[p.name for p in plan.free if p.name in spreads],
         changes=list(candidates(plan, places(variables))),
         summed=summed_places(plan, places(variables)),
-        may_hide_a_peak=[p.name for p in plan.free if is_age_structured and p.key.endswith(FALLING_SIDES)],
+        may_hide_a_peak=[
+            p.name for p in plan.free if plan.stock.model.has_yearly_samples and p.key.endswith(FALLING_SIDES)
+        ],
     )
 
 

@@ -5,9 +5,9 @@ import numpy as np
 from ..biology import per_recruit
 from ..biology.draws import draw_priors, own_parameters
 from ..biology.fish import Fish
-from ..biology.lotka import has_lotka
+from ..biology.reference_points import has_lotka
 from ..errors import InputError
-from ..populations import model_of
+from ..populations import rules_of
 from ..stock.description import Description
 from ..stock.keys.projection import Option, Projection
 
@@ -29,7 +29,8 @@ def _check_years(settings: Projection, last: int, where: str) -> None:
 
 
 def _fault_of(option: Option, fish: Fish) -> str | None:
-    has_ages = model_of(fish.stock).has_ages
+    model = fish.stock.model
+    has_ages = model.has_ages
     reference = option.F.reference if option.F else None
     longest = max(fish.stock.median("growth.Linf", sex) for sex in fish.stock.sexes) if fish.grows else np.inf
     faults = {
@@ -41,7 +42,7 @@ def _fault_of(option: Option, fish: Fish) -> str | None:
         "has release_mortality, but no minimum_length or minimum_age. Add one, or remove it.": (
             option.release_mortality is not None and not option.has_minimum_size
         ),
-        'needs ages, which model = "production" has not. Use a catch, a rate, "FMSY" or "current".': not has_ages
+        f'needs ages, which model = "{model.name}" has not. Use a catch, a rate, "FMSY" or "current".': not has_ages
         and (option.has_minimum_size or reference not in (None, "FMSY", "current F")),
         'has FMSY, which needs recruitment.steepness. Add that, or use "F30%".': (
             has_ages and reference == "FMSY" and "recruitment.steepness" not in fish
@@ -61,14 +62,14 @@ def _fault_of(option: Option, fish: Fish) -> str | None:
 
 @np.errstate(all="ignore")
 def check_projection(stock: Description, settings: Projection, where: str) -> None:
-    model = model_of(stock)
+    years = rules_of(stock).followed_years
     fish = Fish(stock, draw_priors(stock, own_parameters(stock), None), stock.sexes[0])
-    if not (years := model.followed_years(stock)).size:
+    if not years.size:
         raise InputError(
             f"{where}a stock in equilibrium has no size to project. Give it [data.catch] and a model that follows the "
             "catches, or [data.catch_at_age]."
         )
-    if model.has_ages and "biomass" not in per_recruit.bases(fish):
+    if stock.model.has_ages and "biomass" not in per_recruit.bases(fish):
         raise InputError(f"{where}a projection needs weights and maturity at age. Add them.")
     _check_years(settings, int(years[-1]), where)
     for number, option in enumerate(settings.every_option, 1):

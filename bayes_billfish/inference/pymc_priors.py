@@ -11,9 +11,18 @@ import pytensor.tensor as pt
 from pymc.distributions import transforms
 
 from ..arrays import Array
-from ..biology.draws import PartsOfZ, Z_log_density, centres, fixed_value, given_the_others, parts_of_Z
+from ..biology.draws import (
+    PartsOfZ,
+    Z_log_density,
+    centres,
+    fixed_value,
+    given_the_others,
+    log_prior,
+    parts_of_Z,
+    wandering_draws,
+)
 from ..distributions.prior import Prior
-from ..populations import Population
+from ..populations import CatchDriven, Population
 from ..stock.priors.parameters import Parameter
 from .plan import Plan
 
@@ -118,6 +127,28 @@ def _F_from_Z(parameter: Parameter, numbers: Mapping[str, Array], parts: PartsOf
     )
 
 
+def _wandering(plan: Plan, parameter: Parameter, log_sd: Array, dims: Any) -> Array:
+    """A parameter's yearly states, given the sd of their steps."""
+
+    def logp(states: Array, log_sd: Array) -> Array:
+        states = pt.specify_shape(states, parameter.shape)
+        return log_prior(plan.stock, parameter, states, {str(parameter.spread): log_sd}, {}).sum()
+
+    def random(log_sd: np.ndarray, rng: np.random.Generator, size: Any) -> np.ndarray:
+        log_sds = np.broadcast_to(log_sd, size or ())
+        return wandering_draws(parameter, log_sds.ravel(), rng, log_sds.size).reshape(*log_sds.shape, -1)
+
+    return pm.CustomDist(
+        parameter.name,
+        log_sd,
+        logp=logp,
+        random=random,
+        support_point=lambda *_: pt.zeros(parameter.shape),
+        signature=f"()->({parameter.shape[0]})",
+        dims=dims,
+    )
+
+
 def _is_one_of_pymcs(prior: Prior, estimates: list[Array]) -> bool:
     is_plain = not prior.is_truncated and not prior.flat_in and len(estimates) <= 1
     return is_plain and prior.family in (*_FAMILIES, "uniform")
@@ -129,6 +160,7 @@ def variable_for(plan: Plan, parameter: Parameter, data: Mapping[str, Array], po
     numbers = {key: data[f"{parameter.name}_prior_{key}"] for key in parameter.prior.numbers()}
     numbers = dict(given_the_others(parameter, numbers, values))
     if parameter is plan.scale:
+        assert isinstance(population, CatchDriven)
         return _scale(parameter, numbers, population.log_yield_per_scale())
     if not parameter.is_free:
         return pm.Deterministic(parameter.name, fixed_value(plan.stock, parameter, values, numbers["a"]))
@@ -137,6 +169,8 @@ def variable_for(plan: Plan, parameter: Parameter, data: Mapping[str, Array], po
     dims = tuple(parameter.coords) or None
     if parameter.is_state:  # its prior is a term of the process
         return pm.Flat(parameter.name, dims=dims)
+    if parameter.wander:
+        return _wandering(plan, parameter, values[str(parameter.spread)], dims)
     estimates = centres(plan.stock, parameter, values)
     if not _is_one_of_pymcs(parameter.prior, estimates):
         return _custom_prior(parameter, numbers, estimates, dims)

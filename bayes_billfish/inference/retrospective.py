@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from .._setbacks import going_on_without
 from ..biology.draws import complete
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..engine.request import Request, Say, silent
 from ..engine.sampling import sample
 from ..engine.threads import one_blas_thread
 from ..errors import InputError
-from ..populations import model_of
+from ..populations import rules_of
 from ..stock.data.tag_years import with_tag_years
 from ..stock.description import Description
 from ..stock.keys.data_kinds import DataSection
@@ -59,14 +59,14 @@ class Peels(NamedTuple):
 
 def _removes_nothing(peel: Plan, whole: Plan) -> bool:
     """Such a peel is the whole fit again, and would add a revision of exactly 0 to Mohn's rho."""
-    same_priors = peel.stock.spec.production == whole.stock.spec.production
-    return model_of(whole.stock).refits_peels and peel.cells == whole.cells and same_priors
+    same_priors = peel.stock.spec.models_section == whole.stock.spec.models_section
+    return whole.stock.model.follows_catches and peel.cells == whole.cells and same_priors
 
 
 def peels_of(whole: Plan) -> Peels:
     """The plan without the last year, without the last two, and so on while enough of an index is left."""
     found = Peels([], [])
-    for peeled, last_year in model_of(whole.stock).peels(whole.stock):
+    for peeled, last_year in rules_of(whole.stock).peels():
         if (known := _known_by(peeled, last_year)) is None:
             found.reasons.append(f"No index is left by {last_year}.")
             break

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._setbacks import going_on_without
 from ..biology.draws import complete
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..engine.problem import Peaks
 from ..engine.request import Request, Say
 from ..engine.sampling import Samples, sample
@@ -76,7 +76,7 @@ class Run:
 def _peels(plan: Plan, whole: Population, engine: str, say: Say, setbacks: list[str]) -> list[Population]:
     modes = [whole]
     with going_on_without("The retrospective analysis", setbacks):
-        for last_year, peel in () if whole.refits_peels else peels_of(plan).plans:
+        for last_year, peel in () if plan.stock.model.follows_catches else peels_of(plan).plans:
             say(f"Retrospective analysis: ending in {last_year}")
             modes.append(start(peel, engine).mode)
     return modes if len(modes) > 1 else []
@@ -114,7 +114,7 @@ def run(plan: Plan, request: Request, say: Say, keep: Callable[[Run], object] | 
     started = start(plan, request.engine, say)
     found = _with_posterior(found, started, say, keep)
     setbacks: list[str] = []
-    if plan.stock.catch_history and flat_catchabilities(plan):
+    if plan.stock.model.follows_catches and flat_catchabilities(plan):
         with going_on_without("The trial of the other prior on catchability", setbacks):
             other = draws_under_other_q(plan, found.posterior, request, found.generators.other_q, say)
             found = replace(found, under_other_q=other)

@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..biology import per_recruit
 from ..biology.draws import centres, fixed_value
 from ..biology.fish import Fish
-from ..biology.lotka import has_lotka, lotka_inputs
+from ..biology.reference_points import has_lotka, lotka_inputs
 from ..populations import Population, population_from
 from .plan import Plan
 from .priors import central_values
@@ -53,7 +53,7 @@ def unused_parameters(plan: Plan) -> set[str]:
     central = central_values(plan)
     values = _NotingReads(central)
     population = population_from(stock, values)
-    population.process_log_density()
+    population.log_density_terms()
     _inputs_of_results(population, Fish(stock, central, stock.sexes[0]))
     for data in plan.observations:
         data.expected(population)

@@ -7,12 +7,12 @@ import numpy as np
 from ..biology import per_recruit
 from ..biology.draws import centres, draw_priors, independent_draws, own_parameters
 from ..biology.fish import Fish
-from ..biology.life_history import Values
-from ..biology.lotka import FARTHEST_AGE, has_lotka, lotka_table
+from ..biology.reference_points import FARTHEST_AGE, has_lotka, lotka_table
+from ..biology.values import Values
 from ..dynamics import spawning_at_age
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
-from ..populations import model_of
+from ..populations import rules_of
 from ..stock.data.sources import HEAVIEST_FOR_LENGTH, PLAUSIBLE_KG
 from ..stock.description import Description
 from ..stock.file.settings import find
@@ -162,8 +162,8 @@ def _note_growth_in_plus_group(fish: Fish, basis: str) -> None:
     size = fish.weight if basis == "biomass" else fish.eggs
     output = np.ravel(spawning_at_age(0.0, schedule))
     last, mean = (np.ravel(size(fish.ages[-1:] + later))[0] for later in (0, 1 / np.expm1(np.ravel(fish.M)[-1])))
-    if fish.plus_shares.size > 1:
-        unpooled = Fish(fish.stock, fish.values, fish.sex, fish.ages[-1] + np.array([0, fish.plus_shares.size - 1]))
+    if fish.pooled_ages > 1:
+        unpooled = Fish(fish.stock, fish.values, fish.sex, fish.ages[-1] + np.array([0, fish.pooled_ages - 1]))
         young, old = np.ravel((unpooled.weight if basis == "biomass" else unpooled.eggs)(unpooled.ages))
         if old > 1.25 * young:
             fish.stock.warn(
@@ -260,7 +260,7 @@ def validate(stock: Description) -> None:
             f"{stock.origin}: the sexes have different fleets. Name every fleet under [fishery.fleets], with any "
             "same_as and blocks."
         )
-    model_of(stock).check_keys(stock)
+    rules_of(stock).check_keys()
     check_tables(stock)
     with np.errstate(all="ignore"):
         parameters = own_parameters(stock)

@@ -14,7 +14,7 @@ from ..arrays import Array, join, shares
 from ..biology.needs import need
 from ..distributions.prior import STANDARD_NORMAL
 from ..errors import InputError
-from ..populations import Population
+from ..populations import Aged
 from ..stock.data.sources import refuse_codes, whole_ages
 from ..stock.description import Description
 from ..stock.keys.data_kinds import AgeLengthKey
@@ -47,7 +47,7 @@ class MeasuredShares:
 
     curves: tuple[KeyCurve, ...]
 
-    def __call__(self, population: Population) -> tuple[Array, ...]:
+    def __call__(self, population: Aged) -> tuple[Array, ...]:
         return with_theta(
             population, _THETA, join([shares(curve.joint(population).sum(axis=-2)) for curve in self.curves])
         )
@@ -63,7 +63,7 @@ class AgesAtLength:
     curves: tuple[KeyCurve, ...]
     classes: tuple[np.ndarray, ...]
 
-    def __call__(self, population: Population) -> tuple[Array, ...]:
+    def __call__(self, population: Aged) -> tuple[Array, ...]:
         by_class = []
         for curve, aged_classes in zip(self.curves, self.classes, strict=True):
             by_class += [shares(curve.joint(population)[..., int(i)]) for i in aged_classes]

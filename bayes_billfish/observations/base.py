@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..populations import Population, model_of
+from ..populations import Population, rules_of
 from ..stock.data.sources import check_sexes
 from ..stock.description import Description
 from ..stock.labels import FleetName
@@ -25,9 +25,10 @@ class Prediction(Protocol):
     """A frozen dataclass that gives a likelihood's arguments for a population.
 
     It may read nothing but its own fields and the population, for the compiled model is cached under those fields.
+    It may ask the questions of any population that `answers` what its kind of data needs.
     """
 
-    def __call__(self, population: Population) -> tuple[Array, ...]: ...
+    def __call__(self, population: Any) -> tuple[Array, ...]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +153,7 @@ def note_pooled_years(table: Table) -> Table:
 
 def within_known_years(table: Table, stock: Description, years: np.ndarray, choose: str, otherwise: str = "") -> Table:
     """The rows whose `years` the population model knows. The remedies are to `choose` years, or `otherwise`."""
-    if (known := model_of(stock).years(stock)) is None:
+    if (known := rules_of(stock).known_years) is None:
         return note_pooled_years(table)
     first, last = known
     is_known = (years >= first) & (years <= last)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..errors import InputError
-from ..populations import model_of
 from ..stock.data.sources import KG_PER_UNIT, require, whole_ages
 from ..stock.description import Description
 from ..stock.keys.data_kinds import Index
@@ -148,7 +147,7 @@ def _for_one_biomass(table: Table, source: Index) -> Table:
 
 def usable_rows(table: Table, source: Index, stock: Description) -> Table:
     """The rows of an index that can be fitted, each with a `log_sd`, in order of year and age."""
-    has_ages = model_of(stock).has_ages
+    has_ages = stock.model.has_ages
     if has_ages and table.units.get("value", "") not in ("", "lower", "upper", "midpoint") and source.measures is None:
         raise InputError(
             f'{table.name} is in {table.units["value"]}. Add measures = "biomass", or "numbers" if it counts fish.'

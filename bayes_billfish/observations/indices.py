@@ -2,28 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cache, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, column, gather, join, log
-from ..biology import per_recruit
 from ..biology.draws import draw_priors, own_parameters
 from ..biology.fish import Fish
 from ..distributions.prior import Prior
 from ..errors import InputError, suggest
-from ..populations import Population, model_of
+from ..populations import rules_of
 from ..stock.description import Description
 from ..stock.keys.data_kinds import WHOLE_FISHERY, Index
 from ..stock.keys.sections import DEFAULT_SOURCE
-from ..stock.labels import FleetName
-from ..stock.priors.fleets import curve_of
 from ..stock.priors.parameters import Parameter, as_name, suffix_of
 from ..tables import Table
 from .base import Observation, Prediction
 from .causes import Causes
+from .index_predictions import Abundance, Biomass
 from .index_table import usable_rows
 from .likelihoods import Normal
 
@@ -41,98 +36,12 @@ _CAUSES = Causes(
 )
 
 
-def _spread(population: Population, name: str, own_log_sd: np.ndarray) -> Array:
-    log_sd = population.female[f"data.indices.{name}.log_sd"]
-    return (log_sd**2 + own_log_sd**2) ** 0.5 if own_log_sd.any() else log_sd
-
-
-@dataclass(frozen=True)
-class Biomass:
-    """An index of the one biomass of a model with no ages."""
-
-    name: str
-    q: str
-    years: np.ndarray
-    timing: float
-    own_log_sd: np.ndarray
-
-    def __call__(self, population: Population) -> tuple[Array, ...]:
-        log_q = log(column(population.values[self.q]))
-        return log_q + population.log_biomass(self.years, self.timing), _spread(population, self.name, self.own_log_sd)
-
-
-@dataclass(frozen=True)
-class Abundance:
-    """What an index sees of the stock.
-
-    Attributes:
-        of_fishery: Without a curve or a fleet of its own, it has the whole fishery's selectivity.
-        ages: Which of the stock's ages (rows) each of its series (columns) counts.
-        q: The name of each series' catchability.
-        years: Each year, with the series that have a value in it.
-        timing: The share of the year that has passed; None for the time of spawning.
-        own_log_sd: That of each value, as its file gives it, with any `fixed_log_sd`.
-    """
-
-    name: str
-    measures: str
-    of_fishery: bool
-    ages: np.ndarray
-    q: tuple[str, ...]
-    years: tuple[tuple[int, np.ndarray], ...]
-    timing: float | None
-    own_log_sd: np.ndarray
-
-    def _selectivity(self, population: Population, sex: str, curve: FleetName) -> Array:
-        """For an index of biomass, it allows for the weight of the fish that are selected."""
-        fish = population.sexes[sex].at(self.timing or 0.0)
-        source = fish.spec.data.indices[self.name]
-        by_weight = self.measures == "biomass"
-        if source.selectivity:
-            gear = fish.gear_at(f"data.indices.{self.name}.selectivity", source.selectivity)
-            return fish.capture_at_age(gear).hooked * (fish.weight_ratio(gear) if by_weight else 1.0)
-        if curve:
-            return fish.captures[curve].landed * (fish.weight_ratios[curve] if by_weight else 1.0)
-        if self.of_fishery:
-            fished = population.usual_fishery(sex).at(self.timing or 0.0)
-            return fished.landed_by_weight() if by_weight else fished.landed()
-        return 1.0
-
-    def _at_age(self, population: Population, sex: str, year: int) -> Array:
-        fish = population.fish(sex, year)
-        is_spawning = self.measures == "spawning_biomass"
-        if self.timing is None:
-            mature = per_recruit.spawning_biomass(fish, population.numbers(sex, year), population.F_at_age(sex, year))
-            return mature * per_recruit.female_share(fish)
-        present = population.present(sex, year, self.timing)
-        if is_spawning:
-            return present * fish.weight(fish.ages + self.timing) * per_recruit.spawners(fish, "biomass")
-        return (
-            present * fish.catch_weight(fish.ages + min(self.timing, 0.999)) if self.measures == "biomass" else present
-        )
-
-    def __call__(self, population: Population) -> tuple[Array, ...]:
-        q = join([column(population.values[name]) for name in self.q])
-        spec = population.stock.spec
-        sexes = list(population.sexes)[: 1 if self.measures == "spawning_biomass" else None]
-        fleet = named if (named := spec.data.indices[self.name].fleet) in spec.fishery.fleets else None
-        selected = cache(partial(self._selectivity, population))
-        cells = []
-        for year, series in self.years:
-            seen = sum(
-                self._at_age(population, sex, year) * selected(sex, curve_of(spec, fleet, year)) for sex in sexes
-            )
-            cells.append(q[..., series] * gather(seen, self.ages[:, series]))
-        unit = 1.0 if self.measures == "numbers" else population.stock.kg_per_unit
-        return log(join(cells) / unit + 1e-300), _spread(population, self.name, self.own_log_sd)
-
-
 def _check_keys(name: str, source: Index, stock: Description) -> None:
     where = f"{stock.origin}: data.indices.{name}"
     fleets = [*stock.spec.fishery.fleets, WHOLE_FISHERY]
     if source.fleet and source.selectivity:
         raise InputError(f"{where} has both a fleet and a selectivity of its own. Remove one.")
-    if model_of(stock).has_ages and source.fleet and source.fleet not in fleets:
+    if stock.model.has_ages and source.fleet and source.fleet not in fleets:
         raise InputError(
             f'{where}.fleet = "{source.fleet}" is not in [fishery.fleets]. {suggest(source.fleet, fleets)}'
         )
@@ -144,7 +53,7 @@ def _typical_catch(name: str, measures: str, stock: Description) -> np.ndarray:
     needs = {"weights at age": fish.catch_weight(fish.ages + 0.5)} if measures != "numbers" else {}
     if measures == "spawning_biomass":
         needs = {"weights at age": fish.weight(fish.ages), "maturity": fish.maturity}
-    caught = model_of(stock).typical_catch(stock) / (stock.kg_per_unit if needs else 1)
+    caught = rules_of(stock).typical_catch() / (stock.kg_per_unit if needs else 1)
     for what, at_age in needs.items():
         if at_age is None:
             raise InputError(f"{stock.origin}: data.indices.{name} measures {measures}, which needs {what}. Add that.")
@@ -200,7 +109,7 @@ class _Seen(NamedTuple):
 
 
 def _of_biomass(name: str, source: Index, stock: Description, table: Table, own_log_sd: np.ndarray) -> _Seen:
-    q = _catchability(name, stock, "biomass", table["value"], model_of(stock).typical_catch(stock).item(), None)
+    q = _catchability(name, stock, "biomass", table["value"], rules_of(stock).typical_catch().item(), None)
     timing = 0.5 if source.timing is None else source.timing
     prediction = Biomass(name=name, q=q.name, years=table["year"].astype(int), timing=timing, own_log_sd=own_log_sd)
     return _Seen(table, prediction, [q], np.full(len(table), ""))
@@ -237,10 +146,11 @@ def _of_ages(name: str, source: Index, stock: Description, table: Table, own_log
     prediction = Abundance(
         name=name,
         measures=measures,
-        of_fishery=bool(source.fleet) or (model_of(stock).has_yearly_samples and says_nothing_of_ages),
+        of_fishery=bool(source.fleet) or (stock.model.has_yearly_samples and says_nothing_of_ages),
         ages=matrix,
         q=tuple(p.name for p in q),
-        years=tuple((int(year), series[table["year"] == year]) for year in np.unique(table["year"])),
+        years=table["year"].astype(int),
+        series=series,
         timing=timing,
         own_log_sd=own_log_sd,
     )
@@ -253,7 +163,7 @@ def _observe(name: str, source: Index, stock: Description) -> Observation:
     own_log_sd = np.hypot(table["log_sd"], source.fixed_log_sd)
     if stock.median(f"data.indices.{name}.log_sd") == 0:
         table.refuse(own_log_sd == 0, "this value has no error, and log_sd is 0. Give it a CV, or raise log_sd.")
-    seen = (_of_ages if model_of(stock).has_ages else _of_biomass)(name, source, stock, table, own_log_sd)
+    seen = (_of_ages if stock.model.has_ages else _of_biomass)(name, source, stock, table, own_log_sd)
     return Observation(
         name=f"index_{as_name(name)}{suffix_of(name, stock.spec.data.indices)}",
         title=f"Index {name}",

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array, column, exp, expm1
 from ..dynamics import length_distribution
-from ..populations import Population
+from ..populations import Aged
 from .predicted_shares import Catch
 
 # Our priors on the key's curve, as sds of its terms. All are wide but those that let one age leave the curve.
@@ -70,7 +70,7 @@ class KeyCurve:
         log_sd = _SPREAD_LOG_SD * spread + _TREND_LOG_SD * trend * (grown - 0.5) + _AGE_SPREAD_LOG_SD * own_spread
         return curve * (1 + departure), _CV * long * exp(log_sd)
 
-    def _joint(self, population: Population) -> Array:
+    def _joint(self, population: Aged) -> Array:
         z = population.values["key_terms"][..., self.first_term : self.first_term + len(self.terms)]
         at_age = self.catch.shares(population)
         for term, place in enumerate(np.flatnonzero(self.free_shares), len(_SHAPE) + 2 * self.ages.size):
@@ -79,7 +79,7 @@ class KeyCurve:
         at_length = length_distribution(self.edges[1:-1], *self._length_at_age(z)) + _STRAYS / (self.edges.size - 1)
         return at_age[..., None] * at_length
 
-    def joint(self, population: Population) -> Array:
+    def joint(self, population: Aged) -> Array:
         """In proportion to the fish of each age (last axis but one) and length class (last axis)."""
         return population.once(
             ("key", self.first_term, self.catch.year, self.catch.season), lambda: self._joint(population)

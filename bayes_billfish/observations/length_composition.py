@@ -9,7 +9,6 @@ from ..biology.needs import need
 from ..biology.sizes import LENGTH_CELLS, rounded_Linf
 from ..dynamics import length_at_weight
 from ..errors import InputError
-from ..populations import model_of
 from ..stock.data.length_types import in_stocks_length
 from ..stock.data.sources import check_length_scale, refuse_codes, require
 from ..stock.description import Description
@@ -82,7 +81,7 @@ def observe(stock: Description, source: LengthComposition) -> list[Observation]:
     if f"{role}_upper" not in table:
         refuse_codes(table, role)
     sets = np.zeros(len(table), dtype=int)
-    if model_of(stock).has_yearly_samples and table.is_tally and source.class_width is None:
+    if stock.model.has_yearly_samples and table.is_tally and source.class_width is None:
         table, sets = class_sets(table, role)
     edges = list[np.ndarray]()
     in_class = np.zeros(len(table), dtype=int)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, column, end_to_end, gather, join, minimum, total
-from ..populations import Population
+from ..populations import Aged, Population
 from ..stock.labels import FleetName
 from .base import NEVER_ZERO
 
@@ -34,13 +34,13 @@ class Catch(NamedTuple):
     season: int | None = None
     added_share: float = 0.0
 
-    def in_classes(self, population: Population) -> Array:
+    def in_classes(self, population: Aged) -> Array:
         """The fish that are caught in each class."""
         sexes = population.sexes_in(self.sex)
-        caught = sum(population.sampled(sex, self.fleet, self.year, self.season, self.cells) for sex in sexes)
+        caught = sum(population.catch(sex, self.fleet, self.year, self.season, self.cells) for sex in sexes)
         return gather(caught + 1e-200, self.matrix)
 
-    def shares(self, population: Population) -> Array:
+    def shares(self, population: Aged) -> Array:
         """Each class's share of the catch. None is exactly 0."""
         caught = self.in_classes(population)
         least = self.added_share + (NEVER_ZERO if self.cells is None else _NORMAL_TAIL)
@@ -63,7 +63,7 @@ class CatchShares:
     theta_key: str
     own_theta: str | None = None
 
-    def __call__(self, population: Population) -> tuple[Array, ...]:
+    def __call__(self, population: Aged) -> tuple[Array, ...]:
         parts = []
         for catch in self.catches:
             shares = catch.shares(population)
@@ -79,7 +79,7 @@ class SexShares:
 
     catches: tuple[Catch, ...]
 
-    def __call__(self, population: Population) -> tuple[Array, ...]:
+    def __call__(self, population: Aged) -> tuple[Array, ...]:
         parts = []
         for catch in self.catches:
             females = catch._replace(sex="female").in_classes(population)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, suggest
-from ..populations import model_of
+from ..populations import rules_of
 from ..stock.data.row_seasons import WHOLE_YEAR
 from ..stock.data.sources import require
 from ..stock.description import Description
@@ -105,7 +105,7 @@ def _by_season_and_year(table: Table, group: Group) -> Iterator[Group]:
 
 def _noting_unfished(table: Table, stock: Description, samples: list[Group]) -> Table:
     """A sample of a fleet that caught nothing at the time often has the wrong date, or points to a missing catch."""
-    fished = model_of(stock).seasons_fished(stock)
+    fished = rules_of(stock).seasons_fished()
     years_fished = {(fleet, year, None) for fleet, year, _ in fished}
     fishing_fleets = {fleet for fleet, *_ in fished}
     idle = [
@@ -146,7 +146,7 @@ def groups(table: Table, stock: Description, source: Composition) -> tuple[Table
         for s in np.unique(sex)
         for f in np.unique(fleet)
     )
-    if not model_of(stock).has_yearly_samples:
+    if not stock.model.has_yearly_samples:
         return table, [group for group in found if group.rows.any()]
     samples = [part for group in found for part in _by_season_and_year(table, group)]
     return _noting_unfished(table, stock, samples), samples
@@ -154,7 +154,7 @@ def groups(table: Table, stock: Description, source: Composition) -> tuple[Table
 
 def in_known_years(table: Table, stock: Description) -> Table:
     """The rows that a model which follows the years can use."""
-    if not model_of(stock).has_yearly_samples:
+    if not stock.model.has_yearly_samples:
         return table
     if "year" not in table:
         raise InputError(f"{table.name} has no years, which this model needs. Add a column named year.")
@@ -163,7 +163,7 @@ def in_known_years(table: Table, stock: Description) -> Table:
 
 
 def noting_pooled_years(table: Table, stock: Description) -> Table:
-    return table if model_of(stock).has_yearly_samples else note_pooled_years(table)
+    return table if stock.model.has_yearly_samples else note_pooled_years(table)
 
 
 def _scaled_to(table: Table, sample: np.ndarray, sizes: Array) -> Table:
@@ -190,7 +190,7 @@ def weighed(table: Table, source: Composition, stock: Description) -> tuple[Tabl
     )
     sample = row_codes(table, "year", "fleet")
     each = source.yearly_sample_size
-    if source.sample_size and model_of(stock).has_yearly_samples:
+    if source.sample_size and stock.model.has_yearly_samples:
         each = source.sample_size / np.unique(sample[table.fish > 0]).size
     if each:
         return _scaled_to(table, sample, each).noting(

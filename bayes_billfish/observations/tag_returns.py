@@ -9,7 +9,7 @@ from ..arrays import Array, column, join, maximum
 from ..biology.needs import need
 from ..dynamics import tag_return_probabilities
 from ..errors import InputError
-from ..populations import Population, model_of
+from ..populations import Aged, rules_of
 from ..stock.data.sources import require
 from ..stock.data.tag_years import release_years, with_tag_years
 from ..stock.description import Description
@@ -44,7 +44,7 @@ class TagFates:
 
     releases: tuple[Release, ...]
 
-    def __call__(self, population: Population) -> tuple[Array, ...]:
+    def __call__(self, population: Aged) -> tuple[Array, ...]:
         parts = []
         nuisance = [population.female[f"data.tag_returns.{name}"] for name in _NUISANCE]
         for sex, first, seen in self.releases:
@@ -60,7 +60,7 @@ class TagFates:
 
 def _in_own_years(table: Table, stock: Description, source: TagReturns) -> tuple[Table, bool]:
     """The rows that the model has years for, and whether each meets the rates of its own."""
-    if model_of(stock).years(stock) is None:
+    if rules_of(stock).known_years is None:
         return table, False
     if source.terminal:
         return table.noting("All tags are taken to meet the last year's F and M."), False

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, column, join
 from ..biology.needs import need
-from ..populations import Population, model_of
+from ..populations import Aged, rules_of
 from ..stock.data.sources import require
 from ..stock.description import Description
 from ..stock.keys.data_kinds import TotalMortality
@@ -30,7 +30,7 @@ class SelectedZ:
     places: np.ndarray
     se: np.ndarray
 
-    def __call__(self, population: Population) -> tuple[Array, ...]:
+    def __call__(self, population: Aged) -> tuple[Array, ...]:
         Z = [
             sum(
                 share * population.selected_rates(name, year).Z
@@ -48,7 +48,7 @@ def observe(stock: Description, source: TotalMortality) -> list[Observation]:
     problem = "se is {}. A standard error must be above 0; to fix Z, set fishery.Z in place of this table."
     table.refuse(table["se"] < 1e-8, problem, "se")
     is_dated = "year" in table and not np.isnan(table["year"]).all()
-    has_years = model_of(stock).years(stock) is not None
+    has_years = rules_of(stock).known_years is not None
     if by_year := is_dated and has_years and not source.terminal:
         require(table, "year")
         table = within_known_years(table, stock, table["year"], "Choose years with years", OR_TERMINAL)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import dynamics
-from ..biology.lotka import lotka_inputs
+from ..biology.reference_points import lotka_inputs
 from ..inference.stock import load_stock
 from ..results.result import population_of
 from .value import Value, fixed, one

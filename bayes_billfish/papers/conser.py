@@ -9,7 +9,7 @@ from .. import dynamics
 from ..api import Fit, assess
 from ..biology import per_recruit
 from ..inference.stock import description_of, load_stock
-from ..populations.vpa import VPA
+from ..populations.vpa.population import VPA
 from ..results.result import population_of
 from ..results.summary import quantiles
 from .value import Value, fixed, one
@@ -107,7 +107,8 @@ def _percent_fall(fit: Fit, variable: str) -> float:
 
 def _old_fish_and_sensitivity(fit: Fit, name: str) -> Iterator[Value]:
     """The numbers of ages 6+ and their fall, and Table 9's change in all numbers for a change in terminal F."""
-    cohorts = VPA(description_of(fit.stock), population_of(fit, 1).values)
+    cohorts = population_of(fit, 1)
+    assert isinstance(cohorts, VPA)
     before = np.sum(cohorts.reconstruct(1)[0], axis=-1).ravel()
     after = np.sum(cohorts.reconstruct(1.001)[0], axis=-1).ravel()
     stepped = (after / before - 1) / 0.001

@@ -1,41 +1,50 @@
 """The population models. Data ask them which F, M and Z their fish had, and never work that out themselves."""
 
 from dataclasses import replace
+from pkgutil import resolve_name
 
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..stock.description import Description
-from ..stock.keys.data_kinds import ModelName
-from .age_structured import AgeStructured
+from .aged import Aged, AgedByYear
 from .base import Population
-from .equilibrium import Equilibrium
-from .production import Production
-from .vpa import VPA
+from .catch_driven import CatchDriven
+from .rules import Rules
 
-__all__ = ["Population", "model_of", "population_from", "with_models_F"]
+__all__ = [
+    "Aged",
+    "AgedByYear",
+    "CatchDriven",
+    "Population",
+    "catch_driven_from",
+    "population_from",
+    "rules_of",
+    "with_models_F",
+]
 
-_MODELS: dict[ModelName, type[Population]] = {
-    "equilibrium": Equilibrium,
-    "vpa": VPA,
-    "production": Production,
-    "age_structured": AgeStructured,
-}
 
-
-def model_of(stock: Description) -> type[Population]:
-    return _MODELS[stock.spec.population_model]
+def rules_of(stock: Description) -> Rules:
+    """What the stock's model makes of it, before there are any draws."""
+    return resolve_name(f"{__name__}.{stock.model.rules}")(stock)
 
 
 def population_from(stock: Description, values: Values, inputs: Values | None = None) -> Population:
-    population = model_of(stock)(stock, values)
-    population.given = inputs or population.given
+    """The stock in its model, at these values of the parameters. A PyMC model gives its own data as the `inputs`."""
+    kind = resolve_name(f"{__name__}.{stock.model.population}")
+    return kind(stock, values, rules_of(stock).inputs() if inputs is None else inputs)
+
+
+def catch_driven_from(stock: Description, values: Values) -> CatchDriven:
+    """As `population_from`, for a model that `follows_catches`."""
+    population = population_from(stock, values)
+    assert isinstance(population, CatchDriven)
     return population
 
 
 def with_models_F(stock: Description) -> Description:
     """The stock with `fishery.F` named for what it means in its model."""
-    model = model_of(stock)
-    parameters = {sex: dict(found) for sex, found in stock.parameters.items()}
-    for found in parameters.values():
-        if "fishery.F" in found:
-            found["fishery.F"] = replace(found["fishery.F"], variable=model.F_variable, long_name=model.F_long_name)
+    variable, long_name = stock.model.fishery_F
+    parameters = {sex: dict(of_sex) for sex, of_sex in stock.parameters.items()}
+    for of_sex in parameters.values():
+        if "fishery.F" in of_sex:
+            of_sex["fishery.F"] = replace(of_sex["fishery.F"], variable=variable, long_name=long_name)
     return replace(stock, parameters=parameters)

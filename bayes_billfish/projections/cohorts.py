@@ -1,216 +1,242 @@
 """The future of a model with ages. Its fleets fish as one, in the shares that the reference points take."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property, partial
+from dataclasses import dataclass
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import dynamics
-from ..arrays import Array, column, highest_of, mean_decay, total
+from ..arrays import Array, column
 from ..biology import per_recruit
 from ..biology.fish import Fish
+from ..biology.life_cycle import biology_of, life_cycle_of, of_sexes
 from ..biology.minimum_size import with_minimum_size
 from ..biology.yield_curve import peak_of_yield
-from ..dynamics.forward import HIGHEST_F, Fishing, fishing_for
-from ..populations import Population
-from ..populations.cohort_steps import Biology, Fisher, Passed, Rules, of_sexes, seasons_of
-from ..stock.data.yearly_biology import RECENT_YEARS
+from ..dynamics.fishing import HIGHEST_F, NEWTON_STEPS_FOR_ONE, Fishing, Gears, fishing_at, fishing_for
+from ..dynamics.year import Biology, Fisher, State, Year, for_each_fish, one_year, sum_of_fish
+from ..populations.base import Errors
 from ..stock.keys.projection import Option, Rate
-from .future import Found, share_by_rule
-from .recruits import Benchmarks, Recruits
+from .future import Results, share_by_rule
 
 _MOST_SECANTS = 20
 _SUPPLIED = 0.99  # of the catch. Any less is a shortfall, and not the solver's error.
+AS_THE_REFERENCE_POINTS = "Biology, selectivity and the fleets' shares of F stay as the reference points have them."
 
 
-class Gears(NamedTuple):
-    """The fishery under one minimum size. Each of the `seasons` has one removal, whose F is that of the whole year."""
+class Benchmarks(NamedTuple):
+    """The spawning biomass in kg, and the F, that a stock is set against."""
 
-    sexes: list[Fish]
-    seasons: list[Biology]
+    B: Array
+    F: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outset:
+    """What a model hands to its projection. Each number has one value a draw.
+
+    Attributes:
+        sexes: The fish under today's fishery.
+        state, last_F_at_age: The stock as the first year begins, and the F of the year before.
+        current_F: Today's F.
+        recruits: From a spawning output, measured on the `basis`, to the recruits that come of it with no noise.
+        log_sd, log_median: With noise, the sd of their logs, and the log of their median over that.
+        unfished_SSB: In kg.
+        benchmarks: Those of the fishery that some fish have. `reference` names them.
+        reported_per_weighed: The landings that are reported, for each unit of the catch at age times its weights.
+        is_weighed_at_mid_year: Whether its biomass is that at mid-year, and not at the start.
+        assumptions: Sentences for the report.
+    """
+
+    sexes: Sequence[Fish]
+    state: State
+    last_F_at_age: Array
+    current_F: Array
+    recruits: Callable[[Array], Array]
+    basis: str
+    log_sd: Array
+    log_median: Array
+    past_errors: Errors
+    unfished_SSB: Array
+    benchmarks: Callable[[Sequence[Fish]], Benchmarks]
+    reference: str
+    reported_per_weighed: Array = 1.0
+    is_weighed_at_mid_year: bool = False
+    assumptions: tuple[str, ...] = (AS_THE_REFERENCE_POINTS,)
+
+
+class SizeLimit(NamedTuple):
+    """A minimum length or age, and the share of released fish that die. With neither, the stock's own applies."""
+
+    length: float | None = None
+    age: float | None = None
+    release_mortality: float | None = None
+
+
+class _Fishery(NamedTuple):
+    """The fleets as one, under a size limit. Its `gears` go by season, for an F that is that of the whole year."""
+
+    sexes: Sequence[Fish]
+    gears: Gears
     benchmarks: Benchmarks
 
 
-class Fished(NamedTuple):
-    year: Passed
+class Projected(NamedTuple):
+    """One year of a projection, and the `state` from which the next goes on."""
+
+    state: State
+    year: Year
     F: Array
     landings: Array
 
 
-Following = Callable[[Fisher], Passed]
+_Unfished = Callable[[Fisher], tuple[State, Year]]
 """A year that waits only to be told how its seasons are fished."""
 
 
-def _under(F_at_age: Sequence[Array]) -> Fisher:
-    """Fishing at known rates, one for each season."""
-    return lambda season, _: Fishing(F=None, F_at_age=F_at_age[season], mean_numbers=None, supplied=None)
-
-
-def _recruits_of(recruits: Recruits, luck: Array, spawning: Array) -> Array:
-    return recruits.expected(spawning) * luck
+def counted_biology(sexes: Sequence[Fish], basis: str) -> Biology:
+    """The biology of a year, in which no fish past `reference_points.last_age` count as spawners."""
+    stock = sexes[0].stock
+    is_counted = stock.ages <= (stock.spec.reference_points.last_age or np.inf)
+    biology = biology_of(sexes, basis)
+    return biology._replace(spawning=biology.spawning * is_counted)
 
 
 class CohortFuture:
-    def __init__(self, model: Population, recruits: Recruits, draws: int) -> None:
-        self.model = model
-        self.recruits = recruits
-        self.draws = draws
-        self.stock = model.stock
-        self.past_errors = recruits.past_errors
-        self.reference = recruits.reference
-        self.sexes = model.future_fishery()
-        self.rules = Rules.of(self.sexes)
-        self.biology, self.by_weight = (self._biology(self.sexes, basis) for basis in (recruits.basis, "biomass"))
-        self._weights = [
-            self._both([x.weight(x.ages) for x in self.sexes]),
-            self._both([x.middle_weight for x in self.sexes]),
-        ]
-        self._gears = cache(self._gears_under)
-        self._rate = cache(self._reference_F)
+    """A stock that can be resumed from any state, a year at a time, with a catch or an F for each draw."""
 
-    def _both(self, at_age: Sequence[Array]) -> Array:
-        return of_sexes(at_age, self.rules.ages)
+    def __init__(self, outset: Outset, draws: int) -> None:
+        self.outset = outset
+        self.past_errors = outset.past_errors
+        self.reference = outset.reference
+        self.assumptions = outset.assumptions
+        self._each_draw = np.ones(draws)
+        self._stock = outset.sexes[0].stock
+        self._cycle = life_cycle_of(outset.sexes)
+        self._biology = counted_biology(outset.sexes, outset.basis)
+        self._by_weight = counted_biology(outset.sexes, "biomass")
+        at_mid_year = outset.is_weighed_at_mid_year
+        self._weights = of_sexes(fish.middle_weight if at_mid_year else fish.weight(fish.ages) for fish in outset.sexes)
+        self._fishery = cache(self._fishery_under)
+        self._reference_F = cache(self._F_named)
 
-    def _biology(self, sexes: Sequence[Fish], basis: str) -> list[Biology]:
-        counted = self._both([self.stock.ages <= (self.stock.spec.reference_points.last_age or np.inf)] * len(sexes))
-        return [x._replace(output=x.output * counted) for x in seasons_of(sexes, basis)]  # a VPA may have a last age
+    def _fishery_under(self, limit: SizeLimit) -> _Fishery:
+        sexes = self.outset.sexes
+        if limit.length or limit.age:
+            sexes = [with_minimum_size(fish, *limit) for fish in sexes]
+        by_season = [fish.by_season for fish in sexes]
+        share_of_year = np.full((self._cycle.seasons, 1, 1), 1 / self._cycle.seasons)
+        unit = column(for_each_fish(self.outset.reported_per_weighed)) / self._stock.kg_per_unit
+        killed = of_sexes(fish.selectivity for fish in by_season) * share_of_year
+        yielded = of_sexes(fish.landed_by_weight() * fish.middle_weight for fish in by_season) * share_of_year * unit
+        gears = Gears(killed[..., None, :, :], yielded[..., None, :, :])
+        return _Fishery(sexes, gears, self.outset.benchmarks(sexes))
 
-    def _past_year(self, year: int, spawnings: Array) -> Passed:
-        model = self.model
-        rules = self.rules
-        N = self._both([model.numbers(sex, year) for sex in model.sexes])
-        F = [self._both(x) for x in zip(*(model.F_by_season(sex, year) for sex in model.sexes), strict=True)]
-        seasons = self._biology([model.fish(sex, year) for sex in model.sexes], self.recruits.basis)
-        recruits = N[..., :1] / rules.recruit_shares[0]
-        return rules.through_seasons(N * rules.is_older, spawnings, seasons, recruits, _under(F))
-
-    @cached_property
-    def _last_year(self) -> Passed:
-        """With the spawning of as many earlier years as have yet to give their recruits."""
-        years = self.model.followed_years(self.stock)
-        waiting = max(self.rules.first_age, 1)
-        spawnings = np.zeros(waiting)
-        for year in years[np.maximum(years.size - np.arange(waiting, 0, -1), 0)].tolist():
-            spawnings = (passed := self._past_year(year, spawnings)).spawnings
-        return passed
-
-    def _reported_over_weighed(self) -> Array:
-        """A VPA's reported landings need not be its catch at age times its weights, and a limit is on the former."""
-        if (
-            not self.stock.catch_at_age
-            or self.stock.catch_history
-            or (reported := self.stock.catch_at_age.landings) is None
-        ):
-            return 1.0
-        weighed = 0
-        catches = self.stock.catch_at_age
-        for year, numbers in zip(catches.years[-RECENT_YEARS:].tolist(), catches.numbers[-RECENT_YEARS:], strict=True):
-            fish = self.model.fish(self.stock.sexes[0], year)
-            weighed += total(numbers * fish.catch_weight(fish.ages + 0.5))
-        return np.nan_to_num(reported[-RECENT_YEARS:].sum() / weighed, nan=1.0)
-
-    def _gears_under(self, length: float | None, age: float | None, release_mortality: float | None) -> Gears:
-        sexes = self.sexes
-        if length or age:
-            sexes = [with_minimum_size(fish, length, age, release_mortality) for fish in sexes]
-        seasons = []
-        unit = self._reported_over_weighed() / self.stock.kg_per_unit / len(self.biology)
-        for biology, *parts in zip(self.biology, *(fish.seasons for fish in sexes), strict=True):
-            killed = self._both([fish.selectivity for fish in parts]) / len(self.biology)
-            yielded = self._both([fish.landed_by_weight() * fish.middle_weight for fish in parts]) * unit
-            seasons.append(biology._replace(killed=[killed], yielded=[yielded]))
-        return Gears(sexes, seasons, self.recruits.benchmarks(sexes))
-
-    def _reference_F(self, rate: Rate, size: tuple[float | str | None, ...]) -> Array:
-        gears = self._gears(*size)
+    def _F_named(self, rate: Rate, limit: SizeLimit) -> Array:
+        """The reference point that a rate is a multiple of."""
+        fishery = self._fishery(limit)
         if rate.reference is None:
-            F = 1.0
-        elif rate.reference == "current F":
-            F = self.model.current_females.F
-        elif rate.reference == self.reference:
-            F = gears.benchmarks.F[..., 0]
-        elif rate.reference == "FMSY":
-            F = peak_of_yield(gears.sexes).FMSY
-        elif rate.spr:
-            F = dynamics.F_at_spr(per_recruit.schedule(gears.sexes[0], "biomass"), rate.spr)
-        else:
-            F = dynamics.yield_reference_points(per_recruit.schedule(gears.sexes[0]))[rate.reference == "Fmax"]
-        return column(F)
+            return 1.0
+        if rate.reference == "current F":
+            return self.outset.current_F
+        if rate.reference == self.reference:
+            return fishery.benchmarks.F
+        if rate.reference == "FMSY":
+            return peak_of_yield(fishery.sexes).FMSY
+        if rate.spr:
+            return dynamics.F_at_spr(per_recruit.schedule(fishery.sexes[0], "biomass"), rate.spr)
+        F01, Fmax = dynamics.yield_reference_points(per_recruit.schedule(fishery.sexes[0]))
+        return Fmax if rate.reference == "Fmax" else F01
 
-    def _at_F(self, year: Following, gears: Gears, F: Array) -> Fished:
-        passed = year(_under([F * season.killed[0] for season in gears.seasons]))
-        caught = (
-            N * x.yielded[0] * mean_decay(x.M + F * x.killed[0]) for N, x in zip(passed.N, gears.seasons, strict=True)
-        )
-        return Fished(passed, F, F * total(sum(caught)))
+    def _unfished(self, state: State, error: Array) -> _Unfished:
+        outset = self.outset
+        luck = self._each_draw if error is None else np.exp(outset.log_median + outset.log_sd * error)
+        return partial(one_year, self._cycle, state, self._biology, lambda spawning: outset.recruits(spawning) * luck)
 
-    def _for_catch(self, year: Following, gears: Gears, catch: Array, guess: Array) -> Fished:
-        """Over several seasons, F is found by secants of ln landings against ln F."""
-        if len(gears.seasons) == 1:
-            (M, _, _, killed, yielded) = gears.seasons[0]
-            passed = year(lambda _, N: fishing_for(catch * np.ones(1), N, M, killed, yielded))
-            return Fished(passed, passed.fishing[0].F, catch * passed.fishing[0].supplied)
-        found = self._at_F(year, gears, np.clip(guess, 0.01, 1))
-        slope = np.full(1, 0.7)
+    def _at_F(self, unfished: _Unfished, gears: Gears, F: Array) -> Projected:
+        def fish(season: int, N: Array) -> Fishing:
+            F_at_age = for_each_fish(F) * gears.killed[..., season, 0, :, :]
+            return fishing_at(F_at_age, column(F), N, self._biology.M)
+
+        state, year = unfished(fish)
+        landings = F * np.einsum("...sij,...sij->...", year.mean_numbers, gears.yielded[..., 0, :, :])
+        return Projected(state, year, F, landings)
+
+    def _by_secants(self, unfished: _Unfished, gears: Gears, catch: Array, guess: Array) -> Projected:
+        """The one F that takes a catch over several seasons, by secants of ln landings against ln F."""
+        trial = self._at_F(unfished, gears, np.clip(guess, 0.01, 1))
+        slope = np.array(0.7)
         for _ in range(_MOST_SECANTS):
-            F = np.clip(found.F * ((catch + 1e-100) / (found.landings + 1e-200)) ** (1 / slope), 1e-100, HIGHEST_F)
-            if not np.any(abs(step := np.log(F / found.F)) > 1e-6):
+            F = np.clip(trial.F * ((catch + 1e-100) / (trial.landings + 1e-200)) ** (1 / slope), 1e-100, HIGHEST_F)
+            step = np.log(F / trial.F)
+            if not np.any(abs(step) > 1e-6):
                 break
-            before = found
-            found = self._at_F(year, gears, F)
-            slope = np.where(abs(step) > 1e-9, np.clip(np.log(found.landings / before.landings) / step, 0.05, 1), slope)
-        return found if np.all(catch > 0) else self._at_F(year, gears, found.F * (catch > 0))
+            landings_before = trial.landings
+            trial = self._at_F(unfished, gears, F)
+            secant = np.clip(np.log(trial.landings / landings_before) / step, 0.05, 1)
+            slope = np.where(abs(step) > 1e-9, secant, slope)
+        return trial if np.all(catch > 0) else self._at_F(unfished, gears, trial.F * (catch > 0))
 
-    def _SSB(self, year: Passed) -> Array:
-        return self.rules.spawning(year.N, [x.F_at_age for x in year.fishing], self.by_weight)
+    def taking_catch(self, state: State, catch: Array, error: Array, limit: SizeLimit, guess: Array) -> Projected:
+        """The next year, in which each draw lands its `catch` if it can.
 
-    def _fished(
-        self, year: Following, gears: Gears, option: Option, reference_F: Callable[[], Array], last: Passed
-    ) -> tuple[Fished, Array]:
-        """The year, and the shortfall of its landings."""
+        `error` is its recruitment deviation in sds, or None for no noise. `guess` is an F to start a search from.
+        """
+        unfished = self._unfished(state, error)
+        gears = self._fishery(limit).gears
+        if self._cycle.seasons > 1:
+            return self._by_secants(unfished, gears, catch, guess)
+        M = self._biology.M
+        state, year = unfished(lambda _, N: fishing_for(column(catch), N, M, gears.in_season(0), NEWTON_STEPS_FOR_ONE))
+        return Projected(state, year, year.F[..., 0, 0], catch * year.supplied[..., 0, 0])
 
-        def taking(share: Array) -> Fished:
+    def at_rate(self, state: State, F: Array, error: Array, limit: SizeLimit) -> Projected:
+        """As `taking_catch`, for a year in which each draw has this F."""
+        return self._at_F(self._unfished(state, error), self._fishery(limit).gears, F * self._each_draw)
+
+    def _SSB(self, year: Year) -> Array:
+        return self._cycle.spawning_in(year.N, year.F_at_age, self._by_weight)
+
+    def _biomass(self, year: Year) -> Array:
+        N = year.N[..., 0, :, :]
+        if self.outset.is_weighed_at_mid_year:
+            N = N * np.exp(-(year.F_at_age[..., 0, :, :] + self._biology.M) / 2)
+        return sum_of_fish(N * self._weights)
+
+    def _under(self, option: Option, state: State, error: Array, last_F_at_age: Array) -> tuple[Projected, Results]:
+        """A year under one option, and its results."""
+        minimum_age = None if isinstance(option.minimum_age, str) else option.minimum_age
+        limit = SizeLimit(option.minimum_length, minimum_age, option.release_mortality)
+        benchmarks = self._fishery(limit).benchmarks
+
+        def taking(share: Array) -> Projected:
             if option.F is None:
-                last_F = highest_of(sum(x.F_at_age for x in last.fishing))
-                return self._for_catch(year, gears, option.catch * share, last_F)
-            F = np.minimum(np.nan_to_num(option.F.multiple * reference_F(), nan=0.0), HIGHEST_F)
-            return self._at_F(year, gears, F * share * np.ones((self.draws, 1)))
+                return self.taking_catch(state, option.catch * share, error, limit, last_F_at_age.max(axis=(-2, -1)))
+            F = np.nan_to_num(option.F.multiple * self._reference_F(option.F, limit), nan=0.0)
+            return self.at_rate(state, np.minimum(F, HIGHEST_F) * share, error, limit)
 
-        share = share_by_rule(option, lambda share: self._SSB(taking(share).year) / gears.benchmarks.B)
-        found = taking(share)
+        share = share_by_rule(option, lambda share: self._SSB(taking(share).year) / benchmarks.B)
+        projected = taking(share)
         asked = (option.catch or 0.0) * share
-        return found, np.where(found.landings < _SUPPLIED * asked, asked - found.landings, 0.0)
+        SSB = self._SSB(projected.year)
+        return projected, {
+            "biomass": self._biomass(projected.year) / self._stock.kg_per_unit,
+            "SSB": SSB / self._stock.kg_per_unit,
+            "recruitment": projected.year.recruits,
+            "landings": projected.landings,
+            "shortfall": np.where(projected.landings < _SUPPLIED * asked, asked - projected.landings, 0.0),
+            "depletion": SSB / self.outset.unfished_SSB,
+            "F_yearly": projected.F,
+            "B_BMSY": SSB / benchmarks.B,
+            "F_FMSY": projected.F / benchmarks.F,
+        }
 
-    def _biomass(self, year: Passed) -> Array:
-        """A VPA's is that at mid-year."""
-        if self.stock.catch_history:
-            return total(year.N[0] * self._weights[0])
-        return total(year.N[0] * np.exp(-(year.fishing[0].F_at_age + self.biology[0].M) / 2) * self._weights[1])
-
-    def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Found]:
-        recruits = self.recruits
-        kg = self.stock.kg_per_unit
-        last = self._last_year
+    def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Results]:
+        state = self.outset.state
+        F_at_age = self.outset.last_F_at_age
         for i, option in enumerate(controls):
-            size = option.minimum_length, option.minimum_age, option.release_mortality
-            noise = 0 if errors is None else recruits.log_median + recruits.log_sd * errors[:, [i]]
-            young = partial(_recruits_of, recruits, np.exp(noise) * np.ones((self.draws, 1)))
-            year = partial(self.rules.through_seasons, last.survivors, last.spawnings, self.biology, young)
-            gears = self._gears(*size)
-            (last, F, landings), shortfall = self._fished(
-                year, gears, option, partial(self._rate, option.F, size), last
-            )
-            SSB = self._SSB(last)
-            found = {
-                "biomass": self._biomass(last) / kg,
-                "SSB": SSB / kg,
-                "recruitment": last.recruits,
-                "landings": landings,
-                "shortfall": shortfall,
-                "depletion": SSB / recruits.unfished_SSB,
-                "F_yearly": F,
-                "B_BMSY": SSB / gears.benchmarks.B,
-                "F_FMSY": F / gears.benchmarks.F,
-            }
-            yield {name: x[..., 0] for name, x in found.items()}
+            projected, results = self._under(option, state, None if errors is None else errors[:, i], F_at_age)
+            state = projected.state
+            F_at_age = projected.year.F_at_age.sum(axis=-3)
+            yield results

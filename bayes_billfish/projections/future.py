@@ -12,7 +12,7 @@ from ..stock.keys.projection import Option
 COLLAPSED = 0.01  # of the unfished stock
 _HIGHEST_CORRELATION = 0.95
 _MOST_TRIALS = 50
-Found = dict[str, Array]
+Results = dict[str, Array]
 
 
 class Future(Protocol):
@@ -21,12 +21,14 @@ class Future(Protocol):
     Attributes:
         past_errors: Its process errors or recruitment deviations.
         reference: What F and biomass are set against.
+        assumptions: What the report should say of it, in sentences.
     """
 
     past_errors: Errors
     reference: str
+    assumptions: tuple[str, ...]
 
-    def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Found]:
+    def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Results]:
         """Each year's results under that year's control, with a column of `errors` in sds, or with no noise."""
         ...
 

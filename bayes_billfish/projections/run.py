@@ -1,6 +1,7 @@
 """From fits and settings to the draws of every option."""
 
 from collections.abc import Collection, Mapping, Sequence
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,11 @@ from .._limits import MAX_DRAW_BYTES
 from ..engine.request import Request
 from ..errors import InputError
 from ..inference.projection_rules import check_projection
-from ..populations.age_structured import AgeStructured
-from ..populations.production import Production
 from ..results.pooling import either, listed_fits, pooled, refuse_unlike, shares_of, weights_in_order
 from ..results.quantities import quantities_of
-from ..results.result import Result, draw_count, plan_of, population_of
-from ..results.summary import flat
+from ..results.result import Result, draw_count, plan_of
 from ..stock.keys.projection import Option, Projection
-from .biomass import BiomassFuture
-from .cohorts import CohortFuture
 from .future import COLLAPSED, Future, future_errors
-from .recruits import as_in_the_past, on_the_curve
 from .settings import settings_of
 from .strategies import in_its_lengths, strategies_of
 
@@ -28,15 +23,7 @@ _VARIABLES = 10
 
 
 def _future_of(fit: Result) -> Future:
-    model = population_of(fit)
-    draws = draw_count(fit)
-    if isinstance(model, Production):
-        return BiomassFuture(model, plan_of(fit).years_of_index)
-    if isinstance(model, AgeStructured):
-        return CohortFuture(model, on_the_curve(model, plan_of(fit).years_of_index), draws)
-    return CohortFuture(
-        model, as_in_the_past(model, flat(fit.posterior["SSB"]) * model.stock.kg_per_unit, draws), draws
-    )
+    return resolve_name(f"{__package__}.{plan_of(fit).stock.model.future}")(fit)
 
 
 def _streams(fits: Sequence[Result], seed: int) -> list[np.random.Generator]:

@@ -95,7 +95,6 @@ def assumption_lines(projector: Projector, projection: xr.Dataset) -> list[str]:
     settings, years, interim, options = projector.strategies
     stocks = [plan_of(fit).stock for fit in projector.fits]
     unit = projection["landings"].units
-    models = {stock.spec.population_model for stock in stocks}
     lines = []
     if interim.size:
         each = [_interim_in_words(catches, years, unit) for catches in interim]
@@ -116,13 +115,7 @@ def assumption_lines(projector: Projector, projection: xr.Dataset) -> list[str]:
     lines.append(
         "Each option is followed exactly, with the stock's state known. This is no test of a management strategy."
     )
-    if models != {"production"}:
-        lines.append("Biology, selectivity and the fleets' shares of F stay as the reference points have them.")
-    if "vpa" in models:
-        lines.append(
-            "A VPA's recruits keep their past mean, until spawning biomass is below both its lowest and half its "
-            "reference. Then they fall in proportion. That rule is our assumption."
-        )
+    lines += dict.fromkeys(sentence for future in projector.futures for sentence in future.assumptions)
     for name, option in options.items():
         if option.has_minimum_size:
             fate = " ".join(sorted({fate_of_releases(fit, option.release_mortality) for fit in projector.fits}))

@@ -29,7 +29,7 @@ def curves_at_age(fish: Fish) -> dict[str, Curves]:
     """The curve at age of each quantity that this fish has, by the name that `plot_at_age` takes."""
     spawns = fish.sex != "male"
     curve_names = dict.fromkeys(curve_of(fish.spec, name) for name in fish.fleets)
-    selectivity = {name: fish.killed_of(*fish.captures[name]) if fish.is_fished else None for name in curve_names}
+    selectivity = {name: fish.of_fleet(fish.killed, name) if fish.is_fished else None for name in curve_names}
     quantities = {
         "length": Curves("Length", fish.spec.growth.length_unit, {None: fish.length(fish.ages)}),
         "weight": Curves("Weight", "kg", {None: fish.weight(fish.ages)}),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..advice.maturity import convention_of_maturity
 from ..advice.wording import fate_of_releases
-from ..populations import model_of
+from ..populations import rules_of
 from ..results.result import Result, plan_of, population_of
 from ..stock.description import Description
 from ..stock.keys.data_kinds import AgedFish
@@ -87,7 +87,7 @@ def conventions(fit: Result) -> Iterator[str]:
         yield "The protection age assumes that no younger female dies from fishing, even if she is caught and released."
     if len(stock.sexes) > 1:
         yield "Each sex has its own per-recruit analysis. SPR, r and the advice are the females', and MSY counts both."
-    if "fleet" in draws.dims and "R0" not in draws:
+    if "fleet" in draws.dims and not stock.model.finds_fleets_F:
         yield (
             "F is the sum of the fleets' rates, each on the fish that it selects fully. "
             "Reference points keep their shares fixed."
@@ -98,4 +98,4 @@ def conventions(fit: Result) -> Iterator[str]:
             "assumes that only the survival of young fish responds to density, and that half the eggs are female."
         )
     yield from _of_the_data(stock)
-    yield from model_of(stock).assumptions(stock).sentences
+    yield from rules_of(stock).assumptions().sentences

@@ -10,9 +10,9 @@ from ..advice.productivity import production_against_life_history
 from ..advice.wording import shown
 from ..checks.retrospective import telling_peels
 from ..observations import Observation
-from ..populations.age_structured_rules import has_deviations
+from ..populations.age_structured.rules import has_deviations
 from ..populations.catch_driven import catch_settings
-from ..populations.production_rules import production_settings
+from ..populations.production.rules import production_settings
 from ..results.result import Result, group_of, plan_of
 from ..stock.labels import COMBINED
 from .blocks import Block, Figure, Figures, Table, Text, figure
@@ -136,7 +136,7 @@ def index_table(fit: Result) -> Iterator[Block]:
 
 def refitted_peels(fit: Result) -> Iterator[Block]:
     """The section on the retrospective analysis of a stock that is followed through its catches, with its forecasts."""
-    if not plan_of(fit).stock.catch_history or fit.prior_only:
+    if not plan_of(fit).stock.model.follows_catches or fit.prior_only:
         return
     if not telling_peels(fit) and catch_settings(plan_of(fit).stock).retrospective_years:
         yield Text("Nothing was tested. The check on peels says why.")

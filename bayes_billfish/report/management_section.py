@@ -9,7 +9,7 @@ from .. import advice
 from .._numbers import limit, percent, rounded, with_interval
 from ..advice.spawning import INTERVAL
 from ..advice.wording import fate_of_releases, protection_sentence
-from ..populations import model_of
+from ..populations import rules_of
 from ..results.result import Result, plan_of
 from .biology import plot_cohort_output
 from .blocks import Block, Figures, Table, Text, figure
@@ -90,7 +90,7 @@ def _closure(fit: Result) -> Iterator[Block]:
 def _gears(fit: Result) -> Iterator[Block]:
     """The stock's first two fleets compared, alone and in mixes, if it has two."""
     stock = plan_of(fit).stock
-    if len(model_of(stock).fishing_fleets(stock)) < 2 or "F01" not in fit.posterior:
+    if len(rules_of(stock).fishing_fleets()) < 2 or "F01" not in fit.posterior:
         return
     table = advice.gear_comparison(fit)
     first = table.attrs["first"]

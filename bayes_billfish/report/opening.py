@@ -14,7 +14,7 @@ from ..advice.wording import basis_line, reading_lines, reference_rows
 from ..checks import run_checks
 from ..checks.grouping import failures_by_cause, in_plain_words
 from ..observations import Observation
-from ..populations import model_of
+from ..populations import rules_of
 from ..results.extension import added_terms
 from ..results.result import Result, plan_of
 from ..stock.keys.sections import DEFAULT_SOURCE
@@ -68,11 +68,11 @@ def _chief_rows(fit: Result) -> Iterator[Block]:
     header, rows = reference_rows(fit)
     target = f"{main_target(fit):g}"
     wanted = ["B_BMSY", "F_FMSY", "MSY", "BMSY", "FMSY"]  # the most wanted come first
-    if model_of(plan_of(fit).stock).has_ages:
+    if plan_of(fit).stock.model.has_ages:
         wanted += ["F", "M", "F01", f"F_spr[biomass, {target}]", "r", "SPR[biomass]", "protection_age", "depletion"]
         wanted += ["Z", f"F_spr[eggs, {target}]", "SPR[eggs]", "Fmax", "generation_time"]
     else:  # its F cannot be set against the per-recruit points
-        wanted += ["biomass", "depletion", "production_K", "production_r"]
+        wanted += plan_of(fit).stock.model.headline
     names = [without_females(name) for name in reference_points(fit).index]
     chosen = [name for name in wanted if name in names][:_MOST_ROWS]
     if chosen:
@@ -128,7 +128,7 @@ def _amount(data: Observation) -> str:
 def _data_lines(fit: Result) -> Iterator[str]:
     """A line for the catches and for each kind of data. Many indices share one."""
     plan = plan_of(fit)
-    years = model_of(plan.stock).followed_years(plan.stock)
+    years = rules_of(plan.stock).followed_years
     if years.size:
         yield f"Catches: {years[0]} to {years[-1]}."
     indices = [data for data in plan.observations if data.is_index]

@@ -1,6 +1,7 @@
 """The report of one fit."""
 
 from collections.abc import Iterator
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 from ..advice.status_wording import status_sentences
@@ -9,12 +10,9 @@ from ..results.result import Result, plan_of, sharing_populations
 from . import evidence_sections, opening, result_sections
 from .blocks import Block, Points, Section, Table, as_far_as_possible, render, sections
 from .extension_section import assigned_section, extension_section
-from .history_section import age_structured_history, production_history, refitted_peels
+from .history_section import refitted_peels
 from .management_section import management_section
 from .projection_section import projection_section
-from .vpa_section import vpa_history
-
-_HISTORY_OF_MODEL = {"vpa": vpa_history, "production": production_history, "age_structured": age_structured_history}
 
 
 class Page(NamedTuple):
@@ -43,10 +41,10 @@ def _reference_points(fit: Result) -> Iterator[Block]:
 
 
 def page_of(fit: Result) -> Page:
-    history = _HISTORY_OF_MODEL.get(plan_of(fit).stock.spec.population_model)
+    history = plan_of(fit).stock.model.history
     parts = {
         "Reference points": _reference_points(fit),
-        "The stock's history": history(fit) if history else (),
+        "The stock's history": resolve_name(f"{__package__}.{history}")(fit) if history else (),
         "Projections": projection_section(fit),
         "Yield and spawning against F": result_sections.against_F(fit),
         "Spread under the priors" if fit.prior_only else "Posteriors and priors": result_sections.distributions(fit),

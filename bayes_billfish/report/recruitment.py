@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..dynamics.forward import recruits_from
-from ..populations.age_structured import AgeStructured
+from ..dynamics.recruitment import recruits_from
+from ..populations.age_structured.population import AgeStructured
 from ..results.result import Result, population_of
 from ..results.summary import flat, quantiles
 from .style import GREY, INK, axes, band, legend
@@ -36,6 +36,6 @@ def plot_recruitment_deviations(fit: Result, ax: Axes | None = None) -> Axes:
     model = population_of(fit, _DRAWS)
     assert isinstance(model, AgeStructured)
     ax = axes(ax, "Year", "Recruitment deviation, on the log scale", whole_x=True)
-    band(ax, model.followed_years(model.stock)[1:], model.recruitment_deviations)
+    band(ax, model.years[1:], model.recruitment_deviations)
     ax.axhline(0, color=GREY, linestyle=":", linewidth=1)
     return ax

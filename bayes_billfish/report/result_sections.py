@@ -98,10 +98,10 @@ def demography(fit: Result) -> Iterator[Block]:
             yield Text(sentence)
     if "r_max" in fit.posterior:
         yield Text("With the steepness prior", "heading")
-        FMSY = "FMSY_per_recruit" if "production_K" in fit.posterior else "FMSY"
+        FMSY = "FMSY" if plan_of(fit).stock.model.has_ages else "FMSY_per_recruit"
         yield listed(fit, "steepness", FMSY, "Fcrash", "SSBMSY_SSB0", "MSY_per_R0", "r_max")
         prior = advice.production_prior(fit)
-        if prior["share_left_out"] < 1 and "MSY" not in fit.posterior:
+        if prior["share_left_out"] < 1 and not plan_of(fit).stock.model.follows_catches:
             left = ""
             if prior["share_left_out"]:
                 left = f" This leaves out the {percent(prior['share_left_out'])} of draws with no finite r_max."

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..populations.vpa_rules import vpa_inputs
+from ..populations.vpa.rules import vpa_inputs
 from ..results.result import Result, plan_of
 from ..stock.labels import in_a_sentence
 from .blocks import Block, Figures, Text, figure

@@ -10,17 +10,16 @@ import xarray as xr
 
 from ..biology import per_recruit
 from ..biology.draws import complete, log_prior
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..inference.draw_batches import over_draws
 from ..inference.plan import Plan
 from ..observations import Observation
 from ..observations.age_length_key import KeyAges
 from ..observations.likelihoods import Binomial, Multinomial
-from ..populations import population_from
+from ..populations import population_from, rules_of
 from ..stock.priors.parameters import Parameter
 from .derived import derive
 from .quantities import QUANTITIES, quantities_of
-from .trends import trend_labels
 
 _SINGLE = ("sex", "fleet", "key_sample")  # dimensions only where there is more than one
 _STEADY = 1e-9  # range of a cell's log likelihood over the draws
@@ -115,7 +114,7 @@ def _coords(plan: Plan, values: Values) -> dict[str, Any]:
     with np.errstate(all="ignore"):
         coords |= {"age": stock.ages, "basis": per_recruit.bases(population_from(stock, first_draw).female)}
     coords["spr_target"] = stock.spec.reference_points.spr_targets
-    coords |= trend_labels(stock)
+    coords |= rules_of(stock).result_labels()
     for data in plan.observations:
         if isinstance(data, KeyAges):
             coords |= {"key_age": data.key_ages, "key_sample": [key.label or "unsexed" for key in data.keys]}
@@ -251,7 +250,10 @@ def log_prior_dataset(plan: Plan, values: Values, chains: int) -> xr.Dataset:
         if parameter.is_state:
             draws = len(values[parameter.name])
             density = over_draws(
-                lambda population, _: {"all": population.process_log_density()}, plan.stock, values, draws
+                lambda population, _: {"all": np.asarray(sum(population.log_density_terms().values()))},
+                plan.stock,
+                values,
+                draws,
             )["all"]
         else:
             density = log_prior(plan.stock, parameter, values[parameter.name], values, parameter.prior.numbers())

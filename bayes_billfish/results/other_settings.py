@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from ..biology.draws import complete, log_prior
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..errors import InputError
 from ..inference.draw_batches import expectations, over_draws, thinned
 from ..inference.plan import Plan
@@ -64,7 +64,7 @@ def _changed_inputs(old: Plan, new: Plan) -> Iterator[str]:
     for name, title in old_data | new_data:
         if not np.array_equal(old_data.get((name, title), []), new_data.get((name, title), [])):
             yield f"the data ({title})"
-    if old.stock.spec.population_model != new.stock.spec.population_model:
+    if old.stock.model is not new.stock.model:
         yield "the population model"
 
 
@@ -72,7 +72,7 @@ def _log_densities(plan: Plan, values: Values, draws: int) -> dict[str, np.ndarr
     """Each part of the log density at these draws, under a few words that say what it is."""
 
     def of_history(population: Population, count: int) -> dict[str, np.ndarray]:
-        return {"how the stock follows its catches": population.process_log_density() + np.zeros(count)}
+        return {"how the stock follows its catches": sum(population.log_density_terms().values(), np.zeros(count))}
 
     parts = over_draws(of_history, plan.stock, values, draws)
     expected = expectations(plan, values, draws) if plan.observations else {}

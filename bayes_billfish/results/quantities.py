@@ -81,27 +81,11 @@ QUANTITIES = {
     "process_error": Quantity("Process error from this year to the next, on the log scale", "1", ("year",)),
 }
 OF_WHOLE_STOCK = {"shortfall", *(name for name, quantity in QUANTITIES.items() if quantity.units == _STOCK)}
-_NAMES_IN_MODEL = {
-    "production": {
-        "biomass": "Biomass at the start of the year",
-        "landings": "Catch",
-        "F_yearly": "F, as catch over biomass",
-        "FMSY": "FMSY, as catch over biomass",
-    },
-    "age_structured": {
-        "biomass": "Biomass at the start of the year",
-        "landings": "Catch",
-        "SSB": "Spawning biomass",
-        "BMSY": "Spawning biomass at MSY, BMSY",
-        "depletion": "Spawning biomass as a share of the unfished",
-        "F_yearly": "The highest F at age",
-    },
-}
 
 
 def quantities_of(stock: Description) -> dict[str, Quantity]:
     """Each quantity, with the label that it has in this stock's model and with this stock's units."""
-    names = _NAMES_IN_MODEL.get(stock.spec.population_model, {})
+    names = dict(stock.model.labels)
     mean_F = stock.spec.reference_points.mean_F
     if mean_F:
         names = names | {"F_yearly": f"The {mean_F}", "F": f"F, the {mean_F}"}
@@ -109,7 +93,6 @@ def quantities_of(stock: Description) -> dict[str, Quantity]:
     for name, quantity in QUANTITIES.items():
         units = quantity.units.replace(_STOCK, stock.biomass_unit)
         quantities[name] = quantity._replace(long_name=names.get(name, quantity.long_name), units=units)
-    if stock.catch_history:
-        for name in ("N", "F_at_age"):
-            quantities[name] = quantities[name]._replace(by_sex=True)
+    for name in stock.model.results_by_sex:
+        quantities[name] = quantities[name]._replace(by_sex=True)
     return quantities

@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..inference.draw_batches import thinned
 from ..inference.plan import Plan
 from ..inference.stock import Stock, description_of, plan_for
-from ..populations import Population, model_of, population_from
+from ..populations import Population, population_from
 from . import datasets, storage
 from .assigned import with_assigned
 from .copies import Copies
@@ -99,7 +99,7 @@ class Result:
             >>> fit.summary(["F", "SPR"]).index.tolist()
             ['F', 'SPR[biomass]', 'SPR[eggs]']
         """
-        undiagnosed = model_of(description_of(self.stock)).long_tables if var_names is None else ()
+        undiagnosed = description_of(self.stock).model.long_tables if var_names is None else ()
         return summarise(self.posterior, var_names, not self.prior_only, undiagnosed)
 
     def save(self, path: str | os.PathLike[str]) -> Path:

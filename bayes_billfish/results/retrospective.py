@@ -8,10 +8,9 @@ import xarray as xr
 from ..inference.draw_batches import over_draws
 from ..inference.plan import Plan
 from ..inference.retrospective import Refit
-from ..populations.base import Population
+from ..populations import Population, rules_of
 from .quantities import quantities_of
 from .summary import flat
-from .trends import trends
 
 _REFITTED_TRENDS = ("biomass", "SSB", "recruitment", "F_yearly", "B_BMSY", "F_FMSY")
 _MEAN_F = {"units": "1/year", "long_name": "Mean F of the ages between the first and the last"}
@@ -20,8 +19,8 @@ _MEAN_F = {"units": "1/year", "long_name": "Mean F of the ages between the first
 def _trends_at_mode(population: Population) -> xr.Dataset:
     """One run's SSB, numbers, recruits and mean F by year, from its population at the mode."""
     with np.errstate(all="ignore"):
-        by_year = trends(population)
-    dataset = xr.Dataset(coords={"year": population.followed_years(population.stock)})
+        by_year = population.own_quantities()
+    dataset = xr.Dataset(coords={"year": rules_of(population.stock).followed_years})
     for name in ("SSB", "N_total", "recruitment"):
         if name not in by_year:
             continue

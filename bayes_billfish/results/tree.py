@@ -11,7 +11,7 @@ import xarray as xr
 from .._setbacks import going_on_without
 from .._version import __version__
 from ..biology.draws import complete
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..engine.problem import Peaks
 from ..engine.versions import installed
 from ..errors import InputError

@@ -24,6 +24,7 @@ from .keys.schema import BY_SEX, Spec, parse_settings
 from .keys.sections import Source
 from .labels import COMBINED
 from .library.consistency import check_against_library
+from .models.record import Model
 from .notes import Note
 from .priors.correlations import with_correlations
 from .priors.defaults import with_defaults
@@ -70,6 +71,11 @@ class Description:
         return self.specs[self.sexes[0]]
 
     @property
+    def model(self) -> Model:
+        """The record of the stock's population model."""
+        return self.spec.chosen_model
+
+    @property
     def origin(self) -> str:
         """What messages call the stock file."""
         return self.file.origin
@@ -106,11 +112,11 @@ class Description:
 
 def _unused_sections(spec: Spec, notes: list[Note]) -> list[str]:
     """The data that have no weight, or that `model` cannot use: so one file can be assessed in several ways."""
-    unused = [key for key, source in spec.data.sections().items() if spec.model not in (None, *source.models)]
+    unused = [key for key, source in spec.data.sections().items() if spec.model and not source.suits(spec.chosen_model)]
     if unused:
         note = f'Left out, for model = "{spec.model}" cannot use them: data.{", data.".join(unused)}.'
         if "catch_at_age" in unused:
-            recent = "" if spec.model == "age_structured" else "recent "
+            recent = "" if spec.chosen_model.has_yearly_samples else "recent "
             note += f" The catch at age still gives the stock its ages, and any {recent}weights, maturity and M."
         notes.append(Note(note))
     weightless = [key for key, source in spec.data.sections().items() if getattr(source, "likelihood_weight", 1) == 0]
@@ -198,8 +204,8 @@ def _section_of(table: str) -> str:
 
 
 def _unit_of_stock(spec: Spec, catch: CatchHistory | None) -> str:
-    """A production model of a catch in numbers is in numbers too."""
-    return catch.units[0] if catch and spec.population_model == "production" else spec.biomass_unit
+    """The unit of the stock's size. A model with no ages, of a catch in numbers, is in numbers too."""
+    return catch.units[0] if catch and not spec.chosen_model.has_ages else spec.biomass_unit
 
 
 def _refuse_blanks(file: StockFile) -> None:
@@ -222,7 +228,7 @@ def describe(file: StockFile) -> Description:
     written = {sex: with_fleets_written_out(each, origin, notes) for sex, each in specs.items()}
     specs = {sex: x.spec for sex, x in written.items()}
     own_keys = keys_of_copies(own_keys, written[spawning_sex].sources)
-    seasons = specs[spawning_sex].seasons if specs[spawning_sex].model == "age_structured" else None
+    seasons = specs[spawning_sex].seasons if specs[spawning_sex].chosen_model.uses("seasons") else None
     sources = Sources(file.folder, specs[spawning_sex].growth, dict(file.tables), seasons)
     # Every table is read and saved, whichever model will use it. `spec` keeps them all, and `specs` the usable ones.
     spec = an_index_a_series(specs[spawning_sex], sources)
@@ -245,7 +251,9 @@ def describe(file: StockFile) -> Description:
     if spec.data.catch_at_age:
         catches, by_year = read_catches(spec.data.catch_at_age, spec, parameters[spawning_sex], sources, ages)
     recent = {name: (ages, matrix[-RECENT_YEARS:].mean(axis=0)) for name, matrix in by_year.columns.items()}
-    if "catch_at_age" in unused and spec.model != "age_structured":  # a model with no years has only the recent biology
+    if (
+        "catch_at_age" in unused and not spec.chosen_model.has_yearly_samples
+    ):  # a model with no years has only the recent biology
         by_year = YearlyBiology()
     if spec.schedule:
         is_pooled = by_year.pooled_ages > 1

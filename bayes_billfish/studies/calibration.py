@@ -11,7 +11,7 @@ from scipy import stats
 from .._plain import plain
 from ..api import StockLike
 from ..biology.draws import complete
-from ..biology.life_history import Values
+from ..biology.values import Values
 from ..engine.request import Request, silent, voice_of
 from ..engine.sampling import sample
 from ..engine.threads import one_blas_thread

@@ -104,10 +104,11 @@ def _with_kind_of_F(label: str, kind: str) -> str:
 def _main_rows(name: str, fit: Result) -> pd.DataFrame:
     """One fit's rows in the table of a comparison.
 
-    A VPA's biomass and SSB in its last year are added, which the other models' main tables have already.
+    A model with no status against MSY gains its last year's biomass and SSB, which the others' tables have already.
     """
     table = reference_points(fit).reset_index()
-    if plan_of(fit).stock.spec.population_model == "vpa":
+    model = plan_of(fit).stock.model
+    if model.follows_years and not model.follows_catches:
         sizes = histories({name: fit}).query("variable in ('biomass', 'SSB') and year == year.max()")
         labels = [without_females(row.label) + f" in {row.year}" for row in sizes.itertuples()]
         table = pd.concat([table, sizes.drop(columns=["fit", "year"]).assign(label=labels, share_inf=0.0, reason="")])

@@ -9,7 +9,6 @@ from ..advice.reference import FEMALE
 from ..biology.per_recruit import female_share
 from ..results.result import Result, once_for_each_fit, plan_of, population_of
 from ..results.summary import flat, quantiles
-from ..results.trends import as_in_other_models
 from ..stock.data.sources import KG_PER_UNIT
 from ..stock.labels import COMBINED
 
@@ -46,9 +45,7 @@ def _label(fit: Result, name: str) -> str:
 def _intervals(fit: Result) -> dict[str, np.ndarray]:
     """The median and 90% interval of each history that a fit has, with a row for each year."""
     paths = {name: flat(fit.posterior[name]) for name in _LABELS if name in fit.posterior}
-    if plan_of(fit).stock.spec.population_model == "vpa":
-        population = population_of(fit)
-        paths |= {name: np.atleast_2d(as_in_other_models(population, name)) for name in _WEIGHTS if name in paths}
+    paths |= {name: np.atleast_2d(path) for name, path in population_of(fit).comparable_sizes().items()}
     return {name: quantiles(path).T for name, path in paths.items()}
 
 

@@ -207,7 +207,7 @@ def test_each_terms_weight_is_an_input_of_the_same_tape():
     problem = problem_of(plan)
     recorded, u = cache.tape_for(problem), problem.unconstrained(problem.typical)
     terms = problem.terms(problem.constrained(u))
-    assert {"a50", "age_composition", "index_cpue", "process"} <= set(terms)
+    assert {"a50", "age_composition", "index_cpue", "log_relative_recruitment", "equilibrium_catch"} <= set(terms)
 
     def height(weighted):
         return TapeDensity(with_inputs(recorded, weighted.tape_inputs(recorded.inputs)))(u[0])[0]

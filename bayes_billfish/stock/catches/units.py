@@ -125,7 +125,7 @@ def with_notes_on_units(table: Table, spec: Spec, measures: list[Measure]) -> Ta
             f"Its title says {' '.join(sorted(above))}, but its header does not. Write the unit in the header."
         )
     weighs_its_numbers = any(measure.written == FISH and measure.unit != FISH for measure in measures)
-    if spec.model == "age_structured" and weighs_its_numbers:
+    if spec.chosen_model.finds_fleets_F and weighs_its_numbers:
         table = table.noting(
             "mean_weight turns its numbers of fish into weights, so the stock's size rests on that key. This model "
             "can take the numbers as they are, without it."

@@ -1,60 +1,11 @@
 """A new stock file for one model, with empty tables: from an entry of the library, or for a new species."""
 
-from typing import get_args
-
 from ...errors import InputError, suggest
 from ..bundled import bundled
-from ..keys.data_kinds import ModelName
 from ..library.entries import entry
+from ..models import MODELS
+from ..models.record import Model
 
-_INDEX = (
-    "",
-    "[data.indices.cpue]   # delete this section if you have no index",
-    'file = "cpue.csv"   # or give each series a column',
-)
-_CATCH = (
-    "[data.catch]",
-    'file = "catch.csv"   # every year; or give each fleet a column',
-)
-_PROJECTION = ("", "# [projection]   # puts the Kobe strategy matrices in the report", "# catches = [1000, 2000]")
-_SECTIONS = {
-    "equilibrium": (
-        "[data.age_composition]   # delete this section to see what the priors alone imply",
-        'file = "ages.csv"',
-        "# sample_size = 500   # the fish that were really aged, if the counts are raised",
-    ),
-    "vpa": (
-        "[fishery]",
-        'F = { dist = "lognormal", median = 0.2, log_sd = 1 }   # in the last year',
-        "",
-        "[data.catch_at_age]",
-        'file = "catch_at_age.csv"   # numbers of fish, of both sexes and all fleets',
-        *_INDEX,
-        *_PROJECTION,
-    ),
-    "production": (
-        "[production]",
-        'r = "life_history"   # or a prior',
-        'BMSY_K = "life_history"   # or "schaefer", "fox", a number or a prior',
-        '# initial_depletion = { dist = "lognormal", median = 0.9, log_sd = 0.25 }',
-        "",
-        *_CATCH,
-        *_INDEX,
-        *_PROJECTION,
-    ),
-    "age_structured": (
-        "[fishery]",
-        "# initial_F = 0   # give it a prior if the stock was fished before the first catch",
-        "",
-        *_CATCH,
-        *_INDEX,
-        "",
-        "[data.age_composition]   # delete this section if you have no ages",
-        'file = "ages.csv"',
-        "# yearly_sample_size = 200   # the fish that were really aged each year, if the counts are raised",
-        *_PROJECTION,
-    ),
-}
 _HEADERS = {
     "catch.csv": "year,catch",
     "cpue.csv": "year,cpue,cv",
@@ -107,13 +58,13 @@ _NO_DATA = (
 _STEEPNESS = ("[recruitment]", 'steepness = { dist = "beta", mean = "?", sd = 0.1, lower = 0.2 }', "")
 
 
-def _new_species(model: str) -> str:
+def _new_species(model: Model) -> str:
     """A stock file for a species with no entry. Only a model that needs data has sections for them."""
-    if model == "equilibrium":
+    if not model.follows_years:
         return _NEW_SPECIES.format(model="") + "\n".join(_NO_DATA) + "\n"
-    opening = f'model = "{model}"\nbiomass_unit = "t"   # of the catch, and of the results\n'
-    sections: tuple[str, ...] = _SECTIONS[model]
-    if model != "vpa":
+    opening = f'model = "{model.name}"\nbiomass_unit = "t"   # of the catch, and of the results\n'
+    sections = model.template
+    if model.follows_catches:
         sections = (*_STEEPNESS, *sections)
     return _NEW_SPECIES.format(model=opening) + "\n".join(sections) + "\n"
 
@@ -124,7 +75,7 @@ def _librarys_values(priors: str) -> list[str]:
     return [f"# {line}".rstrip() for line in text[text.index("[life_history]") :].splitlines()]
 
 
-def _from_library(priors: str, model: str) -> str:
+def _from_library(priors: str, model: Model) -> str:
     """A stock file that starts from an entry of the library."""
     _, about = entry(priors)
     priors = priors.replace("_", "-").replace(" ", "-")
@@ -132,11 +83,11 @@ def _from_library(priors: str, model: str) -> str:
         "# Any parameter is a number (fixed) or a prior. `bayes-billfish check` prints every prior in force.",
         "format = 1",
         f'name = "{about["species"]}, {about["ocean"]}"',
-        f'model = "{model}"',
+        f'model = "{model.name}"',
         'biomass_unit = "t"   # of the catch, and of the results',
         f'priors = "{priors}"',
         "",
-        *_SECTIONS[model],
+        *model.template,
         "",
         f"# These are the library's values. {about['remark']}",
         "# To change one, remove the # from its line and from its section's.",
@@ -147,9 +98,8 @@ def _from_library(priors: str, model: str) -> str:
 
 def template(priors: str, model: str) -> dict[str, str]:
     """Each file's text, by its name. `priors` is an entry of the library, or `NO_ENTRY`."""
-    models = get_args(ModelName)
-    if model not in models:
-        raise InputError(f'There is no model "{model}". {suggest(model, models)}')
-    text = _new_species(model) if priors == NO_ENTRY else _from_library(priors, model)
+    if model not in MODELS:
+        raise InputError(f'There is no model "{model}". {suggest(model, MODELS)}')
+    text = _new_species(MODELS[model]) if priors == NO_ENTRY else _from_library(priors, MODELS[model])
     tables = {name: f"{header}\n" for name, header in _HEADERS.items() if f'\nfile = "{name}"' in text}
     return {"stock.toml": text} | tables

@@ -1,12 +1,13 @@
 """The keys and the columns of each kind of data. Its prediction is in the module of its name in `observations`."""
 
-from typing import Annotated, ClassVar, Literal, get_args
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
 from ..._limits import MAX_AGE
 from ...distributions.prior import Prior
 from ...tables.kinds import SPREADS, Kind
+from ..models.record import Answer, Model
 from .sections import (
     Age,
     AgeSpan,
@@ -26,7 +27,6 @@ from .sections import (
 from .selectivity import Selectivity
 
 WHOLE_FISHERY = "all"  # as the fleet of an index
-ModelName = Literal["equilibrium", "vpa", "production", "age_structured"]
 _Weight = Annotated[float, Field(ge=0, le=100)]
 _GROUPS = ("year", "sex", "fleet")
 
@@ -36,7 +36,7 @@ class DataSection(Source):
 
     Attributes:
         table_kind: The columns of its file.
-        models: The population models that can use it.
+        needs: What a population model must do for it. With None, any can use it.
         is_fitted: Whether it has a likelihood. Catches have none: their model takes them as given.
         informs_F: Whether F gets the default prior, if the stock file gives it none.
         catch_curve_by: Whether it measures Z through the ages or the lengths of the catch. If so, the checks and the
@@ -44,14 +44,18 @@ class DataSection(Source):
     """
 
     table_kind: ClassVar[Kind]
-    models: ClassVar[tuple[ModelName, ...]] = get_args(ModelName)
+    needs: ClassVar[Answer | None] = None
     is_fitted: ClassVar[bool] = True
     informs_F: ClassVar[bool] = False
     catch_curve_by: ClassVar[Literal["age", "length"] | None] = None
 
+    def suits(self, model: Model) -> bool:
+        """Whether a population model can use these data."""
+        return self.needs is None or self.needs in model.answers
+
 
 class Composition(DataSection):
-    models = ("equilibrium", "age_structured")
+    needs = "catch_composition"
     informs_F = True
 
     likelihood: Literal["dirichlet_multinomial", "multinomial"] = "dirichlet_multinomial"
@@ -162,7 +166,7 @@ class Maturity(DataSection):
 class MortalityData(DataSection):
     """Data that measure mortality in some years."""
 
-    models = ("equilibrium", "vpa", "age_structured")
+    needs = "mortality"
     informs_F = True
 
     terminal: bool = False
@@ -196,7 +200,7 @@ class CatchAtAge(DataSection):
         across=("period", "year", "age"),
         keys=("year", "age", "period"),
     )
-    models = ("vpa",)
+    needs = "catch_at_age"
     is_fitted = False
 
     method: Literal["gulland", "pope"] = "gulland"
@@ -233,7 +237,7 @@ class Catch(DataSection):
         series="fleet",
         keys=("year", "fleet", "period", "unit"),
     )
-    models = ("production", "age_structured")
+    needs = "catch_history"
     is_fitted = False
 
     cv: Annotated[float, Field(ge=0, le=2)] | Annotated[str, Field(pattern=r"[^\W\d]")] = 0  # or a column's header
@@ -257,7 +261,7 @@ class Index(DataSection):
         series="survey",
         keys=("year", "age", "survey"),
     )
-    models = ("vpa", "production", "age_structured")
+    needs = "abundance"
     informs_F = True
 
     log_sd: Annotated[NumberOrPrior, Meaning("Log-sd of the index", may_be_zero=True)] = wide_prior(0.3)

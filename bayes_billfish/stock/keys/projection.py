@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field, PlainValidator
 
 from ..._limits import MAX_AGE
-from ...dynamics.forward import HIGHEST_F
+from ...dynamics.fishing import HIGHEST_F
 from .sections import Fraction, Positive, Probability, Section
 
 MOST_OPTIONS = 100

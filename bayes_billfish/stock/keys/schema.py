@@ -3,16 +3,15 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, create_model, model_validator
 
 from ..._limits import MAX_AGE
-from ...distributions.prior import Prior
-from ...distributions.syntax import parse_prior
 from ...errors import InputError, suggest
+from ..models import MODELS, model_for
+from ..models.record import Model
 from .data import Data
-from .data_kinds import ModelName
 from .projection import Option, Projection
 from .sections import (
     PER_YEAR,
@@ -32,7 +31,6 @@ from .sections import (
     Source,
     WeightUnit,
     default_prior,
-    prior_or,
     proportion,
     rate,
 )
@@ -180,33 +178,13 @@ class Seasons(Section):
     def recruitment_season(self) -> int:
         return (self.recruitment_month - 1) * self.count // 12
 
+    def share_of_spawning_season(self, share_of_year: Any) -> Any:
+        """How much of the spawning season has passed, at a moment that is given as a share of the year."""
+        return share_of_year * self.count - self.spawning_season
+
     def season_at(self, timing: float) -> int:
         """That which has this moment of the year."""
         return min(int(timing * self.count + 1e-9), self.count - 1)
-
-
-class Production(Section):
-    K: Annotated[NumberOrPrior, Meaning("Carrying capacity, K", "biomass")] = None
-    r: Annotated[Prior | str, prior_or("life_history"), Meaning("The production model's r", PER_YEAR, most=5)] = (
-        default_prior(dist="lognormal", median=0.25, log_sd=0.6)
-    )
-    BMSY_K: Annotated[
-        Prior | str, prior_or("schaefer", "fox", "life_history"), Meaning("BMSY as a share of K", upper=1, most=0.95)
-    ] = default_prior(dist="beta", mean=0.4, sd=0.06)
-    initial_depletion: Annotated[NumberOrPrior, Meaning("Biomass in the first year, as a share of K", most=3)] = (
-        default_prior(dist="lognormal", median=0.9, log_sd=0.25)
-    )
-    process_sd: Annotated[NumberOrPrior, Meaning("Log-sd of process error", most=1)] = default_prior(
-        dist="lognormal", median=0.07, log_sd=0.5
-    )
-    depletion_in: dict[Annotated[str, Field(pattern=r"^\d{4}$")], Annotated[Prior, PlainValidator(parse_prior)]] = {}
-    process_error_from: int | None = None
-    initial_process_error: bool = False
-    depletion_limits: Annotated[list[Positive], Field(min_length=2, max_length=2)] | None = None
-
-    @property
-    def uses_life_history(self) -> bool:
-        return "life_history" in (self.r, self.BMSY_K)
 
 
 class ReferencePoints(Section):
@@ -255,8 +233,14 @@ class JointPrior(Section):
     widen: Annotated[float, Field(ge=1, le=100)] = 1
 
 
-class Spec(Section):
-    """A whole stock file, with the library's values and, for two sexes, one sex's values laid in."""
+if TYPE_CHECKING:
+    ModelName = str
+else:
+    ModelName = Literal[tuple(MODELS)]
+
+
+class _Opening(Section):
+    """The keys of a stock file that come before the models' own sections."""
 
     format: int = FORMAT
     name: Annotated[str, Field(min_length=1, max_length=300)] = "Unnamed stock"
@@ -273,7 +257,18 @@ class Spec(Section):
     demography: Demography = Field(default_factory=Demography)
     recruitment: Recruitment = Field(default_factory=Recruitment)
     seasons: Seasons | None = None
-    production: Production | None = None
+
+
+if TYPE_CHECKING:
+    _WithModels = _Opening
+else:
+    _sections = {name: (model.section | None, None) for name, model in MODELS.items() if model.section}
+    _WithModels = create_model("WithModels", __base__=_Opening, **_sections)
+
+
+class Spec(_WithModels):
+    """A whole stock file, with the library's values and, for two sexes, one sex's values laid in."""
+
     reference_points: ReferencePoints = Field(default_factory=ReferencePoints)
     schedule: Source | None = None
     data: Data = Field(default_factory=Data)
@@ -285,8 +280,14 @@ class Spec(Section):
     scenarios: dict[str, dict[str, Any]] = {}
 
     @property
-    def population_model(self) -> ModelName:
-        return self.model or ("vpa" if self.data.catch_at_age else "equilibrium")
+    def chosen_model(self) -> Model:
+        """The record of the population model."""
+        return model_for(self.model, bool(self.data.catch_at_age))
+
+    @property
+    def models_section(self) -> Any:
+        """The keys of the model's own section, if it has one."""
+        return getattr(self, self.chosen_model.name, None)
 
     @property
     def calendar(self) -> Seasons:
@@ -297,7 +298,7 @@ class Spec(Section):
     def catch_curves(self) -> set[str]:
         """Whether F rests on the "age" or the "length" of the catch of a stock in equilibrium."""
         by = {source.catch_curve_by for source in self.data.sections().values()}
-        return {what for what in by if what and self.population_model == "equilibrium"}
+        return {what for what in by if what and not self.chosen_model.follows_years}
 
     def with_keys(self, section: str, **keys: Any) -> "Spec":
         return self.model_copy(update={section: getattr(self, section).model_copy(update=keys)})

@@ -3,6 +3,7 @@
 from ...errors import InputError, suggest
 from ..bundled import bundled
 from ..file.settings import Settings, find, flatten, merge, read_settings, without
+from ..models import model_for
 
 _ABOUT = "about"
 PUBLISHED = "published"  # under which a library keeps each prior as it was, once an argument of it is changed
@@ -41,8 +42,8 @@ def is_outdated(own: Settings, library: Settings) -> bool:
 
 def has_one_sex(own: Settings) -> bool:
     """Whether the stock cannot have two sexes, or has asked for one."""
-    is_vpa = own.get("model") == "vpa" or ("model" not in own and find(own, "data.catch_at_age") is not None)
-    return own.get("sexes") is False or (is_vpa and "sexes" not in own)
+    model = model_for(own.get("model"), find(own, "data.catch_at_age") is not None)
+    return own.get("sexes") is False or (not model.has_sexes and "sexes" not in own)
 
 
 def _still_the_librarys(group: Settings, library: Settings, own: Settings) -> Settings | None:

@@ -1,12 +1,14 @@
 """Whose selectivity each fleet has in each year: its own, another's, or that of a block of years.
 
-A block is written out as a fleet of its own, named as "longline 1994-2000".
+A block's curve is listed among the fleets, as "longline 1994-2000", for the results label its parameters so.
 """
 
 import math
 import re
 from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from ...errors import InputError, suggest
 from ..keys.schema import Fleet, Spec
@@ -33,6 +35,12 @@ def curve_of(spec: Spec, fleet: FleetName, year: int | None = None) -> FleetName
         if year and (years := block_years(label)) and years[0] <= year <= years[1]:
             return f"{owner} {label}"
     return owner
+
+
+def curve_places(spec: Spec, fleet: FleetName, years: np.ndarray) -> np.ndarray:
+    """For each year, the place among the fleets of the curve that this fleet then has. That is all that a block is."""
+    names: list[FleetName] = [*spec.fishery.fleets] or [None]
+    return np.array([names.index(curve_of(spec, fleet, year)) for year in years.tolist()])
 
 
 def _laid_over(curve: Selectivity | None, changes: Selectivity | None) -> Selectivity | None:
@@ -101,8 +109,8 @@ def with_fleets_written_out(spec: Spec, origin: str, notes: list[Note]) -> Writt
                 )
             curve = _laid_over(given[source].selectivity, curve)
             sources[name] = source
-        if blocks and spec.population_model != "age_structured":
-            notes.append(Note(f'Not used by model = "{spec.population_model}": fishery.fleets.{name}.blocks.'))
+        if blocks and not spec.chosen_model.uses("fishery.fleets.*.blocks"):
+            notes.append(Note(f'Not used by model = "{spec.chosen_model.name}": fishery.fleets.{name}.blocks.'))
             blocks = {}
         labels = dict.fromkeys(blocks, Selectivity())  # their priors are those of the fleets below
         fleets[name] = fleet.model_copy(

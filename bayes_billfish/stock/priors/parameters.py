@@ -80,6 +80,21 @@ class Given(NamedTuple):
     share_of_sd: float
 
 
+class Wander(NamedTuple):
+    """What a set of yearly states is of. Each is `correlation` times the one before, plus a normal step.
+
+    Attributes:
+        level: The name of the parameter whose value in a year is its level times exp(state).
+    """
+
+    level: str
+    correlation: float
+
+
+PATH = Prior("normal", 0, 1, text="the model itself", flat_in="value")
+"""Stands as the prior of a set of states, whose density is a term of its own."""
+
+
 def variable_of(key: str) -> str:
     parts = key.split(".")
     return _SHORT_NAMES.get(key, "_".join(parts[1:]) if parts[0] == "data" else parts[-1])
@@ -97,6 +112,9 @@ class Parameter:
         suffix: Ends its name, where its label differs from another's only in spaces or slashes.
         is_noise: It is many small errors, which hardly depend on each other or on the other parameters.
         is_state: It is the stock's own path through the years, whose prior is the population model itself.
+        wander: It is the yearly states of another parameter.
+        spread: For states of either kind, the name of the parameter that is the sd of their steps.
+        summed: Those of its states that are the logs of numbers of fish, whose sum the catches may tie down.
         same_as: The name of another parameter, whose value it shares.
         given: The earlier parameters with which its prior is correlated.
         from_two_ages: It is Linf or t0, and follows from L1, L2 and K.
@@ -113,6 +131,9 @@ class Parameter:
     suffix: str = ""
     is_noise: bool = False
     is_state: bool = False
+    wander: Wander | None = None
+    spread: str | None = None
+    summed: tuple[int, ...] = ()
     same_as: str | None = None
     given: Given | None = None
     from_two_ages: bool = False

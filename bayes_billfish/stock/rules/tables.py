@@ -44,7 +44,7 @@ def _check_kinds(stock: Description) -> None:
             'model = "production".'
         )
     for key, source in data.sections().items():
-        if stock.spec.population_model not in source.models:
+        if not source.suits(stock.model):
             raise InputError(
                 f"{stock.origin}: data.{key} assumes equilibrium, and data.catch_at_age does not. "
                 'Choose one, with model = "vpa" or model = "equilibrium" at the top of the file.'

@@ -1,21 +1,38 @@
 """Keys that a stock file may have, though its model or its other keys leave them idle. Each is named in a note."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from ..keys.data_kinds import Composition
 from ..keys.schema import Spec
 from ..keys.sections import Section
+from ..models import MODELS
 from ..notes import Note
 
-_USED_BY = {
-    "production": ("production",),
-    "projection": ("vpa", "production", "age_structured"),
-    "reference_points.last_age": ("equilibrium", "vpa", "production"),
-    "reference_points.end_at_max_age": ("equilibrium",),
-    **dict.fromkeys(("fishery.F", "fishery.Z"), ("equilibrium", "vpa")),
-    **dict.fromkeys(("fishery.initial_F", "recruitment.R0", "recruitment.log_sd"), ("age_structured",)),
-    **dict.fromkeys(("seasons", "reference_points.F_ages", "reference_points.F_weighted"), ("age_structured",)),
-}
+# The keys that only some models use, and that each model's record lists if it does. A * stands for any name.
+_REMOVED = (
+    "projection",
+    "reference_points.last_age",
+    "reference_points.end_at_max_age",
+    "fishery.F",
+    "fishery.Z",
+    "fishery.initial_F",
+    "recruitment.R0",
+    "recruitment.log_sd",
+    "seasons",
+    "reference_points.F_ages",
+    "reference_points.F_weighted",
+)
+_NEVER_READ = (  # by the other models, and so need not be removed
+    "fishery.fleets.*.share",
+    "recruitment.bias_correction",
+    "recruitment.initial_deviations",
+    "data.catch.equilibrium_catch",
+    "data.catch.equilibrium_cv",
+    "data.catch.fleet",
+    "data.indices.*.plus_group",
+    "data.indices.*.fleet",
+)
 
 
 def _given(path: str, section: Section | None, *keys: str) -> list[str]:
@@ -23,20 +40,21 @@ def _given(path: str, section: Section | None, *keys: str) -> list[str]:
     return [f"{path}.{key}" for key in keys if section and key in section.model_fields_set]
 
 
-def _left_alone_by_model(spec: Spec) -> Iterator[str]:
-    """Those that its model never reads, and that so need not be removed."""
-    if spec.population_model == "age_structured":
-        for name, fleet in spec.fishery.fleets.items():
-            yield from _given(f"fishery.fleets.{name}", fleet, "share")
+def _set_in_file(spec: Spec, pattern: str) -> Iterator[str]:
+    """The keys that the stock file sets, of those that a pattern stands for."""
+    path, _, key = pattern.rpartition(".")
+    if not path.endswith(".*"):
+        yield from _given(path, attrgetter(path)(spec), key)
         return
-    yield from _given("recruitment", spec.recruitment, "bias_correction", "initial_deviations")
-    yield from _given("data.catch", spec.data.catch, "equilibrium_catch", "equilibrium_cv", "fleet")
-    for name, index in spec.data.indices.items() if spec.population_model == "production" else ():
-        yield from _given(f"data.indices.{name}", index, "plus_group", *["fleet"] * (index.fleet != index.survey))
+    path = path.removesuffix(".*")
+    for name, section in attrgetter(path)(spec).items():
+        only_names_its_series = key == "fleet" and section.fleet == section.survey
+        if not only_names_its_series:
+            yield from _given(f"{path}.{name}", section, key)
 
 
 def _idle_without_another(spec: Spec) -> Iterator[tuple[list[str], str]]:
-    """Keys, with what they would need."""
+    """Keys that are set but do nothing, each with what it would need."""
     growth = spec.growth
     catch = spec.data.catch
     if not (growth.L0 or growth.L1 or growth.length_cv_old or growth.length_sd_old):
@@ -51,17 +69,17 @@ def _idle_without_another(spec: Spec) -> Iterator[tuple[list[str], str]]:
 
 
 def without_unused_keys(spec: Spec, notes: list[Note]) -> Spec:
-    """Leaving out those of other models lets one file be assessed in several ways."""
-    model = spec.population_model
-    unused = []
-    for key, models in _USED_BY.items():
+    """The settings without the keys of other models, so that one file can be assessed in several ways."""
+    model = spec.chosen_model
+    other_sections = [other.name for other in MODELS.values() if other.section and other is not model]
+    unused = [key for key in (*other_sections, *_REMOVED) if not model.uses(key) and attrgetter(key)(spec)]
+    for key in unused:
         section, _, name = key.rpartition(".")
-        if model not in models and getattr(getattr(spec, section) if section else spec, name):
-            spec = spec.with_keys(section, **{name: None}) if section else spec.model_copy(update={name: None})
-            unused.append(key)
-    if unused := [*unused, *_left_alone_by_model(spec)]:
-        notes.append(Note(f'Not used by model = "{model}": {", ".join(unused)}.'))
-    notes += [
-        Note(f"Not used without {need}: {', '.join(keys)}.") for keys, need in _idle_without_another(spec) if keys
-    ]
+        spec = spec.with_keys(section, **{name: None}) if section else spec.model_copy(update={name: None})
+    unused += [key for pattern in _NEVER_READ if not model.uses(pattern) for key in _set_in_file(spec, pattern)]
+    if unused:
+        notes.append(Note(f'Not used by model = "{model.name}": {", ".join(unused)}.'))
+    for keys, need in _idle_without_another(spec):
+        if keys:
+            notes.append(Note(f"Not used without {need}: {', '.join(keys)}."))
     return spec

@@ -3,10 +3,23 @@
 import numpy as np
 import pytest
 
-from bayes_billfish.dynamics.forward import HIGHEST_F, fishing_for
+from bayes_billfish.dynamics.fishing import (
+    HIGHEST_F,
+    NEWTON_STEPS_FOR_ONE,
+    NEWTON_STEPS_FOR_SEVERAL,
+    Gears,
+    fishing_for,
+)
 from tests.support import SEED
 
 AGES = np.arange(16)
+
+
+def solved(catches, N, M, killed, yielded):
+    """For one sex, and a list of fleets."""
+    gears = Gears(*(np.stack(np.broadcast_arrays(*x), axis=-2)[..., None, :] for x in (killed, yielded)))
+    steps = NEWTON_STEPS_FOR_ONE if len(killed) == 1 else NEWTON_STEPS_FOR_SEVERAL
+    return fishing_for(catches, N[..., None, :], (M + 0 * AGES)[..., None, :], gears, steps)
 
 
 @pytest.mark.parametrize("fleets", [1, 3])
@@ -19,11 +32,11 @@ def test_it_finds_the_F_that_made_the_catches(fleets, total_F, error):
     F, yielded = total_F * rng.dirichlet(np.ones(fleets), draws).T[..., None], [s * (AGES + 1) ** 2 for s in killed]
     Z = M + sum(rate * s for rate, s in zip(F, killed, strict=True))
     catches = [(f * y * N * (1 - np.exp(-Z)) / Z).sum(axis=1, keepdims=True) for f, y in zip(F, yielded, strict=True)]
-    np.testing.assert_allclose(fishing_for(np.hstack(catches), N, M, killed, yielded).F, np.hstack(F), rtol=error)
+    np.testing.assert_allclose(solved(np.hstack(catches), N, M, killed, yielded).F, np.hstack(F), rtol=error)
 
 
 def test_no_catch_is_no_fishing_and_an_impossible_catch_is_reported():
     N, every = np.full(16, 10.0), np.ones(16)
-    found = fishing_for(np.array([0, 1000.0]), N, 0.2 * every, [every] * 2, [every] * 2)
+    found = solved(np.array([0, 1000.0]), N, 0.2 * every, [every] * 2, [every] * 2)
     assert found.F[0] == 0 and found.F[1] == pytest.approx(HIGHEST_F)
     assert found.supplied[1] == pytest.approx(160 * 4 / 4.2 * (1 - np.exp(-4.2)) / 1000)

@@ -1,19 +1,25 @@
 """What a stock file's keys mean for the production model, and what it cannot take."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
-from .._numbers import number
-from ..biology.draws import draw_priors, own_parameters
-from ..biology.fish import Fish
-from ..biology.needs import need
-from ..biology.productivity import Productivity, productivity_of
-from ..errors import InputError
-from ..stock.catches.units import FISH
-from ..stock.description import Description
-from ..stock.keys.schema import Production
-from .base import Assumptions
-from .catch_driven import catch_of, warn_of_fished_start
+from ..._numbers import number
+from ...biology.draws import draw_priors, own_parameters
+from ...biology.fish import Fish
+from ...biology.needs import need
+from ...biology.productivity import Productivity, productivity_of
+from ...distributions.prior import STANDARD_NORMAL, Prior
+from ...errors import InputError
+from ...stock.catches.units import FISH
+from ...stock.description import Description
+from ...stock.models.production import ProductionKeys
+from ...stock.priors.parameters import PATH, Parameter
+from ..catch_driven import CatchRules, catch_of, warn_of_fished_start
+from ..rules import Assumptions, Peel
 
+STATES = "log_depletion_at_end"
 EARLY_PROCESS_SD = 0.01  # before `process_error_from`, as in JABBA
 LIMIT_LOG_SD = 1000**-0.5  # of the soft `depletion_limits`, as in JABBA
 SHAPE_RANGE = (0.02, 0.95)  # of a BMSY / K from the life history
@@ -21,12 +27,18 @@ _MOST_WITHOUT_PEAK = 0.05
 _UNBOUNDED_ABOVE = ("lognormal", "normal", "gamma")  # a bound on a state would be a wall that the sampler cannot see
 
 
-def production_settings(stock: Description) -> Production:
-    assert stock.spec.production
-    return stock.spec.production
+def production_settings(stock: Description) -> ProductionKeys:
+    """The keys of the stock's [production]."""
+    return stock.spec.models_section
 
 
-def check_production_keys(stock: Description) -> None:
+def years_of_small_catch(stock: Description) -> int:
+    """How many years pass before the catch first exceeds half its highest."""
+    catch = catch_of(stock).total
+    return int(np.argmax(catch > catch.max() / 2))
+
+
+def _check_keys(stock: Description) -> None:
     settings = production_settings(stock)
     catch = catch_of(stock)
     where = f"{stock.origin}: production"
@@ -60,12 +72,12 @@ def check_production_keys(stock: Description) -> None:
     warn_of_fished_start(stock, catch.total, "production.initial_depletion")
 
 
-def has_no_peak(found: Productivity) -> np.ndarray:
+def has_no_peak(curve: Productivity) -> np.ndarray:
     """The draws whose yield curve is not one that a production curve can stand for."""
-    return ~(found.has_peak & (SHAPE_RANGE[0] < found.BMSY_K) & (SHAPE_RANGE[1] > found.BMSY_K))
+    return ~(curve.has_peak & (SHAPE_RANGE[0] < curve.BMSY_K) & (SHAPE_RANGE[1] > curve.BMSY_K))
 
 
-def check_life_history(stock: Description) -> None:
+def _check_life_history(stock: Description) -> None:
     key = "production.r" if production_settings(stock).r == "life_history" else "production.BMSY_K"
     need(stock, f'{key} = "life_history"', "M", "weight", "maturity", "selectivity")
     draws = draw_priors(stock, own_parameters(stock), np.random.default_rng(0), 400)
@@ -78,7 +90,7 @@ def check_life_history(stock: Description) -> None:
         )
 
 
-def production_assumptions(stock: Description) -> Assumptions:
+def _assumptions(stock: Description) -> Assumptions:
     settings = production_settings(stock)
     sentences = [
         "The stock is one biomass, counted at the start of the year, that follows Pella and Tomlinson's curve with "
@@ -100,3 +112,65 @@ def production_assumptions(stock: Description) -> Assumptions:
         unfitted="there is no index, and the catches only rule out stocks that could not have supplied them",
         sentences=tuple(sentences),
     )
+
+
+class ProductionRules(CatchRules):
+    def check_keys(self) -> None:
+        super().check_keys()
+        _check_keys(self.stock)
+
+    def check(self) -> None:
+        if production_settings(self.stock).uses_life_history:
+            _check_life_history(self.stock)
+
+    def parameters(self) -> list[Parameter]:
+        parameters = super().parameters()
+        if production_settings(self.stock).initial_process_error:
+            key = "production.initial_process_error"
+            long_name = "Process error of the first year, in sds"
+            parameters.append(Parameter(key, "initial_error", STANDARD_NORMAL, long_name, "1"))
+        path = Parameter(
+            key="production",
+            variable=STATES,
+            prior=PATH,
+            long_name="Log of the biomass at the end of the year over K",
+            units="1",
+            coords={"year": self.followed_years},
+            is_state=True,
+            spread=self.stock.parameters[self.stock.sexes[0]]["production.process_sd"].name,
+        )
+        return [*parameters, path]
+
+    def other_priors(self) -> dict[str, tuple[str, Prior]]:
+        return {
+            f"production.depletion_in.{year}": (f"Biomass in {year}, as a share of K", prior)
+            for year, prior in production_settings(self.stock).depletion_in.items()
+        }
+
+    def constants(self) -> tuple[np.ndarray, ...]:
+        return *super().constants(), np.array(years_of_small_catch(self.stock))
+
+    def inputs(self) -> dict[str, np.ndarray]:
+        """The catches, and the settings of each prior in `depletion_in`, with its highest density in ln depletion."""
+        inputs = super().inputs()
+        for year, prior in production_settings(self.stock).depletion_in.items():
+            likely = np.maximum(prior.quantile(np.linspace(0.01, 0.99, 99)), 1e-9)
+            highest = np.max(prior.log_density(likely, prior.numbers()) + np.log(likely))
+            numbers = prior.numbers() | {"highest": highest}
+            inputs |= {f"depletion_in_{year}_{key}": np.array(float(x)) for key, x in numbers.items()}
+        return inputs
+
+    def assumptions(self) -> Assumptions:
+        return _assumptions(self.stock)
+
+    def peels(self) -> Iterator[Peel]:
+        """What is known of a later year's depletion goes with that year's data."""
+        settings = production_settings(self.stock)
+        for _, last_year in super().peels():
+            earlier = {year: prior for year, prior in settings.depletion_in.items() if int(year) <= last_year}
+            changes = {"production": settings.model_copy(update={"depletion_in": earlier})}
+            specs = {sex: spec.model_copy(update=changes) for sex, spec in self.stock.specs.items()}
+            yield Peel(replace(self.stock, specs=specs), last_year)
+
+    def typical_catch(self) -> np.ndarray:
+        return catch_of(self.stock).total.mean(keepdims=True)

@@ -1,0 +1,1 @@
+"""Virtual population analysis: each cohort worked back from its catches."""
