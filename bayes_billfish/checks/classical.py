@@ -167,7 +167,7 @@ def classical_estimates(fit: Result) -> pd.DataFrame:
     rows = list[_Row]()
     with np.errstate(all="ignore"):
         for data in plan_of(fit).observations:
-            if data.name in estimators:
+            if data.name in estimators and isinstance(population, Aged):
                 rows += estimators[data.name](data, population)
         for fish in population.sexes.values():
             rows += _from_first_capture(fish)

@@ -45,7 +45,7 @@ _ROUNDING = 1e-9
 
 
 def _missing_variables(stock, draws):
-    model = stock.spec.population_model
+    model = stock.model.name
     for name in _CALLED_FOR_BY_MODEL[model]:
         if name not in draws:
             yield f"{name} is missing, though the model is {model}"

@@ -240,4 +240,4 @@ def catch_by_length():
     """As a kind of data that predicts lengths would ask for them."""
     stock = description_of(bb.load_stock(STOCK))
     population = population_from(stock, draw_priors(stock, own_parameters(stock), None))
-    return population.catch_at_length(COMBINED, None, None, np.arange(0.0, 400, 50))
+    return population.catch(COMBINED, None, None, edges=np.arange(0.0, 400, 50))
