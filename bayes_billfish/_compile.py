@@ -19,8 +19,8 @@ _compiling = threading.Lock()
 
 
 def inner(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call, and that becomes a part of each of them."""
-    return numba.njit(function, forceinline=True, **_NOT_FOR_PYTHON, **_OPTIONS)
+    """Compile a function that only kernels call, that allocates nothing, and that becomes a part of its caller."""
+    return numba.njit(function, forceinline=True, _nrt=False, **_NOT_FOR_PYTHON, **_OPTIONS)
 
 
 def leaf(function: Callable[..., Any]) -> Any:

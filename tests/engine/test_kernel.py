@@ -25,7 +25,7 @@ def values_and_slopes(op, x, b=0.0):
         recorder = Recorder()
         density = density_of(recorder, recorder.emit(op, recorder.parameter(part.shape), recorder.constant(b)))
         slopes = density(part)[1]
-        found.append([density.last_values()[density.tables.runs[0, runs.FIRST_SLOT] :][: part.size].copy(), slopes])
+        found.append([density.last_results()[: part.size], slopes])
     return np.array(found[0]), np.hstack(found[1:])
 
 
@@ -79,7 +79,7 @@ def test_a_rising_factorial_from_a_huge_start_loses_no_digits():
         assert values == approx(np.log(x * (x + 1) * (x + 2)), rel=1e-14)
 
 
-@pytest.mark.parametrize(("shape", "form"), [((3, 4), runs.SUMS), ((14, 37), runs.SUMS), ((37, 1), runs.LONG_SUM)])
+@pytest.mark.parametrize(("shape", "form"), [((3, 4), runs.SUMS), ((14, 37), runs.SUMS), ((37, 1), runs.ROWS)])
 def test_a_matrix_product_becomes_one_run_with_the_same_gradient(shape, form):
     recorder, rng = Recorder(), np.random.default_rng(SEED)
     x, matrix = recorder.parameter(shape[:1]), recorder.parameter(shape)

@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -30,6 +31,14 @@ def _kernel_for_python() -> Any:
     return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[_ADDRESS] * 4)(compiled_kernel().address)
 
 
+def _aligned_zeros(shape: tuple[int, ...]) -> np.ndarray:
+    """An array that begins on a line of the processor's cache, which holds one set of lanes."""
+    size = math.prod(shape)
+    numbers = np.zeros(size + WIDTH)
+    first = -(numbers.ctypes.data // numbers.itemsize) % WIDTH
+    return numbers[first : first + size].reshape(shape)
+
+
 class _Header(np.ndarray):
     """Addresses, which keep their `arrays` alive: after Ctrl-C, the sampler's threads may still take a step or two."""
 
@@ -50,11 +59,11 @@ class TapeDensity:
         self.dimension = tape.dimension
         self.tables = in_runs(tape.code, tape.dimension, tape.constants.size)
         first_result = tape.dimension + tape.constants.size
-        # Each room has values, pulls and slopes; and before each of those, lanes that the first uses as its lock.
-        self._rooms = np.zeros((threads, 3, WIDTH + self.tables.slots + WIDTH))
+        # Each room has values, pulls and slopes, each with spare lanes at both ends. The first of those is its lock.
+        self._rooms = _aligned_zeros((threads, 3, WIDTH * (self.tables.slots // WIDTH + 3)))
         self._rooms[:, 0, WIDTH + tape.dimension : WIDTH + first_result] = tape.constants
         header = [table.ctypes.data for table in self.tables[:3]]
-        header += [len(self.tables.runs), first_result, self.tables.slots, threads]
+        header += [len(self.tables.runs), self.tables.slots, threads]
         for room in self._rooms:
             header += [room.ctypes.data, *(part[WIDTH:].ctypes.data for part in room)]
         self.header = np.array(header, np.int64).view(_Header)
@@ -69,9 +78,9 @@ class TapeDensity:
         _kernel_for_python()(size, start, start + 8 * size, start + 16 * size, self._address)
         return float(numbers[-1]), numbers[size:-1]
 
-    def last_values(self) -> np.ndarray:
-        """Every slot, as the last call left it in the first room."""
-        return self._rooms[0, 0, WIDTH:-WIDTH]
+    def last_results(self) -> np.ndarray:
+        """The result of every instruction, as the last call left it in the first room."""
+        return self._rooms[0, 0, WIDTH:][self.tables.slot_of_result]
 
 
 def _results_of(code: np.ndarray, known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -82,7 +91,7 @@ def _results_of(code: np.ndarray, known: np.ndarray, wanted: np.ndarray) -> np.n
     copies = np.column_stack([np.full(wanted.size, Op.MAX), wanted, wanted]).astype(np.int32)
     density = TapeDensity(Tape(np.vstack([code, copies]), 0, 0, (), known))
     density(np.zeros(0))
-    return density.last_values()[-wanted.size :]
+    return density.last_results()[-wanted.size :]
 
 
 def with_inputs(tape: Tape, inputs: Mapping[str, np.ndarray]) -> Tape:

@@ -162,37 +162,52 @@ def store(typing: Any, numbers: Any, first: Any, lanes: Any) -> Any:
     return types.void(numbers, types.int64, LANES), compile_it
 
 
+def _listed(builder: Any, numbers: Any, places: Any, first: Any) -> list[Any]:
+    slots = [builder.load(builder.gep(places, [builder.add(first, first.type(i))])) for i in range(WIDTH)]
+    return [builder.gep(numbers, [slot]) for slot in slots]
+
+
 @intrinsic
 def load_listed(typing: Any, numbers: Any, places: Any, first: Any) -> Any:
     """The numbers at the eight places from `places[first]` on."""
 
     def compile_it(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         lanes = ir.Constant(_DOUBLES, None)
-        for i in range(WIDTH):
-            place = builder.load(builder.gep(values[1], [builder.add(values[2], values[2].type(i))]))
-            lanes = builder.insert_element(lanes, builder.load(builder.gep(values[0], [place])), _INDEX(i))
+        for i, address in enumerate(_listed(builder, *values)):
+            lanes = builder.insert_element(lanes, builder.load(address), _INDEX(i))
         return lanes
 
     return LANES(numbers, places, types.int64), compile_it
 
 
 @intrinsic
-def lane(typing: Any, lanes: Any, index: Any) -> Any:
-    """The number in one lane."""
-    signature = types.float64(LANES, types.int64)
-    return signature, lambda context, builder, signature, values: builder.extract_element(*values)
+def add_listed(typing: Any, numbers: Any, places: Any, first: Any, lanes: Any) -> Any:
+    """Add each lane to the number at one of the eight places from `places[first]` on. A place may be repeated."""
+
+    def compile_it(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        for i, address in enumerate(_listed(builder, *values[:3])):
+            builder.store(builder.fadd(builder.load(address), builder.extract_element(values[3], _INDEX(i))), address)
+
+    return types.void(numbers, places, types.int64, LANES), compile_it
 
 
-@intrinsic
-def first_lanes(typing: Any, lanes: Any, count: Any) -> Any:
-    """The first `count` lanes as they are, and the others as 0."""
+def _keeping_lanes(comparison: str) -> Any:
+    @intrinsic
+    def kept(typing: Any, lanes: Any, number: Any) -> Any:
+        def compile_it(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            numbers = ir.Constant(ir.VectorType(ir.IntType(64), WIDTH), list(range(WIDTH)))
+            is_kept = builder.icmp_signed(comparison, numbers, _in_every_lane(builder, values[1]))
+            return builder.select(is_kept, values[0], ir.Constant(_DOUBLES, None))
 
-    def compile_it(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        numbers = ir.Constant(ir.VectorType(ir.IntType(64), WIDTH), list(range(WIDTH)))
-        is_kept = builder.icmp_signed("<", numbers, _in_every_lane(builder, values[1]))
-        return builder.select(is_kept, values[0], ir.Constant(_DOUBLES, None))
+        return LANES(LANES, types.int64), compile_it
 
-    return LANES(LANES, types.int64), compile_it
+    return kept
+
+
+first_lanes = _keeping_lanes("<")
+"""Takes some lanes and a count, and gives the first so many as they are, and the others as 0."""
+one_lane = _keeping_lanes("==")
+"""Takes some lanes and an index, and gives that one as it is, and the others as 0."""
 
 
 @intrinsic

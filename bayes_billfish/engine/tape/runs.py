@@ -2,6 +2,8 @@
 
 First each sum of products becomes one instruction. Then neighbouring instructions that are alike, and do not rest on
 each other, become one run. A run lists its operands once for all its instructions, each in one of three forms.
+Results that are worked out together get whole lanes to themselves, for a processor is slow to read what it has just
+written in other pieces.
 """
 
 from typing import Any, NamedTuple
@@ -14,8 +16,10 @@ from .operations import ADD, MUL, Op
 
 SUMS = len(Op)
 """A run in which each result is a sum of products, with a term for each product: as a row of a matrix product is."""
-LONG_SUM = len(Op) + 1
-"""A run with one result, in which each term is a whole stretch of products: as the product of two vectors is."""
+LONG_SUMS = len(Op) + 1
+"""A run in which each term is a whole stretch of products, toward one result: as the product of two vectors is."""
+ROWS = len(Op) + 2
+"""Long sums of one term each, with the same vector on their right: as a matrix times a vector is."""
 
 # The forms of an operand: one slot for all, consecutive slots, or slots from a list. To any of them may be added:
 SAME, CONSECUTIVE, LISTED = 0, 1, 2
@@ -23,19 +27,20 @@ KNOWN = 4  # that it does not rest on the parameters, and so needs no gradient
 
 # The columns of the table of runs, and of the table of their terms. An operand is its form and then its start.
 OP, COUNT, FIRST_SLOT, FIRST_TERM, END_TERM, RUN_SIZE = range(6)
-LENGTH, LEFT, RIGHT, TERM_SIZE = 0, 1, 3, 5
+LEFT, RIGHT, LENGTH, RESULT, TERM_SIZE = 0, 2, 4, 5, 6
 
 _SHORTEST_STRETCH = 4  # that is worth a run of its own
 _MOST_LISTED_TERMS = 4  # of sums that are worth listing side by side
 
 
 class Runs(NamedTuple):
-    """The tables that the kernel reads, and the number of slots that it needs."""
+    """The tables that the kernel reads, the number of slots that it needs, and the slot of each instruction."""
 
     runs: np.ndarray
     terms: np.ndarray
     lists: np.ndarray
     slots: int
+    slot_of_result: np.ndarray
 
 
 class _Instructions(NamedTuple):
@@ -125,16 +130,17 @@ def _steady_count(pairs: Any, pair: int, size: int, most: int) -> int:
 
 @inner
 def _stretch(pairs: Any, pair: int, size: int, most: int) -> int:
-    """How many groups to take together: a steady stretch of them, or else all up to the next long one."""
-    count = 0
-    while count < most:
-        steady = _steady_count(pairs, pair + count * size, size, most - count)
-        if steady >= (WIDTH if count else _SHORTEST_STRETCH):
-            return count or steady
-        if size > _MOST_LISTED_TERMS:
-            return 1
-        count += 1
-    return count
+    """How many groups to take together: a steady stretch of them, or else whole lanes up to the next."""
+    steady = _steady_count(pairs, pair, size, most)
+    if size > _MOST_LISTED_TERMS:
+        return steady if steady >= _SHORTEST_STRETCH else 1
+    if steady >= min(most, WIDTH):
+        return steady
+    for count in range(WIDTH, most, WIDTH):
+        next_lanes = min(most - count, WIDTH)
+        if _steady_count(pairs, pair + count * size, size, next_lanes) == next_lanes:
+            return count
+    return most
 
 
 @inner
@@ -157,42 +163,91 @@ def _write_term(pairs: Any, pair: int, stride: int, length: int, known: Any, ter
     return listed
 
 
+@inner
+def _put_consecutive_first(term: Any) -> None:
+    """Order the two factors of a product, so that the kernel needs a quick way for only one order."""
+    if term[RIGHT] & CONSECUTIVE and not term[LEFT] & CONSECUTIVE:
+        for i in range(2):
+            term[LEFT + i], term[RIGHT + i] = term[RIGHT + i], term[LEFT + i]
+
+
+@inner
+def _whole_lanes(slot: int) -> int:
+    return (slot + WIDTH - 1) // WIDTH * WIDTH
+
+
 @kernel
-def _write_runs(ops: Any, starts: Any, pairs: Any, known: Any, runs: Any, terms: Any, lists: Any) -> tuple[Any, ...]:
-    """Fill the last three arrays, and return how much of each was used. `known` is the range of the constants."""
+def _write_runs(
+    ops: Any, starts: Any, pairs: Any, known: Any, places: Any, runs: Any, terms: Any, lists: Any
+) -> tuple[Any, ...]:
+    """Fill the last four arrays, and return how much of the last three was used.
+
+    `known` is the range of the constants. `places` takes each slot of the `pairs` to its place in the kernel's memory.
+    """
     run = term = listed = instruction = alike_until = np.int64(0)
+    free = known[1]
+    were_several = False
+    has_room = False  # in the last run, for another long sum
     while instruction < len(ops):
-        slot = known[1] + instruction
         if instruction == alike_until:
-            alike_until = _alike_until(ops, starts, pairs, instruction, slot)
+            alike_until = _alike_until(ops, starts, pairs, instruction, known[1] + instruction)
+            are_several = alike_until > instruction + 1
+            free = _whole_lanes(free) if are_several or were_several else free
+            were_several = are_several
+            for pair in range(starts[instruction], starts[alike_until]):
+                pairs[pair, 0] = places[pairs[pair, 0]]
+                pairs[pair, 1] = places[pairs[pair, 1]]
         pair = starts[instruction]
         end = starts[instruction + 1]
         size = end - pair
         count = _stretch(pairs, pair, size, alike_until - instruction)
         is_long_sum = count == 1 and size > _MOST_LISTED_TERMS
-        runs[run, OP] = LONG_SUM if is_long_sum else ops[instruction]
-        runs[run, COUNT] = count
-        runs[run, FIRST_SLOT] = slot
-        runs[run, FIRST_TERM] = term
+        if not (is_long_sum and has_room):
+            runs[run, OP] = LONG_SUMS if is_long_sum else ops[instruction]
+            runs[run, COUNT] = 0
+            runs[run, FIRST_SLOT] = free
+            runs[run, FIRST_TERM] = term
+            run += 1
+        own = runs[run - 1]
         while pair < end:
             stride = np.int64(1) if is_long_sum else size
             length = _stretch(pairs, pair, stride, end - pair) if is_long_sum else count
             listed = _write_term(pairs, pair, stride, length, known, terms[term], lists, listed)
+            terms[term, RESULT] = own[COUNT]
+            if ops[instruction] in (MUL, SUMS):
+                _put_consecutive_first(terms[term])
             pair += length if is_long_sum else 1
             term += 1
-        runs[run, END_TERM] = term
-        run += 1
-        instruction += count
+        for _ in range(count):
+            places[known[1] + instruction] = free
+            free += 1
+            own[COUNT] += 1
+            instruction += 1
+        own[END_TERM] = term
+        has_room = bool(is_long_sum and instruction < alike_until and own[COUNT] < WIDTH)
     return run, term, listed
+
+
+def _are_rows(runs: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    """Which runs are those of a matrix times a vector."""
+    sizes = runs[:, END_TERM] - runs[:, FIRST_TERM]
+    first_of_run = terms[np.repeat(runs[:, FIRST_TERM], sizes)]
+    is_row = (terms[:, LEFT] & CONSECUTIVE > 0) & (terms[:, RIGHT] == CONSECUTIVE)
+    is_row &= (terms[:, [RIGHT + 1, LENGTH]] == first_of_run[:, [RIGHT + 1, LENGTH]]).all(axis=1)
+    return (runs[:, OP] == LONG_SUMS) & (sizes == runs[:, COUNT]) & np.logical_and.reduceat(is_row, runs[:, FIRST_TERM])
 
 
 def in_runs(code: np.ndarray, dimension: int, constants: int) -> Runs:
     """The rows of a tape that has no inputs. Its slots are so many parameters, so many constants, and the results."""
     first = dimension + constants
     ops, starts, pairs = _with_sums_joined(code, first, one=dimension + 1)
+    places = np.arange(first + ops.size, dtype=np.int32)
     runs = np.empty((ops.size, RUN_SIZE), np.int32)
     terms = np.empty((starts[-1], TERM_SIZE), np.int32)
     lists = np.empty(2 * starts[-1], np.int32)
-    run_count, term_count, listed = _write_runs(ops, starts, pairs, (dimension, first), runs, terms, lists)
+    run_count, term_count, listed = _write_runs(ops, starts, pairs, (dimension, first), places, runs, terms, lists)
+    runs = runs[:run_count].copy()
+    terms = terms[:term_count].copy()
+    runs[_are_rows(runs, terms), OP] = ROWS
     padded = np.append(lists[:listed], np.zeros(WIDTH, np.int32))  # the last lanes may read past the end
-    return Runs(runs[:run_count].copy(), terms[:term_count].copy(), padded, first + ops.size)
+    return Runs(runs, terms, padded, int(places[-1]) + 1, places[first:])
