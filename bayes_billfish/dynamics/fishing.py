@@ -11,6 +11,7 @@ from ..arrays import (
     column_sums,
     end_to_end,
     exp,
+    expm1,
     log,
     maximum,
     mean_decay,
@@ -78,27 +79,28 @@ def fishing_for(catches: Array, N: Array, M: Array, gears: Gears, steps: int) ->
     """
     sexes = shape_of(N)[-2]
     N = end_to_end(N)
-    M = end_to_end(M)
-    killed = end_to_end(gears.killed)
     yielded = end_to_end(gears.yielded)
+    killed = end_to_end(gears.killed)
+    M = end_to_end(M)
 
     highest = HIGHEST_F / (catches + _TINY)
-    F_per_catch = 1 / (row_sums(yielded, N * exp(-M / 2)) + _TINY)
+    F_per_catch = 1 / maximum(row_sums(yielded, N * exp(-M / 2)), _TINY)
     harvest = minimum(total(catches * F_per_catch), _MOST_HARVEST)
     F_per_catch = F_per_catch / (1 - harvest / 2)
     for step in range(steps + 1):
         F_per_catch = minimum(F_per_catch, highest)
         F = catches * F_per_catch
         F_at_age = column_sums(killed, F)
-        Z = F_at_age + M
-        mean_numbers = N * mean_decay(Z)
-        mean_stocks = row_sums(yielded, mean_numbers) + _TINY
+        minus_Z = (-_TINY - M) - F_at_age
+        mean_numbers = N * (expm1(minus_Z) / minus_Z)
+        mean_stocks = maximum(row_sums(yielded, mean_numbers), _TINY)
         supplied = F_per_catch * mean_stocks
         if step == steps:
             break
         # The share by which each fleet's mean stock falls for a share more of all the F.
-        losses = row_sums(yielded, F_at_age * (mean_numbers + (mean_numbers - N) / Z)) / mean_stocks
-        rise = -total(F * log(supplied)) / (total(F * (1 - losses)) + _TINY)
+        fewer_fish = F_at_age * mean_numbers + F_at_age * ((N - mean_numbers) / minus_Z)
+        losses = row_sums(yielded, fewer_fish) / mean_stocks
+        rise = total(F * log(supplied)) / (total(F * (losses - 1)) - _TINY)
         rise = maximum(minimum(rise, _LONGEST_STEP), -_LONGEST_STEP)
         F_per_catch = exp(losses * rise) / mean_stocks
     return Fishing(F, supplied, _by_sex_and_age(F_at_age, sexes), _by_sex_and_age(mean_numbers, sexes))

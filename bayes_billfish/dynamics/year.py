@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, as_array, column, cumsum, exp, join, mean_decay, stack
+from ..arrays import Array, as_array, column, cumsum, exp, join, maximum, mean_decay, stack
 from .fishing import Fishing
 from .mortality import survivorship
 
@@ -172,14 +172,14 @@ def one_year(
                 recruits = recruits(
                     _own_parents(cycle, state, biology, recruits, fish) if are_at_own_spawning else parents
                 )
-            N = N + cycle.one_recruit * for_each_fish(recruits)
+            N = maximum(N + cycle.one_recruit * for_each_fish(recruits), 0.0)  # a tape then has them in one piece
         starts.append(N)
         fishing.append(fish(season, N))
         F_at_age = fishing[-1].F_at_age
         if season == cycle.spawning_season:
             spawned = cycle.spawning_of(N, F_at_age, biology)
             parents = spawned if cycle.first_age == 0 else parents
-        N = N * exp(-(F_at_age + biology.M))
+        N = N * exp(-biology.M - F_at_age)
 
     spawnings = join([state.spawnings[..., 1:], column(spawned)]) if cycle.first_age > 1 else column(spawned)
     F, supplied, F_at_age, mean_numbers = zip(*fishing, strict=True)

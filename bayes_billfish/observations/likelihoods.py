@@ -88,12 +88,12 @@ class Multinomial:
         ways = gammaln(n + 1).sum(axis=-1) - gammaln(y + 1).sum(axis=-1)
         if theta is None:
             return ways + (y * log(p)).sum(axis=-1)
-        alpha = theta * size * p
         total = theta[..., first] * n
+        alpha = total[..., np.repeat(np.arange(first.size), np.diff(self.bounds))] * p
         return (
             ways
             + (gammaln(y + alpha) - gammaln(alpha)).sum(axis=-1)
-            + (gammaln(total) - gammaln(n + total)).sum(axis=-1)
+            - (gammaln(n + total) - gammaln(total)).sum(axis=-1)
         )
 
     def _from_here(self, x: np.ndarray) -> np.ndarray:

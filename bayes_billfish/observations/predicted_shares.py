@@ -13,6 +13,7 @@ from .base import NEVER_ZERO
 # Past this θ the Dirichlet-multinomial is the multinomial, to 1 part in 100,000 of its variance. Far past it, its log
 # gammas cancel to rounding error, in which a chain that strays there finds a false mode.
 _HIGHEST_THETA = 1e5
+_STRAY_FISH = 1e-200  # in each class, so that a catch of nothing has shares too
 _NORMAL_TAIL = 1e-14  # its rounding error, below which the share of a length class means nothing
 
 
@@ -38,14 +39,16 @@ class Catch(NamedTuple):
         """The fish that are caught in each class."""
         sexes = population.sexes_in(self.sex)
         caught = sum(population.catch(sex, self.fleet, self.year, self.season, self.cells) for sex in sexes)
-        return gather(caught + 1e-200, self.matrix)
+        return gather(caught, self.matrix)
 
     def shares(self, population: Aged) -> Array:
         """Each class's share of the catch. None is exactly 0."""
         caught = self.in_classes(population)
         least = self.added_share + (NEVER_ZERO if self.cells is None else _NORMAL_TAIL)
-        scale = 1 / (1 + least * self.matrix.shape[1])
-        return caught * (scale / total(caught)) + least * scale
+        classes = self.matrix.shape[1]
+        scale = 1 / (1 + least * classes)
+        per_fish = scale / (total(caught) + _STRAY_FISH * classes)
+        return caught * per_fish + (_STRAY_FISH * per_fish + least * scale)
 
 
 def with_theta(population: Population, key: str, p: Array) -> tuple[Array, ...]:
@@ -82,8 +85,8 @@ class SexShares:
     def __call__(self, population: Aged) -> tuple[Array, ...]:
         parts = []
         for catch in self.catches:
-            females = catch._replace(sex="female").in_classes(population)
-            males = catch._replace(sex="male").in_classes(population)
+            females = catch._replace(sex="female").in_classes(population) + _STRAY_FISH
+            males = catch._replace(sex="male").in_classes(population) + _STRAY_FISH
             both = females + males
             side_by_side = np.arange(2 * catch.matrix.shape[1]).reshape(2, -1).T.ravel()
             parts.append(join([females / both, males / both])[..., side_by_side] + NEVER_ZERO)

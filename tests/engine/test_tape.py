@@ -197,9 +197,9 @@ def test_the_tape_is_pymcs_model(make):
     assert geometry.problem.log_density(geometry.values(z[None]))[0] + left_out == approx(theirs(point)[1], abs=1e-6)
 
 
-def test_the_dirichlet_multinomial_takes_one_instruction_for_each_class():
+def test_the_dirichlet_multinomial_takes_one_instruction_for_each_class_and_one_for_the_sample():
     problem = problem_of(plan := plan_for(bb.load_stock("swordfish")))
-    assert np.sum(cache.tape_for(problem).code[:, 0] == Op.RISING) == plan.observations[0].observed.size
+    assert np.sum(cache.tape_for(problem).code[:, 0] == Op.RISING) == plan.observations[0].observed.size + 1
 
 
 def test_each_terms_weight_is_an_input_of_the_same_tape():
