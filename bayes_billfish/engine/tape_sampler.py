@@ -1,6 +1,7 @@
 """Running nutpie's NUTS on a tape."""
 
 import inspect
+from contextlib import suppress
 from itertools import count
 from typing import Any
 
@@ -81,7 +82,7 @@ def run_nutpie(
             except TimeoutError:
                 continue
     except BaseException:
-        if not running.is_finished:
+        with suppress(Exception):  # it may have stopped already, and `is_finished` raises if it has not
             running.cancel()
         raise
     return route.read(trace, request.draws * effort.thin)

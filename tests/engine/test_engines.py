@@ -86,3 +86,21 @@ def test_a_higher_peak_is_found_beyond_a_raised_coordinate():
     with mock.patch.object(mode, "_RAISED", 4.0):
         highest, *others = mode.peaks_around(density, first, [0, 1], [])
     assert highest.z == pytest.approx([3, 4], abs=1e-3) and others[-1].height == pytest.approx(0, abs=1e-3)
+
+
+def test_an_interruption_stops_the_sampler():
+    """If its threads ran on, they would read a tape that had been freed."""
+    import nutpie
+
+    def interrupt(step):
+        if step.startswith("Sampling"):
+            raise KeyboardInterrupt
+
+    def watched(*args, **options):
+        samplers.append(mock.Mock(wraps=sample(*args, **options)))
+        return samplers[-1]
+
+    sample, samplers = nutpie.sample, []
+    with mock.patch("nutpie.sample", watched), pytest.raises(KeyboardInterrupt):
+        bb.assess(small(), draws=100_000, progress=interrupt)
+    samplers[-1].cancel.assert_called_once()
