@@ -17,9 +17,11 @@ from .yield_curve import YieldCurve, peak_of_yield
 
 _HIGHEST_F = 8.0  # a curve that still rises there has no peak that a production curve could stand for
 _GRID_STEP = np.log(2.0) / 2
-_LOG_F_GRID = np.log(_HIGHEST_F) + _GRID_STEP * np.arange(-22, 1)
+_GRID_STEPS = 22  # down from the highest F, to about 0.004
+_LOG_F_GRID = np.log(_HIGHEST_F) + _GRID_STEP * np.arange(-_GRID_STEPS, 1)
 _NEWTON_STEPS = 5
 _NUDGE = 3e-4  # in ln F, for the slope and the curvature
+_NEVER_ZERO = 1e-300  # added to a divisor
 _CLOSE_ENOUGH = 1e-3  # as a share of FMSY
 
 
@@ -32,48 +34,56 @@ class Productivity(NamedTuple):
 
     @property
     def has_peak(self) -> Array:
+        """Whether yield peaks below the highest F that is searched."""
         return self.F < 0.999 * _HIGHEST_F
 
 
 def _log_F_at_peak(yield_at: Callable[[Array], Array], draw_axes: int) -> Array:
-    """The best point of a grid, and then Newton's steps within a shrinking bracket. Trials run along a first axis."""
-    grid, nudges = (np.reshape(x, (-1, *[1] * draw_axes)) for x in (_LOG_F_GRID, [-_NUDGE, 0, _NUDGE]))
-    heights = stop_gradient(yield_at(exp(grid)))
-    log_F = where(heights < heights.max(axis=0), _LOG_F_GRID[0], grid).max(axis=0)
+    """The ln F of the highest yield: the best point of a grid, and then Newton's steps within a shrinking bracket.
+
+    The trial values of F run along a first axis, before those of the draws.
+    """
+    shape_of_trials = (-1,) + (1,) * draw_axes
+    grid = np.reshape(_LOG_F_GRID, shape_of_trials)
+    nudges = np.reshape([-_NUDGE, 0, _NUDGE], shape_of_trials)
+    yields = stop_gradient(yield_at(exp(grid)))
+    log_F = where(yields < yields.max(axis=0), _LOG_F_GRID[0], grid).max(axis=0)
     low = log_F - _GRID_STEP
     high = minimum(log_F + _GRID_STEP, _LOG_F_GRID[-1])
     for _ in range(_NEWTON_STEPS):
         log_F = stop_gradient(log_F)
-        near = yield_at(exp(log_F + nudges))
+        near = yield_at(exp(log_F + nudges))  # just below this F, at it, and just above
         slope = (near[2] - near[0]) / (2 * _NUDGE)
-        bend = stop_gradient(2 * near[1] - near[0] - near[2]) / _NUDGE**2
+        curvature = stop_gradient(2 * near[1] - near[0] - near[2]) / _NUDGE**2  # positive at a peak
         low = where(slope > 0, log_F, low)
         high = where(slope > 0, high, log_F)
-        proposal = log_F + slope / maximum(bend, abs(slope) + 1e-300)
+        proposal = log_F + slope / maximum(curvature, abs(slope) + _NEVER_ZERO)  # a step of at most 1
         is_outside = abs(2 * proposal - low - high) > high - low + _NUDGE
         log_F = where(is_outside, (low + high) / 2, proposal)
     return log_F
 
 
 def productivity_of(sexes: Sequence[Fish]) -> Productivity:
+    """FMSY and BMSY / K at the peak of the equilibrium yield of these fish."""
     curve = YieldCurve(sexes)
 
     def yield_at(F: Array) -> Array:
         return curve.recruits(F) * curve.yield_per_recruit(F)
 
     def exploitable(F: Array) -> Array:
-        """For one recruit, at the start of the year."""
-        found = 0
+        """The exploitable biomass for one recruit, at the start of the year."""
+        total = 0
         for fish in sexes:
             alive = dynamics.survivorship(fish.M + column(F) * fish.selectivity, fish.spec.ages.plus_group)
-            found += fish.recruit_share * (alive * fish.landed_by_weight() * fish.weight(fish.ages)).sum(axis=-1)
-        return found
+            total += fish.recruit_share * (alive * fish.landed_by_weight() * fish.weight(fish.ages)).sum(axis=-1)
+        return total
 
-    F = exp(_log_F_at_peak(yield_at, yield_at(0.1).ndim))
+    draw_axes = yield_at(0.1).ndim  # any F would do
+    F = exp(_log_F_at_peak(yield_at, draw_axes))
     biomass = curve.recruits(F) * exploitable(F)
     return Productivity(FMSY=yield_at(F) / biomass, BMSY_K=biomass / exploitable(0.0), F=F)
 
 
-def misses_peak(found: Productivity, sexes: Sequence[Fish]) -> np.ndarray:
+def misses_peak(productivity: Productivity, sexes: Sequence[Fish]) -> np.ndarray:
     """The draws in which the steps ended elsewhere than at the solver's FMSY."""
-    return ~(abs(found.F / peak_of_yield(sexes).FMSY - 1) < _CLOSE_ENOUGH)
+    return ~(abs(productivity.F / peak_of_yield(sexes).FMSY - 1) < _CLOSE_ENOUGH)

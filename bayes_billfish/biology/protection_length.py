@@ -14,6 +14,11 @@ from .reference_points import lotka_table
 
 _HALVINGS = 24
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)  # for a mean over a standard normal
+_SHORTEST = 1e-9  # length
+_LEAST_VARIANCE = 1e-12
+_NEVER_ZERO = 1e-300  # added to the eggs, which are divided by their sum
+_SDS_PAST_ANY_FISH = 9
+_REPLACEMENT = 1 - 1e-12  # with room for rounding
 
 
 class Spawnings(NamedTuple):
@@ -29,41 +34,59 @@ class Spawnings(NamedTuple):
     length_sd: np.ndarray
 
     def worth_below(self, limit: np.ndarray) -> np.ndarray:
-        """Their total, if every female is caught on reaching this length."""
+        """The total worth of the spawnings, if every female is caught on reaching this length."""
         return (self.worth * normal_cdf((column(limit) - self.mean_length) / self.length_sd)).sum(axis=-1)
 
 
 def _eggs_at_length(fish: Fish, length: np.ndarray) -> np.ndarray:
-    """On any scale. Fecundity that goes by age, or by a table, is the same for all females of an age."""
+    """The eggs of a female of this length, on any scale.
+
+    Fecundity that goes by age, or by a table, is the same for all females of an age.
+    """
     fecundity = fish.spec.fecundity
     if fecundity is None or fecundity.of == "age" or fish.tabled("fecundity") is not None:
         return np.ones_like(length)
     size = fish.weight_of(length) if fecundity.of == "weight" else length
-    return np.ones_like(length) if size is None else fish.eggs_of(size) + 1e-300
+    if size is None:
+        return np.ones_like(length)
+    return fish.eggs_of(size) + _NEVER_ZERO
+
+
+def _lengths_of_mothers(fish: Fish, mean: np.ndarray, sd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and sd of length when each female counts by her eggs, from those when each counts once."""
+    eggs = [
+        weight * _eggs_at_length(fish, np.maximum(mean + z * sd, _SHORTEST))
+        for z, weight in zip(_NODES, _WEIGHTS, strict=True)
+    ]
+    mean_z = sum(z * laid for z, laid in zip(_NODES, eggs, strict=True)) / sum(eggs)
+    mean_z_squared = sum(z**2 * laid for z, laid in zip(_NODES, eggs, strict=True)) / sum(eggs)
+    variance_of_z = np.maximum(mean_z_squared - mean_z**2, _LEAST_VARIANCE)
+    return mean + mean_z * sd, sd * np.sqrt(variance_of_z)
 
 
 def spawnings_of(fish: Fish, survival_to_maturity: np.ndarray) -> Spawnings:
-    """Those of Au's (1998) equation 9. The last may lie beyond max_age and count in part; it is placed at max_age."""
+    """The spawnings that Au's (1998) equation 9 sums.
+
+    The last may lie beyond max_age and count in part; it is placed at max_age.
+    """
     alpha = np.nan_to_num(fish.age_at_maturity, posinf=0)
     last_age = np.maximum(fish.value("life_history.max_age"), alpha)
     table = lotka_table(fish, np.max(last_age))
     worth = table.births(survival_to_maturity) * np.exp(-fish["demography.target_r"] * table.ages)
-    mean = np.maximum(fish.length(np.minimum(table.ages, column(last_age))), 1e-9)
-    sd = fish.length_sd(mean)
-    eggs = [w * _eggs_at_length(fish, np.maximum(mean + z * sd, 1e-9)) for z, w in zip(_NODES, _WEIGHTS, strict=True)]
-    shift, square = (sum(z**power * x for z, x in zip(_NODES, eggs, strict=True)) / sum(eggs) for power in (1, 2))
-    spread = sd * np.sqrt(np.maximum(square - shift**2, 1e-12))
-    return Spawnings(*np.broadcast_arrays(np.atleast_2d(worth), mean + shift * sd, spread))
+    ages = np.minimum(table.ages, column(last_age))
+    mean = np.maximum(fish.length(ages), _SHORTEST)
+    mothers_mean, mothers_sd = _lengths_of_mothers(fish, mean, fish.length_sd(mean))
+    return Spawnings(*np.broadcast_arrays(np.atleast_2d(worth), mothers_mean, mothers_sd))
 
 
 def protection_length(spawnings: Spawnings) -> np.ndarray:
     """In each draw, the shortest limit that leaves enough spawning; `inf` where a whole life is not enough."""
     low = np.zeros(len(spawnings.worth))
-    high = np.max(spawnings.mean_length + 9 * spawnings.length_sd, axis=-1)
-    is_possible = spawnings.worth_below(high) >= 1 - 1e-12
+    high = np.max(spawnings.mean_length + _SDS_PAST_ANY_FISH * spawnings.length_sd, axis=-1)
+    is_possible = spawnings.worth_below(high) >= _REPLACEMENT
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        suffices = spawnings.worth_below(middle) >= 1 - 1e-12
+        suffices = spawnings.worth_below(middle) >= _REPLACEMENT
         low = np.where(suffices, low, middle)
         high = np.where(suffices, middle, high)
     return np.where(is_possible, high, np.inf)

@@ -1,13 +1,15 @@
 """How far the sampler has come, in words."""
 
-_BAR = 20  # characters
+_BAR_WIDTH = 20  # characters
+_MOST_SECONDS = 90  # a longer wait is given in minutes
 
 
 def progress_text(seconds: float, share: float | None) -> str:
-    """`share` is that of the draws which are done, if the sampler tells it."""
+    """A bar and the time left, from the share of draws that are done; or the time so far, if that is unknown."""
     if not share:
         return f"({seconds:.0f} s)"
-    left = seconds * (1 - share) / share
-    done = int(_BAR * share)
-    time = f"{left / 60:.0f} min" if left > 90 else f"{max(left, 1):.0f} s"
-    return f"[{'#' * done}{'-' * (_BAR - done)}] {share:.0%}, about {time} left"
+    seconds_left = seconds * (1 - share) / share
+    filled = int(_BAR_WIDTH * share)
+    bar = "#" * filled + "-" * (_BAR_WIDTH - filled)
+    time = f"{seconds_left / 60:.0f} min" if seconds_left > _MOST_SECONDS else f"{max(seconds_left, 1):.0f} s"
+    return f"[{bar}] {share:.0%}, about {time} left"

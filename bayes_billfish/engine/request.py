@@ -12,12 +12,13 @@ from .._plain import plain
 from ..errors import InputError
 
 ENGINES = ("auto", "pymc")
+_LIMITS = {"seed": (0, 2**63 - 1), "draws": (10, 10**9), "chains": (1, 64)}
 Say = Callable[[str], None]
-"""Is called with a few words at each step."""
+"""A function that is called with a few words at each step of a run."""
 
 
 def silent(step: str) -> None:
-    pass
+    """Report no progress."""
 
 
 def voice_of(progress: Say | bool | None) -> Say:
@@ -37,9 +38,10 @@ class Request:
     engine: str = "auto"
 
     def __post_init__(self) -> None:
-        for name, least, most in (("seed", 0, 2**63 - 1), ("draws", 10, 10**9), ("chains", 1, 64)):
+        for name, (least, most) in _LIMITS.items():
             value = plain(getattr(self, name))
-            if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+            is_whole = isinstance(value, Integral) and not isinstance(value, bool)
+            if not is_whole or not least <= int(value) <= most:
                 raise InputError(f"{name} is {value!r}. It must be a whole number from {least} to {most:,}.")
             object.__setattr__(self, name, int(value))
         if self.engine not in ENGINES:
@@ -51,6 +53,8 @@ class Request:
 
 
 class Effort(NamedTuple):
+    """How hard the sampler works: its tuning draws, its target rate of acceptance, and draws made for one kept."""
+
     tune: int
     target_accept: float
     thin: int = 1
@@ -77,7 +81,10 @@ STATISTICS = {
 
 
 def thin(x: np.ndarray, step: int) -> np.ndarray:
-    """Every so many draws, along the second axis. An alarm in a draw that is dropped goes to the one that is kept."""
+    """The last of every `step` draws, along the second axis.
+
+    An alarm, such as a divergence, in a draw that is dropped goes to the one that is kept.
+    """
     groups = x.reshape(len(x), -1, step, *x.shape[2:])
     return groups.any(axis=2) if x.dtype == bool else groups[:, :, -1]
 

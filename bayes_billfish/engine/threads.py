@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 _lock = threading.Lock()
-_holders: list[Any] = []
+_limits: list[Any] = []  # one for each fit that is running, with the earliest first
 
 
 @functools.cache
 def _controller() -> Any:
+    """The object that sets the number of threads of each linear-algebra library that is loaded."""
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
     from threadpoolctl import ThreadpoolController
 
@@ -27,21 +28,23 @@ def _let_any_thread_set_limits() -> None:
 
 @contextlib.contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """BLAS rounds differently on several threads, which would change the draws of a seed. Its idle threads also
-    spin on the cores that the chains need.
+    """Keep BLAS, the linear-algebra library, to one thread within this block.
+
+    It rounds differently on several threads, which would change the draws of a seed. Its idle threads also spin on
+    the cores that the chains need.
 
     Fits may overlap in threads. Each sets the limit, which some libraries keep for each thread, and the last one
     out restores what the first one found.
     """
     with _lock:
         _let_any_thread_set_limits()
-        _holders.append(_controller().limit(limits=1, user_api="blas"))
+        _limits.append(_controller().limit(limits=1, user_api="blas"))
     try:
         yield
     finally:
         with _lock:
-            earliest = _holders.pop()
+            limit = _limits.pop()
             _let_any_thread_set_limits()
-            if not _holders:
-                earliest.restore_original_limits()
+            if not _limits:
+                limit.restore_original_limits()
                 _let_any_thread_set_limits()

@@ -6,6 +6,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 @functools.cache
 def installed(library: str) -> str:
+    """The installed version of a library, or "(absent)"."""
     try:
         return version(library)
     except PackageNotFoundError:
