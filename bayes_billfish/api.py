@@ -13,7 +13,7 @@ from .engine.request import Request, Say, silent, voice_of
 from .engine.threads import one_blas_thread
 from .inference.inventory import all_warnings
 from .inference.retrospective import peels_of, refit_peels
-from .inference.run import run, run_extended
+from .inference.run import Run, run, run_extended
 from .inference.stock import Stock, load_stock, plan_for
 from .results import storage
 from .results.assigned import Quantity, with_assigned
@@ -167,7 +167,8 @@ def assess(
     for doubt in all_warnings(plan_for(stock)):
         warnings.warn(doubt, stacklevel=2)
     fit = assess_quietly(stock, request, voice_of(progress), extend)
-    if note := engine_note(fit):
+    note = engine_note(fit)
+    if note:
         warnings.warn(note, stacklevel=2)
     if fit.tree.attrs["converged"] == 0:
         warnings.warn(f"The fit of {fit.stock.name} did not converge. See fit.checks().", stacklevel=2)
@@ -183,16 +184,26 @@ def assess_quietly(
     before_peels: Callable[[Fit], object] | None = None,
     before_retry: Callable[[Fit], object] | None = None,
 ) -> Fit:
-    """`before_peels` is given the main fit, if a retrospective analysis is about to refit the stock; and
-    `before_retry` a long first try that did not converge."""
+    """Fit a stock as `assess` does, but leave the warnings to the caller.
+
+    Args:
+        before_peels: Is called with the main fit, if a retrospective analysis is about to refit the stock.
+        before_retry: Is called with a long first try that did not converge.
+    """
+
+    def keep_first_try(first_try: Run) -> None:
+        if before_retry:
+            before_retry(Fit(make_tree(first_try), stock))
+
     plan = plan_for(stock)
     if extend is None:
-        draws = run(plan, request, say, before_retry and (lambda first: before_retry(Fit(make_tree(first), stock))))
+        draws = run(plan, request, say, keep_first_try if before_retry else None)
     else:
         import_old_arviz()
         from .inference.extending import extended
 
-        draws = run_extended(plan, extended(plan, extend, taken=QUANTITIES), request, say)
+        extension = extended(plan, extend, taken=QUANTITIES)
+        draws = run_extended(plan, extension, request, say)
     say("Solving for reference points")
     fit = Fit(make_tree(draws), stock)
     if draws.samples:
@@ -203,6 +214,7 @@ def assess_quietly(
 
 
 def _with_peels(fit: Fit, request: Request, say: Say, before_peels: Callable[[Fit], object] | None) -> Fit:
+    """The fit with its retrospective analysis. If that fails, the fit is kept, with a record of the failure."""
     plan = plan_for(fit.stock)
     setbacks = list[str]()
     peels = []
@@ -210,7 +222,11 @@ def _with_peels(fit: Fit, request: Request, say: Say, before_peels: Callable[[Fi
         peels = peels_of(plan).plans
     if peels and before_peels:
         before_peels(fit)
-    if peels and (refits := refit_peels(peels, request, fit.tree.attrs["engine"] == "tape", say, setbacks)):
+    refits = []
+    if peels:
+        side_by_side = fit.tree.attrs["engine"] == "tape"
+        refits = refit_peels(peels, request, side_by_side, say, setbacks)
+    if refits:
         with going_on_without("The retrospective analysis", setbacks):
             fit = Fit(with_refits(fit.tree, plan, refits), fit.stock)
     record_setbacks(fit.tree, setbacks)

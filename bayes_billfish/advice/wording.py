@@ -7,7 +7,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .._numbers import NO_ROOT, estimate, limit, number, percent, rounded, with_interval
-from ..inference.inventory import fixed_note, idle_data, reading_notes, unused_note
+from ..inference.inventory import fixed_note, idle_data, unused_note
+from ..inference.table_accounts import reading_notes
 from ..populations import rules_of
 from ..results.cells import thinning_notes
 from ..results.datasets import homes

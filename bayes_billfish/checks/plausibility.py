@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..biology.fish import Fish
 from ..dynamics.mortality import CM_PER_UNIT
 from ..results.result import Result, draw_count, plan_of, population_of
-from ..stock.data.sources import PLAUSIBLE_KG
+from ..stock.data.column_checks import PLAUSIBLE_KG
 from .record import Check, judge
 
 _MOST_IMPLAUSIBLE = 0.1  # of the priors' draws

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..inference.inventory import CONFIRM, idle_data, tables_in_use
+from ..inference.inventory import CONFIRM, idle_data
+from ..inference.table_accounts import tables_in_use
 from ..results.earlier_versions import changes_since_saved, is_earlier, version_of
 from ..results.other_settings import not_repeated
 from ..results.result import Result, plan_of

@@ -67,7 +67,8 @@ def _show_priors(plan: "Plan") -> None:
 
 def _show_tables_and_notes(plan: "Plan") -> None:
     """Print what was read from each table, and the notes on the stock's keys."""
-    from ..inference.inventory import describe_table, tables_in_use, unused_note
+    from ..inference.inventory import unused_note
+    from ..inference.table_accounts import describe_table, tables_in_use
 
     for title, table in tables_in_use(plan):
         terminal.say(f"{title}: {table.name}", "bold")

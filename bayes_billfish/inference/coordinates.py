@@ -1,7 +1,7 @@
 """Changes of coordinates that straighten a curved ridge in the posterior, and leave the priors as they are.
 
-A change takes a few of the unconstrained parameters. It is written once, for arrays of draws and for a tape. A recast
-needs the population too, so it is recorded with the model.
+A change takes a few of the unconstrained parameters, which lie at its `places` among them all. It is written once,
+for arrays of draws and for a tape. A recast needs the population too, so it is recorded with the model.
 """
 
 import math
@@ -19,6 +19,10 @@ from ..populations import catch_driven_from
 from ..stock.priors.parameters import Parameter
 from .plan import Plan
 
+_POSITIVE = (0, math.inf)
+_UNBOUNDED = (-math.inf, math.inf)
+_YOUNG_AND_OLD = (0.1, 0.9)  # quantiles of the ages of the aged fish
+
 
 @dataclass(frozen=True)
 class TotalMortality:
@@ -31,6 +35,7 @@ class TotalMortality:
         return np.stack([np.logaddexp(log_M, log_F), log_F - log_M], axis=-1)
 
     def from_sampler(self, new: Array) -> tuple[Array, Array]:
+        """The usual ln M and ln F, and the log of the Jacobian."""
         log_Z = new[..., 0]
         log_odds = new[..., 1]
         log_M = log_Z - log1p(exp(log_odds))
@@ -68,6 +73,7 @@ class LengthsAtTwoAges:
         return np.stack([log_length, free_K, log_growth], axis=-1)
 
     def from_sampler(self, new: Array) -> tuple[Array, Array]:
+        """The usual ln Linf, unconstrained K and t0, and the log of the Jacobian."""
         log_length = new[..., 0]
         K = constrain(self.K.support, new[..., 1])
         log_still_to_grow = new[..., 2] - log(expm1(K * (self.old - self.young)))
@@ -85,52 +91,57 @@ class LengthsAtTwoAges:
         return usual, log_jacobian
 
 
-def _free(parameters: Mapping[str, Parameter], *keys: str) -> list[Parameter]:
-    """These parameters, or none unless all are uncertain."""
-    found = [parameters[key] for key in keys if key in parameters and parameters[key].is_free]
-    return found if len(found) == len(keys) else []
+def _all_free(parameters: Mapping[str, Parameter], *keys: str) -> list[Parameter]:
+    """The parameters with these keys; or an empty list, unless all of them are uncertain."""
+    free = [parameters[key] for key in keys if key in parameters and parameters[key].is_free]
+    return free if len(free) == len(keys) else []
 
 
 def candidates(plan: Plan, places: Mapping[str, slice]) -> Iterator[Change]:
     """The changes that might help. Bounded priors are left alone: new coordinates would turn a bound into a wall."""
-    positive = (0, math.inf)
-    unbounded = (-math.inf, math.inf)
-    aged = next((o.x for o in plan.observations if o.name == "length_at_age"), np.zeros(1))
-    young, old = np.quantile(aged, [0.1, 0.9]).tolist()
+    ages = next((data.x for data in plan.observations if data.name == "length_at_age"), np.zeros(1))
+    young, old = np.quantile(ages, _YOUNG_AND_OLD).tolist()
     for sex, parameters in plan.stock.parameters.items():
-        rates = _free(parameters, "life_history.M", "fishery.F") or _free(
-            parameters, "life_history.M", "fishery.initial_F"
-        )
-        if [p.support for p in rates] == [positive, positive]:
-            yield TotalMortality(tuple(places[p.name].start for p in rates))
-        growth = _free(parameters, "growth.Linf", "growth.K", "growth.t0")
-        if young < old and [p.support for p in growth[::2]] == [positive, unbounded]:
+        rates = _all_free(parameters, "life_history.M", "fishery.F")
+        if not rates:
+            rates = _all_free(parameters, "life_history.M", "fishery.initial_F")
+        if rates and all(rate.support == _POSITIVE for rate in rates):
+            yield TotalMortality(tuple(places[rate.name].start for rate in rates))
+        growth = _all_free(parameters, "growth.Linf", "growth.K", "growth.t0")
+        if not growth:
+            continue
+        Linf, K, t0 = growth
+        if young < old and Linf.support == _POSITIVE and t0.support == _UNBOUNDED:
             is_gompertz = plan.stock.specs[sex].growth.curve == "gompertz"
-            yield LengthsAtTwoAges(tuple(places[p.name].start for p in growth), growth[1], young, old, is_gompertz)
+            yield LengthsAtTwoAges(tuple(places[p.name].start for p in growth), K, young, old, is_gompertz)
 
 
 @np.errstate(all="ignore")
 def _to_sampler(plan: Plan, free: Draws) -> Draws:
+    """Draws of the free parameters, with MSY in place of the scale, and the states in the sampler's form."""
     population = catch_driven_from(plan.stock, complete(plan.stock, plan.parameters, free))
-    found = dict(free)
-    if scale := plan.scale:
-        found[scale.name] = free[scale.name] * np.exp(population.log_yield_per_scale())
+    for_sampler = dict(free)
+    scale = plan.scale
+    if scale:
+        for_sampler[scale.name] = free[scale.name] * np.exp(population.log_yield_per_scale())
     for name in (p.name for p in plan.free if p.is_state):
-        found[name] = population.states_to_sampler(name, free[name], plan.first_year_of_data)
-    return found
+        for_sampler[name] = population.states_to_sampler(name, free[name], plan.first_year_of_data)
+    return for_sampler
 
 
 @np.errstate(all="ignore")
 def _from_sampler(plan: Plan, free: Draws) -> Draws:
-    """The scale comes first, for the states rest on it."""
+    """The sampler's draws, as the usual parameters. The scale comes first, for the states rest on it."""
     values = dict(complete(plan.stock, plan.parameters, free))
-    found = dict(free)
+    usual = dict(free)
     population = catch_driven_from(plan.stock, values)
-    if scale := plan.scale:
-        values[scale.name] = found[scale.name] = free[scale.name] * np.exp(-population.log_yield_per_scale())
+    scale = plan.scale
+    if scale:
+        usual[scale.name] = free[scale.name] * np.exp(-population.log_yield_per_scale())
+        values[scale.name] = usual[scale.name]  # the population reads it from here
     for name in (p.name for p in plan.free if p.is_state):
-        found[name] = population.states_from_sampler(name, free[name], plan.first_year_of_data)
-    return found
+        usual[name] = population.states_from_sampler(name, free[name], plan.first_year_of_data)
+    return usual
 
 
 def recast(plan: Plan) -> Recast:

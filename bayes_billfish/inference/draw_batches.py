@@ -14,16 +14,18 @@ from ..populations import Population, population_from
 from ..stock.description import Description
 from .plan import Plan
 
-_CHUNK = 2000  # draws at a time, which bounds the memory of arrays by age and length
-_VALUES = 3_000_000  # draws times cells of data at a time
-Found = TypeVar("Found")
+_MOST_DRAWS = 2000  # draws at a time, which bounds the memory of arrays by age and length
+_MOST_VALUES = 3_000_000  # draws times cells of data at a time
+Answer = TypeVar("Answer")
 
 
 def thinned_rows(draws: int, most: int) -> np.ndarray:
+    """The rows of at most `most` draws, evenly spaced."""
     return np.unique(np.linspace(0, draws - 1, min(draws, most)).astype(int))
 
 
 def at_rows(values: Values, rows: np.ndarray | slice) -> dict[str, Array]:
+    """Each parameter's values in these draws. A fixed one stays one number."""
     return {name: value[rows] if np.ndim(value) else value for name, value in values.items()}
 
 
@@ -33,11 +35,11 @@ def thinned(values: Values, draws: int, most: int) -> tuple[dict[str, Array], in
     return at_rows(values, rows), rows.size
 
 
-def _in_threads(work: Callable[[slice], Found], draws: int, most: int, threads: int) -> list[Found]:
-    """Its answer for each of the fewest equal blocks that have at `most` so many draws."""
+def _in_threads(work: Callable[[slice], Answer], draws: int, most: int, threads: int) -> list[Answer]:
+    """Split the draws into the fewest equal blocks of at most `most`, and give the answer of `work` for each."""
     from .._compile import cores
 
-    def quietly(block: slice) -> Found:
+    def quietly(block: slice) -> Answer:
         with np.errstate(all="ignore"):  # a draw that has no answer is counted by the checks
             return work(block)
 
@@ -50,38 +52,37 @@ def _in_threads(work: Callable[[slice], Found], draws: int, most: int, threads: 
 def over_draws(
     function: Callable[[Population, int], dict[Any, np.ndarray]], stock: Description, values: Values, draws: int
 ) -> dict[Any, np.ndarray]:
-    """Apply `function(population, its number of draws)` to blocks of draws, and join its arrays along the first
-    axis."""
+    """Apply `function(population, its number of draws)` to blocks of draws, and join its arrays by draw."""
 
     def of_block(block: slice) -> dict[Any, np.ndarray]:
         return function(population_from(stock, at_rows(values, block)), block.stop - block.start)
 
-    blocks = _in_threads(of_block, draws, _CHUNK, threads=4)
-    return {name: np.concatenate([found[name] for found in blocks]) for name in blocks[0]}
+    blocks = _in_threads(of_block, draws, _MOST_DRAWS, threads=4)
+    return {name: np.concatenate([arrays[name] for arrays in blocks]) for name in blocks[0]}
 
 
 def expectations(plan: Plan, values: Values, draws: int) -> dict[str, list[np.ndarray]]:
     """For each observation, its likelihood's arguments at every draw."""
 
-    def expect(population: Population, n: int) -> dict[tuple[str, int], np.ndarray]:
+    def expect(population: Population, count: int) -> dict[tuple[str, int], np.ndarray]:
         return {
-            (o.name, i): np.broadcast_to(argument, (n, o.observed.size))
-            for o in plan.observations
-            for i, argument in enumerate(o.expected(population))
+            (data.name, i): np.broadcast_to(argument, (count, data.observed.size))
+            for data in plan.observations
+            for i, argument in enumerate(data.expected(population))
         }
 
-    found = defaultdict(list)
+    arguments = defaultdict(list)
     for (name, _), argument in over_draws(expect, plan.stock, values, draws).items():
-        found[name].append(argument)
-    return found
+        arguments[name].append(argument)
+    return arguments
 
 
 def over_expectations(
-    function: Callable[[slice, dict[str, list[np.ndarray]]], Found], plan: Plan, values: Values, rows: np.ndarray
-) -> list[Found]:
+    function: Callable[[slice, dict[str, list[np.ndarray]]], Answer], plan: Plan, values: Values, rows: np.ndarray
+) -> list[Answer]:
     """Apply `function(a block's place among these draws, its expectations)` to as many at a time as memory allows."""
 
-    def of_block(block: slice) -> Found:
+    def of_block(block: slice) -> Answer:
         return function(block, expectations(plan, at_rows(values, rows[block]), rows[block].size))
 
-    return _in_threads(of_block, rows.size, max(_VALUES // plan.cells, 1), threads=2)
+    return _in_threads(of_block, rows.size, max(_MOST_VALUES // plan.cells, 1), threads=2)

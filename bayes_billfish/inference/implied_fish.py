@@ -15,15 +15,18 @@ _MATURE = "Mature, %"
 
 
 def _in_words(draws: np.ndarray) -> str:
+    """The median of some draws, with their 90% interval."""
     return with_interval(*np.quantile(draws, [0.5, 0.05, 0.95]))
 
 
 def _as_percent(shares: np.ndarray) -> str:
+    """The median of some shares as a whole percentage, with their 90% interval unless it has no width."""
     median, lower, upper = np.round(100 * np.quantile(shares, [0.5, 0.05, 0.95]))
     return f"{median:.0f}" if lower == upper else f"{median:.0f} ({lower:.0f} to {upper:.0f})"
 
 
 def _cell(header: str, at_age: np.ndarray | None, column: int) -> str:
+    """The text for one quantity at one age; empty if this sex has no such quantity."""
     if at_age is None:
         return ""
     return _as_percent(at_age[..., column]) if header == _MATURE else _in_words(at_age[..., column])

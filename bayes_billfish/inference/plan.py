@@ -21,8 +21,16 @@ from ..stock.keys.sections import Section
 from ..stock.priors.parameters import Parameter
 from .sharing import with_shared_values
 
-_CHECKED_VALUES = 16_000_000
+_CHECKED_VALUES = 16_000_000  # draws times cells of data
 _FEWEST_CHECKED_DRAWS = 400
+# A rough account of the memory that one draw takes.
+_BYTES_PER_VALUE = 32
+_BYTES_PER_CELL = 20  # of data
+_SINGLE_VALUES = 60
+_VALUES_PER_YEAR = 30
+_VALUES_PER_YEAR_AND_AGE = 3
+_VALUES_PER_AGE = 2  # for the stock, and again for each fleet
+# The keys of a stock file that can change without compiling the model again.
 _NOT_STRUCTURE = (
     "name",
     "description",
@@ -67,6 +75,7 @@ class Plan:
 
     @property
     def free(self) -> list[Parameter]:
+        """The parameters that are sampled."""
         return [p for p in self.parameters if p.is_free]
 
     @property
@@ -77,11 +86,12 @@ class Plan:
 
     @property
     def years_of_index(self) -> np.ndarray:
-        """Those in which any index has a value."""
-        return np.unique([year for o in self.observations if o.is_index for year in o.x])
+        """The years in which any index has a value."""
+        return np.unique([year for data in self.observations if data.is_index for year in data.x])
 
     @property
     def first_year_of_data(self) -> float:
+        """The first year of any index, or infinity if there is none."""
         return min(self.years_of_index, default=math.inf)
 
     @property
@@ -92,22 +102,25 @@ class Plan:
     @property
     def cells(self) -> int:
         """How many values the data have: one for each fish, year of an index, or class of a sample."""
-        return sum(o.observed.size for o in self.observations)
+        return sum(data.observed.size for data in self.observations)
 
     @property
     def checked_draws(self) -> int:
-        """At most so many draws are set against the data, cell by cell."""
+        """The most draws that are set against the data, cell by cell."""
         return max(_CHECKED_VALUES // max(self.cells, 1), _FEWEST_CHECKED_DRAWS)
 
     def inputs(self) -> dict[str, np.ndarray]:
         """The numbers that can change without compiling again: prior settings, fixed values and observations."""
-        found = {
-            f"{p.name}_prior_{k}": np.array(float(v)) for p in self.parameters for k, v in p.prior.numbers().items()
-        }
+        inputs = {}
+        for parameter in self.parameters:
+            for setting, value in parameter.prior.numbers().items():
+                inputs[f"{parameter.name}_prior_{setting}"] = np.array(float(value))
         for data in self.observations:
-            found |= {f"{data.name}_observed": data.observed, f"{data.name}_size": data.size}
-            found |= {f"{data.name}_scatter": data.scatter} if data.scatter.size else {}
-        return found | rules_of(self.stock).inputs()
+            inputs[f"{data.name}_observed"] = data.observed
+            inputs[f"{data.name}_size"] = data.size
+            if data.scatter.size:
+                inputs[f"{data.name}_scatter"] = data.scatter
+        return inputs | rules_of(self.stock).inputs()
 
     def structure(self) -> str:
         """A digest of everything but `inputs`. Whatever is not known to be an input counts as structure."""
@@ -115,23 +128,23 @@ class Plan:
         digest = hashlib.sha256()
         constants = (stock.ages, stock.schedules, stock.by_year, rules_of(stock).constants())
         parameters = [(p.name, p.shape, p.above_M, p.prior, p.given, p.wander, p.coords) for p in self.parameters]
-        observations = [(o.name, repr(o.likelihood), o.prediction, o.observed.shape) for o in self.observations]
+        observations = [
+            (data.name, repr(data.likelihood), data.prediction, data.observed.shape) for data in self.observations
+        ]
         Linf = [rounded_Linf(stock, sex) for sex in stock.sexes if "growth.Linf" in stock.parameters[sex]]
-        for part in _parts([stock.model.name, stock.specs, constants, parameters, observations, Linf]):
+        for part in _structure_as_bytes([stock.model.name, stock.specs, constants, parameters, observations, Linf]):
             digest.update(part)
         return digest.hexdigest()[:32]
 
     def refuse_too_many(self, draws: int) -> None:
         """Refuse draws that would not fit in memory, before any are made."""
-        stock = self.stock
-        yearly = (3 * stock.ages.size * len(stock.sexes) * stock.model.has_ages + 30) * rules_of(
-            stock
-        ).followed_years.size
-        a_draw = 32 * (60 + 2 * stock.ages.size * len(stock.sexes) * (1 + len(stock.spec.fishery.fleets)) + yearly)
-        for_data = 20 * self.cells * min(draws, self.checked_draws)
-        if (needed := draws * a_draw + for_data) <= MAX_DRAW_BYTES:
+        per_draw = _bytes_per_draw(self.stock)
+        per_checked_draw = _BYTES_PER_CELL * self.cells
+        for_data = per_checked_draw * min(draws, self.checked_draws)
+        needed = draws * per_draw + for_data
+        if needed <= MAX_DRAW_BYTES:
             return
-        allowed = max((MAX_DRAW_BYTES - for_data) // a_draw, MAX_DRAW_BYTES // (a_draw + 20 * self.cells))
+        allowed = max((MAX_DRAW_BYTES - for_data) // per_draw, MAX_DRAW_BYTES // (per_draw + per_checked_draw))
         instead = "use a random subsample of the fish" if for_data > needed / 2 else "follow fewer years or ages"
         raise InputError(
             f"{draws:,} draws of this stock need about {needed / 1e9:,.1f} GB, over the limit of "
@@ -139,20 +152,32 @@ class Plan:
         )
 
 
-def _parts(value: Any) -> Iterator[bytes]:
+def _bytes_per_draw(stock: Description) -> int:
+    """Roughly the memory that one draw's results take, apart from its predictions of the data."""
+    ages = stock.ages.size * len(stock.sexes)
+    per_year = _VALUES_PER_YEAR
+    if stock.model.has_ages:
+        per_year += _VALUES_PER_YEAR_AND_AGE * ages
+    by_year = per_year * rules_of(stock).followed_years.size
+    by_age = _VALUES_PER_AGE * ages * (1 + len(stock.spec.fishery.fleets))
+    return _BYTES_PER_VALUE * (_SINGLE_VALUES + by_age + by_year)
+
+
+def _structure_as_bytes(value: Any) -> Iterator[bytes]:
+    """The structure of a nested value, as bytes for a digest. A prior gives its form, and not its numbers."""
     if isinstance(value, Prior):
         value = (
             value.family,
             ascii(value.curve),
             value.is_truncated,
             value.lower > 0,
-            [n for n, _ in value.estimators],
+            [name for name, _ in value.estimators],
             list(value.numbers()),
         )
     if isinstance(value, Section):
         value = {key: item for key, item in value if key not in _NOT_STRUCTURE}
     if is_dataclass(value):
-        value = [type(value).__name__, *(getattr(value, each.name) for each in fields(value))]
+        value = [type(value).__name__, *(getattr(value, attribute.name) for attribute in fields(value))]
     if isinstance(value, Mapping):
         value = list(value.items())
     if isinstance(value, np.ndarray):
@@ -160,29 +185,38 @@ def _parts(value: Any) -> Iterator[bytes]:
     elif isinstance(value, list | tuple):
         yield b"["
         for item in value:
-            yield from _parts(item)
+            yield from _structure_as_bytes(item)
         yield b"]"
     else:
         yield ascii(value).encode() + b","
 
 
 def assemble(stock: Description, observations: list[Observation]) -> Plan:
-    extra = [p for o in observations for p in o.parameters]
-    replaced = {p.key for p in extra if "fleet" in p.labels}  # by one for each fleet
-    named = {p.name: p for p in (*(p for p in own_parameters(stock) if p.key not in replaced), *extra)}
-    parameters = with_shared_values(stock, [*named.values(), *rules_of(stock).parameters()])
+    """The plan for these data, with the parameters of the stock file, of the data and of the population model."""
+    of_data = [parameter for data in observations for parameter in data.parameters]
+    replaced = {p.key for p in of_data if "fleet" in p.labels}  # by one for each fleet
+    of_stock = [p for p in own_parameters(stock) if p.key not in replaced]
+    by_name = {p.name: p for p in of_stock + of_data}
+    parameters = with_shared_values(stock, [*by_name.values(), *rules_of(stock).parameters()])
     return Plan(stock, parameters, observations)
 
 
-def make_plan(stock: Description) -> Plan:
-    with np.errstate(all="ignore"):
-        rules_of(stock).check()
-        plan = assemble(stock, [data for kind in fitted_kinds(stock) for data in observe(stock, kind)])
-    everything = [p for found in (*(x.values() for x in stock.parameters.values()), plan.parameters) for p in found]
-    meanings = {(p.name, p.key, *p.labels.values()) for p in everything} | {
-        (o.name, o.title) for o in plan.observations
-    }
+def _refuse_same_names(plan: Plan) -> None:
+    """Refuse two different parameters, or sets of data, that would have one name in the model."""
+    stock = plan.stock
+    of_stock = [parameter for of_sex in stock.parameters.values() for parameter in of_sex.values()]
+    meanings = {(p.name, p.key, *p.labels.values()) for p in of_stock + plan.parameters}
+    meanings |= {(data.name, data.title) for data in plan.observations}
     for name, uses in Counter(name for name, *_ in meanings).items():
         if uses > 1:
             raise InputError(f"{stock.origin}: two fleets or indices would give the same name, {name}. Rename one.")
+
+
+def make_plan(stock: Description) -> Plan:
+    """Check a stock against its population model, make its data ready, and list its parameters."""
+    with np.errstate(all="ignore"):
+        rules_of(stock).check()
+        observations = [data for kind in fitted_kinds(stock) for data in observe(stock, kind)]
+        plan = assemble(stock, observations)
+    _refuse_same_names(plan)
     return plan

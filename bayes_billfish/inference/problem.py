@@ -1,4 +1,4 @@
-"""A plan as an engine takes it."""
+"""Turning a plan into the problem that an engine samples, and starting the engine at its mode."""
 
 from dataclasses import replace
 from functools import partial
@@ -29,12 +29,15 @@ _NEVER = 1e-60  # a share this small is a class that the model rules out
 
 
 def _build(plan: Plan) -> Graph:
+    """The plan's PyMC model. PyMC is slow to load, so it is imported only here."""
     from .model import build
 
-    return build(plan)[0]
+    graph, _ = build(plan)
+    return graph
 
 
 def _log_likelihood(data: Observation, expected: list[np.ndarray]) -> np.ndarray:
+    """The terms of the log likelihood of one set of data, whose cells may be groups of fish."""
     if data.scatter.size:
         return grouped_fish.log_density(grouped_fish.Groups(data.size, data.observed, data.scatter), *expected)
     return data.likelihood.pointwise(data.observed, data.size, *expected)
@@ -61,6 +64,9 @@ def problem_of(plan: Plan) -> Problem:
     plan = replace(plan, observations=[grouped_fish.grouped(data) for data in plan.observations])
     variables = [Variable(p.name, p.shape, p.support, p.is_noise) for p in plan.free]
     spreads = {parameter.spread for parameter in plan.free}
+    may_hide_a_peak = []
+    if plan.stock.model.has_yearly_samples:
+        may_hide_a_peak = [p.name for p in plan.free if p.key.endswith(FALLING_SIDES)]
     return Problem(
         build=partial(_build, plan),
         structure=plan.structure(),
@@ -75,16 +81,19 @@ def problem_of(plan: Plan) -> Problem:
         spreads=[p.name for p in plan.free if p.name in spreads],
         changes=list(candidates(plan, places(variables))),
         summed=summed_places(plan, places(variables)),
-        may_hide_a_peak=[
-            p.name for p in plan.free if plan.stock.model.has_yearly_samples and p.key.endswith(FALLING_SIDES)
-        ],
+        may_hide_a_peak=may_hide_a_peak,
     )
 
 
-def _refuse_impossible_data(plan: Plan, best: Values) -> None:
-    for name, (p, *_) in expectations(plan, best, 1).items():
+def _refuse_impossible_data(plan: Plan, mode: Values) -> None:
+    """Refuse fish in a class where the model, at its mode, lets none be caught."""
+    for name, arguments in expectations(plan, mode, 1).items():
         data = next(data for data in plan.observations if data.name == name)
-        if data.style in ("composition", "returns") and (ruled_out := (p[0] < _NEVER) & (data.observed > 0)).any():
+        if data.style not in ("composition", "returns"):
+            continue
+        shares = arguments[0][0]  # of the only draw
+        ruled_out = (shares < _NEVER) & (data.observed > 0)
+        if ruled_out.any():
             raise InputError(
                 f"{data.table.name} has fish at {data.x_label.lower()} {data.x[ruled_out][0]:g}, where the stock file "
                 "lets none be caught. Change the selectivity or the age at first capture, or set fit_ages."

@@ -44,42 +44,43 @@ def _known_by(stock: Description, year: int) -> Description | None:
     if not indices:
         return None
     parameters = {
-        sex: {key: p for key, p in found.items() if "index" not in p.labels or p.labels["index"] in indices}
-        for sex, found in stock.parameters.items()
+        sex: {key: p for key, p in of_sex.items() if "index" not in p.labels or p.labels["index"] in indices}
+        for sex, of_sex in stock.parameters.items()
     }
     return replace(stock.with_data(sections | {"indices": indices}), tables=tables, parameters=parameters)
 
 
 class Peels(NamedTuple):
-    """Each peel's plan, after the last year of its data; and in words, why any others were left out."""
+    """The last year of data and the plan of each peel; and in words, why any other peels were left out."""
 
     plans: list[tuple[int, Plan]]
     reasons: list[str]
 
 
 def _removes_nothing(peel: Plan, whole: Plan) -> bool:
-    """Such a peel is the whole fit again, and would add a revision of exactly 0 to Mohn's rho."""
+    """Whether a peel is the whole fit again, and so would add a revision of exactly 0 to Mohn's rho."""
     same_priors = peel.stock.spec.models_section == whole.stock.spec.models_section
     return whole.stock.model.follows_catches and peel.cells == whole.cells and same_priors
 
 
 def peels_of(whole: Plan) -> Peels:
     """The plan without the last year, without the last two, and so on while enough of an index is left."""
-    found = Peels([], [])
+    peels = Peels([], [])
     for peeled, last_year in rules_of(whole.stock).peels():
-        if (known := _known_by(peeled, last_year)) is None:
-            found.reasons.append(f"No index is left by {last_year}.")
+        known = _known_by(peeled, last_year)
+        if known is None:
+            peels.reasons.append(f"No index is left by {last_year}.")
             break
         try:
             plan = make_plan(known)
         except InputError as error:
-            found.reasons.append(f"The data up to {last_year} cannot be fitted: {error}")
+            peels.reasons.append(f"The data up to {last_year} cannot be fitted: {error}")
             break
         if _removes_nothing(plan, whole):
-            found.reasons.append(f"No data come after {last_year}, so that peel would remove nothing.")
+            peels.reasons.append(f"No data come after {last_year}, so that peel would remove nothing.")
         else:
-            found.plans.append((last_year, plan))
-    return found
+            peels.plans.append((last_year, plan))
+    return peels
 
 
 class Refit(NamedTuple):
@@ -94,27 +95,32 @@ class Refit(NamedTuple):
 
 @one_blas_thread()
 def _refit(last_year: int, plan: Plan, request: Request) -> Refit:
-    samples = sample(start(plan, request.engine).engine, request, silent)
-    return Refit(
-        plan, last_year, complete(plan.stock, plan.parameters, samples.free), request.total_draws, samples.converged
-    )
+    """Sample the posterior of one peel."""
+    engine = start(plan, request.engine).engine
+    samples = sample(engine, request, silent)
+    values = complete(plan.stock, plan.parameters, samples.free)
+    return Refit(plan, last_year, values, request.total_draws, samples.converged)
 
 
 def refit_peels(
     peels: Sequence[tuple[int, Plan]], request: Request, side_by_side: bool, say: Say, setbacks: list[str]
 ) -> list[Refit]:
-    """Each has a thread, if they can run `side_by_side`: PyMC's compiler cannot. One that fails is left out."""
+    """Sample every peel. One that fails is left out, and added to the `setbacks`.
+
+    Each has a thread, if they can run `side_by_side`: PyMC's compiler cannot.
+    """
     from .._compile import cores
 
-    found: list[Refit] = []
+    refits: list[Refit] = []
     say(f"Retrospective analysis: {len(peels)} refits")
-    pool = ThreadPoolExecutor(max(2, cores() // request.chains) if side_by_side else 1)
+    threads = max(2, cores() // request.chains) if side_by_side else 1
+    pool = ThreadPoolExecutor(threads)
     try:
         futures = {last_year: pool.submit(_refit, last_year, plan, request) for last_year, plan in peels}
         for last_year, future in futures.items():
             with going_on_without(f"The refit to the data up to {last_year}", setbacks):
-                found.append(future.result())
-            say(f"Retrospective analysis: {len(found)} of {len(peels)} refits done")
+                refits.append(future.result())
+            say(f"Retrospective analysis: {len(refits)} of {len(peels)} refits done")
     finally:
         pool.shutdown(wait=False, cancel_futures=True)  # so that Ctrl-C waits for no further refit
-    return found
+    return refits

@@ -73,18 +73,23 @@ class Run:
     extended: Extended | None = None
 
 
-def _peels(plan: Plan, whole: Population, engine: str, say: Say, setbacks: list[str]) -> list[Population]:
+def _modes_of_peels(plan: Plan, whole: Population, engine: str, say: Say, setbacks: list[str]) -> list[Population]:
+    """The stock at its mode with no years removed, with one, and so on; or an empty list, if there is no peel."""
+    if plan.stock.model.follows_catches:  # its peels are sampled in full, later
+        return []
     modes = [whole]
     with going_on_without("The retrospective analysis", setbacks):
-        for last_year, peel in () if plan.stock.model.follows_catches else peels_of(plan).plans:
+        for last_year, peel in peels_of(plan).plans:
             say(f"Retrospective analysis: ending in {last_year}")
             modes.append(start(peel, engine).mode)
     return modes if len(modes) > 1 else []
 
 
 def _from_priors(plan: Plan, request: Request, is_sampled: bool) -> Run:
+    """A run with draws of the priors alone. It has fewer of them if a posterior is to follow."""
     plan.refuse_too_many(request.total_draws)
-    generators = Generators(*np.random.default_rng(request.seed).spawn(len(Generators._fields)))
+    streams = np.random.default_rng(request.seed).spawn(len(Generators._fields))
+    generators = Generators(*streams)
     count = request.total_draws
     if is_sampled:
         count = request.chains * min(request.draws, math.ceil(_PRIOR_DRAWS / request.chains))
@@ -92,47 +97,61 @@ def _from_priors(plan: Plan, request: Request, is_sampled: bool) -> Run:
     return Run(plan=plan, request=request, generators=generators, prior=prior, prior_draws=count, posterior=prior)
 
 
-def _with_posterior(found: Run, started: Started, say: Say, keep: Callable[[Run], object] | None = None) -> Run:
-    def of(samples: Samples) -> Run:
-        posterior = complete(found.plan.stock, found.plan.parameters, samples.free)
+def _with_posterior(prior_run: Run, started: Started, say: Say, keep: Callable[[Run], object] | None = None) -> Run:
+    """The run, with its posterior sampled. `keep` is called with a long first try that did not converge."""
+    plan = prior_run.plan
+
+    def run_with(samples: Samples) -> Run:
+        posterior = complete(plan.stock, plan.parameters, samples.free)
         return replace(
-            found, posterior=posterior, samples=samples, peaks=started.engine.peaks, engine_note=started.note
+            prior_run, posterior=posterior, samples=samples, peaks=started.engine.peaks, engine_note=started.note
         )
 
     def keep_first(samples: Samples) -> None:
         if keep:  # with generators of its own, so that saving it changes no later draw
-            keep(replace(of(samples), generators=copy.deepcopy(found.generators)))
+            keep(replace(run_with(samples), generators=copy.deepcopy(prior_run.generators)))
 
-    return of(sample(started.engine, found.request, say, keep_first))
+    samples = sample(started.engine, prior_run.request, say, keep_first)
+    return run_with(samples)
 
 
 def run(plan: Plan, request: Request, say: Say, keep: Callable[[Run], object] | None = None) -> Run:
-    """`keep` is given a long first try that did not converge."""
-    found = _from_priors(plan, request, plan.is_sampled)
+    """Draw from a plan's priors, and sample its posterior if it has data to fit.
+
+    `keep` is called with a long first try that did not converge.
+    """
+    draws = _from_priors(plan, request, plan.is_sampled)
     if not plan.is_sampled:
-        return found
+        return draws
     started = start(plan, request.engine, say)
-    found = _with_posterior(found, started, say, keep)
+    draws = _with_posterior(draws, started, say, keep)
     setbacks: list[str] = []
     if plan.stock.model.follows_catches and flat_catchabilities(plan):
         with going_on_without("The trial of the other prior on catchability", setbacks):
-            other = draws_under_other_q(plan, found.posterior, request, found.generators.other_q, say)
-            found = replace(found, under_other_q=other)
-    return replace(found, peels=_peels(plan, started.mode, request.engine, say, setbacks), setbacks=setbacks)
+            other = draws_under_other_q(plan, draws.posterior, request, draws.generators.other_q, say)
+            draws = replace(draws, under_other_q=other)
+    peels = _modes_of_peels(plan, started.mode, request.engine, say, setbacks)
+    return replace(draws, peels=peels, setbacks=setbacks)
 
 
 def run_extended(plan: Plan, extension: "Extension", request: Request, say: Say) -> Run:
-    """It has no retrospective analysis, for the user's terms may rest on the years that a peel removes."""
-    found = _from_priors(plan, request, is_sampled := plan.is_sampled or extension.is_informative)
-    rng = found.generators.extension
-    own = extension.draw_own_priors(found.prior, found.prior_draws, rng)
-    prior = posterior = extension.terms_at({**found.prior, **own}, found.prior_draws, rng)
+    """Run a plan whose model has a user's own terms too.
+
+    There is no retrospective analysis, for those terms may rest on the years that a peel removes.
+    """
+    is_sampled = plan.is_sampled or extension.is_informative
+    draws = _from_priors(plan, request, is_sampled)
+    rng = draws.generators.extension
+    own_priors = extension.draw_own_priors(draws.prior, draws.prior_draws, rng)
+    prior = extension.terms_at({**draws.prior, **own_priors}, draws.prior_draws, rng)
+    posterior = prior
     if is_sampled:
-        found = _with_posterior(found, start(plan, request.engine, say, extension), say)
-        assert found.samples
-        if found.samples.engine == "tape":
-            free = extension.from_unconstrained(found.samples.free)
-            found = replace(found, samples=replace(found.samples, free=free))
-        assert found.samples
-        posterior = extension.terms_at(found.samples.free, request.total_draws, rng)
-    return replace(found, extended=Extended(extension=extension, prior=prior, posterior=posterior))
+        started = start(plan, request.engine, say, extension)
+        draws = _with_posterior(draws, started, say)
+        samples = draws.samples
+        assert samples
+        if samples.engine == "tape":
+            samples = replace(samples, free=extension.from_unconstrained(samples.free))
+            draws = replace(draws, samples=samples)
+        posterior = extension.terms_at(samples.free, request.total_draws, rng)
+    return replace(draws, extended=Extended(extension=extension, prior=prior, posterior=posterior))

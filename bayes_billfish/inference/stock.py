@@ -40,6 +40,7 @@ class Stock:
 
     @property
     def scenarios(self) -> tuple[str, ...]:
+        """The names of the stock file's `[scenarios]`."""
         return tuple(self._description.spec.scenarios)
 
     def to_dict(self) -> dict[str, Any]:
@@ -89,6 +90,7 @@ class Stock:
 
 
 def description_of(stock: Stock) -> Description:
+    """The checked keys and the tables behind a `Stock`, for the package's own use."""
     return stock._description
 
 

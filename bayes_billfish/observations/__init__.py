@@ -15,4 +15,6 @@ def fitted_kinds(stock: Description) -> list[str]:
 
 def observe(stock: Description, kind: str) -> list[Observation]:
     """One kind of the stock's data, made ready for the model."""
-    return list(import_module(f".{kind}", __name__).observe(stock, getattr(stock.spec.data, kind)))
+    module = import_module(f".{kind}", __name__)
+    source = getattr(stock.spec.data, kind)
+    return list(module.observe(stock, source))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..biology.needs import need
 from ..errors import InputError
-from ..stock.data.sources import require, whole_ages
+from ..stock.data.column_checks import require, whole_ages
 from ..stock.description import Description
 from ..stock.keys.data_kinds import AgeComposition
 from ..tables.table import FEW, Table

@@ -15,7 +15,7 @@ from ..biology.needs import need
 from ..distributions.prior import STANDARD_NORMAL
 from ..errors import InputError
 from ..populations import Aged
-from ..stock.data.sources import refuse_codes, whole_ages
+from ..stock.data.column_checks import refuse_codes, whole_ages
 from ..stock.description import Description
 from ..stock.keys.data_kinds import AgeLengthKey
 from ..stock.labels import FleetName

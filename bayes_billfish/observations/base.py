@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..populations import Population, rules_of
-from ..stock.data.sources import check_sexes
+from ..stock.data.column_checks import check_sexes
 from ..stock.description import Description
 from ..stock.labels import FleetName
 from ..stock.priors.parameters import Parameter
@@ -70,7 +70,7 @@ class Observation:
             "shares" of binomial trials; a "composition"; the "returns" of tags; or counts "conditional" on a class.
         x, panels: Each cell's place along the figure's axis, and the label of its panel, if there are several.
         outcomes: If its style is "conditional", what each cell counts: an age, or 1 for females.
-        parameters: Those that the data call for beyond the stock file's.
+        parameters: The parameters that the data call for beyond the stock file's.
         samples: The counts, for the classical estimators and the checks of a catch curve.
         theta_key: The key of its Dirichlet-multinomial θ, if it has one. One among its `parameters` goes first.
         weight: It multiplies the log likelihood.
@@ -113,7 +113,9 @@ class Observation:
 
     def of_each_cell(self, attribute: str) -> np.ndarray:
         """The year or the sex of each cell's sample."""
-        return np.repeat([getattr(x, attribute) for x in self.samples], [x.counts.size for x in self.samples])
+        values = [getattr(sample, attribute) for sample in self.samples]
+        cells = [sample.counts.size for sample in self.samples]
+        return np.repeat(values, cells)
 
     @property
     def times(self) -> np.ndarray:
@@ -121,11 +123,12 @@ class Observation:
         return self.of_each_cell("year") + self.of_each_cell("season_start")
 
     def log_likelihood(self, expected: Sequence[Array]) -> np.ndarray:
-        """Its terms, with their weight."""
+        """The terms of the log likelihood, times the weight of these data."""
         return self.weight * self.likelihood.pointwise(self.observed, self.size, *expected)
 
     def expected(self, population: Population) -> tuple[Array, ...]:
-        return tuple(x * np.ones(self.observed.size) for x in self.prediction(population))
+        """The likelihood's arguments for a population, each with a value for every cell."""
+        return tuple(argument * np.ones(self.observed.size) for argument in self.prediction(population))
 
 
 def sexes_of(table: Table, stock: Description) -> tuple[Table, np.ndarray]:
@@ -143,6 +146,7 @@ def sexes_of(table: Table, stock: Description) -> tuple[Table, np.ndarray]:
 
 
 def note_pooled_years(table: Table) -> Table:
+    """The table, with a note that its years are pooled if it has several."""
     years = np.unique(table["year"][~np.isnan(table["year"])]) if "year" in table else np.zeros(0)
     if years.size < 2:
         return table
@@ -153,7 +157,8 @@ def note_pooled_years(table: Table) -> Table:
 
 def within_known_years(table: Table, stock: Description, years: np.ndarray, choose: str, otherwise: str = "") -> Table:
     """The rows whose `years` the population model knows. The remedies are to `choose` years, or `otherwise`."""
-    if (known := rules_of(stock).known_years) is None:
+    known = rules_of(stock).known_years
+    if known is None:
         return note_pooled_years(table)
     first, last = known
     is_known = (years >= first) & (years <= last)

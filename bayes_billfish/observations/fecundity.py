@@ -8,7 +8,7 @@ from ..arrays import Array, log
 from ..biology.needs import need
 from ..errors import InputError
 from ..populations.base import Population
-from ..stock.data.sources import doubt_weights
+from ..stock.data.column_checks import doubt_weights
 from ..stock.description import Description
 from ..stock.keys.data_kinds import FecundityData
 from .base import Observation

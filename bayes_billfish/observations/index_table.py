@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..errors import InputError
-from ..stock.data.sources import KG_PER_UNIT, require, whole_ages
+from ..stock.data.column_checks import require, whole_ages
+from ..stock.data.column_units import KG_PER_UNIT
 from ..stock.description import Description
 from ..stock.keys.data_kinds import Index
 from ..tables.kinds import SPREADS

@@ -25,6 +25,7 @@ from .likelihoods import Normal
 # A flat prior on catchability has no draws, so these say where to start it, in whatever units the data have.
 _Q_LOG_SD = 3.0
 _FISH_PER_CATCH = 4.0
+_MID_YEAR = 0.5
 _FLAT_PRIORS: dict[str, tuple[Literal["log", "value"], str]] = {
     "log_uniform": ("log", "flat in ln q"),
     "uniform": ("value", "flat in q"),
@@ -37,6 +38,7 @@ _CAUSES = Causes(
 
 
 def _check_keys(name: str, source: Index, stock: Description) -> None:
+    """Refuse an index with both a fleet and a selectivity, or with a fleet that the stock does not have."""
     where = f"{stock.origin}: data.indices.{name}"
     fleets = [*stock.spec.fishery.fleets, WHOLE_FISHERY]
     if source.fleet and source.selectivity:
@@ -50,11 +52,14 @@ def _check_keys(name: str, source: Index, stock: Description) -> None:
 def _typical_catch(name: str, measures: str, stock: Description) -> np.ndarray:
     """The mean catch at age, in the index's own measure."""
     fish = Fish(stock, draw_priors(stock, own_parameters(stock), None), stock.sexes[0], year=-1)
-    needs = {"weights at age": fish.catch_weight(fish.ages + 0.5)} if measures != "numbers" else {}
-    if measures == "spawning_biomass":
-        needs = {"weights at age": fish.weight(fish.ages), "maturity": fish.maturity}
-    caught = rules_of(stock).typical_catch() / (stock.kg_per_unit if needs else 1)
-    for what, at_age in needs.items():
+    if measures == "numbers":
+        factors = {}
+    elif measures == "spawning_biomass":
+        factors = {"weights at age": fish.weight(fish.ages), "maturity": fish.maturity}
+    else:
+        factors = {"weights at age": fish.catch_weight(fish.ages + _MID_YEAR)}
+    caught = rules_of(stock).typical_catch() / (stock.kg_per_unit if factors else 1)
+    for what, at_age in factors.items():
         if at_age is None:
             raise InputError(f"{stock.origin}: data.indices.{name} measures {measures}, which needs {what}. Add that.")
         caught = caught * np.ravel(at_age)
@@ -62,21 +67,31 @@ def _typical_catch(name: str, measures: str, stock: Description) -> np.ndarray:
 
 
 def _series(table: Table, source: Index, stock: Description) -> tuple[np.ndarray, np.ndarray, list[int]]:
-    """The stock's ages in each series, each row's series, and each series' age if the index is by age."""
+    """How an index divides into series: one for each age if it is by age, and otherwise one in all.
+
+    Returns:
+        A matrix with 1 where one of the stock's ages (rows) is in a series (columns); the series of each row of the
+        table; and the age of each series, if the index is by age.
+    """
+    stock_ages = stock.ages[:, None]
     if "age" not in table:
         first, last = source.ages or stock.ages[[0, -1]]
-        last = stock.ages[-1] if source.plus_group else last
-        return 1.0 * ((stock.ages >= first) & (stock.ages <= last))[:, None], np.zeros(len(table), dtype=int), []
+        if source.plus_group:
+            last = stock.ages[-1]
+        is_seen = (stock_ages >= first) & (stock_ages <= last)
+        return is_seen.astype(float), np.zeros(len(table), dtype=int), []
     ages, series = np.unique(table["age"].astype(int), return_inverse=True)
     is_plus = np.isin(ages, table["age"][table["plus"] > 0])
-    return 1.0 * np.where(is_plus, stock.ages[:, None] >= ages, stock.ages[:, None] == ages), series, ages.tolist()
+    is_seen = np.where(is_plus, stock_ages >= ages, stock_ages == ages)
+    return is_seen.astype(float), series, ages.tolist()
 
 
 def _catchability(
     name: str, stock: Description, measures: str, values: np.ndarray, caught: float, age: int | None
 ) -> Parameter:
-    word = stock.spec.data.indices[name].q
-    if not isinstance(word, str):
+    """The q of an index, or of one age of it: with the stock file's own prior, or else with a flat one."""
+    setting = stock.spec.data.indices[name].q
+    if not isinstance(setting, str):
         if age is not None:
             raise InputError(
                 f"{stock.origin}: data.indices.{name} has a catchability for each age, so one prior on q cannot serve. "
@@ -86,7 +101,10 @@ def _catchability(
     if not caught > 0:
         raise InputError(f"{stock.origin}: no fish were caught at an age of data.indices.{name}. Set its ages key.")
     start = np.log(values).mean() - math.log(_FISH_PER_CATCH * caught)
-    (flat_in, text) = _FLAT_PRIORS[word]
+    flat_in, text = _FLAT_PRIORS[setting]
+    labels: dict[str, str | int] = {"index": name}
+    if age is not None:
+        labels["index_age"] = age
     source = DEFAULT_SOURCE if flat_in == "log" else ""
     return Parameter(
         key=f"data.indices.{name}",
@@ -94,12 +112,12 @@ def _catchability(
         prior=Prior("lognormal", start, _Q_LOG_SD, text=text, source=source, flat_in=flat_in),
         long_name="Catchability",
         units="index/numbers" if measures == "numbers" else "index/biomass",
-        labels={"index": name} | ({} if age is None else {"index_age": age}),
+        labels=labels,
         suffix=suffix_of(name, stock.spec.data.indices),
     )
 
 
-class _Seen(NamedTuple):
+class _IndexModel(NamedTuple):
     """How an index is predicted, with each value's panel in a figure."""
 
     table: Table
@@ -108,26 +126,31 @@ class _Seen(NamedTuple):
     panels: np.ndarray
 
 
-def _of_biomass(name: str, source: Index, stock: Description, table: Table, own_log_sd: np.ndarray) -> _Seen:
+def _of_biomass(name: str, source: Index, stock: Description, table: Table, own_log_sd: np.ndarray) -> _IndexModel:
+    """How an index is predicted by a model that has no ages."""
     q = _catchability(name, stock, "biomass", table["value"], rules_of(stock).typical_catch().item(), None)
-    timing = 0.5 if source.timing is None else source.timing
+    timing = _MID_YEAR if source.timing is None else source.timing
     prediction = Biomass(name=name, q=q.name, years=table["year"].astype(int), timing=timing, own_log_sd=own_log_sd)
-    return _Seen(table, prediction, [q], np.full(len(table), ""))
+    return _IndexModel(table, prediction, [q], np.full(len(table), ""))
 
 
 def _timing(table: Table, source: Index, measures: str, stock: Description) -> tuple[Table, float | None]:
-    if source.timing is not None or "timing" in table:
-        return table, float(table["timing"][0] if source.timing is None else source.timing)
+    """The share of the year that has passed when an index is taken; or None for the moment of spawning."""
+    if source.timing is not None:
+        return table, float(source.timing)
+    if "timing" in table:
+        return table, float(table["timing"][0])
     if measures == "spawning_biomass":
         return table, stock.spec.seasons.spawning_time if stock.spec.seasons else None
     if stock.spec.calendar.count > 1:
         table = table.doubting(
             "The stock has seasons, but nothing says when this index is, so it is taken at mid-year. Set its timing."
         )
-    return table, 0.5
+    return table, _MID_YEAR
 
 
-def _of_ages(name: str, source: Index, stock: Description, table: Table, own_log_sd: np.ndarray) -> _Seen:
+def _of_ages(name: str, source: Index, stock: Description, table: Table, own_log_sd: np.ndarray) -> _IndexModel:
+    """How an index is predicted by a model that has ages."""
     measures = source.measures or "numbers"
     if "timing" in table and "age" not in table and not source.measures:
         measures = "spawning_biomass"
@@ -154,34 +177,39 @@ def _of_ages(name: str, source: Index, stock: Description, table: Table, own_log
         timing=timing,
         own_log_sd=own_log_sd,
     )
-    return _Seen(table, prediction, q, np.array([f"age {ages[i]}" if ages else "" for i in series]))
+    panels = np.array([f"age {ages[i]}" if ages else "" for i in series])
+    return _IndexModel(table, prediction, q, panels)
 
 
-def _observe(name: str, source: Index, stock: Description) -> Observation:
+def _observe_index(name: str, source: Index, stock: Description) -> Observation:
     _check_keys(name, source, stock)
     table = usable_rows(stock.tables[f"indices.{name}"], source, stock)
     own_log_sd = np.hypot(table["log_sd"], source.fixed_log_sd)
     if stock.median(f"data.indices.{name}.log_sd") == 0:
         table.refuse(own_log_sd == 0, "this value has no error, and log_sd is 0. Give it a CV, or raise log_sd.")
-    seen = (_of_ages if stock.model.has_ages else _of_biomass)(name, source, stock, table, own_log_sd)
+    if stock.model.has_ages:
+        model = _of_ages(name, source, stock, table, own_log_sd)
+    else:
+        model = _of_biomass(name, source, stock, table, own_log_sd)
     return Observation(
         name=f"index_{as_name(name)}{suffix_of(name, stock.spec.data.indices)}",
         title=f"Index {name}",
         causes=_CAUSES,
-        table=seen.table if table["log_sd"].any() else seen.table.without("log_sd"),
+        table=model.table if table["log_sd"].any() else model.table.without("log_sd"),
         observed=table["value"],
         likelihood=Normal(on_log_scale=True),
-        prediction=seen.prediction,
+        prediction=model.prediction,
         style="series",
         x=table["year"],
         x_label="Year",
         y_label="Index",
-        panels=seen.panels,
-        parameters=seen.q,
+        panels=model.panels,
+        parameters=model.q,
         weight=source.likelihood_weight if isinstance(source.likelihood_weight, int | float) else 1,
         is_index=True,
     )
 
 
 def observe(stock: Description, sources: Mapping[str, Index]) -> list[Observation]:
-    return [_observe(name, source, stock) for name, source in sources.items()]
+    """Each of the stock's indices, made ready for the model."""
+    return [_observe_index(name, source, stock) for name, source in sources.items()]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import shares
 from ..errors import InputError
-from ..stock.data.sources import require
+from ..stock.data.column_checks import require
 from ..stock.description import Description
 from ..stock.keys.data_kinds import AgeLengthKey
 from ..tables import Table

@@ -9,8 +9,8 @@ from ..biology.needs import need
 from ..biology.sizes import LENGTH_CELLS, rounded_Linf
 from ..dynamics import length_at_weight
 from ..errors import InputError
+from ..stock.data.column_checks import check_length_scale, refuse_codes, require
 from ..stock.data.length_types import in_stocks_length
-from ..stock.data.sources import check_length_scale, refuse_codes, require
 from ..stock.description import Description
 from ..stock.keys.data_kinds import LengthComposition
 from ..tables import Table
@@ -21,6 +21,9 @@ from .composition import Classes, observe_composition
 from .sample_groups import in_known_years, of_fleet, weighed
 from .size_classes import middles, size_classes
 
+# The cells in which lengths are predicted, as multiples of Linf.
+_SPAN_OF_CELLS = 1.5  # no cell is wider than this, over LENGTH_CELLS
+_LOWEST_TOP = 1.3  # they reach at least this far
 _CAUSES = replace(
     OF_POOLED_LENGTHS,
     level=f"The stock file puts M or F too {{high}}, or the size at selection too {{low}}, "
@@ -29,25 +32,31 @@ _CAUSES = replace(
 
 
 def _cells(edges: np.ndarray, Linf: float) -> np.ndarray:
-    """Edges from zero to past any fish, among them the classes' own, and no coarser than selectivity needs."""
+    """The edges of the cells in which lengths are predicted.
+
+    They run from zero to past any fish, include the classes' own `edges`, and are no coarser than selectivity needs.
+    """
     finite = edges[np.isfinite(edges)]
-    widest = 1.5 * Linf / LENGTH_CELLS
-    top = max(finite[-1] + widest, 1.3 * Linf)
-    bounds = np.unique([0, *finite, top])
-    return np.concatenate(
-        [*(np.linspace(a, b, int(np.ceil((b - a) / widest)), endpoint=False) for a, b in pairwise(bounds)), [top]]
-    )
+    widest = _SPAN_OF_CELLS * Linf / LENGTH_CELLS
+    top = max(finite[-1] + widest, _LOWEST_TOP * Linf)
+    lower_edges = []
+    for low, high in pairwise(np.unique([0, *finite, top])):
+        count = int(np.ceil((high - low) / widest))
+        lower_edges.append(np.linspace(low, high, count, endpoint=False))
+    return np.concatenate([*lower_edges, [top]])
 
 
 def _as_lengths(weights: np.ndarray, table: Table, stock: Description) -> np.ndarray:
+    """The lengths of fish of these weights, by a length-weight curve that must be fixed and the same for all."""
     need(stock, "length_composition", "growth.weight_a")
-    found = [stock.parameters[sex][f"growth.weight_{name}"] for sex in stock.sexes for name in "ab"]
-    if any(p.is_free or p.labels for p in found):
+    coefficients = [stock.parameters[sex][f"growth.weight_{name}"] for sex in stock.sexes for name in "ab"]
+    if any(p.is_free or p.labels for p in coefficients):
         raise InputError(
             f"{table.name} is by weight, which needs one fixed growth.weight_a and weight_b to place its classes. "
             "Fix them, or convert the table to lengths."
         )
-    return length_at_weight(weights, found[0].prior.a, found[1].prior.a)
+    weight_a, weight_b = coefficients[:2]
+    return length_at_weight(weights, weight_a.prior.a, weight_b.prior.a)
 
 
 def _own_classes(
@@ -71,9 +80,56 @@ def _own_classes(
     return table, edges[inside], classes - inside[0]
 
 
+def _classes_of_sets(
+    table: Table, role: str, sets: np.ndarray, source: LengthComposition, scale: float, stock: Description
+) -> tuple[Table, list[np.ndarray], np.ndarray]:
+    """The edges of each set of classes; and each row's class, counted on through the sets, or -1 if none is fitted."""
+    edges_by_set = []
+    in_class = np.zeros(len(table), dtype=int)
+    earlier_classes = 0
+    for number in np.unique(sets):
+        rows = sets == number
+        part, edges, classes = _own_classes(table.select(rows), role, source, scale, stock)
+        notes = tuple(dict.fromkeys(table.notes + part.notes))
+        doubts = tuple(dict.fromkeys(table.doubts + part.doubts))
+        table = replace(table, notes=notes, doubts=doubts)
+        is_fitted = (classes >= 0) & (classes < edges.size - 1)
+        in_class[rows] = np.where(is_fitted, earlier_classes + classes, -1)
+        earlier_classes += edges.size - 1
+        edges_by_set.append(edges)
+    return table, edges_by_set, in_class
+
+
+def _cells_in_classes(cells: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """A matrix with 1 where a cell (rows) lies in a class (columns). Both are given by their edges."""
+    cell_middles = (cells[1:] + cells[:-1]) / 2
+    class_of_cell = np.searchsorted(edges, cell_middles) - 1
+    return (class_of_cell[:, None] == np.arange(edges.size - 1)).astype(float)
+
+
+def _all_classes(edges_by_set: list[np.ndarray], source: LengthComposition, stock: Description) -> Classes:
+    """The classes of every set, laid end to end, on cells that serve them all."""
+    Linf = max(rounded_Linf(stock, sex) for sex in stock.sexes)
+    cells = _cells(np.unique(np.concatenate(edges_by_set)), Linf)
+    sets = None
+    if len(edges_by_set) > 1:
+        sets = np.repeat(np.arange(len(edges_by_set)), [edges.size - 1 for edges in edges_by_set])
+    return Classes(
+        x=np.concatenate([middles(edges) for edges in edges_by_set]),
+        x_label=f"Length ({stock.spec.growth.length_unit})",
+        matrix=np.hstack([_cells_in_classes(cells, edges) for edges in edges_by_set]),
+        cells=cells,
+        lower_edges=np.concatenate([edges[:-1] for edges in edges_by_set]),
+        sets=sets,
+        added_share=source.added_share,
+    )
+
+
 def observe(stock: Description, source: LengthComposition) -> list[Observation]:
+    """The lengths or weights of the catch, made ready for the model."""
     need(stock, "length_composition", "M", "selectivity", "growth", "spread")
-    table = in_known_years(of_fleet(stock.tables["length_composition"], stock, source), stock)
+    table = of_fleet(stock.tables["length_composition"], stock, source)
+    table = in_known_years(table, stock)
     role = "length" if "length" in table else "weight"
     if table.is_tally:
         require(table, role)
@@ -83,25 +139,9 @@ def observe(stock: Description, source: LengthComposition) -> list[Observation]:
     sets = np.zeros(len(table), dtype=int)
     if stock.model.has_yearly_samples and table.is_tally and source.class_width is None:
         table, sets = class_sets(table, role)
-    edges = list[np.ndarray]()
-    in_class = np.zeros(len(table), dtype=int)
-    for number in np.unique(sets):
-        part, own, classes = _own_classes(table.select(sets == number), role, source, scale, stock)
-        notes, doubts = (tuple(dict.fromkeys(x)) for x in (table.notes + part.notes, table.doubts + part.doubts))
-        table = replace(table, notes=notes, doubts=doubts)
-        earlier = sum(x.size - 1 for x in edges)
-        in_class[sets == number] = np.where((classes >= 0) & (classes < own.size - 1), earlier + classes, -1)
-        edges.append(own)
-    table = table.keep(in_class >= 0, f"outside fit_lengths, {edges[0][0]:g} to {edges[0][-1]:g}")
-    cells = _cells(np.unique(np.concatenate(edges)), max(rounded_Linf(stock, sex) for sex in stock.sexes))
-    in_cell = (cells[1:] + cells[:-1]) / 2
-    found = Classes(
-        x=np.concatenate(list(map(middles, edges))),
-        x_label=f"Length ({stock.spec.growth.length_unit})",
-        matrix=np.hstack([1.0 * (np.searchsorted(x, in_cell)[:, None] - 1 == np.arange(x.size - 1)) for x in edges]),
-        cells=cells,
-        lower_edges=np.concatenate([x[:-1] for x in edges]),
-        sets=np.repeat(np.arange(len(edges)), [x.size - 1 for x in edges]) if len(edges) > 1 else None,
-        added_share=source.added_share,
-    )
-    return observe_composition("length_composition", table, stock, in_class[in_class >= 0], scale, found, _CAUSES)
+    table, edges_by_set, in_class = _classes_of_sets(table, role, sets, source, scale, stock)
+    is_fitted = in_class >= 0
+    first_edges = edges_by_set[0]
+    table = table.keep(is_fitted, f"outside fit_lengths, {first_edges[0]:g} to {first_edges[-1]:g}")
+    classes = _all_classes(edges_by_set, source, stock)
+    return observe_composition("length_composition", table, stock, in_class[is_fitted], scale, classes, _CAUSES)

@@ -9,7 +9,7 @@ from ..biology.needs import need
 from ..dynamics.mortality import CM_PER_UNIT
 from ..errors import InputError
 from ..populations.base import Population
-from ..stock.data.sources import HEAVIEST_FOR_LENGTH
+from ..stock.data.column_checks import HEAVIEST_FOR_LENGTH
 from ..stock.description import Description
 from ..stock.keys.data_kinds import LengthWeight
 from ..tables.table import Table, spans

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, join
 from ..errors import InputError
 from ..populations import Population
-from ..stock.data.sources import refuse_codes, require, single_sizes
+from ..stock.data.column_checks import refuse_codes, require, single_sizes
 from ..stock.description import Description
 from ..stock.keys.data_kinds import Maturity
 from ..stock.labels import group_label, sex_in_cell

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._limits import MAX_ROWS
 from ..errors import InputError
-from ..stock.data.sources import check_sexes, refuse_codes, single_sizes
+from ..stock.data.column_checks import check_sexes, refuse_codes, single_sizes
 from ..stock.description import Description
 from ..stock.labels import group_label, sex_in_cell
 from ..tables.table import FEW, Table

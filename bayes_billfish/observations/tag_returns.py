@@ -10,7 +10,7 @@ from ..biology.needs import need
 from ..dynamics import tag_return_probabilities
 from ..errors import InputError
 from ..populations import Aged, rules_of
-from ..stock.data.sources import require
+from ..stock.data.column_checks import require
 from ..stock.data.tag_years import release_years, with_tag_years
 from ..stock.description import Description
 from ..stock.keys.data_kinds import TagReturns
@@ -31,7 +31,12 @@ _CAUSES = Causes(
 
 
 class Release(NamedTuple):
-    """`year` is None where the tags meet the present rates. `seen` are the years at liberty, from 0, with a count."""
+    """One release of tagged fish.
+
+    Attributes:
+        year: The year of release; or None where the tags meet the present rates.
+        seen: The years at liberty, counted from 0, that have a count of returns.
+    """
 
     sex: str
     year: int | None
@@ -47,19 +52,22 @@ class TagFates:
     def __call__(self, population: Aged) -> tuple[Array, ...]:
         parts = []
         nuisance = [population.female[f"data.tag_returns.{name}"] for name in _NUISANCE]
-        for sex, first, seen in self.releases:
-            years = [None if first is None else first + i for i in range(seen[-1] + 1)]
+        for sex, release_year, seen in self.releases:
+            years = [None if release_year is None else release_year + i for i in range(seen[-1] + 1)]
             p: Array = 0
-            for name, share in population.selected_mix(sex, first).items():
+            for name, share in population.selected_mix(sex, release_year).items():
                 rates = {year: population.selected_rates(name, year) for year in set(years)}
-                F, M = (join([column(rates[year][i]) for year in years]) for i in (0, 1))
+                F = join([column(rates[year].F) for year in years])
+                M = join([column(rates[year].M) for year in years])
                 p = p + column(share) * tag_return_probabilities(F, M, *nuisance)[..., seen]
-            parts += [p + NEVER_ZERO, maximum(1 - p.sum(axis=-1, keepdims=True), NEVER_ZERO)]
+            returned = p + NEVER_ZERO
+            never_returned = maximum(1 - p.sum(axis=-1, keepdims=True), NEVER_ZERO)
+            parts += [returned, never_returned]
         return (join(parts),)
 
 
 def _in_own_years(table: Table, stock: Description, source: TagReturns) -> tuple[Table, bool]:
-    """The rows that the model has years for, and whether each meets the rates of its own."""
+    """The rows that the model has years for, and whether the tags meet the rates of their own years."""
     if rules_of(stock).known_years is None:
         return table, False
     if source.terminal:
@@ -74,14 +82,33 @@ def _in_own_years(table: Table, stock: Description, source: TagReturns) -> tuple
     return within_known_years(table, stock, table["year"], "Choose years with years", OR_TERMINAL), True
 
 
+def _release_labels(table: Table) -> np.ndarray:
+    """Each row's label, from its release and its sex as far as the table has them."""
+    columns = [table[role] for role in ("release", "sex") if role in table]
+    if not columns:
+        return np.full(len(table), "")
+    return np.array([" ".join(filter(None, words)) for words in zip(*columns, strict=True)])
+
+
+def _returns_by_year(release: Table, source: TagReturns) -> np.ndarray:
+    """One release's returns in each year at liberty. A year with no row has 0, or NaN if a key may have left it out."""
+    returned = np.zeros(int(release["liberty"].max()))
+    if source.years:
+        returned[: int(release["liberty"].min())] = np.nan
+    elif "year" in source.where or "liberty" in source.where:
+        returned[:] = np.nan
+    returned[release["liberty"].astype(int) - 1] = release["returned"]
+    return returned
+
+
 def observe(stock: Description, source: TagReturns) -> list[Observation]:
+    """The returns of tags, with a multinomial sample for each release, made ready for the model."""
     need(stock, "tag_returns", "M")
     whole = with_tag_years(stock.tables["tag_returns"])
     require(whole, "released")
     table, is_dated = _in_own_years(whole, stock, source)
     table, sex = sexes_of(table, stock)
-    parts = [table[role] for role in ("release", "sex") if role in table] or [np.full(len(table), "")]
-    label = np.array([" ".join(filter(None, words)) for words in zip(*parts, strict=True)])
+    label = _release_labels(table)
     releases = []
     samples = []
     for name in dict.fromkeys(map(str, label)):
@@ -89,19 +116,19 @@ def observe(stock: Description, source: TagReturns) -> list[Observation]:
         group = table.select(rows)
         released = table["released"][rows[0]]
         group.refuse(group["released"] != released, "released differs within one release. Give each release a name.")
-        returned = np.zeros(int(group["liberty"].max()))
-        if source.years or source.where.keys() & {"year", "liberty"}:  # years that were not chosen are not zeros
-            returned[: int(group["liberty"].min()) if source.years else None] = np.nan
-        returned[group["liberty"].astype(int) - 1] = group["returned"]
+        returned = _returns_by_year(group, source)
         seen = np.flatnonzero(~np.isnan(returned))
-        if returned[seen].sum() > released:
-            group.fail(0, f"{returned[seen].sum():g} tags are returned of {released:g} released. Correct one of them.")
+        total = returned[seen].sum()
+        if total > released:
+            group.fail(0, f"{total:g} tags are returned of {released:g} released. Correct one of them.")
         if released and seen.size:
-            releases.append(
-                Release(sex_in_cell(sex[rows[0]]), int(release_years(group)[0]) if is_dated else None, seen)
-            )
-            counts = np.append(returned[seen], released - returned[seen].sum())
-            samples.append(Sample(name, releases[-1].sex, None, np.append(seen + 1, np.nan), counts))
+            year = int(release_years(group)[0]) if is_dated else None
+            release = Release(sex_in_cell(sex[rows[0]]), year, seen)
+            releases.append(release)
+            # The last cell has the tags that were never returned.
+            years_at_liberty = np.append(seen + 1, np.nan)
+            counts = np.append(returned[seen], released - total)
+            samples.append(Sample(name, release.sex, None, years_at_liberty, counts))
     if not releases:
         raise InputError(f"{table.name} has no released fish with returns. Fill them in; write 0 for no returns.")
     sizes = [sample.counts.size for sample in samples]

@@ -11,7 +11,8 @@ from ..stock.keys.projection import Option
 
 COLLAPSED = 0.01  # of the unfished stock
 _HIGHEST_CORRELATION = 0.95
-_MOST_TRIALS = 50
+_MOST_TRIALS = 50  # in the search for a control rule's share
+_CLOSE_ENOUGH = 1e-9  # in B/BMSY
 Results = dict[str, Array]
 
 
@@ -45,6 +46,7 @@ def share_by_rule(option: Option, B_BMSY: Callable[[Array], Array]) -> Array:
     limit = option.limit or 0
 
     def spare(share: Array) -> Array:
+        """How far the B/BMSY that a share leaves is above that at which the rule allows this share."""
         return B_BMSY(share) - limit - share * (threshold - limit)
 
     spare_at_low = spare(0.0)
@@ -52,15 +54,19 @@ def share_by_rule(option: Option, B_BMSY: Callable[[Array], Array]) -> Array:
     low = np.zeros_like(spare_at_low)
     high = np.ones_like(spare_at_high)
     is_between = (spare_at_low > 0) & (spare_at_high < 0)
-    outside = 1.0 * (spare_at_high >= 0)
+    all_or_none = np.where(spare_at_high >= 0, 1.0, 0.0)
     for _ in range(_MOST_TRIALS):
-        share = np.where(is_between, low + (high - low) * spare_at_low / (spare_at_low - spare_at_high), outside)
-        if not is_between.any() or not np.any(is_between & (abs(left := spare(share)) > 1e-9)):
+        interpolated = low + (high - low) * spare_at_low / (spare_at_low - spare_at_high)
+        share = np.where(is_between, interpolated, all_or_none)
+        if not is_between.any():
             break
-        low = np.where(left > 0, share, low)
-        spare_at_low = np.where(left > 0, left, spare_at_low)
-        high = np.where(left > 0, high, share)
-        spare_at_high = np.where(left > 0, spare_at_high, left)
+        spare_at_share = spare(share)
+        if not np.any(is_between & (abs(spare_at_share) > _CLOSE_ENOUGH)):
+            break
+        low = np.where(spare_at_share > 0, share, low)
+        spare_at_low = np.where(spare_at_share > 0, spare_at_share, spare_at_low)
+        high = np.where(spare_at_share > 0, high, share)
+        spare_at_high = np.where(spare_at_share > 0, spare_at_high, spare_at_share)
     return share
 
 
@@ -69,7 +75,7 @@ def future_errors(
 ) -> np.ndarray:
     """Errors by draw and year, with an sd of 1, that carry on from the last of the `past`.
 
-    More years leave the earlier ones alone.
+    Asking for more years does not change the errors of the earlier ones.
     """
     draws, years = shape
     rho: Array = autocorrelation

@@ -1,4 +1,4 @@
-"""The functions that users call."""
+"""The projections that users call: `project` and `highest_catch`."""
 
 import math
 import warnings
@@ -17,9 +17,11 @@ from .run import Projector
 
 _ANY_CATCH = 1000  # times the highest so far
 _PRECISION = 0.002  # of the highest catch
+_NO_CATCH = 1e-9
+_DIGITS = 3  # significant ones, of the answer
 
 
-def _warn_of(projector: Projector) -> None:
+def _warn_if_unconverged(projector: Projector) -> None:
     for fit in projector.fits:
         if not fit.converged:
             warnings.warn(f"The fit of {fit.stock.name} did not converge, so do not use its projection.", stacklevel=3)
@@ -70,18 +72,32 @@ def project(
         >>> future["option"].to_numpy().tolist()
         ['7,000 t', '9,000 t', 'FMSY']
     """
-    given: dict[str, Any] = {"catches": catches, "F": F, "options": options, "years": years, "first_year": first_year}
-    given |= {"interim_catch": interim_catch, "noise": noise, "autocorrelation": autocorrelation}
+    given = {
+        "catches": catches,
+        "F": F,
+        "options": options,
+        "years": years,
+        "first_year": first_year,
+        "interim_catch": interim_catch,
+        "noise": noise,
+        "autocorrelation": autocorrelation,
+    }
     projector = Projector(fit, weights, seed, given)
-    _warn_of(projector)
+    _warn_if_unconverged(projector)
     return projector.run(projector.strategies.options)
 
 
 def solve_catch(projector: Projector, goal: str, probability: float) -> float:
-    """By bisection, which the shared random numbers allow."""
+    """The highest constant catch that meets a goal in the last year with this probability, rounded down.
+
+    It is NaN if a catch of 0 fails, and `inf` if no catch can. It is found by bisection, which works because every
+    trial has the same random numbers.
+    """
 
     def meets(catch: float) -> bool:
-        return bool(chance_of(projector.run({"": Option(catch=catch)}), goal)[0, -1] >= probability)
+        projection = projector.run({"": Option(catch=catch)})
+        chance_in_last_year = chance_of(projection, goal)[0, -1]
+        return bool(chance_in_last_year >= probability)
 
     if not meets(0.0):
         return math.nan
@@ -92,9 +108,13 @@ def solve_catch(projector: Projector, goal: str, probability: float) -> float:
     while meets(high):
         low = high
         high = 2 * high
-    while high - low > _PRECISION * high and high > 1e-9:
-        low, high = (middle, high) if meets(middle := (low + high) / 2) else (low, middle)
-    place = 10.0 ** (math.floor(math.log10(high)) - 2)
+    while high - low > _PRECISION * high and high > _NO_CATCH:
+        middle = (low + high) / 2
+        if meets(middle):
+            low = middle
+        else:
+            high = middle
+    place = 10.0 ** (math.floor(math.log10(high)) + 1 - _DIGITS)
     return math.floor(low / place) * place
 
 
@@ -133,9 +153,8 @@ def highest_catch(
     if year is not None and year < first_year:
         raise InputError(f"year is {year}, before the catch begins in {first_year}. Give a later one.")
     if year is not None:
-        projector = Projector(
-            projector.fits, projector.shares.tolist(), seed, settings | {"years": year - first_year + 1}
-        )
-    _warn_of(projector)
+        ending_that_year = settings | {"years": year - first_year + 1}
+        projector = Projector(projector.fits, projector.shares.tolist(), seed, ending_that_year)
+    _warn_if_unconverged(projector)
     wanted = probability_or(probability, projector.strategies.settings.probability, "probability")
     return solve_catch(projector, goal, wanted)

@@ -10,7 +10,6 @@ from .._numbers import percent
 from ..advice.strategies import payback, rebuilding_year
 from ..advice.wording import fate_of_releases, shown
 from ..populations.base import Errors
-from ..results.result import plan_of
 from ..results.summary import flat, quantiles
 from ..results.units import in_tonnes, in_words
 from ..stock.catches.history import listed_years
@@ -21,6 +20,7 @@ _CURRENT = "current F"
 
 
 def goal_titles(projection: xr.Dataset) -> dict[str, str]:
+    """The title of the table of probabilities for each goal."""
     F = projection.attrs["reference"]
     B = "BMSY" if F == "FMSY" else f"the spawning biomass at {F}"
     return {
@@ -31,6 +31,7 @@ def goal_titles(projection: xr.Dataset) -> dict[str, str]:
 
 
 def catch_sentence(projector: Projector, projection: xr.Dataset) -> str:
+    """A sentence that gives the highest constant catch which leaves the stock in the green of the Kobe plot."""
     wanted = projection.attrs["probability"]
     first = projection.attrs["first_year"]
     last = projection["year"][-1].item()
@@ -42,7 +43,7 @@ def catch_sentence(projector: Projector, projection: xr.Dataset) -> str:
     return f"The highest constant catch from {first} that has the stock {goal} is {amount}."
 
 
-def _year(year: int) -> str:
+def _year_in_words(year: int) -> str:
     return "not yet" if pd.isna(year) else str(year)
 
 
@@ -52,22 +53,19 @@ def outcome_rows(projection: xr.Dataset) -> tuple[list[str], list[list[str]], st
     rebuilt = rebuilding_year(projection)
     wanted = projection.attrs["probability"]
     last = draws.isel(year=-1)
-    ruled = draws.sel(year=slice(projection.attrs["first_year"], None))
-    changes = rebuilt.index[projection["catch"].isnull().to_numpy()].difference(
-        [_CURRENT]
-    )  # a fixed catch has no need to pay
-    paid = payback(projection, _CURRENT)["year"] if _CURRENT in rebuilt.index and changes.size else None
+    under_options = draws.sel(year=slice(projection.attrs["first_year"], None))
+    is_not_fixed_catch = projection["catch"].isnull().to_numpy()
+    may_pay = rebuilt.index[is_not_fixed_catch].difference([_CURRENT])  # a fixed catch has no need to pay
     header = ["Option", f"Mean catch, {draws['landings'].units}", f"B ratio in {last['year'].item()}", "Rebuilt by"]
-    header += ["Falls short", "Collapses", *["Pays by"] * (paid is not None)]
+    header += ["Falls short", "Collapses"]
     rows = [
         [
             option,
-            shown(ruled["landings"].sel(option=option).mean("year")),
+            shown(under_options["landings"].sel(option=option).mean("year")),
             shown(last["B_BMSY"].sel(option=option)),
-            _year(rebuilt[option]),
+            _year_in_words(rebuilt[option]),
             percent((draws["shortfall"].sel(option=option) > 0).any("year").mean().item()),
             percent(last["collapsed"].sel(option=option).mean().item()),
-            *([] if paid is None else [_year(paid[option]) if option in changes else ""]),
         ]
         for option in rebuilt.index
     ]
@@ -75,7 +73,13 @@ def outcome_rows(projection: xr.Dataset) -> tuple[list[str], list[list[str]], st
         f"Medians with 90% intervals. The stock is rebuilt once it stays above its reference with probability "
         f"{wanted:.0%}. It falls short if it cannot supply some year's catch, and collapses below 1% of the unfished."
     )
-    return header, rows, caption + " An option pays once it lands more than current F would." * (paid is not None)
+    if _CURRENT in rebuilt.index and may_pay.size:
+        paid_by = payback(projection, _CURRENT)["year"]
+        header.append("Pays by")
+        for option, row in zip(rebuilt.index, rows, strict=True):
+            row.append(_year_in_words(paid_by[option]) if option in may_pay else "")
+        caption += " An option pays once it lands more than current F would."
+    return header, rows, caption
 
 
 def _interim_in_words(catches: np.ndarray, years: np.ndarray, unit: str) -> str:
@@ -85,55 +89,72 @@ def _interim_in_words(catches: np.ndarray, years: np.ndarray, unit: str) -> str:
 
 
 def _fitted_autocorrelation(past: Errors) -> str:
+    """A sentence on the autocorrelation of a fit's past errors, and the years that it comes from."""
     if np.count_nonzero(past.is_informed) < 2:
         return "No data inform the past years' errors, so the autocorrelation is 0."
     years = listed_years(past.years[past.is_informed])
     return f"The autocorrelation is about {np.median(past.autocorrelation):.2f}, from the years with data: {years}."
 
 
+def _interim_line(projector: Projector, unit: str) -> str:
+    """A sentence on the catch of the years before the options begin."""
+    strategies = projector.strategies
+    by_fit = [_interim_in_words(catches, strategies.years, unit) for catches in strategies.interim]
+    if len(set(by_fit)) == 1:
+        catches = by_fit[0]
+    else:
+        catches = "; ".join(f"{words} for {fit.stock.name}" for words, fit in zip(by_fit, projector.fits, strict=True))
+    return f"Before the options begin in {strategies.first_year}, the catch is taken to be {catches}."
+
+
+def _noise_lines(projector: Projector) -> list[str]:
+    """Sentences on how process error or recruitment varies in the future."""
+    settings = projector.strategies.settings
+    if not settings.noise:
+        return ["There is no process error, and recruitment does not vary."]
+    of_each_fit = []
+    if settings.autocorrelation == 0:
+        how = "independent from year to year"
+    elif settings.autocorrelation == "fit":
+        how = "with the fit's own autocorrelation"
+        of_each_fit = [_fitted_autocorrelation(future.past_errors) for future in projector.futures]
+    else:
+        how = f"with an autocorrelation of {settings.autocorrelation}"
+    return [
+        f"Process error or recruitment varies as much as in the fit, {how}. All the options share its random numbers.",
+        *of_each_fit,
+    ]
+
+
 def assumption_lines(projector: Projector, projection: xr.Dataset) -> list[str]:
-    settings, years, interim, options = projector.strategies
-    stocks = [plan_of(fit).stock for fit in projector.fits]
-    unit = projection["landings"].units
+    """All that a projection assumes, in sentences."""
+    fits = projector.fits
     lines = []
-    if interim.size:
-        each = [_interim_in_words(catches, years, unit) for catches in interim]
-        named = [f"{words} for {stock.spec.name}" for words, stock in zip(each, stocks, strict=True)]
-        catches = each[0] if len(set(each)) == 1 else "; ".join(named)
-        lines.append(
-            f"Before the options begin in {projector.strategies.first_year}, the catch is taken to be {catches}."
-        )
-    rho = {0: "independent from year to year", "fit": "with the fit's own autocorrelation"}.get(
-        settings.autocorrelation, f"with an autocorrelation of {settings.autocorrelation}"
-    )
-    noise = (
-        f"Process error or recruitment varies as much as in the fit, {rho}. All the options share its random numbers."
-    )
-    lines.append(noise if settings.noise else "There is no process error, and recruitment does not vary.")
-    if settings.noise and settings.autocorrelation == "fit":
-        lines += [_fitted_autocorrelation(future.past_errors) for future in projector.futures]
+    if projector.strategies.interim.size:
+        lines.append(_interim_line(projector, projection["landings"].units))
+    lines += _noise_lines(projector)
     lines.append(
         "Each option is followed exactly, with the stock's state known. This is no test of a management strategy."
     )
     lines += dict.fromkeys(sentence for future in projector.futures for sentence in future.assumptions)
-    for name, option in options.items():
+    for name, option in projector.strategies.options.items():
         if option.has_minimum_size:
-            fate = " ".join(sorted({fate_of_releases(fit, option.release_mortality) for fit in projector.fits}))
+            fate = " ".join(sorted({fate_of_releases(fit, option.release_mortality) for fit in fits}))
             lines.append(f'"{name}" is judged by the references of its own selectivity. {fate}')
-    if len(stocks) > 1:
-        shares = ", ".join(f"{s.spec.name} {share:.0%}" for s, share in zip(stocks, projector.shares, strict=True))
+    if len(fits) > 1:
+        shares = ", ".join(f"{fit.stock.name} {share:.0%}" for fit, share in zip(fits, projector.shares, strict=True))
         lines.append(f"The fits are pooled with these weights: {shares}.")
     return lines
 
 
 def summary_of(projection: xr.Dataset) -> pd.DataFrame:
-    """A row for each variable, option and year."""
+    """A projection's medians, 90% intervals and means, with a row for each variable, option and year."""
     rows = pd.MultiIndex.from_product(
         [projection[dim].to_numpy() for dim in ("option", "year")], names=["option", "year"]
     )
     tables = {}
     for name, array in projection.items():
-        x = 1.0 * flat(array).reshape(-1, len(rows))
-        columns = dict(zip(("median", "eti90_lb", "eti90_ub"), quantiles(x), strict=True))
-        tables[name] = pd.DataFrame(columns | {"mean": x.mean(axis=0), "units": array.attrs["units"]}, rows)
+        draws = flat(array).reshape(-1, len(rows)).astype(float)
+        columns = dict(zip(("median", "eti90_lb", "eti90_ub"), quantiles(draws), strict=True))
+        tables[name] = pd.DataFrame(columns | {"mean": draws.mean(axis=0), "units": array.attrs["units"]}, rows)
     return pd.concat(tables, names=["variable"]).reset_index()

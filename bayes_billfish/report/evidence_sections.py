@@ -10,7 +10,8 @@ from .._numbers import percent, rounded, with_interval
 from ..advice.reference import labels_by_name, missing_quantities
 from ..checks.grouping import failures_by_cause, in_plain_words
 from ..checks.indices import yearly_indices
-from ..inference.inventory import describe_table, prior_rows, tables_in_use
+from ..inference.inventory import prior_rows
+from ..inference.table_accounts import describe_table, tables_in_use
 from ..observations import Observation
 from ..results.extension import added_terms
 from ..results.quantities import QUANTITIES

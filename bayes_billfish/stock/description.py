@@ -12,15 +12,17 @@ from ..tables import Table
 from .catches.at_age import Catches, read_catches
 from .catches.history import CatchHistory, read_catch_history
 from .data.closure_table import SEASON
+from .data.column_units import KG_PER_UNIT
 from .data.index_files import an_index_a_series, read_index
 from .data.schedule import SCHEDULE, AtAge, account_for_schedule, age_range, read_schedule
-from .data.sources import KG_PER_UNIT, Sources
+from .data.sources import Sources
 from .data.yearly_biology import RECENT_YEARS, YearlyBiology
 from .file.own_tables import with_tables_named
 from .file.settings import Settings, find, flatten, merge
 from .file.stock_file import StockFile
 from .keys.data_kinds import AGEING_MATRIX, AgedFish, CatchAtAge, DataSection, LengthComposition
-from .keys.schema import BY_SEX, Spec, parse_settings
+from .keys.parsing import parse_settings
+from .keys.schema import BY_SEX, Spec
 from .keys.sections import Source
 from .labels import COMBINED
 from .library.consistency import check_against_library
@@ -32,8 +34,10 @@ from .priors.fleets import keys_of_copies, with_fleets_written_out
 from .priors.growth_at_two_ages import with_Linf_and_t0
 from .priors.parameters import Parameter, parameters_of, split_by_sex
 
-_WITH_BLANKS = ("life_history", "growth", "fecundity", "fishery", "recruitment")
-_SHARED = ("growth.length_unit", "growth.length_type", "growth.reference_ages", "life_history.female_fraction")
+_USUAL_LAST_AGE = 30
+_LONGEST_LIFE = 0.99  # the quantile of max_age that the ages reach, if it is older than that
+_SECTIONS_WITH_BLANKS = ("life_history", "growth", "fecundity", "fishery", "recruitment")
+_SHARED_BY_SEXES = ("growth.length_unit", "growth.length_type", "growth.reference_ages", "life_history.female_fraction")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +48,9 @@ class Description:
         specs, parameters, schedules: By sex: "female" and "male", or `COMBINED` alone.
         tables: By their keys below [data]; also "schedule", "closure", a key's "measured" fish, "spreads.INDEX"
             and "ageing.KIND".
-        catch_at_age: That of [data.catch_at_age], if it has them.
-        catch_history: That of [data.catch], if its model uses it.
-        biomass_unit: That of the stock's size and its catch.
+        catch_at_age: The catches of [data.catch_at_age], if the stock has them.
+        catch_history: The catches of [data.catch], if the stock's model uses them.
+        biomass_unit: The unit of the stock's size and its catch.
     """
 
     file: StockFile
@@ -86,6 +90,7 @@ class Description:
 
     @property
     def kg_per_unit(self) -> float:
+        """The kg in one of the stock file's `biomass_unit`."""
         return KG_PER_UNIT[self.spec.biomass_unit]
 
     def median(self, key: str, sex: str | None = None) -> float:
@@ -97,6 +102,7 @@ class Description:
         return replace(self, specs={sex: spec.with_data(sections) for sex, spec in self.specs.items()})
 
     def note(self, text: str, is_warning: bool = False) -> None:
+        """Record something for the user to read, unless it is on record already."""
         if Note(text, is_warning) not in self.notes:
             self.notes.append(Note(text, is_warning))
 
@@ -107,25 +113,30 @@ class Description:
         self.warn(f"this version would refuse the stock. {problem}")
 
     def warn(self, text: str) -> None:
+        """Record a note that the user is to be warned of."""
         self.note(text, is_warning=True)
 
 
 def _unused_sections(spec: Spec, notes: list[Note]) -> list[str]:
     """The data that have no weight, or that `model` cannot use: so one file can be assessed in several ways."""
-    unused = [key for key, source in spec.data.sections().items() if spec.model and not source.suits(spec.chosen_model)]
+    sections = spec.data.sections()
+    unused = [key for key, source in sections.items() if spec.model and not source.suits(spec.chosen_model)]
     if unused:
         note = f'Left out, for model = "{spec.model}" cannot use them: data.{", data.".join(unused)}.'
         if "catch_at_age" in unused:
             recent = "" if spec.chosen_model.has_yearly_samples else "recent "
             note += f" The catch at age still gives the stock its ages, and any {recent}weights, maturity and M."
         notes.append(Note(note))
-    weightless = [key for key, source in spec.data.sections().items() if getattr(source, "likelihood_weight", 1) == 0]
-    if weightless := [key for key in weightless if key not in unused]:
+    weightless = [
+        key for key, source in sections.items() if key not in unused and getattr(source, "likelihood_weight", 1) == 0
+    ]
+    if weightless:
         notes.append(Note(f"Left out, for their likelihood_weight is 0: data.{', data.'.join(weightless)}."))
     return unused + weightless
 
 
 def _without(spec: Spec, sections: list[str]) -> Spec:
+    """The settings without these sections under [data]. An index is named as "indices.NAME"."""
     indices = {name: index for name, index in spec.data.indices.items() if f"indices.{name}" not in sections}
     return spec.with_data({key: None for key in sections if "." not in key} | {"indices": indices})
 
@@ -140,7 +151,7 @@ def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
     for sex in ("female", "male"):
         own = sexes.get(sex, {})
         for key, _ in flatten(own):
-            if key in _SHARED:
+            if key in _SHARED_BY_SEXES:
                 raise InputError(f"{origin}: both sexes share {key}. Move it from [sexes] to [{key.split('.')[0]}].")
             if not key.startswith(BY_SEX):
                 raise InputError(
@@ -154,10 +165,15 @@ def _specs(settings: Settings, origin: str) -> tuple[dict[str, Spec], set[str]]:
 
 
 def _ages(spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, origin: str) -> np.ndarray:
+    """The ages that the model follows: as [ages] gives them, or else as a table has them, or else by max_age."""
     first = 0
-    last = 30
-    if (longevity := parameters.get("life_history.max_age")) and not longevity.prior.estimators:
-        last = min(max(last, math.ceil(longevity.prior.quantile(0.99)) + spec.reference_points.end_at_max_age), MAX_AGE)
+    last = _USUAL_LAST_AGE
+    max_age = parameters.get("life_history.max_age")
+    if max_age and not max_age.prior.estimators:
+        oldest = math.ceil(max_age.prior.quantile(_LONGEST_LIFE))
+        if spec.reference_points.end_at_max_age:
+            oldest += 1
+        last = min(max(last, oldest), MAX_AGE)
     if spec.data.catch_at_age and not spec.data.catch_at_age.from_sizes:
         first, last = age_range(sources.read(spec.data.catch_at_age, CatchAtAge.table_kind))
     elif spec.schedule:
@@ -172,7 +188,7 @@ def _ages(spec: Spec, parameters: Mapping[str, Parameter], sources: Sources, ori
 
 
 def _measured_fish(key: Source, measured: Source, sources: Sources) -> Table:
-    """A key's measured fish, chosen by its `where` unless they have their own."""
+    """An age-length key's measured fish, chosen by the key's `where` unless they have their own."""
     if measured.where or not key.where:
         return sources.read(measured, LengthComposition.table_kind)
     try:
@@ -183,11 +199,13 @@ def _measured_fish(key: Source, measured: Source, sources: Sources) -> Table:
 
 
 def _read_tables(spec: Spec, sources: Sources) -> dict[str, Table]:
+    """The tables of the fitted data, the closure and the schedule, keyed as in `Description.tables`."""
     fitted = {kind: source for kind, source in spec.data if isinstance(source, DataSection) and source.is_fitted}
     tables = {kind: sources.read(source, source.table_kind) for kind, source in fitted.items()}
     for name, index in spec.data.indices.items():
         tables |= read_index(name, index, sources)
-    if (key := spec.data.age_length_key) and key.measured:
+    key = spec.data.age_length_key
+    if key and key.measured:
         tables["measured"] = _measured_fish(key, key.measured, sources)
     for kind, source in fitted.items():
         if isinstance(source, AgedFish) and source.ageing_matrix:
@@ -200,6 +218,7 @@ def _read_tables(spec: Spec, sources: Sources) -> dict[str, Table]:
 
 
 def _section_of(table: str) -> str:
+    """The section under [data] that the table with this key belongs to."""
     return table.replace("spreads.", "indices.", 1).removeprefix("ageing.")
 
 
@@ -209,52 +228,71 @@ def _unit_of_stock(spec: Spec, catch: CatchHistory | None) -> str:
 
 
 def _refuse_blanks(file: StockFile) -> None:
-    """`init` leaves a "?" wherever a new species needs a number."""
-    settings = flatten({key: file.own[key] for key in _WITH_BLANKS if key in file.own})
-    blanks = [key for key, value in settings if "?" in (value.values() if isinstance(value, dict) else [value])]
+    """Refuse a stock file that still has a "?", which `init` leaves wherever a new species needs a number."""
+    settings = flatten({key: file.own[key] for key in _SECTIONS_WITH_BLANKS if key in file.own})
+    blanks = []
+    for key, value in settings:
+        parts = list(value.values()) if isinstance(value, dict) else [value]  # a prior has several
+        if "?" in parts:
+            blanks.append(key)
     if blanks and not file.has_result:
         raise InputError(f'{file.origin}: these still have a "?": {", ".join(blanks)}. Put a number in place of each.')
 
 
-def describe(file: StockFile) -> Description:
-    _refuse_blanks(file)
+def _checked_settings(file: StockFile, notes: list[Note]) -> tuple[dict[str, Spec], set[str]]:
+    """Each sex's settings, with every fleet's selectivity written out; and the keys that are set under a sex."""
     origin = file.origin
-    notes = list(file.notes)
-    specs, own_keys = _specs(with_tables_named(file.settings, origin), origin)
+    specs, keys_of_sexes = _specs(with_tables_named(file.settings, origin), origin)
     notes += check_against_library(file.own, file.library, origin)
     if find(file.own, "sexes.male.fecundity"):
         notes.append(Note("Not used, for only females lay eggs: sexes.male.fecundity."))
+    written_out = {sex: with_fleets_written_out(spec, origin, notes) for sex, spec in specs.items()}
     spawning_sex = next(iter(specs))
-    written = {sex: with_fleets_written_out(each, origin, notes) for sex, each in specs.items()}
-    specs = {sex: x.spec for sex, x in written.items()}
-    own_keys = keys_of_copies(own_keys, written[spawning_sex].sources)
-    seasons = specs[spawning_sex].seasons if specs[spawning_sex].chosen_model.uses("seasons") else None
-    sources = Sources(file.folder, specs[spawning_sex].growth, dict(file.tables), seasons)
+    keys_of_sexes = keys_of_copies(keys_of_sexes, written_out[spawning_sex].sources)
+    return {sex: written.spec for sex, written in written_out.items()}, keys_of_sexes
+
+
+def _reader(file: StockFile, spec: Spec) -> Sources:
+    """The reader of a stock's tables, which knows its seasons if its model has a use for them."""
+    seasons = spec.seasons if spec.chosen_model.uses("seasons") else None
+    return Sources(file.folder, spec.growth, dict(file.tables), seasons)
+
+
+def describe(file: StockFile) -> Description:
+    """Check a stock file's keys, list its parameters, and read its tables."""
+    _refuse_blanks(file)
+    origin = file.origin
+    notes = list(file.notes)
+    specs, keys_of_sexes = _checked_settings(file, notes)
+    spawning_sex = next(iter(specs))
+    sources = _reader(file, specs[spawning_sex])
+
     # Every table is read and saved, whichever model will use it. `spec` keeps them all, and `specs` the usable ones.
     spec = an_index_a_series(specs[spawning_sex], sources)
-    specs = {sex: each.with_data({"indices": spec.data.indices}) for sex, each in specs.items()}
-    specs = {sex: with_Linf_and_t0(each, origin) for sex, each in specs.items()}
+    specs = {sex: of_sex.with_data({"indices": spec.data.indices}) for sex, of_sex in specs.items()}
+    specs = {sex: with_Linf_and_t0(of_sex, origin) for sex, of_sex in specs.items()}
     unused = _unused_sections(spec, notes)
-    catch = read_catch_history(spec.data.catch, spec, sources) if spec.data.catch else None
-    catch = None if "catch" in unused else catch
-    specs = {sex: with_defaults(_without(each, unused), catch, notes) for sex, each in specs.items()}
-    unit = _unit_of_stock(spec, catch)
+    catch_history = read_catch_history(spec.data.catch, spec, sources) if spec.data.catch else None
+    if "catch" in unused:
+        catch_history = None
+    specs = {sex: with_defaults(_without(of_sex, unused), catch_history, notes) for sex, of_sex in specs.items()}
+
+    unit = _unit_of_stock(spec, catch_history)
     parameters = {sex: parameters_of(specs[sex], unit, f"{origin}: ", notes) for sex in specs}
     if len(specs) > 1:
-        parameters = split_by_sex(parameters, own_keys)
+        parameters = split_by_sex(parameters, keys_of_sexes)
     parameters = with_correlations(parameters, spec.correlations, origin)
+
     ages = _ages(spec, parameters[spawning_sex], sources, origin)
     tables = _read_tables(spec, sources)
     schedules = {sex: read_schedule(tables["schedule"], sex, ages, notes) if spec.schedule else {} for sex in specs}
-    catches = None
+    catch_at_age = None
     by_year = YearlyBiology()
     if spec.data.catch_at_age:
-        catches, by_year = read_catches(spec.data.catch_at_age, spec, parameters[spawning_sex], sources, ages)
+        catch_at_age, by_year = read_catches(spec.data.catch_at_age, spec, parameters[spawning_sex], sources, ages)
     recent = {name: (ages, matrix[-RECENT_YEARS:].mean(axis=0)) for name, matrix in by_year.columns.items()}
-    if (
-        "catch_at_age" in unused and not spec.chosen_model.has_yearly_samples
-    ):  # a model with no years has only the recent biology
-        by_year = YearlyBiology()
+    if "catch_at_age" in unused and not spec.chosen_model.has_yearly_samples:
+        by_year = YearlyBiology()  # a model with no years has only the recent biology
     if spec.schedule:
         is_pooled = by_year.pooled_ages > 1
         tables["schedule"] = account_for_schedule(tables["schedule"], ages, is_pooled, spec.ages.plus_group)
@@ -266,8 +304,8 @@ def describe(file: StockFile) -> Description:
         schedules={sex: {**columns, **recent} for sex, columns in schedules.items()},
         by_year=by_year,
         tables={key: table for key, table in tables.items() if _section_of(key) not in unused},
-        catch_at_age=catches,
-        catch_history=catch,
+        catch_at_age=catch_at_age,
+        catch_history=catch_history,
         biomass_unit=unit,
         notes=list(dict.fromkeys(notes)),
     )

@@ -9,7 +9,7 @@ from ..advice.reference import FEMALE
 from ..biology.per_recruit import female_share
 from ..results.result import Result, once_for_each_fit, plan_of, population_of
 from ..results.summary import flat, quantiles
-from ..stock.data.sources import KG_PER_UNIT
+from ..stock.data.column_units import KG_PER_UNIT
 from ..stock.labels import COMBINED
 
 _LABELS = {

@@ -12,8 +12,9 @@ from pytest import approx
 
 import bayes_billfish as bb
 from bayes_billfish.inference.draw_batches import expectations
-from bayes_billfish.inference.inventory import open_doubts, reading_notes
+from bayes_billfish.inference.inventory import open_doubts
 from bayes_billfish.inference.priors import typical_values
+from bayes_billfish.inference.table_accounts import reading_notes
 from tests.support import FIXTURES, ROOT, cli, fault, planned, read_table, text
 
 FAULTS = FIXTURES / "faults"

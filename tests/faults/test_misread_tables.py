@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 import bayes_billfish as bb
-from bayes_billfish.inference.inventory import describe_table, open_doubts
+from bayes_billfish.inference.inventory import open_doubts
+from bayes_billfish.inference.table_accounts import describe_table
 from tests.support import (
     CATCH_CURVE,
     FIXTURES,

@@ -14,7 +14,8 @@ from bayes_billfish._numbers import number
 from bayes_billfish.checks import convergence
 from bayes_billfish.checks.indices import begins_a_block
 from bayes_billfish.engine import pymc_sampler
-from bayes_billfish.inference.inventory import prior_rows, reading_notes
+from bayes_billfish.inference.inventory import prior_rows
+from bayes_billfish.inference.table_accounts import reading_notes
 from tests.engine.test_engines import small
 from tests.support import cli, fault, lognormal, planned, quiet, stock, table
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 import bayes_billfish as bb
 from bayes_billfish.biology.draws import draw_priors
 from bayes_billfish.inference.draw_batches import expectations
-from bayes_billfish.inference.inventory import describe_table, tables_in_use
 from bayes_billfish.inference.plan import make_plan
 from bayes_billfish.inference.stock import description_of
+from bayes_billfish.inference.table_accounts import describe_table, tables_in_use
 from tests.support import lognormal, stock, text
 
 AGE = ["0", "1", "2", "3", "4", "5", "7", "4+", "12", "40", "2.5", ""]

@@ -7,8 +7,8 @@ from scipy import optimize
 
 import bayes_billfish as bb
 from bayes_billfish.inference.draw_batches import expectations
-from bayes_billfish.inference.inventory import describe_table
 from bayes_billfish.inference.priors import typical_values
+from bayes_billfish.inference.table_accounts import describe_table
 from tests import marlin_peer, simulate_seasons
 from tests.cohort_stocks import FIRST_YEAR, KNOWN, ONE_FLEET, SEXES, TWO_SEXES, index, long_table
 from tests.simulate_cohorts import dome, rising

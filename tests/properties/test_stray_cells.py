@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import bayes_billfish as bb
-from bayes_billfish.inference.inventory import describe_table, open_doubts, reading_notes
+from bayes_billfish.inference.inventory import open_doubts
+from bayes_billfish.inference.table_accounts import describe_table, reading_notes
 from tests.support import CATCH_CURVE, GROWTH, SEED, planned, read_table, stock, table
 
 UNKNOWN_HEADERS = ("Zq", "extra 2")

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import bayes_billfish as bb
-from bayes_billfish.inference.inventory import describe_table, open_doubts
+from bayes_billfish.inference.inventory import open_doubts
+from bayes_billfish.inference.table_accounts import describe_table
 from tests.support import CATCH_CURVE, GROWTH, SEED, as_read, check, planned, quiet, shown_by_run, stock, text
 
 ROLES = {"age_composition": ("age", np.arange(0, 26)), "length_composition": ("length", np.arange(60, 260, 10))}

@@ -9,7 +9,8 @@ from ...arrays import shares
 from ...errors import InputError
 from ...tables import Table
 from ...tables.kinds import Kind
-from ..data.sources import HIGHEST_M, Sources, doubt_weights, require, single_sizes, whole_ages
+from ..data.column_checks import HIGHEST_M, doubt_weights, require, single_sizes, whole_ages
+from ..data.sources import Sources
 from ..data.yearly_biology import YearlyBiology
 from ..keys.data_kinds import CatchAtAge
 from ..keys.schema import Spec

@@ -8,7 +8,7 @@ from ...dynamics import age_at_length, length_at_weight, raising_factors, slice_
 from ...errors import InputError
 from ...tables.kinds import Kind
 from ...tables.table import Table
-from ..data.sources import check_length_scale, doubt_codes, require
+from ..data.column_checks import check_length_scale, doubt_codes, require
 from ..keys.schema import Spec
 from ..priors.parameters import Parameter
 

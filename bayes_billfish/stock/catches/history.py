@@ -10,8 +10,9 @@ import numpy as np
 from ...errors import InputError
 from ...tables import Table
 from ...tables.vocabulary import is_total
+from ..data.column_checks import doubt_codes, require
 from ..data.row_seasons import WHOLE_YEAR
-from ..data.sources import Sources, doubt_codes, require
+from ..data.sources import Sources
 from ..keys.data_kinds import Catch
 from ..keys.schema import Spec
 from .false_fleets import doubt_by_numbers, refuse_by_header

@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError, suggest
 from ...tables import Table
 from ...tables.vocabulary import says_numbers, units_in, unknown_unit
-from ..data.sources import KG_PER_UNIT, doubt_unknown_unit
+from ..data.column_units import KG_PER_UNIT, doubt_unknown_unit
 from ..keys.data_kinds import Catch
 from ..keys.schema import Spec
 

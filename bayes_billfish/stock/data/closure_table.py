@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InputError, suggest
 from ...tables import Table
 from ...tables.kinds import Kind
-from .sources import require
+from .column_checks import require
 
 SEASON = Kind(name="season", needs=("month", "effort", "spawning"), may_have=("area",), keys=("month", "area"))
 

@@ -7,7 +7,7 @@ from ...tables import Table
 from ...tables.kinds import Kind
 from ..labels import COMBINED
 from ..notes import Note
-from .sources import HIGHEST_M, check_sexes, doubt_weights, require, single_sizes, whole_ages
+from .column_checks import HIGHEST_M, check_sexes, doubt_weights, require, single_sizes, whole_ages
 
 SCHEDULE_COLUMNS = ("weight", "catch_weight", "maturity", "fecundity", "selectivity", "M", "female_fraction")
 SCHEDULE = Kind(name="schedule", needs=("age", "|".join(SCHEDULE_COLUMNS)), may_have=("sex",), keys=("age", "sex"))

@@ -5,7 +5,7 @@ import numpy as np
 from ..._limits import MAX_YEARS
 from ...errors import InputError
 from ...tables import Table
-from .sources import require
+from .column_checks import require
 
 
 def with_tag_years(table: Table) -> Table:

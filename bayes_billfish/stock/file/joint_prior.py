@@ -8,7 +8,8 @@ import numpy as np
 
 from ..._files import as_path
 from ...errors import InputError, suggest
-from ..keys.schema import JointPrior, parse_settings
+from ..keys.parsing import parse_settings
+from ..keys.schema import JointPrior
 from ..library.entries import in_force
 from ..priors.correlations import CORRELATED, split_sex
 from ..priors.parameters import variable_of

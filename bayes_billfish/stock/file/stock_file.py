@@ -12,7 +12,8 @@ from ...errors import InputError, suggest
 from ...tables.table import Table
 from ..bundled import bundled
 from ..data.sources import path_of
-from ..keys.schema import FORMAT, Spec, parse_settings
+from ..keys.parsing import parse_settings
+from ..keys.schema import FORMAT, Spec
 from ..library.entries import in_force, library_for
 from ..notes import Note
 from .changes import refuse_two_ways_to_grow, with_change

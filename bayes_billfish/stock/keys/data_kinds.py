@@ -55,6 +55,8 @@ class DataSection(Source):
 
 
 class Composition(DataSection):
+    """The keys that the age and length compositions of the catch share."""
+
     needs = "catch_composition"
     informs_F = True
 
@@ -69,6 +71,7 @@ class Composition(DataSection):
     likelihood_weight: _Weight | dict[str, _Weight] = 1
 
     def weight_of(self, fleet: str | None) -> float:
+        """The `likelihood_weight` of one fleet's samples."""
         weights = self.likelihood_weight
         return weights.get(fleet or self.fleet or "", 1) if isinstance(weights, dict) else weights
 
@@ -86,6 +89,8 @@ class AgedFish(DataSection):
 
 
 class AgeComposition(Composition, AgedFish):
+    """[data.age_composition]: the ages of fish sampled from the catch."""
+
     table_kind = Kind(
         name="age_composition",
         needs=("age",),
@@ -101,6 +106,8 @@ class AgeComposition(Composition, AgedFish):
 
 
 class AgeLengthKey(AgeComposition):
+    """[data.age_length_key]: the ages of fish in each class of length, and perhaps more that were only measured."""
+
     table_kind = Kind(
         name="age_length_key",
         needs=("length", "age"),
@@ -117,6 +124,8 @@ class AgeLengthKey(AgeComposition):
 
 
 class LengthComposition(Composition):
+    """[data.length_composition]: the lengths or weights of fish sampled from the catch."""
+
     table_kind = Kind(
         name="length_composition",
         needs=("length|weight",),
@@ -136,18 +145,24 @@ class LengthComposition(Composition):
 
 
 class LengthAtAge(AgedFish):
+    """[data.length_at_age]: the age and length of single fish, for the growth curve."""
+
     table_kind = Kind(name="length_at_age", needs=("age", "length"), may_have=("sex", "count"), lists_fish=True)
 
     age_offset: Fraction = 0
 
 
 class LengthWeight(DataSection):
+    """[data.length_weight]: the length and weight of single fish."""
+
     table_kind = Kind(name="length_weight", needs=("length", "weight"), may_have=("sex", "count"), lists_fish=True)
 
     log_sd: Annotated[NumberOrPrior, Meaning("Log-sd of weight at length")] = wide_prior(0.15)
 
 
 class FecundityData(DataSection):
+    """[data.fecundity]: the eggs of single females, with their weight, length or age."""
+
     table_kind = Kind(
         name="fecundity", needs=("fecundity", "weight|length|age"), may_have=("sex", "count"), lists_fish=True
     )
@@ -156,6 +171,8 @@ class FecundityData(DataSection):
 
 
 class Maturity(DataSection):
+    """[data.maturity]: which fish were mature, by age or length."""
+
     table_kind = Kind(
         name="maturity", needs=("mature", "age|length"), may_have=("examined", "immature", "sex"), lists_fish=True
     )
@@ -173,10 +190,14 @@ class MortalityData(DataSection):
 
 
 class TotalMortality(MortalityData):
+    """[data.total_mortality]: outside estimates of Z, with their standard errors."""
+
     table_kind = Kind(name="total_mortality", needs=("Z", "se"), may_have=("year", "sex"))
 
 
 class TagReturns(MortalityData):
+    """[data.tag_returns]: the tags released, and those returned in each later year."""
+
     table_kind = Kind(
         name="tag_returns",
         needs=("released", "returned", "year|liberty"),
@@ -193,6 +214,8 @@ class TagReturns(MortalityData):
 
 
 class CatchAtAge(DataSection):
+    """[data.catch_at_age]: the catch in numbers by year and age, and the settings of its VPA."""
+
     table_kind = Kind(
         name="catch_at_age",
         needs=("year", "age", "count"),
@@ -228,6 +251,8 @@ class CatchAtAge(DataSection):
 
 
 class Catch(DataSection):
+    """[data.catch]: the history of the catch, by year and perhaps by fleet."""
+
     table_kind = Kind(
         name="catch",
         needs=("year", "catch"),
@@ -252,6 +277,8 @@ class Catch(DataSection):
 
 
 class Index(DataSection):
+    """[data.indices.NAME]: one index of abundance."""
+
     table_kind = Kind(
         name="index",
         needs=("year", "value"),

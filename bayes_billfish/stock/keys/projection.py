@@ -7,15 +7,18 @@ from pydantic import Field, PlainValidator
 
 from ..._limits import MAX_AGE
 from ...dynamics.fishing import HIGHEST_F
-from .sections import Fraction, Positive, Probability, Section
+from .sections import LARGEST, Fraction, Positive, Probability, Section
 
 MOST_OPTIONS = 100
-_F_WORDS = r"(?:(\d*\.?\d+)\s*[x×*]?\s*)?(FMSY|F0\.?1|Fmax|current|F(\d{1,2}(?:\.\d+)?)%)"
+_F_WORDS = (  # as "0.8 × F30%"
+    r"(?:(?P<multiple>\d*\.?\d+)\s*[x×*]?\s*)?"
+    r"(?P<reference>FMSY|F0\.?1|Fmax|current|F(?P<spr_percent>\d{1,2}(?:\.\d+)?)%)"
+)
 _REFERENCES = {"fmsy": "FMSY", "f0.1": "F0.1", "f01": "F0.1", "fmax": "Fmax", "current": "current F"}
 
 
 class Rate(NamedTuple):
-    """A `multiple` of each draw's own `reference`; or with none, that F itself."""
+    """A fishing mortality: a `multiple` of each draw's own `reference`; or with no reference, that number itself."""
 
     multiple: float
     reference: str | None = None
@@ -27,13 +30,17 @@ class Rate(NamedTuple):
         return self.reference if self.multiple == 1 else f"{self.multiple:g} × {self.reference}"
 
 
-def _rate(value: Any) -> Rate:
-    if isinstance(value, str) and (found := re.fullmatch(_F_WORDS, value.strip(), re.IGNORECASE)):
-        multiple = float(found[1] or 1)
-        word = found[2].lower()
-        spr = float(found[3] or 0)
-        if word in _REFERENCES or spr:
-            return Rate(multiple, _REFERENCES.get(word, f"F{spr:g}%"), spr / 100 or None)
+def _parse_rate(value: Any) -> Rate:
+    """A fishing mortality, from a number or from words such as "0.8 FMSY"."""
+    match = re.fullmatch(_F_WORDS, value.strip(), re.IGNORECASE) if isinstance(value, str) else None
+    if match:
+        multiple = float(match["multiple"] or 1)
+        word = match["reference"].lower()
+        spr_percent = float(match["spr_percent"] or 0)
+        if word in _REFERENCES:
+            return Rate(multiple, _REFERENCES[word])
+        if spr_percent:
+            return Rate(multiple, f"F{spr_percent:g}%", spr_percent / 100)
     if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= HIGHEST_F:
         return Rate(float(value))
     raise ValueError(
@@ -42,27 +49,27 @@ def _rate(value: Any) -> Rate:
     )
 
 
-def _age(value: Any) -> Any:
+def _parse_minimum_age(value: Any) -> Any:
     if value == "protection_age" or (type(value) in (int, float) and 0 < value <= MAX_AGE):
         return value
     raise ValueError(f'is {value!r:.60}. Write an age in years, or "protection_age".')
 
 
-def _correlation(value: Any) -> Any:
+def _parse_autocorrelation(value: Any) -> Any:
     if value == "fit" or (type(value) in (int, float) and -1 < value < 1):
         return value
     raise ValueError(f'is {value!r:.60}. Write a correlation between -1 and 1, or "fit" for that of the fit.')
 
 
-def _yearly(value: Any) -> list[float]:
+def _parse_yearly_catches(value: Any) -> list[float]:
     values = value if isinstance(value, list) else [value]
-    if values and all(type(x) in (int, float) and 0 <= x < 1e15 for x in values):
+    if values and all(type(catch) in (int, float) and 0 <= catch < LARGEST for catch in values):
         return values
     raise ValueError(f"is {value!r:.60}. Write a catch of 0 or more, or a list with one for each year.")
 
 
-Amount = Annotated[float, Field(ge=0, le=1e15)]
-FishingRate = Annotated[Rate, PlainValidator(_rate)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+FishingRate = Annotated[Rate, PlainValidator(_parse_rate)]
 
 
 class Option(Section):
@@ -74,7 +81,7 @@ class Option(Section):
     threshold: Positive | None = None
     limit: Amount | None = None
     minimum_length: Positive | None = None
-    minimum_age: Annotated[float | Literal["protection_age"] | None, PlainValidator(_age)] = None
+    minimum_age: Annotated[float | Literal["protection_age"] | None, PlainValidator(_parse_minimum_age)] = None
     release_mortality: Fraction | None = None
 
     @property
@@ -83,17 +90,20 @@ class Option(Section):
 
 
 class Projection(Section):
+    """The keys of [projection]: the options to compare, their years, and the noise."""
+
     catches: Annotated[list[Amount], Field(max_length=MOST_OPTIONS)] = []
     F: Annotated[list[FishingRate], Field(max_length=MOST_OPTIONS)] = []
     options: Annotated[list[Option], Field(max_length=MOST_OPTIONS)] = []
     years: Annotated[int, Field(ge=1, le=500)] = 10
     first_year: int | None = None
-    interim_catch: Annotated[list[float] | None, PlainValidator(_yearly)] = None
+    interim_catch: Annotated[list[float] | None, PlainValidator(_parse_yearly_catches)] = None
     noise: bool = True
-    autocorrelation: Annotated[float | Literal["fit"], PlainValidator(_correlation)] = 0
+    autocorrelation: Annotated[float | Literal["fit"], PlainValidator(_parse_autocorrelation)] = 0
     probability: Probability = 0.6
 
     @property
     def every_option(self) -> list[Option]:
+        """The `catches`, the `F` and the `options`, as one list of options."""
         rates = [Option.model_construct(F=rate) for rate in self.F]
         return [*(Option(catch=catch) for catch in self.catches), *rates, *self.options]

@@ -1,18 +1,16 @@
 """Every key that a stock file may have. docs/stock-file.md describes them."""
 
 import math
-import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, create_model, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from ..._limits import MAX_AGE
-from ...errors import InputError, suggest
 from ..models import MODELS, model_for
 from ..models.record import Model
 from .data import Data
-from .projection import Option, Projection
+from .projection import Projection
 from .sections import (
     PER_YEAR,
     UNBOUNDED,
@@ -113,6 +111,7 @@ class Fecundity(Section):
 
 
 def _blocks_by_name(blocks: Any) -> Any:
+    """A list of blocks of years, as sections that change none of the fleet's priors."""
     if not isinstance(blocks, list):
         return blocks
     if not all(isinstance(years, str) for years in blocks):
@@ -121,6 +120,8 @@ def _blocks_by_name(blocks: Any) -> Any:
 
 
 class Fleet(Section):
+    """One fleet's share of F and its selectivity, which may be another fleet's or differ in blocks of years."""
+
     share: Annotated[NumberOrPrior, proportion("Fleet's share of F, before the shares are scaled to sum to 1")] = None
     selectivity: Selectivity | None = None
     same_as: str | None = None
@@ -142,6 +143,8 @@ class Fishery(Section):
 
 
 class Demography(Section):
+    """The settings of Lotka's equation, for r and the protection age."""
+
     msy_mortality_multiple: Annotated[NumberOrPrior, Meaning("Z / M at MSY", lower=1, most=100)] = default_prior(
         dist="uniform", lower=2, upper=3
     )
@@ -161,21 +164,28 @@ class Recruitment(Section):
 
 
 class Seasons(Section):
+    """The equal seasons of the year, and the months at whose start fish spawn and recruit."""
+
     count: Literal[1, 2, 3, 4, 6, 12]
     spawning_month: Month = 1
     recruitment_month: Month = 1
 
     @property
     def spawning_time(self) -> float:
+        """The share of the year that has passed at spawning."""
         return (self.spawning_month - 1) / 12
 
     @property
     def spawning_season(self) -> int:
-        """Counted from 0. Spawning as a season begins is taken as the last thing in the one before."""
+        """The season of spawning, counted from 0.
+
+        Spawning as a season begins is taken as the last thing in the one before.
+        """
         return max(math.ceil((self.spawning_month - 1) * self.count / 12) - 1, 0)
 
     @property
     def recruitment_season(self) -> int:
+        """The season in which recruits arrive, counted from 0."""
         return (self.recruitment_month - 1) * self.count // 12
 
     def share_of_spawning_season(self, share_of_year: Any) -> Any:
@@ -183,11 +193,13 @@ class Seasons(Section):
         return share_of_year * self.count - self.spawning_season
 
     def season_at(self, timing: float) -> int:
-        """That which has this moment of the year."""
+        """The season, counted from 0, of a moment that is given as a share of the year."""
         return min(int(timing * self.count + 1e-9), self.count - 1)
 
 
 class ReferencePoints(Section):
+    """The SPR targets, and the conventions of the per-recruit sums."""
+
     spr_targets: Annotated[list[Probability], Field(min_length=1, max_length=20)] = [0.2, 0.25, 0.3, 0.4]
     spawning_F_fraction: Fraction = 0
     spawning_M_fraction: Fraction = 0
@@ -197,18 +209,21 @@ class ReferencePoints(Section):
     end_at_max_age: bool = False
     F_ages: AgeSpan | None = None
     F_weighted: bool = False
+    steps_per_year: Annotated[int, Field(ge=1, le=52)] = 1
+    mean_biomass: Literal["mid_step", "exponential"] = "mid_step"
 
     @property
     def mean_F(self) -> str | None:
         """What F is, in words, if it is not the rate on fully selected fish."""
-        weights = ", weighted by numbers" * self.F_weighted
-        return f"mean F of ages {self.F_ages[0]} to {self.F_ages[1]}{weights}" if self.F_ages else None
-
-    steps_per_year: Annotated[int, Field(ge=1, le=52)] = 1
-    mean_biomass: Literal["mid_step", "exponential"] = "mid_step"
+        if not self.F_ages:
+            return None
+        words = f"mean F of ages {self.F_ages[0]} to {self.F_ages[1]}"
+        return f"{words}, weighted by numbers" if self.F_weighted else words
 
 
 class Closure(Source):
+    """The months and areas that would be closed, and the table by which the closure is judged."""
+
     months: Annotated[list[Month], Field(min_length=1)]
     areas: list[str] = []
     spawner_catchability: Annotated[float, Field(ge=1, le=1000)] = 1
@@ -222,12 +237,16 @@ class Advice(Section):
 
 
 class Correlations(Section):
+    """A matrix of correlations among the priors of some keys."""
+
     keys: Annotated[list[str], Field(min_length=2, max_length=30)]
     matrix: list[list[Annotated[float, Field(ge=-1, le=1)]]]
     source: str = ""
 
 
 class JointPrior(Section):
+    """A prior on several keys together, taken from a saved result."""
+
     result: Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]*$")]
     keys: Annotated[list[str], Field(min_length=1, max_length=30)]
     widen: Annotated[float, Field(ge=1, le=100)] = 1
@@ -291,79 +310,25 @@ class Spec(_WithModels):
 
     @property
     def calendar(self) -> Seasons:
-        """A stock with no [seasons] has one, which begins with its recruits."""
+        """The stock's seasons. A stock with no [seasons] has one, which begins with its recruits."""
         return self.seasons or Seasons(count=1)
 
     @property
     def catch_curves(self) -> set[str]:
         """Whether F rests on the "age" or the "length" of the catch of a stock in equilibrium."""
-        by = {source.catch_curve_by for source in self.data.sections().values()}
-        return {what for what in by if what and not self.chosen_model.follows_years}
+        measures = {source.catch_curve_by for source in self.data.sections().values()}
+        return {measure for measure in measures if measure and not self.chosen_model.follows_years}
 
     def with_keys(self, section: str, **keys: Any) -> "Spec":
-        return self.model_copy(update={section: getattr(self, section).model_copy(update=keys)})
+        """A copy with other values for some keys of one section. They are not checked."""
+        changed = getattr(self, section).model_copy(update=keys)
+        return self.model_copy(update={section: changed})
 
     def with_data(self, sections: Mapping[str, object]) -> "Spec":
+        """A copy with other sections under [data]."""
         return self.model_copy(update={"data": self.data.model_copy(update=sections)})
 
     @property
     def main_spr_target(self) -> float:
         """The SPR that the advice goes by: `advice.spr_target`, or else the target nearest 30%."""
         return self.advice.spr_target or min(self.reference_points.spr_targets, key=lambda target: abs(target - 0.3))
-
-
-def _section_in(annotation: Any) -> type[Section] | None:
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        return annotation
-    return next(filter(None, map(_section_in, get_args(annotation))), None)
-
-
-def _unknown_key(path: list[str]) -> str:
-    section: type[Section] = Spec
-    for key in path[:-1]:
-        if key in section.model_fields:
-            section = _section_in(section.model_fields[key].annotation) or section
-    for name, field in Spec.model_fields.items():
-        home = _section_in(field.annotation)
-        if (
-            home
-            and name not in ("schedule", "projection", "correlations", "joint_prior")
-            and section not in (Selectivity, Projection, Option)
-            and home is not section
-            and path[-1] in home.model_fields
-        ):
-            return f"is not a setting. Did you mean {name}.{path[-1]}?"
-    if section is Selectivity and path[-1] == "slope":
-        return "is not a setting. Give width, from 50% to 95% selection, which is 2.944 / slope."
-    return f"is not a setting. {suggest(path[-1], section.model_fields)}"
-
-
-def _explain(error: Mapping[str, Any], path: list[str]) -> str:
-    if error["type"] == "extra_forbidden":
-        return _unknown_key(path)
-    if error["type"] == "missing":
-        return f"is missing. Add {path[-1]} to [{'.'.join(path[:-1])}]."
-    if error["type"] == "value_error":
-        return str(error["ctx"]["error"])
-    if error["type"] == "model_type" and path[-2:-1] in (["indices"], ["fleets"]):
-        return f"has no name above it. Put it under [{'.'.join(path[:-1])}.NAME], with a name of your choice."
-    if error["type"] in ("model_type", "dict_type"):
-        return f"must be a section of its own. Write [{'.'.join(path)}] and put its keys below."
-    wanted = (
-        error["msg"]
-        .replace("Input should", "It must")
-        .replace("valid integer", "whole number")
-        .replace("valid list", "list, such as [3, 10]")
-    )
-    return f"is {repr(error['input'])[:60]}. {wanted}."
-
-
-def parse_settings(settings: Mapping[str, Any], origin: str, sex: str | None = None) -> Spec:
-    """The settings as a `Spec`, or an error for the first thing that is wrong."""
-    try:
-        return Spec.model_validate(settings)
-    except ValidationError as failure:
-        error = min(failure.errors(), key=lambda e: e["type"] != "extra_forbidden")
-        path = [str(key) for key in error["loc"] if isinstance(key, str) and not re.search(r"\[|^constrained-", key)]
-        prefix = f"for {sex}s, " if sex and ".".join(path).startswith(BY_SEX) else ""
-        raise InputError(f"{origin}: {prefix}{'.'.join(path)} {_explain(error, path)}") from None

@@ -11,6 +11,7 @@ from ...distributions.prior import Prior
 from ...distributions.syntax import parse_prior
 
 DEFAULT_SOURCE = "The package's default, our assumption"
+LARGEST = 1e15  # the limit on a number that has none of its own
 
 
 @dataclass(frozen=True)
@@ -21,12 +22,12 @@ class Meaning:
     units: str = "1"
     lower: float = 0.0
     upper: float = math.inf
-    most: float = 1e15
+    most: float = LARGEST
     may_be_zero: bool = False
 
 
 def prior_or(*words: str) -> PlainValidator:
-    """For a key that takes a number, a prior, or one of these words."""
+    """The validator of a key that takes a number, a prior, or one of these words."""
 
     def parse(value: Any) -> Any:
         if isinstance(value, str) and value not in words:
@@ -40,7 +41,7 @@ NumberOrPrior = Annotated[Prior | None, PlainValidator(lambda value: None if val
 Age = Annotated[int, Field(ge=0, le=MAX_AGE)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
-Positive = Annotated[float, Field(gt=0, le=1e15)]
+Positive = Annotated[float, Field(gt=0, le=LARGEST)]
 Span = Annotated[list[int], Field(min_length=2, max_length=2)]
 AgeSpan = Annotated[list[Age], Field(min_length=2, max_length=2)]
 LengthUnit = Literal["cm", "mm", "m", "in"]
@@ -52,29 +53,35 @@ UNBOUNDED = -math.inf
 
 
 def rate(long_name: str, may_be_zero: bool = False) -> Meaning:
+    """The meaning of a parameter that is a rate per year."""
     return Meaning(long_name, PER_YEAR, most=50, may_be_zero=may_be_zero)
 
 
 def proportion(long_name: str) -> Meaning:
+    """The meaning of a parameter that lies from 0 to 1."""
     return Meaning(long_name, upper=1, may_be_zero=True)
 
 
 def default_prior(**prior: Any) -> Prior:
+    """A prior, written as in a stock file, that is marked as the package's own default."""
     return parse_prior({**prior, "source": DEFAULT_SOURCE})
 
 
 def wide_prior(median: float) -> Prior:
+    """A default lognormal prior about this median, with a log-sd of 1."""
     return default_prior(dist="lognormal", median=median, log_sd=1)
 
 
 class Section(BaseModel):
+    """A section of a stock file. Its fields are its keys, and it refuses any other key or any value of another type."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
 
 
-def _choice(value: Any) -> Any:
-    if value == [] or not all(
-        isinstance(x, str | int | float) for x in (value if isinstance(value, list) else [value])
-    ):
+def _parse_choice(value: Any) -> Any:
+    """The value, or the list of values, that `where` asks of a column. True and false are taken as words."""
+    choices = value if isinstance(value, list) else [value]
+    if not choices or not all(isinstance(choice, str | int | float) for choice in choices):
         raise ValueError('must be one value or a list of them, as where = { flag = ["JPN", "USA"] }.')
     return str(value) if isinstance(value, bool) else value
 
@@ -110,13 +117,18 @@ class Source(Section):
     weight_unit: WeightUnit | None = None
     dressed_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
     years: Span | None = None
-    where: dict[str, Annotated[Any, AfterValidator(_choice)]] = {}
+    where: dict[str, Annotated[Any, AfterValidator(_parse_choice)]] = {}
     confirmed: bool = False
 
     @property
     def content(self) -> str:
-        """It is the same for two sections that read the same file, or hold the same table."""
+        """The table's own text, or else its file's name: the same for two sections that read the same thing."""
         return self.table or self.file
 
 
-File = Annotated[Source | None, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)]
+def _name_as_section(value: Any) -> Any:
+    """A file's bare name, as a section with that one key."""
+    return {"file": value} if isinstance(value, str) else value
+
+
+File = Annotated[Source | None, BeforeValidator(_name_as_section)]

@@ -16,14 +16,17 @@ from ..keys.selectivity import Selectivity
 from ..labels import FleetName
 from ..notes import Note
 
+_BLOCK = r"(?P<only>\d{4})|(?P<first>\d{4})?\s*[-–]\s*(?P<last>\d{4})?"
+
 
 def block_years(label: str) -> tuple[float, float] | None:
-    """The first and last year of "1994-2000", "1994", "2001-" or "-1993"."""
-    if (found := re.fullmatch(r"(\d{4})|(\d{4})?\s*[-–]\s*(\d{4})?", label.strip())) is None:
+    """The first and last year of "1994-2000", "1994", "2001-" or "-1993"; or None if it is no span of years."""
+    match = re.fullmatch(_BLOCK, label.strip())
+    if match is None or not any(match.groups()):
         return None
-    first = float(found[1] or found[2] or -math.inf)
-    last = float(found[1] or found[3] or math.inf)
-    return (first, last) if first <= last and any(found.groups()) else None
+    first = float(match["only"] or match["first"] or -math.inf)
+    last = float(match["only"] or match["last"] or math.inf)
+    return (first, last) if first <= last else None
 
 
 def curve_of(spec: Spec, fleet: FleetName, year: int | None = None) -> FleetName:
@@ -31,8 +34,11 @@ def curve_of(spec: Spec, fleet: FleetName, year: int | None = None) -> FleetName
     if fleet is None:
         return None
     owner = spec.fishery.fleets[fleet].same_as or fleet
-    for label in spec.fishery.fleets[owner].blocks if year else ():
-        if year and (years := block_years(label)) and years[0] <= year <= years[1]:
+    if not year:
+        return owner
+    for label in spec.fishery.fleets[owner].blocks:
+        years = block_years(label)
+        if years and years[0] <= year <= years[1]:
             return f"{owner} {label}"
     return owner
 
@@ -44,22 +50,23 @@ def curve_places(spec: Spec, fleet: FleetName, years: np.ndarray) -> np.ndarray:
 
 
 def _laid_over(curve: Selectivity | None, changes: Selectivity | None) -> Selectivity | None:
-    """A curve of another shape, or by age in place of length, keeps nothing."""
+    """A curve with some keys changed. A change of shape, or between age and length, keeps nothing of it."""
     if curve is None or changes is None:
         return changes or curve
     given = {key: getattr(changes, key) for key in changes.model_fields_set}
-    says_of = bool({"of", "a50", "l50"} & set(given))
-    if given.get("shape", curve.shape) != curve.shape or (says_of and changes.by_length != curve.by_length):
+    says_age_or_length = bool({"of", "a50", "l50"} & set(given))
+    if given.get("shape", curve.shape) != curve.shape or (says_age_or_length and changes.by_length != curve.by_length):
         return changes
     return curve.model_copy(update=given)
 
 
 def _owner(name: str, fleets: dict[str, Fleet], origin: str) -> str | None:
-    """The end of a chain of `same_as`."""
+    """The fleet at the end of this one's chain of `same_as`; or None if it has a selectivity of its own."""
     chain = [name]
-    while (following := fleets[chain[-1]].same_as) is not None:
+    following = fleets[name].same_as
+    while following is not None:
         where = f"{origin}: fishery.fleets.{chain[-1]}"
-        others = (x for x in fleets if not fleets[x].same_as)
+        others = (other for other in fleets if not fleets[other].same_as)
         if fleets[chain[-1]].selectivity or fleets[chain[-1]].priors_of:
             raise InputError(f"{where} has same_as, and also a selectivity or priors_of. Remove one.")
         if following not in fleets:
@@ -70,10 +77,12 @@ def _owner(name: str, fleets: dict[str, Fleet], origin: str) -> str | None:
                 "selectivity in its place."
             )
         chain.append(following)
+        following = fleets[following].same_as
     return chain[-1] if len(chain) > 1 else None
 
 
 def _check_blocks(fleet: Fleet, where: str) -> None:
+    """Refuse blocks that are not separate spans of years, or that belong to a fleet with `same_as`."""
     spans = sorted(filter(None, map(block_years, fleet.blocks)))
     if len(spans) < len(fleet.blocks) or any(earlier[1] >= later[0] for earlier, later in pairwise(spans)):
         raise InputError(
@@ -87,26 +96,31 @@ def _check_blocks(fleet: Fleet, where: str) -> None:
 
 
 class WrittenOut(NamedTuple):
-    """`sources` has, for each fleet or block that took priors from another, that other's name."""
+    """Settings in which every fleet and block has its own selectivity, or names the fleet whose curve it shares.
+
+    `sources` has, for each fleet or block that took priors from another, that other's name.
+    """
 
     spec: Spec
     sources: dict[str, str]
 
 
 def with_fleets_written_out(spec: Spec, origin: str, notes: list[Note]) -> WrittenOut:
+    """Copy the priors that `priors_of` asks for, resolve each `same_as`, and list each block among the fleets."""
     given = spec.fishery.fleets
     fleets = dict[str, Fleet]()
     sources = dict[str, str]()
-    whole = {name: x for name, x in given.items() if x.selectivity and not x.priors_of}
+    with_own_priors = {name: fleet for name, fleet in given.items() if fleet.selectivity and not fleet.priors_of}
     for name, fleet in given.items():
-        _check_blocks(fleet, where := f"{origin}: fishery.fleets.{name}")
+        where = f"{origin}: fishery.fleets.{name}"
+        _check_blocks(fleet, where)
         curve = fleet.selectivity
         blocks = fleet.blocks
-        if (source := fleet.priors_of) is not None:
-            if source not in whole:
-                raise InputError(
-                    f"{where}.priors_of must name a fleet whose selectivity is written out. {suggest(source, whole)}"
-                )
+        source = fleet.priors_of
+        if source is not None:
+            if source not in with_own_priors:
+                remedy = suggest(source, with_own_priors)
+                raise InputError(f"{where}.priors_of must name a fleet whose selectivity is written out. {remedy}")
             curve = _laid_over(given[source].selectivity, curve)
             sources[name] = source
         if blocks and not spec.chosen_model.uses("fishery.fleets.*.blocks"):
@@ -119,15 +133,16 @@ def with_fleets_written_out(spec: Spec, origin: str, notes: list[Note]) -> Writt
         for label, changes in blocks.items():
             fleets[f"{name} {label}"] = Fleet(selectivity=_laid_over(curve, changes))
             sources[f"{name} {label}"] = name
-    return WrittenOut(spec.model_copy(update={"fishery": spec.fishery.model_copy(update={"fleets": fleets})}), sources)
+    return WrittenOut(spec.with_keys("fishery", fleets=fleets), sources)
 
 
 def keys_of_copies(keys: set[str], sources: dict[str, str]) -> set[str]:
     """The keys that a sex sets, with those of the fleets and blocks that take their priors from them."""
-    found = {re.sub(r"^(fishery\.fleets\..+)\.blocks\.([^.]+)\.", r"\1 \2.selectivity.", key) for key in keys}
+    # "fishery.fleets.NAME.blocks.YEARS.KEY" becomes "fishery.fleets.NAME YEARS.selectivity.KEY".
+    all_keys = {re.sub(r"^(fishery\.fleets\..+)\.blocks\.([^.]+)\.", r"\1 \2.selectivity.", key) for key in keys}
     for name, source in sources.items():
-        found |= {key.replace(f"fleets.{source}.selectivity.", f"fleets.{name}.selectivity.") for key in found}
-    return found
+        all_keys |= {key.replace(f"fleets.{source}.selectivity.", f"fleets.{name}.selectivity.") for key in all_keys}
+    return all_keys
 
 
 def block_names(spec: Spec) -> dict[str, str]:

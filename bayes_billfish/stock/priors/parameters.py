@@ -8,10 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...distributions.prior import Prior
-from ...distributions.smooth import Smooth
 from ...dynamics.mortality import M_ESTIMATORS
 from ...errors import InputError, suggest
 from ..keys.data_kinds import Composition
@@ -20,9 +17,9 @@ from ..keys.sections import Meaning, Section
 from ..keys.selectivity import Selectivity
 from ..notes import Note
 from .growth_at_two_ages import TWO_AGE_INPUTS, TWO_AGE_RESULTS
+from .limits import confined
 
-_MOST_OUTSIDE = 0.01  # of a prior may be cut, with a note, for lying where the parameter cannot
-_WIDEST_GAP = 0.05
+_LONGEST_CHAIN = 3  # of priors centred on others: L1 reaches M through t0 and max_age
 # A parameter of a kind of data is named as KIND_KEY in the results, and any other by its key, save these.
 _SHORT_NAMES = {
     "data.age_composition.theta": "theta",
@@ -50,20 +47,24 @@ FEMALE_ONLY = ("fecundity.", "demography.", "recruitment.")
 
 @lru_cache(10_000, typed=True)
 def as_name(label: object) -> str:
+    """A label as part of a variable's name, with an underscore for each space or slash."""
     return re.sub(r"[/\s]", "_", str(label))
 
 
 def suffixes_of(labels: Iterable[str]) -> dict[str, str]:
-    """What sets each label apart from others with the same `as_name`, as "JPN LL" from "JPN_LL"."""
+    """The ending that sets each label apart from others with the same `as_name`, as "JPN LL" from "JPN_LL"."""
     uses = Counter[str]()
-    found = {}
-    for label in sorted(labels, key=lambda label: label != as_name(label)):
-        uses[as_name(label)] += 1
-        found[label] = f".{uses[as_name(label)]}" if uses[as_name(label)] > 1 else ""
-    return found
+    suffixes = {}
+    unchanged_first = sorted(labels, key=lambda label: label != as_name(label))
+    for label in unchanged_first:
+        name = as_name(label)
+        uses[name] += 1
+        suffixes[label] = f".{uses[name]}" if uses[name] > 1 else ""
+    return suffixes
 
 
 def suffix_of(label: str, labels: Iterable[str]) -> str:
+    """The ending that sets one label's name apart from those of the other `labels`. It is usually empty."""
     return suffixes_of(labels)[label]
 
 
@@ -96,8 +97,11 @@ PATH = Prior("normal", 0, 1, text="the model itself", flat_in="value")
 
 
 def variable_of(key: str) -> str:
+    """The name in the results of the parameter with this key in the stock file."""
+    if key in _SHORT_NAMES:
+        return _SHORT_NAMES[key]
     parts = key.split(".")
-    return _SHORT_NAMES.get(key, "_".join(parts[1:]) if parts[0] == "data" else parts[-1])
+    return "_".join(parts[1:]) if parts[0] == "data" else parts[-1]
 
 
 @dataclass(frozen=True)
@@ -149,28 +153,42 @@ class Parameter:
 
     @property
     def is_free(self) -> bool:
+        """Whether it is sampled, being neither fixed nor the same as another."""
         return not (self.prior.is_fixed or self.same_as)
 
     @property
     def support(self) -> tuple[float, float]:
+        """The lowest and the highest value that it can take."""
         return (0.0, math.inf) if self.above_M else self.prior.support
 
 
-def _walk(section: Section, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Prior, Meaning, Section]]:
+class _WrittenPrior(NamedTuple):
+    """A prior in the settings, with the parts of its dotted key and the section that holds it."""
+
+    path: tuple[str, ...]
+    prior: Prior
+    meaning: Meaning
+    section: Section
+
+
+def _priors_in(section: Section, path: tuple[str, ...] = ()) -> Iterator[_WrittenPrior]:
+    """Every prior in a section and in those below it. A multinomial composition has no θ."""
+    is_multinomial = isinstance(section, Composition) and section.likelihood == "multinomial"
     for key, info in type(section).model_fields.items():
         value = getattr(section, key)
-        if isinstance(value, Prior):
-            if not (isinstance(section, Composition) and section.likelihood == "multinomial"):
-                yield (*path, key), value, next(m for m in info.metadata if isinstance(m, Meaning)), section
+        if isinstance(value, Prior) and not is_multinomial:
+            meaning = next(item for item in info.metadata if isinstance(item, Meaning))
+            yield _WrittenPrior((*path, key), value, meaning, section)
         elif isinstance(value, Section):
-            yield from _walk(value, (*path, key))
+            yield from _priors_in(value, (*path, key))
         elif isinstance(value, dict):
             for label, item in value.items():
                 if isinstance(item, Section):
-                    yield from _walk(item, (*path, key, label))
+                    yield from _priors_in(item, (*path, key, label))
 
 
 def _units(meaning: Meaning, section: Section, spec: Spec, biomass_unit: str) -> str:
+    """A parameter's units, with this stock's own in place of a word such as "length" or "biomass"."""
     length = spec.growth.length_unit
     by_length = isinstance(section, Selectivity) and section.by_length
     return {
@@ -183,74 +201,29 @@ def _units(meaning: Meaning, section: Section, spec: Spec, biomass_unit: str) ->
 
 
 def _check_estimators(key: str, prior: Prior, spec: Spec, keys: set[str], where: str) -> None:
+    """Refuse an estimator that this key cannot have, or whose inputs are not among the stock's `keys`."""
     allowed = {"life_history.M": list(M_ESTIMATORS), "life_history.max_age": ["taylor"]}.get(key, [])
     for name, _ in prior.estimators:
         if not allowed:
             raise InputError(f'{where} is "{name}". Write a number, without quotation marks, or a prior.')
         if name not in allowed:
             raise InputError(f'{where} names "{name}", which is not an estimator. {suggest(name, allowed)}')
-        if missing := [INPUT_KEYS[need] for need in ESTIMATOR_INPUTS[name] if INPUT_KEYS[need] not in keys]:
+        missing = [INPUT_KEYS[need] for need in ESTIMATOR_INPUTS[name] if INPUT_KEYS[need] not in keys]
+        if missing:
             raise InputError(f"{where} uses {name}, which needs {' and '.join(missing)}. Add what is missing.")
         if "K" in ESTIMATOR_INPUTS[name] and spec.growth.curve != "von_bertalanffy":
             remedy = "Choose another estimator." if len(allowed) > 1 else "Give a number or a prior."
             raise InputError(f"{where} uses {name}, which needs von Bertalanffy growth. {remedy}")
 
 
-def _doubt_of_smoothing(curve: Smooth, where: str) -> list[Note]:
-    """A warning, if the density misses its draws by more than chance would (Kolmogorov's 5% limit) and it matters."""
-    if curve.widest_gap <= max(_WIDEST_GAP, 1.36 / math.sqrt(len(curve.draws))):
-        return []
-    text = (
-        f"{where} has a smooth density that misses its draws by up to {curve.widest_gap:.0%} of the probability. "
-        "`bayes-billfish check` draws both. If that is not the prior you mean, choose another family."
-    )
-    return [Note(text, is_warning=True)]
-
-
-@np.errstate(all="ignore")
-def _confined(prior: Prior, meaning: Meaning, where: str, notes: list[Note]) -> Prior:
-    """The prior, kept to the values that the parameter can take."""
-    if prior.estimators:
-        if prior.b > 3:
-            raise InputError(f"{where} has a log-sd of {prior.b:g}, which spans many powers of ten. Narrow it.")
-        return prior
-    low = meaning.lower
-    high = meaning.upper
-    allowed = f"{'at least' if meaning.may_be_zero else 'above'} {low:g}"
-    allowed += f" and at most {high:g}" if math.isfinite(high) else ""
-    if prior.is_fixed:
-        if not (low + 1e-30 < prior.a <= high or (meaning.may_be_zero and prior.a == low)):
-            raise InputError(f"{where} is {prior.a:g}. It must be {allowed}.")
-    elif prior.support[0] < low or prior.support[1] > high:
-        below, above = prior.shares_outside(low, high)
-        lost = below + above
-        if lost > _MOST_OUTSIDE:
-            outside = {f"lower = {low:g}": below, f"upper = {high:g}": above}
-            bound = " and ".join(text for text, share in outside.items() if share > _MOST_OUTSIDE / 2)
-            raise InputError(
-                f"{where} must be {allowed}, but {lost:.0%} of its prior is not. "
-                f"Truncate it with {bound}, or choose a prior that fits."
-            )
-        if lost >= 5e-5:
-            notes.append(Note(f"{where} must be {allowed}, so {lost:.2%} of its prior is cut off."))
-        prior = prior.within(low, high)
-    if isinstance(prior.curve, Smooth):
-        notes += _doubt_of_smoothing(prior.curve, where)
-    if not abs(median := float(prior.quantile(0.5))) <= meaning.most:
-        raise InputError(f"{where} is about {median:g}, beyond the limit of {meaning.most:g}. Check its units.")
-    if not prior.is_fixed and not abs(prior.quantile([1e-6, 1 - 1e-6])).max() <= 1e8 * meaning.most:
-        raise InputError(f"{where} has a prior that spans too many powers of ten. Narrow it, or give it bounds.")
-    return prior
-
-
 def parameters_of(spec: Spec, biomass_unit: str, where: str, notes: list[Note]) -> dict[str, Parameter]:
     """The parameters by key, each after those that it depends on. `where` opens each message."""
-    found = list(_walk(spec))
-    keys = {".".join(parts) for parts, *_ in found}
+    written_priors = list(_priors_in(spec))
+    keys = {".".join(written.path) for written in written_priors}
     fleet_suffixes = suffixes_of(spec.fishery.fleets)
     index_suffixes = suffixes_of(spec.data.indices)
     parameters = {}
-    for parts, prior, meaning, section in found:
+    for parts, prior, meaning, section in written_priors:
         key = ".".join(parts)
         _check_estimators(key, prior, spec, keys, where + key)
         if key == "recruitment.steepness" and spec.recruitment.curve == "beverton_holt":
@@ -265,19 +238,17 @@ def parameters_of(spec: Spec, biomass_unit: str, where: str, notes: list[Note]) 
             variable = "q" if parts[3] == "q" else f"index_{parts[-1]}"
             labels = {"index": parts[2]}
             suffix = index_suffixes[parts[2]]
-        units = _units(meaning, section, spec, biomass_unit)
-        long_name = meaning.long_name
         above_M = key == "fishery.Z"
         if above_M and (prior.family not in ("fixed", "normal", "lognormal") or prior.is_truncated):
             raise InputError(f"{where}{key} must be a number, or a normal or lognormal prior without bounds.")
         if not above_M or prior.is_fixed:
-            prior = _confined(prior, meaning, where + key, notes)
+            prior = confined(prior, meaning, where + key, notes)
         parameters["fishery.F" if above_M else key] = Parameter(
             key=key,
             variable=variable,
             prior=prior,
-            long_name=long_name,
-            units=units,
+            long_name=meaning.long_name,
+            units=_units(meaning, section, spec, biomass_unit),
             labels=labels,
             above_M=above_M,
             suffix=suffix,
@@ -288,6 +259,7 @@ def parameters_of(spec: Spec, biomass_unit: str, where: str, notes: list[Note]) 
 
 
 def _depends_on(parameter: Parameter) -> list[str]:
+    """The keys of the parameters from which this one, or the centre of its prior, is worked out."""
     if parameter.from_two_ages:
         return list(TWO_AGE_INPUTS)
     return [INPUT_KEYS[need] for name, _ in parameter.prior.estimators for need in ESTIMATOR_INPUTS[name]]
@@ -295,16 +267,18 @@ def _depends_on(parameter: Parameter) -> list[str]:
 
 def split_by_sex(by_sex: dict[str, dict[str, Parameter]], own_keys: set[str]) -> dict[str, dict[str, Parameter]]:
     """Label what may differ by sex: keys set under a sex, priors centred on those, and Z. The rest is one draw."""
-    differ = own_keys | {key for found in by_sex.values() for key, p in found.items() if p.above_M}
-    for _ in range(3):  # L1 reaches M through t0 and max_age
-        differ |= {key for found in by_sex.values() for key, p in found.items() if differ & set(_depends_on(p))}
+    of_either_sex = [*by_sex["female"].items(), *by_sex["male"].items()]
+    differ = own_keys | {key for key, parameter in of_either_sex if parameter.above_M}
+    for _ in range(_LONGEST_CHAIN):
+        differ |= {key for key, parameter in of_either_sex if differ & set(_depends_on(parameter))}
     differ = {key for key in differ if not key.startswith(FEMALE_ONLY)}
-    both = set(by_sex["female"]) & set(by_sex["male"])
-    return {
-        sex: {
-            key: replace(p, labels={"sex": sex, **p.labels}) if key in differ & both else p
-            for key, p in found.items()
-            if sex == "female" or not key.startswith(FEMALE_ONLY)
-        }
-        for sex, found in by_sex.items()
-    }
+    in_both = set(by_sex["female"]) & set(by_sex["male"])
+    labelled: dict[str, dict[str, Parameter]] = {sex: {} for sex in by_sex}
+    for sex, parameters in by_sex.items():
+        for key, parameter in parameters.items():
+            if sex != "female" and key.startswith(FEMALE_ONLY):
+                continue
+            if key in differ and key in in_both:
+                parameter = replace(parameter, labels={"sex": sex, **parameter.labels})
+            labelled[sex][key] = parameter
+    return labelled

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..data.closure_table import closed_rows
-from ..data.sources import check_length_scale
+from ..data.column_checks import check_length_scale
 from ..description import Description
 
 _CODE_FOR_NO_AGE = 99
