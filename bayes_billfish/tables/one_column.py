@@ -14,6 +14,8 @@ def _rows_of_workbook(data: bytes, name: str) -> list[Row]:
     """The rows that are not empty, of the only sheet that has any."""
     try:
         sheets = [list(enumerate(sheet.rows(), 1)) for sheet in open_sheets(data, name)]
+    except InputError:  # it is too large, and the message says so
+        raise
     except Exception:  # the libraries raise many kinds of error on a damaged file
         sheets = []
     filled = [[(line, row) for line, row in rows if any(cell != "" for cell in row)] for rows in sheets]
