@@ -37,3 +37,27 @@ def write(folder: Path, years: int = 30) -> Path:
         )
     (folder / "stock.toml").write_text(found.to_toml())
     return folder / "stock.toml"
+
+
+def write_with_lengths(folder: Path) -> Path:
+    """Another stock of 30 years, with 1,000 lengths a year from its one fleet, and a survey."""
+    rng, years = np.random.default_rng(1), 30
+    F, sexes = {"all": simulate.up_and_down(years, 0.4, 0.2)}, [cohorts.Sex(cv=0.1)]
+    history = cohorts.follow(F, {"all": cohorts.rising(140, 40)}, sexes, deviations=rng.normal(0, 0.4, years))
+    in_classes = history.at_length["all"][:, 0].reshape(years, 50, 10).sum(axis=-1)[:, :35]
+    survey = 1e-5 * history.N[:, 0, 2:].sum(axis=1) * rng.lognormal(0, 0.2, years)
+    folder.mkdir()
+    with contextlib.chdir(folder):
+        counts = cohorts.sampled(rng, in_classes, 1000)
+        measured = stocks.long_table("lengths.csv", counts, year=stocks.years_of(survey), length=range(0, 350, 10))
+        found = stock(
+            stocks.KNOWN,
+            stocks.catch(catch=history.tonnes["all"]),
+            stocks.index(survey, timing=0, ages=[2, 15], log_sd=0.2),
+            growth__length_cv=0.1,
+            recruitment={"R0": lognormal(2e5, 1), "log_sd": lognormal(0.4, 0.4)},
+            fishery__selectivity={"l50": lognormal(130, 0.3), "width": lognormal(35, 0.5)},
+            data__length_composition={"file": measured, "classes": "lower"},
+        )
+    (folder / "stock.toml").write_text(found.to_toml())
+    return folder / "stock.toml"

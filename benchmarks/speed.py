@@ -19,10 +19,12 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
+import against_release
 import catches
 import cohorts
 import jags
 import lengths
+import many_states
 import numpy as np
 import production
 from scipy.optimize import brentq
@@ -80,17 +82,14 @@ def faster(work: str, ours: float, baseline: float, target: float, unit: str = "
     )
 
 
+def at_most_twelvefold(work: str, small: float, large: float, unit: str) -> Row:
+    ratio = large / small
+    return work, f"{large:.3g} {unit}", f"{small:.3g} {unit}", f"{ratio:.1f}× the cost", "12× at most", ratio <= 12
+
+
 def tenfold(work: str, small: Callable[[], object], large: Callable[[], object]) -> Iterator[Row]:
     for what, unit, measure in (("time", "s", seconds), ("memory", "MB", lambda f: peak_bytes(f) / 1e6)):
-        a, b = measure(small), measure(large)
-        yield (
-            f"{work}: {what}",
-            f"{b:.3g} {unit}",
-            f"{a:.3g} {unit}",
-            f"{b / a:.1f}× the cost",
-            "12× at most",
-            b / a <= 12,
-        )
+        yield at_most_twelvefold(f"{work}: {what}", measure(small), measure(large), unit)
 
 
 def reference_points() -> Iterator[Row]:
@@ -237,7 +236,7 @@ def production_model(folder: Path) -> Iterator[Row]:
 
 
 def gradients(file: Path) -> Callable[[], object]:
-    """A thousand of them."""
+    """A function that works out a thousand gradients of this stock."""
     from bayes_billfish.engine.cache import tape_for
     from bayes_billfish.engine.geometry.coordinates import find_geometry
     from bayes_billfish.inference.problem import problem_of
@@ -266,6 +265,14 @@ def age_structured(folder: Path) -> Iterator[Row]:
     ]
     work = "Age-structured model: a whole run's time for an effective draw, against a plain PyMC script"
     yield faster(work, 1e3 * ours / fewest[0], 1e3 * theirs / fewest[1], 10, "ms")
+
+
+def several_sets_of_states(folder: Path) -> Iterator[Row]:
+    plans = [many_states.plan_with(states, folder / f"states{states}") for states in (100, 1000)]
+    many_states.costs(plans[0])  # which loads the libraries
+    few, many = np.median([list(map(many_states.costs, plans)) for _ in range(3)], axis=0)
+    for what, unit, small, large in zip(("the set-up", "a gradient"), ("s", "ms"), few, many, strict=True):
+        yield at_most_twelvefold(f"1,000 states in {many_states.SETS} sets against 100: {what}", small, large, unit)
 
 
 def by_TMB(folder: Path) -> tuple[float, float] | None:
@@ -380,7 +387,7 @@ def reading(folder: Path) -> Iterator[Row]:
         simulated = np.column_stack([rng.integers(0, 20, rows), rng.normal(150, 20, rows)])
         np.savetxt(file, simulated, "%d,%.1f", header="age,length", comments="")
     yield from tenfold(
-        "Reading a million rows against 100,000", *(lambda f=f: read_table(f, LengthAtAge.table) for f in files)
+        "Reading a million rows against 100,000", *(lambda f=f: read_table(f, LengthAtAge.table_kind) for f in files)
     )
 
 
@@ -406,11 +413,13 @@ def main() -> None:
             "fits": fits(Path(name)),
             "production": production_model(Path(name)),
             "age_structured": age_structured(Path(name)),
+            "states": several_sets_of_states(Path(name)),
             "lengths": three_fleets(Path(name)),
             "fish": many_fish(Path(name)),
             "projections": projections(),
             "start": starting(),
             "tables": reading(Path(name)),
+            "release": against_release.rows(Path(name)),
         }
         failed = [part for part in sys.argv[1:] or parts if not print_rows(parts[part])]
     if failed:
