@@ -150,7 +150,8 @@ def unused_note(plan: Plan) -> list[str]:
     keys = []
     for parameter in plan.parameters:
         under_sex = f"sexes.{parameter.labels.get('sex')}.{parameter.key}"
-        if parameter.name in unused and (find(own, parameter.key) or find(own, under_sex)) is not None:
+        is_given = find(own, parameter.key) is not None or find(own, under_sex) is not None
+        if is_given and parameter.name in unused:
             keys.append(_key(parameter))
     return [f"Not used, for no result of this fit rests on them: {', '.join(keys)}."] if keys else []
 

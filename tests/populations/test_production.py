@@ -10,9 +10,8 @@ import xarray as xr
 from scipy import optimize, stats
 
 import bayes_billfish as bb
-from bayes_billfish.engine import tape
 from bayes_billfish.engine.cache import tape_for
-from bayes_billfish.engine.packing import load, pack
+from bayes_billfish.engine.tape.density import TapeDensity, with_inputs
 from bayes_billfish.inference.problem import problem_of
 from tests import production_peers as peers
 from tests.production_stocks import SCHAEFER, YEARS, history, simulated, tables, zigzag
@@ -86,8 +85,8 @@ def test_the_density_with_every_option_is_that_of_a_plain_loop_on_both_engines()
         return np.log([*(v[name] for name in positive), v["BMSY_K"] - 0.3, 0.6 - v["BMSY_K"]]).sum()
 
     compiled, u = tape_for(problem), problem.unconstrained(draws)
-    packed = pack(compiled, load(compiled, problem.inputs), np.zeros(u.shape[1]), np.eye(u.shape[1]))
-    assert np.diff([tape.evaluate(packed, x)[0] - stretch(v) for x, v in zip(u, points, strict=True)]) == pytest.approx(
+    density = TapeDensity(with_inputs(compiled, problem.inputs))
+    assert np.diff([density(x)[0] - stretch(v) for x, v in zip(u, points, strict=True)]) == pytest.approx(
         wanted, rel=1e-7
     )
     assert all(problem.constrained(u)[name] == pytest.approx(x) for name, x in draws.items())
@@ -198,11 +197,9 @@ def test_the_bundled_stock_finds_its_truth_beside_the_results_of_its_life_histor
 def test_its_gradient_follows_the_peak_of_the_yield_curve(swordfish_production):
     problem = problem_of(planned(swordfish_production.stock))
     compiled, u = tape_for(problem), problem.unconstrained(problem.prior_draws)[SEED % 100]
-    packed = pack(compiled, load(compiled, problem.inputs), np.zeros(u.size), np.eye(u.size))
-    slopes = [
-        (tape.evaluate(packed, u + h)[0] - tape.evaluate(packed, u - h)[0]) / 2e-5 for h in 1e-5 * np.eye(u.size)[:12]
-    ]
-    assert tape.evaluate(packed, u)[1][:12] == pytest.approx(slopes, rel=1e-4, abs=1e-3)
+    density = TapeDensity(with_inputs(compiled, problem.inputs))
+    slopes = [(density(u + h)[0] - density(u - h)[0]) / 2e-5 for h in 1e-5 * np.eye(u.size)[:12]]
+    assert density(u)[1][:12] == pytest.approx(slopes, rel=1e-4, abs=1e-3)
 
 
 @pytest.mark.parametrize(("name", "reference"), [("south_atlantic_swordfish", "jabba"), ("albacore", "jags")])

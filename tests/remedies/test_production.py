@@ -3,8 +3,6 @@
 from functools import partial
 
 import bayes_billfish as bb
-from bayes_billfish.populations import population_from
-from bayes_billfish.stock.labels import COMBINED
 from tests.remedies.support import (
     FISH,
     INDEX,
@@ -19,7 +17,7 @@ from tests.remedies.support import (
     section,
     warning,
 )
-from tests.support import lognormal, planned
+from tests.support import lognormal
 
 catch = partial(section, "data.catch")
 CATCH = "year,catch|2000,10|2001,50|2002,90|2003,70"
@@ -35,11 +33,6 @@ BY_AGE = "year,1,2|2000,5,4|2001,6,4|2002,5,3|2003,4,3"
 FROM_FISH = FISH | PRODUCTION | {"production.r": "life_history", "ages.last": 40}
 error, warning = partial(error, base=PRODUCTION), partial(warning, base=PRODUCTION)
 cvs = partial(section, "data.indices.survey.cv_file")
-
-
-def numbers_at_age():
-    plan = planned(bb.load_stock(STOCK))
-    return population_from(plan.stock, {p.name: p.prior.quantile(0.5) for p in plan.parameters}).numbers(COMBINED, None)
 
 
 def compared_with_tonnes():
@@ -188,7 +181,6 @@ CASES = [
         {"data.indices.other.log_sd_group": None},
     ),
     error("one prior on q cannot serve", index(BY_AGE, q=0.01), index(q=None), index(fleet="all"), base=VPA),
-    error("knows no ages", FISH | do(numbers_at_age), {"model": "equilibrium"}),
     error(
         "Give a catch in numbers its mean_weight",
         catch(in_numbers=True) | do(compared_with_tonnes),

@@ -3,12 +3,12 @@
 from typing import Any
 
 from ..keys.sections import default_prior
-from .record import CATCH_TEMPLATE, DEFAULT_STEEPNESS, INDEX_TEMPLATE, PROJECTION_TEMPLATE, Model
+from .record import CATCH_TEMPLATE, INDEX_TEMPLATE, PROJECTION_TEMPLATE, Model, steepness_of
 
 
 def _with_defaults(spec: Any, catch_history: Any) -> Any:
     """The default of R0 needs the fish's weight, so the model's rules make that. Its catches share out F."""
-    steepness = spec.recruitment.steepness or DEFAULT_STEEPNESS
+    steepness = steepness_of(spec)
     log_sd = spec.recruitment.log_sd or default_prior(dist="lognormal", median=0.4, log_sd=0.4)
     initial_F = spec.fishery.initial_F or default_prior(value=0)
     fleets = {name: fleet.model_copy(update={"share": None}) for name, fleet in spec.fishery.fleets.items()}

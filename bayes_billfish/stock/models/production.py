@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator
 from ...distributions.prior import Prior
 from ...distributions.syntax import parse_prior
 from ..keys.sections import PER_YEAR, Meaning, NumberOrPrior, Positive, Section, default_prior, prior_or, wide_prior
-from .record import CATCH_TEMPLATE, DEFAULT_STEEPNESS, INDEX_TEMPLATE, PROJECTION_TEMPLATE, Model
+from .record import CATCH_TEMPLATE, INDEX_TEMPLATE, PROJECTION_TEMPLATE, Model, steepness_of
 
 _K_PER_HIGHEST_CATCH = 10
 _NAMED_SHAPES = {
@@ -53,7 +53,7 @@ def _with_defaults(spec: Any, catch_history: Any) -> Any:
     if keys.BMSY_K in _NAMED_SHAPES:
         spec = spec.with_keys("production", BMSY_K=_NAMED_SHAPES[str(keys.BMSY_K)])
     if keys.uses_life_history:
-        spec = spec.with_keys("recruitment", steepness=spec.recruitment.steepness or DEFAULT_STEEPNESS)
+        spec = spec.with_keys("recruitment", steepness=steepness_of(spec))
     return spec
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from ...distributions.prior import Prior
 from ..keys.sections import Section, default_prior
 
 Answer = Literal["catch_composition", "mortality", "abundance", "catch_at_age", "catch_history"]
 """What a kind of data may need of a model. It predicts the first three, and takes the last two as given."""
 
-DEFAULT_STEEPNESS = default_prior(dist="beta", mean=0.75, sd=0.12, lower=0.25)
 CATCH_TEMPLATE = ("[data.catch]", 'file = "catch.csv"   # every year; or give each fleet a column')
 INDEX_TEMPLATE = (
     "",
@@ -21,6 +21,11 @@ PROJECTION_TEMPLATE = (
     "# [projection]   # puts the Kobe strategy matrices in the report",
     "# catches = [1000, 2000]",
 )
+
+
+def steepness_of(spec: Any) -> Prior:
+    """The stock's own steepness, or else the default prior."""
+    return spec.recruitment.steepness or default_prior(dist="beta", mean=0.75, sd=0.12, lower=0.25)
 
 
 def _as_it_is(spec: Any, catch_history: Any) -> Any:
