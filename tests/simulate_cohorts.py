@@ -43,10 +43,23 @@ class History:
     at_length: dict = field(default_factory=dict)
 
 
-def follow(F, selects, sexes=None, R0=1e5, h=0.75, deviations=None, last_age=15, first_age=0, before=0.0, ricker=False):
+def follow(
+    F,
+    selects,
+    sexes=None,
+    R0=1e5,
+    h=0.75,
+    deviations=None,
+    last_age=15,
+    first_age=0,
+    before=0.0,
+    ricker=False,
+    more_M=0,
+):
     """`F` and `selects` go by fleet. A curve takes a length if the sexes' lengths vary, and else an age.
 
     Fish are mature from age 4. The first sex spawns, at the start of the year. `before` is the first fleet's early F.
+    `more_M` is added to each year's M.
     """
     sexes, ages, years = sexes or [Sex()], np.arange(first_age, last_age + 1), len(next(iter(F.values())))
     deviations, M = np.zeros(years) if deviations is None else deviations, np.array([[sex.M] for sex in sexes])
@@ -73,6 +86,7 @@ def follow(F, selects, sexes=None, R0=1e5, h=0.75, deviations=None, last_age=15,
     for _ in range(2000):
         level = recruits(level * start[0] @ output)
     N, Z = [level * start], np.array([M + sum(F[f][y] * selected[f] for f in F) for y in range(years)])
+    Z += np.reshape(more_M, (-1, 1, 1))
     for year in range(1, years):
         left = N[-1] * np.exp(-Z[year - 1])
         N.append(np.roll(left, 1, axis=1))

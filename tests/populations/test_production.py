@@ -85,7 +85,7 @@ def test_the_density_with_every_option_is_that_of_a_plain_loop_on_both_engines()
         return np.log([*(v[name] for name in positive), v["BMSY_K"] - 0.3, 0.6 - v["BMSY_K"]]).sum()
 
     compiled, u = tape_for(problem), problem.unconstrained(draws)
-    density = TapeDensity(with_inputs(compiled, problem.inputs))
+    density = TapeDensity(with_inputs(compiled, problem.tape_inputs(compiled.inputs)))
     assert np.diff([density(x)[0] - stretch(v) for x, v in zip(u, points, strict=True)]) == pytest.approx(
         wanted, rel=1e-7
     )
@@ -197,7 +197,7 @@ def test_the_bundled_stock_finds_its_truth_beside_the_results_of_its_life_histor
 def test_its_gradient_follows_the_peak_of_the_yield_curve(swordfish_production):
     problem = problem_of(planned(swordfish_production.stock))
     compiled, u = tape_for(problem), problem.unconstrained(problem.prior_draws)[SEED % 100]
-    density = TapeDensity(with_inputs(compiled, problem.inputs))
+    density = TapeDensity(with_inputs(compiled, problem.tape_inputs(compiled.inputs)))
     slopes = [(density(u + h)[0] - density(u - h)[0]) / 2e-5 for h in 1e-5 * np.eye(u.size)[:12]]
     assert density(u)[1][:12] == pytest.approx(slopes, rel=1e-4, abs=1e-3)
 
