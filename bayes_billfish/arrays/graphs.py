@@ -22,26 +22,27 @@ def stop_gradient(x: Array) -> Array:
 
 
 def as_one_operation(solver: Solver) -> Solver:
-    """Make a function of some arrays, and then of one plain option, a single node of a PyMC model's graph.
+    """Make a function of some arrays, and then of any options in words, a single node of a PyMC model's graph.
 
     PyTensor's compiler slows down sharply as a graph grows. One node is compiled once, however often it is called.
     """
 
     @functools.cache
-    def operation(option: Any, *types: Any) -> Any:
+    def operation(options: tuple[str, ...], *types: Any) -> Any:
         from pytensor.compile.builders import OpFromGraph
 
         inputs = [make() for make in types]
-        return OpFromGraph(inputs, list(solver(*inputs, option)), inline=False)
+        return OpFromGraph(inputs, list(solver(*inputs, *options)), inline=False)
 
     @functools.wraps(solver)
     def call(*arguments: Any) -> tuple[Array, ...]:
-        *arrays, option = arguments
+        arrays = [argument for argument in arguments if not isinstance(argument, str)]
+        options = arguments[len(arrays) :]
         if not any(map(is_tensor, arrays)):
             return solver(*arguments)
         import pytensor.tensor as pt
 
         tensors = [pt.as_tensor(x) for x in arrays]
-        return tuple(operation(option, *(x.type for x in tensors))(*tensors))
+        return tuple(operation(options, *(x.type for x in tensors))(*tensors, return_list=True))
 
     return call

@@ -21,6 +21,7 @@ from ..arrays import (
     shape_of,
     total,
 )
+from ..arrays.graphs import as_one_operation
 
 HIGHEST_F = 4.0  # of one fleet
 NEWTON_STEPS_FOR_ONE = 2
@@ -72,6 +73,50 @@ def fishing_at(F_at_age: Array, F: Array, N: Array, M: Array) -> Fishing:
     return Fishing(F, broadcast_to(1.0, shape_of(F)), F_at_age, N * mean_decay(F_at_age + M))
 
 
+class _Season(NamedTuple):
+    """What the solver of F is given, with sexes and ages along one axis. `highest` is the most F for each catch."""
+
+    catches: Array
+    highest: Array
+    N: Array
+    minus_M: Array
+    killed: Array
+    yielded: Array
+
+
+class _Trial(NamedTuple):
+    """What comes of one guess of F. A fleet's `mean_stocks` is what it would land for each unit of its F."""
+
+    F: Array
+    supplied: Array
+    F_at_age: Array
+    mean_numbers: Array
+    minus_Z: Array
+    mean_stocks: Array
+
+
+def _trial(F_per_catch: Array, season: _Season) -> _Trial:
+    F_per_catch = minimum(F_per_catch, season.highest)
+    F = season.catches * F_per_catch
+    F_at_age = column_sums(season.killed, F)
+    minus_Z = season.minus_M - F_at_age
+    mean_numbers = season.N * (expm1(minus_Z) / minus_Z)
+    mean_stocks = maximum(row_sums(season.yielded, mean_numbers), _TINY)
+    return _Trial(F, F_per_catch * mean_stocks, F_at_age, mean_numbers, minus_Z, mean_stocks)
+
+
+@as_one_operation
+def _newton_step(F_per_catch: Array, *given: Array) -> tuple[Array]:
+    """A better guess. `losses` is the share by which each fleet's mean stock falls for a share more of all the F."""
+    season = _Season(*given)
+    F, supplied, F_at_age, mean_numbers, minus_Z, mean_stocks = _trial(F_per_catch, season)
+    fewer_fish = F_at_age * mean_numbers + F_at_age * ((season.N - mean_numbers) / minus_Z)
+    losses = row_sums(season.yielded, fewer_fish) / mean_stocks
+    rise = total(F * log(supplied)) / (total(F * (losses - 1)) - _TINY)
+    rise = maximum(minimum(rise, _LONGEST_STEP), -_LONGEST_STEP)
+    return (exp(losses * rise) / mean_stocks,)
+
+
 def fishing_for(catches: Array, N: Array, M: Array, gears: Gears, steps: int) -> Fishing:
     """Solve Baranov's equation for each fleet's F: from Pope's approximation, by so many of Newton's steps in ln F.
 
@@ -87,20 +132,8 @@ def fishing_for(catches: Array, N: Array, M: Array, gears: Gears, steps: int) ->
     F_per_catch = 1 / maximum(row_sums(yielded, N * exp(-M / 2)), _TINY)
     harvest = minimum(total(catches * F_per_catch), _MOST_HARVEST)
     F_per_catch = F_per_catch / (1 - harvest / 2)
-    for step in range(steps + 1):
-        F_per_catch = minimum(F_per_catch, highest)
-        F = catches * F_per_catch
-        F_at_age = column_sums(killed, F)
-        minus_Z = (-_TINY - M) - F_at_age
-        mean_numbers = N * (expm1(minus_Z) / minus_Z)
-        mean_stocks = maximum(row_sums(yielded, mean_numbers), _TINY)
-        supplied = F_per_catch * mean_stocks
-        if step == steps:
-            break
-        # The share by which each fleet's mean stock falls for a share more of all the F.
-        fewer_fish = F_at_age * mean_numbers + F_at_age * ((N - mean_numbers) / minus_Z)
-        losses = row_sums(yielded, fewer_fish) / mean_stocks
-        rise = total(F * log(supplied)) / (total(F * (losses - 1)) - _TINY)
-        rise = maximum(minimum(rise, _LONGEST_STEP), -_LONGEST_STEP)
-        F_per_catch = exp(losses * rise) / mean_stocks
+    season = _Season(catches, highest, N, -_TINY - M, killed, yielded)
+    for _ in range(steps):
+        (F_per_catch,) = _newton_step(F_per_catch, *season)
+    F, supplied, F_at_age, mean_numbers, *_ = _trial(F_per_catch, season)
     return Fishing(F, supplied, _by_sex_and_age(F_at_age, sexes), _by_sex_and_age(mean_numbers, sexes))
