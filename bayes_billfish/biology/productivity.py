@@ -1,7 +1,7 @@
 """What a production curve takes from a life history.
 
-It stands inside a model and needs a gradient, so it cannot call the compiled solver of FMSY. It takes a fixed number
-of steps toward the same peak, and `misses_peak` holds each draw against that solver.
+FMSY and BMSY / K are computed inside a model, which needs their gradient, so the compiled solver of FMSY cannot be
+used. A fixed number of steps is taken toward the same peak, and `misses_peak` checks each draw against that solver.
 """
 
 from collections.abc import Callable, Sequence
@@ -41,7 +41,8 @@ class Productivity(NamedTuple):
 def _log_F_at_peak(yield_at: Callable[[Array], Array], draw_axes: int) -> Array:
     """The ln F of the highest yield: the best point of a grid, and then Newton's steps within a shrinking bracket.
 
-    The trial values of F run along a first axis, before those of the draws.
+    The trial values of F run along a first axis, before those of the draws. `stop_gradient` keeps a value but
+    treats it as a constant, so that only the last step is differentiated.
     """
     shape_of_trials = (-1,) + (1,) * draw_axes
     grid = np.reshape(_LOG_F_GRID, shape_of_trials)
@@ -52,13 +53,16 @@ def _log_F_at_peak(yield_at: Callable[[Array], Array], draw_axes: int) -> Array:
     high = minimum(log_F + _GRID_STEP, _LOG_F_GRID[-1])
     for _ in range(_NEWTON_STEPS):
         log_F = stop_gradient(log_F)
-        near = yield_at(exp(log_F + nudges))  # just below this F, at it, and just above
-        slope = (near[2] - near[0]) / (2 * _NUDGE)
-        curvature = stop_gradient(2 * near[1] - near[0] - near[2]) / _NUDGE**2  # positive at a peak
+        yields_near = yield_at(exp(log_F + nudges))
+        below = yields_near[0]
+        here = yields_near[1]
+        above = yields_near[2]
+        slope = (above - below) / (2 * _NUDGE)
+        curvature = stop_gradient(2 * here - below - above) / _NUDGE**2  # positive at a peak
         low = where(slope > 0, log_F, low)
         high = where(slope > 0, high, log_F)
         proposal = log_F + slope / maximum(curvature, abs(slope) + _NEVER_ZERO)  # a step of at most 1
-        is_outside = abs(2 * proposal - low - high) > high - low + _NUDGE
+        is_outside = abs(2 * proposal - low - high) > high - low + _NUDGE  # of the bracket, by over half a nudge
         log_F = where(is_outside, (low + high) / 2, proposal)
     return log_F
 

@@ -22,6 +22,7 @@ from .life_history import LifeHistory
 
 DAUGHTERS_PER_EGG = 0.5
 FARTHEST_AGE = 1000  # that a draw of max_age is followed to
+_HIGHEST_COMPENSATION = 1e300  # stands in for the infinite ratio of a Beverton-Holt steepness of 1
 Results = dict[str, Array]
 """Each result by its name in a fit's posterior, with a first axis for the draws unless they are all alike."""
 
@@ -85,7 +86,7 @@ def demography(female: Fish) -> Results:
     reproductive_value = dynamics.reproductive_value(*life, r)
     protection_age = dynamics.protection_age(table, survival, female.value("demography.target_r"))
     replacement_SPR = 1 / births.sum(axis=-1)
-    undefined_with_r = 0 * r
+    undefined_with_r = 0 * r  # NaN where r is not finite and 0 elsewhere, so that adding it passes the NaN on
     return {
         "r": r,
         "generation_time": dynamics.generation_time(table),
@@ -127,7 +128,7 @@ def spawning_points(female: Fish, F: Array) -> Results:
         return {}
     schedules = {basis: per_recruit.schedule(female, basis) for basis in per_recruit.bases(female)}
     unfished = [dynamics.spawning_per_recruit(0.0, schedule) for schedule in schedules.values()]
-    results = {"SSBPR_unfished": unfished[0]} if "biomass" in schedules else {}
+    results = {"SSBPR_unfished": unfished[0]} if "biomass" in schedules else {}  # biomass is the first basis
     if female.is_fished:
         targets = female.spec.reference_points.spr_targets
         results["F_spr"] = stack([dynamics.F_at_spr(schedule, targets) for schedule in schedules.values()], -2)
@@ -145,9 +146,10 @@ def _at_low_density(female: Fish, schedule: dynamics.Schedule) -> Results:
     """What the steepness implies of a stock that is nearly gone: r_max, and the F at which it cannot recover."""
     compensation = dynamics.compensation_ratio(female.value("recruitment.steepness"), female.spec.recruitment.curve)
     unfished = dynamics.spawning_at_age(0.0, schedule)
-    births = column(np.minimum(compensation, 1e300)) * unfished / unfished.sum(axis=-1, keepdims=True)
+    births = column(np.minimum(compensation, _HIGHEST_COMPENSATION)) * unfished / unfished.sum(axis=-1, keepdims=True)
     ages = per_recruit.step_ages(female)
     plus_group_survival = np.exp(-schedule.M[..., -1]) * schedule.plus_group
+    # The plus group's births are those of all its years, and Lotka's equation takes those of its first.
     births_in_one_year = join([births[..., :-1], births[..., -1:] * column(1 - plus_group_survival)])
     r_max = dynamics.intrinsic_rate(ages, births_in_one_year, plus_group_survival)
     is_unbounded = np.isinf(compensation) | (births[..., ages == 0].sum(axis=-1) >= 1)

@@ -20,7 +20,16 @@ from ..populations.base import Errors
 from ..stock.keys.projection import Option, Rate
 from .future import Results, share_by_rule
 
+# The search for the F that takes a catch over several seasons. Its slopes are of ln landings against ln F.
 _MOST_SECANTS = 20
+_FIRST_F_RANGE = (0.01, 1)
+_FIRST_SLOPE = 0.7
+_SLOPE_RANGE = (0.05, 1)
+_CLOSE_ENOUGH = 1e-6  # in ln F
+_LEAST_SECANT_STEP = 1e-9  # in ln F. A shorter step leaves the slope as it was.
+_NEARLY_ZERO = 1e-100  # keeps the catch and F above zero, for their logs
+_NEVER_ZERO = 1e-200  # added to a divisor
+
 _SUPPLIED = 0.99  # of the catch. Any less is a shortfall, and not the solver's error.
 AS_THE_REFERENCE_POINTS = "Biology, selectivity and the fleets' shares of F stay as the reference points have them."
 
@@ -41,9 +50,10 @@ class Outset:
         state, last_F_at_age: The stock as the first year begins, and the F of the year before.
         current_F: Today's F.
         recruits: From a spawning output, measured on the `basis`, to the recruits that come of it with no noise.
-        log_sd, log_median: With noise, the sd of their logs, and the log of their median over that.
+        log_sd, log_median: The sd of ln recruits, and the ln of the ratio of median recruits to those with no noise.
+        past_errors: The recruitment deviations of the fitted years.
         unfished_SSB: In kg.
-        benchmarks: Those of the fishery that some fish have. `reference` names them.
+        benchmarks: Gives the benchmarks of any sexes, such as those under a size limit. `reference` names them.
         reported_per_weighed: The landings that are reported, for each unit of the catch at age times its weights.
         is_weighed_at_mid_year: Whether its biomass is that at mid-year, and not at the start.
         assumptions: Sentences for the report.
@@ -91,8 +101,8 @@ class Projected(NamedTuple):
     landings: Array
 
 
-_Unfished = Callable[[Fisher], tuple[State, Year]]
-"""A year that waits only to be told how its seasons are fished."""
+_RunYear = Callable[[Fisher], tuple[State, Year]]
+"""Runs one year, given a function that fishes each season. It returns the next state, and the year itself."""
 
 
 def counted_biology(sexes: Sequence[Fish], basis: str) -> Biology:
@@ -115,13 +125,14 @@ class CohortFuture:
         self._stock = outset.sexes[0].stock
         self._cycle = life_cycle_of(outset.sexes)
         self._biology = counted_biology(outset.sexes, outset.basis)
-        self._by_weight = counted_biology(outset.sexes, "biomass")
+        self._biology_by_weight = counted_biology(outset.sexes, "biomass")
         at_mid_year = outset.is_weighed_at_mid_year
         self._weights = of_sexes(fish.middle_weight if at_mid_year else fish.weight(fish.ages) for fish in outset.sexes)
         self._fishery = cache(self._fishery_under)
         self._reference_F = cache(self._F_named)
 
     def _fishery_under(self, limit: SizeLimit) -> _Fishery:
+        """What a unit of F kills and lands in each season under a size limit, and the benchmarks under that limit."""
         sexes = self.outset.sexes
         if limit.length or limit.age:
             sexes = [with_minimum_size(fish, *limit) for fish in sexes]
@@ -130,7 +141,7 @@ class CohortFuture:
         unit = column(for_each_fish(self.outset.reported_per_weighed)) / self._stock.kg_per_unit
         killed = of_sexes(fish.selectivity for fish in by_season) * share_of_year
         yielded = of_sexes(fish.landed_by_weight() * fish.middle_weight for fish in by_season) * share_of_year * unit
-        gears = Gears(killed[..., None, :, :], yielded[..., None, :, :])
+        gears = Gears(killed[..., None, :, :], yielded[..., None, :, :])  # the new axis is that of the one fleet
         return _Fishery(sexes, gears, self.outset.benchmarks(sexes))
 
     def _F_named(self, rate: Rate, limit: SizeLimit) -> Array:
@@ -149,70 +160,81 @@ class CohortFuture:
         F01, Fmax = dynamics.yield_reference_points(per_recruit.schedule(fishery.sexes[0]))
         return Fmax if rate.reference == "Fmax" else F01
 
-    def _unfished(self, state: State, error: Array) -> _Unfished:
+    def _year_runner(self, state: State, error: Array) -> _RunYear:
+        """Set up the next year in all but its fishing. `error` is its recruitment deviation in sds, or None."""
         outset = self.outset
         luck = self._each_draw if error is None else np.exp(outset.log_median + outset.log_sd * error)
         return partial(one_year, self._cycle, state, self._biology, lambda spawning: outset.recruits(spawning) * luck)
 
-    def _at_F(self, unfished: _Unfished, gears: Gears, F: Array) -> Projected:
-        def fish(season: int, N: Array) -> Fishing:
+    def _at_F(self, run_year: _RunYear, gears: Gears, F: Array) -> Projected:
+        """Run a year at this F, and add up its landings over the seasons, sexes and ages."""
+
+        def fish_season(season: int, N: Array) -> Fishing:
             F_at_age = for_each_fish(F) * gears.killed[..., season, 0, :, :]
             return fishing_at(F_at_age, column(F), N, self._biology.M)
 
-        state, year = unfished(fish)
+        state, year = run_year(fish_season)
         landings = F * np.einsum("...sij,...sij->...", year.mean_numbers, gears.yielded[..., 0, :, :])
         return Projected(state, year, F, landings)
 
-    def _by_secants(self, unfished: _Unfished, gears: Gears, catch: Array, guess: Array) -> Projected:
-        """The one F that takes a catch over several seasons, by secants of ln landings against ln F."""
-        trial = self._at_F(unfished, gears, np.clip(guess, 0.01, 1))
-        slope = np.array(0.7)
+    def _by_secants(self, run_year: _RunYear, gears: Gears, catch: Array, guess: Array) -> Projected:
+        """The year at the one F that takes a catch over several seasons, by secants of ln landings against ln F."""
+        trial = self._at_F(run_year, gears, np.clip(guess, *_FIRST_F_RANGE))
+        slope = np.array(_FIRST_SLOPE)
         for _ in range(_MOST_SECANTS):
-            F = np.clip(trial.F * ((catch + 1e-100) / (trial.landings + 1e-200)) ** (1 / slope), 1e-100, HIGHEST_F)
+            catch_over_landings = (catch + _NEARLY_ZERO) / (trial.landings + _NEVER_ZERO)
+            F = np.clip(trial.F * catch_over_landings ** (1 / slope), _NEARLY_ZERO, HIGHEST_F)
             step = np.log(F / trial.F)
-            if not np.any(abs(step) > 1e-6):
+            if not np.any(abs(step) > _CLOSE_ENOUGH):
                 break
             landings_before = trial.landings
-            trial = self._at_F(unfished, gears, F)
-            secant = np.clip(np.log(trial.landings / landings_before) / step, 0.05, 1)
-            slope = np.where(abs(step) > 1e-9, secant, slope)
-        return trial if np.all(catch > 0) else self._at_F(unfished, gears, trial.F * (catch > 0))
+            trial = self._at_F(run_year, gears, F)
+            secant = np.clip(np.log(trial.landings / landings_before) / step, *_SLOPE_RANGE)
+            slope = np.where(abs(step) > _LEAST_SECANT_STEP, secant, slope)
+        if np.all(catch > 0):
+            return trial
+        return self._at_F(run_year, gears, trial.F * (catch > 0))  # F is exactly 0 in the draws with no catch
 
     def taking_catch(self, state: State, catch: Array, error: Array, limit: SizeLimit, guess: Array) -> Projected:
         """The next year, in which each draw lands its `catch` if it can.
 
         `error` is its recruitment deviation in sds, or None for no noise. `guess` is an F to start a search from.
         """
-        unfished = self._unfished(state, error)
+        run_year = self._year_runner(state, error)
         gears = self._fishery(limit).gears
         if self._cycle.seasons > 1:
-            return self._by_secants(unfished, gears, catch, guess)
+            return self._by_secants(run_year, gears, catch, guess)
         M = self._biology.M
-        state, year = unfished(lambda _, N: fishing_for(column(catch), N, M, gears.in_season(0), NEWTON_STEPS_FOR_ONE))
+        state, year = run_year(lambda _, N: fishing_for(column(catch), N, M, gears.in_season(0), NEWTON_STEPS_FOR_ONE))
         return Projected(state, year, year.F[..., 0, 0], catch * year.supplied[..., 0, 0])
 
     def at_rate(self, state: State, F: Array, error: Array, limit: SizeLimit) -> Projected:
-        """As `taking_catch`, for a year in which each draw has this F."""
-        return self._at_F(self._unfished(state, error), self._fishery(limit).gears, F * self._each_draw)
+        """The next year, fished at each draw's `F`. `error` is its recruitment deviation in sds, or None."""
+        return self._at_F(self._year_runner(state, error), self._fishery(limit).gears, F * self._each_draw)
 
     def _SSB(self, year: Year) -> Array:
-        return self._cycle.spawning_in(year.N, year.F_at_age, self._by_weight)
+        return self._cycle.spawning_in(year.N, year.F_at_age, self._biology_by_weight)
 
     def _biomass(self, year: Year) -> Array:
+        """The weight of all the fish in kg, at the start of the year or at mid-year, as the model has it."""
         N = year.N[..., 0, :, :]
         if self.outset.is_weighed_at_mid_year:
             N = N * np.exp(-(year.F_at_age[..., 0, :, :] + self._biology.M) / 2)
         return sum_of_fish(N * self._weights)
 
-    def _under(self, option: Option, state: State, error: Array, last_F_at_age: Array) -> tuple[Projected, Results]:
+    def _year_under(
+        self, option: Option, state: State, error: Array, last_F_at_age: Array
+    ) -> tuple[Projected, Results]:
         """A year under one option, and its results."""
         minimum_age = None if isinstance(option.minimum_age, str) else option.minimum_age
         limit = SizeLimit(option.minimum_length, minimum_age, option.release_mortality)
         benchmarks = self._fishery(limit).benchmarks
 
         def taking(share: Array) -> Projected:
+            """The year in which this share of the option's catch or F is taken."""
             if option.F is None:
-                return self.taking_catch(state, option.catch * share, error, limit, last_F_at_age.max(axis=(-2, -1)))
+                last_F = last_F_at_age.max(axis=(-2, -1))
+                return self.taking_catch(state, option.catch * share, error, limit, guess=last_F)
             F = np.nan_to_num(option.F.multiple * self._reference_F(option.F, limit), nan=0.0)
             return self.at_rate(state, np.minimum(F, HIGHEST_F) * share, error, limit)
 
@@ -233,10 +255,12 @@ class CohortFuture:
         }
 
     def years(self, controls: Sequence[Option], errors: np.ndarray | None) -> Iterator[Results]:
+        """The results of each year under its own option. `errors` are in sds, by draw and year; None is no noise."""
         state = self.outset.state
         F_at_age = self.outset.last_F_at_age
         for i, option in enumerate(controls):
-            projected, results = self._under(option, state, None if errors is None else errors[:, i], F_at_age)
+            error = None if errors is None else errors[:, i]
+            projected, results = self._year_under(option, state, error, F_at_age)
             state = projected.state
-            F_at_age = projected.year.F_at_age.sum(axis=-3)
+            F_at_age = projected.year.F_at_age.sum(axis=-3)  # over the seasons
             yield results

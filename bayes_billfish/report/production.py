@@ -11,7 +11,7 @@ from ..results.summary import flat, quantiles
 from ..results.units import in_tonnes
 from .style import BLUE, GREY, INK, ORANGE, axes, band, legend, log_scale, with_units
 
-_POINTS = 500
+_MOST_POINTS = 500  # of each cloud of draws in a scatter plot
 _YEARS_BEFORE = 10  # that a hindcast shows before its first forecast
 
 
@@ -19,7 +19,7 @@ def plot_production(fit: Result, ax: Axes | None = None) -> Axes:
     """The production curve with its 90% band, and each year's catch at that year's median depletion.
 
     Args:
-        fit: That of a production model.
+        fit: The fit of a production model.
         ax: The matplotlib axes to draw on. By default, those of a new figure.
 
     Returns:
@@ -55,7 +55,7 @@ def plot_life_history_prior(fit: Result, ax: Axes | None = None) -> Axes:
         draws = group_of(fit, group)
         BMSY_K = flat(draws["BMSY_K"])
         r = flat(draws["production_r"])
-        every = 1 + r.size // _POINTS
+        every = 1 + r.size // _MOST_POINTS
         ax.plot(BMSY_K[::every], r[::every], marker, color=colour, markersize=3, alpha=0.5, label=group.capitalize())
     ax.set_ylim(0, 1.3 * quantiles(flat(group_of(fit, "prior")["production_r"]), 0.99))
     legend(ax)
@@ -63,7 +63,10 @@ def plot_life_history_prior(fit: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_hindcast(fit: Result, data: str, ax: Axes | None = None) -> Axes:
-    """Each peel's last step: from the last year of its data, to its forecast for the next."""
+    """The index named `data`, and each peel's expected values of it, ending in a forecast one year past its data.
+
+    A peel is a run that leaves out the last few years of data.
+    """
     index = find_observation(fit, data)
     forecasts = group_of(fit, "hindcast")[data]
     last_year = fit.posterior["year"][-1].item()
@@ -72,10 +75,11 @@ def plot_hindcast(fit: Result, data: str, ax: Axes | None = None) -> Axes:
     ax.plot(index.x[shown], index.observed[shown], "o", color=INK, markersize=4, label="Observed")
     label: str | None = "A shorter run, and its forecast"
     for peel, expected in zip(forecasts["peel"].to_numpy(), forecasts.to_numpy(), strict=True):
-        if last_year - peel + 1 in index.x and np.isfinite(expected).all():
-            own = shown & (index.x <= last_year - peel + 1)
+        forecast_year = last_year - peel + 1
+        if forecast_year in index.x and np.isfinite(expected).all():
+            in_run = shown & (index.x <= forecast_year)
             look = {"color": ORANGE, "linewidth": 0.9, "marker": "s", "markevery": [-1], "markerfacecolor": "white"}
-            ax.plot(index.x[own], expected[own], label=label, **look)  # type: ignore[arg-type]
+            ax.plot(index.x[in_run], expected[in_run], label=label, **look)  # type: ignore[arg-type]
             label = None  # the legend needs it only once
     log_scale(ax)
     legend(ax)

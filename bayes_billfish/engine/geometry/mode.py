@@ -9,10 +9,12 @@ from scipy import optimize
 
 from ..problem import Draws, Problem
 
-_STARTS = 3
-_RAISED = 2.0  # in units of the priors' spread
+_STARTS = 3  # the most points that a search climbs from
+_RAISED = 2.0  # where a coordinate is held to look for another peak, in units of the priors' spread
 _STEP = 1e-5  # for finite differences, in units of the priors' spread
 _IMPOSSIBLE = 1e100  # the cost of a point with no density
+_LEAST_SPREAD = 1e-12  # so that a prior with no spread does not divide by zero
+_REMEMBERED_STEPS = 30  # from which L-BFGS estimates the curvature
 Density = Callable[[np.ndarray], tuple[float, np.ndarray]]
 """From a point to the log density there, and its gradient."""
 
@@ -22,12 +24,14 @@ class NoModeError(Exception):
 
 
 class Standardised(NamedTuple):
-    """Coordinates z = (u - centre) / spread, in which the priors are about as wide as 1.
+    """Coordinates z = (u - centre) / spread of the unconstrained parameters u, in which a prior's sd is about 1.
 
     Attributes:
-        correlated: Only the first so many are scaled, for the rest are noise.
+        correlated: The number of leading coordinates that are scaled. The rest are noise: small, nearly independent
+            errors.
         starts: Points from which to climb, a row each.
-        held: The places of the problem's `spreads`, which are the same in all the starts.
+        held: The places of the sds of process errors (the problem's `spreads`). They are the same in all the starts,
+            and a climb leaves them there, for the joint mode would have them far too small.
     """
 
     centre: np.ndarray
@@ -40,7 +44,7 @@ class Standardised(NamedTuple):
         return self.centre + self.spread * z
 
     def density_of(self, density: Density) -> Density:
-        """A density of the unconstrained parameters, as one of these coordinates."""
+        """Turn a log density and gradient in the unconstrained parameters into the same in z."""
 
         def of_z(z: np.ndarray) -> tuple[float, np.ndarray]:
             value, gradient = density(self.unconstrained(z))
@@ -50,11 +54,11 @@ class Standardised(NamedTuple):
 
 
 def standardised(problem: Problem) -> Standardised:
-    """The coordinates that a problem's draws from its priors give."""
+    """Coordinates that are centred on a problem's typical draw, and scaled by the sd of its draws from the priors."""
     prior_draws = problem.unconstrained(problem.prior_draws)
     (centre,) = problem.unconstrained(problem.typical)
     correlated = sum(math.prod(variable.shape) for variable in problem.variables if not variable.is_noise)
-    spread = np.maximum(prior_draws.std(axis=0), 1e-12)
+    spread = np.maximum(prior_draws.std(axis=0), _LEAST_SPREAD)
     spread[correlated:] = 1
     starts = (np.vstack([centre, prior_draws]) - centre) / spread
     held = problem.places_of(problem.spreads)
@@ -80,7 +84,7 @@ def climb(density: Density, start: np.ndarray, held: list[int]) -> Peak:
         gradient[held] = 0
         return -value, -gradient
 
-    lowest = optimize.minimize(cost, start, jac=True, method="L-BFGS-B", options={"maxcor": 30})
+    lowest = optimize.minimize(cost, start, jac=True, method="L-BFGS-B", options={"maxcor": _REMEMBERED_STEPS})
     return Peak(-lowest.fun, lowest.x)
 
 
@@ -88,7 +92,8 @@ def highest_peak(density: Density, starts: np.ndarray, heights: np.ndarray, held
     """Climb from the first start, and from the best of the others. `heights` are their log densities."""
     costs = np.where(np.isfinite(heights), -heights, _IMPOSSIBLE)
     best = np.argsort(costs)[: _STARTS - 1]
-    chosen = [i for i in dict.fromkeys([0, *best]) if costs[i] < _IMPOSSIBLE]
+    candidates = dict.fromkeys([0, *best])  # in order, and without repeats
+    chosen = [i for i in candidates if costs[i] < _IMPOSSIBLE]
     if not chosen:
         raise NoModeError
     return max((climb(density, starts[i], held) for i in chosen), key=lambda peak: peak.height)
@@ -121,7 +126,8 @@ def mode_by_differences(problem: Problem) -> Draws:
         return problem.unconstrained_log_density(standard.unconstrained(z))
 
     def density(z: np.ndarray) -> tuple[float, np.ndarray]:
-        here, above, below = np.split(heights(np.vstack([z, z + steps, z - steps])), [1, 1 + z.size])
+        points = np.vstack([z, z + steps, z - steps])
+        here, above, below = np.split(heights(points), [1, 1 + z.size])
         return float(here[0]), (above - below) / (2 * _STEP)
 
     peak = highest_peak(density, standard.starts, heights(standard.starts), standard.held)

@@ -1,4 +1,7 @@
-"""An array whose arithmetic is written on a tape and not carried out, so that NumPy code can be recorded as it is."""
+"""An array whose arithmetic is written on a tape and not carried out, so that NumPy code can be recorded as it is.
+
+A tape is a list of arithmetic steps to be run later. Each number on it has a place, which is called its slot.
+"""
 
 from typing import Any
 
@@ -23,22 +26,27 @@ _OPERATIONS = {
 
 
 class Recorded(np.lib.mixins.NDArrayOperatorsMixin):
-    """It knows arithmetic, the functions above, indexing, sums, and its product with a matrix on its right."""
+    """A stand-in for an array, which holds the slots of its numbers and writes each step on the `recorder`'s tape.
+
+    It supports the functions in `_OPERATIONS`, negation, indexing, sums, and `vector @ matrix`.
+    """
 
     def __init__(self, recorder: Recorder, slots: np.ndarray) -> None:
         self.recorder = recorder
         self.slots = np.asarray(slots)
 
     def slots_of(self, x: Any) -> np.ndarray:
-        """The slots of another such array, or of plain numbers, which become constants of the tape."""
+        """The slots of a `Recorded` array, or of plain numbers, which become constants of the tape."""
         return x.slots if isinstance(x, Recorded) else self.recorder.constant(x)
 
     def __array_ufunc__(self, function: Any, method: str, *arguments: Any) -> "Recorded":
-        operands = [self.slots_of(x) for x in arguments]
+        """Record one operation. NumPy calls this in place of computing `a + b`, `np.exp(a)` and the like."""
+        operands = [self.slots_of(argument) for argument in arguments]
         if function is np.negative:
             return 0.0 - self
         if function is np.matmul:
-            products = self.recorder.emit(Op.MUL, operands[0], operands[1].T)
+            vector, matrix = operands
+            products = self.recorder.emit(Op.MUL, vector, matrix.T)
             return Recorded(self.recorder, products).sum(axis=-1)
         return Recorded(self.recorder, self.recorder.emit(_OPERATIONS[function], *operands))
 

@@ -30,7 +30,7 @@ def block_years(label: str) -> tuple[float, float] | None:
 
 
 def curve_of(spec: Spec, fleet: FleetName, year: int | None = None) -> FleetName:
-    """The fleet or the block under which the stock has this fleet's selectivity. With no year, outside any block."""
+    """The name of the fleet or block whose curve this fleet uses in a year. With no year, blocks are ignored."""
     if fleet is None:
         return None
     owner = spec.fishery.fleets[fleet].same_as or fleet
@@ -44,7 +44,7 @@ def curve_of(spec: Spec, fleet: FleetName, year: int | None = None) -> FleetName
 
 
 def curve_places(spec: Spec, fleet: FleetName, years: np.ndarray) -> np.ndarray:
-    """For each year, the place among the fleets of the curve that this fleet then has. That is all that a block is."""
+    """For each year, the place among the fleets of the curve that this fleet uses. A block changes only this place."""
     names: list[FleetName] = [*spec.fishery.fleets] or [None]
     return np.array([names.index(curve_of(spec, fleet, year)) for year in years.tolist()])
 
@@ -55,7 +55,9 @@ def _laid_over(curve: Selectivity | None, changes: Selectivity | None) -> Select
         return changes or curve
     given = {key: getattr(changes, key) for key in changes.model_fields_set}
     says_age_or_length = bool({"of", "a50", "l50"} & set(given))
-    if given.get("shape", curve.shape) != curve.shape or (says_age_or_length and changes.by_length != curve.by_length):
+    switches_age_and_length = says_age_or_length and changes.by_length != curve.by_length
+    switches_shape = given.get("shape", curve.shape) != curve.shape
+    if switches_shape or switches_age_and_length:
         return changes
     return curve.model_copy(update=given)
 
@@ -126,7 +128,7 @@ def with_fleets_written_out(spec: Spec, origin: str, notes: list[Note]) -> Writt
         if blocks and not spec.chosen_model.uses("fishery.fleets.*.blocks"):
             notes.append(Note(f'Not used by model = "{spec.chosen_model.name}": fishery.fleets.{name}.blocks.'))
             blocks = {}
-        labels = dict.fromkeys(blocks, Selectivity())  # their priors are those of the fleets below
+        labels = dict.fromkeys(blocks, Selectivity())  # years only: each block's curve is listed as a fleet, below
         fleets[name] = fleet.model_copy(
             update={"selectivity": curve, "same_as": _owner(name, given, origin), "blocks": labels}
         )
@@ -137,7 +139,10 @@ def with_fleets_written_out(spec: Spec, origin: str, notes: list[Note]) -> Writt
 
 
 def keys_of_copies(keys: set[str], sources: dict[str, str]) -> set[str]:
-    """The keys that a sex sets, with those of the fleets and blocks that take their priors from them."""
+    """The keys that a sex sets, and the same selectivity keys of each fleet or block that copies those priors.
+
+    `sources` has, for each fleet or block that took priors from another, that other's name.
+    """
     # "fishery.fleets.NAME.blocks.YEARS.KEY" becomes "fishery.fleets.NAME YEARS.selectivity.KEY".
     all_keys = {re.sub(r"^(fishery\.fleets\..+)\.blocks\.([^.]+)\.", r"\1 \2.selectivity.", key) for key in keys}
     for name, source in sources.items():
@@ -146,5 +151,5 @@ def keys_of_copies(keys: set[str], sources: dict[str, str]) -> set[str]:
 
 
 def block_names(spec: Spec) -> dict[str, str]:
-    """Each block's name among the fleets, with the fleet that it is of."""
+    """For each block, as in "longline 1994-2000", the name of the fleet that it belongs to."""
     return {f"{name} {label}": name for name, fleet in spec.fishery.fleets.items() for label in fleet.blocks}
