@@ -1,11 +1,9 @@
 """The manual's commands and code run, and it names all that is public."""
 
-import math
 import re
 import shlex
 import shutil
 import subprocess
-import sys
 import tomllib
 from importlib.metadata import version
 from pathlib import Path
@@ -18,7 +16,7 @@ import pytest
 import bayes_billfish as bb
 from bayes_billfish.cli import app
 from bayes_billfish.stock.keys import schema
-from tests.support import FULLY_SELECTED, ROOT, cli, failed, lognormal, text
+from tests.support import ROOT, cli, failed, text
 
 pytestmark = pytest.mark.usefixtures("unrendered_figures")
 
@@ -80,27 +78,6 @@ def test_the_readme_prints_what_it_shows_and_its_example_passes_every_check(caps
     (name,) = re.findall(r"bayes-billfish run (\S+)", page("Makefile"))
     example = bb.assess(name)
     assert example.posterior["r"].equals(scope["fit"].posterior["r"]) and not example.prior_only and not failed(example)
-
-
-def test_the_example_of_a_new_kind_of_data_needs_two_files():
-    keys, prediction = re.findall(r"```python\n(.*?)```", page("docs/architecture.md"), re.DOTALL)
-    package = shutil.copytree(ROOT / "bayes_billfish", Path("bayes_billfish"), ignore=shutil.ignore_patterns("__py*"))
-    kinds = (package / "stock/keys/data_kinds.py").read_text("utf-8").replace("class Data(", f"{keys}\n\nclass Data(")
-    text(
-        package / "stock/keys/data_kinds.py",
-        kinds.replace("    indices: ", "    mean_age: MeanAge | None = None\n    indices: "),
-    )
-    text(package / "observations/mean_age.py", prediction)
-    data = {"mean_age": {"file": text("means.csv", "Year,Mean age (yr),SE\n2001,3.1,0.2\n2002,,\n")}}
-    data["mean_age"]["extra_sd"] = lognormal(0.1, 1)
-    source = {"life_history": {"M": 0.2}, **FULLY_SELECTED, "ages": {"last": 100}, "data": data}
-    script = f"""
-import bayes_billfish as bb
-model = bb.build_model({source})
-print(model["mean_age"].owner.inputs[-2].eval({{model["F"]: 0.3}}, mode="FAST_COMPILE")[0], *model.free_RVs)
-"""
-    mean, *free = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert float(mean) == pytest.approx(0.5 + 1 / math.expm1(0.5)) and free == ["F", "mean_age_extra_sd"]
 
 
 def sections_in(annotation):

@@ -2,12 +2,14 @@
 
 import ast
 import graphlib
+import pkgutil
 import subprocess
 import sys
 from importlib.util import resolve_name
 
 import pytest
 
+from bayes_billfish.stock.models import MODELS
 from tests.support import ROOT
 
 LAYERS = (
@@ -62,10 +64,41 @@ def test_no_files_import_each_other_in_a_circle():
     assert order.index("bayes_billfish.stock.description") < order.index("bayes_billfish.biology.fish")
 
 
-def test_no_kind_of_data_asks_which_model_it_has():
+def test_no_kind_of_data_imports_a_model():
     used = {name for module, names in IMPORTS.items() if layer_of(module) == "observations" for name in names}
     interface = {"bayes_billfish.populations", "bayes_billfish.populations.base"}
     assert "bayes_billfish.populations" in used and {x for x in used if layer_of(x) == "populations"} <= interface
+
+
+def questions_about_the_model(code):
+    """The lines that compare something with a model's name, or that branch on a model's class."""
+    tree = ast.parse(code)
+    classes = {model.population.partition(":")[2] for model in MODELS.values()}
+    asserted = {node.test for node in ast.walk(tree) if isinstance(node, ast.Assert)}  # for the checker of types
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Compare | ast.MatchValue | ast.Dict):
+            parts = [key for key in node.keys if key] if isinstance(node, ast.Dict) else [node]
+            words = {x.value for part in parts for x in ast.walk(part) if isinstance(x, ast.Constant)}
+            if len(words & set(MODELS)) > isinstance(node, ast.Dict):  # one key may be a section of the stock file
+                yield node.lineno
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) == "isinstance" and node not in asserted:
+            names = {x.id for x in ast.walk(node.args[1]) if isinstance(x, ast.Name)}
+            if classes & names:
+                yield node.lineno
+
+
+def test_no_code_asks_which_model_it_has():
+    asking = 'a = model == "vpa"\nb = isinstance(x, Production)\nc = {"vpa": 1, "production": 2}\nd = m in ("vpa",)'
+    assert sorted(questions_about_the_model(asking)) == [1, 2, 3, 4]
+    lines = {name: list(questions_about_the_model(path.read_text("utf-8"))) for name, path in FILES.items()}
+    assert not {name: asked for name, asked in lines.items() if asked}
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+def test_all_that_a_models_record_names_is_there(model):
+    named = [("populations", model.rules), ("populations", model.population), ("report", model.history)]
+    named += [("projections", model.future), *(("checks", name) for name in model.checks)]
+    assert all(callable(pkgutil.resolve_name(f"bayes_billfish.{layer}.{name}")) for layer, name in named if name)
 
 
 def test_check_loads_nothing_heavy():

@@ -38,7 +38,7 @@ def _check_kinds(stock: Description) -> None:
             f'{stock.origin}: data.catch needs a model to follow it. Add model = "production" at the top of the file, '
             'or model = "age_structured".'
         )
-    if data.indices and not (data.catch_at_age or data.catch):
+    if data.indices and not (stock.model.follows_years or data.catch_at_age or data.catch):
         raise InputError(
             f"{stock.origin}: data.indices need catches. Add [data.catch_at_age] for a VPA; or [data.catch], with "
             'model = "production".'
