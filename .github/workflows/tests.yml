@@ -9,7 +9,7 @@ jobs:
       fail-fast: false
       matrix:
         system: [ubuntu-latest, windows-latest, macos-latest]
-        python: ["3.11", "3.12"]
+        python: ["3.11", "3.13"]
     runs-on: ${{ matrix.system }}
     timeout-minutes: 90
     steps:
