@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -52,20 +53,20 @@ def of_a_curve(keys: str) -> Causes:
     )
 
 
+def _cause_by_limb(range_key: str, falling_limb: str, misfit: Misfit) -> str:
+    counts = misfit.observed + abs(misfit.residuals) > 0.5
+    classes = misfit.x[counts]
+    tail = misfit.residuals[counts][classes > np.quantile(classes, 0.7)]
+    if np.sum(tail < 0) >= _RUN and tail.mean() < -1:
+        return 'Large fish are too few, as when selectivity is a dome. Try shape = "double_normal".'
+    if misfit.x[misfit.worst] <= misfit.x[np.argmax(misfit.observed)]:
+        return f"The rising limb does not fit. Try another shape of selectivity, or start later with {range_key}."
+    return falling_limb
+
+
 def of_a_catch_curve(range_key: str, falling_limb: str) -> Callable[[Misfit], str]:
     """The choice of words for a pooled composition, by the limb that misfits. `range_key` limits what is fitted."""
-
-    def cause(misfit: Misfit) -> str:
-        counts = misfit.observed + abs(misfit.residuals) > 0.5
-        classes = misfit.x[counts]
-        tail = misfit.residuals[counts][classes > np.quantile(classes, 0.7)]
-        if np.sum(tail < 0) >= _RUN and tail.mean() < -1:
-            return 'Large fish are too few, as when selectivity is a dome. Try shape = "double_normal".'
-        if misfit.x[misfit.worst] <= misfit.x[np.argmax(misfit.observed)]:
-            return f"The rising limb does not fit. Try another shape of selectivity, or start later with {range_key}."
-        return falling_limb
-
-    return cause
+    return partial(_cause_by_limb, range_key, falling_limb)  # unlike an inner function, it can go to another process
 
 
 COMPOSITION_LEVEL = f"The stock file puts M or F too {{high}}, or the size at selection too {{low}}. {WIDEN}"
