@@ -88,6 +88,19 @@ def rows(folder: Path) -> Iterator[Row]:
     def of(work: str, stock: object, empty: tuple[str, ...] = ()) -> list[float]:
         return medians(partial(Version.measure, work=work, stock=stock, empty=empty))
 
+    yield _row(
+        "30 years of one fleet's lengths: effective draws of the last SSB",
+        "a CPU second",
+        *of("effective_draws", one_fleet),
+        1.5,
+        True,
+    )
+    yield _row("Two sexes, three fleets and lengths: a gradient", "ms", *of("gradient", three_fleets), 2)
+    yield _row("The marlin-shaped stock: a gradient", "ms", *of("gradient", marlin), 2)
+    work = "The marlin-shaped stock: from loading it to its first draw"
+    yield _row(f"{work}, with no tape cached", "s", *of("first_draw", marlin, ("BAYES_BILLFISH_CACHE",)), 3)
+    nothing = ("BAYES_BILLFISH_CACHE", "NUMBA_CACHE_DIR")
+    yield _row(f"{work}, with no kernel cached either", "s", *of("first_draw", marlin, nothing), 3)
     for stock in ("swordfish", "swordfish-vpa", "swordfish-production", "swordfish-history", one_fleet):
         for version in versions:
             version.whole_run(stock)  # which fills its caches
@@ -96,15 +109,6 @@ def rows(folder: Path) -> Iterator[Row]:
         name = f"`run {stock}`" if isinstance(stock, str) else "`run`, for 30 years of one fleet's lengths"
         yield _row(f"{name}: time", "s", ours[0], theirs[0], None)
         yield _row(f"{name}: peak memory", "MB", ours[1], theirs[1], None)
-    yield _row(
-        "That stock: effective draws of the last SSB", "a CPU second", *of("effective_draws", one_fleet), 1.5, True
-    )
-    yield _row("Two sexes, three fleets and lengths: a gradient", "ms", *of("gradient", three_fleets), 2)
-    yield _row("The marlin-shaped stock: a gradient", "ms", *of("gradient", marlin), 2)
-    work = "The marlin-shaped stock: from loading it to its first draw"
-    yield _row(f"{work}, with no tape cached", "s", *of("first_draw", marlin, ("BAYES_BILLFISH_CACHE",)), 3)
-    nothing = ("BAYES_BILLFISH_CACHE", "NUMBA_CACHE_DIR")
-    yield _row(f"{work}, with no kernel cached either", "s", *of("first_draw", marlin, nothing), 3)
     yield _row("A refit of `swordfish`", "s", *of("refit", "swordfish"), None)
     for stock in ("swordfish-production", "swordfish-history"):
         yield _row(f"20 catches for 20 years of `{stock}`", "s", *of("projection", stock), None)

@@ -60,7 +60,7 @@ def test_each_addition_is_fitted_saved_and_reported():
         {
             "shape": (fish | {"fishery": saturating}, "selectivity"),
             "data": (fish | FULLY_SELECTED | {"data": {"mean_age": mean_age}}, "F"),
-            "model": (trend, "trend_rate"),
+            "model": (trend, "rate"),
         }
     )
     assert results["shape"][0] == pytest.approx(np.arange(61) / (np.arange(61) + 2))
