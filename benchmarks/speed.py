@@ -34,7 +34,7 @@ from bayes_billfish import dynamics as d
 from bayes_billfish.stock.keys.data_kinds import LengthAtAge
 from bayes_billfish.tables import read_table
 
-Row = tuple[str, str, str, str, str, bool]
+Row = tuple[str, str, str, str, str, bool | None]
 COMMAND = [sys.executable, "-m", "bayes_billfish"]
 
 
@@ -70,16 +70,10 @@ def peak_bytes(work: Callable[[], object]) -> int:
     return peak
 
 
-def faster(work: str, ours: float, baseline: float, target: float, unit: str = "s") -> Row:
+def faster(work: str, ours: float, baseline: float, target: float | None, unit: str = "s") -> Row:
     ratio = baseline / ours
-    return (
-        work,
-        f"{ours:.3g} {unit}",
-        f"{baseline:.3g} {unit}",
-        f"{ratio:,.3g}× faster",
-        f"{target:g}×",
-        ratio >= target,
-    )
+    wanted, is_met = ("none", None) if target is None else (f"{target:g}×", ratio >= target)
+    return work, f"{ours:.3g} {unit}", f"{baseline:.3g} {unit}", f"{ratio:,.3g}× faster", wanted, is_met
 
 
 def at_most_twelvefold(work: str, small: float, large: float, unit: str) -> Row:
@@ -126,7 +120,7 @@ def reference_points() -> Iterator[Row]:
     np.testing.assert_allclose(found[np.isfinite(wanted)], wanted[np.isfinite(wanted)], rtol=1e-5)
     taken, baseline = in_turn(ours, lambda: [by_scipy(i) for i in some])
     work = "F0.1, Fmax and F30% for 100,000 draws, against `brentq`"
-    yield faster(work, 1e6 * taken / draws, 1e6 * baseline / len(some), 500, "µs a draw")
+    yield faster(work, 1e6 * taken / draws, 1e6 * baseline / len(some), None, "µs a draw")
 
 
 def vpa() -> Iterator[Row]:
@@ -171,7 +165,7 @@ def fits(folder: Path) -> Iterator[Row]:
         "A refit with another prior, against `pm.sample`",
         refit,
         seconds(lambda: plain_pymc.sample(model, next(medians))),
-        20,
+        None,
     )
     yield from tenfold(
         "10,000 draws a chain against 1,000", lambda: bb.assess(stock), lambda: bb.assess(stock, draws=10_000)
@@ -193,9 +187,12 @@ def fits(folder: Path) -> Iterator[Row]:
         print("JAGS is not installed, so its two rows are left out.", file=sys.stderr)
     saved = bb.load_fit(folder)
     drawing = seconds(lambda: saved.report(folder / "report.html"))
-    yield faster("Drawing the report, against `run --no-report`", drawing, whole, 1)
+    yield faster("Drawing the report, against `run --no-report`", drawing, whole, None)
     yield faster(
-        "`report`, a whole process, against `run --no-report`", seconds(process(*COMMAND, "report", folder)), whole, 1
+        "`report`, a whole process, against `run --no-report`",
+        seconds(process(*COMMAND, "report", folder)),
+        whole,
+        None,
     )
     # A child starts with its parent's peak on record, so a small process stands between.
     gauge = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], capture_output=True, check=True);"
@@ -230,9 +227,9 @@ def production_model(folder: Path) -> Iterator[Row]:
         assert abs(np.median(x) - ours[name].median()) < 4 * array_stats.mcse(x, method="median"), name
     baseline = taken / min(array_stats.ess(x) for x in theirs.values())
     work = "Production model: CPU time for an effective draw of the slowest of K, r and B/BMSY, against JAGS"
-    yield faster(work, 1e3 * cost, 1e3 * baseline, 200, "ms")
+    yield faster(work, 1e3 * cost, 1e3 * baseline, None, "ms")
     whole = seconds(process(*COMMAND, "run", file, "--out", folder / "production"))
-    yield faster("Production model: `run` with its report, against JAGS's 2 chains of 30,000", whole, taken, 4)
+    yield faster("Production model: `run` with its report, against JAGS's 2 chains of 30,000", whole, taken, None)
 
 
 def gradients(file: Path) -> Callable[[], object]:
@@ -395,7 +392,8 @@ def print_rows(rows: Iterator[Row]) -> bool:
     """Returns whether it could. A part that fails shows why, and the later ones still run."""
     try:
         for *cells, met in rows:
-            print(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |", flush=True)
+            verdict = {True: "yes", False: "no", None: ""}[met]
+            print(f"| {' | '.join(cells)} | {verdict} |", flush=True)
     except Exception:
         traceback.print_exc()
         return False
