@@ -19,6 +19,7 @@ _HIGHEST_F = 8.0  # a curve that still rises there has no peak that a production
 _GRID_STEP = np.log(2.0) / 2
 _GRID_STEPS = 22  # down from the highest F, to about 0.004
 _LOG_F_GRID = np.log(_HIGHEST_F) + _GRID_STEP * np.arange(-_GRID_STEPS, 1)
+_MANY_DRAWS = 200
 _NEWTON_STEPS = 5
 _NUDGE = 3e-4  # in ln F, for the slope and the curvature
 _NEVER_ZERO = 1e-300  # added to a divisor
@@ -38,6 +39,14 @@ class Productivity(NamedTuple):
         return self.F < 0.999 * _HIGHEST_F
 
 
+def _yields_on_grid(yield_at: Callable[[Array], Array], grid: np.ndarray) -> Array:
+    """The yield at each ln F of a grid. Many draws take its points in turn, for all at once would fill the memory."""
+    first = yield_at(exp(grid[0]))
+    if isinstance(first, np.ndarray) and first.size > _MANY_DRAWS:
+        return np.stack([first, *map(yield_at, exp(grid[1:]))])
+    return stop_gradient(yield_at(exp(grid)))
+
+
 def _log_F_at_peak(yield_at: Callable[[Array], Array], draw_axes: int) -> Array:
     """The ln F of the highest yield: the best point of a grid, and then Newton's steps within a shrinking bracket.
 
@@ -47,7 +56,7 @@ def _log_F_at_peak(yield_at: Callable[[Array], Array], draw_axes: int) -> Array:
     shape_of_trials = (-1,) + (1,) * draw_axes
     grid = np.reshape(_LOG_F_GRID, shape_of_trials)
     nudges = np.reshape([-_NUDGE, 0, _NUDGE], shape_of_trials)
-    yields = stop_gradient(yield_at(exp(grid)))
+    yields = _yields_on_grid(yield_at, grid)
     log_F = where(yields < yields.max(axis=0), _LOG_F_GRID[0], grid).max(axis=0)
     low = log_F - _GRID_STEP
     high = minimum(log_F + _GRID_STEP, _LOG_F_GRID[-1])
